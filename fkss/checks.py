@@ -1,0 +1,40 @@
+"""Checks of single arguments. Each returns the value in its plain Python type."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+
+from fkss.errors import InputError
+
+
+def whole(name: str, value: object, least: int = 0, most: int | None = None) -> int:
+    """A whole number from `least` to `most`."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        value = int(value)
+        if least <= value and (most is None or value <= most):
+            return value
+    rule = f"of at least {least}" if most is None else f"from {least} to {most}"
+    raise InputError(f"{name} must be a whole number {rule}, got {value!r}")
+
+
+def positive(name: str, value: object) -> float:
+    """A finite number above 0."""
+    if isinstance(value, Real) and not isinstance(value, bool) and 0 < float(value) < math.inf:
+        return float(value)
+    raise InputError(f"{name} must be a finite number above 0, got {value!r}")
+
+
+def flag(name: str, value: object) -> bool:
+    """True or False, and not a string such as "false", which Python would take as true."""
+    if value in (True, False):
+        return bool(value)
+    raise InputError(f"{name} must be true or false, got {value!r}")
+
+
+def choice(name: str, value: object, valid: Collection[str]) -> str:
+    """One of the `valid` names."""
+    if isinstance(value, str) and value in valid:
+        return value
+    raise InputError(f"unknown {name} {value!r}; the valid ones are: {', '.join(valid)}")

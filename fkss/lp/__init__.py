@@ -1,0 +1,1 @@
+"""The LP relaxation, its two solvers and its certificate."""

@@ -1,0 +1,118 @@
+"""What an algorithm claims, and the checked result that a user gets."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from fkss import validation
+from fkss.arrays import Ints, frozen
+from fkss.instance import Instance
+from fkss.lp.certificate import Certificate
+
+Status = Literal["optimal", "feasible", "short"]
+
+# A claimed bound may pass the value by this relative amount through floating-point rounding alone.
+_ROUNDING_ERROR = 1e-9
+
+
+class TracePoint(NamedTuple):
+    """The best value and bound known after so many seconds."""
+
+    seconds: float
+    value: float
+    lower_bound: float
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What an algorithm returns, if it has more to say than its column indices.
+
+    `bound` bounds the optimum: from below, or from above under the maximin objective. `optimal` claims a
+    proof that the selection is best.
+    """
+
+    selected: Iterable[int]
+    bound: float | None = None
+    optimal: bool = False
+    details: Mapping[str, Any] = field(default_factory=dict)
+    trace: tuple[TracePoint, ...] = ()
+    certificate: Certificate | None = None
+    interrupted: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A selection, with its value recomputed from the instance. lower_bound <= optimum <= upper_bound."""
+
+    selected: Ints = field(repr=False)
+    """Column indices, ascending."""
+    labels: list[Hashable] = field(repr=False)
+    """The user's names for them."""
+    value: float
+    """The largest load, or the smallest under the maximin objective."""
+    lower_bound: float
+    upper_bound: float = field(repr=False)
+    status: Status
+    """"optimal" (proven), "feasible", or "short" (fewer than k sets)."""
+    algo: str
+    """The algorithm and its variant, such as "lll(scale=2, trim)"."""
+    runtime: float
+    """Seconds, with the relaxation and without compilation."""
+    lp_runtime: float = field(repr=False)
+    """The part of `runtime` that went into a rounding's relaxation."""
+    details: Mapping[str, Any] = field(repr=False)
+    """What the algorithm did, as numbers, strings and booleans."""
+    trace: tuple[TracePoint, ...] = field(repr=False)
+    """Every improvement of the value or the bound, for the anytime algorithms."""
+    certificate: Certificate | None = field(repr=False)
+    """A proof of the relaxation's share of `lower_bound`."""
+    interrupted: bool = field(repr=False)
+    """Whether Ctrl-C cut the run short."""
+
+    @property
+    def size(self) -> int:
+        """The number of sets selected. The roundings as printed may exceed k."""
+        return len(self.selected)
+
+
+def checked_result(
+    instance: Instance, outcome: Outcome, *, algo: str, maximin: bool, runtime: float, lp_runtime: float
+) -> Result:
+    """The one place where a value, a size and a status are worked out."""
+    selected = frozen(validation.selection(outcome.selected, instance.n_sets))
+    short = len(selected) < instance.k
+    if not short and instance.quotas and not instance._partition.allows(selected):
+        raise RuntimeError(f"{algo} returned a selection that breaks the quotas")
+    if len(selected) > instance.k and (maximin or instance.quotas):
+        raise RuntimeError(f"{algo} returned {len(selected)} sets where exactly {instance.k} are allowed")
+
+    loads = instance.loads(selected)
+    if maximin:
+        value = float(loads.min()) if len(loads) else 0.0
+        lower, upper = (0.0 if short else value), instance._heaviest_load
+        upper = max(upper, value) if outcome.bound is None else outcome.bound
+    else:
+        value = float(loads.max(initial=0.0))
+        lower = max(instance._units.to_user(instance._floor), outcome.bound or 0.0)
+        upper = float("inf") if short else value
+    if not short and lower > upper * (1 + _ROUNDING_ERROR):
+        raise RuntimeError(f"{algo} claimed the bound {outcome.bound}, which its own value {value} refutes")
+
+    status: Status = "short" if short else "feasible"
+    if not short and (outcome.optimal or lower >= upper):
+        status, lower, upper = "optimal", value, value
+    return Result(
+        selected=selected,
+        labels=[instance.set_labels[column] for column in selected.tolist()],
+        value=value,
+        lower_bound=float(lower),
+        upper_bound=float(upper),
+        status=status,
+        algo=f"{algo}({outcome.details['variant']})" if outcome.details.get("variant") else algo,
+        runtime=runtime,
+        lp_runtime=lp_runtime,
+        details=dict(outcome.details),
+        trace=outcome.trace,
+        certificate=outcome.certificate,
+        interrupted=outcome.interrupted,
+    )

@@ -1,0 +1,1 @@
+"""The paper's three roundings of the relaxation."""

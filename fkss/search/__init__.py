@@ -1,0 +1,1 @@
+"""Heuristics, and the portfolio that combines them with the bounds."""

@@ -1,0 +1,109 @@
+"""The one entry point to every algorithm."""
+
+import time
+import warnings
+from dataclasses import replace
+from typing import Any
+
+from fkss import algorithms, checks
+from fkss.errors import InputError, NotApplicable
+from fkss.instance import Instance
+from fkss.lp.relaxation import Relaxation, relax
+from fkss.result import Outcome, Result, checked_result
+
+_LP_OPTIONS = {"lp_method": "method", "lp_tolerance": "tolerance"}
+
+
+def solve(
+    instance: Instance,
+    algo: str | algorithms.Algorithm = "auto",
+    seed: int = 0,
+    time_limit: float | None = None,
+    *,
+    objective: str = "minimax",
+    **options: Any,
+) -> Result:
+    """Selects k sets. Further keywords go to the algorithm; docs/algorithms.md lists them.
+
+    `algo` is a built-in name, a function, or "package.module:function". `time_limit` is in seconds: by
+    default 10 for `auto` and `local_search`, and 60 for `cpsat` and `milp`. The algorithms that make one
+    pass run to their end. `objective="maximin"` maximises the smallest load instead.
+
+    A rounding also takes `lp_method` and `lp_tolerance`, as in `relax`, or a finished `relaxation`, whose
+    time is then added to its own.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"solve needs an fkss.Instance, got {type(instance).__name__}")
+    supplied = {
+        "seed": checks.whole("seed", seed),
+        "time_limit": None if time_limit is None else checks.positive("time_limit", time_limit),
+        "objective": checks.choice("objective", objective, ("minimax", "maximin")),
+    }
+    function = algorithms.load(algo)
+    name = algo if isinstance(algo, str) else getattr(algo, "__name__", repr(algo))
+    accepted = algorithms.parameters(function)
+    _check_options(name, options, [option for option in accepted if option not in supplied])
+    _check_applies(name, function, instance, objective)
+    options |= {key: value for key, value in supplied.items() if key in accepted and value is not None}
+
+    relaxation = None
+    if "relaxation" in accepted:
+        relaxation = options["relaxation"] = _take_relaxation(instance, options)
+    started = time.perf_counter()
+    outcome = function(instance, **options)
+    if not isinstance(outcome, Outcome):
+        outcome = Outcome(outcome)
+    if relaxation is not None:
+        outcome = _with_relaxation(outcome, relaxation)
+    lp_runtime = 0.0 if relaxation is None else relaxation.runtime
+    runtime = time.perf_counter() - started + lp_runtime
+
+    if outcome.interrupted:
+        warnings.warn(f"{name} was interrupted, and returns the best that it had found", stacklevel=2)
+    return checked_result(
+        instance, outcome, algo=name, maximin=objective == "maximin", runtime=runtime, lp_runtime=lp_runtime
+    )
+
+
+def _check_options(name: str, options: dict[str, Any], valid: list[str]) -> None:
+    valid = valid + list(_LP_OPTIONS) if "relaxation" in valid else valid
+    for option in options:
+        if option not in valid and "**" not in valid:
+            listed = ", ".join(["seed", "time_limit", *valid])
+            raise InputError(f"unknown option {option!r} for {name}; the valid ones are: {listed}")
+
+
+def _check_applies(name: str, function: algorithms.Algorithm, instance: Instance, objective: str) -> None:
+    if objective == "maximin" and "objective" not in algorithms.parameters(function):
+        raise NotApplicable(
+            f"{name} cannot take the maximin objective: telling its optimum from 0 is set cover, so no "
+            "approximation ratio is possible unless P = NP; use cpsat, milp or brute_force"
+        )
+    refused = [
+        condition for condition in instance.conditions if condition not in getattr(function, "honours", ())
+    ]
+    if refused:
+        raise NotApplicable(f"{name} cannot honour {' or '.join(refused)}, which this instance has; use auto")
+
+
+def _take_relaxation(instance: Instance, options: dict[str, Any]) -> Relaxation:
+    """Removes the relaxation's options from `options`, and returns the relaxation that they ask for."""
+    settings = {_LP_OPTIONS[key]: options.pop(key) for key in _LP_OPTIONS if key in options}
+    given = options.get("relaxation")
+    if given is None:
+        return relax(instance, **settings)
+    if settings:
+        raise InputError("give either a finished relaxation or lp_method and lp_tolerance, got both")
+    if not isinstance(given, Relaxation):
+        raise InputError(f"relaxation must come from fkss.relax, got {type(given).__name__}")
+    given.check_fits(instance)
+    return given
+
+
+def _with_relaxation(outcome: Outcome, relaxation: Relaxation) -> Outcome:
+    return replace(
+        outcome,
+        bound=max(outcome.bound or 0.0, relaxation.lower),
+        certificate=outcome.certificate or relaxation.certificate,
+        details={"lp_method": relaxation.method, **outcome.details},
+    )

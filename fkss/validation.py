@@ -1,0 +1,152 @@
+"""Turns the arrays and labels that a user passes into checked, read-only copies."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from fkss.arrays import Floats, Ints, frozen
+from fkss.errors import InputError
+
+# Elements, sets and incidences are each numbered with 32 bits.
+MOST_ITEMS = 2**31 - 1
+
+
+def incidence_matrix(matrix: Any) -> sparse.csr_array:
+    """A canonical CSR matrix of ones. A pair that a sparse matrix stores twice counts once."""
+    if not sparse.issparse(matrix):
+        try:
+            matrix = np.asarray(matrix)
+            matrix = matrix if matrix.dtype.kind in "biu" else _as_floats(matrix)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"the matrix must be a rectangle of zeros and ones: {error}") from None
+    if matrix.ndim != 2:
+        raise InputError(f"the matrix must have 2 dimensions (elements, sets), got shape {matrix.shape}")
+    if matrix.shape[1] == 0:
+        raise InputError("an instance needs at least one set, got none")
+    if max(matrix.shape) > MOST_ITEMS or (sparse.issparse(matrix) and matrix.nnz > MOST_ITEMS):
+        raise InputError(f"elements, sets and incidences are limited to {MOST_ITEMS:,}, got {matrix.shape}")
+    if not sparse.issparse(matrix) or matrix.format not in ("csr", "csc", "coo"):
+        matrix = sparse.coo_array(matrix)
+    if np.any((matrix.data != 0) & (matrix.data != 1)):
+        entries = sparse.coo_array(matrix)
+        at = np.flatnonzero((entries.data != 0) & (entries.data != 1))[0]
+        raise InputError(
+            f"the matrix must hold only 0 and 1, got {entries.data[at]} "
+            f"in row {entries.row[at]}, column {entries.col[at]}"
+        )
+    pattern = matrix.copy()
+    pattern.data = pattern.data != 0
+    pattern = sparse.csr_array(pattern)
+    pattern.sum_duplicates()
+    pattern.eliminate_zeros()
+    indices, indptr = (part.astype(np.int32, copy=False) for part in (pattern.indices, pattern.indptr))
+    return frozen_matrix(sparse.csr_array((np.ones(len(indices), np.int8), indices, indptr), pattern.shape))
+
+
+def frozen_matrix(matrix: Any) -> Any:
+    matrix.has_canonical_format = True
+    for part in (matrix.data, matrix.indices, matrix.indptr):
+        frozen(part)
+    return matrix
+
+
+def labels(name: str, given: Iterable[Hashable] | None, count: int) -> Sequence[Hashable]:
+    """Distinct labels, by default the indices."""
+    if given is None:
+        return range(count)
+    checked = given if isinstance(given, range) else _hashables(name, given)
+    _check_length(name, len(checked), count)
+    if not isinstance(checked, range) and len(set(checked)) != count:
+        label, times = Counter(checked).most_common(1)[0]
+        raise InputError(f"{name} must be distinct, got {label!r} {times} times")
+    return checked
+
+
+def groups(given: Iterable[Hashable], count: int) -> tuple[Hashable, ...]:
+    """A group for each set. None stands for no group, and so does NaN, as in a pandas column."""
+    checked = tuple(None if isinstance(g, float) and np.isnan(g) else g for g in _hashables("groups", given))
+    _check_length("groups", len(checked), count)
+    return checked
+
+
+def members(name: Hashable, given: Any) -> Sequence[Hashable]:
+    """The elements of one set. A Python set is sorted, since its own order changes from run to run."""
+    checked = _hashables(f"set {name!r}", given)
+    return sorted(checked, key=repr) if isinstance(given, set | frozenset) else checked
+
+
+def amounts(name: str, given: Any, owners: Sequence[Hashable], default: float) -> Floats:
+    """A finite, non-negative number for each of `owners`."""
+    if given is None:
+        return frozen(np.full(len(owners), default))
+    try:
+        checked = _as_floats(np.asarray(given))
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{name} must be a list of numbers: {error}") from None
+    if checked.ndim != 1:
+        raise InputError(f"{name} must be a flat list of numbers, got shape {checked.shape}")
+    _check_length(name, len(checked), len(owners))
+    bad = np.flatnonzero(~np.isfinite(checked) | (checked < 0))
+    if len(bad):
+        raise InputError(
+            f"{name} must be finite and not negative, got {checked[bad[0]]} for {owners[bad[0]]!r}"
+        )
+    return frozen(checked + 0.0)  # adding 0.0 turns -0.0 into 0.0
+
+
+def by_label(name: str, given: Any, owners: Sequence[Hashable], **default: Any) -> Any:
+    """A mapping from labels, as a list in the order of `owners`. Anything else passes through."""
+    if not hasattr(given, "items"):
+        return given
+    mapping: Mapping[Hashable, Any] = dict(given.items())
+    known = set(owners)
+    for label in mapping:
+        if label not in known:
+            raise InputError(f"{name} has an entry for {label!r}, which is not in the instance")
+    if "default" not in default and len(mapping) < len(owners):
+        raise InputError(f"{name} has no entry for {next(o for o in owners if o not in mapping)!r}")
+    return [mapping.get(owner, default.get("default")) for owner in owners]
+
+
+def selection(given: Any, n_sets: int) -> Ints:
+    """Distinct column indices, sorted."""
+    chosen = np.asarray(given if isinstance(given, np.ndarray) else _hashables("a selection", given))
+    if chosen.size == 0:
+        return np.empty(0, dtype=np.int64)
+    if chosen.ndim != 1 or chosen.dtype.kind not in "iu":
+        raise InputError(
+            f"a selection must be a flat list of column indices, got {chosen.dtype} {chosen.shape}"
+        )
+    chosen = np.sort(chosen).astype(np.int64)
+    if chosen[0] < 0 or chosen[-1] >= n_sets:
+        outside = chosen[0] if chosen[0] < 0 else chosen[-1]
+        raise InputError(f"a selection must hold column indices from 0 to {n_sets - 1}, got {outside}")
+    repeated = chosen[1:][chosen[1:] == chosen[:-1]]
+    if len(repeated):
+        raise InputError(f"a selection may hold each set once, got column {repeated[0]} more often")
+    return chosen
+
+
+def _as_floats(array: np.ndarray) -> Floats:
+    if array.dtype.kind in "cUS":
+        raise TypeError(f"got {array.ravel()[:3].tolist()}")
+    return array.astype(np.float64)
+
+
+def _hashables(name: str, given: Any) -> tuple[Hashable, ...]:
+    try:
+        if isinstance(given, str):
+            raise TypeError("got one string")
+        items = tuple(given.tolist() if hasattr(given, "tolist") else given)
+        hash(items)
+    except TypeError as error:
+        raise InputError(f"{name} must be a list of names or numbers: {error}") from None
+    return items
+
+
+def _check_length(name: str, got: int, expected: int) -> None:
+    if got != expected:
+        raise InputError(f"{name} must have {expected} entries to match the matrix, got {got}")

@@ -1,0 +1,1 @@
+"""Instance families: each is a function (parameters, seed) -> Instance."""
