@@ -26,6 +26,13 @@ def positive(name: str, value: object) -> float:
     raise InputError(f"{name} must be a finite number above 0, got {value!r}")
 
 
+def amount(name: str, value: object) -> float:
+    """A finite number of at least 0."""
+    if isinstance(value, Real) and not isinstance(value, bool) and 0 <= float(value) < math.inf:
+        return float(value)
+    raise InputError(f"{name} must be a finite number of at least 0, got {value!r}")
+
+
 def flag(name: str, value: object) -> bool:
     """True or False, and not a string such as "false", which Python would take as true."""
     if value in (True, False):

@@ -96,7 +96,7 @@ def _take_relaxation(instance: Instance, options: dict[str, Any]) -> Relaxation:
         raise InputError("give either a finished relaxation or lp_method and lp_tolerance, got both")
     if not isinstance(given, Relaxation):
         raise InputError(f"relaxation must come from fkss.relax, got {type(given).__name__}")
-    given.check_fits(instance)
+    given._check_fits(instance)
     return given
 
 

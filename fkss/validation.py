@@ -14,6 +14,10 @@ from fkss.errors import InputError
 MOST_ITEMS = 2**31 - 1
 
 
+class DistinctLabels(Sequence[Hashable]):
+    """Labels that are distinct by construction, and so need be neither stored nor checked."""
+
+
 def incidence_matrix(matrix: Any) -> sparse.csr_array:
     """A canonical CSR matrix of ones. A pair that a sparse matrix stores twice counts once."""
     if not sparse.issparse(matrix):
@@ -57,9 +61,9 @@ def labels(name: str, given: Iterable[Hashable] | None, count: int) -> Sequence[
     """Distinct labels, by default the indices."""
     if given is None:
         return range(count)
-    checked = given if isinstance(given, range) else _hashables(name, given)
+    checked = given if isinstance(given, range | DistinctLabels) else _hashables(name, given)
     _check_length(name, len(checked), count)
-    if not isinstance(checked, range) and len(set(checked)) != count:
+    if isinstance(checked, tuple) and len(set(checked)) != count:
         label, times = Counter(checked).most_common(1)[0]
         raise InputError(f"{name} must be distinct, got {label!r} {times} times")
     return checked

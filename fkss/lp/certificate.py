@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fkss.arrays import Floats
+from fkss.arrays import Flags, Floats
 from fkss.errors import InputError
 from fkss.instance import Instance
 
@@ -32,11 +32,15 @@ class Certificate:
                 "a certificate's shares must be finite and not negative, and its threshold a number"
             )
         units, heights = instance._units, instance._heights
-        excluded = heights * units.multiplier / units.divisor > self.threshold
-        if y.any():
-            y = y / y.max()
-            y /= y.sum()
-        prices = np.where(excluded, np.inf, units.weights * (y @ instance.matrix))
-        mean_load = prices[instance._partition.cheapest(prices)].sum() + np.sum(y * units.base_loads)
-        bound = min(units.safe_bound(mean_load), heights[excluded].min(initial=np.inf))
-        return units.to_user(max(bound, instance._floor))
+        allowed = heights * units.multiplier / units.divisor <= self.threshold
+        mean_load = units.safe_bound(least_mean_load(instance, y, allowed))
+        return units.to_user(max(min(mean_load, heights[~allowed].min(initial=np.inf)), instance._floor))
+
+
+def least_mean_load(instance: Instance, y: Floats, allowed: Flags) -> float:
+    """In units, the least y-weighted mean load of any selection of allowed sets."""
+    if y.any():
+        y = y / y.max()
+        y /= y.sum()
+    prices = np.where(allowed, instance._units.weights * (y @ instance.matrix), np.inf)
+    return float(prices[instance._partition.cheapest(prices)].sum() + np.sum(y * instance._units.base_loads))

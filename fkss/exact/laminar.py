@@ -1,0 +1,158 @@
+"""The exact dynamic programme for laminar families."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fkss.arrays import Floats, Ints
+from fkss.compiling import allocating_kernel, inlined, kernel
+from fkss.errors import NotApplicable
+from fkss.exact.laminar_forest import laminar_tree
+from fkss.instance import Instance
+from fkss.result import Outcome
+
+# 24 bytes each. Only deep nesting above very many equal sets comes near it.
+_MOST_ENTRIES = 150_000_000
+
+
+class _Tables(NamedTuple):
+    """Each node's list f, where f[j] is the best value with j sets from its subtree.
+
+    The lists of a node's children lie side by side, in `start[first_child[node]]:start[first_child[node + 1]]`.
+    """
+
+    first_child: Ints
+    start: Ints
+    own_start: Ints
+    own_weights: Floats
+    """The weights of each node's own, equal sets, lightest first."""
+    f: Floats
+    """Without f[0], which is 0."""
+    from_below: Ints
+    """How many of the j sets behind f[j] come from the children."""
+    rank: Ints
+    """Each entry's place in the sorted merge with its siblings' lists."""
+
+
+def laminar(instance: Instance) -> Outcome:
+    """Exact with any weights. With distinct sets it takes O(N log N) time for N incidences.
+
+    The value is the heaviest selected path from the root down. Let g be the sorted merge of the children's
+    lists. Then f[j] is the least g[i] + (the weight of the node's j - i lightest sets).
+    """
+    parent, node_of = laminar_tree(instance)
+    n_nodes, k, weights = len(parent), instance.k, instance._units.weights
+    own_counts = np.bincount(node_of, minlength=n_nodes)
+    lengths = own_counts.copy()
+    _sum_subtrees(parent, lengths, k)
+    if lengths.sum() > _MOST_ENTRIES:
+        raise NotApplicable(f"laminar's table is limited to {_MOST_ENTRIES:,} entries, got {lengths.sum():,}")
+
+    # Number the nodes level by level, which puts siblings side by side and keeps parents first.
+    child_counts = np.bincount(parent[1:], minlength=n_nodes)
+    order = np.zeros(n_nodes, dtype=np.int64)
+    _breadth_first(np.argsort(parent[1:], kind="stable") + 1, _offsets(child_counts), order)
+    place = np.empty_like(order)
+    place[order] = np.arange(n_nodes)
+    by_weight = np.argsort(weights)
+    sets = by_weight[np.argsort(place[node_of[by_weight]], kind="stable")]
+
+    size = int(lengths.sum())
+    tables = _Tables(
+        first_child=_offsets(child_counts[order]) + 1,
+        start=_offsets(lengths[order]),
+        own_start=_offsets(own_counts[order]),
+        own_weights=weights[sets],
+        f=np.empty(size),
+        from_below=np.empty(size, dtype=np.int64),
+        rank=np.empty(size, dtype=np.int64),
+    )
+    _fill(tables, k)
+    return Outcome(sets[_read_back(tables, k)], optimal=True)
+
+
+def _offsets(counts: Ints) -> Ints:
+    return np.append(0, np.cumsum(counts))
+
+
+@kernel
+def _sum_subtrees(parent: Ints, counts: Ints, most: int) -> None:
+    for node in range(len(parent) - 1, -1, -1):
+        counts[node] = min(counts[node], most)
+        if node > 0:
+            counts[parent[node]] += counts[node]
+
+
+@kernel
+def _breadth_first(children: Ints, first_child: Ints, order: Ints) -> None:
+    queued = 1
+    for node in order:
+        for child in children[first_child[node] : first_child[node + 1]]:
+            order[queued] = child
+            queued += 1
+
+
+@inlined
+def _convolve(g: Floats, own: Floats, f: Floats, from_below: Ints) -> None:
+    """f[j - 1] = the least g[i] + own[j - i].
+
+    `own` is convex, so the best i rises with j. Halving the stride confines each j to the range between
+    two neighbours already solved.
+    """
+    stride = 1
+    while 2 * stride <= len(f):
+        stride *= 2
+    while stride:
+        for j in range(stride, len(f) + 1, 2 * stride):
+            low = max(j - len(own) + 1, from_below[j - stride - 1] if j > stride else 0)
+            high = min(j, len(g) - 1, from_below[j + stride - 1] if j + stride <= len(f) else j)
+            best = low
+            for i in range(low + 1, high + 1):
+                if g[i] + own[j - i] < g[best] + own[j - best]:
+                    best = i
+            f[j - 1], from_below[j - 1] = g[best] + own[j - best], best
+        stride //= 2
+
+
+@allocating_kernel
+def _fill(tables: _Tables, k: int) -> None:
+    """Computes every list, children before parents."""
+    g, own = np.zeros(k + 1), np.zeros(k + 1)
+    for node in range(len(tables.start) - 2, -1, -1):
+        below, above = tables.start[tables.first_child[node]], tables.start[tables.first_child[node + 1]]
+        if above > below:
+            # A stable sort, so that the first i entries of the merge hold a prefix of each child's list.
+            for rank, entry in enumerate(np.argsort(tables.f[below:above], kind="mergesort")):
+                tables.rank[below + entry] = rank
+                if rank < k:
+                    g[rank + 1] = tables.f[below + entry]
+        n_own = min(tables.own_start[node + 1] - tables.own_start[node], k)
+        for i in range(n_own):
+            own[i + 1] = own[i] + tables.own_weights[tables.own_start[node] + i]
+        first, last = tables.start[node], tables.start[node + 1]
+        _convolve(
+            g[: min(above - below, k) + 1],
+            own[: n_own + 1],
+            tables.f[first:last],
+            tables.from_below[first:last],
+        )
+
+
+@allocating_kernel
+def _read_back(tables: _Tables, k: int) -> Ints:
+    """Shares k out from the root down. Returns positions in `own_weights`."""
+    wanted = np.zeros(len(tables.start) - 1, dtype=np.int64)
+    wanted[0] = k
+    chosen = np.empty(k, dtype=np.int64)
+    size = 0
+    for node in range(len(wanted)):
+        if wanted[node] == 0:
+            continue
+        from_below = tables.from_below[tables.start[node] + wanted[node] - 1]
+        for i in range(wanted[node] - from_below):
+            chosen[size] = tables.own_start[node] + i
+            size += 1
+        for child in range(tables.first_child[node], tables.first_child[node + 1]):
+            for entry in range(tables.start[child], tables.start[child + 1]):
+                wanted[child] += tables.rank[entry] < from_below
+    return chosen

@@ -1,0 +1,70 @@
+"""CSV and its relatives, as people save them."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+from fkss.errors import InputError
+from fkss.io.grid import Grid
+from fkss.io.source import Source
+
+# In order of preference: a comma turns up inside names and numbers far more often than the first two.
+_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
+_SAMPLE = 100_000
+
+
+def delimited_grid(source: Source, delimiter: str | None, ragged: bool) -> Grid:
+    """`ragged` says that there is no header, and that rows may differ in length."""
+    text = source.text
+    if declared := re.match(r'\s*"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):
+        text = "\n" * declared[0].count("\n") + text[declared.end() :]
+        delimiter = delimiter or declared[1]
+    if delimiter is None:
+        delimiter = _detect(source, text, ragged)
+    delimiter = {name: mark for mark, name in _NAMES.items()}.get(
+        delimiter, "\t" if delimiter == r"\t" else delimiter
+    )
+    if not isinstance(delimiter, str) or len(delimiter) != 1 or delimiter in '"\n\r':
+        raise InputError(f"delimiter must be one character other than a quote, got {delimiter!r}")
+    kind = f"{_NAMES.get(delimiter, repr(delimiter))}-separated table"
+    decimal = "," if delimiter == ";" else "."
+    try:
+        return Grid(source.name, kind, _rows(source, text, delimiter), decimal)
+    except InputError:
+        # The csv module takes a space after a closing quote for an error.
+        tidied = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', text, flags=re.MULTILINE)
+        return Grid(source.name, kind, _rows(source, tidied, delimiter), decimal)
+
+
+def _rows(source: Source, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    line = 1
+    try:
+        for row in reader:
+            yield line, row
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise source.error(f"a quote is not closed where its cell ends ({error})", line) from None
+
+
+def _detect(source: Source, text: str, ragged: bool) -> str:
+    """The separator that the most lines hold outside quotes."""
+    lines = [line for line in re.sub(r'"[^"]*"', '""', text[:_SAMPLE]).split("\n") if line.strip()]
+    shares = {mark: sum(mark in line.strip(" ") for line in lines) / max(len(lines), 1) for mark in "\t;,|"}
+    if ragged:
+        shares["\t"] = sum("\t" in line.strip() for line in lines) / max(len(lines), 1)
+    likely = [mark for mark, share in shares.items() if share > 0 and share >= 0.75 * max(shares.values())]
+    if ragged and len(likely) > 1:
+        raise source.error(
+            f"both {likely[0]!r} and {likely[1]!r} could separate the items; choose with --delimiter"
+        )
+    if likely:
+        return likely[0]
+    if not ragged or not any(" " in line.strip() for line in lines):
+        return ","
+    if all(line.replace(" ", "").isdigit() for line in lines):
+        return " "
+    raise source.error(
+        "the lines hold spaces and no other separator; choose --delimiter space or --delimiter comma"
+    )

@@ -1,0 +1,88 @@
+"""A 0/1 table with the sets' names in its first row and the elements' names in its first column."""
+
+import re
+
+import numpy as np
+
+from fkss.io.dataset import Dataset, memberships
+from fkss.io.grid import Cells, Grid
+from fkss.io.options import Options
+from fkss.io.table import Side, Table, described, distinct_labels, key, likely_header
+
+_YES = re.compile(r"1([.,]0+)?|true|t|yes|y|x|✓", re.IGNORECASE)
+_NO = re.compile(r"0([.,]0+)?|false|f|no|n|-|", re.IGNORECASE)
+
+
+def looks_like_matrix(grid: Grid) -> bool:
+    """Whether most cells below the header are yes or no, and the header itself is not."""
+    header = likely_header(grid)
+    names = grid.row(header)
+    body = [
+        cell for row in range(header + 1, min(header + 50, len(grid))) for cell in grid.row(row)[1:] if cell
+    ]
+    marks = sum(is_mark(cell) for cell in body)
+    # Two columns could as well be pairs, and a header of marks could be a first row without labels.
+    return marks > 0.6 * len(body) and (
+        names[0] == "" or (len(names) > 2 and not all(map(is_mark, names[1:])))
+    )
+
+
+def is_mark(text: str) -> bool:
+    return bool(_YES.fullmatch(text) or _NO.fullmatch(text))
+
+
+def read_matrix(grid: Grid, options: Options) -> Dataset:
+    """What describes the sets is in rows of its own, and what describes the elements in columns."""
+    table = Table(grid, likely_header(grid))
+    about_sets, about_elements = [options.weights, options.groups], [options.base_loads]
+    extra_rows, extra_columns = (
+        (about_elements, about_sets) if options.transpose else (about_sets, about_elements)
+    )
+    names = table.column_at(0)
+    row_at = {name: _row_position(grid, names, name) for name in extra_rows if name is not None}
+    rows = np.delete(np.arange(len(table.rows)), list(row_at.values()))
+    columns = np.delete(
+        np.arange(len(table.header)), [0, *(table.position(n) for n in extra_columns if n is not None)]
+    )
+    _check_widths(table, table.rows[rows])
+
+    def part_of_column(cells: Cells) -> Cells:
+        return Cells(cells.name, cells.texts[rows], cells.lines[rows])
+
+    def part_of_row(name: str) -> Cells:
+        row = table.rows[row_at[name]]
+        return Cells(name, grid.block(row, columns), np.full(len(columns), grid.lines[row]))
+
+    header = Cells(
+        "", np.array(table.header, dtype=object)[columns], np.full(len(columns), table.header_line)
+    )
+    row_labels = distinct_labels(grid, part_of_column(names), "a row")
+    elements = Side(grid, row_labels, np.arange(len(rows)), lambda name: part_of_column(table.column(name)))
+    sets = Side(grid, distinct_labels(grid, header, "a column"), np.arange(len(columns)), part_of_row)
+
+    texts, codes = Cells("", grid.block(table.rows[rows, None], columns).ravel(), rows).factorised()
+    for index, text in enumerate(texts):
+        if not is_mark(text):
+            row, column = divmod(int(np.argmax(codes == index)), len(columns))
+            cause = f"a matrix cell must be 1, TRUE, yes or x, or 0, FALSE, no or empty; got {text!r}"
+            raise grid.error(f"{cause} under {sets.labels[column]!r}", names.lines[rows[row]])
+    marked = np.array([bool(_YES.fullmatch(text)) for text in texts], dtype=bool)[codes]
+    matrix = memberships(*np.divmod(np.flatnonzero(marked), max(len(columns), 1)), (len(rows), len(columns)))
+    reading = f"a 0/1 matrix in a {grid.kind}: columns are sets, and rows are agents"
+    return described(Dataset(matrix, elements.labels, sets.labels, reading), elements, sets, options)
+
+
+def _row_position(grid: Grid, names: Cells, name: str) -> int:
+    matches = [position for position, text in enumerate(names.texts) if key(text) == key(name)]
+    if len(matches) != 1:
+        raise grid.error(f"expected one row of the matrix named {name!r}, got {len(matches)}")
+    return matches[0]
+
+
+def _check_widths(table: Table, rows: np.ndarray) -> None:
+    """Where "no" is written out, a row that stops early has lost cells."""
+    grid = table.grid
+    short = rows[grid.width[rows] < len(table.header)]
+    if len(short) and any(cell and _NO.fullmatch(cell) for row in rows[:100] for cell in grid.row(row)[1:]):
+        cause = f"the header has {len(table.header)} columns, but this row has {grid.width[short[0]]}"
+        raise grid.error(cause, grid.lines[short[0]])

@@ -1,0 +1,82 @@
+"""A table with a row for each (element, set) pair."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fkss.io.dataset import Dataset, memberships
+from fkss.io.grid import Grid
+from fkss.io.options import Options
+from fkss.io.table import Side, Table, described, likely_header
+
+_ELEMENT_NAMES, _SET_NAMES = ("element", "elements", "agent", "agents"), ("set", "sets")
+
+
+def has_standard_header(grid: Grid) -> bool:
+    return Table.with_columns(grid, _ELEMENT_NAMES, _SET_NAMES) is not None
+
+
+def read_pairs(grid: Grid, options: Options) -> Dataset:
+    """A row with only a set names an empty set, and one with only an element names an agent in no set."""
+    table, options = _find_columns(grid, options)
+    at_element, at_set = table.position(options.elements), table.position(options.sets)
+    if at_element == at_set:
+        raise grid.error(f"--elements and --sets must name different columns, got {options.sets!r} for both")
+    for row in table.rows[grid.width[table.rows] <= max(at_element, at_set)][:1]:
+        cause = f"the header has {len(table.header)} columns, but this row has {grid.width[row]}"
+        raise grid.error(cause, grid.lines[row])
+
+    elements, sets = _side(table, at_element), _side(table, at_set)
+    paired = (elements.owner >= 0) & (sets.owner >= 0)
+    named = [options.elements, options.sets, options.weights, options.groups, options.base_loads]
+    used = {table.position(name) for name in named if name is not None}
+    unused = [name for position, name in enumerate(table.header) if name and position not in used]
+    dataset = Dataset(
+        memberships(elements.owner[paired], sets.owner[paired], (len(elements.labels), len(sets.labels))),
+        elements.labels,
+        sets.labels,
+        f"pairs in a {grid.kind}: agents from {table.header[at_element]!r}, sets from {table.header[at_set]!r}"
+        + (f" (not used: {', '.join(map(repr, unused[:10]))})" if unused else ""),
+    )
+    if not paired.all():
+        dataset = dataset.cautioned(
+            f"{grid.name}, line {grid.lines[table.rows[paired.argmin()]]}: a row with an empty cell is read as "
+            f"an empty set, or as an agent in no set ({np.sum(~paired)} in all)"
+        )
+    return described(dataset, elements, sets, options)
+
+
+def _find_columns(grid: Grid, options: Options) -> tuple[Table, Options]:
+    """The table, and the options with both roles filled in."""
+    given = [name for name in (options.elements, options.sets) if name is not None]
+    table = Table.with_columns(grid, *([[name] for name in given] or [_ELEMENT_NAMES, _SET_NAMES]))
+    table = table or Table(grid, likely_header(grid))
+    taken = {
+        table.position(name)
+        for name in (*given, options.weights, options.groups, options.base_loads)
+        if name is not None
+    }
+    others = [name for position, name in enumerate(table.header) if name and position not in taken]
+    only_other = others[0] if len(others) == 1 and given else None
+    elements = options.elements if options.elements is not None else table.find(*_ELEMENT_NAMES) or only_other
+    sets = options.sets if options.sets is not None else table.find(*_SET_NAMES) or only_other
+    if elements is None or sets is None:
+        cause = f"the columns are {table.header[:30]}; say which is which with --elements COL and --sets COL"
+        raise grid.error(cause, table.header_line)
+    if not given and not options.transpose:
+        options = replace(
+            options,
+            weights=options.weights or table.find("weight", "weights"),
+            groups=options.groups or table.find("group", "groups"),
+            base_loads=options.base_loads or table.find("base load", "base loads"),
+        )
+    return table, replace(options, elements=elements, sets=sets)
+
+
+def _side(table: Table, position: int) -> Side:
+    labels, codes = table.column_at(position).factorised()
+    if "" in labels:
+        blank = labels.index("")
+        del labels[blank]
+        codes = np.where(codes == blank, -1, codes - (codes > blank))
+    return Side(table.grid, labels, codes, table.column)

@@ -1,0 +1,140 @@
+"""Residents and candidate sites with coordinates. A site is the set of residents within a radius."""
+
+import math
+from collections.abc import Hashable, Sequence
+from numbers import Real
+
+import numpy as np
+from scipy import sparse
+
+from fkss.arrays import Floats
+from fkss.errors import InputError
+from fkss.io.dataset import Dataset, Positions, memberships
+from fkss.io.decimals import numbers
+from fkss.io.grid import Grid
+from fkss.io.limits import check_size
+from fkss.io.options import Options
+from fkss.io.table import Side, Table, described, distinct_labels, likely_header
+
+EARTH_RADIUS_KM = 6371.0088
+PLANAR, GEOGRAPHIC = (("x",), ("y",)), (("latitude", "lat"), ("longitude", "lon", "lng", "long"))
+_LARGEST_COORDINATE = 1e100
+
+
+def read_points(residents: Grid, sites: Grid, options: Options) -> Dataset:
+    geographic = options.radius_km is not None
+    radius = options.radius_km if geographic else options.radius
+    if geographic == (options.radius is not None):
+        raise residents.error(
+            "points need either --radius, for x and y, or --radius-km, for latitude and longitude"
+        )
+    if isinstance(radius, bool) or not isinstance(radius, Real) or not 0 <= radius < math.inf:
+        raise InputError(f"the radius must be a finite number of at least 0, got {radius!r}")
+    same = sites is residents
+    elements, element_points, element_columns = _read_side(
+        residents, options.elements, options.sets if same else None, options
+    )
+    sets, set_points, set_columns = _read_side(
+        sites, options.sets, options.elements if same else None, options
+    )
+
+    if geographic:
+        # The straight line through the Earth grows with the great circle, so one k-d tree serves both.
+        chord = 2 * math.sin(min(radius / EARTH_RADIUS_KM, math.pi) / 2)
+        matrix = within(_on_unit_sphere(element_points), _on_unit_sphere(set_points), chord, residents.name)
+    else:
+        matrix = within(element_points, set_points, radius, residents.name)
+    reading = (
+        f"points in a {residents.kind}: sites ({set_columns}) are sets, holding the residents "
+        f"({element_columns}) within {radius:g}{' km' if geographic else ''}"
+    )
+    positions = Positions(element_points, set_points, geographic)
+    return described(
+        Dataset(matrix, elements.labels, sets.labels, reading, positions=positions), elements, sets, options
+    )
+
+
+def within(residents: Floats, sites: Floats, radius: float, where: str) -> sparse.coo_array:
+    """Which residents lie within the radius of which sites, the boundary included."""
+    from scipy.spatial import KDTree
+
+    # So that 0.4 - 0.1 is within 0.3, as it is in decimals.
+    radius += 4 * np.spacing(max(np.abs(residents).max(), np.abs(sites).max(), radius))
+    resident_tree, site_tree = KDTree(residents), KDTree(sites)
+    count = 0
+    # Counted in growing parts, so that a radius far too large is refused early.
+    for part in np.split(residents, 4 ** np.arange(5, 13)):
+        count += KDTree(part).count_neighbors(site_tree, radius) if len(part) else 0
+        check_size(f"{where}, with this radius", incidences=count)
+    near = resident_tree.sparse_distance_matrix(site_tree, radius, output_type="ndarray")
+    return memberships(near["i"], near["j"], (len(residents), len(sites)))
+
+
+def _read_side(
+    grid: Grid, label: str | None, other_label: str | None, options: Options
+) -> tuple[Side, Floats, str]:
+    geographic = options.radius_km is not None
+    axes: Sequence[Sequence[str]] = GEOGRAPHIC if geographic else PLANAR
+    if options.coordinates is not None:
+        given = (
+            options.coordinates.split(",") if isinstance(options.coordinates, str) else options.coordinates
+        )
+        if not isinstance(given, Sequence) or len(given) != 2:
+            raise InputError(f"coordinates must name two columns, got {options.coordinates!r}")
+        axes = [[name] for name in given]
+    table = Table.with_columns(grid, *axes)
+    if table is None:
+        raise grid.error(
+            f"expected the columns {axes[0][0]!r} and {axes[1][0]!r}, got {grid.row(likely_header(grid))[:30]}; "
+            "--radius is for x and y, --radius-km for latitude and longitude, and --coordinates names others"
+        )
+    names = [str(table.find(*axis)) for axis in axes]
+    limits = (90.0, 360.0) if geographic else (_LARGEST_COORDINATE,) * 2
+    points = np.column_stack(
+        [_coordinate(table, name, most, options) for name, most in zip(names, limits, strict=True)]
+    )
+    labels, label_source = _labels(table, label if label is not None else other_label, names, options)
+    side = Side(grid, labels, np.arange(len(labels)), table.column)
+    return (
+        side,
+        points[:, ::-1] if geographic else points,
+        f"named by {label_source}, at {names[0]!r} and {names[1]!r}",
+    )
+
+
+def _coordinate(table: Table, name: str, most: float, options: Options) -> Floats:
+    cells = table.column(name)
+    values = numbers(table.grid, cells, options.decimal, below_thousand=most < 1000)
+    for at in np.flatnonzero(~(np.abs(values) <= most))[:1]:
+        cause = (
+            f"must be from {-most:g} to {most:g}, got {cells.texts[at]}" if cells.texts[at] else "is missing"
+        )
+        raise table.grid.error(f"the coordinate {name!r} {cause}", cells.lines[at])
+    return values
+
+
+def _labels(
+    table: Table, label: str | None, axes: list[str], options: Options
+) -> tuple[Sequence[Hashable], str]:
+    """From the named column, or the first one with no other use if it tells the rows apart, or else by row."""
+    if label is not None:
+        return distinct_labels(table.grid, table.column(label), "a point"), repr(label)
+    taken = [
+        *axes,
+        *(table.find(name) for name in (options.weights, options.groups, options.base_loads) if name),
+    ]
+    for position, name in enumerate(table.header):
+        if name not in taken:
+            labels = table.column_at(position).factorised()[0]
+            if len(labels) == len(table.rows) and "" not in labels:
+                return labels, repr(name)
+            if any(labels):
+                break
+    return range(1, len(table.rows) + 1), "row number"
+
+
+def _on_unit_sphere(points: Floats) -> Floats:
+    longitude, latitude = np.radians(points).T
+    return np.column_stack(
+        [np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)]
+    )

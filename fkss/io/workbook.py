@@ -1,0 +1,78 @@
+"""Excel workbooks."""
+
+import io
+import re
+import warnings
+from typing import Any
+
+from fkss.errors import InputError
+from fkss.io.grid import Grid, cell_text
+from fkss.io.source import Source
+
+
+def is_workbook(source: Source) -> bool:
+    return source.data.startswith(b"PK\x03\x04")
+
+
+def workbook_grid(source: Source, sheet: str | None) -> Grid:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
+            return _read(source, sheet)
+    except InputError:
+        raise
+    except Exception as error:  # a damaged archive fails in zipfile, zlib, the XML parser or openpyxl
+        raise source.error(f"not a readable .xlsx workbook: {type(error).__name__}: {error}") from None
+
+
+def _read(source: Source, sheet: str | None) -> Grid:
+    sheets = _sheets(source, computed=False)
+    filled = [
+        name
+        for name, found in sheets.items()
+        if any(cell.value is not None for row in found.rows for cell in row)
+    ]
+    visible = [name for name in filled if sheets[name].sheet_state == "visible"] or filled
+    matches = (
+        visible if sheet is None else [name for name in filled if name.casefold() == str(sheet).casefold()]
+    )
+    if not matches:
+        raise source.error(
+            f"has no sheet {'' if sheet is None else f'{sheet!r} '}with content; it has {list(sheets)}"
+        )
+    chosen = matches[0]
+
+    rows = list(sheets[chosen].rows)
+    if formulas := [
+        (i, j) for i, row in enumerate(rows) for j, cell in enumerate(row) if cell.data_type == "f"
+    ]:
+        rows = list(_sheets(source, computed=True)[chosen].rows)
+    for i, j in formulas:
+        if rows[i][j].value is None and rows[i][j].data_type != "str":
+            raise source.error(
+                "a formula has no saved result; open the file in a spreadsheet and save it", i + 1
+            )
+    texts = ((line, [_text(source, cell) for cell in row]) for line, row in enumerate(rows, start=1))
+    grid = Grid(source.name, f"sheet {chosen!r}", texts)
+    if len(matches) > 1:
+        grid.cautions.append(f"{source.name}: read the sheet {chosen!r} of {matches}; --sheet names another")
+    return grid
+
+
+def _sheets(source: Source, computed: bool) -> dict[str, Any]:
+    from openpyxl import load_workbook
+
+    sheets = load_workbook(io.BytesIO(source.data), read_only=True, data_only=computed).worksheets
+    for sheet in sheets:
+        sheet.reset_dimensions()  # some programs declare a smaller size than they write
+    return {sheet.title: sheet for sheet in sheets}
+
+
+def _text(source: Source, cell: Any) -> str:
+    if cell.data_type == "e":
+        raise source.error(f"cell {cell.coordinate} holds the error {cell.value}", cell.row)
+    text = cell_text(cell.value)
+    # A code such as 007 is often the number 7 in the format "000".
+    if cell.data_type == "n" and text.isdigit() and re.fullmatch("0+", cell.number_format):
+        return text.zfill(len(cell.number_format))
+    return text

@@ -1,0 +1,131 @@
+"""The relaxation by restarted PDHG: scaling, restarts, and the bounds that each point proves.
+
+The adaptive step size, the restart rules and the primal weight follow PDLP (Applegate et al., 2021).
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from fkss.arrays import Flags, Floats
+from fkss.graph import graph_of
+from fkss.instance import Instance
+from fkss.lp import pdhg
+from fkss.lp.bracket import Estimate
+from fkss.lp.projection import Domain
+from fkss.subproblem import Subproblem
+
+# Restart when the gap has fallen to the first share, or to the second and then rises, or when the last
+# restart lies further back than the third share of all steps.
+_SUFFICIENT, _NECESSARY, _OVERDUE = 0.2, 0.8, 0.36
+
+
+class FirstOrder:
+    """Keeps its point between calls, so each threshold starts from the solution of the last."""
+
+    def __init__(self, instance: Instance) -> None:
+        # The projection wants each group in one slice.
+        self._order = None
+        if instance._partition.n_groups > 1:
+            self._order = np.argsort(instance._partition.group_of, kind="stable")
+            instance = Subproblem.of(instance, self._order).instance
+        self._instance = instance
+        n, m, partition = instance.n_elements, instance.n_sets, instance._partition
+        group_sizes = np.bincount(partition.group_of, minlength=partition.n_groups)
+        self._game = pdhg.Game(
+            graph_of(instance),
+            _domain(group_sizes, partition.least, partition.most, partition.k),
+            _domain(np.array([n]), np.zeros(1), np.ones(1), 1),
+            *(pdhg.Point(np.zeros(m), np.zeros(n), np.zeros(n), np.zeros(m)) for _ in range(3)),
+        )
+        self._game.point.x[:] = instance.k / m
+        self._game.point.y[:] = 1 / max(n, 1)
+        self.steps_per_estimate = int(np.clip(10_000_000 // (instance.n_incidences + n + m), 2, 8))
+
+    def estimates(self, allowed: Flags) -> Iterator[Estimate]:
+        game = self._game
+        allowed = allowed if self._order is None else allowed[self._order]
+        self._precondition(allowed)
+        pdhg.start(game)
+        surcharge = np.where(allowed, 0.0, np.inf)
+        best = anchor = self._assess(game.point, surcharge)
+        yield self._in_original_order(best)
+
+        balance = self._distance_ratio(anchor.x, anchor.y) or 1.0
+        step_size, steps = 1.0, 0
+        while True:
+            for part in game.total:
+                part.fill(0.0)
+            restarted_at, weight, last_gap = steps, 0.0, math.inf
+            while True:
+                step_size, accepted = pdhg.advance(
+                    game, steps, steps + self.steps_per_estimate, step_size, balance
+                )
+                steps += self.steps_per_estimate
+                weight += accepted
+                points = (
+                    [game.point, pdhg.Point(*(part / weight for part in game.total))]
+                    if weight
+                    else [game.point]
+                )
+                assessed = [self._assess(point, surcharge) for point in points]
+                primal = min(best, *assessed, key=lambda estimate: estimate.upper)
+                dual = max(best, *assessed, key=lambda estimate: estimate.lower)
+                best = Estimate(primal.x, primal.upper, dual.y, dual.lower)
+                yield self._in_original_order(best)
+
+                gap, better = min((_gap(estimate), index) for index, estimate in enumerate(assessed))
+                stalled = last_gap < gap <= _NECESSARY * _gap(anchor)
+                if gap <= _SUFFICIENT * _gap(anchor) or stalled or steps - restarted_at >= _OVERDUE * steps:
+                    break
+                last_gap = gap
+            for part, source in zip(game.point, points[better], strict=True):
+                part[:] = source
+            ratio = self._distance_ratio(game.point.x - anchor.x, game.point.y - anchor.y)
+            balance = math.sqrt(balance * min(max(ratio, balance / 100), balance * 100)) if ratio else balance
+            anchor = assessed[better]
+
+    def _precondition(self, allowed: Flags) -> None:
+        """Each coordinate steps in inverse proportion to its row's or column's total weight."""
+        weights = np.where(allowed, self._game.graph.weights, 0.0)
+        self._game.sets.cap[:] = allowed
+        self._game.sets.step[:] = _inverse(weights * self._instance._set_sizes)
+        self._game.elements.step[:] = _inverse(self._instance.matrix @ weights)
+
+    def _assess(self, point: pdhg.Point, surcharge: Floats) -> Estimate:
+        prices = point.prices + surcharge
+        mean_load = prices[self._instance._partition.cheapest(prices)].sum()
+        mean_load += np.sum(point.y * self._game.graph.base_loads)
+        x = np.minimum(point.x, 1.0)
+        return Estimate(x, float(point.loads.max()), point.y.copy(), float(mean_load / point.y.sum()))
+
+    def _distance_ratio(self, x: Floats, y: Floats) -> float:
+        """The length of y over that of x, each in its own metric, or 0 if either vanishes."""
+        x_length, y_length = np.sum(x * x / self._game.sets.step), np.sum(y * y / self._game.elements.step)
+        return math.sqrt(y_length / x_length) if x_length > 0 else 0.0
+
+    def _in_original_order(self, estimate: Estimate) -> Estimate:
+        if self._order is None:
+            return estimate
+        x = np.empty_like(estimate.x)
+        x[self._order] = estimate.x
+        return estimate._replace(x=x)
+
+
+def _gap(estimate: Estimate) -> float:
+    return estimate.upper - estimate.lower
+
+
+def _inverse(totals: Floats) -> Floats:
+    """1 / total. A total of 0, or near it, would take an unbounded step, so it is raised to a small one."""
+    used = totals[totals > 0]
+    return 1 / np.maximum(totals, max(used.min(), used.max() * 1e-9)) if len(used) else np.ones_like(totals)
+
+
+def _domain(sizes: np.ndarray, least: np.ndarray, most: np.ndarray, total: int) -> Domain:
+    start = np.append(0, np.cumsum(sizes)).astype(np.uint32)
+    cap, step = np.ones(start[-1]), np.ones(start[-1])
+    return Domain(
+        start, least.astype(float), most.astype(float), float(total), cap, step, np.zeros(len(start))
+    )

@@ -1,0 +1,112 @@
+"""Steps of the primal-dual hybrid gradient method on the game min_x max_y y'(A·diag(w)·x + b)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fkss.arrays import Floats, Ids
+from fkss.compiling import inlined, kernel
+from fkss.graph import Graph
+from fkss.lp.projection import Domain, project
+
+
+class Point(NamedTuple):
+    """Invariant: `loads` is A·diag(w)·x + b, and `prices` is diag(w)·A'·y. Averages keep it too."""
+
+    x: Floats
+    loads: Floats
+    y: Floats
+    prices: Floats
+
+
+class Game(NamedTuple):
+    graph: Graph
+    sets: Domain
+    elements: Domain
+    point: Point
+    trial: Point
+    total: Point
+    """The sum of the points since the last restart, each times its step size."""
+
+
+@inlined
+def _gather(start: Ids, indices: Ids, values: Floats, line: int) -> float:
+    total = 0.0
+    for entry in range(np.uint64(start[line]), np.uint64(start[line + 1])):
+        total += values[indices[entry]]
+    return total
+
+
+@inlined
+def _compute_loads(graph: Graph, point: Point, scratch: Floats) -> None:
+    for v in range(len(point.x)):
+        scratch[v] = graph.weights[v] * point.x[v]
+    for u in range(len(point.y)):
+        point.loads[u] = graph.base_loads[u] + _gather(graph.row_start, graph.row_sets, scratch, u)
+
+
+@inlined
+def _compute_prices(graph: Graph, point: Point) -> None:
+    for v in range(len(point.x)):
+        point.prices[v] = graph.weights[v] * _gather(graph.column_start, graph.column_elements, point.y, v)
+
+
+@inlined
+def _try_step(game: Game, step_size: float, balance: float) -> float:
+    """Fills `game.trial`, apart from its prices. Returns the largest step size that the move justifies."""
+    point, trial = game.point, game.trial
+    for v in range(len(point.x)):
+        trial.x[v] = point.x[v] - step_size / balance * game.sets.step[v] * point.prices[v]
+    project(game.sets, trial.x)
+    _compute_loads(game.graph, trial, trial.prices)
+    for u in range(len(point.y)):
+        foreseen = 2 * trial.loads[u] - point.loads[u]
+        trial.y[u] = point.y[u] + step_size * balance * game.elements.step[u] * foreseen
+    project(game.elements, trial.y)
+
+    x_movement, y_movement, interaction = 0.0, 0.0, 0.0
+    for v in range(len(point.x)):
+        x_movement += (trial.x[v] - point.x[v]) ** 2 / game.sets.step[v]
+    for u in range(len(point.y)):
+        y_movement += (trial.y[u] - point.y[u]) ** 2 / game.elements.step[u]
+        interaction += (trial.y[u] - point.y[u]) * (trial.loads[u] - point.loads[u])
+    return (balance * x_movement + y_movement / balance) / (2 * abs(interaction)) if interaction else np.inf
+
+
+@inlined
+def _accept(trial: Floats, point: Floats, total: Floats, step_size: float) -> None:
+    for i in range(len(point)):
+        point[i] = trial[i]
+        total[i] += step_size * trial[i]
+
+
+@kernel
+def start(game: Game) -> None:
+    """Makes `game.point` feasible, and establishes its invariant."""
+    project(game.sets, game.point.x)
+    project(game.elements, game.point.y)
+    _compute_loads(game.graph, game.point, game.trial.prices)
+    _compute_prices(game.graph, game.point)
+
+
+@kernel
+def advance(game: Game, first: int, last: int, step_size: float, balance: float) -> tuple[float, float]:
+    """Takes steps `first` to `last - 1`. Returns the next step size, and the sum of those accepted.
+
+    The step size adapts to the moves actually made. Those sum to zero on both sides, so the all-ones
+    directions, which dominate the matrix's norm, do not hold it down.
+    """
+    accepted = 0.0
+    point, trial, total = game.point, game.trial, game.total
+    for step in range(first, last):
+        limit = _try_step(game, step_size, balance)
+        if step_size <= limit:
+            _compute_prices(game.graph, trial)
+            _accept(trial.x, point.x, total.x, step_size)
+            _accept(trial.loads, point.loads, total.loads, step_size)
+            _accept(trial.y, point.y, total.y, step_size)
+            _accept(trial.prices, point.prices, total.prices, step_size)
+            accepted += step_size
+        growth = 1 + (step + 2.0) ** -0.6 if limit < np.inf else 1.0
+        step_size = min((1 - (step + 2.0) ** -0.3) * limit, growth * step_size)
+    return step_size, accepted

@@ -1,0 +1,102 @@
+"""The default algorithm: everything else in this package, in the order that pays."""
+
+import contextlib
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from fkss.algorithms import honours
+from fkss.errors import NotApplicable
+from fkss.exact.brute_force import brute_force
+from fkss.exact.degree_two import degree_two
+from fkss.exact.laminar import laminar
+from fkss.instance import Instance
+from fkss.result import Outcome, TracePoint
+from fkss.search.knapsack_bound import knapsack_bound
+from fkss.search.local_search import relax_and_search
+from fkss.search.reductions import reduce
+from fkss.search.run import Run
+from fkss.search.scheduler import Task
+from fkss.subproblem import Subproblem
+
+# Selections times the instance's size, up to which trying them all is quicker than loading CP-SAT.
+_BRUTE_FORCE_WORK = 5_000_000
+# Seconds that the search has to itself before a proof is tried. It often meets the bound by then.
+_HEAD_START = 0.03
+
+
+@honours("quotas", "base_loads")
+def auto(
+    instance: Instance,
+    *,
+    seed: int,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    workers: int | None = None,
+    target: float | None = None,
+    progress: Callable[[TracePoint], None] | None = None,
+) -> Outcome:
+    """Reduces, relaxes, rounds, searches and proves. Always exactly k sets, with a valid bound.
+
+    It stops when the value meets the bound, at `time_limit` (by default 10 s), or on Ctrl-C. With
+    `iterations` swaps as the budget instead, it runs on one thread, and a seed always gives the same answer.
+    `workers` defaults to the usable cores. With `target`, it also stops once it knows whether that value can
+    be reached. `progress` is called about every 10 ms with the current value and bound.
+    """
+    run = Run(instance, seed, time_limit, iterations, workers, target)
+    return run.execute(_stages(run), progress)
+
+
+def _stages(run: Run) -> Task:
+    incumbent = run.incumbent
+    whole = Subproblem.of(run.instance, np.arange(run.instance.n_sets))
+    if _solve_special_case(run, whole):
+        return
+    yield 0.0
+    reduced = reduce(whole, incumbent.bound, incumbent.value)
+    if reduced is None:
+        incumbent.prove(incumbent.value, "weights")
+        return
+    if reduced is not whole and _solve_special_case(run, reduced):
+        return
+    run.problem = reduced
+    yield 0.0
+    yield from relax_and_search(run, polish=False)
+    if _solve_tiny_case(run, reduced):
+        return
+    run.scheduler.add(knapsack_bound(run), share=0.5)
+    run.scheduler.add(_prove(run), delay=_HEAD_START)
+
+
+def _solve_special_case(run: Run, part: Subproblem) -> bool:
+    """The two polynomial algorithms know neither quotas nor base loads."""
+    instance = part.instance
+    if instance._partition.n_groups > 1 or instance.base_loads.any():
+        return False
+    for exact in (degree_two, laminar):
+        with contextlib.suppress(NotApplicable):
+            _accept_optimum(run, part, exact(instance), exact.__name__)
+            return True
+    return False
+
+
+def _solve_tiny_case(run: Run, part: Subproblem) -> bool:
+    instance = part.instance
+    m, k = instance.n_sets, instance.k
+    if min(k, m - k) > 20 or math.comb(m, k) * (instance.n_incidences + 20 * m) > _BRUTE_FORCE_WORK:
+        return False
+    _accept_optimum(run, part, brute_force(instance, objective="minimax"), "brute_force")
+    return True
+
+
+def _accept_optimum(run: Run, part: Subproblem, outcome: Outcome, source: str) -> None:
+    run.incumbent.offer(part.lift(np.asarray(outcome.selected)), source)
+    run.incumbent.prove(run.incumbent.value, source)
+
+
+def _prove(run: Run) -> Task:
+    # Loading CP-SAT takes longer than most small instances need in all.
+    from fkss.search.proof import prove
+
+    yield from prove(run)

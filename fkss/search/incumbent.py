@@ -1,0 +1,62 @@
+"""The best selection and bound so far, shared by the threads of one run."""
+
+import math
+import threading
+import time
+
+import numpy as np
+
+from fkss.arrays import Ints
+from fkss.instance import Instance
+from fkss.lp.certificate import Certificate
+from fkss.result import Outcome, TracePoint
+
+
+class Incumbent:
+    """Amounts are in units. `finished` is set once the value meets the bound, or `target` is decided."""
+
+    def __init__(self, instance: Instance, started: float, target: float | None = None) -> None:
+        self._instance, self._started, self._target = instance, started, target
+        self._lock = threading.Lock()
+        self.finished = threading.Event()
+        self.selected: Ints = np.empty(0, dtype=np.int64)
+        self.value, self.bound = math.inf, instance._floor
+        self.certificate: Certificate | None = None
+        self.trace: list[TracePoint] = []
+        self._found_by, self._bound_by = "", "weights"
+        self.offer(instance._partition.cheapest(instance._heights), "lightest")
+        if instance.k == instance.n_sets:
+            self.prove(self.value, "only_selection")
+
+    def offer(self, selected: Ints, source: str) -> None:
+        """Keeps the selection if it is better, judged by the instance and not by the caller."""
+        value = float(self._instance._unit_loads(selected).max(initial=0.0))
+        with self._lock:
+            if value < self.value:
+                self.selected, self.value, self._found_by = selected, value, source
+                self._record()
+
+    def prove(self, bound: float, source: str) -> None:
+        """Takes a bound that holds for every selection better than the incumbent."""
+        with self._lock:
+            if min(bound, self.value) > self.bound:
+                self.bound, self._bound_by = min(bound, self.value), source
+                self._record()
+
+    def outcome(self, interrupted: bool, steps: int) -> Outcome:
+        with self._lock:
+            return Outcome(
+                self.selected,
+                self._instance._units.to_user(self.bound),
+                optimal=self.bound >= self.value,
+                details={"found_by": self._found_by, "bound_by": self._bound_by, "iterations": steps},
+                trace=tuple(self.trace),
+                certificate=self.certificate,
+                interrupted=interrupted,
+            )
+
+    def _record(self) -> None:
+        value, bound = (self._instance._units.to_user(amount) for amount in (self.value, self.bound))
+        self.trace.append(TracePoint(time.perf_counter() - self._started, value, min(bound, value)))
+        if self.bound >= self.value or (self._target is not None and not bound <= self._target < value):
+            self.finished.set()

@@ -1,0 +1,124 @@
+"""Asks CP-SAT whether any selection beats the incumbent.
+
+With the value fixed, every element is a knapsack with a known capacity. CP-SAT's presolve and cuts get much
+further with those than with the plain model's variable T.
+"""
+
+import itertools
+import math
+import os
+import time
+from typing import Any
+
+import numpy as np
+
+from fkss.exact.cpsat_model import Job, integer_amounts, selection_model
+from fkss.search.reductions import reduce
+from fkss.search.run import Run
+from fkss.search.scheduler import Task
+from fkss.subproblem import Subproblem
+
+_MOST_INCIDENCES = 400_000
+# CP-SAT cannot be stopped while it loads a model, which takes about this long for each incidence.
+_LOADING_SECONDS = 1e-5
+_FIRST_SECONDS, _GROWTH = 0.25, 4
+_MOST_TIES = 20
+
+
+def prove(run: Run) -> Task:
+    """Makes attempts of growing length, until one settles the question or the problem proves too large."""
+    incumbent = run.incumbent
+    ties: list[np.ndarray] = []
+    attempt = 0
+    while True:
+        value = incumbent.value
+        integral = run.instance._units.integral
+        part = reduce(run.problem, value - 1 if integral else value * (1 - 1e-9), value)
+        if part is None:
+            incumbent.prove(value, "weights")
+            return
+        size, left = part.instance.n_incidences, run.scheduler.deadline - time.perf_counter()
+        if size > _MOST_INCIDENCES or size * _LOADING_SECONDS > left:
+            return
+        model, limit, scale = _question(part, value, ties)
+        seconds = max(_FIRST_SECONDS, size * _LOADING_SECONDS) * _GROWTH ** (attempt // 2)
+        job = _job(run, part, model, attempt, seconds)
+        _run_while_relevant(run, job, value)
+
+        if job.status == "INFEASIBLE":
+            incumbent.prove(value if integral or len(ties) < _MOST_TIES else (limit + 1) / scale, "cpsat")
+            incumbent.finished.set()
+        elif (selected := job.selected()) is not None:
+            incumbent.offer(part.lift(selected[: part.instance.k]), "cpsat")
+            if incumbent.value == value:
+                ties.append(_peak_sets(run, part.lift(selected[: part.instance.k])))
+        elif incumbent.value == value:
+            attempt += 1
+        yield job.work
+
+
+def _question(part: Subproblem, value: float, ties: list[np.ndarray]) -> tuple[Any, int, float]:
+    """A model that holds every selection below `value`, its limit on the loads, and that limit's scale.
+
+    Weights without a common unit are rounded down, which also lets in selections that only tie. Those are
+    ruled out one by one. If there are too many, the limit steps just below them, and proves a little less.
+    """
+    instance = part.instance
+    weights, base_loads, scale = integer_amounts(instance)
+    limit = int(value) - 1 if instance._units.integral else math.floor(value * scale)
+    if len(ties) >= _MOST_TIES:
+        limit -= instance.max_degree + 2
+    model = selection_model(instance, weights, base_loads, limit, limit)
+    model.clear_objective()
+    for tie in ties:
+        if np.isin(tie, np.append(part.kept, part.taken)).all():
+            model.proto.constraints.add().bool_or.literals.extend(
+                (-1 - np.flatnonzero(np.isin(part.kept, tie))).tolist()
+            )
+    return model, limit, scale
+
+
+def _peak_sets(run: Run, selected: np.ndarray) -> np.ndarray:
+    """The selected sets of a most loaded element. No better selection holds them all."""
+    rows, peak = run.instance.matrix, run.instance._unit_loads(selected).argmax()
+    return np.intersect1d(rows.indices[rows.indptr[peak] : rows.indptr[peak + 1]], selected)
+
+
+def _job(run: Run, part: Subproblem, model: Any, attempt: int, seconds: float) -> Job:
+    instance = part.instance
+    mode = os.environ.get("MODE", "max2,feas0").split(",")[attempt % 2]
+    seconds = float(os.environ.get("SECS", seconds))
+    job = Job(model, instance.n_sets, int(run.rng.integers(2**31)), 1)
+    if mode.startswith("max") and instance._partition.n_groups == 1:
+        model.proto.constraints[instance.n_elements].linear.domain[1] = instance.n_sets
+        model.proto.objective.vars.extend(range(instance.n_sets))
+        model.proto.objective.coeffs.extend([-1] * instance.n_sets)
+        job.parameters.stop_after_first_solution = True
+    if mode[-1] in "012":
+        job.parameters.linearization_level = int(mode[-1])
+    if "eager" in mode:
+        job.parameters.add_lp_constraints_lazily = False
+    if "core" in mode:
+        job.parameters.optimize_with_core = True
+    if "par" in mode:
+        job.parameters.num_workers = 8
+    if run.scheduler.repeatable:
+        job.parameters.max_deterministic_time = seconds / 4
+        seconds = math.inf
+    job.parameters.max_time_in_seconds = max(min(seconds, run.scheduler.deadline - time.perf_counter()), 0.0)
+    return job
+
+
+def _run_while_relevant(run: Run, job: Job, value: float) -> None:
+    """Once the search has beaten `value` by itself, the question is stale."""
+
+    def stop_if_stale() -> None:
+        if run.incumbent.finished.is_set() or run.incumbent.value < value:
+            job.stop()
+
+    run.scheduler.watchers.append(stop_if_stale)
+    try:
+        if not run.incumbent.finished.is_set():
+            job.run()
+    finally:
+        run.scheduler.watchers.remove(stop_if_stale)

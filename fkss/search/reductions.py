@@ -1,0 +1,88 @@
+"""Removes what cannot matter to a selection that beats the incumbent."""
+
+import numpy as np
+
+from fkss.arrays import Flags, Ints
+from fkss.compiling import inlined, kernel
+from fkss.graph import Graph, elements_of, graph_of, sets_of
+from fkss.instance import Instance
+from fkss.subproblem import Subproblem
+
+_MOST_ROUNDS = 5
+# A round copies the matrix, so on a large one it has to remove this share of something.
+_LARGE, _WORTHWHILE = 200_000, 0.05
+_DOMINANCE_WORK = 20_000_000
+
+
+def reduce(part: Subproblem, harmless: float, to_beat: float) -> Subproblem | None:
+    """A smaller part, or None if no selection has a value below `to_beat`. Loads up to `harmless` do not count.
+
+    Out go the sets that alone reach `to_beat`, the elements that can never pass `harmless`, and those that
+    another element always outweighs. Sets that then burden nobody are taken. One set is always left to choose.
+    """
+    for _ in range(_MOST_ROUNDS):
+        instance = part.instance
+        usable = instance._heights < to_beat
+        if not instance._partition.restricted(
+            np.flatnonzero(usable), np.flatnonzero(usable)[:0]
+        ).is_feasible():
+            return None
+        matters = instance._unit_loads(np.flatnonzero(usable)) > harmless
+        _mark_dominated(
+            graph_of(instance), np.zeros(instance.n_elements, dtype=np.int64), matters, _DOMINANCE_WORK
+        )
+        taken = _free_sets(instance, usable, matters)
+        usable[taken] = False
+        removed = max(np.mean(~usable), np.sum(~matters) / max(instance.n_elements, 1))
+        if removed <= (_WORTHWHILE if instance.n_incidences > _LARGE else 0):
+            break
+        part = part.narrowed(np.flatnonzero(usable), taken, np.flatnonzero(matters))
+    return part
+
+
+def _free_sets(instance: Instance, usable: Flags, matters: Flags) -> Ints:
+    """Under quotas, only as many as each group needs anyway: one more could crowd out a set that is needed."""
+    partition = instance._partition
+    free = np.flatnonzero(usable & (instance._units.weights * (matters.astype(float) @ instance.matrix) == 0))
+    if partition.n_groups > 1:
+        free = free[np.argsort(partition.group_of[free], kind="stable")]
+        group = partition.group_of[free]
+        free = free[np.arange(len(free)) - np.searchsorted(group, group) < partition.least[group]]
+    return free[: instance.k - 1]
+
+
+@inlined
+def _is_within(graph: Graph, inner: int, outer: int) -> bool:
+    """Whether every set of element `inner` also holds element `outer`. Both lists are sorted."""
+    around, at = sets_of(graph, outer), 0
+    for v in sets_of(graph, inner):
+        while at < len(around) and around[at] < v:
+            at += 1
+        if at == len(around) or around[at] != v:
+            return False
+    return True
+
+
+@kernel
+def _mark_dominated(graph: Graph, signature: Ints, matters: Flags, work: int) -> None:
+    """Clears `matters` where another element that matters has all the same sets and no lower base load."""
+    for u in range(len(matters)):
+        for v in sets_of(graph, u):
+            signature[u] |= 1 << (np.int64(v) & 63)
+    for u in range(len(matters)):
+        own = sets_of(graph, u)
+        if not matters[u] or len(own) == 0 or work <= 0:
+            continue
+        smallest = own[0]
+        for v in own:
+            if len(elements_of(graph, v)) < len(elements_of(graph, smallest)):
+                smallest = v
+        # On a large instance each of these visits is a cache miss.
+        work -= 4 * len(own) + len(elements_of(graph, smallest))
+        for other in elements_of(graph, smallest):
+            if signature[u] & ~signature[other] or other == u or not matters[other]:
+                continue
+            work -= min(len(sets_of(graph, other)), 4 * len(own))
+            if graph.base_loads[other] >= graph.base_loads[u] and _is_within(graph, u, other):
+                matters[u] = False
+                break

@@ -1,0 +1,133 @@
+"""A selection, with the cost of flipping each set kept up to date.
+
+The cost of a selection is Σ penalty[u] · max(0, load[u] - target).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fkss.arrays import Flags, Floats, Ids, Ints, Table
+from fkss.compiling import inlined, kernel
+from fkss.graph import Graph, elements_of, graph_of, sets_of
+from fkss.instance import Instance
+from fkss.search import tournament
+from fkss.search.tournament import SCORE, TIE_BREAK, Tournament
+
+# The other two columns of `Scores.sets`. One row is half a cache line.
+WEIGHT, WEIGHT_IF_OUT = 2, 3
+
+
+class Scores(NamedTuple):
+    """Invariant: a set's SCORE is the cost with it less the cost without it, whether it is selected or not.
+
+    `overloaded[:n_overloaded[0]]` lists the elements whose excess is positive, and `place` inverts it.
+    """
+
+    graph: Graph
+    sets: Table
+    selected: Flags
+    tree: Tournament
+    excess: Floats
+    """Each element's load less the target."""
+    penalty: Floats
+    heaviest: Floats
+    """The weight of each element's heaviest set."""
+    overloaded: Ids
+    place: Ids
+    n_overloaded: Ints
+    work: Ints
+    """Counts the scores visited: a clock that runs the same on every machine."""
+
+
+def empty_scores(instance: Instance) -> Scores:
+    """Set `selected` and `penalty`, then call `rescore`."""
+    n, m, partition = instance.n_elements, instance.n_sets, instance._partition
+    sets = np.zeros((m, 4))
+    sets[:, WEIGHT] = instance._units.weights
+    return Scores(
+        graph=graph_of(instance),
+        sets=sets,
+        selected=np.zeros(m, dtype=bool),
+        tree=tournament.build_tournament(partition.group_of, partition.n_groups),
+        excess=np.zeros(n),
+        penalty=np.ones(n),
+        heaviest=np.zeros(n),
+        overloaded=np.zeros(n, dtype=np.uint32),
+        place=np.zeros(n, dtype=np.uint32),
+        n_overloaded=np.zeros(1, dtype=np.int64),
+        work=np.zeros(1, dtype=np.int64),
+    )
+
+
+@inlined
+def _share(sets: Table, v: int, excess: float) -> float:
+    """How much of an element's excess is due to set v, or would be if v were added."""
+    return min(max(excess + sets[v, WEIGHT_IF_OUT], 0.0), sets[v, WEIGHT])
+
+
+@inlined
+def _track_overload(scores: Scores, u: int, before: float, after: float) -> None:
+    if before <= 0 < after:
+        scores.overloaded[scores.n_overloaded[0]], scores.place[u] = u, scores.n_overloaded[0]
+        scores.n_overloaded[0] += 1
+    elif after <= 0 < before:
+        scores.n_overloaded[0] -= 1
+        last = scores.overloaded[scores.n_overloaded[0]]
+        scores.overloaded[scores.place[u]], scores.place[last] = last, scores.place[u]
+
+
+@inlined
+def _charge(scores: Scores, u: int, penalty: float) -> None:
+    sets, excess = scores.sets, scores.excess[u]
+    members = sets_of(scores.graph, u)
+    for v in members:
+        sets[v, SCORE] += penalty * _share(sets, v, excess)
+    scores.work[0] += len(members)
+
+
+@inlined
+def raise_penalty(scores: Scores, u: int, amount: float) -> None:
+    scores.penalty[u] += amount
+    _charge(scores, u, amount)
+
+
+@inlined
+def flip(scores: Scores, flipped: int, adding: bool) -> None:
+    """Adds or drops a set. Either way it is no candidate for adding until its TIE_BREAK is made finite."""
+    sets, own_score = scores.sets, scores.sets[flipped, SCORE]
+    change = sets[flipped, WEIGHT] if adding else -sets[flipped, WEIGHT]
+    sets[flipped, TIE_BREAK] = np.inf
+    for u in elements_of(scores.graph, flipped):
+        before, after = scores.excess[u], scores.excess[u] + change
+        scores.excess[u] = after
+        scores.work[0] += 2
+        if max(before, after) + scores.heaviest[u] <= 0:
+            continue
+        _track_overload(scores, u, before, after)
+        members, penalty = sets_of(scores.graph, u), scores.penalty[u]
+        scores.work[0] += len(members)
+        for v in members:
+            sets[v, SCORE] += penalty * (_share(sets, v, after) - _share(sets, v, before))
+            if not adding:
+                tournament.key_fell(scores.tree, sets, v)
+    scores.selected[flipped] = adding
+    sets[flipped, SCORE], sets[flipped, WEIGHT_IF_OUT] = own_score, 0.0 if adding else sets[flipped, WEIGHT]
+
+
+@kernel
+def rescore(scores: Scores, target: float) -> None:
+    """Establishes the invariant from `selected` and `penalty` alone. That also clears rounding drift."""
+    sets = scores.sets
+    for v in range(len(sets)):
+        sets[v, SCORE], sets[v, WEIGHT_IF_OUT] = 0.0, 0.0 if scores.selected[v] else sets[v, WEIGHT]
+    scores.n_overloaded[0] = 0
+    for u in range(len(scores.excess)):
+        load, heaviest = scores.graph.base_loads[u], 0.0
+        for v in sets_of(scores.graph, u):
+            load += sets[v, WEIGHT] - sets[v, WEIGHT_IF_OUT]
+            heaviest = max(heaviest, sets[v, WEIGHT])
+        scores.excess[u], scores.heaviest[u] = load - target, heaviest
+        _track_overload(scores, u, 0.0, load - target)
+        _charge(scores, u, scores.penalty[u])
+    tournament.rebuild(scores.tree, sets)

@@ -1,0 +1,48 @@
+"""Random set systems with a maximum degree Δ on both sides."""
+
+from typing import Any
+
+import numpy as np
+
+from fkss import Instance, checks
+from fkss.arrays import Ints
+from fkss.io.limits import check_size
+from generators.common import Extras, random_source
+
+
+def bounded_degree(
+    *, n: int = 100, m: int = 100, degree: int = 6, k: float = 0.4, seed: int = 0, **extras: Any
+) -> Instance:
+    """The smaller side has exactly this degree, and the larger shares those memberships out evenly."""
+    n, m, rng = checks.whole("n", n, 1), checks.whole("m", m, 1), random_source(seed)
+    small, large = sorted((n, m))
+    degree = checks.whole("degree", degree, 1, large)
+    check_size("bounded_degree", elements=n, sets=m, incidences=small * degree)
+    if 2 * degree <= large:
+        partners = _partners(small, large, degree, rng)
+    else:  # dense graphs are easier to draw by the edges that they lack
+        present = np.ones((small, large), dtype=bool)
+        present[np.arange(small)[:, None], _partners(small, large, large - degree, rng)] = False
+        partners = np.nonzero(present)[1]
+    owners = np.repeat(np.arange(small), degree)
+    rows, columns = (owners, partners.ravel()) if n <= m else (partners.ravel(), owners)
+    return Extras.checked(extras).instance(rows, columns, (n, m), k, rng)
+
+
+def _partners(small: int, large: int, degree: int, rng: np.random.Generator) -> Ints:
+    """The configuration model: a row of distinct partners for each vertex of the smaller side.
+
+    Each repeated partner is swapped with a random other that its row lacks. That may leave a repeat in the
+    other row, which then waits its turn, so the number of repeats never rises.
+    """
+    partners = rng.permutation(large)[rng.permutation(small * degree) % large].reshape(small, degree)
+    partners.sort()
+    repeats = np.argwhere(partners[:, 1:] == partners[:, :-1]).tolist()
+    while repeats:
+        row, slot = repeats.pop()
+        while np.count_nonzero(partners[row] == partners[row, slot]) > 1:
+            other = divmod(int(rng.integers(partners.size)), degree)
+            if partners[other] not in partners[row]:
+                partners[row, slot], partners[other] = partners[other], partners[row, slot]
+                repeats.append(other)
+    return partners

@@ -1,0 +1,33 @@
+"""Random laminar families."""
+
+from typing import Any
+
+import numpy as np
+
+from fkss import Instance, checks
+from fkss.io.limits import check_size
+from generators.common import Extras, random_source
+
+
+def laminar(*, m: int = 200, depth: int = 6, k: float = 0.9, seed: int = 0, **extras: Any) -> Instance:
+    """A forest of m sets, `depth` levels deep, whose levels grow geometrically.
+
+    Each set has a random parent on the level above. It holds one element of its own, and those of its children.
+    """
+    m, rng = checks.whole("m", m, 1), random_source(seed)
+    depth = checks.whole("depth", depth, 1, m)
+    check_size("laminar", sets=m, incidences=depth * (depth + 1) // 2)
+    growth = np.cumsum(np.geomspace(1, max(m / depth, 1), depth))
+    start = np.append(0, np.round(growth / growth[-1] * (m - depth)).astype(int) + np.arange(1, depth + 1))
+    level = np.repeat(np.arange(depth), np.diff(start))
+    check_size("laminar", incidences=int(level.sum()) + m)
+    above = np.maximum(level - 1, 0)
+    parent = rng.integers(start[above], start[above + 1])
+
+    # The elements of levels `up` and below each have an ancestor `up` levels above.
+    ancestors = [np.arange(m)]
+    for up in range(1, depth):
+        ancestors.append(parent[ancestors[-1][start[up] - start[up - 1] :]])
+    rows = np.concatenate([np.arange(first, m) for first in start[:-1]])
+    columns = rng.permutation(m)[np.concatenate(ancestors)]
+    return Extras.checked(extras).instance(rng.permutation(m)[rows], columns, (m, m), k, rng)

@@ -1,0 +1,60 @@
+"""Instances with a hidden selection that is optimal by construction."""
+
+from typing import Any
+
+import numpy as np
+
+from fkss import InputError, Instance, checks
+from fkss.arrays import Ints
+from fkss.io.limits import check_size
+from generators.common import Extras, demand, random_source, solved
+
+
+def planted(
+    *, n: int = 100, m: int = 200, layers: int = 3, k: float = 0.25, seed: int = 0, **extras: Any
+) -> Instance:
+    """The k hidden sets form `layers` partitions of the elements, each with one weight, so all loads are equal.
+
+    No other set adds less load in all than a hidden one. So no selection has a lower mean load, and none
+    a lower largest load.
+    """
+    n, m, rng, options = (
+        checks.whole("n", n, 1),
+        checks.whole("m", m, 1),
+        random_source(seed),
+        Extras.checked(extras),
+    )
+    count = demand(k, m)
+    layers = checks.whole("layers", layers, 1, count)
+    check_size("planted", elements=n, sets=m, incidences=n * layers)
+    layer_weights = options.draw_weights(layers, rng)
+    # A heavier layer is cut into more and smaller sets, so that all hidden sets add about the same load.
+    cuts = np.round(np.cumsum(layer_weights) / layer_weights.sum() * (count - layers)).astype(int)
+    parts = np.diff(cuts, prepend=0) + 1
+    if parts.max() > n:
+        raise InputError(
+            f"planted cannot cut n = {n} elements into {parts.max()} sets; lower k, or raise n or layers"
+        )
+    hidden_rows = np.concatenate([rng.permutation(n) for _ in parts])
+    hidden_columns = np.concatenate(
+        [first + np.arange(n) % part for first, part in zip(np.cumsum(parts) - parts, parts, strict=True)]
+    )
+    hidden_weights = np.repeat(layer_weights, parts)
+
+    most_added = (hidden_weights * np.bincount(hidden_columns)).max()
+    decoy_weights = rng.choice(hidden_weights[hidden_weights * n >= most_added], m - count)
+    sizes = np.ceil(most_added / decoy_weights).astype(int)
+    check_size("planted", incidences=n * layers + int(sizes.sum()))
+    rows = np.append(hidden_rows, _distinct_draws(n, sizes, rng))
+    order = rng.permutation(m)
+    columns = order[np.append(hidden_columns, np.repeat(np.arange(count, m), sizes))]
+    weights = np.empty(m)
+    weights[order] = np.append(hidden_weights, decoy_weights)
+    return solved(options.instance(rows, columns, (n, m), count, rng, weights), float(layer_weights.sum()))
+
+
+def _distinct_draws(n: int, sizes: Ints, rng: np.random.Generator) -> Ints:
+    """For each size, that many distinct elements. Sorted draws from a shorter range, spread out, are distinct."""
+    owner = np.repeat(np.arange(len(sizes)), sizes)
+    draws = np.sort(owner * n + rng.integers(0, n - sizes[owner] + 1)) % n
+    return draws + np.arange(len(owner)) - (np.cumsum(sizes) - sizes)[owner]
