@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from fkss.algorithms import honours
     from fkss.applications import house_refugees, minimax_approval
     from fkss.instance import Instance
-    from fkss.io import read
+    from fkss.io.reading import read
     from fkss.lp.relaxation import Relaxation, relax
     from fkss.result import Outcome, Result
     from fkss.solving import solve
@@ -39,7 +39,7 @@ _HOMES = {
     "honours": "algorithms",
     "house_refugees": "applications",
     "minimax_approval": "applications",
-    "read": "io",
+    "read": "io.reading",
     "relax": "lp.relaxation",
     "solve": "solving",
 }

@@ -2,13 +2,16 @@
 
 import math
 from dataclasses import dataclass, fields
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import numpy as np
 
 from fkss import InputError, Instance, checks
 from fkss.arrays import Floats, Ints
 from fkss.io.dataset import memberships
+
+_Family = TypeVar("_Family", bound=Callable[..., Instance])
 
 WEIGHTS = ("equal", "uniform", "heavy_tailed", "log_uniform")
 
@@ -29,6 +32,24 @@ def solved(instance: Instance, optimum: float) -> Instance:
         return instance
     return SolvedInstance(
         **{field.name: getattr(instance, field.name) for field in fields(Instance)}, optimum=optimum
+    )
+
+
+def seedless_when(condition: Callable[[dict[str, Any]], bool]) -> Callable[[_Family], _Family]:
+    """Declares for which parameters a family ignores its seed. A sweep then builds that instance only once."""
+
+    def declare(family: _Family) -> _Family:
+        family.__dict__["is_seedless"] = condition
+        return family
+
+    return declare
+
+
+def draws_no_extras(parameters: dict[str, Any]) -> bool:
+    return (
+        parameters.get("weights", "equal") == "equal"
+        and not parameters.get("groups")
+        and not parameters.get("base_load")
     )
 
 

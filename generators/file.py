@@ -7,9 +7,10 @@ from typing import Any
 from fkss import Instance
 from fkss.io.options import Options
 from fkss.io.reading import load
-from generators.common import WEIGHTS, Extras, demand, random_source
+from generators.common import WEIGHTS, Extras, demand, random_source, seedless_when
 
 
+@seedless_when(lambda parameters: parameters.get("weights") not in WEIGHTS)
 def file(
     *,
     path: str,

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from fkss import InputError, Instance, checks
-from generators.common import Extras, demand, random_source, solved
+from generators.common import Extras, demand, draws_no_extras, random_source, seedless_when, solved
 
 _MOST_ELEMENTS = math.comb(36, 6)
 
 
+@seedless_when(draws_no_extras)
 def integrality_gap(
     *, k: float = 3, m: int | None = None, degree: int | None = None, seed: int = 0, **extras: Any
 ) -> Instance:

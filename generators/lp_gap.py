@@ -6,9 +6,10 @@ import numpy as np
 
 from fkss import Instance, checks
 from fkss.io.limits import check_size
-from generators.common import Extras, random_source, solved
+from generators.common import Extras, draws_no_extras, random_source, seedless_when, solved
 
 
+@seedless_when(draws_no_extras)
 def lp_gap(*, m: int = 20, k: float = 1, seed: int = 0, **extras: Any) -> Instance:
     """m disjoint singletons. The optimum is the k-th lowest weight; with equal ones, the plain LP gives k/m."""
     m = checks.whole("m", m, 1)

@@ -14,7 +14,7 @@ from fkss.lp.bracket import Bracket, LpSolver
 from fkss.lp.certificate import Certificate
 
 # Up to about here HiGHS takes a fraction of a second, gives an exact vertex, and needs no compilation.
-_HIGHS_MOST_INCIDENCES = 5_000
+_HIGHS_MOST_SIZE = 6_000
 _HIGHS_TOLERANCE = 1e-9
 _FINEST_TOLERANCE = 1e-9
 # A first-order run stops here at the latest, with a bracket that is wider than asked and still valid.
@@ -67,11 +67,9 @@ def relax(
     """
     if not isinstance(instance, Instance):
         raise InputError(f"relax needs an fkss.Instance, got {type(instance).__name__}")
-    method = checks.choice("LP method", method, ("auto", "highs", "first_order"))
+    method = chosen_method(instance, method)
     tolerance = max(checks.positive("tolerance", tolerance), _FINEST_TOLERANCE)
     seconds = math.inf if time_limit is None else checks.positive("time_limit", time_limit)
-    if method == "auto":
-        method = "highs" if instance.n_incidences <= _HIGHS_MOST_INCIDENCES else "first_order"
 
     # Imported before the clock starts, since an import may compile.
     if method == "highs":
@@ -94,3 +92,9 @@ def relax(
         allowed=frozen(instance._heights <= (np.inf if plain else bracket.upper)),
         certificate=bracket.certificate,
     )
+
+
+def chosen_method(instance: Instance, method: str) -> str:
+    if checks.choice("LP method", method, ("auto", "highs", "first_order")) != "auto":
+        return method
+    return "highs" if instance.n_incidences + instance.n_sets <= _HIGHS_MOST_SIZE else "first_order"

@@ -56,7 +56,7 @@ def _stages(run: Run) -> Task:
     yield 0.0
     reduced = reduce(whole, incumbent.bound, incumbent.value)
     if reduced is None:
-        incumbent.prove(incumbent.value, "weights")
+        incumbent.prove(incumbent.value, "reductions")
         return
     if reduced is not whole and _solve_special_case(run, reduced):
         return
@@ -66,7 +66,8 @@ def _stages(run: Run) -> Task:
     if _solve_tiny_case(run, reduced):
         return
     run.scheduler.add(knapsack_bound(run), share=0.5)
-    run.scheduler.add(_prove(run), delay=_HEAD_START)
+    # A proof in many short pieces is no proof, so where there are several threads it keeps one.
+    run.scheduler.add(_prove(run), share=1.0 if run.scheduler.threads == 1 else 8.0, delay=_HEAD_START)
 
 
 def _solve_special_case(run: Run, part: Subproblem) -> bool:
@@ -96,6 +97,7 @@ def _accept_optimum(run: Run, part: Subproblem, outcome: Outcome, source: str) -
 
 
 def _prove(run: Run) -> Task:
+    yield from run.wait_for_stall()
     # Loading CP-SAT takes longer than most small instances need in all.
     from fkss.search.proof import prove
 

@@ -23,7 +23,7 @@ class Incumbent:
         self.value, self.bound = math.inf, instance._floor
         self.certificate: Certificate | None = None
         self.trace: list[TracePoint] = []
-        self._found_by, self._bound_by = "", "weights"
+        self._found_by, self._bound_by = "", "floor"
         self.offer(instance._partition.cheapest(instance._heights), "lightest")
         if instance.k == instance.n_sets:
             self.prove(self.value, "only_selection")

@@ -108,6 +108,8 @@ def _walk(
         elif stalled:
             margin = max(margin / 2, least_margin)
         _spend(run, max(steps, stalled > 0))
+        if not stalled:
+            run.steps_at_last_gain = run.steps
         yield (walker.work - work) * WORK_SECONDS
 
 

@@ -6,7 +6,6 @@ further with those than with the plain model's variable T.
 
 import itertools
 import math
-import os
 import time
 from typing import Any
 
@@ -21,7 +20,9 @@ from fkss.subproblem import Subproblem
 _MOST_INCIDENCES = 400_000
 # CP-SAT cannot be stopped while it loads a model, which takes about this long for each incidence.
 _LOADING_SECONDS = 1e-5
-_FIRST_SECONDS, _GROWTH = 0.25, 4
+_FIRST_SECONDS, _GROWTH = 1.0, 8
+# A budget of iterations is often worth far less than a second, and the proof must not dwarf it.
+_REPEATABLE_SHARE = 0.1
 _MOST_TIES = 20
 
 
@@ -31,27 +32,32 @@ def prove(run: Run) -> Task:
     ties: list[np.ndarray] = []
     attempt = 0
     while True:
+        yield from run.wait_for_stall()
         value = incumbent.value
         integral = run.instance._units.integral
         part = reduce(run.problem, value - 1 if integral else value * (1 - 1e-9), value)
         if part is None:
-            incumbent.prove(value, "weights")
+            incumbent.prove(value, "reductions")
             return
         size, left = part.instance.n_incidences, run.scheduler.deadline - time.perf_counter()
         if size > _MOST_INCIDENCES or size * _LOADING_SECONDS > left:
             return
         model, limit, scale = _question(part, value, ties)
-        seconds = max(_FIRST_SECONDS, size * _LOADING_SECONDS) * _GROWTH ** (attempt // 2)
-        job = _job(run, part, model, attempt, seconds)
+        job = _job(run, part, model, attempt)
         _run_while_relevant(run, job, value)
 
         if job.status == "INFEASIBLE":
             incumbent.prove(value if integral or len(ties) < _MOST_TIES else (limit + 1) / scale, "cpsat")
             incumbent.finished.set()
         elif (selected := job.selected()) is not None:
-            incumbent.offer(part.lift(selected[: part.instance.k]), "cpsat")
+            found = part.lift(
+                part.instance._partition.cheapest(
+                    -np.bincount(selected, minlength=len(part.kept)).astype(float)
+                )
+            )
+            incumbent.offer(found, "cpsat")
             if incumbent.value == value:
-                ties.append(_peak_sets(run, part.lift(selected[: part.instance.k])))
+                ties.append(_peak_sets(run, found))
         elif incumbent.value == value:
             attempt += 1
         yield job.work
@@ -84,28 +90,29 @@ def _peak_sets(run: Run, selected: np.ndarray) -> np.ndarray:
     return np.intersect1d(rows.indices[rows.indptr[peak] : rows.indptr[peak + 1]], selected)
 
 
-def _job(run: Run, part: Subproblem, model: Any, attempt: int, seconds: float) -> Job:
+def _job(run: Run, part: Subproblem, model: Any, attempt: int) -> Job:
+    """Attempts alternate between two readings of the question, with ever more time."""
     instance = part.instance
-    mode = os.environ.get("MODE", "max2,feas0").split(",")[attempt % 2]
-    seconds = float(os.environ.get("SECS", seconds))
-    job = Job(model, instance.n_sets, int(run.rng.integers(2**31)), 1)
-    if mode.startswith("max") and instance._partition.n_groups == 1:
+    job = Job(model, instance.n_sets, int(run.rng.integers(2**31)), workers=1)
+    seconds = max(_FIRST_SECONDS, instance.n_incidences * _LOADING_SECONDS) * _GROWTH ** (attempt // 2)
+    if attempt % 2 == 0:
+        # "How many sets fit?" gives the LP and its cuts an objective to work on. That wins most often.
         model.proto.constraints[instance.n_elements].linear.domain[1] = instance.n_sets
         model.proto.objective.vars.extend(range(instance.n_sets))
         model.proto.objective.coeffs.extend([-1] * instance.n_sets)
         job.parameters.stop_after_first_solution = True
-    if mode[-1] in "012":
-        job.parameters.linearization_level = int(mode[-1])
-    if "eager" in mode:
-        job.parameters.add_lp_constraints_lazily = False
-    if "core" in mode:
-        job.parameters.optimize_with_core = True
-    if "par" in mode:
-        job.parameters.num_workers = 8
+        job.parameters.linearization_level = 2
+    else:
+        # "Do k sets fit?" leans on clause learning, which wins where the LP is weak.
+        seconds /= 2
+    left = max(run.scheduler.deadline - time.perf_counter(), 0.0)
     if run.scheduler.repeatable:
-        job.parameters.max_deterministic_time = seconds / 4
-        seconds = math.inf
-    job.parameters.max_time_in_seconds = max(min(seconds, run.scheduler.deadline - time.perf_counter()), 0.0)
+        job.parameters.max_deterministic_time = seconds * _REPEATABLE_SHARE
+    # An attempt that would leave too little for a longer one takes it all, unless the search needs its thread.
+    take_all = run.scheduler.repeatable or (attempt >= 2 and left < 3 * seconds and run.scheduler.threads > 1)
+    job.parameters.max_time_in_seconds = (
+        left if take_all else min(seconds, left / (1 if run.scheduler.threads > 1 else 3))
+    )
     return job
 
 

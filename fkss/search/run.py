@@ -1,7 +1,6 @@
 """One run of `local_search` or `auto`: its budget, and what its tasks share."""
 
 import math
-import os
 import time
 from collections.abc import Callable
 from typing import NamedTuple
@@ -10,6 +9,7 @@ import numpy as np
 
 from fkss import checks
 from fkss.arrays import Floats
+from fkss.cores import usable_cores
 from fkss.errors import InputError
 from fkss.instance import Instance
 from fkss.result import Outcome, TracePoint
@@ -21,6 +21,7 @@ DEFAULT_SECONDS = 10.0
 _MOST_DEFAULT_WORKERS = 8
 # What checking and labelling the answer costs afterwards, for each incidence and each set.
 _WRAP_UP_SECONDS = 1e-8
+_SKIPPED_TURN = 0.02
 # The nominal time of one unit of work: about one visit to one incidence.
 WORK_SECONDS = 4e-9
 
@@ -49,11 +50,12 @@ class Run:
         self.iterations = None if iterations is None else checks.whole("iterations", iterations)
         self.seconds = time_limit or (DEFAULT_SECONDS if iterations is None else math.inf)
         threads = (
-            min(_usable_cores(), _MOST_DEFAULT_WORKERS)
+            min(usable_cores(), _MOST_DEFAULT_WORKERS)
             if workers is None
             else checks.whole("workers", workers, 1, 256)
         )
-        self.instance, self.steps = instance, 0
+        self.instance = instance
+        self.steps = self.steps_at_last_gain = 0
         self.guide: Guide | None = None
         self.rng = np.random.default_rng(seed)
         self.incumbent = Incumbent(
@@ -67,6 +69,11 @@ class Run:
     def steps_left(self) -> int:
         return 2**62 if self.iterations is None else self.iterations - self.steps
 
+    def wait_for_stall(self) -> Task:
+        """Gives up its turns until the search has gone as long without a gain as it took to make the last."""
+        while self.steps < 2 * self.steps_at_last_gain:
+            yield _SKIPPED_TURN
+
     def execute(self, task: Task, progress: Callable[[TracePoint], None] | None) -> Outcome:
         if progress is not None:
             if not callable(progress):
@@ -79,7 +86,3 @@ class Run:
         self.scheduler.add(task)
         interrupted = self.scheduler.run()
         return self.incumbent.outcome(interrupted, self.steps)
-
-
-def _usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

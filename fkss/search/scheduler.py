@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 
 # A task yields after each slice, with that slice's nominal seconds: a count of work, not a reading of a clock.
+# It is charged at least half of them, so yielding some without working gives up its turn.
 Task = Iterator[float]
 
 _POLL_SECONDS = 0.01
@@ -73,7 +74,7 @@ class Scheduler:
                 used, share, task = entry
                 started = time.perf_counter()
                 nominal = next(task, math.inf)
-                seconds = nominal if self.repeatable else time.perf_counter() - started
+                seconds = nominal if self.repeatable else max(time.perf_counter() - started, nominal / 2)
                 with self._changed:
                     self._busy -= 1
                     if nominal < math.inf:

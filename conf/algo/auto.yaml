@@ -1,0 +1,4 @@
+name: auto
+function: auto
+time_limit: null
+iterations: null

@@ -1,0 +1,3 @@
+name: brute_force
+function: brute_force
+objective: minimax

@@ -1,0 +1,6 @@
+name: cpsat
+function: cpsat
+objective: minimax
+time_limit: null
+work_limit: null
+presolve: true

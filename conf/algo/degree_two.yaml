@@ -1,0 +1,2 @@
+name: degree_two
+function: degree_two

@@ -1,0 +1,2 @@
+name: greedy
+function: greedy

@@ -1,0 +1,2 @@
+name: laminar
+function: laminar

@@ -1,0 +1,4 @@
+name: local_search
+function: local_search
+time_limit: null
+iterations: null

@@ -1,0 +1,6 @@
+name: milp
+function: milp
+objective: minimax
+time_limit: null
+node_limit: null
+presolve: true

@@ -1,0 +1,6 @@
+name: pipage
+function: pipage
+scale: null
+trim: false
+lp_method: auto
+lp_tolerance: 0.01

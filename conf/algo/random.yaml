@@ -1,0 +1,2 @@
+name: random
+function: random

@@ -1,0 +1,18 @@
+# Settings shared by `experiments.run` and `experiments.sweep`. docs/experiments.md explains each.
+defaults:
+  - executor: local
+  - _self_
+
+repeats: 1          # runs of each algorithm on each instance, with different random streams
+time_limit: null    # seconds, for every algorithm that takes one and has none of its own
+threads: 1          # for each run
+dry_run: false
+
+baseline:           # finds the optimum, or brackets it
+  enabled: true
+  time_limit: 10
+  iterations: null  # a repeatable budget, in place of the time limit
+
+limits:             # enforced from outside the run
+  seconds: 600
+  memory_mb: null   # by default, an equal share of the memory there is

@@ -1,0 +1,12 @@
+name: ads
+function: generators.ads:ads
+n: 300
+m: 100
+dislikes: 6
+topics: 8
+focus: 0.8
+k: 0.3
+weights: equal
+spread: 100
+groups: 0
+base_load: 0

@@ -1,0 +1,10 @@
+name: bounded_degree
+function: generators.bounded_degree:bounded_degree
+n: 100
+m: 100
+degree: 6
+k: 0.4
+weights: equal
+spread: 100
+groups: 0
+base_load: 0

@@ -1,0 +1,10 @@
+name: degree_two
+function: generators.degree_two:degree_two
+m: 200
+length: 9
+cycles: 0.5
+k: 0.48
+weights: equal
+spread: 100
+groups: 0
+base_load: 0

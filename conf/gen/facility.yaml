@@ -1,0 +1,11 @@
+name: facility
+function: generators.facility:facility
+n: 400
+m: 120
+towns: 6
+radius: 0.1
+k: 0.5
+weights: equal
+spread: 100
+groups: 0
+base_load: 0

@@ -1,0 +1,9 @@
+name: integrality_gap
+function: generators.integrality_gap:integrality_gap
+k: 3
+m: null
+degree: null
+weights: equal
+spread: 100
+groups: 0
+base_load: 0

@@ -1,0 +1,9 @@
+name: laminar
+function: generators.laminar:laminar
+m: 200
+depth: 6
+k: 0.9
+weights: equal
+spread: 100
+groups: 0
+base_load: 0

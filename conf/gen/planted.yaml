@@ -1,0 +1,10 @@
+name: planted
+function: generators.planted:planted
+n: 100
+m: 200
+layers: 3
+k: 0.25
+weights: equal
+spread: 100
+groups: 0
+base_load: 0

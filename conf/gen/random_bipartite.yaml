@@ -1,0 +1,10 @@
+name: random_bipartite
+function: generators.random_bipartite:random_bipartite
+n: 80
+m: 100
+set_size: 6
+k: 0.4
+weights: equal
+spread: 100
+groups: 0
+base_load: 0

@@ -1,0 +1,1 @@
+"""The speed and quality targets, measured beside the peers in one run."""

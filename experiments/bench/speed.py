@@ -1,0 +1,132 @@
+"""The speed of the relaxation, of `auto` on a very large instance, and of the polynomial cases."""
+
+import resource
+import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+from typing import Any
+
+import numpy as np
+
+from experiments.bench.measuring import median_seconds, table, verdict
+from fkss import Instance, Relaxation, algorithms, relax, solve
+from fkss.lp.highs import Highs
+from generators.degree_two import degree_two
+from generators.laminar import laminar
+from generators.random_bipartite import random_bipartite
+
+_HIGHS_SECONDS = 60.0
+
+
+def _random(size: int, **more: Any) -> Instance:
+    return random_bipartite(n=size, m=size, set_size=10, **({"k": 0.3} | more))
+
+
+def _relax_fresh(size: int, **more: Any) -> Relaxation:
+    """The median of three, each on a new instance, so that nothing is cached."""
+    runs = [relax(_random(size, **more), "first_order", 0.01) for _ in range(3)]
+    return sorted(runs, key=lambda run: run.runtime)[1]
+
+
+def relaxation() -> str:
+    ours, instance = _relax_fresh(4000), _random(4000)
+    highs = {}
+    for method in ("highs-ds", "highs-ipm"):
+        started = time.perf_counter()
+        finished = list(
+            Highs(instance, started + _HIGHS_SECONDS, method).estimates(np.ones(4000, dtype=bool))
+        )
+        highs[method] = time.perf_counter() - started, bool(finished)
+    speed_up = min(seconds for seconds, _ in highs.values()) / ours.runtime
+    peers = ", ".join(
+        f"{name} {'' if done else 'stopped at '}{seconds:.1f} s" for name, (seconds, done) in highs.items()
+    )
+    rows = [
+        [
+            "4,000 × 4,000, 40,000 incidences",
+            f"{ours.runtime:.3f} s; {peers}: {speed_up:.0f} times faster",
+            "100 times",
+            verdict(speed_up >= 100),
+        ]
+    ]
+    for name, more in (
+        ("equal weights", {}),
+        ("weights 1 to 100", {"weights": "uniform"}),
+        ("weights 1 to 10⁶", {"weights": "log_uniform", "spread": 10**6}),
+    ):
+        run = _relax_fresh(100_000, **more)
+        met = run.runtime < 0.5 and run.upper <= 1.01 * run.lower
+        rows.append(
+            [
+                f"a million incidences, {name}",
+                f"{run.runtime:.2f} s, T* from {run.lower:g} to {run.upper:g}",
+                "0.5 s",
+                verdict(met),
+            ]
+        )
+    return table(["1% relaxation", "measured", "target", ""], rows)
+
+
+def scale() -> str:
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        status, value, seconds, gigabytes = pool.submit(_solve_largest).result()
+    rows = [
+        [
+            "time",
+            f"{seconds:.1f} s, value {value:g}, {status}",
+            "proven in 30 s",
+            verdict(status == "optimal" and seconds < 30),
+        ],
+        ["peak memory, generating included", f"{gigabytes:.2f} GB", "2 GB", verdict(gigabytes < 2)],
+    ]
+    return table(["ten million incidences", "measured", "target", ""], rows)
+
+
+def _solve_largest() -> tuple[str, float, float, float]:
+    result = solve(_random(1_000_000), time_limit=60)
+    return (
+        result.status,
+        result.value,
+        result.runtime,
+        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9,
+    )
+
+
+def polynomial() -> str:
+    rows = []
+    for name, family in (("degree_two", degree_two), ("laminar", laminar)):
+        algorithms.load(name)
+        small, large = (
+            float(
+                np.median(
+                    [solve(family(m=m, weights="uniform", spread=10**6), name).runtime for _ in range(5)]
+                )
+            )
+            for m in (100_000, 1_000_000)
+        )
+        rows.append(
+            [
+                f"`{name}`",
+                f"{small:.3f} s",
+                f"{large:.2f} s",
+                verdict(large < 5),
+                f"{large / small:.1f}",
+                verdict(large / small <= 15),
+            ]
+        )
+    return table(["", "100,000 sets", "a million", "under 5 s", "growth", "at most 15"], rows)
+
+
+def overhead() -> str:
+    """The same incidences, plain and with both conditions, through the same kernels."""
+    rows = []
+    for name, more in (("plain", {}), ("quotas and base loads", {"groups": 50, "base_load": 30})):
+        instance = _random(5000, weights="uniform", **more)
+        actions = (
+            partial(relax, instance, "first_order"),
+            partial(solve, instance, "greedy"),
+            partial(solve, instance, "local_search", iterations=300_000),
+        )
+        rows.append([name, *(f"{median_seconds(action, 5):.3f} s" for action in actions)])
+    return table(["50,000 incidences", "1% relaxation", "`greedy`", "300,000 swaps"], rows)

@@ -1,0 +1,77 @@
+"""A hash of the source that a function can reach, so that an edit anywhere in it is noticed."""
+
+import ast
+import hashlib
+import sys
+import sysconfig
+from collections.abc import Iterator
+from functools import cache
+from importlib.machinery import PathFinder
+from pathlib import Path
+
+import fkss
+
+_OURS = ("fkss", "generators", "experiments")
+_LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
+
+
+@cache
+def code_version(*modules: str) -> str:
+    """Follows imports through our packages, the modules' own, and any that is not an installed library."""
+    followed = {*_OURS, *(module.partition(".")[0] for module in modules)}
+    sources: dict[str, Path] = {}
+    pending = list(modules)
+    while pending:
+        name = pending.pop()
+        path = None if name in sources else _find(name)
+        if path and (name.partition(".")[0] in followed or not str(path).startswith(_LIBRARIES)):
+            sources[name] = path
+            pending += _imports(name, path)
+    digest = hashlib.sha256()
+    for name in sorted(sources):
+        digest.update(name.encode() + b"\0" + sources[name].read_bytes())
+    return digest.hexdigest()[:12]
+
+
+def _find(name: str) -> Path | None:
+    """A module's file, found without importing anything."""
+    parts = name.split(".")
+    loaded = getattr(sys.modules.get(parts[0]), "__spec__", None)
+    spec = loaded or PathFinder.find_spec(parts[0])
+    if spec is None:
+        return None
+    if len(parts) == 1:
+        return Path(spec.origin) if spec.origin and spec.has_location else None
+    bases = [Path(folder, *parts[1:]) for folder in spec.submodule_search_locations or ()]
+    return next(
+        (p for base in bases for p in (base / "__init__.py", base.with_suffix(".py")) if p.is_file()), None
+    )
+
+
+@cache
+def _imports(name: str, path: Path) -> list[str]:
+    if path.suffix != ".py":
+        return []
+    package = name if path.name == "__init__.py" else name.rpartition(".")[0]
+    found = [package] if package and package.partition(".")[0] not in _OURS else []
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.Import):
+            found += [module for alias in node.names for module in _behind(alias.name, "*")]
+        elif isinstance(node, ast.ImportFrom):
+            parent = package.rsplit(".", node.level - 1)[0] if node.level else ""
+            module = ".".join(filter(None, (parent, node.module)))
+            found += [each for alias in node.names for each in _behind(module, alias.name)]
+    return found
+
+
+def _behind(module: str, attribute: str) -> Iterator[str]:
+    """The modules that `from module import attribute` may load. fkss loads its names, and its algorithms, lazily."""
+    if module != "fkss":
+        yield from (module, f"{module}.{attribute}")
+    elif attribute in ("*", "solve", "house_refugees", "minimax_approval"):
+        from fkss.algorithms import BUILT_IN
+
+        yield from (f"fkss.{home}" for home in fkss._HOMES.values())
+        yield from (target.partition(":")[0] for target in BUILT_IN.values())
+    else:
+        yield f"fkss.{fkss._HOMES.get(attribute, attribute)}"

@@ -1,0 +1,32 @@
+"""What the `python -m experiments.*` commands share: help, plain errors and exit codes."""
+
+import signal
+import sys
+import warnings
+from collections.abc import Callable
+from typing import NoReturn
+
+from fkss import InputError, checks
+
+
+def execute(main: Callable[[list[str]], int], usage: str | None) -> NoReturn:
+    """Exits with 0 on success, 1 if a run or a check failed, 2 on bad input, and 130 on Ctrl-C."""
+    if {"-h", "--help"} & set(sys.argv[1:]):
+        print(usage)
+        sys.exit(0)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    warnings.formatwarning = lambda message, *_, **__: f"note: {message}\n"
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except (InputError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except KeyboardInterrupt:
+        print("\nInterrupted. Every finished run is stored, and the same command resumes.", file=sys.stderr)
+        sys.exit(130)
+
+
+def keywords(arguments: list[str], **defaults: str) -> dict[str, str]:
+    """KEY=VALUE arguments, for the commands that compose no config."""
+    given = dict(argument.partition("=")[::2] for argument in arguments)
+    return defaults | {checks.choice("argument", name, defaults): value for name, value in given.items()}

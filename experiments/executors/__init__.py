@@ -1,0 +1,1 @@
+"""Ways to carry out a plan: on this machine, or on a Slurm cluster."""

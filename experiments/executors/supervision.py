@@ -1,0 +1,147 @@
+"""One worker process, watched from outside: its time, its memory, and what it says as it dies."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from multiprocessing import Pipe
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+from experiments.tasks import ANSWERED, Record, Task
+
+_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
+# Loading code is no part of any run, but must not hang a sweep either. It includes compiling the kernels.
+_LOADING_SECONDS = 600.0
+_CHILD_SCAN_SECONDS = 0.25
+_LAST_WORDS_BYTES = 6_000
+
+
+class Limits(NamedTuple):
+    seconds: float
+    memory_mb: float
+    threads: int
+
+
+class Worker:
+    def __init__(self, limits: Limits) -> None:
+        self._limits = limits
+        self._output = tempfile.TemporaryFile("a+b")  # noqa: SIM115 (closed in stop)
+        self.connection, theirs = Pipe()
+        script = Path(__file__).with_name("worker.py")
+        # In a session of its own, it never sees the terminal's Ctrl-C, and can be killed with its children.
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", str(script), str(theirs.fileno()), str(os.getpid())],
+            pass_fds=[theirs.fileno()],
+            stdin=subprocess.DEVNULL,
+            stdout=self._output,
+            stderr=self._output,
+            env=os.environ | dict.fromkeys(_THREAD_VARIABLES, str(limits.threads)),
+            start_new_session=True,
+        )
+        theirs.close()
+        self._watched, self._children = psutil.Process(self._process.pid), list[psutil.Process]()
+        self._scanned = self._began = time.monotonic()
+        self._stage: list[str] = []
+        self.task: Task | None = None
+        """The task in hand, with only the runs that have no record yet."""
+        self.alive = True
+        self._send(sys.path)
+
+    def assign(self, task: Task) -> None:
+        self.task, self._stage, self._began = replace(task, runs=dict(task.runs)), [], time.monotonic()
+        self._output.truncate(0)
+        self._send(task)
+
+    def poll(self) -> Iterator[Record]:
+        """The records that have arrived, then those of the runs that the worker's death or a limit ended."""
+        try:
+            while self.task and self.connection.poll():
+                kind, content = self.connection.recv()
+                if kind == "record":
+                    self.task.runs.pop(content["key"], None)
+                    self._stage = []
+                    yield self._within_memory(content)
+                else:
+                    self.task = None if kind == "idle" else self.task
+                    self._stage, self._began = content or [], time.monotonic()
+        except (EOFError, OSError):
+            yield from self._fail(*self._cause_of_death())
+
+    def enforce_limits(self) -> Iterator[Record]:
+        if self.task is None or self.connection.poll():
+            return
+        limit = self._limits.seconds if self._stage else _LOADING_SECONDS
+        if self._process.poll() is not None:
+            yield from self._fail(*self._cause_of_death())
+        elif time.monotonic() - self._began > limit:
+            yield from self._fail("timeout", f"stopped at the limit of {limit:g} s")
+        elif (used := self.memory_mb()) > self._limits.memory_mb:
+            yield from self._fail("out_of_memory", self._over_memory(used))
+
+    def memory_mb(self) -> float:
+        with contextlib.suppress(psutil.Error):
+            if time.monotonic() - self._scanned > _CHILD_SCAN_SECONDS:
+                self._children, self._scanned = self._watched.children(recursive=True), time.monotonic()
+        total = 0
+        for process in (self._watched, *self._children):
+            with contextlib.suppress(psutil.Error):
+                total += process.memory_info().rss
+        return total / 2**20
+
+    def stop(self) -> None:
+        if self.alive:
+            self.alive = False
+            with contextlib.suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+            self._process.wait()
+            self.connection.close()
+            self._output.close()
+
+    def _send(self, message: object) -> None:
+        with contextlib.suppress(OSError):  # a dead worker shows at the next poll
+            self.connection.send(message)
+
+    def _within_memory(self, record: Record) -> Record:
+        """A peak between two looks from outside counts too."""
+        if record.get("status") in ANSWERED and record.get("peak_memory_mb", 0) > self._limits.memory_mb:
+            kept = {
+                name: record[name]
+                for name in record.keys() - {"value", "size", "lower_bound", "upper_bound", "selection"}
+            }
+            return kept | {"status": "out_of_memory", "error": self._over_memory(record["peak_memory_mb"])}
+        return record
+
+    def _over_memory(self, used: float) -> str:
+        return f"used {used:.0f} MB, over the limit of {self._limits.memory_mb:.0f} MB"
+
+    def _cause_of_death(self) -> tuple[str, str]:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(timeout=2)
+        code = self._process.returncode or 0
+        return (
+            "crash",
+            f"killed by signal {-code} ({signal.strsignal(-code)})"
+            if code < 0
+            else f"exited with code {code}",
+        )
+
+    def _fail(self, status: str, error: str) -> list[Record]:
+        """Ends the worker. The task keeps the runs that have not been tried."""
+        assert self.task is not None
+        runtime = time.monotonic() - self._began
+        if self._process.poll() is None:
+            self._process.send_signal(signal.SIGUSR1)  # it answers with its stack
+            time.sleep(0.05)
+        self._output.seek(max(0, os.fstat(self._output.fileno()).st_size - _LAST_WORDS_BYTES))
+        stack = self._output.read().decode(errors="replace")
+        self.stop()
+        runs = [self.task.runs.pop(key) for key in self._stage or list(self.task.runs)[:1]]
+        return [self.task.record(run, status, error=error, traceback=stack, runtime=runtime) for run in runs]

@@ -1,0 +1,185 @@
+"""Carries out one task in this process, and measures each run."""
+
+import contextlib
+import inspect
+import json
+import math
+import re
+import resource
+import sys
+import time
+import traceback
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from experiments.baseline import baseline
+from experiments.specs import Spec, load_generator
+from experiments.tasks import Record, Run, Task, pack_selection
+from fkss import InputError, Instance, NotApplicable, Relaxation, Result, algorithms, relax, solve
+from fkss.fingerprint import fingerprint
+from fkss.lp.relaxation import chosen_method
+
+_MOST_TRACE_POINTS = 200
+_DEFAULT_LP = ("auto", 0.01)
+
+
+def build_instance(generator: Spec, seed: int) -> tuple[Instance, list[str]]:
+    """With the warnings that building it gave."""
+    function = load_generator(generator.function)
+    takes_seed = "seed" in inspect.signature(function).parameters
+    with warnings.catch_warnings(record=True) as cautions:
+        warnings.simplefilter("always", UserWarning)
+        instance = function(**generator.parameters, **({"seed": seed} if takes_seed else {}))
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"a generator must return an fkss.Instance, got {type(instance).__name__} from {generator.name}"
+        )
+    return instance, [str(caution.message) for caution in cautions]
+
+
+class Runner:
+    """`begin` is told the keys of the runs that fail if the next stage does, or none while code loads."""
+
+    def __init__(self, task: Task, begin: Callable[[list[str]], None] = lambda _: None) -> None:
+        self._task, self._begin = task, begin
+        self._left = dict(task.runs)
+        self._relaxations: dict[tuple[str, float], tuple[Relaxation, float]] = {}
+
+    def records(self) -> Iterator[Record]:
+        """The instance's record, then one for each run, whatever became of it."""
+        task = self._task
+        try:
+            self._begin([])
+            load_generator(task.generator.function)
+            self._begin(list(task.runs))
+            self._instance, cautions = build_instance(task.generator, task.seed)
+        except Exception as error:
+            yield from (task.record(run, **_failure(error)) for run in task.runs.values())
+            return
+        yield _describe(task, self._instance, cautions)
+        for run in sorted(task.runs.values(), key=lambda run: run.kind == "baseline"):
+            try:
+                facts = self._attempt(run)
+            except Exception as error:
+                facts = _failure(error)
+            del self._left[run.key]
+            yield task.record(run, **facts)
+
+    def _attempt(self, run: Run) -> Record:
+        options = dict(run.spec.parameters)
+        lp_cpu_time = 0.0
+        self._begin([])
+        if run.kind == "baseline":
+            known = getattr(self._instance, "optimum", None)
+            if known is not None and options["objective"] == "minimax":
+                return {
+                    "status": "optimal",
+                    "value": known,
+                    "lower_bound": known,
+                    "upper_bound": known,
+                    "source": "construction",
+                }
+            attempt = partial(
+                baseline, self._instance, relaxation=lambda: self._relaxation(_DEFAULT_LP)[0], **options
+            )
+        else:
+            _load(run.spec.function)
+            if (settings := _lp_settings(run)) is not None:
+                import_module(f"fkss.lp.{chosen_method(self._instance, settings[0])}")
+                self._begin([key for key, other in self._left.items() if _lp_settings(other) == settings])
+                options["relaxation"], lp_cpu_time = self._relaxation(settings)
+                del options["lp_method"], options["lp_tolerance"]
+            attempt = partial(solve, self._instance, run.spec.function, run.algorithm_seed, **options)
+
+        self._begin([run.key])
+        _reset_peak_memory()
+        cpu_started = time.process_time()
+        result = attempt()
+        usage = {
+            "cpu_time": time.process_time() - cpu_started + lp_cpu_time,
+            "peak_memory_mb": _peak_memory_mb(),
+        }
+        if result.interrupted:
+            raise RuntimeError("the run was interrupted, so its result is not that of a finished run")
+        return _facts(result) | usage | ({"source": result.algo} if run.kind == "baseline" else {})
+
+    def _relaxation(self, settings: tuple[str, float]) -> tuple[Relaxation, float]:
+        """With the CPU time that it took."""
+        if settings not in self._relaxations:
+            started = time.process_time()
+            self._relaxations[settings] = relax(self._instance, *settings), time.process_time() - started
+        return self._relaxations[settings]
+
+
+def _load(function: str) -> None:
+    algorithms.load(function)
+    if function == "auto":
+        import_module("fkss.search.proof")  # or the first run that needs CP-SAT would pay for loading it
+
+
+def _lp_settings(run: Run) -> tuple[str, float] | None:
+    parameters = run.spec.parameters
+    return (parameters["lp_method"], parameters["lp_tolerance"]) if "lp_method" in parameters else None
+
+
+def _describe(task: Task, instance: Instance, cautions: list[str]) -> Record:
+    shape = {
+        name: getattr(instance, name) for name in ("n_elements", "n_sets", "n_incidences", "max_degree", "k")
+    }
+    return {
+        "kind": "instance",
+        "key": task.key,
+        "instance": fingerprint(instance),
+        **shape,
+        "cautions": cautions,
+    }
+
+
+def _facts(result: Result) -> Record:
+    stride = math.ceil(len(result.trace) / _MOST_TRACE_POINTS) or 1
+    return {
+        **{
+            name: getattr(result, name)
+            for name in ("status", "size", "value", "lower_bound", "runtime", "lp_runtime")
+        },
+        "upper_bound": result.upper_bound if math.isfinite(result.upper_bound) else None,
+        # A user's algorithm may report numpy numbers, or anything else.
+        "details": json.loads(json.dumps(dict(result.details), default=_plain)),
+        "trace": [list(point) for point in result.trace[::-stride][::-1]],
+        "selection": pack_selection(result.selected),
+    }
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else repr(value)
+
+
+def _failure(error: Exception) -> Record:
+    if isinstance(error, InputError):
+        return {
+            "status": "not_applicable" if isinstance(error, NotApplicable) else "invalid",
+            "error": str(error),
+        }
+    status = "out_of_memory" if isinstance(error, MemoryError) else "error"
+    return {
+        "status": status,
+        "error": f"{type(error).__name__}: {error}",
+        "traceback": traceback.format_exc(),
+    }
+
+
+def _reset_peak_memory() -> None:
+    with contextlib.suppress(OSError):
+        Path("/proc/self/clear_refs").write_text("5")
+
+
+def _peak_memory_mb() -> float:
+    """Of the whole process: since the reset on Linux, and since its start elsewhere."""
+    with contextlib.suppress(OSError):
+        if found := re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text()):
+            return int(found[1]) / 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 1024)

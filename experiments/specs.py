@@ -1,0 +1,173 @@
+"""A generator or an algorithm with all its parameters: one coordinate of a run."""
+
+import hashlib
+import inspect
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from experiments.code_version import code_version
+from fkss import InputError, algorithms, checks
+
+# Filled in by the runner or by `fkss.solve`, never by a config.
+_SUPPLIED = ("seed", "relaxation", "progress", "start", "certificate")
+_SOLVE_DEFAULTS = {"lp_method": "auto", "lp_tolerance": 0.01}
+
+
+@dataclass(frozen=True)
+class Spec:
+    key: str
+    """A hash of everything that decides the result: the parameters, the code, and any file's bytes."""
+    name: str
+    label: str
+    """The name, and the parameters that differ from their defaults."""
+    function: str
+    parameters: dict[str, Any]
+    versions: dict[str, str]
+    """A hash for the function's code and for each file that it reads."""
+    seedless: bool = False
+
+
+def _digest(*content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def generator_spec(entry: dict[str, Any]) -> Spec:
+    name, target, given = _split(entry, "generator")
+    function = load_generator(target)
+    signature = inspect.signature(function).parameters
+    defaults = _defaults(name, list(signature.values()), given)
+    parameters = defaults | given
+    seedless = "seed" not in signature or getattr(function, "is_seedless", lambda _: False)(parameters)
+    return _spec(name, target, parameters, defaults, code_version(*_modules(target, function)), seedless)
+
+
+def algorithm_spec(entry: dict[str, Any], time_limit: float | None, threads: int) -> Spec:
+    name, target, given = _split(entry, "algorithm")
+    function = algorithms.load(target)
+    signature = list(inspect.signature(function).parameters.values())[1:]
+    takes = [parameter.name for parameter in signature]
+    extra = {"objective": "minimax", "time_limit": None} | (_SOLVE_DEFAULTS if "relaxation" in takes else {})
+    defaults = _defaults(name, signature, given, extra) | ({"workers": threads} if "workers" in takes else {})
+    parameters = defaults | {
+        key: value for key, value in given.items() if key != "workers" or value is not None
+    }
+    if parameters["time_limit"] is None:
+        parameters["time_limit"] = time_limit
+    if parameters["time_limit"] is not None:
+        checks.positive("time_limit", parameters["time_limit"])
+    if "time_limit" not in takes:
+        parameters["time_limit"] = None
+    checks.choice("objective", parameters["objective"], ("minimax", "maximin"))
+    checks.whole("workers", parameters.get("workers", 1), 1)
+    return _spec(
+        name, target, parameters, defaults, code_version(*_modules(target, function), "fkss.solving")
+    )
+
+
+def baseline_spec(settings: dict[str, Any], threads: int, objective: str) -> Spec:
+    if settings["iterations"] is None:
+        budget = {
+            "time_limit": checks.positive("baseline.time_limit", settings["time_limit"]),
+            "workers": threads,
+        }
+    else:
+        budget = {"iterations": checks.whole("baseline.iterations", settings["iterations"], 1), "workers": 1}
+    return _spec(
+        "baseline",
+        "experiments.baseline:baseline",
+        budget | {"objective": objective},
+        {},
+        code_version("experiments.baseline"),
+    )
+
+
+def load_generator(target: str) -> Callable[..., Any]:
+    module, _, name = target.partition(":")
+    try:
+        return getattr(import_module(module), name)
+    except (ImportError, AttributeError, ValueError, SyntaxError) as error:
+        raise InputError(f"cannot import the generator {target!r}: {error}") from error
+
+
+def _split(entry: dict[str, Any], kind: str) -> tuple[str, str, dict[str, Any]]:
+    given = dict(entry)
+    target = given.pop("function", None) or given.pop("_target_", None)
+    if not isinstance(target, str):
+        raise InputError(f"the {kind} needs 'function: package.module:name', got {entry}")
+    if ":" not in target and "." in target:
+        target = ":".join(target.rsplit(".", 1))
+    return str(given.pop("name", None) or target.rpartition(":")[2]), target, given
+
+
+def _modules(target: str, function: Callable[..., Any]) -> list[str]:
+    """Where the function is named, and where it is defined."""
+    named = algorithms.BUILT_IN.get(target, target).partition(":")[0]
+    return sorted({named, getattr(function, "__module__", None) or named})
+
+
+def _defaults(
+    name: str, signature: list[inspect.Parameter], given: dict[str, Any], extra: dict[str, Any] | None = None
+) -> dict[str, Any]:
+    """The plain defaults of the parameters that a config may set. Refuses any other, and a missing one."""
+    named = [
+        p for p in signature if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL) and p.name not in _SUPPLIED
+    ]
+    valid = dict.fromkeys([*(p.name for p in named), *(extra or ())])
+    is_open = any(p.kind is p.VAR_KEYWORD for p in signature)
+    for option in given:
+        if option in _SUPPLIED or (option not in valid and not is_open):
+            raise InputError(f"unknown option {option!r} for {name}; the valid ones are: {', '.join(valid)}")
+    for parameter in named:
+        if parameter.default is parameter.empty and parameter.name not in {*given, *(extra or ())}:
+            raise InputError(f"{name} needs a value for {parameter.name!r}")
+    return {p.name: p.default for p in named if isinstance(p.default, bool | int | float | str | None)} | (
+        extra or {}
+    )
+
+
+def _spec(
+    name: str,
+    target: str,
+    parameters: dict[str, Any],
+    defaults: dict[str, Any],
+    code: str,
+    seedless: bool = False,
+) -> Spec:
+    """A file counts by its bytes and not by its place, so that moving it reruns nothing."""
+    changed = {
+        key: value for key, value in parameters.items() if key not in defaults or value != defaults[key]
+    }
+    shown = ", ".join(key if value is True else f"{key}={value}" for key, value in changed.items())
+    parameters = {
+        key: value for key, value in parameters.items() if value is not None or defaults.get(key) is not None
+    }
+    content, versions = dict(parameters), {target: code}
+    for key, value in parameters.items():
+        if isinstance(value, str) and (path := _file_named(key, value)):
+            parameters[key] = str(path)
+            content[key] = versions[str(path)] = file_version(path)
+    label = f"{name}({shown})" if shown else name
+    return Spec(_digest(name, target, content, code), name, label, target, parameters, versions, seedless)
+
+
+def _file_named(key: str, value: str) -> Path | None:
+    is_input = key in ("path", "sites")
+    try:
+        if (is_input or "file" in key or "." in value or "/" in value) and Path(value).is_file():
+            return Path(value).resolve()
+    except (OSError, ValueError):
+        pass
+    if is_input and not Path(value).is_dir():
+        raise InputError(f"{key} must be a file that exists, got {value!r}")
+    return None
+
+
+@cache
+def file_version(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()[:12]

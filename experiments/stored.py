@@ -1,0 +1,32 @@
+"""Turns a stored record back into work that can be done again."""
+
+import sys
+from pathlib import Path
+
+from experiments.specs import algorithm_spec, file_version, generator_spec
+from experiments.store import Store
+from experiments.tasks import Record, Run, Task
+
+
+def stored_task(store: Store, record: Record) -> Task:
+    """Also makes the user's own modules importable again, where they still exist."""
+    known = store.records["session"].get(record["session"], {}).get("import_path", [])
+    sys.path += [entry for entry in known if entry not in sys.path and "site-packages" not in entry]
+    run = Run(record["key"], record["kind"], store.spec(record["algo"]), record["seed"], record["repeat"])
+    return Task(record["task"], store.spec(record["gen"]), record["seed"], {run.key: run})
+
+
+def changes_since(task: Task) -> list[str]:
+    """The functions and files of the task that are no longer what they were."""
+    changed = []
+    for spec in (task.generator, *(run.spec for run in task.runs.values() if run.kind == "run")):
+        files = spec.versions.keys() - {spec.function}
+        gone = [name for name in files if not Path(name).is_file()]
+        changed += gone + [
+            name for name in files - set(gone) if file_version(Path(name)) != spec.versions[name]
+        ]
+        entry = {"name": spec.name, "function": spec.function, **spec.parameters}
+        if not gone:
+            now = generator_spec(entry) if spec is task.generator else algorithm_spec(entry, None, 1)
+            changed += [spec.function] * (now.versions[spec.function] != spec.versions[spec.function])
+    return changed

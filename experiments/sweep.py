@@ -1,0 +1,36 @@
+"""Runs a study: generators × algorithms × their parameters × seeds. It resumes where it stopped.
+
+  python -m experiments.sweep study=quick seeds=5 out=DIR
+  python -m experiments.sweep study=mine --dry-run               reads conf/study/mine.yaml
+  python -m experiments.sweep study=mine executor=slurm executor.partition=short
+
+docs/experiments.md lists the settings.
+"""
+
+from experiments.command import execute
+
+
+def main(arguments: list[str]) -> int:
+    from experiments.config import Composer
+    from experiments.grid import plan_of_study
+    from experiments.reporting.console import exit_code, print_summary
+    from experiments.session import Session
+    from fkss import InputError, checks
+
+    composer = Composer("sweep", arguments)
+    if composer.multirun:
+        raise InputError("a study is a sweep already; -m belongs to experiments.run")
+    (config,) = composer.configs()
+    out = config["out"] or f"results/runs/{config['picks'].get('study', 'quick')}"
+    session = Session(plan_of_study(composer, config), config, str(out))
+    if checks.flag("dry_run", config["dry_run"]):
+        session.print_plan()
+        return 0
+    print(session.headline(), flush=True)
+    print_summary(session.run())
+    print(f"Wrote {session.out / 'runs.csv'}. For a report: python -m experiments.report out={session.out}")
+    return exit_code(session.failures)
+
+
+if __name__ == "__main__":
+    execute(main, __doc__)

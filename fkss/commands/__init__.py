@@ -1,0 +1,1 @@
+"""The commands behind `fkss`. Each loads only when it is run."""

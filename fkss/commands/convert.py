@@ -1,0 +1,26 @@
+"""`fkss convert`: writes an instance in our own format, or as MPS."""
+
+from argparse import Namespace
+
+from fkss.commands.common import load_dataset, print_reading, reading_options
+from fkss.errors import InputError
+from fkss.io.json_format import instance_json
+from fkss.io.mps import instance_mps
+from fkss.io.writing import check_outputs, write_whole
+
+
+def run(arguments: Namespace) -> int:
+    output = arguments.target or arguments.output
+    if not output or (arguments.target and arguments.output):
+        raise InputError("convert needs one output, a name that ends in .json or .mps")
+    name = output.lower().removesuffix(".gz")
+    if not name.endswith((".json", ".fkss", ".mps")):
+        raise InputError(f"the output must end in .json or .mps, and optionally .gz, got {output}")
+    check_outputs([output], [arguments.file, arguments.sites])
+    dataset = load_dataset(arguments.file, reading_options(arguments))
+    k = dataset.k if arguments.k is None else arguments.k
+    text = instance_mps(dataset.instance(k)) if name.endswith(".mps") else instance_json(dataset, k)
+    write_whole(output, text.encode())
+    print_reading(dataset, dataset.smallest_instance())
+    print(f"Wrote {output}.")
+    return 0

@@ -1,0 +1,123 @@
+"""Pictures of one answer: the loads, the map, and the trade-off curve."""
+
+import io
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from fkss.instance import Instance
+from fkss.io.dataset import Positions
+from fkss.io.writing import write_whole
+from fkss.result import Result
+
+_BLUE, _VERMILION, _GREY = "#0072B2", "#D55E00", "#666666"
+_MOST_BARS, _MOST_NAMED = 40, 20
+
+
+def save(figure: Figure, path: str | Path) -> None:
+    content = io.BytesIO()
+    figure.savefig(content, format=Path(path).suffix[1:].lower(), dpi=160)
+    write_whole(path, content.getvalue())
+
+
+def loads_figure(instance: Instance, result: Result) -> Figure:
+    """How many agents bear each load."""
+    figure, axes = _figure(result)
+    loads = instance.loads(result.selected)
+    if np.all(loads == np.round(loads)) and loads.max(initial=0) <= _MOST_BARS:
+        axes.bar(*np.unique(loads, return_counts=True), color=_BLUE)
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    else:
+        axes.hist(loads, bins=_MOST_BARS, color=_BLUE)
+    axes.axvline(result.value, color=_VERMILION, label=f"value {result.value:.6g}")
+    axes.axvline(
+        result.lower_bound, color="black", linestyle="--", label=f"lower bound {result.lower_bound:.6g}"
+    )
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set(xlabel="load", ylabel="agents")
+    figure.legend(loc="outside lower center", ncols=2, frameon=False)
+    return figure
+
+
+def map_figure(instance: Instance, result: Result, positions: Positions) -> Figure:
+    """The residents by load, and the sites."""
+    figure, axes = _figure(result, height=5.2)
+    loads, chosen = instance.loads(result.selected), positions.sets[result.selected]
+    order = np.argsort(loads)
+    dot, mark = (
+        float(np.clip(6000 / max(count, 1), 2, most)) for count, most in ((len(loads), 28), (len(chosen), 90))
+    )
+    residents = axes.scatter(
+        *positions.elements[order].T, c=loads[order], s=dot, cmap="viridis_r", vmin=0, linewidths=0, zorder=2
+    )
+    unused = np.delete(positions.sets, result.selected, axis=0)
+    axes.scatter(
+        *unused.T,
+        marker="^",
+        s=mark / 2,
+        facecolors="none",
+        edgecolors=_GREY,
+        linewidths=0.6,
+        label="other site",
+    )
+    axes.scatter(
+        *chosen.T,
+        marker="^",
+        s=mark,
+        color=_VERMILION,
+        edgecolors="white",
+        linewidths=0.3,
+        label="selected site",
+        zorder=3,
+    )
+    if result.size <= _MOST_NAMED:
+        backing = {"facecolor": "white", "alpha": 0.7, "pad": 0.6, "linewidth": 0}
+        for label, point in zip(result.labels, chosen, strict=True):
+            axes.annotate(
+                str(label)[:20],
+                point,
+                xytext=(6, 4),
+                textcoords="offset points",
+                fontsize=7,
+                bbox=backing,
+                parse_math=False,
+            )
+    latitude = float(np.clip(positions.elements[:, 1].mean(), -80, 80)) if positions.geographic else 0.0
+    axes.set_aspect(1 / math.cos(math.radians(latitude)), adjustable="datalim")
+    axes.set(
+        xlabel="longitude" if positions.geographic else "x",
+        ylabel="latitude" if positions.geographic else "y",
+    )
+    figure.colorbar(
+        residents, label="resident's load", ticks=MaxNLocator(integer=bool(np.all(loads % 1 == 0)))
+    )
+    figure.legend(loc="outside lower center", ncols=2, frameon=False)
+    return figure
+
+
+def curve_figure(demands: Sequence[int], results: Sequence[Result]) -> Figure:
+    """The value and the bound against k."""
+    figure, axes = _figure(None)
+    values = [math.nan if result.status == "short" else result.value for result in results]
+    axes.plot(demands, values, "o-", color=_VERMILION, label="best found")
+    axes.plot(demands, [result.lower_bound for result in results], ".--", color="black", label="lower bound")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set(xlabel="sets selected, k", ylabel="largest load")
+    axes.legend(frameon=False)
+    return figure
+
+
+def _figure(result: Result | None, height: float = 3.8) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(6.4, height), layout="constrained")
+    axes = figure.subplots()
+    axes.spines[["top", "right"]].set_visible(False)
+    if result is not None:
+        axes.set_title(
+            f"{result.algo}: {result.size} sets, value {result.value:.6g} ({result.status})", parse_math=False
+        )
+    return figure, axes
