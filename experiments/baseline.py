@@ -28,9 +28,7 @@ def baseline(
     if instance.n_incidences <= _CPSAT_MOST_INCIDENCES:
         start = solve(instance, "pipage", relaxation=relaxation())
         limit = {"time_limit": _CPSAT_SHARE * seconds} if seconds else {"work_limit": _CPSAT_WORK}
-        first = solve(
-            instance, "cpsat", workers=workers, start=start.selected, certificate=start.certificate, **limit
-        )
+        first = solve(instance, "cpsat", workers=workers, start=start.selected, certificate=start.certificate, **limit)
         if first.status == "optimal":
             return first
         budget = {"time_limit": (1 - _CPSAT_SHARE) * seconds} if seconds else budget

@@ -32,9 +32,7 @@ def main(arguments: list[str]) -> int:
                 raise ValueError(
                     f"it comes out differently now (changed: {', '.join(changes_since(task)) or 'nothing'})"
                 )
-        except (
-            Exception
-        ) as error:  # a user's generator may raise anything, and the other instances still count
+        except Exception as error:  # a user's generator may raise anything, and the other instances still count
             print(f"cannot build {task.generator.label}, seed {task.seed}: {error}")
             unchecked += len(runs)
             continue
@@ -54,9 +52,7 @@ def _fault(instance: "Instance", record: "Record", objective: str) -> str | None
 
     maximin = objective == "maximin"
     try:
-        outcome = Outcome(
-            unpack_selection(record["selection"]), record["upper_bound" if maximin else "lower_bound"]
-        )
+        outcome = Outcome(unpack_selection(record["selection"]), record["upper_bound" if maximin else "lower_bound"])
         result = checked_result(instance, outcome, algo="it", maximin=maximin, runtime=0.0, lp_runtime=0.0)
     except (RuntimeError, ValueError) as error:
         return str(error)

@@ -43,9 +43,7 @@ def _find(name: str) -> Path | None:
     if len(parts) == 1:
         return Path(spec.origin) if spec.origin and spec.has_location else None
     bases = [Path(folder, *parts[1:]) for folder in spec.submodule_search_locations or ()]
-    return next(
-        (p for base in bases for p in (base / "__init__.py", base.with_suffix(".py")) if p.is_file()), None
-    )
+    return next((p for base in bases for p in (base / "__init__.py", base.with_suffix(".py")) if p.is_file()), None)
 
 
 @cache

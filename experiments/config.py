@@ -57,9 +57,7 @@ class Composer:
             picks = dict(zip(groups, map(str, chosen), strict=True))
             for group, name in picks.items():
                 self._check_option(group, name)
-            composed = self._compose(
-                self._primary, [f"{group}={json.dumps(name)}" for group, name in picks.items()]
-            )
+            composed = self._compose(self._primary, [f"{group}={json.dumps(name)}" for group, name in picks.items()])
             for key in settings:
                 _check_key(composed, key)
             for values in itertools.product(*settings.values()):
@@ -72,9 +70,7 @@ class Composer:
         """The contents of conf/GROUP/NAME.yaml. Keys that still need a value are left out."""
         if (group, name) not in self._entries:
             self._check_option(group, name)
-            found = OmegaConf.to_container(
-                self._compose(None, [f"+{group}={json.dumps(name)}"])[group], resolve=False
-            )
+            found = OmegaConf.to_container(self._compose(None, [f"+{group}={json.dumps(name)}"])[group], resolve=False)
             assert isinstance(found, dict)
             self._entries[group, name] = {str(key): value for key, value in found.items() if value != "???"}
         return self._entries[group, name]
@@ -98,13 +94,10 @@ class Composer:
             if not self.multirun:
                 raise InputError(f"{override!r} gives several values; sweep them with -m, or quote the text")
             return key, [
-                parser.parse_overrides([f"{key}={each}"])[0].value()
-                for each in parsed.sweep_string_iterator()
+                parser.parse_overrides([f"{key}={each}"])[0].value() for each in parsed.sweep_string_iterator()
             ]
         except HydraException as error:
-            raise InputError(
-                f"cannot read {override!r}: {str(error).splitlines()[0]}; text may need quotes"
-            ) from None
+            raise InputError(f"cannot read {override!r}: {str(error).splitlines()[0]}; text may need quotes") from None
 
     def _check_option(self, group: str, name: str) -> None:
         names = sorted({path.stem for folder in self._folders for path in folder.glob(f"{group}/*.yaml")})
@@ -112,15 +105,11 @@ class Composer:
 
     def _compose(self, primary: str | None, overrides: list[str]) -> DictConfig:
         extra = [
-            f"file://{folder}"
-            for folder in self._folders[1:]
-            if any((folder / group).is_dir() for group in _GROUPS)
+            f"file://{folder}" for folder in self._folders[1:] if any((folder / group).is_dir() for group in _GROUPS)
         ]
         try:
             with initialize_config_dir(str(OUR_FOLDER), version_base="1.3"):
-                return compose(
-                    primary, [*overrides, f"hydra.searchpath={json.dumps(extra, ensure_ascii=False)}"]
-                )
+                return compose(primary, [*overrides, f"hydra.searchpath={json.dumps(extra, ensure_ascii=False)}"])
         except (HydraException, OmegaConfBaseException, YAMLError, ValueError) as error:
             raise InputError(f"cannot compose the config: {error}") from None
 

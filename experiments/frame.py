@@ -74,9 +74,7 @@ def to_frame(store: Store, *, superseded: bool = False, selections: bool = False
     runs = runs.sort_values(["gen", "gen_key", "seed", "algo", "variant", "repeat"], ignore_index=True)
     runs = runs.rename(columns={"key": "run"}).drop(columns=["gen_key", "algo_key", "task", "source"])
     swept = [name for name in runs if name.startswith(("gen.", "algo.", "detail."))]
-    runs = runs.drop(
-        columns=[name for name in swept if runs[name].isna().all()] + ["superseded"] * (not superseded)
-    )
+    runs = runs.drop(columns=[name for name in swept if runs[name].isna().all()] + ["superseded"] * (not superseded))
     return runs[[*_FIRST, *sorted(runs.columns.difference(_FIRST), key=lambda name: (name in swept, name))]]
 
 
@@ -92,9 +90,7 @@ def _joined(store: Store, records: list[Record]) -> pd.DataFrame:
     frame = frame.rename(columns={"gen": "gen_key", "algo": "algo_key"})
     current, specs = store.current_versions(), store.records["spec"]
     stale = {
-        key
-        for key, spec in specs.items()
-        if any(current.get(name, v) != v for name, v in spec["versions"].items())
+        key for key, spec in specs.items() if any(current.get(name, v) != v for name, v in spec["versions"].items())
     }
     generators = {
         key: {"gen": specs[key]["name"], **_parameters("gen", specs[key])}
@@ -120,9 +116,7 @@ def _algorithm(spec: Record) -> Record:
     named = {"algo": spec["name"], "variant": spec["label"], "function": spec["function"]}
     parameters = _parameters("algo", spec)
     return (
-        named
-        | {"code": spec["versions"][spec["function"]], "objective": parameters.pop("algo.objective")}
-        | parameters
+        named | {"code": spec["versions"][spec["function"]], "objective": parameters.pop("algo.objective")} | parameters
     )
 
 

@@ -63,9 +63,7 @@ def plan_of_runs(configs: list[Config]) -> Plan:
     for config in configs:
         threads, named = checks.whole("threads", config["threads"], 1), config["picks"]
         generator = generator_spec({"name": named.get("gen"), **config["gen"]})
-        algorithm = algorithm_spec(
-            {"name": named.get("algo"), **config["algo"]}, config["time_limit"], threads
-        )
+        algorithm = algorithm_spec({"name": named.get("algo"), **config["algo"]}, config["time_limit"], threads)
         seed, repeats = (
             checks.whole("seed", config["seed"]),
             checks.whole("repeats", config["repeats"], 1, _MOST_RUNS),
@@ -85,6 +83,7 @@ def plan_of_runs(configs: list[Config]) -> Plan:
 def plan_of_study(composer: Composer, config: Config) -> Plan:
     """A setting comes from the command line, or else the part, or else the study, or else our defaults."""
     study, threads = dict(config["study"]), checks.whole("threads", config["threads"], 1)
+    study.pop("limits", None)
     parts = study.pop("parts", None) or {"": {}}
     plan, n_runs = Plan(), 0
     for name, part in _mapping("parts", parts).items():
@@ -121,6 +120,14 @@ def plan_of_study(composer: Composer, config: Config) -> Plan:
     return plan
 
 
+def limits_of_study(config: Config) -> Config:
+    limits = dict(config["limits"])
+    for name, value in _mapping("limits", config["study"].get("limits", {})).items():
+        if f"limits.{checks.choice('limit', name, limits)}" not in config["given"]:
+            limits[name] = value
+    return limits
+
+
 def _baselines(settings: Config, threads: int, algorithms: list[Spec]) -> list[Spec]:
     if not checks.flag("baseline.enabled", settings["enabled"]):
         return []
@@ -133,31 +140,23 @@ def _given(config: Config) -> Config:
     given = {key: config[key] for key in config["given"] if key in _PART_KEYS}
     named = [key.removeprefix("baseline.") for key in config["given"] if key.startswith("baseline.")]
     # A time limit on the command line replaces a study's repeatable budget.
-    baseline = ({"iterations": None} if "time_limit" in named else {}) | {
-        key: config["baseline"][key] for key in named
-    }
+    baseline = ({"iterations": None} if "time_limit" in named else {}) | {key: config["baseline"][key] for key in named}
     return {"baseline": baseline} | given
 
 
 def _entries(composer: Composer, group: str, listed: Any) -> Iterator[Config]:
     """Each entry is a name or a mapping. A list of values is swept, and the key "a,b" sets both alike."""
     if not isinstance(listed, list) or not listed:
-        raise InputError(
-            f"a study needs a list of {'generators' if group == 'gen' else 'algorithms'}, got {listed!r}"
-        )
+        raise InputError(f"a study needs a list of {'generators' if group == 'gen' else 'algorithms'}, got {listed!r}")
     for item in listed:
         entry = {"name": item} if isinstance(item, str) else _mapping("an entry of a study", item)
-        base = (
-            {} if entry.keys() & {"function", "_target_"} else composer.entry(group, str(entry.get("name")))
-        )
+        base = {} if entry.keys() & {"function", "_target_"} else composer.entry(group, str(entry.get("name")))
         axes = {key: value if isinstance(value, list) else [value] for key, value in entry.items()}
         for key in (key for key in axes if not axes[key]):
             raise InputError(f"a list of values to sweep must not be empty, got one for {key!r}")
         for values in itertools.product(*axes.values()):
             yield base | {
-                name.strip(): value
-                for key, value in zip(axes, values, strict=True)
-                for name in str(key).split(",")
+                name.strip(): value for key, value in zip(axes, values, strict=True) for name in str(key).split(",")
             }
 
 

@@ -61,9 +61,7 @@ class Progress:
             self._bar.update(self._row, completed=self._done, description=f"about {left} left")
         elif now - self._printed >= _PLAIN_SECONDS:
             self._printed = now
-            self._console.print(
-                f"{self._done}/{self._total} done, {self.failures.total()} failed, about {left} left"
-            )
+            self._console.print(f"{self._done}/{self._total} done, {self.failures.total()} failed, about {left} left")
 
     def _show_failure(self, record: Record) -> None:
         """A traceback is shown the first time. The store has them all."""

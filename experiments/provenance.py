@@ -15,10 +15,7 @@ from experiments.tasks import Record
 
 
 def session_record(config: dict[str, Any], versions: dict[str, str]) -> Record:
-    packages = {
-        name: metadata.version(name)
-        for name in ("numpy", "scipy", "numba", "ortools", "pandas", "hydra-core")
-    }
+    packages = {name: metadata.version(name) for name in ("numpy", "scipy", "numba", "ortools", "pandas", "hydra-core")}
     commit, dirty = _git_state(Path.cwd())
     source = Path(fkss.__file__).parent.parent
     fkss_commit, fkss_dirty = _git_state(source) if (source / ".git").exists() else (None, None)
@@ -54,8 +51,6 @@ def _git_state(folder: Path) -> tuple[str | None, bool | None]:
         )
 
     try:
-        return git("rev-parse", "HEAD").strip(), bool(
-            git("status", "--porcelain", "--", ":/", ":(exclude)results")
-        )
+        return git("rev-parse", "HEAD").strip(), bool(git("status", "--porcelain", "--", ":/", ":(exclude)results"))
     except (OSError, subprocess.SubprocessError):
         return None, None

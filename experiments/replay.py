@@ -36,9 +36,7 @@ def main(arguments: list[str]) -> int:
         ]
     )
     print(replayed.get("traceback", ""), end="")
-    same = all(
-        stored.get(name) == replayed.get(name) for name in ("instance", "status", "value", "selection")
-    )
+    same = all(stored.get(name) == replayed.get(name) for name in ("instance", "status", "value", "selection"))
     print(
         "The replay gives the same result."
         if same

@@ -23,7 +23,7 @@ def main(arguments: list[str]) -> int:
     from experiments.grid import plan_of_runs
     from experiments.reporting.console import exit_code, print_runs, print_summary
     from experiments.session import Session
-    from fkss import InputError, checks
+    from fkss import InputError
 
     composer = Composer("run", arguments)
     configs = list(composer.configs())
@@ -31,7 +31,7 @@ def main(arguments: list[str]) -> int:
         if any(config[name] != configs[0][name] for config in configs):
             raise InputError(f"{name} holds for the whole command, and cannot be swept")
     session = Session(plan_of_runs(configs), configs[0], str(configs[0]["out"]))
-    if checks.flag("dry_run", configs[0]["dry_run"]):
+    if session.dry_run:
         session.print_plan()
         return 0
     if composer.multirun or not session.tasks:
@@ -48,11 +48,13 @@ def main(arguments: list[str]) -> int:
 
 def _draw_ratios(session: "Session", runs: Any) -> list[str]:
     from experiments.reporting.figures import ratio_overview
+    from experiments.reporting.style import theme
     from fkss.plots import save
 
-    if (figure := ratio_overview(runs)) is None:
-        return []
-    save(figure, session.out / "ratios.png")
+    with theme():
+        if (figure := ratio_overview(runs)) is None:
+            return []
+        save(figure, session.out / "ratios.png", dpi=220)
     return ["ratios.png"]
 
 
@@ -68,9 +70,7 @@ def _draw_loads(session: "Session", row: Any) -> list[str]:
     instance, maximin = build_instance(task.generator, task.seed)[0], row["objective"] == "maximin"
     selected = unpack_selection(session.store.records["run"][row["run"]]["selection"])
     outcome = Outcome(selected, row["upper_bound" if maximin else "lower_bound"])
-    result = checked_result(
-        instance, outcome, algo=row["variant"], maximin=maximin, runtime=0.0, lp_runtime=0.0
-    )
+    result = checked_result(instance, outcome, algo=row["variant"], maximin=maximin, runtime=0.0, lp_runtime=0.0)
     save(loads_figure(instance, result), session.out / "loads.png")
     return ["loads.png"]
 

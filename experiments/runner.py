@@ -83,9 +83,7 @@ class Runner:
                     "upper_bound": known,
                     "source": "construction",
                 }
-            attempt = partial(
-                baseline, self._instance, relaxation=lambda: self._relaxation(_DEFAULT_LP)[0], **options
-            )
+            attempt = partial(baseline, self._instance, relaxation=lambda: self._relaxation(_DEFAULT_LP)[0], **options)
         else:
             _load(run.spec.function)
             if (settings := _lp_settings(run)) is not None:
@@ -127,9 +125,7 @@ def _lp_settings(run: Run) -> tuple[str, float] | None:
 
 
 def _describe(task: Task, instance: Instance, cautions: list[str]) -> Record:
-    shape = {
-        name: getattr(instance, name) for name in ("n_elements", "n_sets", "n_incidences", "max_degree", "k")
-    }
+    shape = {name: getattr(instance, name) for name in ("n_elements", "n_sets", "n_incidences", "max_degree", "k")}
     return {
         "kind": "instance",
         "key": task.key,
@@ -142,10 +138,7 @@ def _describe(task: Task, instance: Instance, cautions: list[str]) -> Record:
 def _facts(result: Result) -> Record:
     stride = math.ceil(len(result.trace) / _MOST_TRACE_POINTS) or 1
     return {
-        **{
-            name: getattr(result, name)
-            for name in ("status", "size", "value", "lower_bound", "runtime", "lp_runtime")
-        },
+        **{name: getattr(result, name) for name in ("status", "size", "value", "lower_bound", "runtime", "lp_runtime")},
         "upper_bound": result.upper_bound if math.isfinite(result.upper_bound) else None,
         # A user's algorithm may report numpy numbers, or anything else.
         "details": json.loads(json.dumps(dict(result.details), default=_plain)),

@@ -8,12 +8,12 @@ from typing import Any
 
 import psutil
 
-from experiments.config import Config
+from experiments.config import Composer, Config
 from experiments.executors.local import run_locally
 from experiments.executors.slurm import run_on_slurm
 from experiments.executors.supervision import Limits
 from experiments.frame import export, to_frame
-from experiments.grid import Plan
+from experiments.grid import Plan, limits_of_study, plan_of_study
 from experiments.progress import Progress
 from experiments.provenance import session_record
 from experiments.store import Store, Writer
@@ -30,9 +30,21 @@ _LONG_SECONDS = 5.0
 class Session:
     def __init__(self, plan: Plan, config: Config, out: str) -> None:
         self.plan, self._config, self.out = plan, config, Path(out)
+        self.dry_run = checks.flag("dry_run", config["dry_run"])
         self.store = Store(out, must_exist=False)
         self.tasks = plan.without(self.store.finished())
         self.failures: Counter[str] = Counter()
+
+    @classmethod
+    def of_study(cls, arguments: list[str]) -> "Session":
+        """From the command line of `experiments.sweep`."""
+        composer = Composer("sweep", arguments)
+        if composer.multirun:
+            raise InputError("a study is a sweep already; -m belongs to experiments.run")
+        (config,) = composer.configs()
+        plan = plan_of_study(composer, config)
+        out = config["out"] or f"results/runs/{config['picks'].get('study', 'quick')}"
+        return cls(plan, config | {"limits": limits_of_study(config)}, str(out))
 
     def headline(self) -> str:
         total, left = (
@@ -45,10 +57,7 @@ class Session:
     def print_plan(self) -> None:
         def tally(tasks: Any) -> Counter[tuple[str, str]]:
             return Counter(
-                (t.generator.name, run.spec.label)
-                for t in tasks
-                for run in t.runs.values()
-                if run.kind == "run"
+                (t.generator.name, run.spec.label) for t in tasks for run in t.runs.values() if run.kind == "run"
             )
 
         planned, left = tally(self.plan.tasks.values()), tally(self.tasks)
@@ -107,9 +116,7 @@ class Session:
         else:
             chosen = settings["workers"]
             n_workers = (
-                max(usable_cores() // threads, 1)
-                if chosen is None
-                else checks.whole("executor.workers", chosen, 1)
+                max(usable_cores() // threads, 1) if chosen is None else checks.whole("executor.workers", chosen, 1)
             )
             memory_mb = psutil.virtual_memory().total / 2**20 / max(min(n_workers, len(self.tasks)), 1)
         memory_mb = (

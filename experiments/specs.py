@@ -53,9 +53,7 @@ def algorithm_spec(entry: dict[str, Any], time_limit: float | None, threads: int
     takes = [parameter.name for parameter in signature]
     extra = {"objective": "minimax", "time_limit": None} | (_SOLVE_DEFAULTS if "relaxation" in takes else {})
     defaults = _defaults(name, signature, given, extra) | ({"workers": threads} if "workers" in takes else {})
-    parameters = defaults | {
-        key: value for key, value in given.items() if key != "workers" or value is not None
-    }
+    parameters = defaults | {key: value for key, value in given.items() if key != "workers" or value is not None}
     if parameters["time_limit"] is None:
         parameters["time_limit"] = time_limit
     if parameters["time_limit"] is not None:
@@ -64,9 +62,7 @@ def algorithm_spec(entry: dict[str, Any], time_limit: float | None, threads: int
         parameters["time_limit"] = None
     checks.choice("objective", parameters["objective"], ("minimax", "maximin"))
     checks.whole("workers", parameters.get("workers", 1), 1)
-    return _spec(
-        name, target, parameters, defaults, code_version(*_modules(target, function), "fkss.solving")
-    )
+    return _spec(name, target, parameters, defaults, code_version(*_modules(target, function), "fkss.solving"))
 
 
 def baseline_spec(settings: dict[str, Any], threads: int, objective: str) -> Spec:
@@ -114,9 +110,7 @@ def _defaults(
     name: str, signature: list[inspect.Parameter], given: dict[str, Any], extra: dict[str, Any] | None = None
 ) -> dict[str, Any]:
     """The plain defaults of the parameters that a config may set. Refuses any other, and a missing one."""
-    named = [
-        p for p in signature if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL) and p.name not in _SUPPLIED
-    ]
+    named = [p for p in signature if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL) and p.name not in _SUPPLIED]
     valid = dict.fromkeys([*(p.name for p in named), *(extra or ())])
     is_open = any(p.kind is p.VAR_KEYWORD for p in signature)
     for option in given:
@@ -125,9 +119,7 @@ def _defaults(
     for parameter in named:
         if parameter.default is parameter.empty and parameter.name not in {*given, *(extra or ())}:
             raise InputError(f"{name} needs a value for {parameter.name!r}")
-    return {p.name: p.default for p in named if isinstance(p.default, bool | int | float | str | None)} | (
-        extra or {}
-    )
+    return {p.name: p.default for p in named if isinstance(p.default, bool | int | float | str | None)} | (extra or {})
 
 
 def _spec(
@@ -139,13 +131,9 @@ def _spec(
     seedless: bool = False,
 ) -> Spec:
     """A file counts by its bytes and not by its place, so that moving it reruns nothing."""
-    changed = {
-        key: value for key, value in parameters.items() if key not in defaults or value != defaults[key]
-    }
+    changed = {key: value for key, value in parameters.items() if key not in defaults or value != defaults[key]}
     shown = ", ".join(key if value is True else f"{key}={value}" for key, value in changed.items())
-    parameters = {
-        key: value for key, value in parameters.items() if value is not None or defaults.get(key) is not None
-    }
+    parameters = {key: value for key, value in parameters.items() if value is not None or defaults.get(key) is not None}
     content, versions = dict(parameters), {target: code}
     for key, value in parameters.items():
         if isinstance(value, str) and (path := _file_named(key, value)):

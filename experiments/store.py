@@ -31,9 +31,7 @@ class Store:
 
     def __init__(self, out: str | Path, must_exist: bool = True) -> None:
         self.out, self.folder = Path(out), Path(out, "store")
-        self.records: dict[str, dict[str, Record]] = {
-            k: {} for k in ("session", "spec", "instance", "baseline", "run")
-        }
+        self.records: dict[str, dict[str, Record]] = {k: {} for k in ("session", "spec", "instance", "baseline", "run")}
         self._read_up_to: dict[Path, int] = {}
         marker = self.folder / "format.json"
         if marker.exists():

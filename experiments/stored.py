@@ -22,9 +22,7 @@ def changes_since(task: Task) -> list[str]:
     for spec in (task.generator, *(run.spec for run in task.runs.values() if run.kind == "run")):
         files = spec.versions.keys() - {spec.function}
         gone = [name for name in files if not Path(name).is_file()]
-        changed += gone + [
-            name for name in files - set(gone) if file_version(Path(name)) != spec.versions[name]
-        ]
+        changed += gone + [name for name in files - set(gone) if file_version(Path(name)) != spec.versions[name]]
         entry = {"name": spec.name, "function": spec.function, **spec.parameters}
         if not gone:
             now = generator_spec(entry) if spec is task.generator else algorithm_spec(entry, None, 1)

@@ -11,19 +11,11 @@ from experiments.command import execute
 
 
 def main(arguments: list[str]) -> int:
-    from experiments.config import Composer
-    from experiments.grid import plan_of_study
     from experiments.reporting.console import exit_code, print_summary
     from experiments.session import Session
-    from fkss import InputError, checks
 
-    composer = Composer("sweep", arguments)
-    if composer.multirun:
-        raise InputError("a study is a sweep already; -m belongs to experiments.run")
-    (config,) = composer.configs()
-    out = config["out"] or f"results/runs/{config['picks'].get('study', 'quick')}"
-    session = Session(plan_of_study(composer, config), config, str(out))
-    if checks.flag("dry_run", config["dry_run"]):
+    session = Session.of_study(arguments)
+    if session.dry_run:
         session.print_plan()
         return 0
     print(session.headline(), flush=True)

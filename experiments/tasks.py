@@ -30,9 +30,7 @@ class Run(NamedTuple):
     @property
     def algorithm_seed(self) -> int:
         """A stream apart from the generator's, which takes `seed` itself."""
-        return int(
-            np.random.SeedSequence(self.seed, spawn_key=(2**20, self.repeat)).generate_state(1)[0] >> 1
-        )
+        return int(np.random.SeedSequence(self.seed, spawn_key=(2**20, self.repeat)).generate_state(1)[0] >> 1)
 
 
 @dataclass(frozen=True)
@@ -64,6 +62,4 @@ def pack_selection(selected: Ints) -> str:
 
 
 def unpack_selection(text: str) -> Ints:
-    return np.flatnonzero(
-        np.unpackbits(np.frombuffer(zlib.decompress(base64.b64decode(text)), dtype=np.uint8))
-    )
+    return np.flatnonzero(np.unpackbits(np.frombuffer(zlib.decompress(base64.b64decode(text)), dtype=np.uint8)))

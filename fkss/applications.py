@@ -35,8 +35,7 @@ def house_refugees(
         raise InputError(f"limits must map each inhabitant to a whole number, got {limits!r}")
     # A limit above k never binds, and would only make the numbers large.
     caps = {
-        name: min(checks.whole(f"the limit of {name!r}", limit), checks.whole("k", k))
-        for name, limit in limits.items()
+        name: min(checks.whole(f"the limit of {name!r}", limit), checks.whole("k", k)) for name, limit in limits.items()
     }
     highest = max(caps.values(), default=0)
     base_loads = {name: highest - cap for name, cap in caps.items()}
@@ -87,9 +86,7 @@ def minimax_approval(
         value=result.value - result.size,
         lower_bound=max(result.lower_bound - size, 0.0),
         upper_bound=result.upper_bound - size,
-        trace=tuple(
-            p._replace(value=p.value - size, lower_bound=max(p.lower_bound - size, 0.0)) for p in result.trace
-        ),
+        trace=tuple(p._replace(value=p.value - size, lower_bound=max(p.lower_bound - size, 0.0)) for p in result.trace),
         certificate=None,
     )
 

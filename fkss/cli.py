@@ -82,15 +82,11 @@ def _parser() -> argparse.ArgumentParser:
 def _solve_arguments(command: Any) -> None:
     command.add_argument("file", metavar="FILE", help=_FILE_HELP)
     question = command.add_mutually_exclusive_group()
-    question.add_argument(
-        "-k", "--k", type=_demands, metavar="K", help="how many sets to select, or FIRST:LAST[:STEP]"
-    )
+    question.add_argument("-k", "--k", type=_demands, metavar="K", help="how many sets to select, or FIRST:LAST[:STEP]")
     question.add_argument(
         "--max-load", type=float, metavar="T", help="find the most sets that keep every load within T"
     )
-    command.add_argument(
-        "--algo", default="auto", metavar="NAME", help=f"{', '.join(BUILT_IN)} (default: auto)"
-    )
+    command.add_argument("--algo", default="auto", metavar="NAME", help=f"{', '.join(BUILT_IN)} (default: auto)")
     command.add_argument(
         "--objective",
         default="minimax",
@@ -119,9 +115,7 @@ def _solve_arguments(command: Any) -> None:
     command.add_argument(
         "-o", "--output", metavar="FILE", help="save the selection and each load: .json, .csv or .xlsx"
     )
-    command.add_argument(
-        "--plot", metavar="FILE", help="draw the loads, the map or the curve: .png, .pdf or .svg"
-    )
+    command.add_argument("--plot", metavar="FILE", help="draw the loads, the map or the curve: .png, .pdf or .svg")
 
 
 def _verify_arguments(command: Any) -> None:
@@ -129,9 +123,7 @@ def _verify_arguments(command: Any) -> None:
     command.add_argument(
         "file", metavar="FILE", nargs="?", help="the instance (default: the one that the answer names)"
     )
-    command.add_argument(
-        "-k", "--k", type=int, metavar="K", help="the demand to check against (default: the answer's)"
-    )
+    command.add_argument("-k", "--k", type=int, metavar="K", help="the demand to check against (default: the answer's)")
 
 
 def _info_arguments(command: Any) -> None:
@@ -157,9 +149,7 @@ def _reading_arguments(group: Any) -> None:
     }
     for option in fields(Options):
         metavar = option.metadata["metavar"]
-        settings = (
-            {"metavar": metavar, **special.get(option.name, {})} if metavar else {"action": "store_true"}
-        )
+        settings = {"metavar": metavar, **special.get(option.name, {})} if metavar else {"action": "store_true"}
         group.add_argument(flag_of(option.name), help=option.metadata["help"], **settings)
 
 
@@ -168,9 +158,7 @@ def _demands(text: str) -> int | range:
         return int(text)
     match = re.fullmatch(r"([0-9]+)(?::|\.\.|-)([0-9]+)(?::([1-9][0-9]*))?", text)
     if not match or int(match[1]) > int(match[2]):
-        raise argparse.ArgumentTypeError(
-            f"k must be a whole number, or a rising range such as 2:10, got {text!r}"
-        )
+        raise argparse.ArgumentTypeError(f"k must be a whole number, or a rising range such as 2:10, got {text!r}")
     return range(int(match[1]), int(match[2]) + 1, int(match[3] or 1))
 
 
@@ -180,8 +168,6 @@ def _quotas(text: str) -> list[tuple[str, tuple[int, int | None]]]:
     for part in re.split(r"(?:(?<=:)|(?<=[0-9])),(?=[^=]*=)", text) if text.count("=") > 1 else [text]:
         match = re.fullmatch(r"(?:(.+)=)?([0-9]*):([0-9]*)", part.strip())
         if not match:
-            raise argparse.ArgumentTypeError(
-                f"a quota must look like north=2:4, north=2: or 2:4, got {part!r}"
-            )
+            raise argparse.ArgumentTypeError(f"a quota must look like north=2:4, north=2: or 2:4, got {part!r}")
         found.append((match[1] or "*", (int(match[2] or 0), int(match[3]) if match[3] else None)))
     return found

@@ -47,9 +47,9 @@ def allocating_kernel(function: _Function) -> _Function:
 
 def inlined(function: _Function) -> _Function:
     """A function that only kernels call. It allocates nothing."""
-    return numba.njit(
-        forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, **_OPTIONS
-    )(function)
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, **_OPTIONS)(
+        function
+    )
 
 
 def inlined_view(function: _Function) -> _Function:
@@ -117,7 +117,5 @@ class _Announcer(event.Listener):
 @cache
 def _announce() -> None:
     folder = _cache_folder()
-    kept = (
-        f"once; they are cached in {folder}" if folder else "on every start; set FKSS_CACHE_DIR to keep them"
-    )
+    kept = f"once; they are cached in {folder}" if folder else "on every start; set FKSS_CACHE_DIR to keep them"
     logging.getLogger("fkss").warning("fkss: compiling the kernels, which takes up to a minute (%s)", kept)

@@ -56,11 +56,7 @@ class Instance:
         elements = validation.labels("element_labels", element_labels, n_elements)
         weights = _in_order("weights", weights, sets)
         base_loads = _in_order("base_loads", base_loads, elements, default=0.0)
-        groups = (
-            None
-            if groups is None
-            else validation.groups(_in_order("groups", groups, sets, default=None), n_sets)
-        )
+        groups = None if groups is None else validation.groups(_in_order("groups", groups, sets, default=None), n_sets)
         limits = check_quotas({} if quotas is None else quotas, groups)
         instance = cls(
             matrix,
@@ -100,7 +96,7 @@ class Instance:
         for name, members in named.items():
             rows += [row_of.setdefault(member, len(row_of)) for member in validation.members(name, members)]
             starts.append(len(rows))
-        for element in base_loads.keys() if hasattr(base_loads, "items") else ():  # noqa: SIM118 (a Series)
+        for element in base_loads.keys() if hasattr(base_loads, "items") else ():
             row_of.setdefault(element, len(row_of))
         matrix = sparse.csc_array((np.ones(len(rows), np.int8), rows, starts), (len(row_of), len(named)))
         return cls.from_matrix(
@@ -153,9 +149,7 @@ class Instance:
     def loads(self, selected: Iterable[int]) -> Floats:
         """Each element's load under the selected column indices. Decimal weights add up exactly."""
         units = self._units
-        return (
-            self._unit_loads(validation.selection(selected, self.n_sets)) * units.multiplier / units.divisor
-        )
+        return self._unit_loads(validation.selection(selected, self.n_sets)) * units.multiplier / units.divisor
 
     def value(self, selected: Iterable[int]) -> float:
         """The largest load under the selected column indices."""
@@ -188,9 +182,7 @@ class Instance:
     @cached_property
     def _units(self) -> Units:
         """The exact form of the amounts. An empty set burdens nobody, so here it weighs 0."""
-        return find_units(
-            np.where(self._set_sizes > 0, self.weights, 0.0), self.base_loads, self._heaviest_load
-        )
+        return find_units(np.where(self._set_sizes > 0, self.weights, 0.0), self.base_loads, self._heaviest_load)
 
     @cached_property
     def _heights(self) -> Floats:

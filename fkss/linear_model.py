@@ -17,9 +17,7 @@ class LinearModel(NamedTuple):
     high: Floats
 
 
-def linear_model(
-    instance: Instance, weights: Floats, base_loads: Floats, maximin: bool = False
-) -> LinearModel:
+def linear_model(instance: Instance, weights: Floats, base_loads: Floats, maximin: bool = False) -> LinearModel:
     """Every load is at most T, or at least T under maximin. The caller chooses the amounts' scale."""
     partition, n_elements, n_sets = instance._partition, instance.n_elements, instance.n_sets
     rows = instance.matrix

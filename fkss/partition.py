@@ -75,9 +75,7 @@ def check_quotas(quotas: object, groups: Sequence[Hashable] | None) -> dict[Hash
     for name, quota in quotas.items():
         if name not in known:
             listed = ", ".join(repr(group) for group in list(known)[:20])
-            raise InputError(
-                f"there is a quota for group {name!r}, but no set is in it; the groups: {listed}"
-            )
+            raise InputError(f"there is a quota for group {name!r}, but no set is in it; the groups: {listed}")
         if not isinstance(quota, tuple | list) or len(quota) != 2:
             raise InputError(f"the quota of group {name!r} must be a pair (least, most), got {quota!r}")
         least = checks.whole(f"the least of group {name!r}", quota[0])
@@ -104,9 +102,7 @@ def build_partition(
         most[index] = min(int(sizes[index]), n_sets if high is None else high)
     names = [repr(name) for name in quotas] + ["sets under no quota"]
     if least.sum() > k:
-        raise InputError(
-            f"the quotas need at least {least.sum()} sets ({_listed(names, least)}), but k is {k}"
-        )
+        raise InputError(f"the quotas need at least {least.sum()} sets ({_listed(names, least)}), but k is {k}")
     if most.sum() < k:
         raise InputError(f"the quotas allow at most {most.sum()} sets ({_listed(names, most)}), but k is {k}")
     return Partition(k, frozen(group_of), frozen(least), frozen(most))

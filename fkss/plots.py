@@ -19,9 +19,9 @@ _BLUE, _VERMILION, _GREY = "#0072B2", "#D55E00", "#666666"
 _MOST_BARS, _MOST_NAMED = 40, 20
 
 
-def save(figure: Figure, path: str | Path) -> None:
+def save(figure: Figure, path: str | Path, dpi: int = 160) -> None:
     content = io.BytesIO()
-    figure.savefig(content, format=Path(path).suffix[1:].lower(), dpi=160)
+    figure.savefig(content, format=Path(path).suffix[1:].lower(), dpi=dpi)
     write_whole(path, content.getvalue())
 
 
@@ -35,9 +35,7 @@ def loads_figure(instance: Instance, result: Result) -> Figure:
     else:
         axes.hist(loads, bins=_MOST_BARS, color=_BLUE)
     axes.axvline(result.value, color=_VERMILION, label=f"value {result.value:.6g}")
-    axes.axvline(
-        result.lower_bound, color="black", linestyle="--", label=f"lower bound {result.lower_bound:.6g}"
-    )
+    axes.axvline(result.lower_bound, color="black", linestyle="--", label=f"lower bound {result.lower_bound:.6g}")
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set(xlabel="load", ylabel="agents")
     figure.legend(loc="outside lower center", ncols=2, frameon=False)
@@ -49,9 +47,7 @@ def map_figure(instance: Instance, result: Result, positions: Positions) -> Figu
     figure, axes = _figure(result, height=5.2)
     loads, chosen = instance.loads(result.selected), positions.sets[result.selected]
     order = np.argsort(loads)
-    dot, mark = (
-        float(np.clip(6000 / max(count, 1), 2, most)) for count, most in ((len(loads), 28), (len(chosen), 90))
-    )
+    dot, mark = (float(np.clip(6000 / max(count, 1), 2, most)) for count, most in ((len(loads), 28), (len(chosen), 90)))
     residents = axes.scatter(
         *positions.elements[order].T, c=loads[order], s=dot, cmap="viridis_r", vmin=0, linewidths=0, zorder=2
     )
@@ -93,9 +89,7 @@ def map_figure(instance: Instance, result: Result, positions: Positions) -> Figu
         xlabel="longitude" if positions.geographic else "x",
         ylabel="latitude" if positions.geographic else "y",
     )
-    figure.colorbar(
-        residents, label="resident's load", ticks=MaxNLocator(integer=bool(np.all(loads % 1 == 0)))
-    )
+    figure.colorbar(residents, label="resident's load", ticks=MaxNLocator(integer=bool(np.all(loads % 1 == 0))))
     figure.legend(loc="outside lower center", ncols=2, frameon=False)
     return figure
 

@@ -21,9 +21,7 @@ class MostSets(NamedTuple):
     interrupted: bool
 
 
-def trade_off(
-    instance: Instance, demands: Sequence[int], solver: Callable[[Instance], Result]
-) -> list[Result]:
+def trade_off(instance: Instance, demands: Sequence[int], solver: Callable[[Instance], Result]) -> list[Result]:
     """A result for each k, ascending, or up to a Ctrl-C. Bounds pass upwards, and selections downwards."""
     instances = [instance.with_k(k) for k in demands]
     results: list[Result] = []

@@ -79,9 +79,7 @@ def _check_applies(name: str, function: algorithms.Algorithm, instance: Instance
             f"{name} cannot take the maximin objective: telling its optimum from 0 is set cover, so no "
             "approximation ratio is possible unless P = NP; use cpsat, milp or brute_force"
         )
-    refused = [
-        condition for condition in instance.conditions if condition not in getattr(function, "honours", ())
-    ]
+    refused = [condition for condition in instance.conditions if condition not in getattr(function, "honours", ())]
     if refused:
         raise NotApplicable(f"{name} cannot honour {' or '.join(refused)}, which this instance has; use auto")
 

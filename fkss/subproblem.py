@@ -24,9 +24,7 @@ class Subproblem:
     elements: Ints
 
     @classmethod
-    def of(
-        cls, whole: Instance, kept: Ints, taken: Ints = _NONE, elements: Ints | None = None
-    ) -> "Subproblem":
+    def of(cls, whole: Instance, kept: Ints, taken: Ints = _NONE, elements: Ints | None = None) -> "Subproblem":
         """With `elements`, the loads of all others are ignored."""
         matrix, base_loads = whole.matrix, whole._unit_loads(taken) if len(taken) else whole._units.base_loads
         elements = np.arange(whole.n_elements) if elements is None else elements
@@ -37,9 +35,7 @@ class Subproblem:
             matrix.sort_indices()
         weights = whole._units.weights[kept]
         partition = whole._partition.restricted(kept, taken)
-        part = Instance(
-            matrix, weights, base_loads, range(len(kept)), range(len(base_loads)), None, {}, partition
-        )
+        part = Instance(matrix, weights, base_loads, range(len(kept)), range(len(base_loads)), None, {}, partition)
         weights = np.where(part._set_sizes > 0, weights, 0.0)
         part.__dict__["_units"] = Units(weights, base_loads, whole._units.integral, 1.0, 1.0)
         return cls(part, kept, taken, elements)

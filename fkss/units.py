@@ -45,9 +45,7 @@ def find_units(weights: Floats, base_loads: Floats, heaviest_load: float) -> Uni
     """The largest unit that divides every amount as written in decimal, if there is one."""
     amounts = np.concatenate([weights, base_loads])
     scaled, integral, multiplier, divisor = _scale(amounts, heaviest_load)
-    return Units(
-        frozen(scaled[: len(weights)]), frozen(scaled[len(weights) :]), integral, multiplier, divisor
-    )
+    return Units(frozen(scaled[: len(weights)]), frozen(scaled[len(weights) :]), integral, multiplier, divisor)
 
 
 def _scale(amounts: Floats, heaviest_load: float) -> tuple[Floats, bool, float, float]:

@@ -95,9 +95,7 @@ def amounts(name: str, given: Any, owners: Sequence[Hashable], default: float) -
     _check_length(name, len(checked), len(owners))
     bad = np.flatnonzero(~np.isfinite(checked) | (checked < 0))
     if len(bad):
-        raise InputError(
-            f"{name} must be finite and not negative, got {checked[bad[0]]} for {owners[bad[0]]!r}"
-        )
+        raise InputError(f"{name} must be finite and not negative, got {checked[bad[0]]} for {owners[bad[0]]!r}")
     return frozen(checked + 0.0)  # adding 0.0 turns -0.0 into 0.0
 
 
@@ -121,9 +119,7 @@ def selection(given: Any, n_sets: int) -> Ints:
     if chosen.size == 0:
         return np.empty(0, dtype=np.int64)
     if chosen.ndim != 1 or chosen.dtype.kind not in "iu":
-        raise InputError(
-            f"a selection must be a flat list of column indices, got {chosen.dtype} {chosen.shape}"
-        )
+        raise InputError(f"a selection must be a flat list of column indices, got {chosen.dtype} {chosen.shape}")
     chosen = np.sort(chosen).astype(np.int64)
     if chosen[0] < 0 or chosen[-1] >= n_sets:
         outside = chosen[0] if chosen[0] < 0 else chosen[-1]

@@ -31,9 +31,7 @@ def ads(
     touchiness = rng.lognormal(0.0, 0.7, n)
     users = np.repeat(np.arange(n), rng.poisson(dislikes * touchiness / touchiness.mean()))
     own_topic = rng.integers(topics, size=(n, 2))[users, rng.integers(2, size=len(users))]
-    topic = np.where(
-        rng.random(len(users)) < share("focus", focus), own_topic, rng.integers(topics, size=len(users))
-    )
+    topic = np.where(rng.random(len(users)) < share("focus", focus), own_topic, rng.integers(topics, size=len(users)))
     # Ad a is in topic a mod `topics`. Squaring gives the ad of rank r a chance that falls as 1 / sqrt(r).
     rank = (rng.random(len(users)) ** 2 * ((m - topic + topics - 1) // topics)).astype(int)
     return Extras.checked(extras).instance(users, rng.permutation(m)[rank * topics + topic], (n, m), k, rng)

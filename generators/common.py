@@ -1,8 +1,8 @@
 """What every family shares: the demand, the weights, and the optional quotas and base loads."""
 
 import math
-from dataclasses import dataclass, fields
 from collections.abc import Callable
+from dataclasses import dataclass, fields
 from typing import Any, TypeVar
 
 import numpy as np
@@ -30,9 +30,7 @@ def solved(instance: Instance, optimum: float) -> Instance:
     """Records the optimum, unless quotas or base loads void the argument for it."""
     if instance.conditions:
         return instance
-    return SolvedInstance(
-        **{field.name: getattr(instance, field.name) for field in fields(Instance)}, optimum=optimum
-    )
+    return SolvedInstance(**{field.name: getattr(instance, field.name) for field in fields(Instance)}, optimum=optimum)
 
 
 def seedless_when(condition: Callable[[dict[str, Any]], bool]) -> Callable[[_Family], _Family]:
@@ -64,9 +62,7 @@ def demand(k: float, n_sets: int) -> int:
     try:
         return checks.whole("k", k, 1, n_sets)
     except InputError:
-        raise InputError(
-            f"k must be a count from 1 to {n_sets}, or a share above 0 and up to 1.0, got {k!r}"
-        ) from None
+        raise InputError(f"k must be a count from 1 to {n_sets}, or a share above 0 and up to 1.0, got {k!r}") from None
 
 
 def share(name: str, value: float) -> float:

@@ -27,6 +27,4 @@ def independent_set(*, m: int = 100, k: float = 0.44, seed: int = 0, **extras: A
     number[kept] = np.arange(m)
     ends = np.column_stack([np.repeat(np.arange(m), 3), number[mesh.neighbors[kept]].ravel()])
     ends = ends[ends[:, 0] < ends[:, 1]]
-    return Extras.checked(extras).instance(
-        np.repeat(np.arange(len(ends)), 2), ends.ravel(), (len(ends), m), k, rng
-    )
+    return Extras.checked(extras).instance(np.repeat(np.arange(len(ends)), 2), ends.ravel(), (len(ends), m), k, rng)

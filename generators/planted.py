@@ -10,9 +10,7 @@ from fkss.io.limits import check_size
 from generators.common import Extras, demand, random_source, solved
 
 
-def planted(
-    *, n: int = 100, m: int = 200, layers: int = 3, k: float = 0.25, seed: int = 0, **extras: Any
-) -> Instance:
+def planted(*, n: int = 100, m: int = 200, layers: int = 3, k: float = 0.25, seed: int = 0, **extras: Any) -> Instance:
     """The k hidden sets form `layers` partitions of the elements, each with one weight, so all loads are equal.
 
     No other set adds less load in all than a hidden one. So no selection has a lower mean load, and none
@@ -32,9 +30,7 @@ def planted(
     cuts = np.round(np.cumsum(layer_weights) / layer_weights.sum() * (count - layers)).astype(int)
     parts = np.diff(cuts, prepend=0) + 1
     if parts.max() > n:
-        raise InputError(
-            f"planted cannot cut n = {n} elements into {parts.max()} sets; lower k, or raise n or layers"
-        )
+        raise InputError(f"planted cannot cut n = {n} elements into {parts.max()} sets; lower k, or raise n or layers")
     hidden_rows = np.concatenate([rng.permutation(n) for _ in parts])
     hidden_columns = np.concatenate(
         [first + np.arange(n) % part for first, part in zip(np.cumsum(parts) - parts, parts, strict=True)]

@@ -86,9 +86,7 @@ def _compare(cases: Iterable[_Case]) -> str:
     rows, level, ahead, reached = [], [], [], []
     proofs = {"auto": 0, "cpsat": 0, "milp": 0}
     for name, instance, best_known in cases:
-        quick, longer, longest = (
-            solve(instance, time_limit=seconds) for seconds in (1.0, 10.0, _PEER_SECONDS)
-        )
+        quick, longer, longest = (solve(instance, time_limit=seconds) for seconds in (1.0, 10.0, _PEER_SECONDS))
         cpsat, milp = _best_cpsat(instance), solve(instance, "milp", time_limit=_PEER_SECONDS)
         peers = min(cpsat.upper_bound, milp.upper_bound)
         level.append(quick.value <= peers)
@@ -103,9 +101,7 @@ def _compare(cases: Iterable[_Case]) -> str:
         ]
         rows.append([name, *marked, *map(_cell, (longest, cpsat, milp)), *([known] if known else [])])
         print(*rows[-1], sep=" | ", flush=True)
-    header = ["case", "auto 1 s", "auto 10 s", "auto 20 s", "cpsat 20 s", "milp 20 s", "best known"][
-        : len(rows[0])
-    ]
+    header = ["case", "auto 1 s", "auto 10 s", "auto 20 s", "cpsat 20 s", "milp 20 s", "best known"][: len(rows[0])]
     against = "the best known value" if len(header) == 7 else "the better peer"
     return (
         f"{table(header, rows)}\n\n"

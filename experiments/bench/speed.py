@@ -34,9 +34,7 @@ def relaxation() -> str:
     highs = {}
     for method in ("highs-ds", "highs-ipm"):
         started = time.perf_counter()
-        finished = list(
-            Highs(instance, started + _HIGHS_SECONDS, method).estimates(np.ones(4000, dtype=bool))
-        )
+        finished = list(Highs(instance, started + _HIGHS_SECONDS, method).estimates(np.ones(4000, dtype=bool)))
         highs[method] = time.perf_counter() - started, bool(finished)
     speed_up = min(seconds for seconds, _ in highs.values()) / ours.runtime
     peers = ", ".join(
@@ -98,11 +96,7 @@ def polynomial() -> str:
     for name, family in (("degree_two", degree_two), ("laminar", laminar)):
         algorithms.load(name)
         small, large = (
-            float(
-                np.median(
-                    [solve(family(m=m, weights="uniform", spread=10**6), name).runtime for _ in range(5)]
-                )
-            )
+            float(np.median([solve(family(m=m, weights="uniform", spread=10**6), name).runtime for _ in range(5)]))
             for m in (100_000, 1_000_000)
         )
         rows.append(

@@ -29,9 +29,7 @@ _HYDRA_JOBS = 200
 
 
 def _python(folder: str, *arguments: str) -> str:
-    return subprocess.run(
-        [sys.executable, *arguments], cwd=folder, check=True, capture_output=True, text=True
-    ).stdout
+    return subprocess.run([sys.executable, *arguments], cwd=folder, check=True, capture_output=True, text=True).stdout
 
 
 def startup() -> str:
@@ -41,9 +39,7 @@ def startup() -> str:
             ("the bound proves it", random_bipartite()),
             ("CP-SAT proves it", random_bipartite(n=40, m=50, weights="uniform")),
         ):
-            dataset = Dataset(
-                instance.matrix, instance.element_labels, instance.set_labels, "", instance.weights
-            )
+            dataset = Dataset(instance.matrix, instance.element_labels, instance.set_labels, "", instance.weights)
             Path(folder, "small.json").write_text(instance_json(dataset, instance.k))
             command = partial(_python, folder, "-m", "fkss", "solve", "small.json", "--json")
             source = json.loads(command())["bound_by"]
@@ -113,9 +109,7 @@ def sweeps() -> str:
         large()
         resume = median_seconds(large)
         load = median_seconds(
-            partial(
-                _python, folder, "-c", "import experiments; assert len(experiments.load('large')) == 100_000"
-            )
+            partial(_python, folder, "-c", "import experiments; assert len(experiments.load('large')) == 100_000")
         )
     rows = [
         [

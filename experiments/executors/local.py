@@ -39,11 +39,7 @@ def run_locally(
                 if not worker.alive and worker.task and worker.task.runs:
                     queue.appendleft(worker.task)
                 # Memory that an earlier task left behind must not count against the next.
-                if (
-                    worker.alive
-                    and worker.task is None
-                    and worker.memory_mb() > max(limits.memory_mb / 2, 400)
-                ):
+                if worker.alive and worker.task is None and worker.memory_mb() > max(limits.memory_mb / 2, 400):
                     worker.stop()
             workers = [worker for worker in workers if worker.alive]
             writer.sync()

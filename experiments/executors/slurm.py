@@ -44,9 +44,7 @@ def run_on_slurm(
         60 * minutes * _PLANNED_SHARE,
     )
     job = _submit(packs, settings, limits, store, session)
-    print(
-        f"Submitted Slurm job {job}: {len(packs)} array tasks, with logs in {store.out / 'slurm'}", flush=True
-    )
+    print(f"Submitted Slurm job {job}: {len(packs)} array tasks, with logs in {store.out / 'slurm'}", flush=True)
     waiting = {key: task for task in tasks for key in task.runs}
     settling = _SETTLING_POLLS
     try:
@@ -78,15 +76,10 @@ def pack(tasks: list[Task], most_runs: int, most_seconds: float) -> list[list[Ta
         packs[-1].append(task)
         runs, seconds = runs + len(task.runs), seconds + needed
     joined = math.ceil(len(packs) / _MOST_ARRAY_TASKS)
-    return [
-        [task for each in packs[first : first + joined] for task in each]
-        for first in range(0, len(packs), joined)
-    ]
+    return [[task for each in packs[first : first + joined] for task in each] for first in range(0, len(packs), joined)]
 
 
-def _submit(
-    packs: list[list[Task]], settings: dict[str, Any], limits: Limits, store: Store, session: Record
-) -> str:
+def _submit(packs: list[list[Task]], settings: dict[str, Any], limits: Limits, store: Store, session: Record) -> str:
     try:
         import submitit
     except ImportError:

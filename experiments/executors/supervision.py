@@ -128,9 +128,7 @@ class Worker:
         code = self._process.returncode or 0
         return (
             "crash",
-            f"killed by signal {-code} ({signal.strsignal(-code)})"
-            if code < 0
-            else f"exited with code {code}",
+            f"killed by signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exited with code {code}",
         )
 
     def _fail(self, status: str, error: str) -> list[Record]:

@@ -17,9 +17,7 @@ def run(arguments: Namespace) -> int:
     spreads = {"agents_per_set": instance._set_sizes, "sets_per_agent": degrees, "weights": instance.weights}
     if "base_loads" in instance.conditions:
         spreads["base_loads"] = instance.base_loads
-    ranges = {
-        name: np.quantile(values, [0, 0.5, 1]).tolist() for name, values in spreads.items() if len(values)
-    }
+    ranges = {name: np.quantile(values, [0, 0.5, 1]).tolist() for name, values in spreads.items() if len(values)}
     counts = {
         "max_degree": instance.max_degree,
         "empty_sets": int(np.sum(instance._set_sizes == 0)),
@@ -45,7 +43,5 @@ def run(arguments: Namespace) -> int:
     print_table([[name.replace("_", " "), text] for name, text in rows])
     if groups:
         print("Groups:")
-        print_table(
-            [["group", "sets", "least", "most"], *(["-" if c is None else c for c in row] for row in groups)]
-        )
+        print_table([["group", "sets", "least", "most"], *(["-" if c is None else c for c in row] for row in groups)])
     return 0

@@ -37,9 +37,7 @@ def run(arguments: Namespace) -> int:
     check_outputs([arguments.output, arguments.plot], [arguments.file, arguments.sites])
     many = isinstance(arguments.k, range) or arguments.max_load is not None
     if many and arguments.objective != "minimax":
-        raise InputError(
-            f"a range of k and --max-load need the minimax objective, got {arguments.objective!r}"
-        )
+        raise InputError(f"a range of k and --max-load need the minimax objective, got {arguments.objective!r}")
     dataset = load_dataset(arguments.file, reading_options(arguments))
     if not many and arguments.k is None and dataset.k is None:
         raise InputError("give -k, the number of sets to select, or --max-load")
@@ -56,9 +54,7 @@ class _Solver:
         self._arguments, self._progress = arguments, Progress()
         self._options = dict(map(_parse_option, arguments.option))
         self._options |= {
-            name: value
-            for name in ("iterations", "workers")
-            if (value := getattr(arguments, name)) is not None
+            name: value for name in ("iterations", "workers") if (value := getattr(arguments, name)) is not None
         }
         self._takes = algorithms.parameters(algorithms.load(arguments.algo))
         for name in self._options.keys() & {"algo", "seed", "time_limit", "objective", "instance"}:
@@ -70,9 +66,7 @@ class _Solver:
         options = {name: value for name, value in offered.items() if name in self._takes} | self._options
         with _stdout_to_stderr(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", message=".*was interrupted")
-            result = solve(
-                instance, arguments.algo, arguments.seed, seconds, objective=arguments.objective, **options
-            )
+            result = solve(instance, arguments.algo, arguments.seed, seconds, objective=arguments.objective, **options)
         self._progress.clear()
         if result.interrupted:
             print("fkss: interrupted; this is the best answer found so far", file=sys.stderr)
@@ -90,9 +84,7 @@ def _one_demand(arguments: Namespace, dataset: Dataset, instance: Instance) -> N
 def _max_load(arguments: Namespace, dataset: Dataset, instance: Instance) -> None:
     load, solver = checks.amount("--max-load", arguments.max_load), _Solver(arguments)
     seconds = (
-        _SECONDS_FOR_MAX_LOAD
-        if arguments.time_limit is None
-        else checks.positive("time_limit", arguments.time_limit)
+        _SECONDS_FOR_MAX_LOAD if arguments.time_limit is None else checks.positive("time_limit", arguments.time_limit)
     )
     started = time.perf_counter()
     result, most, interrupted = questions.most_sets(
@@ -115,11 +107,7 @@ def _max_load(arguments: Namespace, dataset: Dataset, instance: Instance) -> Non
     if result:
         _deliver(arguments, dataset, instance.with_k(size), result, facts)
     elif arguments.json:
-        print(
-            json.dumps(
-                {"selected": [], "value": instance.value([]), "lower_bound": instance.value([]), **facts}
-            )
-        )
+        print(json.dumps({"selected": [], "value": instance.value([]), "lower_bound": instance.value([]), **facts}))
     if not result and (arguments.output or arguments.plot):
         print("fkss: note: nothing is saved, since there is no selection", file=sys.stderr)
 
@@ -130,9 +118,7 @@ def _many_demands(arguments: Namespace, dataset: Dataset, instance: Instance) ->
     if seconds is None and arguments.iterations is None:
         seconds = _SECONDS_FOR_EACH_K
     results = questions.trade_off(instance, arguments.k, lambda each: solver(each, seconds))
-    curve = [
-        answers.summary(instance, result) | {"k": k} for k, result in zip(arguments.k, results, strict=False)
-    ]
+    curve = [answers.summary(instance, result) | {"k": k} for k, result in zip(arguments.k, results, strict=False)]
     columns = ["k", "value", "lower_bound", "status"]
     rows = [columns, *([point[name] for name in columns] for point in curve)]
     if arguments.json:
@@ -151,13 +137,9 @@ def _many_demands(arguments: Namespace, dataset: Dataset, instance: Instance) ->
         plots.save(plots.curve_figure(arguments.k[: len(results)], results), arguments.plot)
 
 
-def _deliver(
-    arguments: Namespace, dataset: Dataset, instance: Instance, result: Result, facts: dict[str, Any]
-) -> None:
+def _deliver(arguments: Namespace, dataset: Dataset, instance: Instance, result: Result, facts: dict[str, Any]) -> None:
     """Prints first and saves after, so that a failed write does not lose the answer."""
-    answer = (
-        answers.summary(instance, result) | {"objective": arguments.objective, "seed": arguments.seed} | facts
-    )
+    answer = answers.summary(instance, result) | {"objective": arguments.objective, "seed": arguments.seed} | facts
     answer["fingerprint"] = fingerprint(instance)
     if arguments.json:
         print(json.dumps(answer | _origin(arguments, ".")), flush=True)
@@ -166,9 +148,7 @@ def _deliver(
         if certificate is None and arguments.objective == "minimax":
             certificate = relax(instance, time_limit=_SECONDS_FOR_CERTIFICATE).certificate
         origin = _origin(arguments, str(Path(arguments.output).resolve().parent))
-        answers.write_answer(
-            arguments.output, answer | origin | answers.evidence(instance, result, certificate)
-        )
+        answers.write_answer(arguments.output, answer | origin | answers.evidence(instance, result, certificate))
     if arguments.plot:
         from fkss import plots
 

@@ -47,9 +47,7 @@ def run(arguments: Namespace) -> int:
     except InputError:
         raise
     except (KeyError, TypeError, ValueError) as error:
-        raise InputError(
-            f"{answer_path}: a field of the answer is missing or has the wrong form: {error}"
-        ) from None
+        raise InputError(f"{answer_path}: a field of the answer is missing or has the wrong form: {error}") from None
     return 0
 
 
@@ -81,9 +79,7 @@ def _findings(instance: Instance, answer: Answer) -> Iterator[str]:
         instance.quotas, instance.quotas.values(), instance._partition.counts(selected), strict=False
     ):
         if count < least or (most is not None and count > most):
-            raise _Refuted(
-                f"group {group!r} has {count} selected, outside its quota of {least} to {most or 'any'}"
-            )
+            raise _Refuted(f"group {group!r} has {count} selected, outside its quota of {least} to {most or 'any'}")
     yield f"OK: {counted(len(selected), 'distinct set')} for k = {instance.k}{', within the quotas' * bool(instance.quotas)}."
 
     loads = instance.loads(selected)
@@ -93,9 +89,7 @@ def _findings(instance: Instance, answer: Answer) -> Iterator[str]:
     for agent, saved in zip(agents, answer.get("loads", []), strict=True):
         _expect(f"the load of {instance.element_labels[agent]!r}", saved, loads[agent])
     if value > answer.get("max_load", math.inf):
-        raise _Refuted(
-            f"the value {shown(value)} is above the load of {shown(answer['max_load'])} that was allowed"
-        )
+        raise _Refuted(f"the value {shown(value)} is above the load of {shown(answer['max_load'])} that was allowed")
     yield f"OK: the value is {shown(value)}{', and every saved load is right' * bool(len(agents))}."
 
     if maximin or "max_load" in answer:
@@ -106,9 +100,7 @@ def _findings(instance: Instance, answer: Answer) -> Iterator[str]:
 
 def _check_bound(instance: Instance, answer: Answer, agents: Ints, value: float) -> str:
     claimed = checks.amount("lower_bound", answer["lower_bound"])
-    if claimed > value * (1 + _TOLERANCE) or (
-        answer["status"] == "optimal" and claimed < value * (1 - _TOLERANCE)
-    ):
+    if claimed > value * (1 + _TOLERANCE) or (answer["status"] == "optimal" and claimed < value * (1 - _TOLERANCE)):
         raise _Refuted(
             f"the status {answer['status']!r} and the bound {shown(claimed)} do not fit the value {shown(value)}"
         )
@@ -138,9 +130,7 @@ def _check_bound(instance: Instance, answer: Answer, agents: Ints, value: float)
 
 def _positions(names: Sequence[Hashable], labels: Sequence[Hashable], what: str) -> Ints:
     """A table holds every name as text."""
-    index = {str(label): at for at, label in enumerate(labels)} | {
-        label: at for at, label in enumerate(labels)
-    }
+    index = {str(label): at for at, label in enumerate(labels)} | {label: at for at, label in enumerate(labels)}
     for name in names:
         if name not in index:
             raise _Refuted(f"the answer names the {what} {name!r}, which is not in the instance")

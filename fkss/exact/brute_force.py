@@ -21,9 +21,7 @@ def brute_force(instance: Instance, *, objective: str, time_limit: float = math.
     deadline = time.perf_counter() + time_limit
     m, k, partition, units = instance.n_sets, instance.k, instance._partition, instance._units
     if min(k, m - k) > 32 or math.comb(m, k) > _MOST_SELECTIONS:
-        raise NotApplicable(
-            f"brute_force tries at most {_MOST_SELECTIONS:,} selections, got C({m}, {k}); use auto"
-        )
+        raise NotApplicable(f"brute_force tries at most {_MOST_SELECTIONS:,} selections, got C({m}, {k}); use auto")
     in_group = partition.group_of == np.arange(partition.n_groups)[:, None]
     selections = itertools.combinations(range(m), k)
     batch_size = max(1, _CELLS_PER_BATCH // (m + instance.n_elements))
@@ -34,13 +32,9 @@ def brute_force(instance: Instance, *, objective: str, time_limit: float = math.
         chosen = np.zeros((m, len(batch)))
         chosen[batch, np.arange(len(batch))[:, None]] = 1.0
         loads = instance.matrix @ (chosen * units.weights[:, None]) + units.base_loads[:, None]
-        costs = (
-            -loads.min(axis=0, initial=2.0**1000) if objective == "maximin" else loads.max(axis=0, initial=0)
-        )
+        costs = -loads.min(axis=0, initial=2.0**1000) if objective == "maximin" else loads.max(axis=0, initial=0)
         counts = in_group @ chosen
-        costs[((counts < partition.least[:, None]) | (counts > partition.most[:, None])).any(axis=0)] = (
-            math.inf
-        )
+        costs[((counts < partition.least[:, None]) | (counts > partition.most[:, None])).any(axis=0)] = math.inf
         if costs.min() < best_cost:
             best, best_cost = batch[costs.argmin()], costs.min()
     return Outcome(best, optimal=True)

@@ -66,9 +66,7 @@ def cpsat(
 
     selected = job.selected()
     if selected is None:
-        return Outcome(
-            fallback, known or None, details={"solver_status": job.status}, interrupted=interrupted
-        )
+        return Outcome(fallback, known or None, details={"solver_status": job.status}, interrupted=interrupted)
     if len(fallback) and not maximin and instance.value(fallback) < instance.value(selected):
         selected = np.asarray(fallback)
     bound = units.to_user(job.bound() / scale)

@@ -57,9 +57,7 @@ def selection_model(
 class Job:
     """One run of the solver. It leaves signals to Python, and can be stopped from any thread."""
 
-    def __init__(
-        self, model: Any, n_sets: int, seed: int, workers: int, hint: Sequence[int] | Ints = ()
-    ) -> None:
+    def __init__(self, model: Any, n_sets: int, seed: int, workers: int, hint: Sequence[int] | Ints = ()) -> None:
         self._model, self._n_sets = model, n_sets
         self._solver = cp_model.CpSolver()
         self.parameters = self._solver.parameters

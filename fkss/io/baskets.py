@@ -14,6 +14,4 @@ def read_baskets(grid: Grid) -> Dataset:
     baskets, positions = baskets[filled], positions[filled]
     items, codes = Cells("", grid.cells[positions], np.empty(0, dtype=np.int64)).factorised()
     reading = f"baskets in a {grid.kind}: lines are sets, and items are agents"
-    return Dataset(
-        memberships(codes, baskets, (len(items), len(grid))), items, range(1, len(grid) + 1), reading
-    )
+    return Dataset(memberships(codes, baskets, (len(items), len(grid))), items, range(1, len(grid) + 1), reading)

@@ -38,13 +38,9 @@ class Dataset:
     """What was guessed or left unused."""
 
     @classmethod
-    def numbered(
-        cls, rows: Ints, columns: Ints, shape: tuple[int, int], reading: str, **more: Any
-    ) -> "Dataset":
+    def numbered(cls, rows: Ints, columns: Ints, shape: tuple[int, int], reading: str, **more: Any) -> "Dataset":
         """From memberships that count from 0, labelled from 1 as in the file."""
-        return cls(
-            memberships(rows, columns, shape), range(1, shape[0] + 1), range(1, shape[1] + 1), reading, **more
-        )
+        return cls(memberships(rows, columns, shape), range(1, shape[0] + 1), range(1, shape[1] + 1), reading, **more)
 
     def instance(self, k: int | None = None) -> Instance:
         k = self.k if k is None else k
@@ -63,9 +59,7 @@ class Dataset:
 
     def smallest_instance(self) -> Instance:
         """With the least k that the quotas allow, for questions that do not depend on k."""
-        return self.instance(
-            max(1, min(sum(least for least, _ in self.quotas.values()), len(self.set_labels)))
-        )
+        return self.instance(max(1, min(sum(least for least, _ in self.quotas.values()), len(self.set_labels))))
 
     def transposed(self) -> "Dataset":
         """The sets become the elements. Whatever described one side no longer applies."""
@@ -78,8 +72,7 @@ class Dataset:
             f"{self.reading}; then transposed",
             positions=self.positions
             and Positions(self.positions.sets, self.positions.elements, self.positions.geographic),
-            cautions=self.cautions
-            + ((f"the file's {lost} go unused, since it is transposed",) if lost else ()),
+            cautions=self.cautions + ((f"the file's {lost} go unused, since it is transposed",) if lost else ()),
         )
 
     def cautioned(self, *cautions: str) -> "Dataset":

@@ -12,9 +12,7 @@ _PLAIN = re.compile(NUMBER)
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 # For each decimal mark, a number with its thousands set apart.
 _GROUPED = {
-    mark: re.compile(
-        rf"[+-]?[1-9][0-9]{{0,2}}([{other} '’\u00a0\u202f])[0-9]{{3}}(?:\1[0-9]{{3}})*(?:[{mark}][0-9]+)?"
-    )
+    mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}([{other} '’\u00a0\u202f])[0-9]{{3}}(?:\1[0-9]{{3}})*(?:[{mark}][0-9]+)?")
     for mark, other in (".,", ",.")
 }
 
@@ -30,9 +28,7 @@ def numbers(grid: Grid, cells: Cells, decimal: str | None, below_thousand: bool 
     either = {index for index in marked if _EITHER.fullmatch(texts[index])}
 
     def fail(index: int, cause: str) -> Exception:
-        return grid.error(
-            f"{texts[index]!r} in {cells.name!r} {cause}", cells.lines[np.argmax(codes == index)]
-        )
+        return grid.error(f"{texts[index]!r} in {cells.name!r} {cause}", cells.lines[np.argmax(codes == index)])
 
     mark = decimal
     if mark is None:
@@ -40,9 +36,7 @@ def numbers(grid: Grid, cells: Cells, decimal: str | None, below_thousand: bool 
         mark = grid.usual_decimal if telling is None else _mark_of(telling, below_thousand)
         for index in sorted(either):
             if mark not in texts[index]:
-                raise fail(
-                    index, "is ambiguous: a decimal, or thousands? Give the decimal mark with --decimal"
-                )
+                raise fail(index, "is ambiguous: a decimal, or thousands? Give the decimal mark with --decimal")
     values = [_parse(text, mark) if text else np.nan for text in texts]
     for index, value in enumerate(values):
         if value is None or abs(value) == np.inf:

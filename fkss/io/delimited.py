@@ -22,9 +22,7 @@ def delimited_grid(source: Source, delimiter: str | None, ragged: bool) -> Grid:
         delimiter = delimiter or declared[1]
     if delimiter is None:
         delimiter = _detect(source, text, ragged)
-    delimiter = {name: mark for mark, name in _NAMES.items()}.get(
-        delimiter, "\t" if delimiter == r"\t" else delimiter
-    )
+    delimiter = {name: mark for mark, name in _NAMES.items()}.get(delimiter, "\t" if delimiter == r"\t" else delimiter)
     if not isinstance(delimiter, str) or len(delimiter) != 1 or delimiter in '"\n\r':
         raise InputError(f"delimiter must be one character other than a quote, got {delimiter!r}")
     kind = f"{_NAMES.get(delimiter, repr(delimiter))}-separated table"
@@ -56,15 +54,11 @@ def _detect(source: Source, text: str, ragged: bool) -> str:
         shares["\t"] = sum("\t" in line.strip() for line in lines) / max(len(lines), 1)
     likely = [mark for mark, share in shares.items() if share > 0 and share >= 0.75 * max(shares.values())]
     if ragged and len(likely) > 1:
-        raise source.error(
-            f"both {likely[0]!r} and {likely[1]!r} could separate the items; choose with --delimiter"
-        )
+        raise source.error(f"both {likely[0]!r} and {likely[1]!r} could separate the items; choose with --delimiter")
     if likely:
         return likely[0]
     if not ragged or not any(" " in line.strip() for line in lines):
         return ","
     if all(line.replace(" ", "").isdigit() for line in lines):
         return " "
-    raise source.error(
-        "the lines hold spaces and no other separator; choose --delimiter space or --delimiter comma"
-    )
+    raise source.error("the lines hold spaces and no other separator; choose --delimiter space or --delimiter comma")

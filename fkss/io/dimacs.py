@@ -75,8 +75,6 @@ def _vertex_weights(lines: NumericLines, n: int) -> Floats:
     weights = np.ones(n)
     weights[vertices[::-1]] = given[::-1]
     for line in np.flatnonzero(weights[vertices] != given)[:1]:
-        cause = (
-            f"vertex {vertices[line] + 1} has two weights, {weights[vertices[line]]:g} and {given[line]:g}"
-        )
+        cause = f"vertex {vertices[line] + 1} has two weights, {weights[vertices[line]]:g} and {given[line]:g}"
         raise lines.error(cause, lines.start[line])
     return weights

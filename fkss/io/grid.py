@@ -27,9 +27,7 @@ class Cells(NamedTuple):
 class Grid:
     """The rows that are not blank, with their cells stripped. Row i is `cells[start[i]:][:width[i]]`."""
 
-    def __init__(
-        self, name: str, kind: str, rows: Iterable[tuple[int, Sequence[str]]], decimal: str = "."
-    ) -> None:
+    def __init__(self, name: str, kind: str, rows: Iterable[tuple[int, Sequence[str]]], decimal: str = ".") -> None:
         self.name, self.kind, self.usual_decimal = name, kind, decimal
         self.cautions: list[str] = []
         texts: list[str] = []
@@ -39,9 +37,7 @@ class Grid:
             widths.append(len(row))
             lines.append(line)
         # An accent may be one character or two, and must not make two names of one.
-        clean = (
-            text if text.isascii() else unicodedata.normalize("NFC", text) for text in map(str.strip, texts)
-        )
+        clean = (text if text.isascii() else unicodedata.normalize("NFC", text) for text in map(str.strip, texts))
         self.cells = np.append(np.fromiter(clean, object, len(texts)), "")
         width = np.array(widths, dtype=np.int64)
         start = np.cumsum(width) - width
@@ -79,9 +75,6 @@ def frame_grid(frame: Any, with_index: bool, with_header: bool = True) -> Grid:
     """The header is line 1, as if the frame were saved as CSV."""
     columns = [frame.index.to_series()] * with_index + [frame.iloc[:, i] for i in range(frame.shape[1])]
     header = [frame.index.name] * with_index + list(frame.columns)
-    texts = [
-        [cell_text(value) for value in column.astype(object).where(column.notna(), None)]
-        for column in columns
-    ]
+    texts = [[cell_text(value) for value in column.astype(object).where(column.notna(), None)] for column in columns]
     rows = [[cell_text(name) for name in header if with_header], *zip(*texts, strict=True)]
     return Grid("the frame", "pandas frame", enumerate(rows, start=1))

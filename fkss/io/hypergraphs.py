@@ -47,9 +47,7 @@ def read_hmetis(numbers: NumericLines, transpose: bool) -> Dataset:
     if transpose:
         return replace(dataset.transposed(), weights=edge_weights)
     if has_edge_weights:
-        return dataset.cautioned(
-            "the hyperedge weights go unused, since only sets (here, vertices) have weights"
-        )
+        return dataset.cautioned("the hyperedge weights go unused, since only sets (here, vertices) have weights")
     return dataset
 
 
@@ -58,9 +56,7 @@ def _hyperedges(
 ) -> Dataset:
     check_size(numbers.source.place(numbers.numbers[0]), elements=n_edges, sets=n_vertices)
     if len(numbers) - 1 != n_edges + n_weight_lines:
-        claimed = f"{n_edges} hyperedges" + (
-            f" and {n_weight_lines} vertex weights" if n_weight_lines else ""
-        )
+        claimed = f"{n_edges} hyperedges" + (f" and {n_weight_lines} vertex weights" if n_weight_lines else "")
         raise numbers.error(f"the header gives {claimed}, but {len(numbers) - 1} lines follow", 0)
     starts = numbers.start[1 : 2 + n_edges]
     edges, positions = spans(starts[:-1] + lead, np.diff(starts) - lead)

@@ -73,8 +73,7 @@ def instance_json(dataset: Dataset, k: int | None) -> str:
         "groups": instance.groups,
         "quotas": [[name, *quota] for name, quota in instance.quotas.items()],
         "base_loads": instance.base_loads.tolist() if instance.base_loads.any() else None,
-        "positions": positions
-        and {name: np.asarray(part).tolist() for name, part in positions._asdict().items()},
+        "positions": positions and {name: np.asarray(part).tolist() for name, part in positions._asdict().items()},
     }
     return "{\n" + ",\n".join(f'"{name}": {json.dumps(value)}' for name, value in fields.items()) + "\n}\n"
 
@@ -87,9 +86,7 @@ def _from_own(document: dict[str, Any]) -> Dataset:
     rows = [row for rows in members for row in rows]
     for row in rows:
         if type(row) is not int or not 0 <= row < len(elements):
-            raise InputError(
-                f"a member is out of range: it must be from 0 to {len(elements) - 1}, got {row!r}"
-            )
+            raise InputError(f"a member is out of range: it must be from 0 to {len(elements) - 1}, got {row!r}")
     columns = np.repeat(np.arange(len(sets)), [len(rows) for rows in members])
     positions = document["positions"] and Positions(
         np.array(document["positions"]["elements"], dtype=float).reshape(len(elements), 2),
@@ -127,9 +124,7 @@ def _from_plain(document: Any) -> Dataset:
         # A JSON key is always text, so it also stands for the number that it spells.
         numbers = {str(name): name for members in sets.values() for name in members if isinstance(name, int)}
         base_loads = {numbers.get(name, name): load for name, load in base_loads.items()}
-    whole = Instance.from_sets(
-        sets, 1, document.get("weights"), groups=document.get("groups"), base_loads=base_loads
-    )
+    whole = Instance.from_sets(sets, 1, document.get("weights"), groups=document.get("groups"), base_loads=base_loads)
     groups = whole.groups and [None if group is None else str(group) for group in whole.groups]
     return Dataset(
         whole.matrix,

@@ -17,14 +17,10 @@ def looks_like_matrix(grid: Grid) -> bool:
     """Whether most cells below the header are yes or no, and the header itself is not."""
     header = likely_header(grid)
     names = grid.row(header)
-    body = [
-        cell for row in range(header + 1, min(header + 50, len(grid))) for cell in grid.row(row)[1:] if cell
-    ]
+    body = [cell for row in range(header + 1, min(header + 50, len(grid))) for cell in grid.row(row)[1:] if cell]
     marks = sum(is_mark(cell) for cell in body)
     # Two columns could as well be pairs, and a header of marks could be a first row without labels.
-    return marks > 0.6 * len(body) and (
-        names[0] == "" or (len(names) > 2 and not all(map(is_mark, names[1:])))
-    )
+    return marks > 0.6 * len(body) and (names[0] == "" or (len(names) > 2 and not all(map(is_mark, names[1:]))))
 
 
 def is_mark(text: str) -> bool:
@@ -35,15 +31,11 @@ def read_matrix(grid: Grid, options: Options) -> Dataset:
     """What describes the sets is in rows of its own, and what describes the elements in columns."""
     table = Table(grid, likely_header(grid))
     about_sets, about_elements = [options.weights, options.groups], [options.base_loads]
-    extra_rows, extra_columns = (
-        (about_elements, about_sets) if options.transpose else (about_sets, about_elements)
-    )
+    extra_rows, extra_columns = (about_elements, about_sets) if options.transpose else (about_sets, about_elements)
     names = table.column_at(0)
     row_at = {name: _row_position(grid, names, name) for name in extra_rows if name is not None}
     rows = np.delete(np.arange(len(table.rows)), list(row_at.values()))
-    columns = np.delete(
-        np.arange(len(table.header)), [0, *(table.position(n) for n in extra_columns if n is not None)]
-    )
+    columns = np.delete(np.arange(len(table.header)), [0, *(table.position(n) for n in extra_columns if n is not None)])
     _check_widths(table, table.rows[rows])
 
     def part_of_column(cells: Cells) -> Cells:
@@ -53,9 +45,7 @@ def read_matrix(grid: Grid, options: Options) -> Dataset:
         row = table.rows[row_at[name]]
         return Cells(name, grid.block(row, columns), np.full(len(columns), grid.lines[row]))
 
-    header = Cells(
-        "", np.array(table.header, dtype=object)[columns], np.full(len(columns), table.header_line)
-    )
+    header = Cells("", np.array(table.header, dtype=object)[columns], np.full(len(columns), table.header_line))
     row_labels = distinct_labels(grid, part_of_column(names), "a row")
     elements = Side(grid, row_labels, np.arange(len(rows)), lambda name: part_of_column(table.column(name)))
     sets = Side(grid, distinct_labels(grid, header, "a column"), np.arange(len(columns)), part_of_row)

@@ -20,9 +20,7 @@ def read_matrix_market(source: Source) -> Dataset:
     number, banner = content_lines(source)[0]
     words = banner.lower().split()
     if len(words) != 5 or words[:2] != ["%%matrixmarket", "matrix"] or words[3] not in _VALUES_PER_ENTRY:
-        raise source.error(
-            f"expected '%%MatrixMarket matrix LAYOUT FIELD SYMMETRY', got {banner[:70]!r}", number
-        )
+        raise source.error(f"expected '%%MatrixMarket matrix LAYOUT FIELD SYMMETRY', got {banner[:70]!r}", number)
     lines = content_lines(source, "%")
     _check_body(NumericLines(source, lines), *words[2:])
     # As reals, since scipy would read 0.5 in an "integer" file as 0.
@@ -47,13 +45,9 @@ def _check_body(numbers: NumericLines, layout: str, field: str, symmetry: str) -
         raise numbers.error(f"the matrix must have rows and columns, got {n_rows} by {n_columns}", 0)
     stored = {"general": n_rows * n_columns, "skew-symmetric": n_rows * (n_rows - 1) // 2}
     n_entries = (
-        numbers.count(2, "the number of entries")
-        if listed
-        else stored.get(symmetry, n_rows * (n_rows + 1) // 2)
+        numbers.count(2, "the number of entries") if listed else stored.get(symmetry, n_rows * (n_rows + 1) // 2)
     )
-    check_size(
-        numbers.source.place(numbers.numbers[0]), elements=n_rows, sets=n_columns, incidences=n_entries
-    )
+    check_size(numbers.source.place(numbers.numbers[0]), elements=n_rows, sets=n_columns, incidences=n_entries)
     if len(numbers) - 1 != n_entries:
         raise numbers.error(f"the header gives {n_entries} entries, but {len(numbers) - 1} follow", 0)
     width = 2 * listed + _VALUES_PER_ENTRY[field]

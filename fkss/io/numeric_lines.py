@@ -69,18 +69,14 @@ class NumericLines:
         values = self.values[positions]
         bad = np.flatnonzero((values < 0) | ~np.isfinite(values))
         if len(bad):
-            raise self.error(
-                f"a weight must be finite and not negative, got {values[bad[0]]:g}", positions[bad[0]]
-            )
+            raise self.error(f"a weight must be finite and not negative, got {values[bad[0]]:g}", positions[bad[0]])
         return values
 
     def check_width(self, width: int, rule: str, lines: slice = slice(None)) -> None:
         wrong = np.flatnonzero(np.diff(self.start)[lines] != width)
         if len(wrong):
             line = range(len(self))[lines][wrong[0]]
-            raise self.source.error(
-                f"{rule}, got {self.start[line + 1] - self.start[line]}", self.numbers[line]
-            )
+            raise self.source.error(f"{rule}, got {self.start[line + 1] - self.start[line]}", self.numbers[line])
 
 
 def spans(starts: Ints, lengths: Ints) -> tuple[Ints, Ints]:

@@ -34,9 +34,7 @@ class Options:
     sets: str | None = _option("COL", "the column that names the sets")
     weights: str | None = _option("COL", "the column of each set's weight (in a matrix: the row)")
     groups: str | None = _option("COL", "the column of each set's group (in a matrix: the row)")
-    quotas: Any = _option(
-        "[GROUP=]LEAST:MOST", "how many sets to take from one group, or from each; may be repeated"
-    )
+    quotas: Any = _option("[GROUP=]LEAST:MOST", "how many sets to take from one group, or from each; may be repeated")
     base_loads: str | None = _option("COL", "the column of the load that each agent bears already")
     sites: Any = _option("FILE", "candidate sites, for points (default: the same points)")
     radius: float | None = _option("R", "a site burdens the residents within R, in columns x and y")
@@ -54,9 +52,7 @@ class Options:
     @classmethod
     def checked(cls, given: dict[str, Any]) -> "Options":
         names = [option.name for option in fields(cls)]
-        given = {
-            checks.choice("option", name, names): value for name, value in given.items() if value is not None
-        }
+        given = {checks.choice("option", name, names): value for name, value in given.items() if value is not None}
         for name in given.keys() & {"complement", "transpose", "unweighted"}:
             given[name] = checks.flag(name, given[name])
         if "format" in given:

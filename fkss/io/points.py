@@ -25,18 +25,14 @@ def read_points(residents: Grid, sites: Grid, options: Options) -> Dataset:
     geographic = options.radius_km is not None
     radius = options.radius_km if geographic else options.radius
     if geographic == (options.radius is not None):
-        raise residents.error(
-            "points need either --radius, for x and y, or --radius-km, for latitude and longitude"
-        )
+        raise residents.error("points need either --radius, for x and y, or --radius-km, for latitude and longitude")
     if isinstance(radius, bool) or not isinstance(radius, Real) or not 0 <= radius < math.inf:
         raise InputError(f"the radius must be a finite number of at least 0, got {radius!r}")
     same = sites is residents
     elements, element_points, element_columns = _read_side(
         residents, options.elements, options.sets if same else None, options
     )
-    sets, set_points, set_columns = _read_side(
-        sites, options.sets, options.elements if same else None, options
-    )
+    sets, set_points, set_columns = _read_side(sites, options.sets, options.elements if same else None, options)
 
     if geographic:
         # The straight line through the Earth grows with the great circle, so one k-d tree serves both.
@@ -70,15 +66,11 @@ def within(residents: Floats, sites: Floats, radius: float, where: str) -> spars
     return memberships(near["i"], near["j"], (len(residents), len(sites)))
 
 
-def _read_side(
-    grid: Grid, label: str | None, other_label: str | None, options: Options
-) -> tuple[Side, Floats, str]:
+def _read_side(grid: Grid, label: str | None, other_label: str | None, options: Options) -> tuple[Side, Floats, str]:
     geographic = options.radius_km is not None
     axes: Sequence[Sequence[str]] = GEOGRAPHIC if geographic else PLANAR
     if options.coordinates is not None:
-        given = (
-            options.coordinates.split(",") if isinstance(options.coordinates, str) else options.coordinates
-        )
+        given = options.coordinates.split(",") if isinstance(options.coordinates, str) else options.coordinates
         if not isinstance(given, Sequence) or len(given) != 2:
             raise InputError(f"coordinates must name two columns, got {options.coordinates!r}")
         axes = [[name] for name in given]
@@ -106,16 +98,12 @@ def _coordinate(table: Table, name: str, most: float, options: Options) -> Float
     cells = table.column(name)
     values = numbers(table.grid, cells, options.decimal, below_thousand=most < 1000)
     for at in np.flatnonzero(~(np.abs(values) <= most))[:1]:
-        cause = (
-            f"must be from {-most:g} to {most:g}, got {cells.texts[at]}" if cells.texts[at] else "is missing"
-        )
+        cause = f"must be from {-most:g} to {most:g}, got {cells.texts[at]}" if cells.texts[at] else "is missing"
         raise table.grid.error(f"the coordinate {name!r} {cause}", cells.lines[at])
     return values
 
 
-def _labels(
-    table: Table, label: str | None, axes: list[str], options: Options
-) -> tuple[Sequence[Hashable], str]:
+def _labels(table: Table, label: str | None, axes: list[str], options: Options) -> tuple[Sequence[Hashable], str]:
     """From the named column, or the first one with no other use if it tells the rows apart, or else by row."""
     if label is not None:
         return distinct_labels(table.grid, table.column(label), "a point"), repr(label)

@@ -24,9 +24,7 @@ def read_preflib(source: Source, category: str | None) -> Dataset:
     wanted = "No" if category is None else str(category)
     matches = [index for index, name in enumerate(categories) if name.casefold() == wanted.strip().casefold()]
     if len(matches) != 1:
-        raise source.error(
-            f"needs one category named {wanted!r}, and has {categories}; choose with --category"
-        )
+        raise source.error(f"needs one category named {wanted!r}, and has {categories}; choose with --category")
 
     counts, chosen = [], []
     for number, line in content_lines(source, "#"):
@@ -35,9 +33,7 @@ def read_preflib(source: Source, category: str | None) -> Dataset:
         chosen.append(groups[matches[0]])
     headers.check("NUMBER VOTERS", sum(counts))
     headers.check("NUMBER UNIQUE PREFERENCES", len(counts))
-    check_size(
-        source.name, incidences=sum(count * len(ids) for count, ids in zip(counts, chosen, strict=True))
-    )
+    check_size(source.name, incidences=sum(count * len(ids) for count, ids in zip(counts, chosen, strict=True)))
     lengths = np.array([len(ids) for ids in chosen], dtype=np.int64)
     voters, positions = spans(np.repeat(np.cumsum(lengths) - lengths, counts), np.repeat(lengths, counts))
     alternatives = np.array([i - 1 for ids in chosen for i in ids], dtype=np.int64)[positions]
@@ -49,17 +45,13 @@ def read_preflib(source: Source, category: str | None) -> Dataset:
     )
 
 
-def _ballot(
-    source: Source, number: int, line: str, n_categories: int, n_sets: int
-) -> tuple[int, list[list[int]]]:
+def _ballot(source: Source, number: int, line: str, n_categories: int, n_sets: int) -> tuple[int, list[list[int]]]:
     match = _BALLOT.fullmatch(re.sub(r"\s*([:,{}])\s*", r"\1", line))
     if not match:
         raise source.error(f"expected 'COUNT: group,group,...', got {line[:60]!r}", number)
     groups = [[int(i) for i in re.findall(_ID, group)] for group in re.findall(_GROUP, match[2])]
     if len(groups) != n_categories:
-        raise source.error(
-            f"the header gives {n_categories} categories, but this line has {len(groups)}", number
-        )
+        raise source.error(f"the header gives {n_categories} categories, but this line has {len(groups)}", number)
     for alternative, times in Counter(i for group in groups for i in set(group)).items():
         if not 1 <= alternative <= n_sets:
             raise source.error(
@@ -86,9 +78,7 @@ class _Headers:
 
     def count(self, key: str) -> int:
         if not re.fullmatch(_ID, self.text(key)):
-            raise self._source.error(
-                f"{key} must be a whole number, got {self.text(key)!r}", self._found[key][0]
-            )
+            raise self._source.error(f"{key} must be a whole number, got {self.text(key)!r}", self._found[key][0])
         return int(self.text(key))
 
     def check(self, key: str, counted: int) -> None:

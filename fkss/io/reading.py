@@ -83,9 +83,7 @@ def load(origin: Any, options: Options) -> Dataset:
             dataset = _load_counts(source, options)
         dataset = dataset.cautioned(*source.cautions)
     if len(dataset.set_labels) == 0:
-        raise InputError(
-            f"{source.name if source else 'the frame'}: an instance needs at least one set, got none"
-        )
+        raise InputError(f"{source.name if source else 'the frame'}: an instance needs at least one set, got none")
     if options.unweighted:
         dataset = replace(dataset, weights=None, reading=f"{dataset.reading}; every weight taken as 1")
     return dataset if options.quotas is None else _with_quotas(dataset, options.quotas)
@@ -96,9 +94,7 @@ def _detect(source: Source, options: Options) -> str:
         return "table"
     # With no blank lines or indents left, the patterns cannot backtrack.
     head = re.sub(r"\n\s+", "\n", source.text[:1_000_000])
-    return next(
-        (name for name, start in _SIGNATURES.items() if re.match(start, head, re.IGNORECASE)), "table"
-    )
+    return next((name for name, start in _SIGNATURES.items() if re.match(start, head, re.IGNORECASE)), "table")
 
 
 def _check_options(where: str, name: str, options: Options) -> None:
@@ -136,9 +132,7 @@ def _load_counts(source: Source, options: Options) -> Dataset:
     if faults["scp"] == faults["rail"]:
         raise InputError(faults["scp"])
     reasons = "".join(f"\n  as {name}{fault.removeprefix(source.name)}" for name, fault in faults.items())
-    raise source.error(
-        f"starts with counts, but fits no such format (--format baskets reads a set a line):{reasons}"
-    )
+    raise source.error(f"starts with counts, but fits no such format (--format baskets reads a set a line):{reasons}")
 
 
 def _load_table(origin: Any, options: Options) -> Dataset:
@@ -150,9 +144,7 @@ def _load_table(origin: Any, options: Options) -> Dataset:
     if name == "points":
         sites = grid
         if options.sites is not None:
-            other = (
-                options.sites if hasattr(options.sites, "iloc") else Source(options.sites, options.encoding)
-            )
+            other = options.sites if hasattr(options.sites, "iloc") else Source(options.sites, options.encoding)
             sites = _grid(other, replace(options, sheet=None))
             grid.cautions += sites.cautions
         dataset = read_points(grid, sites, options)

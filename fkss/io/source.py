@@ -37,9 +37,7 @@ class Source:
             if origin == "-":
                 self.name, content = "standard input", sys.stdin.buffer.read()
             elif is_path and os.path.getsize(origin) > MOST_BYTES:
-                raise self.error(
-                    f"a file is limited to {MOST_BYTES:,} bytes, got {os.path.getsize(origin):,}"
-                )
+                raise self.error(f"a file is limited to {MOST_BYTES:,} bytes, got {os.path.getsize(origin):,}")
             else:
                 content = Path(origin).read_bytes() if is_path else origin.read()
         except OSError as error:
@@ -76,9 +74,7 @@ class Source:
                 while chunk := stream.read(2**24):
                     whole.write(chunk)
                     if whole.tell() > MOST_BYTES:
-                        raise self.error(
-                            f"a file is limited to {MOST_BYTES:,} bytes, and this one unpacks to more"
-                        )
+                        raise self.error(f"a file is limited to {MOST_BYTES:,} bytes, and this one unpacks to more")
         except (OSError, EOFError, zlib.error) as error:
             raise self.error(f"the gzip data is damaged or truncated: {error}") from None
         return whole.getvalue()
@@ -96,9 +92,7 @@ class Source:
             raise InputError(f"unknown encoding {encoding!r}; try utf-8, utf-16 or cp1252") from None
         except UnicodeDecodeError as error:
             cause = f"byte {self.data[error.start]:#04x} is not valid {encoding or 'UTF-8 or Windows-1252'}"
-            raise self.error(
-                f"{cause}; name the encoding with --encoding", self._line_of(error.start)
-            ) from None
+            raise self.error(f"{cause}; name the encoding with --encoding", self._line_of(error.start)) from None
 
     def _as_utf8_or_windows(self) -> str:
         try:
@@ -108,9 +102,7 @@ class Source:
         # One name in two encodings would become two names.
         if not self.data.decode("utf-8", "ignore").isascii():
             raise self.error("mixes UTF-8 with another encoding; name the right one with --encoding", line)
-        self.cautions.append(
-            f"{self.place(line)}: not UTF-8, so read as Windows-1252; --encoding names another"
-        )
+        self.cautions.append(f"{self.place(line)}: not UTF-8, so read as Windows-1252; --encoding names another")
         return self.data.decode("cp1252")
 
     def _line_of(self, offset: int) -> int:

@@ -27,9 +27,7 @@ def write_rows(path: str, rows: Sequence[Sequence[Any]]) -> None:
 
 def csv_text(rows: Iterable[Sequence[Any]]) -> str:
     text = io.StringIO()
-    csv.writer(text).writerows(
-        [guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
-    )
+    csv.writer(text).writerows([guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
     return text.getvalue()
 
 
@@ -41,9 +39,7 @@ def read_rows(source: Source) -> list[list[str]]:
             return [[unguarded(cell) for cell in row] for row in csv.reader(text)]
         from openpyxl import load_workbook
 
-        rows = (
-            load_workbook(io.BytesIO(source.data), read_only=True).worksheets[0].iter_rows(values_only=True)
-        )
+        rows = load_workbook(io.BytesIO(source.data), read_only=True).worksheets[0].iter_rows(values_only=True)
         return [[_unescaped("" if cell is None else str(cell)) for cell in row] for row in rows]
     except Exception as error:  # a damaged file fails in the codec, csv, zipfile, the XML parser or openpyxl
         raise source.error(f"not a table that fkss wrote: {error}") from None
@@ -57,9 +53,7 @@ def _workbook(rows: Sequence[Sequence[Any]]) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
-    if len(rows) > _MOST_ROWS or any(
-        isinstance(c, str) and len(c) > _MOST_CHARACTERS for row in rows for c in row
-    ):
+    if len(rows) > _MOST_ROWS or any(isinstance(c, str) and len(c) > _MOST_CHARACTERS for row in rows for c in row):
         raise InputError(
             f"a sheet holds {_MOST_ROWS:,} rows of {_MOST_CHARACTERS:,} characters a cell; save as .csv or .json"
         )

@@ -49,17 +49,13 @@ class Table:
     def find(self, *names: object) -> str | None:
         """The header's spelling of the first of `names` that it has."""
         exact = [cell for name in names for cell in self.header if cell == name]
-        return next(
-            iter(exact + [cell for name in names for cell in self.header if key(cell) == key(name)]), None
-        )
+        return next(iter(exact + [cell for name in names for cell in self.header if key(cell) == key(name)]), None)
 
     def position(self, name: object) -> int:
         matches = [i for i, cell in enumerate(self.header) if cell == str(name)]
         matches = matches or [i for i, cell in enumerate(self.header) if key(cell) == key(name)]
         if len(matches) != 1:
-            cause = (
-                f"expected one column named {name!r}, got {len(matches)}; the columns are {self.header[:30]}"
-            )
+            cause = f"expected one column named {name!r}, got {len(matches)}; the columns are {self.header[:30]}"
             raise self.grid.error(cause, self.header_line)
         return matches[0]
 
@@ -80,9 +76,7 @@ def distinct_labels(grid: Grid, cells: Cells, what: str) -> list[str]:
     if "" in labels:
         raise grid.error(f"{what} has no name", cells.lines[np.argmax(codes == labels.index(""))])
     for at in np.flatnonzero(codes != np.arange(len(codes)))[:1]:
-        raise grid.error(
-            f"{what} must have a name of its own, got {labels[codes[at]]!r} again", cells.lines[at]
-        )
+        raise grid.error(f"{what} must have a name of its own, got {labels[codes[at]]!r} again", cells.lines[at])
     return labels
 
 
@@ -133,9 +127,7 @@ def described(dataset: Dataset, elements: Side, sets: Side, options: Options) ->
     named["base loads"] = options.base_loads
     return replace(
         dataset,
-        weights=None
-        if named["weights"] is None
-        else sets.amounts(named["weights"], "weight", options.decimal),
+        weights=None if named["weights"] is None else sets.amounts(named["weights"], "weight", options.decimal),
         groups=None if options.groups is None else sets.groups(options.groups),
         base_loads=None
         if options.base_loads is None

@@ -28,30 +28,20 @@ def workbook_grid(source: Source, sheet: str | None) -> Grid:
 def _read(source: Source, sheet: str | None) -> Grid:
     sheets = _sheets(source, computed=False)
     filled = [
-        name
-        for name, found in sheets.items()
-        if any(cell.value is not None for row in found.rows for cell in row)
+        name for name, found in sheets.items() if any(cell.value is not None for row in found.rows for cell in row)
     ]
     visible = [name for name in filled if sheets[name].sheet_state == "visible"] or filled
-    matches = (
-        visible if sheet is None else [name for name in filled if name.casefold() == str(sheet).casefold()]
-    )
+    matches = visible if sheet is None else [name for name in filled if name.casefold() == str(sheet).casefold()]
     if not matches:
-        raise source.error(
-            f"has no sheet {'' if sheet is None else f'{sheet!r} '}with content; it has {list(sheets)}"
-        )
+        raise source.error(f"has no sheet {'' if sheet is None else f'{sheet!r} '}with content; it has {list(sheets)}")
     chosen = matches[0]
 
     rows = list(sheets[chosen].rows)
-    if formulas := [
-        (i, j) for i, row in enumerate(rows) for j, cell in enumerate(row) if cell.data_type == "f"
-    ]:
+    if formulas := [(i, j) for i, row in enumerate(rows) for j, cell in enumerate(row) if cell.data_type == "f"]:
         rows = list(_sheets(source, computed=True)[chosen].rows)
     for i, j in formulas:
         if rows[i][j].value is None and rows[i][j].data_type != "str":
-            raise source.error(
-                "a formula has no saved result; open the file in a spreadsheet and save it", i + 1
-            )
+            raise source.error("a formula has no saved result; open the file in a spreadsheet and save it", i + 1)
     texts = ((line, [_text(source, cell) for cell in row]) for line, row in enumerate(rows, start=1))
     grid = Grid(source.name, f"sheet {chosen!r}", texts)
     if len(matches) > 1:

@@ -59,9 +59,7 @@ class Bracket:
     def upper(self) -> float:
         if self._plain or not self._instance._units.integral:
             return max(self.fractional_upper, self.lower)
-        return max(
-            math.ceil(self.fractional_upper - min(0.01, self.fractional_upper * _LOAD_ERROR)), self.lower
-        )
+        return max(math.ceil(self.fractional_upper - min(0.01, self.fractional_upper * _LOAD_ERROR)), self.lower)
 
     @property
     def certificate(self) -> Certificate:
@@ -75,10 +73,7 @@ class Bracket:
             effort += 1
             if self.fractional_upper <= (1 + tolerance) * self.fractional_lower:
                 effort_to_close = min(effort_to_close, effort)
-                if (
-                    self.upper <= (1 + tolerance) * self.lower
-                    or effort > _ROUNDING_PATIENCE * effort_to_close + 200
-                ):
+                if self.upper <= (1 + tolerance) * self.lower or effort > _ROUNDING_PATIENCE * effort_to_close + 200:
                     return
 
     def _probes(self) -> Iterator[None]:
@@ -99,9 +94,7 @@ class Bracket:
                     break
             # Heavy sets seldom matter to LP(τ), so right after the first probe its value is a good guess.
             low, high = self.fractional_lower, self.fractional_upper
-            guess = (
-                low if len(probed) == 1 else min(math.sqrt(low) * math.sqrt(high), math.nextafter(high, 0))
-            )
+            guess = low if len(probed) == 1 else min(math.sqrt(low) * math.sqrt(high), math.nextafter(high, 0))
             guess = max(guess, low)
 
     def _record(self, estimate: Estimate, threshold: float, next_level: float) -> None:

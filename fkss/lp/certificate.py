@@ -28,9 +28,7 @@ class Certificate:
         if y.shape != (instance.n_elements,):
             raise InputError(f"a certificate needs {instance.n_elements} shares, got shape {y.shape}")
         if not np.all(np.isfinite(y) & (y >= 0)) or math.isnan(self.threshold):
-            raise InputError(
-                "a certificate's shares must be finite and not negative, and its threshold a number"
-            )
+            raise InputError("a certificate's shares must be finite and not negative, and its threshold a number")
         units, heights = instance._units, instance._heights
         allowed = heights * units.multiplier / units.divisor <= self.threshold
         mean_load = units.safe_bound(least_mean_load(instance, y, allowed))

@@ -59,16 +59,10 @@ class FirstOrder:
                 part.fill(0.0)
             restarted_at, weight, last_gap = steps, 0.0, math.inf
             while True:
-                step_size, accepted = pdhg.advance(
-                    game, steps, steps + self.steps_per_estimate, step_size, balance
-                )
+                step_size, accepted = pdhg.advance(game, steps, steps + self.steps_per_estimate, step_size, balance)
                 steps += self.steps_per_estimate
                 weight += accepted
-                points = (
-                    [game.point, pdhg.Point(*(part / weight for part in game.total))]
-                    if weight
-                    else [game.point]
-                )
+                points = [game.point, pdhg.Point(*(part / weight for part in game.total))] if weight else [game.point]
                 assessed = [self._assess(point, surcharge) for point in points]
                 primal = min(best, *assessed, key=lambda estimate: estimate.upper)
                 dual = max(best, *assessed, key=lambda estimate: estimate.lower)
@@ -126,6 +120,4 @@ def _inverse(totals: Floats) -> Floats:
 def _domain(sizes: np.ndarray, least: np.ndarray, most: np.ndarray, total: int) -> Domain:
     start = np.append(0, np.cumsum(sizes)).astype(np.uint32)
     cap, step = np.ones(start[-1]), np.ones(start[-1])
-    return Domain(
-        start, least.astype(float), most.astype(float), float(total), cap, step, np.zeros(len(start))
-    )
+    return Domain(start, least.astype(float), most.astype(float), float(total), cap, step, np.zeros(len(start)))

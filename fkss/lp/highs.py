@@ -39,9 +39,7 @@ class Highs:
         if solution.status == 1:
             return
         if not solution.success:
-            raise RuntimeError(
-                f'HiGHS failed on the relaxation ({solution.message}); try method="first_order"'
-            )
+            raise RuntimeError(f'HiGHS failed on the relaxation ({solution.message}); try method="first_order"')
         x = np.clip(solution.x[:-1], 0.0, allowed)
         y = np.maximum(-solution.ineqlin.marginals[: instance.n_elements], 0.0)
         loads = instance.matrix @ (weights * x) + units.base_loads

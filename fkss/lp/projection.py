@@ -49,11 +49,7 @@ def _find_shift(domain: Domain, point: Floats, first: int, last: int, total: flo
         excess, slope = -total, 0.0
         for group in range(first, last):
             group_sum, group_slope = _sum_and_slope(domain, point, group, shift)
-            held = (
-                min(max(group_sum, domain.least[group]), domain.most[group])
-                if last > first + 1
-                else group_sum
-            )
+            held = min(max(group_sum, domain.least[group]), domain.most[group]) if last > first + 1 else group_sum
             excess += held
             slope += group_slope if held == group_sum else 0.0
         if abs(excess) <= _SUM_TOLERANCE * max(total, 1.0):

@@ -45,9 +45,7 @@ def lll(
         performance, too_much = _performance_events(instance, rest, 2 * c * (T + W))
         feasibility, too_few = _feasibility_events(x[rest], delta)
         events, limits = sparse.vstack([performance, feasibility], format="csr"), np.append(too_much, too_few)
-        X, resamplings, capped = avoid_bad_events(
-            events, limits, p[rest], np.random.default_rng(seed), max_resamplings
-        )
+        X, resamplings, capped = avoid_bad_events(events, limits, p[rest], np.random.default_rng(seed), max_resamplings)
         phase, S = 2, np.concatenate([S, rest[X]])
         if len(S) < instance.k:  # lines 19 to 22
             left = rest[~X]

@@ -31,9 +31,7 @@ def pipage(
         x = np.minimum(1.0, factor * x)
         partition = replace(partition, k=math.floor(x.sum() + 1e-6))
     selected = round_dependently(x, partition, np.random.default_rng(seed))
-    guarantee = chernoff_guarantee(
-        instance, factor * relaxation.upper, heaviest_allowed(instance, relaxation)
-    )
+    guarantee = chernoff_guarantee(instance, factor * relaxation.upper, heaviest_allowed(instance, relaxation))
     return finish(instance, selected, scale, trim, **guarantee)
 
 

@@ -31,15 +31,11 @@ def knapsack_bound(run: Run) -> Task:
     cell = _cell_size(instance, incumbent.value)
     width = int(incumbent.value / cell) + 2
     degree = np.diff(rows.indptr)
-    too_large = (
-        instance.n_incidences * width > _MOST_WORK_PER_SWEEP or degree.max() * width > _MOST_TABLE_CELLS
-    )
+    too_large = instance.n_incidences * width > _MOST_WORK_PER_SWEEP or degree.max() * width > _MOST_TABLE_CELLS
     if too_large or len(np.unique(weights[weights > 0])) < 2 or run.guide is None:
         return
     start, sets = rows.indptr.astype(np.uint32), rows.indices.astype(np.uint32)
-    cells, base_cells = (
-        np.minimum(a // cell, width).astype(np.int64) for a in (weights, instance._units.base_loads)
-    )
+    cells, base_cells = (np.minimum(a // cell, width).astype(np.int64) for a in (weights, instance._units.base_loads))
     shares = np.repeat(run.guide.y + (0.1 * run.guide.y.mean() or 1.0), degree)
     group_price, group_size = (
         np.ones(partition.n_groups),

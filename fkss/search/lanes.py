@@ -25,9 +25,7 @@ def search_whole(run: Run, rng: np.random.Generator) -> Task:
     """Walks among all sets. It seldom starts afresh, since its penalties are what it has learnt."""
     if run.guide is None:
         part = run.problem
-        by_total_load = (
-            part.instance._units.weights * part.instance._set_sizes * (1 + 0.1 * rng.random(len(part.kept)))
-        )
+        by_total_load = part.instance._units.weights * part.instance._set_sizes * (1 + 0.1 * rng.random(len(part.kept)))
         for seconds in _walk(
             run, part, part.instance._partition.cheapest(by_total_load), 1, _MARGINS[0], math.inf, rng
         ):
@@ -36,9 +34,7 @@ def search_whole(run: Run, rng: np.random.Generator) -> Task:
                 break
     for attempt in itertools.count():
         part, start = _core(run, math.inf, rng)
-        yield from _walk(
-            run, part, start, 1 + 2 * (attempt % 2), _MARGINS[1], 5 * _FIRST_PATIENCE * 2**attempt, rng
-        )
+        yield from _walk(run, part, start, 1 + 2 * (attempt % 2), _MARGINS[1], 5 * _FIRST_PATIENCE * 2**attempt, rng)
 
 
 def search_cores(run: Run, rng: np.random.Generator, first: int) -> Task:
@@ -67,9 +63,7 @@ def _core(run: Run, factor: float, rng: np.random.Generator) -> tuple[Subproblem
         free[np.lexsort((rng.random(instance.n_sets), doubt))[int(size) :]] = False
     if free.all() or not np.any(chosen & free):
         return run.problem, np.flatnonzero(chosen)
-    return run.problem.narrowed(np.flatnonzero(free), np.flatnonzero(chosen & ~free)), np.flatnonzero(
-        chosen[free]
-    )
+    return run.problem.narrowed(np.flatnonzero(free), np.flatnonzero(chosen & ~free)), np.flatnonzero(chosen[free])
 
 
 def _walk(

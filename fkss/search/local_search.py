@@ -54,13 +54,7 @@ def relax_and_search(run: Run, polish: bool) -> Task:
         scheduler.add(whole)
     solver = FirstOrder(instance)
     bracket = Bracket(instance, solver)
-    nominal = (
-        2
-        * solver.steps_per_estimate
-        * (instance.n_incidences + 10 * instance.n_sets + 10_000)
-        * WORK_SECONDS
-        / 4
-    )
+    nominal = 2 * solver.steps_per_estimate * (instance.n_incidences + 10 * instance.n_sets + 10_000) * WORK_SECONDS / 4
 
     def narrow(tolerance: float, most_estimates: int, until: float) -> Task:
         for count, _ in enumerate(bracket.narrow(tolerance), start=1):

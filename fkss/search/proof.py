@@ -4,7 +4,6 @@ With the value fixed, every element is a knapsack with a known capacity. CP-SAT'
 further with those than with the plain model's variable T.
 """
 
-import itertools
 import math
 import time
 from typing import Any
@@ -51,9 +50,7 @@ def prove(run: Run) -> Task:
             incumbent.finished.set()
         elif (selected := job.selected()) is not None:
             found = part.lift(
-                part.instance._partition.cheapest(
-                    -np.bincount(selected, minlength=len(part.kept)).astype(float)
-                )
+                part.instance._partition.cheapest(-np.bincount(selected, minlength=len(part.kept)).astype(float))
             )
             incumbent.offer(found, "cpsat")
             if incumbent.value == value:

@@ -23,14 +23,10 @@ def reduce(part: Subproblem, harmless: float, to_beat: float) -> Subproblem | No
     for _ in range(_MOST_ROUNDS):
         instance = part.instance
         usable = instance._heights < to_beat
-        if not instance._partition.restricted(
-            np.flatnonzero(usable), np.flatnonzero(usable)[:0]
-        ).is_feasible():
+        if not instance._partition.restricted(np.flatnonzero(usable), np.flatnonzero(usable)[:0]).is_feasible():
             return None
         matters = instance._unit_loads(np.flatnonzero(usable)) > harmless
-        _mark_dominated(
-            graph_of(instance), np.zeros(instance.n_elements, dtype=np.int64), matters, _DOMINANCE_WORK
-        )
+        _mark_dominated(graph_of(instance), np.zeros(instance.n_elements, dtype=np.int64), matters, _DOMINANCE_WORK)
         taken = _free_sets(instance, usable, matters)
         usable[taken] = False
         removed = max(np.mean(~usable), np.sum(~matters) / max(instance.n_elements, 1))

@@ -50,20 +50,14 @@ class Run:
         self.iterations = None if iterations is None else checks.whole("iterations", iterations)
         self.seconds = time_limit or (DEFAULT_SECONDS if iterations is None else math.inf)
         threads = (
-            min(usable_cores(), _MOST_DEFAULT_WORKERS)
-            if workers is None
-            else checks.whole("workers", workers, 1, 256)
+            min(usable_cores(), _MOST_DEFAULT_WORKERS) if workers is None else checks.whole("workers", workers, 1, 256)
         )
         self.instance = instance
         self.steps = self.steps_at_last_gain = 0
         self.guide: Guide | None = None
         self.rng = np.random.default_rng(seed)
-        self.incumbent = Incumbent(
-            instance, self.started, None if target is None else checks.amount("target", target)
-        )
-        deadline = (
-            self.started + self.seconds - _WRAP_UP_SECONDS * (instance.n_incidences + 4 * instance.n_sets)
-        )
+        self.incumbent = Incumbent(instance, self.started, None if target is None else checks.amount("target", target))
+        deadline = self.started + self.seconds - _WRAP_UP_SECONDS * (instance.n_incidences + 4 * instance.n_sets)
         self.scheduler = Scheduler(threads, iterations is not None, self.incumbent.finished, deadline)
 
     def steps_left(self) -> int:
@@ -79,9 +73,7 @@ class Run:
             if not callable(progress):
                 raise InputError(f"progress must be a function, got {progress!r}")
             self.scheduler.watchers.append(
-                lambda: progress(
-                    self.incumbent.trace[-1]._replace(seconds=time.perf_counter() - self.started)
-                )
+                lambda: progress(self.incumbent.trace[-1]._replace(seconds=time.perf_counter() - self.started))
             )
         self.scheduler.add(task)
         interrupted = self.scheduler.run()

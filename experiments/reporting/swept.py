@@ -1,0 +1,66 @@
+"""Works out from the runs which parameters were swept."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import pandas as pd
+
+
+class Sweep(NamedTuple):
+    """`runs` has the parameter in its column `x`, and a name for each line in `series`."""
+
+    title: str
+    parameter: str
+    runs: pd.DataFrame
+
+
+def sweeps(runs: pd.DataFrame) -> Iterator[Sweep]:
+    runs = runs[runs["status"] != "not_applicable"]
+    for family, of_family in runs.groupby("gen"):
+        for column, name, group, fixed in _varied(of_family, "gen."):
+            yield Sweep(f"{family}{fixed}", name, group.assign(x=group[column], series=group["variant"]))
+        for algo, of_algo in of_family.groupby("algo"):
+            for column, name, group, fixed in _varied(of_algo, "algo."):
+                others = [c for c in _varying(group, "algo.") if c.removeprefix("algo.") not in name.split(", ")]
+                series = [", ".join([str(algo), *_settings(row)]) for row in group[others].to_dict("index").values()]
+                yield Sweep(f"{algo}{fixed} on {family}", name, group.assign(x=group[column], series=series))
+
+
+def _varied(runs: pd.DataFrame, prefix: str) -> Iterator[tuple[str, str, pd.DataFrame, str]]:
+    """For each parameter, the runs in which it changes while the others hold still.
+
+    Settings of the others are pooled only where they cover the same values, so that a trend is never due to a
+    change in the mix. Parameters that always move together count as one.
+    """
+    columns = _varying(runs, prefix)
+    codes = pd.DataFrame({column: pd.factorize(runs[column])[0] for column in columns}, index=runs.index)
+    done: set[str] = set()
+    for column in columns:
+        if column in done:
+            continue
+        tied = [other for other in columns if codes[other].equals(codes[column])]
+        done.update(tied)
+        others = [other for other in columns if other not in tied]
+        pools: dict[frozenset[int], list[int]] = {}
+        for _, group in codes.groupby(others) if others else [(None, codes)]:
+            if group[column].nunique() > 1:
+                pools.setdefault(frozenset(group[column]), []).extend(group.index)
+        for rows in pools.values():
+            pooled = runs.loc[rows]
+            fixed = _settings(
+                {other: pooled[other].iloc[0] for other in others if pooled[other].nunique(dropna=False) == 1}
+            )
+            name = ", ".join(each.removeprefix(prefix) for each in tied)
+            yield column, name, pooled, f" ({', '.join(fixed)})" if fixed else ""
+
+
+def _varying(runs: pd.DataFrame, prefix: str) -> list[str]:
+    return [column for column in runs if column.startswith(prefix) and runs[column].nunique(dropna=False) > 1]
+
+
+def _settings(values: dict[str, object]) -> list[str]:
+    return [
+        f"{name.partition('.')[2]}={f'{v:g}' if isinstance(v, float) else v}"
+        for name, v in values.items()
+        if pd.notna(v)
+    ]

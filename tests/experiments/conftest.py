@@ -1,0 +1,121 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from experiments.store import Store
+from tests.helpers import python
+
+# A user's own package: algorithms that misbehave in every way, and a generator that counts its calls.
+PLUGINS = """
+import ctypes, os, signal, time
+from pathlib import Path
+
+import fkss
+
+def counted(n=6, seed=0):
+    with open("built.txt", "a") as log:
+        log.write(f"{seed}\\n")
+    return fkss.Instance.from_sets([[v, (v + 1) % n, (v + seed + 2) % n] for v in range(n)], 2)
+
+def first(instance, pause=0.0):
+    time.sleep(pause)
+    return range(instance.k)
+
+def raises(instance):
+    if not Path("mended").exists():
+        raise KeyError("my mistake")
+    return range(instance.k)
+
+def segfaults(instance):
+    ctypes.string_at(0)
+
+def exits(instance):
+    os._exit(3)
+
+def hangs(instance):
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    Path(f"pid-{os.getpid()}").touch()
+    while not Path("mended").exists():
+        time.sleep(0.05)
+    return range(instance.k)
+
+def hogs(instance):
+    held = [b"x" * 2**26 for _ in range(14)]
+    time.sleep(60)
+
+def boasts(instance):
+    return fkss.Outcome(range(instance.k), optimal=True)
+
+def uses_cpsat(instance):
+    from ortools.sat.python import cp_model
+    from fkss.exact.cpsat_model import selection_model
+    model = selection_model(instance, instance.weights, instance.base_loads, 0, 10**6)
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    solver.best_bound_callback = lambda _: Path(f"pid-{os.getpid()}").touch()
+    solver.solve(model)
+    return range(instance.k)
+"""
+
+
+class Lab:
+    """A user's folder, with a conf/ of its own."""
+
+    def __init__(self, folder: Path):
+        self.folder, self.out, self.started = folder, folder / "out", []
+        (folder / "conf" / "study").mkdir(parents=True)
+        (folder / "conf" / "config.yaml").write_text("unrelated: true\n")
+        (folder / "plugins.py").write_text(PLUGINS)
+
+    def study(self, algorithms, generators=({"function": "plugins:counted"},), **more):
+        algorithms = [{"function": a} if isinstance(a, str) and ":" in a else a for a in algorithms]
+        study = {
+            "generators": list(generators),
+            "algorithms": algorithms,
+            "baseline": {"enabled": False},
+            **more,
+        }
+        (self.folder / "conf" / "study" / "mine.yaml").write_text(json.dumps(study))
+
+    def command(self, name, *arguments, **more):
+        return python("-m", f"experiments.{name}", "out=out", *arguments, cwd=self.folder, **more)
+
+    def sweep(self, *arguments, **more):
+        return self.command("sweep", "study=mine", *arguments, **more)
+
+    def start(self, *arguments):
+        command = [sys.executable, "-m", "experiments.sweep", "study=mine", "out=out", *arguments]
+        self.started.append(
+            subprocess.Popen(
+                command,
+                cwd=self.folder,
+                start_new_session=True,
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            )
+        )
+        return self.started[-1]
+
+    def rows(self):
+        return pd.read_csv(self.out / "runs.csv", dtype={"run": str, "instance": str})
+
+    def stored(self):
+        return Store(self.out, must_exist=False).records["run"]
+
+    def worker_ids(self):
+        return [int(path.name.removeprefix("pid-")) for path in self.folder.glob("pid-*")]
+
+
+@pytest.fixture
+def lab(tmp_path):
+    made = Lab(tmp_path)
+    yield made
+    for process in made.started:
+        if process.poll() is None:
+            os.kill(process.pid, signal.SIGKILL)
+        process.wait()

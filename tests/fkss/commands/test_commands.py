@@ -1,0 +1,222 @@
+import gzip
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from fkss import read
+from fkss.cli import main
+from tests.helpers import FIXTURES, SAMPLES, optimum, python
+
+BLOCKS = ["blocks.csv", "--elements", "user", "--sets", "ad", "--weights", "annoyance"]
+SITING = [
+    "homes.csv",
+    "--sites",
+    "sites.csv",
+    "--radius",
+    "1.5",
+    "--groups",
+    "district",
+    "--quotas",
+    "2:4",
+    "--base-loads",
+    "existing",
+]
+
+
+def blocks(k):
+    return read(SAMPLES / "blocks.csv", k, elements="user", sets="ad", weights="annoyance")
+
+
+@pytest.fixture
+def fkss(tmp_path, monkeypatch, capfd):
+    shutil.copytree(SAMPLES, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, expect=0):
+        status, output = main(list(map(str, arguments))), capfd.readouterr()
+        assert status == expect, output
+        return output.err if expect == 2 else output.out
+
+    return run
+
+
+def test_solve_says_how_it_read_the_file_and_whether_the_answer_is_proven(fkss):
+    output = fkss("solve", *BLOCKS, "-k", 5)
+    for words in (
+        "12 sets and 20 agents",
+        "agents from 'user', sets from 'ad'",
+        "Most burdened",
+        f"Value: {optimum(blocks(5)):g}",
+        "is proven best",
+    ):
+        assert words in output
+    assert "not proven best" in fkss("solve", *BLOCKS, "-k", 5, "--algo", "random")
+
+
+def test_json_is_all_that_reaches_standard_output_from_gzipped_standard_input(tmp_path):
+    (tmp_path / "loud.py").write_text("def first(instance):\n    print('chatter')\n    return range(instance.k)\n")
+    (tmp_path / "input").write_bytes(gzip.compress((SAMPLES / "blocks.csv").read_bytes()))
+    with (tmp_path / "input").open() as stream:
+        done = python(
+            "-m",
+            "fkss",
+            "solve",
+            "-",
+            *BLOCKS[1:],
+            "-k",
+            2,
+            "--json",
+            "--algo",
+            "loud:first",
+            cwd=tmp_path,
+            stdin=stream,
+        )
+    answer = json.loads(done.stdout)
+    assert (answer["selected"], answer["value"]) == (list(blocks(2).set_labels[:2]), blocks(2).value([0, 1]))
+    assert {"lower_bound", "status", "runtime"} <= answer.keys()
+
+
+def test_a_range_of_k_gives_the_curve(fkss, tmp_path):
+    curve = json.loads(fkss("solve", *BLOCKS, "-k", "2:10:4", "--json", "--plot", "curve.png", "--output", "curve.csv"))
+    assert [(point["k"], point["value"]) for point in curve] == [(k, optimum(blocks(k))) for k in (2, 6, 10)]
+    assert len((tmp_path / "curve.csv").read_text().splitlines()) == 4
+
+
+@pytest.mark.parametrize("load", [0.5, 3, 100])
+def test_max_load_gives_the_most_sets_with_a_bound(fkss, load):
+    answer = json.loads(fkss("solve", *BLOCKS, "--max-load", load, "--json"))
+    expected = sum(optimum(blocks(k)) <= load for k in range(1, 13))
+    assert len(answer["selected"]) == answer["k_upper_bound"] == expected
+
+
+@pytest.mark.parametrize("name", ["answer.json", "answer.csv", "answer.xlsx"])
+@pytest.mark.parametrize(
+    "question",
+    [[*BLOCKS, "-k", 5], [*SITING, "-k", 9], [*BLOCKS, "--max-load", 3]],
+    ids=["pairs", "siting", "max-load"],
+)
+def test_a_saved_answer_verifies(fkss, name, question, tmp_path):
+    fkss("solve", *question, "--output", name, "--plot", "picture.png")
+    assert "OK: the value" in fkss("verify", name)
+    assert fkss("verify", question[0], name) == fkss("verify", name)
+    assert (tmp_path / "picture.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("tamper", "fault"),
+    [
+        (lambda a: a.update(value=a["value"] - 1), "the value is saved as"),
+        (lambda a: a["selected"].pop(), "selects 8 sets, but k is 9"),
+        (lambda a: a["selected"].__setitem__(0, a["selected"][1]), "twice"),
+        (lambda a: a["selected"].__setitem__(0, "nowhere"), "not in the instance"),
+        (lambda a: a.update(selected=[f"W{i}" for i in range(1, 10)]), "group 'west' has 9 selected"),
+        (lambda a: a["loads"].__setitem__(0, 50), "the load of 'h001'"),
+        (lambda a: a.update(lower_bound=50), "do not fit"),
+        (lambda a: a.update(certified=50), "should prove 50"),
+        (lambda a: a["shares"].__setitem__(0, -1), "not negative"),
+    ],
+)
+def test_verify_refutes_a_false_answer(fkss, tmp_path, tamper, fault):
+    fkss("solve", *SITING, "-k", 9, "--output", "answer.json")
+    answer = json.loads((tmp_path / "answer.json").read_text())
+    tamper(answer)
+    (tmp_path / "answer.json").write_text(json.dumps(answer))
+    assert fault in fkss("verify", "answer.json", expect=1)
+
+
+def test_verify_loads_no_solver_and_says_what_the_certificate_does_not_cover(fkss, tmp_path):
+    (tmp_path / "triangle.json").write_text(
+        '{"a": [1, 2], "b": [2, 3], "c": [3, 1], "d": [4, 5], "e": [5, 6], "f": [6, 4]}'
+    )
+    fkss("solve", "triangle.json", "-k", 3, "--output", "answer.json")
+    code = "import sys, fkss.cli; fkss.cli.main(['verify', 'answer.json']); print(*sys.modules)"
+    output = python("-c", code, cwd=tmp_path).stdout
+    assert "a bound of 1 follows from the certificate.\nNot checked: the rest of the bound, up to 2" in output
+    assert not set(output.split()) & {"numba", "ortools", "scipy.optimize"}
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
+def test_an_answer_of_version_1_still_verifies(fkss, suffix):
+    assert "proven best" in fkss("verify", FIXTURES / f"answer-1.{suffix}")
+
+
+def test_convert_keeps_everything_and_info_describes_it(fkss):
+    fkss("convert", *SITING[:1], "siting.json.gz", *SITING[1:], "-k", 9)
+    direct, converted = (
+        json.loads(fkss("solve", *source, "--json")) for source in ([*SITING, "-k", 9], ["siting.json.gz"])
+    )
+    assert (direct["fingerprint"], direct["value"]) == (converted["fingerprint"], converted["value"])
+    info = json.loads(fkss("info", "siting.json.gz", "--json"))
+    assert (info["elements"], info["sets"], info["groups"][0]) == (180, 30, ["west", 10, 2, 4])
+    assert "quotas on 3 groups" in fkss("info", *SITING)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["solve", *BLOCKS], "give -k"),
+        (["solve", *BLOCKS, "-k", 13], "from 1 to 12, got 13"),
+        (["solve", *BLOCKS, "-k", "5:2"], "rising range"),
+        (["solve", *BLOCKS, "-k", 2, "--algo", "laminar"], "cross"),
+        (["solve", *BLOCKS, "-k", 2, "--output", "blocks.csv"], "must not replace an input"),
+        (["solve", *BLOCKS, "-k", 2, "--output", "nowhere/a.json"], "folder that exists"),
+        (["solve", *SITING, "-k", 9, "--output", "./sites.csv"], "must not replace an input"),
+        (["solve", *SITING, "-k", 5], "at least 6 sets ('west': 2, 'east': 2, 'north': 2), but k is 5"),
+        (["solve", "absent.csv", "-k", 1], "absent.csv: cannot be read"),
+        (["convert", *BLOCKS[:1], "model.mps", *BLOCKS[1:]], "k, the number of sets to select, is needed"),
+        (["verify", "blocks.csv"], "not a saved answer"),
+        (["frobnicate"], "invalid choice"),
+    ],
+)
+def test_bad_input_is_one_line_and_exit_code_2(fkss, arguments, message):
+    (line,) = fkss(*arguments, expect=2).splitlines()
+    assert message in line
+
+
+def test_a_link_to_the_input_is_no_output(fkss):
+    os.link("blocks.csv", "same.csv")
+    assert "must not replace" in fkss("solve", *BLOCKS, "-k", 2, "--output", "same.csv", expect=2)
+
+
+def test_help_has_examples_and_loads_nothing_heavy(tmp_path):
+    done = python("-X", "importtime", "-m", "fkss", "solve", "--help", cwd=tmp_path)
+    assert "examples:" in done.stdout
+    assert "numpy" not in done.stderr
+
+
+def test_ctrl_c_after_some_progress_prints_the_best_so_far(tmp_path):
+    sets = {f"s{v}": [(v * step + step) % 397 for step in (3, 29, 71, 113, 191, 277)] for v in range(600)}
+    (tmp_path / "hard.json").write_text(
+        json.dumps({"sets": sets, "weights": {name: 1 + v * 37 % 100 for v, name in enumerate(sets)}})
+    )
+    command = [
+        sys.executable,
+        "-m",
+        "fkss",
+        "solve",
+        "hard.json",
+        "-k",
+        "250",
+        "--time-limit",
+        "600",
+        "--json",
+    ]
+    with subprocess.Popen(
+        command,
+        cwd=tmp_path,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        while "best" not in process.stderr.readline():
+            assert process.poll() is None
+        process.send_signal(signal.SIGINT)
+        output, errors = process.communicate(timeout=60)
+    assert "interrupted" in errors
+    assert (len(json.loads(output)["selected"]), json.loads(output)["interrupted"]) == (250, True)

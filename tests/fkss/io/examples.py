@@ -1,0 +1,87 @@
+"""One small file in each format, and what it must read to: each set's weight and elements."""
+
+import json
+
+PAIRS = "user,ad,cost\n007,café,1.5\n7,café,1.5\nNA,0E8,2\n7,0E8,2\n"
+PAIRS_OPTIONS = {"elements": "user", "sets": "ad", "weights": "cost"}
+PAIRS_SETS = {"café": (1.5, {"007", "7"}), "0E8": (2, {"NA", "7"})}
+NUMBERED = {1: (4, {1}), 2: (5, {1, 2}), 3: (6, {2})}
+UNWEIGHTED = {name: (1, members) for name, (_, members) in NUMBERED.items()}
+PREFLIB = (
+    "# DATA TYPE: cat\n# NUMBER ALTERNATIVES: 3\n# NUMBER VOTERS: 3\n# NUMBER CATEGORIES: 2\n# CATEGORY NAME 1: Yes\n"
+    "# CATEGORY NAME 2: NO\n# ALTERNATIVE NAME 1: a\n# ALTERNATIVE NAME 2: b\n# ALTERNATIVE NAME 3: c\n2: 1,{2, 3}\n1: {},2\n"
+)
+OWN = {
+    "format": "fkss-instance",
+    "version": 1,
+    "k": 2,
+    "elements": [1, 2],
+    "sets": [1, 2, 3],
+    "members": [[0], [0, 1], [1]],
+    "weights": [4, 5, 6],
+    "groups": ["g", "g", None],
+    "quotas": [["g", 1, 2]],
+    "base_loads": [0, 1],
+    "positions": None,
+}
+
+EXAMPLES = {
+    "pairs": (PAIRS, PAIRS_OPTIONS, PAIRS_SETS),
+    "named pairs": ("set,element,weight\na,x,2\nb,x,3\n", {}, {"a": (2, {"x"}), "b": (3, {"x"})}),
+    "matrix": (",a,b\nx,1,0\ny,TRUE,x\nz,no,\n", {}, {"a": (1, {"x", "y"}), "b": (1, {"y"})}),
+    "weighted matrix": (
+        "who,a,b\ncost,2,3\nx,1,0\n",
+        {"weights": "cost", "format": "matrix"},
+        {"a": (2, {"x"}), "b": (3, set())},
+    ),
+    "baskets": ("milk,tea \n\ntea\n", {"format": "baskets"}, {1: (1, {"milk", "tea"}), 2: (1, {"tea"})}),
+    "points": (
+        "id,x,y\np,0.1,0\nq,0.4,0\nr,0.8,0\n",
+        {"radius": 0.3},
+        {"p": (1, {"p", "q"}), "q": (1, {"p", "q"}), "r": (1, {"r"})},
+    ),
+    "globe": (
+        "id,Lat,Lon\np,0,179.9\nq,0,-179.9\nr,1,180\n",
+        {"radius_km": 23},
+        {"p": (1, {"p", "q"}), "q": (1, {"p", "q"}), "r": (1, {"r"})},
+    ),
+    "scp": ("2 3\n4 5\n6\n2 1 2 2\n2 3\n", {}, NUMBERED),
+    "rail": ("2 3\n4 1 1\n5 2 1 2\n6 1 2\n", {}, NUMBERED),
+    "hmetis": ("% note\n2 3 10\n1 2\n2 3\n4\n5\n6\n", {}, NUMBERED),
+    "pace": ("c note\np hs 3 2\n1 2\n2 3\n", {}, UNWEIGHTED),
+    "dimacs": (
+        "c note\np edge 3 3\ne 1 2\ne\t2 1\ne 3 2\nn 2 5",
+        {},
+        {1: (1, {"1-2"}), 2: (5, {"1-2", "2-3"}), 3: (1, {"2-3"})},
+    ),
+    "complement": (
+        "p col 3 2\ne 1 2\ne 2 3\n",
+        {"complement": True},
+        {1: (1, {"1-3"}), 2: (1, set()), 3: (1, {"1-3"})},
+    ),
+    "mtx": (
+        "%%MatrixMarket matrix coordinate real general\n2 3 5\n1 1 -1\n1 2 .5\n2 2 1\n2 3 2e1\n1 3 0\n",
+        {},
+        UNWEIGHTED,
+    ),
+    "symmetric": (
+        "%%MatrixMarket matrix coordinate pattern symmetric\n2 2 1\n2 1\n",
+        {},
+        {1: (1, {2}), 2: (1, {1})},
+    ),
+    "dense mtx": ("%%MatrixMarket matrix array integer general\n2 3\n1\n0\n1\n1\n0\n1\n", {}, UNWEIGHTED),
+    "preflib": (PREFLIB, {}, {"a": (1, set()), "b": (1, {1, 2, 3}), "c": (1, {1, 2})}),
+    "json": (
+        '{"sets": {"a": ["x"], "b": []}, "weights": {"a": 2, "b": 3}}',
+        {},
+        {"a": (2, {"x"}), "b": (3, set())},
+    ),
+    "json lists": ("[[1], [1, 2], [2]]", {}, UNWEIGHTED),
+    "own": (json.dumps(OWN), {}, NUMBERED),
+}
+
+
+def sets_of(instance):
+    dense = instance.matrix.toarray()
+    members = ({u for u, inside in zip(instance.element_labels, column, strict=True) if inside} for column in dense.T)
+    return dict(zip(instance.set_labels, zip(instance.weights, members, strict=True), strict=True))

@@ -1,0 +1,38 @@
+"""The incremental state of the swap search, against a computation from scratch."""
+
+import numpy as np
+import pytest
+
+from fkss import solve
+from fkss.search.tournament import SCORE, TIE_BREAK
+from fkss.search.walker import Walker
+from generators.random_bipartite import random_bipartite
+from tests.helpers import meets_quotas
+
+
+@pytest.mark.parametrize("groups", [0, 7])
+@pytest.mark.parametrize("tenure", [1, 3])
+def test_the_invariants_hold_along_a_walk(groups, tenure):
+    instance = random_bipartite(n=60, m=200, weights="uniform", groups=groups, base_load=40)
+    walker, target = (
+        Walker(instance, solve(instance, "random").selected, tenure, np.random.default_rng(0)),
+        100,
+    )
+    walker.aim(target, 10**6)
+    scores, added = walker._scores, instance.matrix.toarray() * instance.weights
+    for _ in range(30):
+        assert walker.advance(50, 10**9)[0] == 50
+        selected = np.flatnonzero(scores.selected)
+        assert len(selected) == instance.k
+        assert meets_quotas(instance, selected)
+
+        excess = instance.loads(selected) - target
+        assert sorted(scores.overloaded[: scores.n_overloaded[0]]) == list(np.flatnonzero(excess > 0))
+        without = excess[:, None] - added * scores.selected
+        expected = scores.penalty @ (np.maximum(without + added, 0) - np.maximum(without, 0))
+        assert np.array_equal(scores.sets[:, SCORE], expected)
+
+        tree, keys = scores.tree, scores.sets[:, SCORE] + scores.sets[:, TIE_BREAK]
+        assert np.all(tree.bound[tree.block_of] <= keys)
+        visible = np.where(tree.closed, np.inf, tree.bound)
+        assert np.array_equal(tree.bound[1 : len(visible) // 2], visible[2:].reshape(-1, 2).min(axis=1))

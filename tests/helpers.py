@@ -1,0 +1,108 @@
+"""Random small instances, and references that share no code with the package."""
+
+import itertools
+import subprocess
+import sys
+import time
+from collections import Counter
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from fkss import Instance
+
+ROOT = Path(__file__).parent.parent
+SAMPLES = ROOT / "docs" / "samples"
+FIXTURES = ROOT / "tests" / "fixtures"
+DATA = ROOT.parent / "shared" / "data"
+needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public instance files in ../shared/data are absent")
+
+WEIGHT_KINDS = ("equal", "integer", "decimal", "wide", "irrational")
+
+
+def draw_weights(rng, kind, count):
+    return {
+        "equal": np.ones(count),
+        "integer": rng.integers(0, 9, count).astype(float),
+        "decimal": rng.integers(1, 400, count) / 100,
+        "wide": np.floor(10 ** rng.uniform(0, 5, count)),
+        "irrational": rng.random(count) * np.pi,
+    }[kind]
+
+
+def small_instance(seed, kind=None, quotas=False, base_loads=False, most_sets=10):
+    """With empty sets, duplicate sets, zero weights, elements in no set, and any k up to m."""
+    rng = np.random.default_rng(seed)
+    kind = kind or WEIGHT_KINDS[seed % len(WEIGHT_KINDS)]
+    n, m = rng.integers(1, most_sets), rng.integers(1, most_sets + 1)
+    matrix = rng.random((n, m)) < rng.uniform(0.1, 0.7)
+    if rng.random() < 0.3:
+        matrix[:, 0] = matrix[:, -1]
+    k, more = int(rng.integers(1, m + 1)), {}
+    if quotas:
+        more["groups"] = [None if g == 3 else f"g{g}" for g in rng.integers(4, size=m)]
+        counts = Counter(more["groups"][v] for v in rng.permutation(m)[:k])
+        names = sorted(set(more["groups"]) - {None})
+        more["quotas"] = {
+            g: (max(counts[g] - int(rng.integers(2)), 0), counts[g] + int(rng.integers(2))) for g in names
+        }
+    if base_loads:
+        more["base_loads"] = draw_weights(rng, kind, n) * (rng.random(n) < 0.5)
+    return Instance.from_matrix(matrix, k, draw_weights(rng, kind, m), **more)
+
+
+def exact_value(instance, selected, extreme=max):
+    """In rational arithmetic on the amounts as they are written."""
+    weights, dense = (
+        [Fraction(repr(w)) for w in instance.weights.tolist()],
+        instance.matrix.toarray().tolist(),
+    )
+    bases = instance.base_loads.tolist()
+    return float(
+        extreme(
+            Fraction(repr(b)) + sum(weights[v] for v in selected if row[v]) for row, b in zip(dense, bases, strict=True)
+        )
+    )
+
+
+def meets_quotas(instance, selected):
+    counts = Counter(instance.groups[v] for v in selected) if instance.quotas else {}
+    return all(
+        least <= counts[group] <= (most if most is not None else len(selected))
+        for group, (least, most) in instance.quotas.items()
+    )
+
+
+def optimum(instance, maximin=False):
+    allowed = [s for s in itertools.combinations(range(instance.n_sets), instance.k) if meets_quotas(instance, s)]
+    weighted = instance.matrix.toarray() * instance.weights
+    loads = weighted[:, allowed].sum(axis=2) + instance.base_loads[:, None]
+    best = loads.min(axis=0).argmax() if maximin else loads.max(axis=0).argmin()
+    return exact_value(instance, allowed[best], min if maximin else max)
+
+
+def close(expected):
+    return pytest.approx(expected, rel=1e-12, abs=0)
+
+
+def python(*arguments, cwd, expect=0, **more):
+    done = subprocess.run(
+        [sys.executable, *map(str, arguments)],
+        cwd=cwd,
+        capture_output=True,
+        text=True,
+        timeout=300,
+        check=False,
+        **more,
+    )
+    assert done.returncode == expect, done.stdout + done.stderr
+    return done
+
+
+def wait_until(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "the awaited event never came"
+        time.sleep(0.02)
