@@ -41,7 +41,8 @@ def main(arguments: list[str]) -> int:
                 print(f"run {record['key']}: {fault}")
                 wrong += 1
     print(
-        f"{len(records) - wrong - unchecked} selections are right, {wrong} are wrong, and {unchecked} could not be checked."
+        f"{len(records) - wrong - unchecked} selections are right, {wrong} are wrong, "
+        f"and {unchecked} could not be checked."
     )
     return 1 if wrong or unchecked else 0
 

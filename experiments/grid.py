@@ -87,7 +87,7 @@ def plan_of_study(composer: Composer, config: Config) -> Plan:
     parts = study.pop("parts", None) or {"": {}}
     plan, n_runs = Plan(), 0
     for name, part in _mapping("parts", parts).items():
-        settings = {key: config.get(key) for key in _PART_KEYS} | {"seeds": 1}
+        settings: Config = {key: config.get(key) for key in _PART_KEYS} | {"seeds": 1}
         for layer in (study, _mapping(f"the part {name!r}", part), _given(config)):
             baseline = settings["baseline"] | _mapping("baseline", layer.get("baseline", {}))
             for key in baseline:

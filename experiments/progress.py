@@ -59,7 +59,7 @@ class Progress:
         left = timedelta(seconds=round((now - self._started) / self._done * (self._total - self._done)))
         if self._bar:
             self._bar.update(self._row, completed=self._done, description=f"about {left} left")
-        elif now - self._printed >= _PLAIN_SECONDS:
+        elif now - self._printed >= _PLAIN_SECONDS and self._done < self._total:
             self._printed = now
             self._console.print(f"{self._done}/{self._total} done, {self.failures.total()} failed, about {left} left")
 

@@ -1,22 +1,18 @@
 """Carries out one task in this process, and measures each run."""
 
-import contextlib
 import inspect
 import json
 import math
-import re
-import resource
-import sys
 import time
 import traceback
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 from experiments.baseline import baseline
+from experiments.memory import peak_memory_mb, reset_peak_memory
 from experiments.specs import Spec, load_generator
 from experiments.tasks import Record, Run, Task, pack_selection
 from fkss import InputError, Instance, NotApplicable, Relaxation, Result, algorithms, relax, solve
@@ -94,12 +90,12 @@ class Runner:
             attempt = partial(solve, self._instance, run.spec.function, run.algorithm_seed, **options)
 
         self._begin([run.key])
-        _reset_peak_memory()
+        reset_peak_memory()
         cpu_started = time.process_time()
         result = attempt()
         usage = {
             "cpu_time": time.process_time() - cpu_started + lp_cpu_time,
-            "peak_memory_mb": _peak_memory_mb(),
+            "peak_memory_mb": peak_memory_mb(),
         }
         if result.interrupted:
             raise RuntimeError("the run was interrupted, so its result is not that of a finished run")
@@ -163,16 +159,3 @@ def _failure(error: Exception) -> Record:
         "error": f"{type(error).__name__}: {error}",
         "traceback": traceback.format_exc(),
     }
-
-
-def _reset_peak_memory() -> None:
-    with contextlib.suppress(OSError):
-        Path("/proc/self/clear_refs").write_text("5")
-
-
-def _peak_memory_mb() -> float:
-    """Of the whole process: since the reset on Linux, and since its start elsewhere."""
-    with contextlib.suppress(OSError):
-        if found := re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text()):
-            return int(found[1]) / 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 1024)

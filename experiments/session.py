@@ -52,7 +52,8 @@ class Session:
             sum(run.kind == "run" for task in self.tasks for run in task.runs.values()),
         )
         baselines = sum(len(task.runs) for task in self.tasks) - left
-        return f"{total} runs on {len(self.plan.tasks)} instances: {total - left} already done, {left} to run, and {baselines} baselines"
+        state = f"{total - left} already done, {left} to run, and {baselines} baselines"
+        return f"{total} runs on {len(self.plan.tasks)} instances: {state}"
 
     def print_plan(self) -> None:
         def tally(tasks: Any) -> Counter[tuple[str, str]]:

@@ -1,6 +1,8 @@
 """The `fkss` command line. Nothing heavy loads until a command runs, so that `--help` is instant."""
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import re
@@ -40,6 +42,9 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Exits with 0 on success, 1 if an answer fails `verify`, and 2 on bad input."""
+    # The imports make many objects and no garbage. Sweeping them, also on exit, takes a tenth of a small run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -35,6 +35,10 @@ _TYPES = {
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "nsz", "nnan"}}
 
 
+# A cast to int64, for use in kernels: numba would unify an unsigned id and a signed number into a float.
+signed: Callable[[Any], int] = numba.int64
+
+
 def kernel(function: _Function) -> _Function:
     """A compiled function that Python calls. It allocates nothing, which spares it all reference counting."""
     return _compile(function, _nrt=False)

@@ -44,5 +44,5 @@ def _partners(small: int, large: int, degree: int, rng: np.random.Generator) -> 
             other = divmod(int(rng.integers(partners.size)), degree)
             if partners[other] not in partners[row]:
                 partners[row, slot], partners[other] = partners[other], partners[row, slot]
-                repeats.append(other)
+                repeats.append(list(other))
     return partners

@@ -65,6 +65,17 @@ def demand(k: float, n_sets: int) -> int:
         raise InputError(f"k must be a count from 1 to {n_sets}, or a share above 0 and up to 1.0, got {k!r}") from None
 
 
+def distinct_draws(n: int, sizes: Ints, rng: np.random.Generator) -> tuple[Ints, Ints]:
+    """For each size, that many distinct elements, and the index of the size that each belongs to.
+
+    Sorted draws from a shorter range become distinct when spread out. A random rotation evens out the ends.
+    """
+    owner = np.repeat(np.arange(len(sizes)), sizes)
+    draws = np.sort(owner * n + rng.integers(0, n - sizes[owner] + 1)) % n
+    draws += np.arange(len(owner)) + (rng.integers(n, size=len(sizes)) - np.cumsum(sizes) + sizes)[owner]
+    return draws % n, owner
+
+
 def share(name: str, value: float) -> float:
     if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value <= 1:
         raise InputError(f"{name} must be a share from 0 to 1, got {value!r}")

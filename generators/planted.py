@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 
 from fkss import InputError, Instance, checks
-from fkss.arrays import Ints
 from fkss.io.limits import check_size
-from generators.common import Extras, demand, random_source, solved
+from generators.common import Extras, demand, distinct_draws, random_source, solved
 
 
 def planted(*, n: int = 100, m: int = 200, layers: int = 3, k: float = 0.25, seed: int = 0, **extras: Any) -> Instance:
@@ -41,16 +40,10 @@ def planted(*, n: int = 100, m: int = 200, layers: int = 3, k: float = 0.25, see
     decoy_weights = rng.choice(hidden_weights[hidden_weights * n >= most_added], m - count)
     sizes = np.ceil(most_added / decoy_weights).astype(int)
     check_size("planted", incidences=n * layers + int(sizes.sum()))
-    rows = np.append(hidden_rows, _distinct_draws(n, sizes, rng))
+    decoy_rows, decoys = distinct_draws(n, sizes, rng)
+    rows = np.append(hidden_rows, decoy_rows)
     order = rng.permutation(m)
-    columns = order[np.append(hidden_columns, np.repeat(np.arange(count, m), sizes))]
+    columns = order[np.append(hidden_columns, count + decoys)]
     weights = np.empty(m)
     weights[order] = np.append(hidden_weights, decoy_weights)
     return solved(options.instance(rows, columns, (n, m), count, rng, weights), float(layer_weights.sum()))
-
-
-def _distinct_draws(n: int, sizes: Ints, rng: np.random.Generator) -> Ints:
-    """For each size, that many distinct elements. Sorted draws from a shorter range, spread out, are distinct."""
-    owner = np.repeat(np.arange(len(sizes)), sizes)
-    draws = np.sort(owner * n + rng.integers(0, n - sizes[owner] + 1)) % n
-    return draws + np.arange(len(owner)) - (np.cumsum(sizes) - sizes)[owner]

@@ -3,6 +3,7 @@ function: generators.random_bipartite:random_bipartite
 n: 80
 m: 100
 set_size: 6
+equal_sizes: false
 k: 0.4
 weights: equal
 spread: 100

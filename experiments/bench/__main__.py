@@ -34,7 +34,9 @@ def main(arguments: list[str]) -> int:
         "families": quality.families,
         "conditions": quality.conditions,
     }
-    given = keywords(arguments, sections=",".join(sections), data="../shared/data", page="docs/performance.md")
+    given: dict[str, str] = keywords(
+        arguments, sections=",".join(sections), data="../shared/data", page="docs/performance.md"
+    )
     versions = ", ".join(f"{name} {metadata.version(name)}" for name in ("ortools", "scipy", "numba"))
     setting = f"Measured on {date.today()}: {machine()['cpu']}, {usable_cores()} cores; {versions}."
     page = Path(given["page"])

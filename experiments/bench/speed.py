@@ -1,6 +1,5 @@
 """The speed of the relaxation, of `auto` on a very large instance, and of the polynomial cases."""
 
-import resource
 import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -10,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from experiments.bench.measuring import median_seconds, table, verdict
+from experiments.memory import peak_memory_mb
 from fkss import Instance, Relaxation, algorithms, relax, solve
 from fkss.lp.highs import Highs
 from generators.degree_two import degree_two
@@ -19,8 +19,8 @@ from generators.random_bipartite import random_bipartite
 _HIGHS_SECONDS = 60.0
 
 
-def _random(size: int, **more: Any) -> Instance:
-    return random_bipartite(n=size, m=size, set_size=10, **({"k": 0.3} | more))
+def _random(size: int, k: float = 0.3, **more: Any) -> Instance:
+    return random_bipartite(n=size, m=size, set_size=10, k=k, **more)
 
 
 def _relax_fresh(size: int, **more: Any) -> Relaxation:
@@ -67,28 +67,19 @@ def relaxation() -> str:
 
 
 def scale() -> str:
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        status, value, seconds, gigabytes = pool.submit(_solve_largest).result()
-    rows = [
-        [
-            "time",
-            f"{seconds:.1f} s, value {value:g}, {status}",
-            "proven in 30 s",
-            verdict(status == "optimal" and seconds < 30),
-        ],
-        ["peak memory, generating included", f"{gigabytes:.2f} GB", "2 GB", verdict(gigabytes < 2)],
-    ]
-    return table(["ten million incidences", "measured", "target", ""], rows)
+    rows = []
+    for name, equal_sizes in (("sets of exactly 10", True), ("sets of 10 on average", False)):
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+            value, bound, seconds, gigabytes = pool.submit(_solve_largest, equal_sizes).result()
+        proof = [f"value {value:g}, bound {bound:g}, in {seconds:.1f} s", verdict(value == bound and seconds < 30)]
+        rows.append([name, *proof, f"{gigabytes:.2f} GB", verdict(gigabytes < 2)])
+    return table(["ten million incidences", "`auto`", "proven in 30 s", "peak memory", "under 2 GB"], rows)
 
 
-def _solve_largest() -> tuple[str, float, float, float]:
-    result = solve(_random(1_000_000), time_limit=60)
-    return (
-        result.status,
-        result.value,
-        result.runtime,
-        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9,
-    )
+def _solve_largest(equal_sizes: bool) -> tuple[float, float, float, float]:
+    """The memory includes generating the instance."""
+    result = solve(_random(1_000_000, equal_sizes=equal_sizes), time_limit=30)
+    return result.value, result.lower_bound, result.runtime, peak_memory_mb() * 2**20 / 1e9
 
 
 def polynomial() -> str:

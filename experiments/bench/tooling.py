@@ -15,11 +15,12 @@ from fkss.io.json_format import instance_json
 from generators.random_bipartite import random_bipartite
 
 _READ = """
-import resource, sys, time
+import sys, time
+from experiments.memory import peak_memory_mb
 from fkss.io.reading import read
-before, started = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.perf_counter()
+before, started = peak_memory_mb(), time.perf_counter()
 read(sys.argv[1], 1, elements="user", sets="ad")
-print([time.perf_counter() - started, (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024])
+print([time.perf_counter() - started, peak_memory_mb() - before])
 """
 _EMPTY_HYDRA_JOB = """
 import hydra

@@ -17,7 +17,8 @@ def print_runs(runs: pd.DataFrame) -> None:
     for run in runs.to_dict("records"):
         row = [run["variant"], run["gen"], run["seed"], run["status"]]
         if run["status"] in ANSWERED:
-            optimum = _exact_or_range(run["optimum"], *sorted([run["best_bound"], run["best_value"]]), ".10g")
+            low, high = sorted([run["best_bound"], run["best_value"]])
+            optimum = _exact_or_range(run["optimum"], low, high, ".10g")
             ratio = _exact_or_range(run["ratio"], run["ratio_low"], run["ratio_high"], ".3f")
             time = f"{run['runtime']:.3f} s" + (f" ({run['lp_runtime']:.3f})" if run["lp_runtime"] else "")
             row += [run["value"], f"{run['size']}/{run['k']}", run["lower_bound"], optimum, ratio, time]

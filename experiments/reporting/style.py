@@ -35,7 +35,7 @@ _SPARE_COLOURS, _SPARE_MARKERS = (
     ("d", "H", "8", "$Y$", "$T$", "$Z$", "$N$"),
 )
 _DASHES = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 3)))
-_SETTINGS = {
+_SETTINGS: Any = {
     "font.size": 8,
     "axes.titlesize": 8,
     "axes.labelsize": 8,

@@ -61,5 +61,6 @@ def _shown(value: Any) -> str:
     if pd.isna(value):
         return ""
     if isinstance(value, Real):
+        value = float(value)
         return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}" if abs(value) >= 1 else f"{value:.3g}"
     return " ".join(str(value).split())

@@ -33,12 +33,10 @@ def load_dataset(path: str, options: dict[str, Any]) -> Dataset:
 
 
 def print_reading(dataset: Dataset, instance: Instance) -> None:
-    extras = [f"quotas on {counted(len(instance.quotas), 'group')}"] * bool(instance.quotas)
-    extras += ["base loads"] * ("base_loads" in instance.conditions)
-    print(
-        f"Read {counted(instance.n_sets, 'set')} and {counted(instance.n_elements, 'agent')}, "
-        f"with {' and '.join([counted(instance.n_incidences, 'membership'), *extras])},\n  as {shown(dataset.reading)}."
-    )
+    extras = [f", quotas on {counted(len(instance.quotas), 'group')}"] * bool(instance.quotas)
+    extras += [", base loads"] * ("base_loads" in instance.conditions)
+    print(f"Read {counted(instance.n_sets, 'set')} and {counted(instance.n_elements, 'agent')}", end=" ")
+    print(f"({counted(instance.n_incidences, 'membership')}{''.join(extras)})\n  as {shown(dataset.reading)}.")
 
 
 def counted(count: int, noun: str) -> str:

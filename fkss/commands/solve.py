@@ -91,7 +91,7 @@ def _max_load(arguments: Namespace, dataset: Dataset, instance: Instance) -> Non
         instance, load, seconds, lambda each, limit: solver(each, limit, load)
     )
     size = result.size if result else 0
-    facts = {"k": size, "max_load": load, "k_upper_bound": most, "interrupted": interrupted}
+    facts: dict[str, Any] = {"k": size, "max_load": load, "k_upper_bound": most, "interrupted": interrupted}
     facts |= {"status": "optimal" if size == most else "feasible", "runtime": time.perf_counter() - started}
     if result is None:
         facts["status"] = "short"

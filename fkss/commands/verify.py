@@ -79,8 +79,10 @@ def _findings(instance: Instance, answer: Answer) -> Iterator[str]:
         instance.quotas, instance.quotas.values(), instance._partition.counts(selected), strict=False
     ):
         if count < least or (most is not None and count > most):
-            raise _Refuted(f"group {group!r} has {count} selected, outside its quota of {least} to {most or 'any'}")
-    yield f"OK: {counted(len(selected), 'distinct set')} for k = {instance.k}{', within the quotas' * bool(instance.quotas)}."
+            limit = f"at least {least}" if count < least else f"at most {most}"
+            raise _Refuted(f"group {group!r} has {count} selected, but its quota is {limit}")
+    within = ", within the quotas" if instance.quotas else ""
+    yield f"OK: {counted(len(selected), 'distinct set')} for k = {instance.k}{within}."
 
     loads = instance.loads(selected)
     value = float(loads.min() if maximin and len(loads) else loads.max(initial=0.0))
@@ -93,7 +95,8 @@ def _findings(instance: Instance, answer: Answer) -> Iterator[str]:
     yield f"OK: the value is {shown(value)}{', and every saved load is right' * bool(len(agents))}."
 
     if maximin or "max_load" in answer:
-        yield f"Not checked: that no {'better selection' if maximin else 'larger selection within the load'} exists. That rests on the solver."
+        rival = "better selection" if maximin else "larger selection within the load"
+        yield f"Not checked: that no {rival} exists. That rests on the solver."
     else:
         yield _check_bound(instance, answer, agents, value)
 

@@ -25,9 +25,8 @@ def print_selection(instance: Instance, result: Result, maximin: bool = False) -
     loads = instance.loads(result.selected)
     extreme = loads.min(initial=np.inf) if maximin else loads.max(initial=0.0)
     if len(loads):
-        print(
-            f"\n{'Least served' if maximin else 'Most burdened'} agents ({np.sum(loads == extreme)} at {shown(extreme)}):"
-        )
+        heading = "Least served" if maximin else "Most burdened"
+        print(f"\n{heading} agents ({np.sum(loads == extreme)} at {shown(extreme)}):")
         worst = np.argsort(loads if maximin else -loads, kind="stable")[:_MOST_AGENTS]
         print_table([[instance.element_labels[u], loads[u]] for u in worst])
 

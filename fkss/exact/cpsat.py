@@ -4,8 +4,7 @@ import math
 import time
 from collections.abc import Iterable
 
-import numpy as np
-from ortools.sat.python import cp_model
+from ortools.sat.python import cp_model_helper
 
 from fkss import checks, validation
 from fkss.algorithms import honours
@@ -49,9 +48,9 @@ def cpsat(
         ceiling,
         maximin,
     )
-    fallback = [] if start is None else validation.selection(start, instance.n_sets)
-    if len(fallback) != instance.k or not instance._partition.allows(np.asarray(fallback)):
-        fallback = []
+    fallback = validation.selection(() if start is None else start, instance.n_sets)
+    if len(fallback) != instance.k or not instance._partition.allows(fallback):
+        fallback = fallback[:0]
 
     job = Job(model, instance.n_sets, seed, checks.whole("workers", workers, 1), hint=fallback)
     if not checks.flag("presolve", presolve):
@@ -61,14 +60,14 @@ def cpsat(
         job.parameters.max_deterministic_time = checks.positive("work_limit", work_limit)
     if time_limit is not None or work_limit is None:
         job.parameters.max_time_in_seconds = max((time_limit or 60.0) - (time.perf_counter() - started), 0.0)
-    trace = _Trace(started, units.to_user(1.0) / scale)
+    trace = _Trace(started, units.to_user(1.0) / scale, instance.n_sets)
     interrupted = job.run_interruptibly(None if maximin else trace)
 
     selected = job.selected()
     if selected is None:
         return Outcome(fallback, known or None, details={"solver_status": job.status}, interrupted=interrupted)
     if len(fallback) and not maximin and instance.value(fallback) < instance.value(selected):
-        selected = np.asarray(fallback)
+        selected = fallback
     bound = units.to_user(job.bound() / scale)
     return Outcome(
         selected,
@@ -79,12 +78,12 @@ def cpsat(
     )
 
 
-class _Trace(cp_model.CpSolverSolutionCallback):
-    def __init__(self, started: float, unit: float) -> None:
+class _Trace(cp_model_helper.SolutionCallback):
+    def __init__(self, started: float, unit: float, index: int) -> None:
         super().__init__()
-        self._started, self._unit = started, unit
+        self._started, self._unit, self._index = started, unit, index
         self.points: list[TracePoint] = []
 
-    def on_solution_callback(self) -> None:
-        value, bound = self.objective_value * self._unit, self.best_objective_bound * self._unit
+    def OnSolutionCallback(self) -> None:
+        value, bound = self.SolutionIntegerValue(self._index) * self._unit, self.BestObjectiveBound() * self._unit
         self.points.append(TracePoint(time.perf_counter() - self._started, value, bound))

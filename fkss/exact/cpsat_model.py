@@ -1,12 +1,13 @@
 """Builds and runs CP-SAT models. `cpsat` and the proofs in `auto` both go through here."""
 
-import math
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
 import numpy as np
-from ortools.sat.python import cp_model
+
+# The layer below `cp_model`, which would import pandas and add a fifth to a small command's time.
+from ortools.sat.python import cp_model_helper
 
 from fkss.arrays import Floats, Ints
 from fkss.instance import Instance
@@ -29,12 +30,10 @@ def integer_amounts(instance: Instance, round_up: bool = False) -> tuple[Floats,
 def selection_model(
     instance: Instance, weights: Floats, base_loads: Floats, lowest: int, highest: int, maximin: bool = False
 ) -> Any:
-    """A Boolean for each set, then the value T from `lowest` to `highest`, which is the objective if free."""
-    model = cp_model.CpModel()
-    # Filling in the proto is many times faster than building linear expressions.
-    for _ in range(instance.n_sets):
-        model.proto.variables.add().domain.extend((0, 1))
-    value = model.new_int_var(lowest, highest, "T")
+    """A CpModelProto: a Boolean for each set, then the objective T, from `lowest` to `highest`."""
+    model = cp_model_helper.CpModelProto()
+    for domain in [(0, 1)] * instance.n_sets + [(lowest, highest)]:
+        model.variables.add().domain.extend(domain)
     matrix, low, high = linear_model(instance, weights, base_loads, maximin)
     limits = np.clip(np.column_stack([low, high]), -_NO_LIMIT, _NO_LIMIT).astype(np.int64).tolist()
     starts, columns, coefficients = (
@@ -43,14 +42,13 @@ def selection_model(
         matrix.data.astype(np.int64).tolist(),
     )
     for first, last, limit in zip(starts, starts[1:], limits, strict=False):
-        constraint = model.proto.constraints.add().linear
+        constraint = model.constraints.add().linear
         constraint.vars.extend(columns[first:last])
         constraint.coeffs.extend(coefficients[first:last])
         constraint.domain.extend(limit)
-    if maximin:
-        model.maximize(value)
-    else:
-        model.minimize(value)
+    if lowest < highest:
+        model.objective.vars.append(instance.n_sets)
+        model.objective.coeffs.append(-1 if maximin else 1)
     return model
 
 
@@ -59,22 +57,25 @@ class Job:
 
     def __init__(self, model: Any, n_sets: int, seed: int, workers: int, hint: Sequence[int] | Ints = ()) -> None:
         self._model, self._n_sets = model, n_sets
-        self._solver = cp_model.CpSolver()
-        self.parameters = self._solver.parameters
+        self._solver = cp_model_helper.SolveWrapper()
+        self.parameters = cp_model_helper.SatParameters()
         self.parameters.random_seed = seed % 2**31
         self.parameters.num_workers = workers
         # Otherwise CP-SAT swallows Ctrl-C, and returns its incumbent as if it had finished.
         self.parameters.catch_sigint_signal = False
         self.status, self.work = "UNKNOWN", 0.0
         if len(hint):
-            model.proto.solution_hint.vars.extend(range(n_sets))
-            model.proto.solution_hint.values.extend(np.bincount(hint, minlength=n_sets).tolist())
+            model.solution_hint.vars.extend(range(n_sets))
+            model.solution_hint.values.extend(np.bincount(hint, minlength=n_sets).tolist())
 
     def run(self, callback: Any = None) -> None:
-        self.status = self._solver.status_name(self._solver.solve(self._model, callback))
-        self.work = self._solver.deterministic_time
+        self._solver.set_parameters(self.parameters)
+        if callback is not None:
+            self._solver.add_solution_callback(callback)
+        self._response = self._solver.solve(self._model)
+        self.status, self.work = self._response.status.name, self._response.deterministic_time
         if self.status == "MODEL_INVALID":
-            raise RuntimeError(f"CP-SAT refused the model: {self._model.validate()}")
+            raise RuntimeError(f"CP-SAT refused the model: {self._response.solution_info}")
 
     def run_interruptibly(self, callback: Any = None) -> bool:
         """Runs in another thread, so that this one notices Ctrl-C. Returns whether it came."""
@@ -87,10 +88,7 @@ class Job:
             except KeyboardInterrupt:
                 return True
             finally:
-                # A stop that comes before the solver has started is lost, so repeat it.
-                while not running.done():
-                    self.stop()
-                    wait([running], timeout=0.01)
+                self.stop()
         return False
 
     def stop(self) -> None:
@@ -99,8 +97,10 @@ class Job:
     def selected(self) -> Ints | None:
         if self.status not in ("OPTIMAL", "FEASIBLE"):
             return None
-        return np.flatnonzero(np.array(list(self._solver.response_proto.solution))[: self._n_sets])
+        return np.flatnonzero(np.array(list(self._response.solution))[: self._n_sets])
 
     def bound(self) -> float:
-        bound = self._solver.best_objective_bound
-        return float(round(bound)) if math.isfinite(bound) else 0.0
+        """The bound on T, given that there is a solution. A model without an objective has T fixed."""
+        if not self._model.has_objective():
+            return float(self._model.variables[self._n_sets].domain[0])
+        return float(abs(self._response.inner_objective_lower_bound))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fkss.arrays import Ids, Ints
-from fkss.compiling import kernel
+from fkss.compiling import kernel, signed
 from fkss.errors import NotApplicable
 from fkss.instance import Instance
 
@@ -46,9 +46,9 @@ def _nest(
     n_nodes = 1
     for v in largest_first:
         members = elements[start[v] : start[v + 1]]
-        latest = earliest = np.int64(owner[members[0]]) if len(members) else np.int64(0)
+        latest = earliest = signed(owner[members[0]]) if len(members) else signed(0)
         for u in members:
-            latest, earliest = max(latest, np.int64(owner[u])), min(earliest, np.int64(owner[u]))
+            latest, earliest = max(latest, signed(owner[u])), min(earliest, signed(owner[u]))
         around = example[latest]
         if latest != earliest:
             return n_nodes, around, v

@@ -50,7 +50,7 @@ def milp(
         bounds=optimize.Bounds(0.0, np.append(np.ones(instance.n_sets), math.ceil(ceiling))),
         options=options,
     )
-    selected = [] if solution.x is None else np.flatnonzero(solution.x[:-1] > 0.5)
+    selected = np.flatnonzero([] if solution.x is None else solution.x[:-1] > 0.5)
     bound = solution.get("mip_dual_bound")
     if bound is None or not math.isfinite(bound):
         return Outcome(selected, details={"solver_status": solution.message})

@@ -63,7 +63,7 @@ def write_answer(path: str, answer: Answer) -> None:
         return
     agents, loads = answer.get("agents", []), answer.get("loads", [])
     shares = answer.get("shares", [None] * len(agents))
-    rows = [_HEADER, *(["set", str(name), None, None] for name in answer["selected"])]
+    rows: list[list[Any]] = [_HEADER, *(["set", str(name), None, None] for name in answer["selected"])]
     rows += [["agent", str(name), load, share] for name, load, share in zip(agents, loads, shares, strict=True)]
     rows += [["fact", name, json.dumps(value), None] for name, value in answer.items() if name not in _LISTS]
     write_rows(path, rows)

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from fkss.arrays import Floats
-from fkss.io.grid import Cells, Grid
+from fkss.io.grid import Cells
 from fkss.io.numeric_lines import NUMBER
 
 _PLAIN = re.compile(NUMBER)
@@ -17,12 +17,13 @@ _GROUPED = {
 }
 
 
-def numbers(grid: Grid, cells: Cells, decimal: str | None, below_thousand: bool = False) -> Floats:
+def numbers(cells: Cells, decimal: str | None, below_thousand: bool = False) -> Floats:
     """NaN for an empty cell. A column has one decimal mark: the given one, or the one that its cells show.
 
     A cell that reads both ways is taken only if its mark is that of the column, and so is the decimal one.
     """
-    texts, codes = cells.factorised()
+    grid = cells.grid
+    texts, codes = grid.distinct(cells.codes)
     texts = [text.replace("\u2212", "-") for text in texts]
     marked = [index for index, text in enumerate(texts) if "." in text or "," in text]
     either = {index for index in marked if _EITHER.fullmatch(texts[index])}
@@ -37,7 +38,7 @@ def numbers(grid: Grid, cells: Cells, decimal: str | None, below_thousand: bool 
         for index in sorted(either):
             if mark not in texts[index]:
                 raise fail(index, "is ambiguous: a decimal, or thousands? Give the decimal mark with --decimal")
-    values = [_parse(text, mark) if text else np.nan for text in texts]
+    values = [_parse(text, mark) for text in texts]
     for index, value in enumerate(values):
         if value is None or abs(value) == np.inf:
             mixed = value is None and _parse(texts[index], "," if mark == "." else ".") is not None
@@ -45,7 +46,7 @@ def numbers(grid: Grid, cells: Cells, decimal: str | None, below_thousand: bool 
                 index,
                 f"is ambiguous: the column's decimal mark is {mark!r}" if mixed else "is not a finite number",
             )
-    return np.array(values, dtype=np.float64)[codes]
+    return np.array([*values, np.nan], dtype=np.float64)[codes]
 
 
 def _mark_of(text: str, below_thousand: bool) -> str:

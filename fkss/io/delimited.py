@@ -2,16 +2,21 @@
 
 import csv
 import io
+import itertools
 import re
 from collections.abc import Iterator
 
+import numpy as np
+
 from fkss.errors import InputError
-from fkss.io.grid import Grid
+from fkss.io.grid import Batch, Grid
 from fkss.io.source import Source
 
 # In order of preference: a comma turns up inside names and numbers far more often than the first two.
 _NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
 _SAMPLE = 100_000
+# Few enough that a batch is gone before the garbage collector first looks at it.
+_BATCH = 500
 
 
 def delimited_grid(source: Source, delimiter: str | None, ragged: bool) -> Grid:
@@ -28,22 +33,35 @@ def delimited_grid(source: Source, delimiter: str | None, ragged: bool) -> Grid:
     kind = f"{_NAMES.get(delimiter, repr(delimiter))}-separated table"
     decimal = "," if delimiter == ";" else "."
     try:
-        return Grid(source.name, kind, _rows(source, text, delimiter), decimal)
+        return Grid(source.name, kind, _batches(source, text, delimiter), decimal)
     except InputError:
         # The csv module takes a space after a closing quote for an error.
         tidied = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', text, flags=re.MULTILINE)
-        return Grid(source.name, kind, _rows(source, tidied, delimiter), decimal)
+        return Grid(source.name, kind, _batches(source, tidied, delimiter), decimal)
 
 
-def _rows(source: Source, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
-    line = 1
-    try:
-        for row in reader:
-            yield line, row
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise source.error(f"a quote is not closed where its cell ends ({error})", line) from None
+def _batches(source: Source, text: str, delimiter: str) -> Iterator[Batch]:
+    """In batches, so that no Python code runs for each row."""
+    # A StringIO would hold four bytes for each character.
+    lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8", newline="\n")
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    while True:
+        first, rows = reader.line_num + 1, list[list[str]]()
+        try:
+            rows.extend(itertools.islice(reader, _BATCH))
+        except csv.Error as error:
+            raise source.error(
+                f"a quote is not closed where its cell ends ({error})", first + sum(_heights(rows))
+            ) from None
+        one_line_each = reader.line_num + 1 - first == len(rows)
+        yield first + (np.arange(len(rows)) if one_line_each else np.cumsum([0, *_heights(rows[:-1])])), rows
+        if len(rows) < _BATCH:
+            return
+
+
+def _heights(rows: list[list[str]]) -> list[int]:
+    """A quoted cell may span lines."""
+    return [1 + "".join(row).count("\n") for row in rows]
 
 
 def _detect(source: Source, text: str, ragged: bool) -> str:

@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -68,7 +69,7 @@ def instance_json(dataset: Dataset, k: int | None) -> str:
         "k": k,
         "elements": list(instance.element_labels),
         "sets": list(instance.set_labels),
-        "members": [indices[first:last] for first, last in zip(starts, starts[1:], strict=False)],
+        "members": [indices[first:last] for first, last in pairwise(starts)],
         "weights": instance.weights.tolist(),
         "groups": instance.groups,
         "quotas": [[name, *quota] for name, quota in instance.quotas.items()],

@@ -38,32 +38,30 @@ def read_matrix(grid: Grid, options: Options) -> Dataset:
     columns = np.delete(np.arange(len(table.header)), [0, *(table.position(n) for n in extra_columns if n is not None)])
     _check_widths(table, table.rows[rows])
 
-    def part_of_column(cells: Cells) -> Cells:
-        return Cells(cells.name, cells.texts[rows], cells.lines[rows])
+    def across(row: int) -> Cells:
+        return Cells(grid, grid.row(row)[0], grid.block(row, columns), np.full(len(columns), grid.lines[row]))
 
-    def part_of_row(name: str) -> Cells:
-        row = table.rows[row_at[name]]
-        return Cells(name, grid.block(row, columns), np.full(len(columns), grid.lines[row]))
+    row_labels, column_labels = (
+        distinct_labels(names.part(rows), "a row"),
+        distinct_labels(across(table.header_row), "a column"),
+    )
+    elements = Side(row_labels, np.arange(len(rows)), lambda name: table.column(name).part(rows))
+    sets = Side(column_labels, np.arange(len(columns)), lambda name: across(table.rows[row_at[name]]))
 
-    header = Cells("", np.array(table.header, dtype=object)[columns], np.full(len(columns), table.header_line))
-    row_labels = distinct_labels(grid, part_of_column(names), "a row")
-    elements = Side(grid, row_labels, np.arange(len(rows)), lambda name: part_of_column(table.column(name)))
-    sets = Side(grid, distinct_labels(grid, header, "a column"), np.arange(len(columns)), part_of_row)
-
-    texts, codes = Cells("", grid.block(table.rows[rows, None], columns).ravel(), rows).factorised()
+    texts, codes = grid.distinct(grid.block(table.rows[rows, None], columns).ravel())
     for index, text in enumerate(texts):
         if not is_mark(text):
             row, column = divmod(int(np.argmax(codes == index)), len(columns))
             cause = f"a matrix cell must be 1, TRUE, yes or x, or 0, FALSE, no or empty; got {text!r}"
             raise grid.error(f"{cause} under {sets.labels[column]!r}", names.lines[rows[row]])
-    marked = np.array([bool(_YES.fullmatch(text)) for text in texts], dtype=bool)[codes]
+    marked = np.array([bool(_YES.fullmatch(text)) for text in (*texts, "")])[codes]
     matrix = memberships(*np.divmod(np.flatnonzero(marked), max(len(columns), 1)), (len(rows), len(columns)))
     reading = f"a 0/1 matrix in a {grid.kind}: columns are sets, and rows are agents"
     return described(Dataset(matrix, elements.labels, sets.labels, reading), elements, sets, options)
 
 
 def _row_position(grid: Grid, names: Cells, name: str) -> int:
-    matches = [position for position, text in enumerate(names.texts) if key(text) == key(name)]
+    matches = [position for position in range(len(names.codes)) if key(names.text(position)) == key(name)]
     if len(matches) != 1:
         raise grid.error(f"expected one row of the matrix named {name!r}, got {len(matches)}")
     return matches[0]

@@ -49,7 +49,8 @@ def read_pairs(grid: Grid, options: Options) -> Dataset:
 def _find_columns(grid: Grid, options: Options) -> tuple[Table, Options]:
     """The table, and the options with both roles filled in."""
     given = [name for name in (options.elements, options.sets) if name is not None]
-    table = Table.with_columns(grid, *([[name] for name in given] or [_ELEMENT_NAMES, _SET_NAMES]))
+    wanted: list[tuple[str, ...]] = [(name,) for name in given] or [_ELEMENT_NAMES, _SET_NAMES]
+    table = Table.with_columns(grid, *wanted)
     table = table or Table(grid, likely_header(grid))
     taken = {
         table.position(name)
@@ -74,9 +75,4 @@ def _find_columns(grid: Grid, options: Options) -> tuple[Table, Options]:
 
 
 def _side(table: Table, position: int) -> Side:
-    labels, codes = table.column_at(position).factorised()
-    if "" in labels:
-        blank = labels.index("")
-        del labels[blank]
-        codes = np.where(codes == blank, -1, codes - (codes > blank))
-    return Side(table.grid, labels, codes, table.column)
+    return Side(*table.grid.distinct(table.column_at(position).codes), table.column)

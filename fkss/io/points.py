@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Hashable, Sequence
-from numbers import Real
 
 import numpy as np
 from scipy import sparse
 
+from fkss import checks
 from fkss.arrays import Floats
 from fkss.errors import InputError
 from fkss.io.dataset import Dataset, Positions, memberships
@@ -26,8 +26,7 @@ def read_points(residents: Grid, sites: Grid, options: Options) -> Dataset:
     radius = options.radius_km if geographic else options.radius
     if geographic == (options.radius is not None):
         raise residents.error("points need either --radius, for x and y, or --radius-km, for latitude and longitude")
-    if isinstance(radius, bool) or not isinstance(radius, Real) or not 0 <= radius < math.inf:
-        raise InputError(f"the radius must be a finite number of at least 0, got {radius!r}")
+    radius = checks.amount("the radius", radius)
     same = sites is residents
     elements, element_points, element_columns = _read_side(
         residents, options.elements, options.sets if same else None, options
@@ -86,7 +85,7 @@ def _read_side(grid: Grid, label: str | None, other_label: str | None, options: 
         [_coordinate(table, name, most, options) for name, most in zip(names, limits, strict=True)]
     )
     labels, label_source = _labels(table, label if label is not None else other_label, names, options)
-    side = Side(grid, labels, np.arange(len(labels)), table.column)
+    side = Side(labels, np.arange(len(labels)), table.column)
     return (
         side,
         points[:, ::-1] if geographic else points,
@@ -96,9 +95,9 @@ def _read_side(grid: Grid, label: str | None, other_label: str | None, options: 
 
 def _coordinate(table: Table, name: str, most: float, options: Options) -> Floats:
     cells = table.column(name)
-    values = numbers(table.grid, cells, options.decimal, below_thousand=most < 1000)
+    values = numbers(cells, options.decimal, below_thousand=most < 1000)
     for at in np.flatnonzero(~(np.abs(values) <= most))[:1]:
-        cause = f"must be from {-most:g} to {most:g}, got {cells.texts[at]}" if cells.texts[at] else "is missing"
+        cause = f"must be from {-most:g} to {most:g}, got {cells.text(at)}" if cells.text(at) else "is missing"
         raise table.grid.error(f"the coordinate {name!r} {cause}", cells.lines[at])
     return values
 
@@ -106,17 +105,17 @@ def _coordinate(table: Table, name: str, most: float, options: Options) -> Float
 def _labels(table: Table, label: str | None, axes: list[str], options: Options) -> tuple[Sequence[Hashable], str]:
     """From the named column, or the first one with no other use if it tells the rows apart, or else by row."""
     if label is not None:
-        return distinct_labels(table.grid, table.column(label), "a point"), repr(label)
+        return distinct_labels(table.column(label), "a point"), repr(label)
     taken = [
         *axes,
         *(table.find(name) for name in (options.weights, options.groups, options.base_loads) if name),
     ]
     for position, name in enumerate(table.header):
         if name not in taken:
-            labels = table.column_at(position).factorised()[0]
-            if len(labels) == len(table.rows) and "" not in labels:
+            labels = table.grid.distinct(table.column_at(position).codes)[0]
+            if len(labels) == len(table.rows):
                 return labels, repr(name)
-            if any(labels):
+            if labels:
                 break
     return range(1, len(table.rows) + 1), "row number"
 

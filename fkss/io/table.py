@@ -24,12 +24,13 @@ class Table:
     """The rows below a header. Those above it are a title."""
 
     def __init__(self, grid: Grid, header_row: int) -> None:
-        self.grid, self.header, self.header_line = grid, grid.row(header_row), grid.lines[header_row]
+        self.grid, self.header_row = grid, header_row
+        self.header, self.header_line = grid.row(header_row), grid.lines[header_row]
         rows = np.arange(header_row + 1, len(grid))
         # Joined files repeat their header.
         repeats = rows
-        for column, name in enumerate(self.header):
-            repeats = repeats[grid.block(repeats, column) == name]
+        for column in range(len(self.header)):
+            repeats = repeats[grid.block(repeats, column) == grid.block(header_row, column)]
         self.rows = np.delete(rows, repeats - header_row - 1)
         if len(self.rows) == 0:
             raise grid.error("there are no rows below the header", self.header_line)
@@ -63,7 +64,7 @@ class Table:
         return self.column_at(self.position(name))
 
     def column_at(self, position: int) -> Cells:
-        return Cells(self.header[position], self.grid.block(self.rows, position), self.grid.lines[self.rows])
+        return Cells(self.grid, self.header[position], self.grid.block(self.rows, position), self.grid.lines[self.rows])
 
 
 def likely_header(grid: Grid) -> int:
@@ -71,10 +72,11 @@ def likely_header(grid: Grid) -> int:
     return int(grid.used_width[:MOST_TITLE_ROWS].argmax())
 
 
-def distinct_labels(grid: Grid, cells: Cells, what: str) -> list[str]:
-    labels, codes = cells.factorised()
-    if "" in labels:
-        raise grid.error(f"{what} has no name", cells.lines[np.argmax(codes == labels.index(""))])
+def distinct_labels(cells: Cells, what: str) -> list[str]:
+    grid = cells.grid
+    labels, codes = grid.distinct(cells.codes)
+    for at in np.flatnonzero(codes < 0)[:1]:
+        raise grid.error(f"{what} has no name", cells.lines[at])
     for at in np.flatnonzero(codes != np.arange(len(codes)))[:1]:
         raise grid.error(f"{what} must have a name of its own, got {labels[codes[at]]!r} again", cells.lines[at])
     return labels
@@ -82,39 +84,38 @@ def distinct_labels(grid: Grid, cells: Cells, what: str) -> list[str]:
 
 @dataclass(frozen=True)
 class Side:
-    """The sets or the elements of a table. Cell i of a named column describes item `owner[i]`, or none if -1."""
+    """The sets or the elements of a table. Cell i of a column describes item `owner[i]`, or none if -1."""
 
-    grid: Grid
     labels: Sequence[Hashable]
     owner: Ints
     cells: Callable[[str], Cells]
 
     def amounts(self, name: str, what: str, decimal: str | None, default: float | None = None) -> Floats:
         cells = self.cells(name)
-        values = numbers(self.grid, cells, decimal)
+        values = numbers(cells, decimal)
         for at in np.flatnonzero(values < 0)[:1]:
-            raise self.grid.error(f"a {what} must not be negative, got {cells.texts[at]}", cells.lines[at])
+            raise cells.grid.error(f"a {what} must not be negative, got {cells.text(at)}", cells.lines[at])
         first = self._one_each(cells, values, what)
         for item in np.flatnonzero(first < 0)[: default is None]:
             line = cells.lines[np.argmax(self.owner == item)]
-            raise self.grid.error(f"{self.labels[item]!r} has no {what} in {cells.name!r}", line)
+            raise cells.grid.error(f"{self.labels[item]!r} has no {what} in {cells.name!r}", line)
         return np.where(first < 0, default or 0.0, values[first])
 
     def groups(self, name: str) -> list[Hashable]:
         cells = self.cells(name)
-        first = self._one_each(cells, cells.texts, "group")
-        return np.where(first < 0, np.array(None), cells.texts[first]).tolist()
+        first = self._one_each(cells, cells.codes, "group")
+        return [None if at < 0 else cells.text(at) for at in first.tolist()]
 
     def _one_each(self, cells: Cells, values: np.ndarray, what: str) -> Ints:
         """Each item's first cell that is not empty, or -1. All its others must agree with that one."""
-        given = np.flatnonzero(cells.texts.astype(bool) & (self.owner >= 0))
+        given = np.flatnonzero((cells.codes > 0) & (self.owner >= 0))
         first = np.full(len(self.labels), -1)
         first[self.owner[given[::-1]]] = given[::-1]
         for at in given[values[given] != values[first[self.owner[given]]]][:1]:
             earlier = first[self.owner[at]]
-            cause = f"{self.labels[self.owner[at]]!r} has two different {what}s: {cells.texts[at]} here"
-            raise self.grid.error(
-                f"{cause}, and {cells.texts[earlier]} on line {cells.lines[earlier]}", cells.lines[at]
+            cause = f"{self.labels[self.owner[at]]!r} has two different {what}s: {cells.text(at)} here"
+            raise cells.grid.error(
+                f"{cause}, and {cells.text(earlier)} on line {cells.lines[earlier]}", cells.lines[at]
             )
         return first
 

@@ -5,6 +5,8 @@ import re
 import warnings
 from typing import Any
 
+import numpy as np
+
 from fkss.errors import InputError
 from fkss.io.grid import Grid, cell_text
 from fkss.io.source import Source
@@ -42,8 +44,8 @@ def _read(source: Source, sheet: str | None) -> Grid:
     for i, j in formulas:
         if rows[i][j].value is None and rows[i][j].data_type != "str":
             raise source.error("a formula has no saved result; open the file in a spreadsheet and save it", i + 1)
-    texts = ((line, [_text(source, cell) for cell in row]) for line, row in enumerate(rows, start=1))
-    grid = Grid(source.name, f"sheet {chosen!r}", texts)
+    texts = [[_text(source, cell) for cell in row] for row in rows]
+    grid = Grid(source.name, f"sheet {chosen!r}", [(np.arange(1, len(texts) + 1), texts)])
     if len(matches) > 1:
         grid.cautions.append(f"{source.name}: read the sheet {chosen!r} of {matches}; --sheet names another")
     return grid

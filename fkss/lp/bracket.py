@@ -15,6 +15,7 @@ _LOAD_ERROR = 1e-9
 # When LP sits right at a whole number, only the exact solution settles how it rounds. A first-order
 # method may never get there, so it gets this many times the effort that closed the fractional gap.
 _ROUNDING_PATIENCE = 20
+_FIRST_REACH = 0.01
 
 
 class Estimate(NamedTuple):
@@ -67,10 +68,9 @@ class Bracket:
 
     def narrow(self, tolerance: float) -> Iterator[None]:
         """Works until the relative gap is within `tolerance`, and yields after every estimate."""
-        effort, effort_to_close = 0, math.inf
-        for _ in self._probes():
+        effort_to_close = math.inf
+        for effort, _ in enumerate(self._probes(), start=1):
             yield
-            effort += 1
             if self.fractional_upper <= (1 + tolerance) * self.fractional_lower:
                 effort_to_close = min(effort_to_close, effort)
                 if self.upper <= (1 + tolerance) * self.lower or effort > _ROUNDING_PATIENCE * effort_to_close + 200:
@@ -79,7 +79,7 @@ class Bracket:
     def _probes(self) -> Iterator[None]:
         """Bisects over the thresholds. A probe ends as soon as it shows which way to go."""
         probed: set[int] = set()
-        guess = self.fractional_upper
+        guess, reach = self.fractional_upper, _FIRST_REACH
         while self.fractional_upper > 0:
             level = max(int(np.searchsorted(self._levels, guess, side="right")) - 1, 0)
             if level in probed:
@@ -92,10 +92,10 @@ class Bracket:
                 yield
                 if not self._plain and (estimate.upper <= threshold or estimate.lower >= next_level):
                     break
-            # Heavy sets seldom matter to LP(τ), so right after the first probe its value is a good guess.
+            # Heavy sets seldom matter to LP(τ), so T* is likely just above the bound. Gallop up from there.
             low, high = self.fractional_lower, self.fractional_upper
-            guess = low if len(probed) == 1 else min(math.sqrt(low) * math.sqrt(high), math.nextafter(high, 0))
-            guess = max(guess, low)
+            guess = max(min(low * (1 + reach), math.sqrt(low) * math.sqrt(high), math.nextafter(high, 0)), low)
+            reach *= 3
 
     def _record(self, estimate: Estimate, threshold: float, next_level: float) -> None:
         upper = estimate.upper

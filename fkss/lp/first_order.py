@@ -4,7 +4,7 @@ The adaptive step size, the restart rules and the primal weight follow PDLP (App
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
@@ -19,6 +19,8 @@ from fkss.subproblem import Subproblem
 # Restart when the gap has fallen to the first share, or to the second and then rises, or when the last
 # restart lies further back than the third share of all steps.
 _SUFFICIENT, _NECESSARY, _OVERDUE = 0.2, 0.8, 0.36
+# From uniform starts, y has about this much further to go than x, relative to its length.
+_FIRST_BALANCE = 2.0
 
 
 class FirstOrder:
@@ -39,6 +41,7 @@ class FirstOrder:
             _domain(np.array([n]), np.zeros(1), np.ones(1), 1),
             *(pdhg.Point(np.zeros(m), np.zeros(n), np.zeros(n), np.zeros(m)) for _ in range(3)),
         )
+        self._refill = self._game.sets._replace(step=np.ones(m), shifts=np.zeros(partition.n_groups + 1))
         self._game.point.x[:] = instance.k / m
         self._game.point.y[:] = 1 / max(n, 1)
         self.steps_per_estimate = int(np.clip(10_000_000 // (instance.n_incidences + n + m), 2, 8))
@@ -48,51 +51,66 @@ class FirstOrder:
         allowed = allowed if self._order is None else allowed[self._order]
         self._precondition(allowed)
         pdhg.start(game)
-        surcharge = np.where(allowed, 0.0, np.inf)
-        best = anchor = self._assess(game.point, surcharge)
-        yield self._in_original_order(best)
+        self._best = anchor = self._assess(game.point)
+        yield self._in_original_order(self._best)
 
-        balance = self._distance_ratio(anchor.x, anchor.y) or 1.0
-        step_size, steps = 1.0, 0
+        self._balance = _FIRST_BALANCE * self._distance_ratio(anchor.x, anchor.y) or 1.0
+        self._step_size, self._steps = 1.0, 0
         while True:
-            for part in game.total:
-                part.fill(0.0)
-            restarted_at, weight, last_gap = steps, 0.0, math.inf
-            while True:
-                step_size, accepted = pdhg.advance(game, steps, steps + self.steps_per_estimate, step_size, balance)
-                steps += self.steps_per_estimate
-                weight += accepted
-                points = [game.point, pdhg.Point(*(part / weight for part in game.total))] if weight else [game.point]
-                assessed = [self._assess(point, surcharge) for point in points]
-                primal = min(best, *assessed, key=lambda estimate: estimate.upper)
-                dual = max(best, *assessed, key=lambda estimate: estimate.lower)
-                best = Estimate(primal.x, primal.upper, dual.y, dual.lower)
-                yield self._in_original_order(best)
+            reached = yield from self._run_until_restart(_gap(anchor))
+            if ratio := self._distance_ratio(reached.x - anchor.x, reached.y - anchor.y):
+                self._balance *= math.sqrt(min(max(ratio / self._balance, 0.01), 100))
+            anchor = reached
 
-                gap, better = min((_gap(estimate), index) for index, estimate in enumerate(assessed))
-                stalled = last_gap < gap <= _NECESSARY * _gap(anchor)
-                if gap <= _SUFFICIENT * _gap(anchor) or stalled or steps - restarted_at >= _OVERDUE * steps:
-                    break
-                last_gap = gap
-            for part, source in zip(game.point, points[better], strict=True):
-                part[:] = source
-            ratio = self._distance_ratio(game.point.x - anchor.x, game.point.y - anchor.y)
-            balance = math.sqrt(balance * min(max(ratio, balance / 100), balance * 100)) if ratio else balance
-            anchor = assessed[better]
+    def _run_until_restart(self, first_gap: float) -> Generator[Estimate, None, Estimate]:
+        """Steps on, and ends by moving to the better of the current point and the average since it began."""
+        game, first_step = self._game, self._steps
+        for part in game.total:
+            part.fill(0.0)
+        weight, last_gap = 0.0, math.inf
+        while True:
+            steps = self._steps, self._steps + self.steps_per_estimate
+            self._step_size, accepted = pdhg.advance(game, *steps, self._step_size, self._balance)
+            self._steps, weight = steps[1], weight + accepted
+            average = [pdhg.Point(*(part / weight for part in game.total))] if weight else []
+            assessed = [(self._assess(point), point) for point in (game.point, *average)]
+            estimate, point = min(assessed, key=lambda pair: _gap(pair[0]))
+            self._keep_best([each for each, _ in assessed], point)
+            yield self._in_original_order(self._best)
+
+            gap = _gap(estimate)
+            stalled = last_gap < gap <= _NECESSARY * first_gap
+            if gap <= _SUFFICIENT * first_gap or stalled or self._steps - first_step >= _OVERDUE * self._steps:
+                for part, source in zip(game.point, point, strict=True):
+                    part[:] = source
+                return estimate
+            last_gap = gap
+
+    def _keep_best(self, estimates: list[Estimate], point: pdhg.Point) -> None:
+        """The best x and the best y need not come from one point."""
+        dual = max(self._best, *estimates, key=lambda estimate: estimate.lower)
+        primal = min(self._best, *estimates, self._flattened(point, dual.lower), key=lambda estimate: estimate.upper)
+        self._best = Estimate(primal.x, primal.upper, dual.y, dual.lower)
 
     def _precondition(self, allowed: Flags) -> None:
         """Each coordinate steps in inverse proportion to its row's or column's total weight."""
         weights = np.where(allowed, self._game.graph.weights, 0.0)
         self._game.sets.cap[:] = allowed
+        self._surcharge = np.where(allowed, 0.0, np.inf)
         self._game.sets.step[:] = _inverse(weights * self._instance._set_sizes)
         self._game.elements.step[:] = _inverse(self._instance.matrix @ weights)
 
-    def _assess(self, point: pdhg.Point, surcharge: Floats) -> Estimate:
-        prices = point.prices + surcharge
+    def _assess(self, point: pdhg.Point) -> Estimate:
+        prices = point.prices + self._surcharge
         mean_load = prices[self._instance._partition.cheapest(prices)].sum()
         mean_load += np.sum(point.y * self._game.graph.base_loads)
         x = np.minimum(point.x, 1.0)
         return Estimate(x, float(point.loads.max()), point.y.copy(), float(mean_load / point.y.sum()))
+
+    def _flattened(self, point: pdhg.Point, level: float) -> Estimate:
+        trial = self._game.trial
+        pdhg.flatten(self._game, point, level, self._refill)
+        return Estimate(trial.x.copy(), float(trial.loads.max()), trial.y, -math.inf)
 
     def _distance_ratio(self, x: Floats, y: Floats) -> float:
         """The length of y over that of x, each in its own metric, or 0 if either vanishes."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from fkss.arrays import Floats, Ids
 from fkss.compiling import inlined, kernel
-from fkss.graph import Graph
+from fkss.graph import Graph, sets_of
 from fkss.lp.projection import Domain, project
 
 
@@ -110,3 +110,24 @@ def advance(game: Game, first: int, last: int, step_size: float, balance: float)
         growth = 1 + (step + 2.0) ** -0.6 if limit < np.inf else 1.0
         step_size = min((1 - (step + 2.0) ** -0.3) * limit, growth * step_size)
     return step_size, accepted
+
+
+@kernel
+def flatten(game: Game, point: Point, level: float, refill: Domain) -> None:
+    """Puts into `game.trial` an x near `point.x` without its peaks, and that x's loads.
+
+    The method brings the loads down on average long before it brings down the last few. So shrink the sets of
+    each element above `level`, and make up the lost mass by stretching all sets alike.
+    """
+    graph, trial = game.graph, game.trial
+    for v in range(len(point.x)):
+        trial.x[v] = point.x[v]
+    for u in range(len(point.y)):
+        if point.loads[u] > max(level, graph.base_loads[u]):
+            share = max(level - graph.base_loads[u], 0.0) / (point.loads[u] - graph.base_loads[u])
+            for v in sets_of(graph, u):
+                trial.x[v] = min(trial.x[v], share * point.x[v])
+    for v in range(len(point.x)):
+        refill.step[v] = trial.x[v] + 1e-9
+    project(refill, trial.x)
+    _compute_loads(graph, trial, trial.prices)

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from fkss.arrays import Floats, Ids, Ints, Table
-from fkss.compiling import inlined, kernel
+from fkss.compiling import inlined, kernel, signed
 from fkss.instance import Instance
 from fkss.search.run import WORK_SECONDS, Run
 from fkss.search.scheduler import Task
@@ -98,8 +98,8 @@ def _sweep(
     """Adds what each element can collect at each value to `collected`, and shrinks the shares taken at `level`."""
     for u in range(len(base_cells)):
         first, count, rooms = (
-            np.int64(start[u]),
-            np.int64(start[u + 1] - start[u]),
+            signed(start[u]),
+            signed(start[u + 1] - start[u]),
             len(collected) - base_cells[u],
         )
         if rooms <= 0:

@@ -72,12 +72,9 @@ def _question(part: Subproblem, value: float, ties: list[np.ndarray]) -> tuple[A
     if len(ties) >= _MOST_TIES:
         limit -= instance.max_degree + 2
     model = selection_model(instance, weights, base_loads, limit, limit)
-    model.clear_objective()
     for tie in ties:
         if np.isin(tie, np.append(part.kept, part.taken)).all():
-            model.proto.constraints.add().bool_or.literals.extend(
-                (-1 - np.flatnonzero(np.isin(part.kept, tie))).tolist()
-            )
+            model.constraints.add().bool_or.literals.extend((-1 - np.flatnonzero(np.isin(part.kept, tie))).tolist())
     return model, limit, scale
 
 
@@ -94,9 +91,9 @@ def _job(run: Run, part: Subproblem, model: Any, attempt: int) -> Job:
     seconds = max(_FIRST_SECONDS, instance.n_incidences * _LOADING_SECONDS) * _GROWTH ** (attempt // 2)
     if attempt % 2 == 0:
         # "How many sets fit?" gives the LP and its cuts an objective to work on. That wins most often.
-        model.proto.constraints[instance.n_elements].linear.domain[1] = instance.n_sets
-        model.proto.objective.vars.extend(range(instance.n_sets))
-        model.proto.objective.coeffs.extend([-1] * instance.n_sets)
+        model.constraints[instance.n_elements].linear.domain[1] = instance.n_sets
+        model.objective.vars.extend(range(instance.n_sets))
+        model.objective.coeffs.extend([-1] * instance.n_sets)
         job.parameters.stop_after_first_solution = True
         job.parameters.linearization_level = 2
     else:

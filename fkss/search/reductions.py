@@ -3,7 +3,7 @@
 import numpy as np
 
 from fkss.arrays import Flags, Ints
-from fkss.compiling import inlined, kernel
+from fkss.compiling import inlined, kernel, signed
 from fkss.graph import Graph, elements_of, graph_of, sets_of
 from fkss.instance import Instance
 from fkss.subproblem import Subproblem
@@ -64,7 +64,7 @@ def _mark_dominated(graph: Graph, signature: Ints, matters: Flags, work: int) ->
     """Clears `matters` where another element that matters has all the same sets and no lower base load."""
     for u in range(len(matters)):
         for v in sets_of(graph, u):
-            signature[u] |= 1 << (np.int64(v) & 63)
+            signature[u] |= 1 << (signed(v) & 63)
     for u in range(len(matters)):
         own = sets_of(graph, u)
         if not matters[u] or len(own) == 0 or work <= 0:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fkss.arrays import Flags, Floats, Ints
-from fkss.compiling import inlined, kernel
+from fkss.compiling import inlined, kernel, signed
 from fkss.graph import sets_of
 from fkss.search import tournament
 from fkss.search.scores import Scores, flip, raise_penalty
@@ -22,12 +22,12 @@ _WORK_PER_STEP = 30
 
 
 class Walk(NamedTuple):
-    """What the strategy remembers. `count` is the number of selected sets in each group."""
+    """What the strategy remembers. `chosen` is the number of selected sets in each group."""
 
     group_of: Ints
     least: Ints
     most: Ints
-    count: Ints
+    chosen: Ints
     flipped_at: Ints
     barred: Ints
     """A ring of the sets dropped last, which may not come back yet. -1 is an empty slot."""
@@ -60,7 +60,7 @@ def _choose_drop(scores: Scores, walk: Walk, u: int) -> int:
             if noisy:
                 gain = _random_below(walk, 1 << 20)
             if gain > chosen_gain or (gain == chosen_gain and walk.flipped_at[v] < walk.flipped_at[chosen]):
-                chosen, chosen_gain = np.int64(v), gain
+                chosen, chosen_gain = signed(v), gain
     return chosen
 
 
@@ -69,8 +69,8 @@ def _move(scores: Scores, walk: Walk, v: int, adding: bool) -> None:
     flip(scores, v, adding)
     group = walk.group_of[v]
     walk.flipped_at[v] = walk.counters[STEP]
-    walk.count[group] += 1 if adding else -1
-    tournament.set_closed(scores.tree, group, walk.count[group] == walk.most[group])
+    walk.chosen[group] += 1 if adding else -1
+    tournament.set_closed(scores.tree, group, walk.chosen[group] == walk.most[group])
 
 
 @inlined
@@ -88,7 +88,7 @@ def _swap(scores: Scores, walk: Walk, dropped: int) -> None:
     _move(scores, walk, dropped, False)
     _bar(scores, walk, dropped)
     group = walk.group_of[dropped]
-    top = np.int64(scores.tree.group_root[group]) if walk.count[group] < walk.least[group] else 1
+    top = signed(scores.tree.group_root[group]) if walk.chosen[group] < walk.least[group] else 1
     added = tournament.cheapest_below(scores.tree, scores.sets, top)
     _move(scores, walk, added if added >= 0 else dropped, True)
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fkss.arrays import Flags, Floats, Ids, Ints, Table
-from fkss.compiling import inlined
+from fkss.compiling import inlined, signed
 
 _BLOCK = 16
 # A set's key is the sum of these two columns of the table that the tree ranks.
@@ -71,7 +71,7 @@ def _scan(tree: Tournament, sets: Table, block: int) -> tuple[float, int]:
         v = tree.members[position]
         key = sets[v, SCORE] + sets[v, TIE_BREAK]
         if key < least:
-            least, cheapest = key, np.int64(v)
+            least, cheapest = key, signed(v)
     return least, cheapest
 
 
@@ -91,12 +91,12 @@ def key_fell(tree: Tournament, sets: Table, v: int) -> None:
     block = tree.block_of[v]
     if key < tree.bound[block]:
         tree.bound[block] = key
-        _refresh_above(tree, np.int64(block))
+        _refresh_above(tree, signed(block))
 
 
 @inlined
 def set_closed(tree: Tournament, group: int, closed: bool) -> None:
-    root = np.int64(tree.group_root[group])
+    root = signed(tree.group_root[group])
     if tree.closed[root] != closed:
         tree.closed[root] = closed
         _refresh_above(tree, root)

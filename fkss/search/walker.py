@@ -28,7 +28,7 @@ class Walker:
             group_of=partition.group_of.copy(),
             least=partition.least.copy(),
             most=partition.most.copy(),
-            count=counts,
+            chosen=counts,
             flipped_at=np.full(instance.n_sets, -tenure - 1),
             barred=np.full(min(tenure, max(1, (instance.n_sets - instance.k) // 4)), -1),
             counters=np.array([0, rng.integers(2**62), 0]),

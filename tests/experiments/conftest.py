@@ -54,8 +54,12 @@ def boasts(instance):
 
 def uses_cpsat(instance):
     from ortools.sat.python import cp_model
-    from fkss.exact.cpsat_model import selection_model
-    model = selection_model(instance, instance.weights, instance.base_loads, 0, 10**6)
+    model = cp_model.CpModel()
+    x, value = [model.new_bool_var("") for _ in range(instance.n_sets)], model.new_int_var(0, 10**6, "")
+    model.add(sum(x) == instance.k)
+    for row in instance.matrix.toarray():
+        model.add(sum(int(instance.weights[v]) * x[v] for v in row.nonzero()[0]) <= value)
+    model.minimize(value)
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
     solver.best_bound_callback = lambda _: Path(f"pid-{os.getpid()}").touch()

@@ -9,7 +9,8 @@ NUMBERED = {1: (4, {1}), 2: (5, {1, 2}), 3: (6, {2})}
 UNWEIGHTED = {name: (1, members) for name, (_, members) in NUMBERED.items()}
 PREFLIB = (
     "# DATA TYPE: cat\n# NUMBER ALTERNATIVES: 3\n# NUMBER VOTERS: 3\n# NUMBER CATEGORIES: 2\n# CATEGORY NAME 1: Yes\n"
-    "# CATEGORY NAME 2: NO\n# ALTERNATIVE NAME 1: a\n# ALTERNATIVE NAME 2: b\n# ALTERNATIVE NAME 3: c\n2: 1,{2, 3}\n1: {},2\n"
+    "# CATEGORY NAME 2: NO\n# ALTERNATIVE NAME 1: a\n# ALTERNATIVE NAME 2: b\n# ALTERNATIVE NAME 3: c\n"
+    "2: 1,{2, 3}\n1: {},2\n"
 )
 OWN = {
     "format": "fkss-instance",

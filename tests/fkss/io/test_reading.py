@@ -130,6 +130,7 @@ def test_a_column_has_one_decimal_mark(cells, options, expected):
             PAIRS_OPTIONS,
             "line 6: 'café' has two different weights: 3 here, and 1.5 on line 2",
         ),
+        (PAIRS + '"a\nb",0E8,2\n' * 600 + "8,0E8,3\n", PAIRS_OPTIONS, "line 1206: '0E8' has two different"),
         (PAIRS + "8,tea,\n", PAIRS_OPTIONS, "line 6: 'tea' has no weight"),
         (PAIRS + "8,tea,-1\n", PAIRS_OPTIONS, "line 6: a weight must not be negative"),
         (PAIRS + "8,tea,nan\n", PAIRS_OPTIONS, "line 6: 'nan' in 'cost' is not a finite number"),
