@@ -150,14 +150,13 @@ def _entries(composer: Composer, group: str, listed: Any) -> Iterator[Config]:
         raise InputError(f"a study needs a list of {'generators' if group == 'gen' else 'algorithms'}, got {listed!r}")
     for item in listed:
         entry = {"name": item} if isinstance(item, str) else _mapping("an entry of a study", item)
-        base = {} if entry.keys() & {"function", "_target_"} else composer.entry(group, str(entry.get("name")))
         axes = {key: value if isinstance(value, list) else [value] for key, value in entry.items()}
         for key in (key for key in axes if not axes[key]):
             raise InputError(f"a list of values to sweep must not be empty, got one for {key!r}")
         for values in itertools.product(*axes.values()):
-            yield base | {
-                name.strip(): value for key, value in zip(axes, values, strict=True) for name in str(key).split(",")
-            }
+            chosen = {name.strip(): v for key, v in zip(axes, values, strict=True) for name in str(key).split(",")}
+            names_function = chosen.keys() & {"function", "_target_"}
+            yield chosen if names_function else composer.entry(group, str(chosen.get("name"))) | chosen
 
 
 def _mapping(what: str, value: Any) -> Config:

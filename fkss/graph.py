@@ -41,3 +41,9 @@ def sets_of(graph: Graph, element: int) -> Ids:
 @inlined_view
 def elements_of(graph: Graph, column: int) -> Ids:
     return graph.column_elements[graph.column_start[column] : graph.column_start[column + 1]]
+
+
+@inlined_view
+def entries(start: Ids, line: int) -> range:
+    """The positions of a row's or column's entries. In the hottest loops this beats taking a slice."""
+    return range(np.uint64(start[line]), np.uint64(start[np.uint64(line) + np.uint64(1)]))

@@ -70,6 +70,7 @@ class Instance:
         )
         if not np.isfinite(instance._heaviest_load):
             raise InputError(f"an element's load must be finite, got weights up to {instance.weights.max()}")
+        _ = instance._units  # every algorithm needs them, and here they count against no time limit
         return instance
 
     @classmethod
@@ -113,7 +114,10 @@ class Instance:
     def with_k(self, k: int) -> "Instance":
         """The same instance with another demand."""
         k = checks.whole("k", k, 1, self.n_sets)
-        return replace(self, _partition=build_partition(k, self.n_sets, self.groups, self._quotas))
+        other = replace(self, _partition=build_partition(k, self.n_sets, self.groups, self._quotas))
+        # Of all that is cached, only the floor depends on k.
+        other.__dict__.update({name: v for name, v in vars(self).items() if name not in (*vars(other), "_floor")})
+        return other
 
     @property
     def k(self) -> int:

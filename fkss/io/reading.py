@@ -24,6 +24,7 @@ from fkss.io.pairs import has_standard_header, read_pairs
 from fkss.io.points import GEOGRAPHIC, PLANAR, read_points
 from fkss.io.preflib import read_preflib
 from fkss.io.source import Source
+from fkss.io.suspicions import suspicions
 from fkss.io.table import Table, likely_header
 from fkss.io.workbook import is_workbook, workbook_grid
 from fkss.partition import check_quotas
@@ -152,7 +153,7 @@ def _load_table(origin: Any, options: Options) -> Dataset:
         dataset = _oriented(read_baskets(grid), options)
     else:
         dataset = (read_pairs if name == "pairs" else read_matrix)(grid, options)
-    return dataset.cautioned(*grid.cautions)
+    return dataset.cautioned(*grid.cautions, *(f"{grid.name}: {remark}" for remark in suspicions(dataset)))
 
 
 def _grid(origin: Any, options: Options) -> Grid:

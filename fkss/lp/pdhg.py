@@ -6,7 +6,7 @@ import numpy as np
 
 from fkss.arrays import Floats, Ids
 from fkss.compiling import inlined, kernel
-from fkss.graph import Graph, sets_of
+from fkss.graph import Graph, entries, sets_of
 from fkss.lp.projection import Domain, project
 
 
@@ -32,7 +32,7 @@ class Game(NamedTuple):
 @inlined
 def _gather(start: Ids, indices: Ids, values: Floats, line: int) -> float:
     total = 0.0
-    for entry in range(np.uint64(start[line]), np.uint64(start[line + 1])):
+    for entry in entries(start, line):
         total += values[indices[entry]]
     return total
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from fkss.arrays import Floats, Ids
 from fkss.compiling import inlined, kernel
+from fkss.graph import entries
 
 _SUM_TOLERANCE = 1e-13
 _MOST_PASSES = 300
@@ -30,7 +31,7 @@ class Domain(NamedTuple):
 @inlined
 def _sum_and_slope(domain: Domain, point: Floats, group: int, shift: float) -> tuple[float, float]:
     total, slope = 0.0, 0.0
-    for i in range(np.uint64(domain.start[group]), np.uint64(domain.start[group + 1])):
+    for i in entries(domain.start, group):
         moved = point[i] - shift * domain.step[i]
         total += min(max(moved, 0.0), domain.cap[i])
         slope += domain.step[i] * ((moved > 0.0) & (moved < domain.cap[i]))
@@ -82,5 +83,5 @@ def project(domain: Domain, point: Floats) -> None:
             if held != group_sum:
                 shift = _find_shift(domain, point, group, group + 1, held, domain.shifts[group])
                 domain.shifts[group] = shift
-        for i in range(np.uint64(domain.start[group]), np.uint64(domain.start[group + 1])):
+        for i in entries(domain.start, group):
             point[i] = min(max(point[i] - shift * domain.step[i], 0.0), domain.cap[i])

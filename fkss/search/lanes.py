@@ -18,6 +18,8 @@ _CORE_FACTORS = (2.0, 1.4, 3.0)
 _FRACTIONAL = 1e-3
 # A walk aims below the incumbent by a share of its value: this at most, and one of these at least.
 _WIDEST_MARGIN, _MARGINS = 0.08, (0.004, 0.0005)
+# A short memory suits lattices and graphs, and a longer one weights. Walks take them in turn.
+_TENURES = (1, 3)
 _FIRST_PATIENCE = 40
 
 
@@ -32,16 +34,19 @@ def search_whole(run: Run, rng: np.random.Generator) -> Task:
             yield seconds
             if run.guide is not None:
                 break
-    for attempt in itertools.count():
-        part, start = _core(run, math.inf, rng)
-        yield from _walk(run, part, start, 1 + 2 * (attempt % 2), _MARGINS[1], 5 * _FIRST_PATIENCE * 2**attempt, rng)
+    patience = 5.0 * _FIRST_PATIENCE
+    for tenure in itertools.cycle(_TENURES):
+        yield from _walk(run, *_core(run, math.inf, rng), tenure, _MARGINS[1], patience, rng)
+        patience *= 2
 
 
 def search_cores(run: Run, rng: np.random.Generator, first: int) -> Task:
     """Walks among the sets that the relaxation is least sure of, which makes each step much cheaper."""
-    for attempt in itertools.count():
-        part, start = _core(run, _CORE_FACTORS[(first + attempt) % len(_CORE_FACTORS)], rng)
-        yield from _walk(run, part, start, 3, _MARGINS[0], _FIRST_PATIENCE * 1.5**attempt, rng)
+    patience = float(_FIRST_PATIENCE)
+    for turn in itertools.count(first):
+        factor, tenure = _CORE_FACTORS[turn % len(_CORE_FACTORS)], _TENURES[(turn + 1) % len(_TENURES)]
+        yield from _walk(run, *_core(run, factor, rng), tenure, _MARGINS[0], patience, rng)
+        patience *= 1.5
 
 
 def _core(run: Run, factor: float, rng: np.random.Generator) -> tuple[Subproblem, Ints]:

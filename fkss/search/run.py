@@ -20,7 +20,7 @@ from fkss.subproblem import Subproblem
 DEFAULT_SECONDS = 10.0
 _MOST_DEFAULT_WORKERS = 8
 # What checking and labelling the answer costs afterwards, for each incidence and each set.
-_WRAP_UP_SECONDS = 1e-8
+_WRAP_UP_SECONDS = 1.8e-8
 _SKIPPED_TURN = 0.02
 # The nominal time of one unit of work: about one visit to one incidence.
 WORK_SECONDS = 4e-9

@@ -9,7 +9,7 @@ import numpy as np
 
 from fkss.arrays import Flags, Floats, Ids, Ints, Table
 from fkss.compiling import inlined, kernel
-from fkss.graph import Graph, elements_of, graph_of, sets_of
+from fkss.graph import Graph, entries, graph_of, sets_of
 from fkss.instance import Instance
 from fkss.search import tournament
 from fkss.search.tournament import SCORE, TIE_BREAK, Tournament
@@ -98,19 +98,23 @@ def flip(scores: Scores, flipped: int, adding: bool) -> None:
     sets, own_score = scores.sets, scores.sets[flipped, SCORE]
     change = sets[flipped, WEIGHT] if adding else -sets[flipped, WEIGHT]
     sets[flipped, TIE_BREAK] = np.inf
-    for u in elements_of(scores.graph, flipped):
+    graph, work = scores.graph, 0
+    for column_entry in entries(graph.column_start, flipped):
+        u = graph.column_elements[column_entry]
         before, after = scores.excess[u], scores.excess[u] + change
         scores.excess[u] = after
-        scores.work[0] += 2
+        work += 2
         if max(before, after) + scores.heaviest[u] <= 0:
             continue
         _track_overload(scores, u, before, after)
-        members, penalty = sets_of(scores.graph, u), scores.penalty[u]
-        scores.work[0] += len(members)
-        for v in members:
+        penalty = scores.penalty[u]
+        for row_entry in entries(graph.row_start, u):
+            v = graph.row_sets[row_entry]
             sets[v, SCORE] += penalty * (_share(sets, v, after) - _share(sets, v, before))
+            work += 1
             if not adding:
                 tournament.key_fell(scores.tree, sets, v)
+    scores.work[0] += work
     scores.selected[flipped] = adding
     sets[flipped, SCORE], sets[flipped, WEIGHT_IF_OUT] = own_score, 0.0 if adding else sets[flipped, WEIGHT]
 

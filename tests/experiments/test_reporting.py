@@ -146,7 +146,7 @@ def test_the_report_opens_offline_holds_every_part_and_keeps_labels_as_text(lab)
     assert all((lab.out / link).stat().st_size for link in links)
     for part in (
         "ratios",
-        "by-n-m",
+        "by-m-n",
         "by-weights",
         "by-scale",
         "profile-of-values",

@@ -97,11 +97,13 @@ def test_a_table_as_people_save_it_reads_like_a_clean_one(content):
     [
         (PAIRS.encode("cp1252"), PAIRS_OPTIONS, "line 2: not UTF-8, so read as Windows-1252"),
         (PAIRS + ",tea,1\n", PAIRS_OPTIONS, "line 6: a row with an empty cell"),
+        (PAIRS + "8,Café,1\n", PAIRS_OPTIONS, "'café' and 'Café' look alike"),
+        ("id,x,y\np,1,2\nTotal,1,2\n", {"radius": 1}, "'Total' is read as one of the"),
         ("2 3 1\n7 1 2\n8 2 3\n", {"format": "hmetis"}, "hyperedge weights go unused"),
         (EXAMPLES["scp"][0], {"transpose": True}, "weights go unused"),
         (workbook([["set", "element"], ["a", "x"]], [["notes"]]), {}, "--sheet names another"),
     ],
-    ids=range(5),
+    ids=range(7),
 )
 def test_a_guess_is_never_silent(content, options, caution):
     with pytest.warns(UserWarning, match=caution):

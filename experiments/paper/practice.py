@@ -1,0 +1,110 @@
+"""How the algorithms do in practice: weights, constants, and quality against time."""
+
+import pandas as pd
+
+from experiments.paper.finding import Finding, Parts, draw_by_variant, means, share_of, span
+from experiments.reporting.series import draw_ratio
+from experiments.reporting.statistics import per_instance
+from experiments.reporting.style import legend_below, log_scale, look, panels
+
+
+def weights(parts: Parts) -> Finding:
+    runs = parts["weights"]
+    figure, (roundings, baselines) = panels(1, 2, height=2.2)
+    draw_by_variant(roundings, runs[runs["algo"] != "random"], "gen.spread", "ratio")
+    draw_by_variant(baselines, runs[runs["algo"].isin(["random", "pipage"])], "gen.spread", "ratio")
+    log_scale(baselines, "y")
+    for axes in (roundings, baselines):
+        axes.set(xlabel="heaviest possible weight / lightest", ylabel="value / optimum")
+        log_scale(axes, "x")
+    table = means(runs, ["algo", "gen.spread"])
+    measured = [
+        f"`{algo}`: mean ratio {each['ratio'].iloc[0]:,.2f} with equal weights, and {each['ratio'].iloc[-1]:,.2f} with a "
+        f"spread of {each['gen.spread'].iloc[-1]:,.0f}. Over all spreads it is {span(each['ratio'], ',.2f')}."
+        for algo, each in table.groupby("algo")
+    ]
+    return Finding(legend_below(figure), table, measured)
+
+
+def constants(parts: Parts) -> Finding:
+    runs = parts["constants"]
+    figure, all_axes = panels(1, 2, height=2.5, sharey=True)
+    others = means(runs[~runs["algo"].isin(["independent", "lll"])], ["algo"])
+    for axes, algo, title in zip(all_axes, ("independent", "lll"), ("Algorithm 1", "Algorithm 2"), strict=True):
+        own = runs[runs["algo"] == algo]
+        instances = per_instance(own, ["algo.trim", "detail.factor"])
+        for trim, each in instances.groupby("algo.trim"):
+            draw_ratio(axes, each, "detail.factor", f"{algo}, trimmed" if trim else algo, look(algo, int(trim)))
+        for other in others.itertuples():
+            axes.axhline(
+                other.ratio, label=other.algo, linewidth=0.9, markevery=[0], clip_on=False, **look(other.algo, 2)
+            )
+        printed = own.loc[own["algo.scale"].isna(), "detail.factor"].iloc[0]
+        axes.axvline(printed, color="#BBBBBB", linewidth=0.8, zorder=0)
+        axes.annotate("as printed ", (printed, 0.5), xycoords=("data", "axes fraction"), ha="right", fontsize=7)
+        axes.set(title=title, xlabel="the constant (scale)")
+        log_scale(axes, "x")
+    all_axes[0].set_ylabel("value / optimum")
+
+    everything = pd.concat([runs, parts["applications"]])
+    table = means(everything, ["gen", "variant"])
+    values = per_instance(everything, ["gen", "variant"]).pivot(
+        index=["gen", "instance"], columns="variant", values="value"
+    )
+    ratio = table[table["gen"] == "random_bipartite"].set_index("variant")["ratio"]
+    measured = [
+        f"**As printed, {title} is worse than picking k sets at random on "
+        f"{share_of(values, lambda v, algo=algo: v[algo] > v['random'])} instances** (random, ads and facility). "
+        f"Trimmed to k sets, it is better than random on {share_of(values, lambda v, algo=algo: v[algo + '(trim)'] < v['random'])}."
+        for algo, title in (("independent", "Algorithm 1"), ("lll", "Algorithm 2"))
+    ]
+    shown = ["lll", "independent", "random", "pipage", "lll(trim)", "independent(trim)", "greedy", "auto(time_limit=1)"]
+    measured.append(
+        "Mean ratios on the random instances: " + ", ".join(f"`{name}` {ratio[name]:.2f}" for name in shown) + "."
+    )
+    for algo in ("independent", "lll"):
+        own = runs[runs["algo"] == algo]
+        short = own[own["status"] == "short"]
+        lowest = f", all with a scale of at most {short['detail.factor'].max():g}" if len(short) else ""
+        measured.append(f"`{algo}` fell short of k in {len(short)} of {len(own)} runs{lowest}. Those have no ratio.")
+    return Finding(legend_below(figure), table, measured)
+
+
+def time(parts: Parts) -> Finding:
+    runs = parts["time"]
+    table = means(runs, ["gen.n", "algo", "variant"], ["ratio_low", "ratio_high"])
+    figure, all_axes = panels(1, runs["gen.n"].nunique(), height=2.4, sharey=True, sharex=True)
+    measured = []
+    for axes, (n, at_size) in zip(all_axes, table.groupby("gen.n"), strict=True):
+        for algo, each in at_size.dropna(subset="ratio_low").sort_values("runtime").groupby("algo"):
+            axes.plot(each["runtime"], each["ratio_low"], label=algo, **look(algo))
+            axes.vlines(
+                each["runtime"],
+                each["ratio_low"],
+                each["ratio_high"],
+                color=look(algo)["color"],
+                linewidth=2.5,
+                alpha=0.3,
+            )
+        unanswered = list(at_size.loc[at_size["met_demand"] == 0, "algo"])
+        title = f"{10 * n:,.0f} incidences" + (f"\nno answer: {', '.join(unanswered)}" if unanswered else "")
+        axes.set(title=title, xlabel="seconds", xscale="log")
+        value = at_size.set_index("variant")["value"].map(lambda v: "no answer" if pd.isna(v) else f"{v:g}")
+        named = [
+            "auto(time_limit=0.1)",
+            "auto(time_limit=1)",
+            "auto(time_limit=10)",
+            "greedy",
+            "pipage",
+            "cpsat(time_limit=10)",
+            "milp(time_limit=10)",
+        ]
+        measured.append(
+            f"Mean values at {10 * n:,.0f} incidences: " + ", ".join(f"`{name}` {value[name]}" for name in named) + "."
+        )
+    all_axes[0].plot([], [], color="#555555", linewidth=2.5, alpha=0.3, label="up to value / best bound")
+    all_axes[0].set_ylabel("value / best value known")
+    log_scale(all_axes[-1], "y")
+    inapplicable = sorted(set(runs.loc[runs["status"] == "not_applicable", "algo"]))
+    measured.append(f"Not applicable to these instances: {', '.join(f'`{algo}`' for algo in inapplicable)}.")
+    return Finding(legend_below(figure), table, measured)
