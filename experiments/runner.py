@@ -7,7 +7,7 @@ import time
 import traceback
 import warnings
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from importlib import import_module
 from typing import Any
 
@@ -109,10 +109,14 @@ class Runner:
         return self._relaxations[settings]
 
 
+@cache
 def _load(function: str) -> None:
+    """A first call pays for imports and for binding kernels, so our own algorithms make one beforehand."""
     algorithms.load(function)
     if function == "auto":
-        import_module("fkss.search.proof")  # or the first run that needs CP-SAT would pay for loading it
+        import_module("fkss.search.proof")
+    if function in algorithms.BUILT_IN:
+        solve(Instance.from_matrix([[1, 1, 0], [0, 0, 1]], 2, [1, 2, 2]), function, time_limit=0.05)
 
 
 def _lp_settings(run: Run) -> tuple[str, float] | None:

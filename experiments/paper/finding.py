@@ -1,6 +1,6 @@
 """One answer of the study, and helpers for drawing one."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,7 +41,7 @@ def means(runs: pd.DataFrame, by: list[str], more: Iterable[str] = ()) -> pd.Dat
 
 
 def span(values: Iterable[float], form: str = ".2f") -> str:
-    """ "1.50 to 2.25", or one number if both ends read the same."""
+    """Such as "1.50 to 2.25", or one number if both ends read the same."""
     known = pd.Series(list(values), dtype=float).dropna()
     return " to ".join(dict.fromkeys(format(end, form) for end in (known.min(), known.max())))
 
@@ -50,5 +50,5 @@ def log_over_log_log(n: Any) -> Any:
     return np.log(n) / np.log(np.log(n))
 
 
-def share_of(runs: pd.DataFrame, condition: Callable[[pd.DataFrame], pd.Series]) -> str:
-    return f"{int(condition(runs).sum())} of {len(runs)}"
+def share_of(holds: pd.Series) -> str:
+    return f"{int(holds.sum())} of {len(holds)}"

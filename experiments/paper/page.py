@@ -31,7 +31,8 @@ _QUESTIONS: list[tuple[str, str, str, Callable[[Parts], Finding]]] = [
     ),
     (
         "The gaps",
-        'The relaxation has an integrality gap of Ω(log n / log log n) and of Ω(log Δ / log log Δ). The plain "min T" LP has one of Ω(n).',
+        "The relaxation has an integrality gap of Ω(log n / log log n) and of Ω(log Δ / log log Δ). "
+        'The plain "min T" LP has one of Ω(n).',
         "One element for every k of k² sets; and disjoint singletons. Both optima are known by construction.",
         theorems.gaps,
     ),
@@ -51,7 +52,8 @@ _QUESTIONS: list[tuple[str, str, str, Callable[[Parts], Finding]]] = [
     (
         "The constants",
         "The paper chooses its constants for the proofs. How do they do in practice?",
-        "The figure has 1,000 elements, 1,000 sets of 6 on average, and k = 200. The table adds ads and facility instances.",
+        "The figure has 1,000 elements, 1,000 sets of 6 on average, and k = 200. "
+        "The table adds ads and facility instances.",
         practice.constants,
     ),
     (
@@ -89,13 +91,14 @@ def _introduction(runs: pd.DataFrame) -> list[str]:
     proven = runs.dropna(subset="optimum")["instance"].nunique()
     return [
         _wrapped(
-            "`make paper` writes this page from the runs of [study=paper](../../conf/study/paper.yaml). The claims are those "
-            'of Li, Xu and Zhang, "Logarithmic Approximations for Fair k-Set Selection", IJCAI 2025.'
+            "`make paper` writes this page from the runs of [study=paper](../../conf/study/paper.yaml). The claims "
+            'are those of Li, Xu and Zhang, "Logarithmic Approximations for Fair k-Set Selection", IJCAI 2025.'
         ),
         _wrapped(
-            f"There are {len(runs):,} runs ({statuses}) on {runs['instance'].nunique()} instances, of which {proven} have a proven "
-            f"optimum. Each run had one thread of an {' or '.join(sorted(set(runs['cpu'])))}. Lines are means across instances, "
-            "with 95% bands. A ratio without a proven optimum is drawn apart, as a range, and is in no mean ratio."
+            f"There are {len(runs):,} runs ({statuses}) on {runs['instance'].nunique()} instances, of which {proven} "
+            f"have a proven optimum. Each run had one thread ({', '.join(sorted(set(runs['cpu'])))}). Lines are means "
+            "across instances, with 95% bands. A ratio without a proven optimum is drawn apart, as a range, and is in "
+            "no mean ratio."
         ),
     ]
 

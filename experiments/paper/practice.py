@@ -19,8 +19,9 @@ def weights(parts: Parts) -> Finding:
         log_scale(axes, "x")
     table = means(runs, ["algo", "gen.spread"])
     measured = [
-        f"`{algo}`: mean ratio {each['ratio'].iloc[0]:,.2f} with equal weights, and {each['ratio'].iloc[-1]:,.2f} with a "
-        f"spread of {each['gen.spread'].iloc[-1]:,.0f}. Over all spreads it is {span(each['ratio'], ',.2f')}."
+        f"`{algo}`: mean ratio {each['ratio'].iloc[0]:,.2f} with equal weights, and "
+        f"{each['ratio'].iloc[-1]:,.2f} with a spread of {each['gen.spread'].iloc[-1]:,.0f}. "
+        f"Over all spreads it is {span(each['ratio'], ',.2f')}."
         for algo, each in table.groupby("algo")
     ]
     return Finding(legend_below(figure), table, measured)
@@ -32,16 +33,18 @@ def constants(parts: Parts) -> Finding:
     others = means(runs[~runs["algo"].isin(["independent", "lll"])], ["algo"])
     for axes, algo, title in zip(all_axes, ("independent", "lll"), ("Algorithm 1", "Algorithm 2"), strict=True):
         own = runs[runs["algo"] == algo]
-        instances = per_instance(own, ["algo.trim", "detail.factor"])
+        # Algorithm 2's printed constant depends a little on each instance's Δ.
+        printed = own.loc[own["algo.scale"].isna(), "detail.factor"].mean()
+        instances = per_instance(
+            own.assign(scale=own["algo.scale"].astype(float).fillna(printed)), ["algo.trim", "scale"]
+        )
         for trim, each in instances.groupby("algo.trim"):
-            draw_ratio(axes, each, "detail.factor", f"{algo}, trimmed" if trim else algo, look(algo, int(trim)))
-        for other in others.itertuples():
-            axes.axhline(
-                other.ratio, label=other.algo, linewidth=0.9, markevery=[0], clip_on=False, **look(other.algo, 2)
-            )
-        printed = own.loc[own["algo.scale"].isna(), "detail.factor"].iloc[0]
+            draw_ratio(axes, each, "scale", f"{algo}, trimmed" if trim else algo, look(algo, int(trim)))
+        for nth, other in enumerate(others.itertuples()):
+            at = [1.0, 2.4 * 1.12**nth, printed]
+            axes.plot(at, [other.ratio] * 3, label=other.algo, linewidth=0.9, markevery=[1], **look(other.algo, 2))
         axes.axvline(printed, color="#BBBBBB", linewidth=0.8, zorder=0)
-        axes.annotate("as printed ", (printed, 0.5), xycoords=("data", "axes fraction"), ha="right", fontsize=7)
+        axes.annotate("as printed ", (printed, 0.95), xycoords=("data", "axes fraction"), ha="right", fontsize=7)
         axes.set(title=title, xlabel="the constant (scale)")
         log_scale(axes, "x")
     all_axes[0].set_ylabel("value / optimum")
@@ -52,12 +55,15 @@ def constants(parts: Parts) -> Finding:
         index=["gen", "instance"], columns="variant", values="value"
     )
     ratio = table[table["gen"] == "random_bipartite"].set_index("variant")["ratio"]
-    measured = [
-        f"**As printed, {title} is worse than picking k sets at random on "
-        f"{share_of(values, lambda v, algo=algo: v[algo] > v['random'])} instances** (random, ads and facility). "
-        f"Trimmed to k sets, it is better than random on {share_of(values, lambda v, algo=algo: v[algo + '(trim)'] < v['random'])}."
-        for algo, title in (("independent", "Algorithm 1"), ("lll", "Algorithm 2"))
-    ]
+    measured = []
+    for algo, title in (("independent", "Algorithm 1"), ("lll", "Algorithm 2")):
+        worse = values[algo] > values["random"]
+        measured.append(
+            f"**As printed, {title} is worse than picking k sets at random on {share_of(worse['random_bipartite'])} "
+            f"random instances.** It is so on {share_of(worse['ads'])} ads and {share_of(worse['facility'])} facility "
+            "instances. Trimmed to k sets, it is better than random on "
+            f"{share_of(values[f'{algo}(trim)'] < values['random'])} instances in all."
+        )
     shown = ["lll", "independent", "random", "pipage", "lll(trim)", "independent(trim)", "greedy", "auto(time_limit=1)"]
     measured.append(
         "Mean ratios on the random instances: " + ", ".join(f"`{name}` {ratio[name]:.2f}" for name in shown) + "."

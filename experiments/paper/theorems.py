@@ -45,10 +45,11 @@ def size(parts: Parts) -> Finding:
     printed = runs[runs["algo"] == "independent"]
     measured = [
         f"From n = {n[0]:,.0f} to {n[-1]:,.0f}, the mean ratio is {span(first['ratio'])} for Algorithm 1 and "
-        f"{span(second['ratio'])} for pipage. ln n / ln ln n is {span(log_over_log_log(n))}.",
-        f"The explicit guarantees are {span(first['guarantee'], '.0f')} and {span(second['guarantee'], '.1f')} times the "
-        f"optimum. They held in {share_of(runs, lambda r: r['value'] <= r['detail.guarantee'])} runs.",
-        f"Algorithm 1 met the demand in {share_of(printed, lambda r: r['size'] >= r['k'])} runs, and selected "
+        f"{span(second['ratio'])} for pipage. ln n / ln ln n is {span(log_over_log_log(n))}. "
+        f"The optimum is proven on {first['proven'].sum()} of {first['instances'].sum()} instances.",
+        f"The explicit guarantees are {span(first['guarantee'], '.0f')} and {span(second['guarantee'], '.1f')} times "
+        f"the optimum. They held in {share_of(runs['value'] <= runs['detail.guarantee'])} runs.",
+        f"Algorithm 1 met the demand in {share_of(printed['size'] >= printed['k'])} runs, and selected "
         f"{span(first['size_over_k'], '.1f')} times k on average.",
     ]
     return Finding(legend_below(figure), table, measured)
@@ -89,14 +90,16 @@ def degree(parts: Parts) -> Finding:
     second_phase = printed[printed["detail.phase"] >= 2]
     at_fixed = means(fixed[fixed["variant"] == "lll"], ["gen.n"], ["ratio_low", "ratio_high"])
     measured = [
-        f"As printed, Algorithm 2 stopped in phase 1 and returned every set in {share_of(printed, lambda r: r['size'] == r['n_sets'])} runs. "
-        f"Its worst ratio was at least {printed['ratio_low'].max():.0f}.",
-        f"It reached phase 2 in {len(second_phase)} runs, all with Δ ≥ {second_phase['gen.degree'].min():.0f} and k at most "
-        f"{second_phase['gen.k'].max():.1%} of the sets. Those runs resampled {second_phase['detail.resamplings'].sum():.0f} times in all. "
-        f"It reached phase 3 in {share_of(printed, lambda r: r['detail.phase'] == 3)} runs.",
+        "As printed, Algorithm 2 stopped in phase 1 and returned every set in "
+        f"{share_of(printed['size'] == printed['n_sets'])} runs. Its worst ratio was at least "
+        f"{printed['ratio_low'].max():.0f}.",
+        f"It reached phase 2 in {len(second_phase)} runs, all with Δ ≥ {second_phase['gen.degree'].min():.0f} and k "
+        f"at most {second_phase['gen.k'].max():.1%} of the sets. Those runs resampled "
+        f"{second_phase['detail.resamplings'].sum():.0f} times in all. It reached phase 3 in "
+        f"{share_of(printed['detail.phase'] == 3)} runs.",
         f"At Δ = 64, from n = {fixed['gen.n'].min():,.0f} to {fixed['gen.n'].max():,.0f}, its mean ratio lies within "
         f"{span([*at_fixed['ratio_low'], *at_fixed['ratio_high']], '.1f')}.",
-        f"With c lowered to 2, it resampled in {share_of(lowered, lambda r: r['detail.resamplings'] > 0)} runs, up to "
+        f"With c lowered to 2, it resampled in {share_of(lowered['detail.resamplings'] > 0)} runs, up to "
         f"{lowered['detail.resamplings'].max():.0f} times.",
     ]
     return Finding(legend_below(figure), table, measured)
@@ -125,12 +128,14 @@ def gaps(parts: Parts) -> Finding:
     for axes in (by_n, by_degree, plain):
         log_scale(axes, "x")
 
-    beyond_two = hard[hard["k"] > 2]
+    large = hard[hard["k"] > 2]
+    over_n = large["gap"] / log_over_log_log(large["n_elements"] + large["n_sets"])
+    over_degree = large["gap"] / log_over_log_log(large["max_degree"])
     measured = [
         f"For k = {', '.join(map(str, hard['k']))} the gap is {', '.join(f'{gap:g}' for gap in hard['gap'])}.",
-        f"From k = 3 on, that is {span(beyond_two['gap'] / log_over_log_log(beyond_two['n_elements'] + beyond_two['n_sets']))} times "
-        f"ln n / ln ln n, and {span(beyond_two['gap'] / log_over_log_log(beyond_two['max_degree']))} times ln Δ / ln ln Δ.",
-        f"On m singletons the plain LP's gap is {span(singletons['plain_gap'] / singletons['n_elements'])} times m, and that of T* is {span(singletons['gap'])}.",
+        f"From k = 3 on, that is {span(over_n)} times ln n / ln ln n, and {span(over_degree)} times ln Δ / ln ln Δ.",
+        f"On m singletons the plain LP's gap is {span(singletons['plain_gap'] / singletons['n_elements'])} times m, "
+        f"and that of T* is {span(singletons['gap'])}.",
     ]
     table = runs[
         [
@@ -165,7 +170,7 @@ def exact_cases(parts: Parts) -> Finding:
             ]
         )
         results = (
-            f"`{algo}` proved {share_of(each, lambda r: r['proved'])} and took up to {each['runtime'].max():.2g} s"
+            f"`{algo}` proved {share_of(each['proved'])} and took up to {each['runtime'].max():.2g} s"
             for algo, each in runs.groupby("algo")
         )
         measured.append(f"{title}, up to {runs['gen.m'].max():,.0f} sets: {'; '.join(results)}.")

@@ -82,6 +82,7 @@ def against_parameter(sweep: Sweep) -> Figure | None:
     for axes in all_axes:
         log_scale(axes, "y", least_span=10)
     if levels is None:
+        all_axes[-1].xaxis.set_major_locator(MaxNLocator(6, integer=bool((runs["x"] % 1 == 0).all())))
         log_scale(all_axes[-1], "x", least_span=20)
     else:
         all_axes[-1].set_xticks(

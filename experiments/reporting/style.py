@@ -66,7 +66,12 @@ def look(algo: str, nth: int = 0) -> dict[str, Any]:
     colour, marker = _LOOKS.get(
         algo, (_SPARE_COLOURS[spare % len(_SPARE_COLOURS)], _SPARE_MARKERS[spare % len(_SPARE_MARKERS)])
     )
-    return {"color": colour, "marker": marker, "linestyle": _DASHES[nth % len(_DASHES)]}
+    return {
+        "color": colour,
+        "marker": marker,
+        "linestyle": _DASHES[nth % len(_DASHES)],
+        "zorder": 3 if algo == "auto" else 2,
+    }
 
 
 def looks(runs: pd.DataFrame) -> dict[str, dict[str, Any]]:
@@ -80,7 +85,9 @@ def looks(runs: pd.DataFrame) -> dict[str, dict[str, Any]]:
 
 def plain(text: object, width: int = 44) -> str:
     """A user's label, wrapped, and safe from mathtext and from the rule that hides labels starting with _."""
-    wrapped = textwrap.fill(str(text), width, max_lines=3, placeholder="…").replace("$", r"\$")
+    wrapped = textwrap.fill(
+        str(text) if len(str(text)) <= width else str(text).replace("(", " ("), width, max_lines=3, placeholder="…"
+    ).replace("$", r"\$")
     return f" {wrapped}" if wrapped.startswith("_") else wrapped
 
 
@@ -113,12 +120,14 @@ def log_scale(axes: Any, which: str, least_span: float = 0.0) -> None:
         return
     axes.set(**{f"{which}scale": "log"})
     axis = getattr(axes, f"{which}axis")
-    if high < 10 * low:
-        axis.set_major_locator(ticker.MaxNLocator(4))
+    if high < 4 * low:
+        axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
     else:
         axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 60 * low else (1,), numticks=6))
-    if low >= 5e-4 and high <= 2e4:
-        axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:g}"))
-    elif high < 60 * low:
-        axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:.3g}"))
+    if high < 60 * low or (low >= 5e-4 and high <= 2e4):
+        axis.set_major_formatter(ticker.FuncFormatter(_short_number))
     axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def _short_number(value: float, _: int) -> str:
+    return f"{value / 1e6:g}M" if value >= 1e6 else f"{value / 1e3:g}k" if value >= 1e3 else f"{value:g}"

@@ -14,7 +14,7 @@ from fkss.validation import DistinctLabels
 
 
 class _EdgeLabels(DistinctLabels):
-    """ "3-7" for the edge between vertices 3 and 7, made only when asked for."""
+    """Such as "3-7" for the edge between vertices 3 and 7, made only when asked for."""
 
     def __init__(self, ends: Ints) -> None:
         self._ends = ends

@@ -15,12 +15,20 @@ _NO = re.compile(r"0([.,]0+)?|false|f|no|n|-|", re.IGNORECASE)
 
 def looks_like_matrix(grid: Grid) -> bool:
     """Whether most cells below the header are yes or no, and the header itself is not."""
-    header = likely_header(grid)
+    header = _header_row(grid)
     names = grid.row(header)
     body = [cell for row in range(header + 1, min(header + 50, len(grid))) for cell in grid.row(row)[1:] if cell]
     marks = sum(is_mark(cell) for cell in body)
     # Two columns could as well be pairs, and a header of marks could be a first row without labels.
     return marks > 0.6 * len(body) and (names[0] == "" or (len(names) > 2 and not all(map(is_mark, names[1:]))))
+
+
+def _header_row(grid: Grid) -> int:
+    """A row of marks with a cell too many is the widest, but is no header."""
+    row = likely_header(grid)
+    while row > 0 and grid.row(row)[0] and all(map(is_mark, grid.row(row)[1:])):
+        row -= 1
+    return row
 
 
 def is_mark(text: str) -> bool:
@@ -29,7 +37,7 @@ def is_mark(text: str) -> bool:
 
 def read_matrix(grid: Grid, options: Options) -> Dataset:
     """What describes the sets is in rows of its own, and what describes the elements in columns."""
-    table = Table(grid, likely_header(grid))
+    table = Table(grid, _header_row(grid))
     about_sets, about_elements = [options.weights, options.groups], [options.base_loads]
     extra_rows, extra_columns = (about_elements, about_sets) if options.transpose else (about_sets, about_elements)
     names = table.column_at(0)
@@ -56,7 +64,7 @@ def read_matrix(grid: Grid, options: Options) -> Dataset:
             raise grid.error(f"{cause} under {sets.labels[column]!r}", names.lines[rows[row]])
     marked = np.array([bool(_YES.fullmatch(text)) for text in (*texts, "")])[codes]
     matrix = memberships(*np.divmod(np.flatnonzero(marked), max(len(columns), 1)), (len(rows), len(columns)))
-    reading = f"a 0/1 matrix in a {grid.kind}: columns are sets, and rows are agents"
+    reading = f"a 0/1 matrix in a {table.kind}: columns are sets, and rows are agents"
     return described(Dataset(matrix, elements.labels, sets.labels, reading), elements, sets, options)
 
 

@@ -44,7 +44,7 @@ class Options:
     category: str | None = _option("NAME", "the PrefLib category that counts as a burden (default: No)")
     transpose: bool = _option(None, "swap the roles of sets and agents")
     unweighted: bool = _option(None, "give every set the weight 1")
-    sheet: str | None = _option("NAME", "the sheet of a workbook (default: the first with content)")
+    sheet: str | None = _option("NAME", "the sheet of a workbook (default: the fullest)")
     delimiter: str | None = _option("CHAR", "the separator of a table; 'tab' and 'space' are understood")
     decimal: str | None = _option("MARK", "the decimal mark of a table: '.' or ','")
     encoding: str | None = _option("NAME", "the text encoding (default: from the content)")

@@ -35,7 +35,7 @@ def read_pairs(grid: Grid, options: Options) -> Dataset:
         memberships(elements.owner[paired], sets.owner[paired], (len(elements.labels), len(sets.labels))),
         elements.labels,
         sets.labels,
-        f"pairs in a {grid.kind}: agents from {table.header[at_element]!r}, sets from {table.header[at_set]!r}"
+        f"pairs in a {table.kind}: agents from {table.header[at_element]!r}, sets from {table.header[at_set]!r}"
         + (f" (not used: {', '.join(map(repr, unused[:10]))})" if unused else ""),
     )
     if not paired.all():

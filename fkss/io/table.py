@@ -26,6 +26,7 @@ class Table:
     def __init__(self, grid: Grid, header_row: int) -> None:
         self.grid, self.header_row = grid, header_row
         self.header, self.header_line = grid.row(header_row), grid.lines[header_row]
+        self.kind = grid.kind + (f" with its header on line {self.header_line}" if header_row else "")
         rows = np.arange(header_row + 1, len(grid))
         # Joined files repeat their header.
         repeats = rows

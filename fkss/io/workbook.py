@@ -17,6 +17,7 @@ def is_workbook(source: Source) -> bool:
 
 
 def workbook_grid(source: Source, sheet: str | None) -> Grid:
+    """The named sheet, or else the one with the most content: the others tend to be covers and notes."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
@@ -29,14 +30,13 @@ def workbook_grid(source: Source, sheet: str | None) -> Grid:
 
 def _read(source: Source, sheet: str | None) -> Grid:
     sheets = _sheets(source, computed=False)
-    filled = [
-        name for name, found in sheets.items() if any(cell.value is not None for row in found.rows for cell in row)
-    ]
+    sizes = {name: sum(cell.value is not None for row in each.rows for cell in row) for name, each in sheets.items()}
+    filled = [name for name in sheets if sizes[name]]
     visible = [name for name in filled if sheets[name].sheet_state == "visible"] or filled
     matches = visible if sheet is None else [name for name in filled if name.casefold() == str(sheet).casefold()]
     if not matches:
         raise source.error(f"has no sheet {'' if sheet is None else f'{sheet!r} '}with content; it has {list(sheets)}")
-    chosen = matches[0]
+    chosen = max(matches, key=sizes.__getitem__)
 
     rows = list(sheets[chosen].rows)
     if formulas := [(i, j) for i, row in enumerate(rows) for j, cell in enumerate(row) if cell.data_type == "f"]:
@@ -45,7 +45,8 @@ def _read(source: Source, sheet: str | None) -> Grid:
         if rows[i][j].value is None and rows[i][j].data_type != "str":
             raise source.error("a formula has no saved result; open the file in a spreadsheet and save it", i + 1)
     texts = [[_text(source, cell) for cell in row] for row in rows]
-    grid = Grid(source.name, f"sheet {chosen!r}", [(np.arange(1, len(texts) + 1), texts)])
+    name = source.name if len(filled) == 1 else f"{source.name}, sheet {chosen!r}"
+    grid = Grid(name, "workbook", [(np.arange(1, len(texts) + 1), texts)])
     if len(matches) > 1:
         grid.cautions.append(f"{source.name}: read the sheet {chosen!r} of {matches}; --sheet names another")
     return grid

@@ -13,6 +13,7 @@ from fkss.exact.degree_two import degree_two
 from fkss.exact.laminar import laminar
 from fkss.instance import Instance
 from fkss.result import Outcome, TracePoint
+from fkss.search.greedy import greedy
 from fkss.search.knapsack_bound import knapsack_bound
 from fkss.search.local_search import relax_and_search
 from fkss.search.reductions import reduce
@@ -54,6 +55,9 @@ def _stages(run: Run) -> Task:
     if _solve_special_case(run, whole):
         return
     yield 0.0
+    # A good value now lets the reductions remove far more.
+    incumbent.offer(greedy(whole.instance), "greedy")
+    yield 0.0
     reduced = reduce(whole, incumbent.bound, incumbent.value)
     if reduced is None:
         incumbent.prove(incumbent.value, "reductions")
@@ -67,7 +71,7 @@ def _stages(run: Run) -> Task:
         return
     run.scheduler.add(knapsack_bound(run), share=0.5)
     # A proof in many short pieces is no proof, so where there are several threads it keeps one.
-    run.scheduler.add(_prove(run), share=1.0 if run.scheduler.threads == 1 else 8.0, delay=_HEAD_START)
+    run.scheduler.add(_prove(run), share=3.0 if run.scheduler.threads == 1 else 8.0, delay=_HEAD_START)
 
 
 def _solve_special_case(run: Run, part: Subproblem) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 
 from fkss.arrays import Ints
 from fkss.rounding.pipage import round_dependently
+from fkss.search.greedy import greedy
 from fkss.search.run import WORK_SECONDS, Run
 from fkss.search.scheduler import Task
 from fkss.search.walker import Walker
@@ -25,15 +26,11 @@ _FIRST_PATIENCE = 40
 
 def search_whole(run: Run, rng: np.random.Generator) -> Task:
     """Walks among all sets. It seldom starts afresh, since its penalties are what it has learnt."""
-    if run.guide is None:
-        part = run.problem
-        by_total_load = part.instance._units.weights * part.instance._set_sizes * (1 + 0.1 * rng.random(len(part.kept)))
-        for seconds in _walk(
-            run, part, part.instance._partition.cheapest(by_total_load), 1, _MARGINS[0], math.inf, rng
-        ):
-            yield seconds
-            if run.guide is not None:
-                break
+    # Its first walks need no relaxation, and so use a core that would otherwise wait for it.
+    while True:
+        yield from _walk(run, run.problem, greedy(run.problem.instance), 1, _MARGINS[0], _FIRST_PATIENCE, rng)
+        if run.guide is not None:
+            break
     patience = 5.0 * _FIRST_PATIENCE
     for tenure in itertools.cycle(_TENURES):
         yield from _walk(run, *_core(run, math.inf, rng), tenure, _MARGINS[1], patience, rng)
@@ -82,7 +79,7 @@ def _walk(
 ) -> Task:
     """Ends after `patience` slices without an improvement of its own."""
     incumbent, instance = run.incumbent, part.instance
-    incumbent.offer(part.lift(start), "rounding")
+    incumbent.offer(part.lift(start), "start")
     if instance._floor >= incumbent.value or instance.n_elements == 0:
         yield _SLICE_WORK * WORK_SECONDS
         _spend(run, 1)

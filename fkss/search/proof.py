@@ -102,11 +102,11 @@ def _job(run: Run, part: Subproblem, model: Any, attempt: int) -> Job:
     left = max(run.scheduler.deadline - time.perf_counter(), 0.0)
     if run.scheduler.repeatable:
         job.parameters.max_deterministic_time = seconds * _REPEATABLE_SHARE
-    # An attempt that would leave too little for a longer one takes it all, unless the search needs its thread.
-    take_all = run.scheduler.repeatable or (attempt >= 2 and left < 3 * seconds and run.scheduler.threads > 1)
-    job.parameters.max_time_in_seconds = (
-        left if take_all else min(seconds, left / (1 if run.scheduler.threads > 1 else 3))
-    )
+        job.parameters.max_time_in_seconds = left
+        return job
+    # An attempt that would leave too little for a longer one takes it all. On one thread the search keeps some.
+    available = left if run.scheduler.threads > 1 else left / 2
+    job.parameters.max_time_in_seconds = available if attempt >= 2 and left < 3 * seconds else min(seconds, available)
     return job
 
 

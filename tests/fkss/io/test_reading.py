@@ -101,7 +101,7 @@ def test_a_table_as_people_save_it_reads_like_a_clean_one(content):
         ("id,x,y\np,1,2\nTotal,1,2\n", {"radius": 1}, "'Total' is read as one of the"),
         ("2 3 1\n7 1 2\n8 2 3\n", {"format": "hmetis"}, "hyperedge weights go unused"),
         (EXAMPLES["scp"][0], {"transpose": True}, "weights go unused"),
-        (workbook([["set", "element"], ["a", "x"]], [["notes"]]), {}, "--sheet names another"),
+        (workbook([["notes"]], [["set", "element"], ["a", "x"]]), {}, "--sheet names another"),
     ],
     ids=range(7),
 )
@@ -153,6 +153,7 @@ def test_a_column_has_one_decimal_mark(cells, options, expected):
         (",a,b\nx,1,0\ny,2,1\n", {}, "line 3: a matrix cell .* got '2' under 'a'"),
         (",a,b\nx,1,0\nx,0,1\n", {}, "line 3: .* got 'x' again"),
         (",a,b\nx,1,0\ny,1", {}, "line 3: the header has 3 columns"),
+        (",a\nx,1\ny,0,1\nz,1\n", {"format": "matrix"}, "line 3: the header has 2 columns, but this row has 3"),
         ("id,x,y\np,1,\n", {"radius": 1}, "line 2: the coordinate 'y' is missing"),
         ("id,lat,lon\np,91,0\n", {"radius_km": 1}, "line 2: .* from -90 to 90, got 91"),
         ("id,lat,lon\np,1,0\n", {"radius": 1}, "--radius-km for latitude"),
