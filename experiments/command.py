@@ -1,5 +1,7 @@
 """What the `python -m experiments.*` commands share: help, plain errors and exit codes."""
 
+import atexit
+import gc
 import signal
 import sys
 import warnings
@@ -14,6 +16,9 @@ def execute(main: Callable[[list[str]], int], usage: str | None) -> NoReturn:
     if {"-h", "--help"} & set(sys.argv[1:]):
         print(usage)
         sys.exit(0)
+    # Plans and records are many small objects without cycles. Sweeping them often costs seconds.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     warnings.formatwarning = lambda message, *_, **__: f"note: {message}\n"
     try:

@@ -1,17 +1,19 @@
 """The store as a tidy pandas frame, with one row for each run."""
 
+import csv
+import io
 import json
 import warnings
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from experiments.ratios import add_ratios
 from experiments.store import Store
 from experiments.tasks import Record, unpack_selection
-from fkss.io.spreadsheets import csv_text
-from fkss.io.writing import write_whole
+from fkss.io.writing import guarded, write_whole
 
 _FIRST = ["algo", "variant", "gen", "seed", "repeat", "k", "size", "value", "optimum", "lower_bound", "ratio"]
 _FIRST += ["ratio_low", "ratio_high", "status", "runtime", "lp_runtime", "cpu_time", "peak_memory_mb"]
@@ -68,9 +70,10 @@ def to_frame(store: Store, *, superseded: bool = False, selections: bool = False
             stacklevel=3,
         )
         runs = runs[~runs["superseded"]]
-    # A bound from code that was since corrected must not outlive the correction.
+    # A bound from code that was since edited must not outlive the correction, once there is one.
     trusted = runs.assign(function=runs["function"].mask(runs["superseded"]))
-    runs = add_ratios(trusted, baselines[~baselines["superseded"]]).assign(function=runs["function"])
+    outdated = baselines["superseded"] & baselines["instance"].isin(baselines.loc[~baselines["superseded"], "instance"])
+    runs = add_ratios(trusted, baselines[~outdated]).assign(function=runs["function"])
     runs = runs.sort_values(["gen", "gen_key", "seed", "algo", "variant", "repeat"], ignore_index=True)
     runs = runs.rename(columns={"key": "run"}).drop(columns=["gen_key", "algo_key", "task", "source"])
     swept = [name for name in runs if name.startswith(("gen.", "algo.", "detail."))]
@@ -80,8 +83,18 @@ def to_frame(store: Store, *, superseded: bool = False, selections: bool = False
 
 def export(frame: pd.DataFrame, path: Path) -> None:
     """As CSV, with a missing value as an empty cell."""
-    columns = [column.astype(object).where(column.notna(), None).tolist() for _, column in frame.items()]
-    write_whole(path, csv_text([list(frame.columns), *zip(*columns, strict=True)]).encode())
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(map(guarded, frame.columns))
+    writer.writerows(zip(*(_csv_cells(column) for _, column in frame.items()), strict=True))
+    write_whole(path, text.getvalue().encode())
+
+
+def _csv_cells(column: pd.Series) -> list[str]:
+    """Most columns repeat a few values, so each distinct one is formatted once."""
+    codes, distinct = pd.factorize(column)
+    cells = [guarded(value) if isinstance(value, str) else str(value) for value in distinct.tolist()]
+    return np.array([*cells, ""], dtype=object)[codes].tolist()
 
 
 def _joined(store: Store, records: list[Record]) -> pd.DataFrame:

@@ -22,10 +22,10 @@ def write_rows(path: str, rows: Sequence[Sequence[Any]]) -> None:
     if Path(path).suffix.lower() == ".xlsx":
         write_whole(path, _workbook(rows))
     else:
-        write_whole(path, csv_text(rows).encode("utf-8-sig"))
+        write_whole(path, _csv_text(rows).encode("utf-8-sig"))
 
 
-def csv_text(rows: Iterable[Sequence[Any]]) -> str:
+def _csv_text(rows: Iterable[Sequence[Any]]) -> str:
     text = io.StringIO()
     csv.writer(text).writerows([guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
     return text.getvalue()

@@ -18,7 +18,7 @@ from fkss.subproblem import Subproblem
 
 # Restart when the gap has fallen to the first share, or to the second and then rises, or when the last
 # restart lies further back than the third share of all steps.
-_SUFFICIENT, _NECESSARY, _OVERDUE = 0.2, 0.8, 0.36
+_SUFFICIENT, _NECESSARY, _OVERDUE = 0.2, 0.8, 0.6
 # From uniform starts, y has about this much further to go than x, relative to its length.
 _FIRST_BALANCE = 2.0
 
