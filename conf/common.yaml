@@ -14,5 +14,5 @@ baseline:           # finds the optimum, or brackets it
   iterations: null  # a repeatable budget, in place of the time limit
 
 limits:             # enforced from outside the run
-  seconds: 600
+  seconds: null     # by default 600, or twice a run's own time limit if that is more
   memory_mb: null   # by default, an equal share of the memory there is

@@ -17,16 +17,7 @@ from fkss.io.writing import guarded, write_whole
 
 _FIRST = ["algo", "variant", "gen", "seed", "repeat", "k", "size", "value", "optimum", "lower_bound", "ratio"]
 _FIRST += ["ratio_low", "ratio_high", "status", "runtime", "lp_runtime", "cpu_time", "peak_memory_mb"]
-_MEASURES = [
-    "size",
-    "value",
-    "lower_bound",
-    "upper_bound",
-    "runtime",
-    "lp_runtime",
-    "cpu_time",
-    "peak_memory_mb",
-]
+_MEASURES = ["size", "value", "lower_bound", "upper_bound", "runtime", "lp_runtime", "cpu_time", "peak_memory_mb"]
 _OF_RECORD = [
     "key",
     "gen",

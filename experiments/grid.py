@@ -68,15 +68,7 @@ def plan_of_runs(configs: list[Config]) -> Plan:
             checks.whole("seed", config["seed"]),
             checks.whole("repeats", config["repeats"], 1, _MOST_RUNS),
         )
-        plan.add(
-            Block(
-                [generator],
-                [algorithm],
-                _baselines(config["baseline"], threads, [algorithm]),
-                [seed],
-                repeats,
-            )
-        )
+        plan.add(Block([generator], [algorithm], _baselines(config["baseline"], threads, [algorithm]), [seed], repeats))
     return plan
 
 
@@ -100,21 +92,12 @@ def plan_of_study(composer: Composer, config: Config) -> Plan:
             algorithm_spec(e, settings["time_limit"], threads)
             for e in _entries(composer, "algo", settings["algorithms"])
         ]
-        seeds, repeats = (
-            checks.whole("seeds", settings["seeds"], 1),
-            checks.whole("repeats", settings["repeats"], 1),
-        )
+        seeds, repeats = (checks.whole("seeds", settings["seeds"], 1), checks.whole("repeats", settings["repeats"], 1))
         n_runs += len(generators) * len(algorithms) * seeds * repeats
         if n_runs > _MOST_RUNS:
             raise InputError(f"a study is limited to {_MOST_RUNS:,} runs, got at least {n_runs:,}")
         plan.add(
-            Block(
-                generators,
-                algorithms,
-                _baselines(settings["baseline"], threads, algorithms),
-                range(seeds),
-                repeats,
-            ),
+            Block(generators, algorithms, _baselines(settings["baseline"], threads, algorithms), range(seeds), repeats),
             name,
         )
     return plan

@@ -30,8 +30,7 @@ def add_ratios(runs: pd.DataFrame, baselines: pd.DataFrame) -> pd.DataFrame:
     refuted = known["bound"] - known["best"] > _ROUNDING_ERROR * known["best"].abs()
     if refuted.any():
         warnings.warn(
-            f"on {refuted.sum()} instances a selection refutes a claimed bound; they get no optimum",
-            stacklevel=2,
+            f"on {refuted.sum()} instances a selection refutes a claimed bound; they get no optimum", stacklevel=2
         )
     known = runs[_PROBLEM].join(known.assign(bound=known["bound"].mask(refuted)), on=_PROBLEM)
 

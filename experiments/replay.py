@@ -30,10 +30,7 @@ def main(arguments: list[str]) -> int:
     replayed = {name: value for record in Runner(task).records() for name, value in record.items()}
     names = ["instance", "status", "size", "value", "lower_bound", "runtime", "error"]
     print_table(
-        [
-            ["", "stored", "replayed"],
-            *([name, stored.get(name, "-"), replayed.get(name, "-")] for name in names),
-        ]
+        [["", "stored", "replayed"], *([name, stored.get(name, "-"), replayed.get(name, "-")] for name in names)]
     )
     print(replayed.get("traceback", ""), end="")
     same = all(stored.get(name) == replayed.get(name) for name in ("instance", "status", "value", "selection"))

@@ -93,10 +93,7 @@ class Runner:
         reset_peak_memory()
         cpu_started = time.process_time()
         result = attempt()
-        usage = {
-            "cpu_time": time.process_time() - cpu_started + lp_cpu_time,
-            "peak_memory_mb": peak_memory_mb(),
-        }
+        usage = {"cpu_time": time.process_time() - cpu_started + lp_cpu_time, "peak_memory_mb": peak_memory_mb()}
         if result.interrupted:
             raise RuntimeError("the run was interrupted, so its result is not that of a finished run")
         return _facts(result) | usage | ({"source": result.algo} if run.kind == "baseline" else {})
@@ -126,13 +123,7 @@ def _lp_settings(run: Run) -> tuple[str, float] | None:
 
 def _describe(task: Task, instance: Instance, cautions: list[str]) -> Record:
     shape = {name: getattr(instance, name) for name in ("n_elements", "n_sets", "n_incidences", "max_degree", "k")}
-    return {
-        "kind": "instance",
-        "key": task.key,
-        "instance": fingerprint(instance),
-        **shape,
-        "cautions": cautions,
-    }
+    return {"kind": "instance", "key": task.key, "instance": fingerprint(instance), **shape, "cautions": cautions}
 
 
 def _facts(result: Result) -> Record:
@@ -153,13 +144,6 @@ def _plain(value: Any) -> Any:
 
 def _failure(error: Exception) -> Record:
     if isinstance(error, InputError):
-        return {
-            "status": "not_applicable" if isinstance(error, NotApplicable) else "invalid",
-            "error": str(error),
-        }
+        return {"status": "not_applicable" if isinstance(error, NotApplicable) else "invalid", "error": str(error)}
     status = "out_of_memory" if isinstance(error, MemoryError) else "error"
-    return {
-        "status": status,
-        "error": f"{type(error).__name__}: {error}",
-        "traceback": traceback.format_exc(),
-    }
+    return {"status": status, "error": f"{type(error).__name__}: {error}", "traceback": traceback.format_exc()}

@@ -23,6 +23,7 @@ from fkss.commands.common import print_table
 from fkss.cores import usable_cores
 
 _MEMORY_SHARE = 0.9
+_MOST_EXPORTS = 2
 # A run with at least this time limit is worth building its instance again, to use an idle core.
 _LONG_SECONDS = 5.0
 
@@ -63,10 +64,7 @@ class Session:
 
         planned, left = tally(self.plan.tasks.values()), tally(self.tasks)
         print_table(
-            [
-                ["gen", "algo", "runs", "done"],
-                *([*pair, count, count - left[pair]] for pair, count in planned.items()),
-            ]
+            [["gen", "algo", "runs", "done"], *([*pair, count, count - left[pair]] for pair, count in planned.items())]
         )
         print(self.headline())
 
@@ -84,9 +82,13 @@ class Session:
 
     def _export(self) -> Any:
         self.store.refresh()
-        frame = to_frame(self.store)
-        if self.store.folder.exists():
-            export(frame, self.out / "runs.csv")
+        for _ in range(_MOST_EXPORTS):
+            frame = to_frame(self.store)
+            if self.store.folder.exists():
+                export(frame, self.out / "runs.csv")
+            # Another sweep may have ended meanwhile, and this export must not be the one that lacks its runs.
+            if not self.store.refresh():
+                break
         return frame
 
     def _execute(self, versions: dict[str, str], stop_on_bad_input: bool) -> None:
@@ -125,7 +127,8 @@ class Session:
             if limits["memory_mb"] is None
             else checks.positive("limits.memory_mb", limits["memory_mb"])
         )
-        return n_workers, Limits(checks.positive("limits.seconds", limits["seconds"]), memory_mb, threads)
+        seconds = None if limits["seconds"] is None else checks.positive("limits.seconds", limits["seconds"])
+        return n_workers, Limits(seconds, memory_mb, threads)
 
 
 def _spread(tasks: list[Task], n_workers: int) -> list[Task]:
@@ -139,8 +142,5 @@ def _spread(tasks: list[Task], n_workers: int) -> list[Task]:
             for r in task.runs.values()
             if r.kind == "run" and (r.spec.parameters.get("time_limit") or 0) >= _LONG_SECONDS
         ]
-        spread += [
-            task.without({run.key for run in long}),
-            *(replace(task, runs={run.key: run}) for run in long),
-        ]
+        spread += [task.without({run.key for run in long}), *(replace(task, runs={run.key: run}) for run in long)]
     return [task for task in spread if task.runs]

@@ -67,10 +67,7 @@ def algorithm_spec(entry: dict[str, Any], time_limit: float | None, threads: int
 
 def baseline_spec(settings: dict[str, Any], threads: int, objective: str) -> Spec:
     if settings["iterations"] is None:
-        budget = {
-            "time_limit": checks.positive("baseline.time_limit", settings["time_limit"]),
-            "workers": threads,
-        }
+        budget = {"time_limit": checks.positive("baseline.time_limit", settings["time_limit"]), "workers": threads}
     else:
         budget = {"iterations": checks.whole("baseline.iterations", settings["iterations"], 1), "workers": 1}
     return _spec(
@@ -123,12 +120,7 @@ def _defaults(
 
 
 def _spec(
-    name: str,
-    target: str,
-    parameters: dict[str, Any],
-    defaults: dict[str, Any],
-    code: str,
-    seedless: bool = False,
+    name: str, target: str, parameters: dict[str, Any], defaults: dict[str, Any], code: str, seedless: bool = False
 ) -> Spec:
     """A file counts by its bytes and not by its place, so that moving it reruns nothing."""
     changed = {key: value for key, value in parameters.items() if key not in defaults or value != defaults[key]}

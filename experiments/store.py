@@ -81,8 +81,7 @@ class Store:
         whole = [line[9:] for line in lines if line[:9] == _checksum(line[9:])]
         if len(whole) < len(lines):
             warnings.warn(
-                f"{path} has {len(lines) - len(whole)} damaged lines; a sweep makes those runs again",
-                stacklevel=2,
+                f"{path} has {len(lines) - len(whole)} damaged lines; a sweep makes those runs again", stacklevel=2
             )
         return json.loads(b"[" + b",".join(whole) + b"]")
 

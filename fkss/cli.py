@@ -93,16 +93,10 @@ def _solve_arguments(command: Any) -> None:
     )
     command.add_argument("--algo", default="auto", metavar="NAME", help=f"{', '.join(BUILT_IN)} (default: auto)")
     command.add_argument(
-        "--objective",
-        default="minimax",
-        metavar="NAME",
-        help="minimax (default), or maximin for the exact solvers",
+        "--objective", default="minimax", metavar="NAME", help="minimax (default), or maximin for the exact solvers"
     )
     command.add_argument(
-        "--time-limit",
-        type=float,
-        metavar="SECONDS",
-        help="default for auto: 10, and for a range 2 for each k",
+        "--time-limit", type=float, metavar="SECONDS", help="default for auto: 10, and for a range 2 for each k"
     )
     command.add_argument(
         "--iterations", type=int, metavar="N", help="a budget of swaps, for the same answer every time"
@@ -110,11 +104,7 @@ def _solve_arguments(command: Any) -> None:
     command.add_argument("--workers", type=int, metavar="N", help="threads (default: the cores)")
     command.add_argument("--seed", type=int, default=0, metavar="N")
     command.add_argument(
-        "--option",
-        action="append",
-        default=[],
-        metavar="KEY=VALUE",
-        help="for the algorithm, such as trim=true",
+        "--option", action="append", default=[], metavar="KEY=VALUE", help="for the algorithm, such as trim=true"
     )
     command.add_argument("--json", action="store_true", help="print only JSON")
     command.add_argument(

@@ -53,13 +53,7 @@ def map_figure(instance: Instance, result: Result, positions: Positions) -> Figu
     )
     unused = np.delete(positions.sets, result.selected, axis=0)
     axes.scatter(
-        *unused.T,
-        marker="^",
-        s=mark / 2,
-        facecolors="none",
-        edgecolors=_GREY,
-        linewidths=0.6,
-        label="other site",
+        *unused.T, marker="^", s=mark / 2, facecolors="none", edgecolors=_GREY, linewidths=0.6, label="other site"
     )
     axes.scatter(
         *chosen.T,
@@ -85,10 +79,7 @@ def map_figure(instance: Instance, result: Result, positions: Positions) -> Figu
             )
     latitude = float(np.clip(positions.elements[:, 1].mean(), -80, 80)) if positions.geographic else 0.0
     axes.set_aspect(1 / math.cos(math.radians(latitude)), adjustable="datalim")
-    axes.set(
-        xlabel="longitude" if positions.geographic else "x",
-        ylabel="latitude" if positions.geographic else "y",
-    )
+    axes.set(xlabel="longitude" if positions.geographic else "x", ylabel="latitude" if positions.geographic else "y")
     figure.colorbar(residents, label="resident's load", ticks=MaxNLocator(integer=bool(np.all(loads % 1 == 0))))
     figure.legend(loc="outside lower center", ncols=2, frameon=False)
     return figure

@@ -12,14 +12,7 @@ from generators.common import Extras, random_source
 
 
 def facility(
-    *,
-    n: int = 400,
-    m: int = 120,
-    towns: int = 6,
-    radius: float = 0.1,
-    k: float = 0.5,
-    seed: int = 0,
-    **extras: Any,
+    *, n: int = 400, m: int = 120, towns: int = 6, radius: float = 0.1, k: float = 0.5, seed: int = 0, **extras: Any
 ) -> Instance:
     """n residents and m sites around the unit square. Four in five lie in towns, and the rest anywhere."""
     n, m, rng = checks.whole("n", n, 1), checks.whole("m", m, 1), random_source(seed)

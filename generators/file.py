@@ -12,13 +12,7 @@ from generators.common import WEIGHTS, Extras, demand, random_source, seedless_w
 
 @seedless_when(lambda parameters: parameters.get("weights") not in WEIGHTS)
 def file(
-    *,
-    path: str,
-    k: float | None = None,
-    weights: str | None = None,
-    spread: int = 100,
-    seed: int = 0,
-    **options: Any,
+    *, path: str, k: float | None = None, weights: str | None = None, spread: int = 100, seed: int = 0, **options: Any
 ) -> Instance:
     """The options are those of `fkss.read`. `weights` names a column, or a kind to draw in place of the file's."""
     drawn = weights in WEIGHTS

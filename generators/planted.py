@@ -15,12 +15,7 @@ def planted(*, n: int = 100, m: int = 200, layers: int = 3, k: float = 0.25, see
     No other set adds less load in all than a hidden one. So no selection has a lower mean load, and none
     a lower largest load.
     """
-    n, m, rng, options = (
-        checks.whole("n", n, 1),
-        checks.whole("m", m, 1),
-        random_source(seed),
-        Extras.checked(extras),
-    )
+    n, m, rng, options = (checks.whole("n", n, 1), checks.whole("m", m, 1), random_source(seed), Extras.checked(extras))
     count = demand(k, m)
     layers = checks.whole("layers", layers, 1, count)
     check_size("planted", elements=n, sets=m, incidences=n * layers)

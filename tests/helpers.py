@@ -55,10 +55,7 @@ def small_instance(seed, kind=None, quotas=False, base_loads=False, most_sets=10
 
 def exact_value(instance, selected, extreme=max):
     """In rational arithmetic on the amounts as they are written."""
-    weights, dense = (
-        [Fraction(repr(w)) for w in instance.weights.tolist()],
-        instance.matrix.toarray().tolist(),
-    )
+    weights, dense = ([Fraction(repr(w)) for w in instance.weights.tolist()], instance.matrix.toarray().tolist())
     bases = instance.base_loads.tolist()
     return float(
         extreme(

@@ -54,12 +54,7 @@ def startup() -> str:
                 ]
             )
         rows.append(
-            [
-                "`fkss --help`",
-                f"{median_seconds(partial(_python, folder, '-m', 'fkss', '--help'), 5):.2f} s",
-                "",
-                "",
-            ]
+            ["`fkss --help`", f"{median_seconds(partial(_python, folder, '-m', 'fkss', '--help'), 5):.2f} s", "", ""]
         )
     return table(["from a new process", "measured", "target", ""], rows)
 

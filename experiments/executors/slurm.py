@@ -39,9 +39,7 @@ def run_on_slurm(
     """Waits for the array. A run that has no record when the array has left the queue is recorded as lost."""
     minutes = checks.whole("executor.minutes", settings["minutes"], 1)
     packs = pack(
-        tasks,
-        checks.whole("executor.runs_per_task", settings["runs_per_task"], 1),
-        60 * minutes * _PLANNED_SHARE,
+        tasks, checks.whole("executor.runs_per_task", settings["runs_per_task"], 1), 60 * minutes * _PLANNED_SHARE
     )
     job = _submit(packs, settings, limits, store, session)
     print(f"Submitted Slurm job {job}: {len(packs)} array tasks, with logs in {store.out / 'slurm'}", flush=True)
@@ -123,10 +121,7 @@ def _is_queued(job: str) -> bool:
     """Asks squeue, since sacct is missing on clusters without accounting. No answer is not an ending."""
     try:
         listing = subprocess.run(
-            ["squeue", "--noheader", "--format=%i", f"--jobs={job}"],
-            capture_output=True,
-            text=True,
-            timeout=60,
+            ["squeue", "--noheader", "--format=%i", f"--jobs={job}"], capture_output=True, text=True, timeout=60
         )
     except subprocess.TimeoutExpired:
         return True

@@ -15,19 +15,25 @@ from typing import NamedTuple
 
 import psutil
 
-from experiments.tasks import ANSWERED, Record, Task
+from experiments.tasks import ANSWERED, Record, Run, Task
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 # Loading code is no part of any run, but must not hang a sweep either. It includes compiling the kernels.
 _LOADING_SECONDS = 600.0
+_DEFAULT_SECONDS = 600.0
 _CHILD_SCAN_SECONDS = 0.25
 _LAST_WORDS_BYTES = 6_000
 
 
 class Limits(NamedTuple):
-    seconds: float
+    seconds: float | None
     memory_mb: float
     threads: int
+
+    def seconds_for(self, run: Run) -> float:
+        """A tight limit is meant for the runs. The baseline has its own budget, and may have to compile."""
+        roomy = max(_DEFAULT_SECONDS, 2 * (run.spec.parameters.get("time_limit") or 0))
+        return max(roomy, self.seconds or 0) if run.kind == "baseline" else self.seconds or roomy
 
 
 class Worker:
@@ -78,7 +84,7 @@ class Worker:
     def enforce_limits(self) -> Iterator[Record]:
         if self.task is None or self.connection.poll():
             return
-        limit = self._limits.seconds if self._stage else _LOADING_SECONDS
+        limit = self._limits.seconds_for(self.task.runs[self._stage[0]]) if self._stage else _LOADING_SECONDS
         if self._process.poll() is not None:
             yield from self._fail(*self._cause_of_death())
         elif time.monotonic() - self._began > limit:

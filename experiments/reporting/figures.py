@@ -130,13 +130,7 @@ def cactus(instances: pd.DataFrame) -> Figure | None:
     style = looks(instances)
     for variant, each in instances.groupby("variant"):
         seconds = np.sort(each["seconds"][np.isfinite(each["seconds"])])
-        _steps(
-            axes,
-            np.arange(1, len(seconds) + 1),
-            seconds,
-            f"{plain(variant, 38)} [{len(each)}]",
-            style[variant],
-        )
+        _steps(axes, np.arange(1, len(seconds) + 1), seconds, f"{plain(variant, 38)} [{len(each)}]", style[variant])
     axes.set(xlabel="instances on which the optimum was reached", ylabel="seconds")
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     log_scale(axes, "y")
@@ -159,9 +153,7 @@ def anytime(runs: pd.DataFrame) -> Figure | None:
     axes.plot([], [], color="#555555", linewidth=2.5, alpha=0.3, label="its lower bound")
     first = runs.iloc[0]
     axes.set(
-        xlabel="seconds",
-        ylabel="value",
-        title=plain(f"{first['gen']}, {first['n_sets']} sets, seed {first['seed']}"),
+        xlabel="seconds", ylabel="value", title=plain(f"{first['gen']}, {first['n_sets']} sets, seed {first['seed']}")
     )
     log_scale(axes, "x")
     return legend_below(figure)

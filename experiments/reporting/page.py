@@ -60,8 +60,7 @@ def _figures(runs: pd.DataFrame, files: "_Files") -> dict[str, list[dict[str, st
         for part in _in_parts(sweep.runs, "series"):
             found["sweeps"].append(
                 files.figure(
-                    f"{sweep.title} by {sweep.parameter}",
-                    figures.against_parameter(sweep._replace(runs=part)),
+                    f"{sweep.title} by {sweep.parameter}", figures.against_parameter(sweep._replace(runs=part))
                 )
             )
     for part in _in_parts(figures.value_factors(runs), "variant"):

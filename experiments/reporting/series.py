@@ -26,12 +26,7 @@ def draw_ratio(axes: Any, instances: pd.DataFrame, x: str, label: str, look: dic
     """Proven ratios as a line. Unproven ones apart, as a bar between hollow markers."""
     draw_mean(axes, instances, x, "ratio", label, look)
     unproven = instances.groupby(x)[["unproven_low", "unproven_high"]].mean().dropna()
-    hollow = look | {
-        "markerfacecolor": "white",
-        "linewidth": 0.7,
-        "markeredgewidth": 0.7,
-        "markersize": 3.5,
-    }
+    hollow = look | {"markerfacecolor": "white", "linewidth": 0.7, "markeredgewidth": 0.7, "markersize": 3.5}
     for at, interval in unproven.iterrows():
         axes.plot([at, at], interval.to_numpy(), **hollow)
     if len(unproven):

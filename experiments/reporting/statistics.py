@@ -52,11 +52,7 @@ def summary(runs: pd.DataFrame) -> pd.DataFrame:
         row = {"gen": family, "algo": variant, "runs": len(group), "instances": 0, "proven": 0, "unproven": 0}
         if (each := instances.get((family, variant))) is not None:
             mean, low, high = mean_interval(each["ratio"])
-            row |= {
-                "instances": len(each),
-                "proven": each["ratio"].count(),
-                "unproven": each["unproven_low"].count(),
-            }
+            row |= {"instances": len(each), "proven": each["ratio"].count(), "unproven": each["unproven_low"].count()}
             row |= {
                 "ratio_mean": mean,
                 "ci_low": np.maximum(low, 1.0),
@@ -79,15 +75,7 @@ def summary(runs: pd.DataFrame) -> pd.DataFrame:
         "ratio_median",
         "ratio_worst",
     ]
-    columns += [
-        "unproven",
-        "unproven_low",
-        "unproven_high",
-        "optimal",
-        "met_demand",
-        "size_over_k",
-        "median_seconds",
-    ]
+    columns += ["unproven", "unproven_low", "unproven_high", "optimal", "met_demand", "size_over_k", "median_seconds"]
     return pd.DataFrame(rows, columns=[*columns, "short", "not_applicable", "failed"])
 
 
@@ -135,9 +123,7 @@ def paired_comparisons(runs: pd.DataFrame) -> pd.DataFrame:
     tested = table["p"].dropna()
     return table.assign(
         p_adjusted=pd.Series(
-            stats.false_discovery_control(tested, method="by") if len(tested) else [],
-            tested.index,
-            dtype=float,
+            stats.false_discovery_control(tested, method="by") if len(tested) else [], tested.index, dtype=float
         )
     )
 

@@ -27,11 +27,7 @@ def run(arguments: Namespace) -> int:
     sizes = Counter(group for group in instance.groups or () if group is not None)
     groups = [[group, size, *instance.quotas.get(group, (None, None))] for group, size in sizes.items()]
     if arguments.json:
-        shape = {
-            "elements": instance.n_elements,
-            "sets": instance.n_sets,
-            "incidences": instance.n_incidences,
-        }
+        shape = {"elements": instance.n_elements, "sets": instance.n_sets, "incidences": instance.n_incidences}
         print(json.dumps({**shape, **counts, **ranges, "groups": groups, "reading": dataset.reading}))
         return 0
     print_reading(dataset, instance)

@@ -26,10 +26,7 @@ class Progress:
         self._due, self._last = seconds + (0.1 if self._on_terminal else 2.0), state
         line = f"{seconds:5.1f} s  {state}"
         print(
-            f"\r{line}  (Ctrl-C stops)\x1b[K" if self._on_terminal else f"{line}\n",
-            end="",
-            file=sys.stderr,
-            flush=True,
+            f"\r{line}  (Ctrl-C stops)\x1b[K" if self._on_terminal else f"{line}\n", end="", file=sys.stderr, flush=True
         )
 
     def clear(self) -> None:

@@ -40,14 +40,8 @@ def cpsat(
     ceiling = int((instance.matrix @ weights + base_loads).max(initial=0))
     known = 0.0 if certificate is None or maximin else certificate.bound(instance)
     # Rounded-down loads may lie below a true bound, but T need not follow them there.
-    model = selection_model(
-        instance,
-        weights,
-        base_loads,
-        min(math.floor(units.from_user(known) * scale), ceiling),
-        ceiling,
-        maximin,
-    )
+    lowest = min(math.floor(units.from_user(known) * scale), ceiling)
+    model = selection_model(instance, weights, base_loads, lowest, ceiling, maximin)
     fallback = validation.selection(() if start is None else start, instance.n_sets)
     if len(fallback) != instance.k or not instance._partition.allows(fallback):
         fallback = fallback[:0]

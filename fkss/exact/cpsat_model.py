@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -36,12 +37,8 @@ def selection_model(
         model.variables.add().domain.extend(domain)
     matrix, low, high = linear_model(instance, weights, base_loads, maximin)
     limits = np.clip(np.column_stack([low, high]), -_NO_LIMIT, _NO_LIMIT).astype(np.int64).tolist()
-    starts, columns, coefficients = (
-        matrix.indptr.tolist(),
-        matrix.indices.tolist(),
-        matrix.data.astype(np.int64).tolist(),
-    )
-    for first, last, limit in zip(starts, starts[1:], limits, strict=False):
+    columns, coefficients = matrix.indices.tolist(), matrix.data.astype(np.int64).tolist()
+    for (first, last), limit in zip(pairwise(matrix.indptr.tolist()), limits, strict=True):
         constraint = model.constraints.add().linear
         constraint.vars.extend(columns[first:last])
         constraint.coeffs.extend(coefficients[first:last])
@@ -103,4 +100,4 @@ class Job:
         """The bound on T, given that there is a solution. A model without an objective has T fixed."""
         if not self._model.has_objective():
             return float(self._model.variables[self._n_sets].domain[0])
-        return float(abs(self._response.inner_objective_lower_bound))
+        return float(self._model.objective.coeffs[0] * self._response.inner_objective_lower_bound)

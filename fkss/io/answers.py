@@ -42,17 +42,10 @@ def summary(instance: Instance, result: Result) -> Answer:
 
 def evidence(instance: Instance, result: Result, certificate: Certificate | None) -> Answer:
     """Each agent's load, and the certificate, which has a share for each agent."""
-    found: Answer = {
-        "agents": list(instance.element_labels),
-        "loads": instance.loads(result.selected).tolist(),
-    }
+    found: Answer = {"agents": list(instance.element_labels), "loads": instance.loads(result.selected).tolist()}
     if certificate is not None:
         threshold = certificate.threshold if math.isfinite(certificate.threshold) else None
-        found |= {
-            "shares": certificate.y.tolist(),
-            "threshold": threshold,
-            "certified": certificate.bound(instance),
-        }
+        found |= {"shares": certificate.y.tolist(), "threshold": threshold, "certified": certificate.bound(instance)}
     return found
 
 

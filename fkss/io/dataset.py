@@ -10,6 +10,7 @@ from scipy import sparse
 from fkss.arrays import Floats, Ints
 from fkss.errors import InputError
 from fkss.instance import Instance
+from fkss.io.options import Options
 from fkss.partition import Quota
 
 
@@ -74,6 +75,10 @@ class Dataset:
             and Positions(self.positions.sets, self.positions.elements, self.positions.geographic),
             cautions=self.cautions + ((f"the file's {lost} go unused, since it is transposed",) if lost else ()),
         )
+
+    def oriented(self, options: Options) -> "Dataset":
+        dataset = replace(self, weights=None) if options.unweighted else self
+        return dataset.transposed() if options.transpose else dataset
 
     def cautioned(self, *cautions: str) -> "Dataset":
         return replace(self, cautions=self.cautions + cautions)

@@ -43,8 +43,7 @@ def numbers(cells: Cells, decimal: str | None, below_thousand: bool = False) -> 
         if value is None or abs(value) == np.inf:
             mixed = value is None and _parse(texts[index], "," if mark == "." else ".") is not None
             raise fail(
-                index,
-                f"is ambiguous: the column's decimal mark is {mark!r}" if mixed else "is not a finite number",
+                index, f"is ambiguous: the column's decimal mark is {mark!r}" if mixed else "is not a finite number"
             )
     return np.array([*values, np.nan], dtype=np.float64)[codes]
 

@@ -19,10 +19,7 @@ def read_pace(source: Source) -> Dataset:
     if not header:
         raise source.error(f"expected the header 'p hs VERTICES EDGES', got {first[:60]!r}", number)
     numbers = NumericLines(source, [(number, header[1]), *lines[1:]])
-    n_vertices, n_edges = (
-        numbers.count(0, "the number of vertices"),
-        numbers.count(1, "the number of hyperedges"),
-    )
+    n_vertices, n_edges = (numbers.count(0, "the number of vertices"), numbers.count(1, "the number of hyperedges"))
     return _hyperedges(numbers, n_edges, n_vertices, "PACE hitting set")
 
 
@@ -31,10 +28,7 @@ def read_hmetis(numbers: NumericLines, transpose: bool) -> Dataset:
 
     Transposed, the hyperedges are the sets, and bring their own weights.
     """
-    n_edges, n_vertices = (
-        numbers.count(0, "the number of hyperedges"),
-        numbers.count(1, "the number of vertices"),
-    )
+    n_edges, n_vertices = (numbers.count(0, "the number of hyperedges"), numbers.count(1, "the number of vertices"))
     fmt = numbers.count(2, "fmt") if numbers.start[1] == 3 else 0
     if numbers.start[1] not in (2, 3) or fmt not in (0, 1, 10, 11):
         raise numbers.error("expected the header 'EDGES VERTICES', then optionally 1, 10 or 11", 0)

@@ -41,9 +41,7 @@ def check_version(document: dict[str, Any], name: str, newest: int) -> None:
     if document.get("format") != name:
         raise InputError(f"expected the format {name!r}, got {document.get('format')!r}")
     if document.get("version") not in range(1, newest + 1):
-        raise InputError(
-            f"this fkss reads {name} up to version {newest}, got {document.get('version')!r}; upgrade fkss"
-        )
+        raise InputError(f"this fkss reads {name} up to version {newest}, got {document.get('version')!r}")
 
 
 def read_json(source: Source) -> Dataset:

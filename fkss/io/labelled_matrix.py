@@ -9,8 +9,8 @@ from fkss.io.grid import Cells, Grid
 from fkss.io.options import Options
 from fkss.io.table import Side, Table, described, distinct_labels, key, likely_header
 
-_YES = re.compile(r"1([.,]0+)?|true|t|yes|y|x|✓", re.IGNORECASE)
-_NO = re.compile(r"0([.,]0+)?|false|f|no|n|-|", re.IGNORECASE)
+_YES = re.compile(r"1([.,]0+)?(e[+-]?0+)?|true|t|yes|y|x|✓", re.IGNORECASE)
+_NO = re.compile(r"0([.,]0+)?(e[+-]?0+)?|false|f|no|n|-|", re.IGNORECASE)
 
 
 def looks_like_matrix(grid: Grid) -> bool:

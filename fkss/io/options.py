@@ -6,20 +6,21 @@ from typing import Any
 from fkss import checks
 from fkss.errors import InputError
 
-FORMATS = (
-    "pairs",
-    "matrix",
-    "baskets",
-    "points",
-    "scp",
-    "rail",
-    "dimacs",
-    "pace",
-    "hmetis",
-    "mtx",
-    "preflib",
-    "json",
-)
+FORMATS = ("pairs", "matrix", "baskets", "points", "scp", "rail", "dimacs", "pace", "hmetis", "mtx", "preflib", "json")
+
+
+_EVERY_FORMAT = {"format", "transpose", "unweighted", "encoding", "quotas"}
+_EVERY_TABLE = {"sheet", "delimiter", "decimal"}
+_DESCRIBING = {"weights", "groups", "base_loads"}
+OF_POINTS = {"sites", "radius", "radius_km", "coordinates"}
+# The options that each format takes beyond `_EVERY_FORMAT`. Any other is refused, never ignored.
+TABLES = {
+    "pairs": _EVERY_TABLE | _DESCRIBING | {"elements", "sets"},
+    "points": _EVERY_TABLE | _DESCRIBING | {"elements", "sets"} | OF_POINTS,
+    "matrix": _EVERY_TABLE | _DESCRIBING,
+    "baskets": _EVERY_TABLE,
+}
+_TAKES = TABLES | {"dimacs": {"complement"}, "preflib": {"category"}}
 
 
 def _option(metavar: str | None, text: str) -> Any:
@@ -60,6 +61,13 @@ class Options:
         if "decimal" in given and given["decimal"] not in (".", ","):
             raise InputError(f"decimal must be '.' or ',', got {given['decimal']!r}")
         return cls(**given)
+
+    def check_fit(self, where: str, name: str) -> None:
+        """Refuses an option that the format `name` does not take."""
+        for option in sorted(self.given().keys() - _EVERY_FORMAT - _TAKES.get(name, set())):
+            takers = ", ".join(other for other, taken in _TAKES.items() if option in taken)
+            found = "scp, rail or hmetis" if name == "counts" else name
+            raise InputError(f"{where}: {flag_of(option)} is for {takers}, but this is read as {found}")
 
     def given(self) -> dict[str, Any]:
         """The options that differ from their defaults."""

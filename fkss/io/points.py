@@ -106,10 +106,7 @@ def _labels(table: Table, label: str | None, axes: list[str], options: Options) 
     """From the named column, or the first one with no other use if it tells the rows apart, or else by row."""
     if label is not None:
         return distinct_labels(table.column(label), "a point"), repr(label)
-    taken = [
-        *axes,
-        *(table.find(name) for name in (options.weights, options.groups, options.base_loads) if name),
-    ]
+    taken = [*axes, *(table.find(name) for name in (options.weights, options.groups, options.base_loads) if name)]
     for position, name in enumerate(table.header):
         if name not in taken:
             labels = table.grid.distinct(table.column_at(position).codes)[0]

@@ -49,9 +49,9 @@ def prove(run: Run) -> Task:
             incumbent.prove(value if integral or len(ties) < _MOST_TIES else (limit + 1) / scale, "cpsat")
             incumbent.finished.set()
         elif (selected := job.selected()) is not None:
-            found = part.lift(
-                part.instance._partition.cheapest(-np.bincount(selected, minlength=len(part.kept)).astype(float))
-            )
+            # It may hold more than k sets.
+            left_out = np.isin(np.arange(len(part.kept)), selected, invert=True)
+            found = part.lift(part.instance._partition.cheapest(left_out.astype(float)))
             incumbent.offer(found, "cpsat")
             if incumbent.value == value:
                 ties.append(_peak_sets(run, found))

@@ -79,12 +79,7 @@ class Lab:
 
     def study(self, algorithms, generators=({"function": "plugins:counted"},), **more):
         algorithms = [{"function": a} if isinstance(a, str) and ":" in a else a for a in algorithms]
-        study = {
-            "generators": list(generators),
-            "algorithms": algorithms,
-            "baseline": {"enabled": False},
-            **more,
-        }
+        study = {"generators": list(generators), "algorithms": algorithms, "baseline": {"enabled": False}, **more}
         (self.folder / "conf" / "study" / "mine.yaml").write_text(json.dumps(study))
 
     def command(self, name, *arguments, **more):

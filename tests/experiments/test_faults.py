@@ -83,3 +83,9 @@ def test_an_interrupted_cpsat_run_is_never_stored_as_finished(lab, signal_number
     assert process.wait(60) == 130
     assert all(map(is_gone, lab.worker_ids()))
     assert list(lab.rows()["algo"]) == ["random"]
+
+
+def test_a_tight_limit_on_the_runs_spares_the_baseline(lab):
+    lab.study(["random"], [{"name": "random_bipartite", "n,m": 300, "weights": "uniform"}], baseline={"time_limit": 4})
+    lab.sweep("limits.seconds=2")
+    assert lab.rows()["ratio_low"][0] > 1

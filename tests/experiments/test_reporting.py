@@ -65,10 +65,7 @@ def test_a_refuted_bound_gives_no_optimum():
 
 
 def test_the_instance_is_the_unit_and_nothing_is_dropped_without_a_count():
-    runs = [{"instance": "many", "value": 1.0}] * 9 + [
-        {"instance": "b", "value": 2.0},
-        {"instance": "c", "value": 6.0},
-    ]
+    runs = [{"instance": "many", "value": 1.0}] * 9 + [{"instance": "b", "value": 2.0}, {"instance": "c", "value": 6.0}]
     runs += [
         {"instance": "open", "value": 50.0},
         {"instance": "d", "status": "short"},
@@ -129,9 +126,7 @@ def test_the_report_opens_offline_holds_every_part_and_keeps_labels_as_text(lab)
         {"name": "auto", "iterations": 500},
     ]
     lab.study(
-        algorithms,
-        [{"name": "bounded_degree", "n,m": [20, 30], "degree": 4, "weights": ["equal", "uniform"]}],
-        seeds=2,
+        algorithms, [{"name": "bounded_degree", "n,m": [20, 30], "degree": 4, "weights": ["equal", "uniform"]}], seeds=2
     )
     lab.sweep(expect=1)
     lab.command("report")

@@ -33,10 +33,7 @@ def test_multirun_gives_every_algorithm_the_same_instances(lab):
     rows = lab.rows()
     assert len(rows) == 16
     assert set(rows.groupby("instance")["algo"].apply(frozenset)) == {frozenset(["pipage", "laminar"])}
-    assert dict(rows.groupby("gen")["optimum_source"].first()) == {
-        "planted": "construction",
-        "laminar": "laminar",
-    }
+    assert dict(rows.groupby("gen")["optimum_source"].first()) == {"planted": "construction", "laminar": "laminar"}
     assert (rows["status"] == "not_applicable").sum() == 4
     assert (lab.out / "ratios.png").exists()
 

@@ -51,9 +51,7 @@ def test_exact_algorithms_reach_the_optimum_and_prove_it_on_decimal_weights(algo
 
 @pytest.mark.parametrize("algo", sorted(set(BUILT_IN) - set(HONOURING)))
 @pytest.mark.parametrize(
-    "condition",
-    [{"base_loads": [1, 0]}, {"quotas": {"a": (1, 1)}, "groups": ["a", "b"]}],
-    ids=["base_loads", "quotas"],
+    "condition", [{"base_loads": [1, 0]}, {"quotas": {"a": (1, 1)}, "groups": ["a", "b"]}], ids=["base_loads", "quotas"]
 )
 def test_a_condition_is_refused_by_name_and_never_ignored(algo, condition):
     with pytest.raises(NotApplicable, match=f"{algo} cannot honour {next(iter(condition))}"):

@@ -13,8 +13,7 @@ MATRIX = [[1, 0, 1], [1, 1, 0]]
 
 
 @pytest.mark.parametrize(
-    "form",
-    [list, np.array, sparse.csr_matrix, sparse.csc_array, sparse.coo_array, sparse.lil_matrix, pd.DataFrame],
+    "form", [list, np.array, sparse.csr_matrix, sparse.csc_array, sparse.coo_array, sparse.lil_matrix, pd.DataFrame]
 )
 def test_every_form_of_matrix_gives_the_same_instance(form):
     instance = Instance.from_matrix(form(MATRIX), 2)
@@ -81,10 +80,7 @@ def test_an_instance_survives_pickling():
             {"groups": ["a", "a", "b"], "quotas": {"a": (2, 2), "b": (1, 1)}},
             r"at least 3 sets \('a': 2, 'b': 1\), but k is 2",
         ),
-        (
-            {"groups": ["a", "a", "b"], "quotas": {"a": (0, 0)}},
-            r"at most 1 sets \('a': 0, sets under no quota: 1\)",
-        ),
+        ({"groups": ["a", "a", "b"], "quotas": {"a": (0, 0)}}, r"at most 1 sets \('a': 0, sets under no quota: 1\)"),
     ],
 )
 def test_bad_input_names_the_rule_and_the_value(changes, message):

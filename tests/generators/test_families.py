@@ -54,8 +54,7 @@ def test_an_absurd_size_is_refused(name):
 
 
 @pytest.mark.parametrize(
-    ("n", "m", "degree"),
-    [(50, 50, 6), (30, 80, 9), (80, 30, 9), (6, 6, 3), (10, 10, 9), (4, 4, 4), (200, 200, 100)],
+    ("n", "m", "degree"), [(50, 50, 6), (30, 80, 9), (80, 30, 9), (6, 6, 3), (10, 10, 9), (4, 4, 4), (200, 200, 100)]
 )
 def test_bounded_degree_holds_on_both_sides(n, m, degree):
     for seed in range(10):
@@ -98,11 +97,7 @@ def test_independent_set_is_a_simple_subcubic_graph_with_odd_cycles():
 
 
 def test_laminar_reaches_its_depth():
-    assert [np.diff(family("laminar")(m=60, depth=depth).matrix.indptr).max() for depth in (1, 7, 60)] == [
-        1,
-        7,
-        60,
-    ]
+    assert [np.diff(family("laminar")(m=60, depth=depth).matrix.indptr).max() for depth in (1, 7, 60)] == [1, 7, 60]
 
 
 @pytest.mark.parametrize(

@@ -194,18 +194,7 @@ def test_ctrl_c_after_some_progress_prints_the_best_so_far(tmp_path):
     (tmp_path / "hard.json").write_text(
         json.dumps({"sets": sets, "weights": {name: 1 + v * 37 % 100 for v, name in enumerate(sets)}})
     )
-    command = [
-        sys.executable,
-        "-m",
-        "fkss",
-        "solve",
-        "hard.json",
-        "-k",
-        "250",
-        "--time-limit",
-        "600",
-        "--json",
-    ]
+    command = [sys.executable, "-m", "fkss", "solve", "hard.json", "-k", "250", "--time-limit", "600", "--json"]
     with subprocess.Popen(
         command,
         cwd=tmp_path,

@@ -65,18 +65,10 @@ EXAMPLES = {
         {},
         UNWEIGHTED,
     ),
-    "symmetric": (
-        "%%MatrixMarket matrix coordinate pattern symmetric\n2 2 1\n2 1\n",
-        {},
-        {1: (1, {2}), 2: (1, {1})},
-    ),
+    "symmetric": ("%%MatrixMarket matrix coordinate pattern symmetric\n2 2 1\n2 1\n", {}, {1: (1, {2}), 2: (1, {1})}),
     "dense mtx": ("%%MatrixMarket matrix array integer general\n2 3\n1\n0\n1\n1\n0\n1\n", {}, UNWEIGHTED),
     "preflib": (PREFLIB, {}, {"a": (1, set()), "b": (1, {1, 2, 3}), "c": (1, {1, 2})}),
-    "json": (
-        '{"sets": {"a": ["x"], "b": []}, "weights": {"a": 2, "b": 3}}',
-        {},
-        {"a": (2, {"x"}), "b": (3, set())},
-    ),
+    "json": ('{"sets": {"a": ["x"], "b": []}, "weights": {"a": 2, "b": 3}}', {}, {"a": (2, {"x"}), "b": (3, set())}),
     "json lists": ("[[1], [1, 2], [2]]", {}, UNWEIGHTED),
     "own": (json.dumps(OWN), {}, NUMBERED),
 }

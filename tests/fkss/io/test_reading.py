@@ -127,11 +127,7 @@ def test_a_column_has_one_decimal_mark(cells, options, expected):
 @pytest.mark.parametrize(
     ("content", "options", "message"),
     [
-        (
-            PAIRS + "8,café,3\n",
-            PAIRS_OPTIONS,
-            "line 6: 'café' has two different weights: 3 here, and 1.5 on line 2",
-        ),
+        (PAIRS + "8,café,3\n", PAIRS_OPTIONS, "line 6: 'café' has two different weights: 3 here, and 1.5 on line 2"),
         (PAIRS + '"a\nb",0E8,2\n' * 600 + "8,0E8,3\n", PAIRS_OPTIONS, "line 1206: '0E8' has two different"),
         (PAIRS + "8,tea,\n", PAIRS_OPTIONS, "line 6: 'tea' has no weight"),
         (PAIRS + "8,tea,-1\n", PAIRS_OPTIONS, "line 6: a weight must not be negative"),
@@ -141,11 +137,7 @@ def test_a_column_has_one_decimal_mark(cells, options, expected):
         (PAIRS + "8,tea,1,5\n", PAIRS_OPTIONS, "line 6: the header has 3 columns, but this row has 4"),
         (PAIRS + "8", PAIRS_OPTIONS, "line 6: the header has 3 columns, but this row has 1"),
         (PAIRS + '"8,tea,1\n9,tea,1\n', PAIRS_OPTIONS, "line 6: a quote is not closed"),
-        (
-            PAIRS,
-            {"elements": "who", "sets": "ad"},
-            r"named 'who', got 0; the columns are \['user', 'ad', 'cost'\]",
-        ),
+        (PAIRS, {"elements": "who", "sets": "ad"}, r"named 'who', got 0; the columns are \['user', 'ad', 'cost'\]"),
         (PAIRS, {}, "--elements COL and --sets COL; .* --format baskets"),
         (PAIRS, {"colour": 1}, "unknown option 'colour'"),
         (PAIRS, PAIRS_OPTIONS | {"complement": True}, "--complement is for dimacs"),
@@ -166,11 +158,7 @@ def test_a_column_has_one_decimal_mark(cells, options, expected):
         ("p edge 3 1\ne 0 2\n", {}, "line 2: a vertex id is out of range"),
         ("p edge 2 0\nn 1 2\nn 1 3\n", {}, "line 3: vertex 1 has two weights"),
         ("p hs 3 3\n1 2\n", {}, "line 1: the header gives 3 hyperedges, but 1 lines follow"),
-        (
-            "%%MatrixMarket matrix coordinate real general\n1 1 1\n1 1 0,5\n",
-            {},
-            "line 3: expected a number, got '0,5'",
-        ),
+        ("%%MatrixMarket matrix coordinate real general\n1 1 1\n1 1 0,5\n", {}, "line 3: expected a number, got '0,5'"),
         (PREFLIB + "1: 1,2\n", {}, "line 3: the header gives NUMBER VOTERS as 3, but there are 4"),
         (PREFLIB, {"category": "Maybe"}, r"\['Yes', 'NO'\]; choose with --category"),
         ('{"a": ["x"], "a": ["y"]}', {}, "'a' appears twice"),
@@ -215,19 +203,11 @@ def test_frames_read_like_their_files():
 
 def test_points_with_sites_groups_and_base_loads_match_a_direct_computation():
     homes, sites = pd.read_csv(SAMPLES / "homes.csv"), pd.read_csv(SAMPLES / "sites.csv")
-    options = {
-        "radius": 1.555,
-        "groups": "district",
-        "base_loads": "existing",
-        "quotas": {"*": (2, 4), "east": (1, 1)},
-    }
+    options = {"radius": 1.555, "groups": "district", "base_loads": "existing", "quotas": {"*": (2, 4), "east": (1, 1)}}
     instance = read(SAMPLES / "homes.csv", 8, sites=SAMPLES / "sites.csv", **options)
     distance = np.linalg.norm(homes[["x", "y"]].to_numpy()[:, None] - sites[["x", "y"]].to_numpy(), axis=2)
     assert np.array_equal(instance.matrix.toarray(), distance <= 1.555)
-    assert (list(instance.groups), list(instance.base_loads)) == (
-        list(sites["district"]),
-        list(homes["existing"]),
-    )
+    assert (list(instance.groups), list(instance.base_loads)) == (list(sites["district"]), list(homes["existing"]))
     assert instance.quotas == {"west": (2, 4), "east": (1, 1), "north": (2, 4)}
 
 

@@ -33,21 +33,11 @@ NAMES = st.lists(
 def test_our_own_format_round_trips(seed, names):
     it = small_instance(seed, quotas=seed % 2, base_loads=seed % 3 == 0)
     dataset = Dataset(
-        it.matrix,
-        names[: it.n_elements],
-        names[: it.n_sets],
-        "",
-        it.weights,
-        it.groups,
-        it.quotas,
-        it.base_loads,
+        it.matrix, names[: it.n_elements], names[: it.n_sets], "", it.weights, it.groups, it.quotas, it.base_loads
     )
     again = read(io.StringIO(instance_json(dataset, it.k)))
     assert fingerprint(again) == fingerprint(it)
-    assert (list(again.set_labels), list(again.element_labels)) == (
-        dataset.set_labels,
-        dataset.element_labels,
-    )
+    assert (list(again.set_labels), list(again.element_labels)) == (dataset.set_labels, dataset.element_labels)
     assert (again.groups, again.quotas) == (it.groups, it.quotas)
 
 

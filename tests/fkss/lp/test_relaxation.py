@@ -21,12 +21,7 @@ def lp_value(instance, allowed):
         member = np.array([*(g == group for g in instance.groups), 0], dtype=float)
         rows, limits = [*rows, member, -member], [*limits, most, -least]
     solution = linprog(
-        [0] * m + [1],
-        rows,
-        limits,
-        [[1] * m + [0]],
-        [instance.k],
-        [*((0, int(a)) for a in allowed), (0, None)],
+        [0] * m + [1], rows, limits, [[1] * m + [0]], [instance.k], [*((0, int(a)) for a in allowed), (0, None)]
     )
     return solution.fun if solution.success else math.inf
 

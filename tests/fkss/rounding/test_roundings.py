@@ -91,10 +91,7 @@ def test_algorithm_2_adds_one_set_in_phase_3():
     instance = bounded_degree(n=8, m=8, degree=4, k=2)
     options = {"relaxation": uniform_relaxation(instance), "scale": 0.3, "max_resamplings": 0}
     results = [solve(instance, "lll", seed, **options) for seed in range(30)]
-    assert {(r.size, r.status == "short") for r in results if r.details["phase"] == 3} == {
-        (1, True),
-        (2, False),
-    }
+    assert {(r.size, r.status == "short") for r in results if r.details["phase"] == 3} == {(1, True), (2, False)}
 
 
 def test_endless_resampling_is_capped_and_voids_the_guarantee():

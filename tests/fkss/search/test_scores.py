@@ -14,10 +14,7 @@ from tests.helpers import meets_quotas
 @pytest.mark.parametrize("tenure", [1, 3])
 def test_the_invariants_hold_along_a_walk(groups, tenure):
     instance = random_bipartite(n=60, m=200, weights="uniform", groups=groups, base_load=40)
-    walker, target = (
-        Walker(instance, solve(instance, "random").selected, tenure, np.random.default_rng(0)),
-        100,
-    )
+    walker, target = (Walker(instance, solve(instance, "random").selected, tenure, np.random.default_rng(0)), 100)
     walker.aim(target, 10**6)
     scores, added = walker._scores, instance.matrix.toarray() * instance.weights
     for _ in range(30):
