@@ -1,5 +1,6 @@
 """The speed of the relaxation, of `auto` on a very large instance, and of the polynomial cases."""
 
+import itertools
 import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -11,6 +12,7 @@ import numpy as np
 from experiments.bench.measuring import median_seconds, table, verdict
 from experiments.memory import peak_memory_mb
 from fkss import Instance, Relaxation, algorithms, relax, solve
+from fkss.lp.first_order import FirstOrder
 from fkss.lp.highs import Highs
 from generators.degree_two import degree_two
 from generators.laminar import laminar
@@ -104,14 +106,25 @@ def polynomial() -> str:
 
 
 def overhead() -> str:
-    """The same incidences, plain and with both conditions, through the same kernels."""
+    """One problem twice: plain, and with quotas and base loads that change nothing but go through the same code."""
+    plain = _random(5000)
+    groups = np.arange(plain.n_sets) % 50
+    slack: dict[str, Any] = {
+        "groups": groups,
+        "quotas": dict.fromkeys(range(50), (0, None)),
+        "base_loads": np.ones(plain.n_elements),
+    }
     rows = []
-    for name, more in (("plain", {}), ("quotas and base loads", {"groups": 50, "base_load": 30})):
-        instance = _random(5000, weights="uniform", **more)
+    for name, instance in (("plain", plain), ("with both", Instance.from_matrix(plain.matrix, plain.k, None, **slack))):
+        solver = FirstOrder(instance)
         actions = (
-            partial(relax, instance, "first_order"),
+            partial(_estimate, solver, instance.n_sets, 100),
             partial(solve, instance, "greedy"),
             partial(solve, instance, "local_search", iterations=300_000),
         )
-        rows.append([name, *(f"{median_seconds(action, 5):.3f} s" for action in actions)])
-    return table(["50,000 incidences", "1% relaxation", "`greedy`", "300,000 swaps"], rows)
+        rows.append([name, *(f"{1000 * median_seconds(action, 7):.1f} ms" for action in actions)])
+    return table(["50,000 incidences", "800 first-order steps", "`greedy`", "300,000 swaps"], rows)
+
+
+def _estimate(solver: FirstOrder, n_sets: int, count: int) -> None:
+    list(itertools.islice(solver.estimates(np.ones(n_sets, dtype=bool)), count + 1))

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import re
 import textwrap
 import zlib
 from collections.abc import Iterator
@@ -35,6 +36,7 @@ _SPARE_COLOURS, _SPARE_MARKERS = (
     ("d", "H", "8", "$Y$", "$T$", "$Z$", "$N$"),
 )
 _DASHES = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 3)))
+_FILLS = ("full", "left", "top")
 _SETTINGS: Any = {
     "font.size": 8,
     "axes.titlesize": 8,
@@ -61,17 +63,14 @@ def theme() -> Iterator[None]:
 
 
 def look(algo: str, nth: int = 0) -> dict[str, Any]:
-    """The variants of one algorithm differ in their dashes. A user's algorithm gets its look from its name."""
+    """The variants of one algorithm differ in dashes, then in fill. A user's algorithm gets a look by its name."""
     spare = zlib.crc32(algo.encode())
     colour, marker = _LOOKS.get(
         algo, (_SPARE_COLOURS[spare % len(_SPARE_COLOURS)], _SPARE_MARKERS[spare % len(_SPARE_MARKERS)])
     )
-    return {
-        "color": colour,
-        "marker": marker,
-        "linestyle": _DASHES[nth % len(_DASHES)],
-        "zorder": 3 if algo == "auto" else 2,
-    }
+    fill, dashes = divmod(nth, len(_DASHES))
+    shape = {"marker": marker, "linestyle": _DASHES[dashes], "fillstyle": _FILLS[fill % len(_FILLS)]}
+    return {"color": colour, **shape, "zorder": 3 if algo == "auto" else 2}
 
 
 def looks(runs: pd.DataFrame) -> dict[str, dict[str, Any]]:
@@ -86,7 +85,7 @@ def looks(runs: pd.DataFrame) -> dict[str, dict[str, Any]]:
 def plain(text: object, width: int = 44) -> str:
     """A user's label, wrapped, and safe from mathtext and from the rule that hides labels starting with _."""
     wrapped = textwrap.fill(
-        str(text) if len(str(text)) <= width else str(text).replace("(", " ("), width, max_lines=3, placeholder="…"
+        str(text) if len(str(text)) <= width else re.sub(r"\b\(", " (", str(text)), width, max_lines=3, placeholder="…"
     ).replace("$", r"\$")
     return f" {wrapped}" if wrapped.startswith("_") else wrapped
 

@@ -15,7 +15,14 @@ class Sweep(NamedTuple):
 
 
 def sweeps(runs: pd.DataFrame) -> Iterator[Sweep]:
-    runs = runs[runs["status"] != "not_applicable"]
+    """Every line has at least two points."""
+    for sweep in _candidates(runs[runs["status"] != "not_applicable"]):
+        n_points = sweep.runs.groupby("series")["x"].transform("nunique", dropna=False)
+        if (n_points > 1).any():
+            yield sweep._replace(runs=sweep.runs[n_points > 1])
+
+
+def _candidates(runs: pd.DataFrame) -> Iterator[Sweep]:
     for family, of_family in runs.groupby("gen"):
         for column, name, group, fixed in _varied(of_family, "gen."):
             yield Sweep(f"{family}{fixed}", name, group.assign(x=group[column], series=group["variant"]))
@@ -23,7 +30,12 @@ def sweeps(runs: pd.DataFrame) -> Iterator[Sweep]:
             for column, name, group, fixed in _varied(of_algo, "algo."):
                 others = [c for c in _varying(group, "algo.") if c.removeprefix("algo.") not in name.split(", ")]
                 series = [", ".join([str(algo), *_settings(row)]) for row in group[others].to_dict("index").values()]
-                yield Sweep(f"{algo}{fixed} on {family}", name, group.assign(x=group[column], series=series))
+                lines = group.assign(x=group[column], series=series)
+                # The points of a line must rest on the same instances.
+                seen = lines.groupby(["series", "instance"], dropna=False)["x"].transform("nunique", dropna=False)
+                yield Sweep(
+                    f"{algo}{fixed} on {family}", name, lines[seen == seen.groupby(lines["series"]).transform("max")]
+                )
 
 
 def _varied(runs: pd.DataFrame, prefix: str) -> Iterator[tuple[str, str, pd.DataFrame, str]]:

@@ -9,12 +9,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from fkss.errors import InputError
-from fkss.io.grid import Batch, Grid
+from fkss.io.grid import Batch, Grid, RawCells
 from fkss.io.source import Source
+from fkss.io.unquoted import split_unquoted
 
 # In order of preference: a comma turns up inside names and numbers far more often than the first two.
 _NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
 _SAMPLE = 100_000
+# From this many characters on, the faster splitter repays its import of pandas.
+_LARGE = 4_000_000
 # Few enough that a batch is gone before the garbage collector first looks at it.
 _BATCH = 500
 
@@ -31,13 +34,18 @@ def delimited_grid(source: Source, delimiter: str | None, ragged: bool) -> Grid:
     if not isinstance(delimiter, str) or len(delimiter) != 1 or delimiter in '"\n\r':
         raise InputError(f"delimiter must be one character other than a quote, got {delimiter!r}")
     kind = f"{_NAMES.get(delimiter, repr(delimiter))}-separated table"
-    decimal = "," if delimiter == ";" else "."
+    return Grid(source.name, kind, _split(source, text, delimiter), "," if delimiter == ";" else ".")
+
+
+def _split(source: Source, text: str, delimiter: str) -> RawCells:
+    if len(text) > _LARGE and (raw := split_unquoted(text, delimiter)):
+        return raw
     try:
-        return Grid(source.name, kind, _batches(source, text, delimiter), decimal)
+        return RawCells.from_batches(_batches(source, text, delimiter))
     except InputError:
         # The csv module takes a space after a closing quote for an error.
         tidied = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', text, flags=re.MULTILINE)
-        return Grid(source.name, kind, _batches(source, tidied, delimiter), decimal)
+        return RawCells.from_batches(_batches(source, tidied, delimiter))
 
 
 def _batches(source: Source, text: str, delimiter: str) -> Iterator[Batch]:

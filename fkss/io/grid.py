@@ -15,6 +15,28 @@ from fkss.errors import InputError
 Batch = tuple[Ints, Sequence[Sequence[str]]]
 
 
+class RawCells(NamedTuple):
+    """A table as it was split: the distinct texts, each cell's place among them, and each row's width and line."""
+
+    texts: list[str]
+    codes: Ints
+    widths: Ints
+    lines: Ints
+
+    @classmethod
+    def from_batches(cls, batches: Iterable[Batch]) -> "RawCells":
+        seen: dict[str, int] = defaultdict(itertools.count().__next__)
+        parts = []
+        for lines, rows in batches:
+            codes = np.fromiter(map(seen.__getitem__, itertools.chain.from_iterable(rows)), np.int64)
+            parts.append((codes, np.fromiter(map(len, rows), np.int64), lines))
+        return cls(list(seen), *(np.concatenate(part) for part in zip(*parts, strict=True)))
+
+    @classmethod
+    def from_rows(cls, rows: Sequence[Sequence[str]]) -> "RawCells":
+        return cls.from_batches([(np.arange(1, len(rows) + 1), rows)])
+
+
 class Cells(NamedTuple):
     """A row or column of a grid, with each cell's line."""
 
@@ -36,22 +58,13 @@ class Grid:
     A cell is held as a code, its place in `texts`, and 0 is the empty cell. Row i is `codes[start[i]:][:width[i]]`.
     """
 
-    def __init__(self, name: str, kind: str, batches: Iterable[Batch], decimal: str = ".") -> None:
+    def __init__(self, name: str, kind: str, raw: RawCells, decimal: str = ".") -> None:
         self.name, self.kind, self.usual_decimal = name, kind, decimal
         self.cautions: list[str] = []
-        raw: dict[str, int] = defaultdict(itertools.count().__next__)
-        parts = [
-            (
-                np.fromiter(map(raw.__getitem__, itertools.chain.from_iterable(rows)), np.int64),
-                np.fromiter(map(len, rows), np.int64),
-                at,
-            )
-            for at, rows in batches
-        ]
-        codes, width, lines = (np.concatenate(part) for part in zip(*parts, strict=True))
+        texts, codes, width, lines = raw
         clean = {"": 0}
         # An accent may be one character or two, and must not make two names of one.
-        cleaned = [clean.setdefault(unicodedata.normalize("NFC", text.strip()), len(clean)) for text in raw]
+        cleaned = [clean.setdefault(unicodedata.normalize("NFC", text.strip()), len(clean)) for text in texts]
         self.texts = list(clean)
         self.codes = np.append(np.array(cleaned, dtype=np.int64)[codes], 0)
 
@@ -100,4 +113,4 @@ def frame_grid(frame: Any, with_index: bool, with_header: bool = True) -> Grid:
     header = [frame.index.name] * with_index + list(frame.columns)
     texts = [[cell_text(value) for value in column.astype(object).where(column.notna(), None)] for column in columns]
     rows = [[cell_text(name) for name in header if with_header], *zip(*texts, strict=True)]
-    return Grid("the frame", "pandas frame", [(np.arange(1, len(rows) + 1), rows)])
+    return Grid("the frame", "pandas frame", RawCells.from_rows(rows))

@@ -5,10 +5,8 @@ import re
 import warnings
 from typing import Any
 
-import numpy as np
-
 from fkss.errors import InputError
-from fkss.io.grid import Grid, cell_text
+from fkss.io.grid import Grid, RawCells, cell_text
 from fkss.io.source import Source
 
 
@@ -46,7 +44,7 @@ def _read(source: Source, sheet: str | None) -> Grid:
             raise source.error("a formula has no saved result; open the file in a spreadsheet and save it", i + 1)
     texts = [[_text(source, cell) for cell in row] for row in rows]
     name = source.name if len(filled) == 1 else f"{source.name}, sheet {chosen!r}"
-    grid = Grid(name, "workbook", [(np.arange(1, len(texts) + 1), texts)])
+    grid = Grid(name, "workbook", RawCells.from_rows(texts))
     if len(matches) > 1:
         grid.cautions.append(f"{source.name}: read the sheet {chosen!r} of {matches}; --sheet names another")
     return grid

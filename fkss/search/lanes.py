@@ -22,6 +22,8 @@ _WIDEST_MARGIN, _MARGINS = 0.08, (0.004, 0.0005)
 # A short memory suits lattices and graphs, and a longer one weights. Walks take them in turn.
 _TENURES = (1, 3)
 _FIRST_PATIENCE = 40
+# A new core is a new chance. A new walk among all sets only forgets its penalties, so it waits this much longer.
+_WHOLE_PATIENCE = 25
 
 
 def search_whole(run: Run, rng: np.random.Generator) -> Task:
@@ -31,7 +33,7 @@ def search_whole(run: Run, rng: np.random.Generator) -> Task:
         yield from _walk(run, run.problem, greedy(run.problem.instance), 1, _MARGINS[0], _FIRST_PATIENCE, rng)
         if run.guide is not None:
             break
-    patience = 5.0 * _FIRST_PATIENCE
+    patience = float(_WHOLE_PATIENCE * _FIRST_PATIENCE)
     for tenure in itertools.cycle(_TENURES):
         yield from _walk(run, *_core(run, math.inf, rng), tenure, _MARGINS[1], patience, rng)
         patience *= 2
@@ -42,7 +44,9 @@ def search_cores(run: Run, rng: np.random.Generator, first: int) -> Task:
     patience = float(_FIRST_PATIENCE)
     for turn in itertools.count(first):
         factor, tenure = _CORE_FACTORS[turn % len(_CORE_FACTORS)], _TENURES[(turn + 1) % len(_TENURES)]
-        yield from _walk(run, *_core(run, factor, rng), tenure, _MARGINS[0], patience, rng)
+        part, start = _core(run, factor, rng)
+        slices = patience * (_WHOLE_PATIENCE if part is run.problem else 1)
+        yield from _walk(run, part, start, tenure, _MARGINS[0], slices, rng)
         patience *= 1.5
 
 

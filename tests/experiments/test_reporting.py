@@ -107,6 +107,12 @@ def test_tied_parameters_are_one_sweep_and_separate_sweeps_are_not_pooled():
     assert found == {"n, m": 3, "degree": 2}
 
 
+def test_an_algorithms_parameter_is_compared_on_the_same_instances_only():
+    both = [{"algo.scale": scale, "instance": "shared"} for scale in (1, 2)]
+    (sweep,) = sweeps(rated([*both, {"algo.scale": 1, "instance": "only at 1"}]))
+    assert set(sweep.runs["instance"]) == {"shared"}
+
+
 def test_each_algorithm_has_a_colour_and_a_marker_of_its_own():
     assert all(len({look(algo)[key] for algo in BUILT_IN}) == len(BUILT_IN) for key in ("color", "marker"))
 
