@@ -1,4 +1,4 @@
-"""Measures the targets. Run it with nothing else running. All sections take about 45 minutes.
+"""Measures the targets. Run it with nothing else running. All sections take about 40 minutes.
 
   python -m experiments.bench
   python -m experiments.bench sections=relaxation,startup
