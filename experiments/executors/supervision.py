@@ -75,6 +75,8 @@ class Worker:
                     self.task.runs.pop(content["key"], None)
                     self._stage = []
                     yield self._within_memory(content)
+                elif kind == "notice":
+                    print(content, file=sys.stderr)
                 else:
                     self.task = None if kind == "idle" else self.task
                     self._stage, self._began = content or [], time.monotonic()

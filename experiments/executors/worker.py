@@ -2,12 +2,24 @@
 
 import ctypes
 import faulthandler
+import logging
 import os
 import signal
 import sys
 from multiprocessing.connection import Connection
 
 _PR_SET_PDEATHSIG = 1
+
+
+class _Forwarder(logging.Handler):
+    """A worker's output is kept for tracebacks, but the user should hear that kernels are compiling."""
+
+    def __init__(self, connection: Connection) -> None:
+        super().__init__()
+        self._connection = connection
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._connection.send(("notice", record.getMessage()))
 
 
 def main(descriptor: int, supervisor: int) -> None:
@@ -22,6 +34,8 @@ def main(descriptor: int, supervisor: int) -> None:
     os.set_inheritable(descriptor, False)
     connection = Connection(descriptor)
     sys.path[:] = connection.recv()
+
+    logging.getLogger("fkss").addHandler(_Forwarder(connection))
 
     from experiments.runner import Runner
 

@@ -1,3 +1,4 @@
+import os
 import shutil
 
 import pytest
@@ -26,6 +27,11 @@ def test_the_main_job_proves_the_optimum_and_writes_its_files(lab):
     assert min(row["cpu_time"], row["peak_memory_mb"]) > 0
     assert f"{row['ratio']:.3f}" in output
     assert (lab.out / "loads.png").exists()
+
+
+def test_compiling_in_a_worker_is_announced(lab):
+    done = lab.command("run", "gen=degree_two", env=os.environ | {"FKSS_CACHE_DIR": str(lab.folder / "cache")})
+    assert "compiling the kernels" in done.stderr
 
 
 def test_multirun_gives_every_algorithm_the_same_instances(lab):
