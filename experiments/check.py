@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from experiments.command import execute, keywords
 
 if TYPE_CHECKING:
+    from experiments.store import Store
     from experiments.tasks import Record
     from fkss import Instance
 
@@ -37,7 +38,7 @@ def main(arguments: list[str]) -> int:
             unchecked += len(runs)
             continue
         for record in runs:
-            if fault := _fault(instance, record, store.spec(record["algo"]).parameters["objective"]):
+            if fault := _fault(store, record, instance):
                 print(f"run {record['key']}: {fault}")
                 wrong += 1
     print(
@@ -47,14 +48,11 @@ def main(arguments: list[str]) -> int:
     return 1 if wrong or unchecked else 0
 
 
-def _fault(instance: "Instance", record: "Record", objective: str) -> str | None:
-    from experiments.tasks import unpack_selection
-    from fkss.result import Outcome, checked_result
+def _fault(store: "Store", record: "Record", instance: "Instance") -> str | None:
+    from experiments.stored import stored_result
 
-    maximin = objective == "maximin"
     try:
-        outcome = Outcome(unpack_selection(record["selection"]), record["upper_bound" if maximin else "lower_bound"])
-        result = checked_result(instance, outcome, algo="it", maximin=maximin, runtime=0.0, lp_runtime=0.0)
+        result = stored_result(store, record, instance)
     except (RuntimeError, ValueError) as error:
         return str(error)
     faults = (

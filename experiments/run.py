@@ -60,17 +60,15 @@ def _draw_ratios(session: "Session", runs: Any) -> list[str]:
 
 def _draw_loads(session: "Session", row: Any) -> list[str]:
     from experiments.runner import build_instance
-    from experiments.tasks import ANSWERED, unpack_selection
+    from experiments.stored import stored_result
+    from experiments.tasks import ANSWERED
     from fkss.plots import loads_figure, save
-    from fkss.result import Outcome, checked_result
 
     if row["status"] not in ANSWERED:
         return []
     (task,) = session.plan.tasks.values()
-    instance, maximin = build_instance(task.generator, task.seed)[0], row["objective"] == "maximin"
-    selected = unpack_selection(session.store.records["run"][row["run"]]["selection"])
-    outcome = Outcome(selected, row["upper_bound" if maximin else "lower_bound"])
-    result = checked_result(instance, outcome, algo=row["variant"], maximin=maximin, runtime=0.0, lp_runtime=0.0)
+    instance = build_instance(task.generator, task.seed)[0]
+    result = stored_result(session.store, session.store.records["run"][row["run"]], instance)
     save(loads_figure(instance, result), session.out / "loads.png")
     return ["loads.png"]
 

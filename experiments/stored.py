@@ -1,11 +1,13 @@
-"""Turns a stored record back into work that can be done again."""
+"""Turns a stored record back into work that can be done again, or into a checked result."""
 
 import sys
 from pathlib import Path
 
 from experiments.specs import algorithm_spec, file_version, generator_spec
 from experiments.store import Store
-from experiments.tasks import Record, Run, Task
+from experiments.tasks import Record, Run, Task, unpack_selection
+from fkss import Instance
+from fkss.result import Outcome, Result, checked_result
 
 
 def stored_task(store: Store, record: Record) -> Task:
@@ -14,6 +16,14 @@ def stored_task(store: Store, record: Record) -> Task:
     sys.path += [entry for entry in known if entry not in sys.path and "site-packages" not in entry]
     run = Run(record["key"], record["kind"], store.spec(record["algo"]), record["seed"], record["repeat"])
     return Task(record["task"], store.spec(record["gen"]), record["seed"], {run.key: run})
+
+
+def stored_result(store: Store, record: Record, instance: Instance) -> Result:
+    """The record's selection and bound, with the value, size and status worked out again. It has no times."""
+    spec = store.spec(record["algo"])
+    maximin = spec.parameters["objective"] == "maximin"
+    outcome = Outcome(unpack_selection(record["selection"]), record["upper_bound" if maximin else "lower_bound"])
+    return checked_result(instance, outcome, algo=spec.label, maximin=maximin, runtime=0.0, lp_runtime=0.0)
 
 
 def changes_since(task: Task) -> list[str]:

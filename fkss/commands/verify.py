@@ -14,6 +14,7 @@ from fkss.errors import InputError
 from fkss.fingerprint import fingerprint
 from fkss.instance import Instance
 from fkss.io.answers import Answer, read_answer
+from fkss.io.json_format import has_json_name
 from fkss.io.source import Source
 from fkss.lp.certificate import Certificate
 
@@ -34,7 +35,7 @@ def run(arguments: Namespace) -> int:
         if path is None and answer.get("file") is None:
             raise InputError(f"{answer_path} does not name its instance; give that file too")
         # A converted file holds what the options once meant.
-        if _is_json(path) and not _is_json(answer.get("file")):
+        if has_json_name(path) and not has_json_name(answer.get("file")):
             options = {}
         dataset = load_dataset(path or str(folder / answer["file"]), options | reading_options(arguments))
         instance = dataset.instance(answer["k"] if arguments.k is None else arguments.k)
@@ -49,10 +50,6 @@ def run(arguments: Namespace) -> int:
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"{answer_path}: a field of the answer is missing or has the wrong form: {error}") from None
     return 0
-
-
-def _is_json(path: str | None) -> bool:
-    return str(path).lower().removesuffix(".gz").endswith((".json", ".fkss"))
 
 
 def _sort_out(first: str, second: str | None) -> tuple[str, str | None, Answer]:

@@ -17,6 +17,10 @@ FORMAT, VERSION = "fkss-instance", 1
 _KEYS = ("sets", "k", "weights", "groups", "quotas", "base_loads")
 
 
+def has_json_name(path: str | None) -> bool:
+    return str(path).lower().removesuffix(".gz").endswith((".json", ".fkss"))
+
+
 def parse_json(source: Source) -> Any:
     """Refuses a repeated key, where the json module would silently keep the last."""
 
