@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from fkss.errors import InputError, NotApplicable
+from fkss.errors import InputError, NotApplicable, RefutedBound
 
 if TYPE_CHECKING:
     from fkss.algorithms import honours
@@ -20,6 +20,7 @@ __all__ = [
     "Instance",
     "NotApplicable",
     "Outcome",
+    "RefutedBound",
     "Relaxation",
     "Result",
     "honours",

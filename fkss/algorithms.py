@@ -46,6 +46,25 @@ def honours(*conditions: str) -> Callable[[_Function], _Function]:
     return declare
 
 
+def prepared_by(prepare: Callable[..., None]) -> Callable[[_Function], _Function]:
+    """`solve` calls `prepare` with the instance before it starts the clock, to load code that may have to compile."""
+
+    def declare(function: _Function) -> _Function:
+        function.__dict__["_prepare"] = prepare
+        return function
+
+    return declare
+
+
+def prepare(function: Algorithm, instance: object) -> None:
+    if hasattr(function, "_prepare"):
+        function._prepare(instance)
+
+
+def is_built_in(function: Algorithm) -> bool:
+    return f"{getattr(function, '__module__', '')}:{getattr(function, '__name__', '')}" in BUILT_IN.values()
+
+
 def load(algo: str | Algorithm) -> Algorithm:
     """The function for a built-in name or for "package.module:function", ready to be timed."""
     if callable(algo):

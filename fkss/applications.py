@@ -9,7 +9,7 @@ import numpy as np
 from fkss import checks, validation
 from fkss.errors import InputError
 from fkss.instance import Instance
-from fkss.result import Result
+from fkss.result import Result, TracePoint
 from fkss.solving import solve
 
 
@@ -60,8 +60,8 @@ def minimax_approval(
     """The committee of k whose largest Hamming distance to a ballot is least.
 
     A ballot lists the candidates that a voter approves. `candidates` is needed only if nobody approves some
-    of them. The result's value and bounds are Hamming distances. Further keywords go to `solve`, except
-    `groups` and `quotas`, which describe the candidates.
+    of them. The result's value and bounds are Hamming distances, and so are `target` and what `progress` is told.
+    Further keywords go to `solve`, except `groups` and `quotas`, which describe the candidates.
     """
     named = ballots.items() if hasattr(ballots, "items") else enumerate(ballots)
     approved = [dict.fromkeys(validation.members(voter, ballot)) for voter, ballot in named]
@@ -80,13 +80,23 @@ def minimax_approval(
         set_labels=names,
         **_conditions(options),
     )
-    result, size = solve(instance, **options), instance.k
+    size, progress = instance.k, options.get("progress")
+
+    def as_distances(point: TracePoint) -> TracePoint:
+        return point._replace(value=point.value - size, lower_bound=max(point.lower_bound - size, 0.0))
+
+    if options.get("target") is not None:
+        options["target"] = checks.amount("target", options["target"]) + size
+    if callable(progress):
+        options["progress"] = lambda point: progress(as_distances(point))
+    result = solve(instance, **options)
     return replace(
         result,
         value=result.value - result.size,
         lower_bound=max(result.lower_bound - size, 0.0),
         upper_bound=result.upper_bound - size,
-        trace=tuple(p._replace(value=p.value - size, lower_bound=max(p.lower_bound - size, 0.0)) for p in result.trace),
+        claimed_bound=None if result.claimed_bound is None else max(result.claimed_bound - size, 0.0),
+        trace=tuple(map(as_distances, result.trace)),
         certificate=None,
     )
 

@@ -7,6 +7,7 @@ import io
 import os
 import re
 import sys
+import threading
 from collections.abc import Sequence
 from dataclasses import fields
 from importlib import import_module
@@ -14,7 +15,7 @@ from typing import Any, NoReturn
 
 import fkss
 from fkss.algorithms import BUILT_IN
-from fkss.errors import InputError
+from fkss.errors import InputError, RefutedBound
 from fkss.io.options import Options, flag_of
 
 _EXAMPLES = {
@@ -41,26 +42,41 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Exits with 0 on success, 1 if an answer fails `verify`, and 2 on bad input."""
+    """Exits with 0 on success, 2 on bad input, and 1 if there is no answer, or a false one."""
     # The imports make many objects and no garbage. Sweeping them, also on exit, takes a tenth of a small run.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    status = _run(argv)
+    if argv is None and any(thread.name == "fkss" for thread in threading.enumerate()):
+        # Python would wait for a solver that has been told to stop, and HiGHS can take minutes to notice.
+        sys.stderr.flush()
+        os._exit(status)
+    return status
+
+
+def _run(argv: Sequence[str] | None) -> int:
     try:
         arguments = _parser().parse_args(argv)
-        status = import_module(f"fkss.commands.{arguments.command}").run(arguments)
-        sys.stdout.flush()
+        try:
+            return int(import_module(f"fkss.commands.{arguments.command}").run(arguments))
+        finally:
+            sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again on exit
         return 141
     except (InputError, OSError, MemoryError) as error:
         print(f"fkss: error: {str(error) or 'out of memory'}", file=sys.stderr)
         return 2
+    except RefutedBound as error:
+        print(f"fkss: error: {error}. The fault is in the algorithm, not in your file.", file=sys.stderr)
+        if error.selected:
+            print(f"fkss: that selection has the sets {error.selected}, counted from 0", file=sys.stderr)
+        return 1
     except KeyboardInterrupt:
         print("fkss: interrupted before there was an answer", file=sys.stderr)
         return 130
-    return int(status)
 
 
 def _parser() -> argparse.ArgumentParser:

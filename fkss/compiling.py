@@ -1,23 +1,18 @@
 """Compiles the numba kernels when their module is imported, so that no run ever pays for it.
 
-A kernel's signature is read from its annotations. The machine code is cached in the user's cache folder,
-never in the installation.
+A kernel's signature is read from its annotations.
 """
 
-import contextlib
-import hashlib
 import logging
-import os
-import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, get_type_hints
 
 import numba
 from numba.core import event
 
-from fkss.arrays import Flags, Floats, Ids, Ints, Table
+from fkss import kernel_cache
+from fkss.arrays import Flags, Floats, Ids, Ints, Table, WideFloats
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -27,12 +22,14 @@ _TYPES = {
     Ids: numba.uint32[::1],
     Ints: numba.int64[::1],
     Table: numba.float64[:, ::1],
+    WideFloats: numba.complex128[::1],
     bool: numba.boolean,
     float: numba.float64,
     int: numba.int64,
 }
 # Sums may be reordered, which lets them vectorise. Infinity keeps its meaning.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "nsz", "nnan"}}
+_INLINING = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
 
 
 # A cast to int64, for use in kernels: numba would unify an unsigned id and a signed number into a float.
@@ -51,9 +48,12 @@ def allocating_kernel(function: _Function) -> _Function:
 
 def inlined(function: _Function) -> _Function:
     """A function that only kernels call. It allocates nothing."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, **_OPTIONS)(
-        function
-    )
+    return numba.njit(**_INLINING, **_OPTIONS)(function)
+
+
+def inlined_in_order(function: _Function) -> _Function:
+    """Like `inlined`, for arithmetic that is exact only in the order in which it is written."""
+    return numba.njit(**_INLINING, **_OPTIONS | {"fastmath": False})(function)
 
 
 def inlined_view(function: _Function) -> _Function:
@@ -64,50 +64,19 @@ def inlined_view(function: _Function) -> _Function:
 def _compile(function: _Function, **options: bool) -> _Function:
     hints = get_type_hints(function)
     signature = tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
-    folder = _cache_folder()
-    with _caching_in(folder), event.install_listener("numba:compile", _Announcer()):
-        return numba.njit([signature], cache=folder is not None, **_OPTIONS, **options)(function)
+    with event.install_listener("numba:compile", _Announcer()):
+        dispatcher = numba.njit(**_OPTIONS, **options)(function)
+        if not kernel_cache.load_or_compile(dispatcher, signature):
+            dispatcher = numba.njit(**_OPTIONS, **options)(function)
+            dispatcher.compile(signature)
+    dispatcher.disable_compile()
+    return dispatcher
 
 
 def _numba_type(hint: Any) -> Any:
     if hint in _TYPES:
         return _TYPES[hint]
     return numba.types.BaseTuple.from_types([_numba_type(h) for h in get_type_hints(hint).values()], hint)
-
-
-@contextlib.contextmanager
-def _caching_in(folder: Path | None) -> Iterator[None]:
-    before = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or "")
-    try:
-        yield
-    finally:
-        numba.config.CACHE_DIR = before
-
-
-@cache
-def _cache_folder() -> Path | None:
-    """The first writable place, in a subfolder named after the kernels' source.
-
-    numba notices an edit to a kernel's own file, but not to a file whose functions it inlines.
-    """
-    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
-    version = hashlib.sha256(b"".join(s for s in sources if b"fkss.compiling import" in s)).hexdigest()[:16]
-    user = os.getuid() if hasattr(os, "getuid") else None
-    chosen = os.environ.get("FKSS_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
-    home = os.path.join(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "fkss")
-    shared = os.path.join(tempfile.gettempdir(), f"fkss-cache-{user}")
-    for place in filter(None, (chosen, home, shared)):
-        with contextlib.suppress(OSError):
-            Path(place).mkdir(mode=0o700, parents=True, exist_ok=True)
-            # Cached code gets executed, so a folder that another user prepared will not do.
-            if place == shared and user not in (None, os.lstat(place).st_uid):
-                continue
-            folder = Path(place, version)
-            folder.mkdir(exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-            return folder
-    return None
 
 
 class _Announcer(event.Listener):
@@ -120,6 +89,6 @@ class _Announcer(event.Listener):
 
 @cache
 def _announce() -> None:
-    folder = _cache_folder()
+    folder = kernel_cache.folder()
     kept = f"once; they are cached in {folder}" if folder else "on every start; set FKSS_CACHE_DIR to keep them"
     logging.getLogger("fkss").warning("fkss: compiling the kernels, which takes up to a minute (%s)", kept)

@@ -10,9 +10,10 @@ import numpy as np
 from scipy import sparse
 
 from fkss import checks, validation
-from fkss.arrays import Floats, Ints, frozen
+from fkss.arrays import Flags, Floats, Ints, frozen
 from fkss.errors import InputError
 from fkss.partition import Partition, Quota, build_partition, check_quotas
+from fkss.summation import digit_slices, rounded_sum
 from fkss.units import Units, find_units
 
 
@@ -151,7 +152,7 @@ class Instance:
         return tuple(name for name in present if present[name])
 
     def loads(self, selected: Iterable[int]) -> Floats:
-        """Each element's load under the selected column indices. Decimal weights add up exactly."""
+        """Each element's load under the selected column indices: an exact sum, rounded once."""
         units = self._units
         return self._unit_loads(validation.selection(selected, self.n_sets)) * units.multiplier / units.divisor
 
@@ -165,10 +166,44 @@ class Instance:
 
     # What follows serves the algorithms inside this package.
 
+    def _objective_value(self, selected: Iterable[int], maximin: bool) -> float:
+        if maximin and self.n_elements:
+            return float(self.loads(selected).min())
+        return self.value(selected)
+
     def _unit_loads(self, selected: Ints) -> Floats:
-        chosen = np.zeros(self.n_sets)
-        chosen[selected] = self._units.weights[selected]
-        return self.matrix @ chosen + self._units.base_loads
+        chosen = np.zeros(self.n_sets, dtype=bool)
+        chosen[selected] = True
+        return self._unit_loads_under(chosen)
+
+    def _unit_loads_under(self, chosen: Flags) -> Floats:
+        """`chosen` has a flag for each set, or a column of them for each of several selections."""
+        shape = (-1, 1) if chosen.ndim == 2 else (-1,)
+        totals = [
+            self.matrix @ (chosen * weights.reshape(shape)) + base_loads.reshape(shape)
+            for weights, base_loads in self._digit_slices
+        ]
+        return rounded_sum(totals)
+
+    @cached_property
+    def _digit_slices(self) -> list[tuple[Floats, Floats]]:
+        """Weights and base loads that add up to those in units, each pair with loads free of rounding error."""
+        units = self._units
+        if units.integral:
+            return [(units.weights, units.base_loads)]
+        most_terms = int(np.diff(self.matrix.indptr).max(initial=0)) + 1
+        slices = digit_slices(np.concatenate([units.weights, units.base_loads]), most_terms)
+        return [(amounts[: self.n_sets], amounts[self.n_sets :]) for amounts in slices]
+
+    @cached_property
+    def _full_loads(self) -> Floats:
+        """In units, each element's load if every set were selected."""
+        return frozen(self._unit_loads(np.arange(self.n_sets)))
+
+    @property
+    def _load_units(self) -> float | None:
+        """The heaviest possible load in whole units, or None if the amounts have no common unit."""
+        return float(self._full_loads.max(initial=0.0)) if self._units.integral else None
 
     @cached_property
     def _by_set(self) -> sparse.csc_array:

@@ -4,10 +4,11 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import accumulate
 from typing import NamedTuple
 
-import numpy as np
-
+from fkss import trust
+from fkss.errors import RefutedBound
 from fkss.instance import Instance
 from fkss.result import Outcome, Result, checked_result
 from fkss.rounding.common import drop_surplus
@@ -19,6 +20,8 @@ class MostSets(NamedTuple):
     most: int
     """No selection of more sets than this is within the load."""
     interrupted: bool
+    basis: str = trust.CHECKED
+    """How `most` is known, as in `Result.bound_basis`."""
 
 
 def trade_off(instance: Instance, demands: Sequence[int], solver: Callable[[Instance], Result]) -> list[Result]:
@@ -34,13 +37,20 @@ def trade_off(instance: Instance, demands: Sequence[int], solver: Callable[[Inst
             results[-1] = replace(results[-1], interrupted=True)
         if results[-1].interrupted:
             break
-    bounds = np.maximum.accumulate([result.lower_bound for result in results])
+    strongest = list(accumulate(results, _with_the_stronger_bound))
     for index in reversed(range(len(results))):
         result, larger = results[index], results[min(index + 1, len(results) - 1)]
-        selected = result.selected
+        selected, bounding = result.selected, strongest[index]
         if larger.upper_bound < result.upper_bound and not instance.quotas:
             selected = drop_surplus(instances[index], larger.selected)
-        outcome = Outcome(selected, float(bounds[index]), interrupted=result.interrupted)
+        outcome = Outcome(
+            selected,
+            bounding.lower_bound,
+            interrupted=result.interrupted,
+            bound_basis=bounding.bound_basis,
+            claimed_bound=result.claimed_bound,
+            claimed_by=result.claimed_by,
+        )
         results[index] = checked_result(
             instances[index],
             outcome,
@@ -50,6 +60,10 @@ def trade_off(instance: Instance, demands: Sequence[int], solver: Callable[[Inst
             lp_runtime=result.lp_runtime,
         )
     return results
+
+
+def _with_the_stronger_bound(one: Result, other: Result) -> Result:
+    return max(one, other, key=lambda result: (result.lower_bound, result.bound_basis == trust.CHECKED))
 
 
 def most_sets(
@@ -64,6 +78,7 @@ def most_sets(
     fits, most = max(int(instance._partition.least.sum()), 1) - 1, int(instance._partition.most.sum())
     best, probe_seconds = None, seconds / (8 * math.log2(most + 2))
     undecided: list[int] = []
+    basis = trust.CHECKED
     while fits < most and (left := deadline - time.perf_counter()) > 0:
         undecided = [k for k in undecided if fits < k <= most]
         below, above = (min(undecided) - 1, max(undecided)) if undecided else (most, most)
@@ -74,13 +89,15 @@ def most_sets(
         try:
             result = solver(instance.with_k(k), min(probe_seconds, left))
         except KeyboardInterrupt:
-            return MostSets(best, most, interrupted=True)
+            return MostSets(best, most, True, basis)
         if result.upper_bound <= max_load:
             best, fits = result, result.size
         elif result.lower_bound > max_load:
-            most = k - 1
+            most, basis = k - 1, result.bound_basis
         else:
             undecided.append(k)
+        if best is not None and fits > most:
+            raise RefutedBound(f"{result.algo} claimed that at most {most} sets fit, but {fits} do", best.selected)
         if result.interrupted:
-            return MostSets(best, most, interrupted=True)
-    return MostSets(best, most if most >= instance._partition.least.sum() else 0, interrupted=False)
+            return MostSets(best, most, True, basis)
+    return MostSets(best, most if most >= instance._partition.least.sum() else 0, False, basis)

@@ -1,18 +1,17 @@
 """What an algorithm claims, and the checked result that a user gets."""
 
+import math
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from fkss import validation
+from fkss import trust, validation
 from fkss.arrays import Ints, frozen
+from fkss.errors import RefutedBound
 from fkss.instance import Instance
 from fkss.lp.certificate import Certificate
 
 Status = Literal["optimal", "feasible", "short"]
-
-# A claimed bound may pass the value by this relative amount through floating-point rounding alone.
-_ROUNDING_ERROR = 1e-9
 
 
 class TracePoint(NamedTuple):
@@ -28,7 +27,7 @@ class Outcome:
     """What an algorithm returns, if it has more to say than its column indices.
 
     `bound` bounds the optimum: from below, or from above under the maximin objective. `optimal` claims a
-    proof that the selection is best.
+    proof that the selection is best. For a user's algorithm, the result says that both rest on its word.
     """
 
     selected: Iterable[int]
@@ -38,6 +37,9 @@ class Outcome:
     trace: tuple[TracePoint, ...] = ()
     certificate: Certificate | None = None
     interrupted: bool = False
+    bound_basis: str = trust.CHECKED
+    claimed_bound: float | None = None
+    claimed_by: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +70,11 @@ class Result:
     """A proof of the relaxation's share of `lower_bound`."""
     interrupted: bool = field(repr=False)
     """Whether Ctrl-C cut the run short."""
+    bound_basis: str = trust.CHECKED
+    """How the bound is known: "checked" by fkss, or on the word of "cpsat", "highs" or the named algorithm."""
+    claimed_bound: float | None = field(default=None, repr=False)
+    """A solver's bound from outside its tested range. It may be false, and counts for nothing."""
+    claimed_by: str | None = field(default=None, repr=False)
 
     @property
     def size(self) -> int:
@@ -86,21 +93,21 @@ def checked_result(
     if len(selected) > instance.k and (maximin or instance.quotas):
         raise RuntimeError(f"{algo} returned {len(selected)} sets where exactly {instance.k} are allowed")
 
-    loads = instance.loads(selected)
-    if maximin:
-        value = float(loads.min()) if len(loads) else 0.0
-        lower, upper = (0.0 if short else value), instance._heaviest_load
-        upper = max(upper, value) if outcome.bound is None else outcome.bound
-    else:
-        value = float(loads.max(initial=0.0))
-        lower = max(instance._units.to_user(instance._floor), outcome.bound or 0.0)
-        upper = float("inf") if short else value
-    if not short and lower > upper * (1 + _ROUNDING_ERROR):
-        raise RuntimeError(f"{algo} claimed the bound {outcome.bound}, which its own value {value} refutes")
+    value = instance._objective_value(selected, maximin)
+    own_bound = _simplest_bound(instance, maximin)
+    bound, basis = own_bound, trust.CHECKED
+    if outcome.bound is not None and _is_better(own_bound, outcome.bound, maximin):
+        bound, basis = float(outcome.bound), outcome.bound_basis
+    if not short and _is_better(value, bound, maximin):
+        raise RefutedBound(f"{algo} claimed the bound {bound!r}, which its own value {value!r} refutes", selected)
+    if not short and outcome.optimal and bound != value:
+        bound, basis = value, outcome.bound_basis
 
-    status: Status = "short" if short else "feasible"
-    if not short and (outcome.optimal or lower >= upper):
-        status, lower, upper = "optimal", value, value
+    status: Status = "short" if short else "optimal" if bound == value else "feasible"
+    if maximin:
+        lower, upper = (0.0 if short else value), bound
+    else:
+        lower, upper = bound, (math.inf if short else value)
     return Result(
         selected=selected,
         labels=[instance.set_labels[column] for column in selected.tolist()],
@@ -115,4 +122,18 @@ def checked_result(
         trace=outcome.trace,
         certificate=outcome.certificate,
         interrupted=outcome.interrupted,
+        bound_basis=basis,
+        claimed_bound=outcome.claimed_bound,
+        claimed_by=None if outcome.claimed_bound is None else outcome.claimed_by,
     )
+
+
+def _simplest_bound(instance: Instance, maximin: bool) -> float:
+    """Under maximin, no selection gives an element more than all the sets together do."""
+    if maximin and instance.n_elements:
+        return instance._units.to_user(instance._full_loads.min())
+    return instance._units.to_user(instance._floor)
+
+
+def _is_better(value: float, other: float, maximin: bool) -> bool:
+    return value > other if maximin else value < other

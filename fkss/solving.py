@@ -5,13 +5,14 @@ import warnings
 from dataclasses import replace
 from typing import Any
 
-from fkss import algorithms, checks
+from fkss import algorithms, checks, trust, validation
 from fkss.errors import InputError, NotApplicable
 from fkss.instance import Instance
 from fkss.lp.relaxation import Relaxation, relax
 from fkss.result import Outcome, Result, checked_result
 
 _LP_OPTIONS = {"lp_method": "method", "lp_tolerance": "tolerance"}
+_USERS_ROUNDING_ERROR = 1e-9
 
 
 def solve(
@@ -49,10 +50,13 @@ def solve(
     relaxation = None
     if "relaxation" in accepted:
         relaxation = options["relaxation"] = _take_relaxation(instance, options)
+    algorithms.prepare(function, instance)
     started = time.perf_counter()
     outcome = function(instance, **options)
     if not isinstance(outcome, Outcome):
         outcome = Outcome(outcome)
+    if not algorithms.is_built_in(function):
+        outcome = _on_its_word(instance, outcome, name, objective == "maximin")
     if relaxation is not None:
         outcome = _with_relaxation(outcome, relaxation)
     lp_runtime = 0.0 if relaxation is None else relaxation.runtime
@@ -98,10 +102,28 @@ def _take_relaxation(instance: Instance, options: dict[str, Any]) -> Relaxation:
     return given
 
 
+def _on_its_word(instance: Instance, outcome: Outcome, name: str, maximin: bool) -> Outcome:
+    """A user's own floating-point sums may put a bound a hair beyond the value. That is said, and forgiven."""
+    selected = validation.selection(outcome.selected, instance.n_sets)
+    # Its name must not pass for one of the bases that fkss vouches for.
+    basis = f"{name} (yours)" if name in (trust.CHECKED, *trust.SOLVER_NAMES) else name
+    outcome = replace(outcome, selected=selected, bound_basis=basis)
+    if outcome.bound is None or len(selected) < instance.k:
+        return outcome
+    value = instance._objective_value(selected, maximin)
+    excess = value - outcome.bound if maximin else outcome.bound - value
+    if not 0 < excess <= _USERS_ROUNDING_ERROR * value:
+        return outcome
+    warnings.warn(f"{name}'s bound {outcome.bound!r} passes its value {value!r}, as if by rounding", stacklevel=3)
+    return replace(outcome, bound=value)
+
+
 def _with_relaxation(outcome: Outcome, relaxation: Relaxation) -> Outcome:
+    if relaxation.lower >= (outcome.bound or 0.0):
+        basis = outcome.bound_basis if outcome.optimal else trust.CHECKED
+        outcome = replace(outcome, bound=relaxation.lower, bound_basis=basis)
     return replace(
         outcome,
-        bound=max(outcome.bound or 0.0, relaxation.lower),
         certificate=outcome.certificate or relaxation.certificate,
         details={"lp_method": relaxation.method, **outcome.details},
     )

@@ -1,6 +1,5 @@
 """Exact arithmetic on weights: 0.1 and 0.2 become 1 and 2 units, so that their sum is exactly 0.3."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,15 +8,14 @@ from fkss.arrays import Floats, frozen
 
 _EXACT_BELOW = 2.0**52
 _MOST_DECIMALS = 15
-# Relative allowance for rounding error in a floating-point bound, far above that of any sum we form.
-_BOUND_ERROR = 1e-11
 
 
 @dataclass(frozen=True, eq=False)
 class Units:
     """Weights and base loads in units of `multiplier / divisor`.
 
-    Where `integral` holds, every possible load is a whole number that a float holds exactly.
+    Where `integral` holds, every possible load is a whole number that a float holds exactly. Otherwise the
+    amounts are the user's own, and a load is their exact sum, rounded once to the nearest float.
     """
 
     weights: Floats
@@ -35,9 +33,8 @@ class Units:
         units = amount * self.divisor / self.multiplier
         return float(round(units)) if self.integral and self.to_user(round(units)) == amount else units
 
-    def safe_bound(self, bound: float) -> float:
-        """A computed lower bound, less its possible rounding error, raised to the next possible load."""
-        bound *= 1 - _BOUND_ERROR
+    def round_up(self, bound: float) -> float:
+        """A lower bound, raised to the next possible load."""
         return float(np.ceil(bound)) if self.integral else bound
 
 
@@ -63,6 +60,5 @@ def _scale(amounts: Floats, heaviest_load: float) -> tuple[Floats, bool, float, 
             return scaled / common, True, common, power
     if np.all((amounts == 0) | (amounts == largest)):
         return amounts / largest, True, largest, 1.0
-    # Dividing by a power of two is exact, and keeps the solvers clear of overflow.
-    magnitude = math.ldexp(0.5, math.frexp(largest)[1])
-    return amounts / magnitude, False, magnitude, 1.0
+    # No scale is safe here: any division could lose the smallest amounts.
+    return amounts, False, 1.0, 1.0

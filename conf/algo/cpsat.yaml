@@ -4,3 +4,4 @@ objective: minimax
 time_limit: null
 work_limit: null
 presolve: true
+confirm: true

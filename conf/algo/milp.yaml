@@ -4,3 +4,4 @@ objective: minimax
 time_limit: null
 node_limit: null
 presolve: true
+confirm: true

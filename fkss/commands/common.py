@@ -44,8 +44,8 @@ def counted(count: int, noun: str) -> str:
 
 
 def shown(value: Any) -> str:
-    """A number without a needless .0, or a name without characters that would steer the terminal."""
-    text = f"{value:.12g}" if isinstance(value, float) else str(value)
+    """A number in full, since a rounded bound may be false, or a name that cannot steer the terminal."""
+    text = repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
     return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
 
 

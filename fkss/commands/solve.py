@@ -1,20 +1,19 @@
 """`fkss solve`: one k, a range of k, or the most sets under a load."""
 
-import contextlib
 import json
 import os
 import sys
 import time
 import warnings
 from argparse import Namespace
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from fkss import algorithms, checks, questions
+from fkss import algorithms, checks, questions, trust
 from fkss.commands.common import counted, load_dataset, print_reading, print_table, reading_options, shown
 from fkss.commands.progress import Progress
-from fkss.commands.wording import print_selection, print_verdict
+from fkss.commands.streams import stdout_to_stderr
+from fkss.commands.wording import print_basis, print_selection, print_verdict
 from fkss.errors import InputError
 from fkss.fingerprint import fingerprint
 from fkss.instance import Instance
@@ -45,8 +44,7 @@ def run(arguments: Namespace) -> int:
     if not arguments.json:
         print_reading(dataset, instance)
     answer = _one_demand if not many else _many_demands if arguments.max_load is None else _max_load
-    answer(arguments, dataset, instance)
-    return 0
+    return 0 if answer(arguments, dataset, instance) else 1
 
 
 class _Solver:
@@ -64,35 +62,41 @@ class _Solver:
         arguments, self._progress.prefix = self._arguments, f"k = {instance.k}: "
         offered = {"progress": self._progress, "target": target}
         options = {name: value for name, value in offered.items() if name in self._takes} | self._options
-        with _stdout_to_stderr(), warnings.catch_warnings():
+        with stdout_to_stderr(), warnings.catch_warnings(record=True) as cautions:
             warnings.filterwarnings("ignore", message=".*was interrupted")
             result = solve(instance, arguments.algo, arguments.seed, seconds, objective=arguments.objective, **options)
         self._progress.clear()
+        for caution in cautions:
+            print(f"fkss: warning: {shown(caution.message)}", file=sys.stderr)
         if result.interrupted:
             print("fkss: interrupted; this is the best answer found so far", file=sys.stderr)
         return result
 
 
-def _one_demand(arguments: Namespace, dataset: Dataset, instance: Instance) -> None:
+def _one_demand(arguments: Namespace, dataset: Dataset, instance: Instance) -> bool:
+    """Like the other two questions, it returns whether it has an answer."""
     result, maximin = _Solver(arguments)(instance, arguments.time_limit), arguments.objective == "maximin"
     if not arguments.json:
-        print_selection(instance, result, maximin)
+        if result.size:
+            print_selection(instance, result, maximin)
         print_verdict(instance, result, maximin)
     _deliver(arguments, dataset, instance, result, {})
+    return result.status != "short"
 
 
-def _max_load(arguments: Namespace, dataset: Dataset, instance: Instance) -> None:
+def _max_load(arguments: Namespace, dataset: Dataset, instance: Instance) -> bool:
     load, solver = checks.amount("--max-load", arguments.max_load), _Solver(arguments)
     seconds = (
         _SECONDS_FOR_MAX_LOAD if arguments.time_limit is None else checks.positive("time_limit", arguments.time_limit)
     )
     started = time.perf_counter()
-    result, most, interrupted = questions.most_sets(
+    result, most, interrupted, basis = questions.most_sets(
         instance, load, seconds, lambda each, limit: solver(each, limit, load)
     )
     size = result.size if result else 0
     facts: dict[str, Any] = {"k": size, "max_load": load, "k_upper_bound": most, "interrupted": interrupted}
     facts |= {"status": "optimal" if size == most else "feasible", "runtime": time.perf_counter() - started}
+    facts["k_bound_basis"] = basis
     if result is None:
         facts["status"] = "short"
     if not arguments.json:
@@ -104,15 +108,24 @@ def _max_load(arguments: Namespace, dataset: Dataset, instance: Instance) -> Non
             if size == most
             else f"This is not proven best: up to {most} might fit."
         )
+        print_basis(basis)
     if result:
         _deliver(arguments, dataset, instance.with_k(size), result, facts)
     elif arguments.json:
-        print(json.dumps({"selected": [], "value": instance.value([]), "lower_bound": instance.value([]), **facts}))
-    if not result and (arguments.output or arguments.plot):
+        empty = {"selected": [], "value": instance.value([]), "lower_bound": instance.value([])}
+        print(json.dumps(empty | {"bound_basis": trust.CHECKED} | facts))
+    if not result:
+        _note_nothing_saved(arguments)
+    # That not even one set fits is an answer too.
+    return result is not None or most == 0
+
+
+def _note_nothing_saved(arguments: Namespace) -> None:
+    if arguments.output or arguments.plot:
         print("fkss: note: nothing is saved, since there is no selection", file=sys.stderr)
 
 
-def _many_demands(arguments: Namespace, dataset: Dataset, instance: Instance) -> None:
+def _many_demands(arguments: Namespace, dataset: Dataset, instance: Instance) -> bool:
     checks.whole("k", arguments.k[-1], 1, instance.n_sets)
     solver, seconds = _Solver(arguments), arguments.time_limit
     if seconds is None and arguments.iterations is None:
@@ -125,7 +138,10 @@ def _many_demands(arguments: Namespace, dataset: Dataset, instance: Instance) ->
         print(json.dumps(curve))
     else:
         print(f"\nThe largest load for {counted(len(curve), 'value')} of k:")
-        print_table(rows)
+        print_table([["-" if cell is None else cell for cell in row] for row in rows])
+        for basis in dict.fromkeys(result.bound_basis for result in results):
+            demands = ", ".join(str(point["k"]) for point in curve if point["bound_basis"] == basis)
+            print(f"For k = {demands}, the bound {shown(trust.explained(basis))}.")
     if arguments.output and arguments.output.lower().endswith(".json"):
         write_whole(arguments.output, (json.dumps(curve) + "\n").encode())
     elif arguments.output:
@@ -135,6 +151,7 @@ def _many_demands(arguments: Namespace, dataset: Dataset, instance: Instance) ->
         from fkss import plots
 
         plots.save(plots.curve_figure(arguments.k[: len(results)], results), arguments.plot)
+    return all(result.status != "short" for result in results)
 
 
 def _deliver(arguments: Namespace, dataset: Dataset, instance: Instance, result: Result, facts: dict[str, Any]) -> None:
@@ -143,10 +160,14 @@ def _deliver(arguments: Namespace, dataset: Dataset, instance: Instance, result:
     answer["fingerprint"] = fingerprint(instance)
     if arguments.json:
         print(json.dumps(answer | _origin(arguments, ".")), flush=True)
+    if not result.size:
+        _note_nothing_saved(arguments)
+        return
     if arguments.output:
         certificate = result.certificate
         if certificate is None and arguments.objective == "minimax":
-            certificate = relax(instance, time_limit=_SECONDS_FOR_CERTIFICATE).certificate
+            with stdout_to_stderr():
+                certificate = relax(instance, time_limit=_SECONDS_FOR_CERTIFICATE).certificate
         origin = _origin(arguments, str(Path(arguments.output).resolve().parent))
         answers.write_answer(arguments.output, answer | origin | answers.evidence(instance, result, certificate))
     if arguments.plot:
@@ -180,17 +201,3 @@ def _parse_option(text: str) -> tuple[str, Any]:
         return name, json.loads(value.lower())
     except ValueError:
         return name, value
-
-
-@contextlib.contextmanager
-def _stdout_to_stderr() -> Iterator[None]:
-    """HiGHS and users' algorithms may print, which would spoil `--json`."""
-    sys.stdout.flush()
-    saved = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        yield
-    finally:
-        sys.stdout.flush()
-        os.dup2(saved, 1)
-        os.close(saved)

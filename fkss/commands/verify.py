@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fkss import checks
+from fkss import checks, trust
 from fkss.arrays import Ints
 from fkss.commands.common import counted, load_dataset, print_reading, reading_options, shown
 from fkss.errors import InputError
@@ -18,8 +18,10 @@ from fkss.io.json_format import has_json_name
 from fkss.io.source import Source
 from fkss.lp.certificate import Certificate
 
-# A workbook keeps 15 digits.
+# A workbook keeps 15 digits of a load or a share, and older answers hold floating-point sums.
 _TOLERANCE = 1e-12
+# A certificate that falls short of its promise by more than this is false, and not just rounded in storage.
+_CERTIFICATE_TOLERANCE = 1e-9
 
 
 class _Refuted(Exception):
@@ -83,24 +85,24 @@ def _findings(instance: Instance, answer: Answer) -> Iterator[str]:
 
     loads = instance.loads(selected)
     value = float(loads.min() if maximin and len(loads) else loads.max(initial=0.0))
-    _expect("the value", answer["value"], value)
+    _expect("the value", answer["value"], value, 0.0 if instance._units.integral else _TOLERANCE)
     agents = _positions(answer.get("agents", []), instance.element_labels, "agent")
     for agent, saved in zip(agents, answer.get("loads", []), strict=True):
-        _expect(f"the load of {instance.element_labels[agent]!r}", saved, loads[agent])
+        _expect(f"the load of {instance.element_labels[agent]!r}", saved, loads[agent], _TOLERANCE)
     if value > answer.get("max_load", math.inf):
         raise _Refuted(f"the value {shown(value)} is above the load of {shown(answer['max_load'])} that was allowed")
     yield f"OK: the value is {shown(value)}{', and every saved load is right' * bool(len(agents))}."
 
     if maximin or "max_load" in answer:
         rival = "better selection" if maximin else "larger selection within the load"
-        yield f"Not checked: that no {rival} exists. That rests on the solver."
+        yield f"Not checked: that no {rival} exists. {_resting_on(instance, answer)}"
     else:
         yield _check_bound(instance, answer, agents, value)
 
 
 def _check_bound(instance: Instance, answer: Answer, agents: Ints, value: float) -> str:
     claimed = checks.amount("lower_bound", answer["lower_bound"])
-    if claimed > value * (1 + _TOLERANCE) or (answer["status"] == "optimal" and claimed < value * (1 - _TOLERANCE)):
+    if claimed > answer["value"] or (answer["status"] == "optimal" and claimed < answer["value"]):
         raise _Refuted(
             f"the status {answer['status']!r} and the bound {shown(claimed)} do not fit the value {shown(value)}"
         )
@@ -114,18 +116,28 @@ def _check_bound(instance: Instance, answer: Answer, agents: Ints, value: float)
     promised = answer.get("certified", 0.0)
     if "shares" in answer and answer.get("bound_by") in ("relaxation", "floor"):
         promised = max(promised, claimed)
-    if proven < promised * (1 - 1e-9):
+    if proven < promised * (1 - _CERTIFICATE_TOLERANCE):
         raise _Refuted(f"the certificate should prove {shown(promised)}, but proves only {shown(proven)}")
     proof = "certificate" if "shares" in answer else "weights alone (the answer has no certificate)"
     if proven >= value:
         return f"OK: the bound {shown(proven)} follows from the {proof}, so the selection is proven best."
-    if proven >= claimed * (1 - 1e-9):
+    if proven >= claimed:
         return f"OK: the whole bound of {shown(claimed)} follows from the {proof}. The selection is not proven best."
     return (
         f"OK: a bound of {shown(proven)} follows from the {proof}.\n"
-        f"Not checked: the rest of the bound, up to {shown(claimed)}. That rests on the solver "
-        f"({shown(answer.get('bound_by') or answer.get('algo'))})."
+        f"Not checked: the rest of the bound, up to {shown(claimed)}. {_resting_on(instance, answer)}"
     )
+
+
+def _resting_on(instance: Instance, answer: Answer) -> str:
+    source = str(answer.get("bound_by") or answer.get("algo"))
+    basis = answer.get("k_bound_basis") or answer.get("bound_basis")
+    solver = trust.SOLVER_BEHIND.get(source)
+    if basis is None and solver and not trust.word_counts(solver, instance._load_units):
+        return f"That is only {trust.SOLVER_NAMES[solver]}'s claim, and may be false at these numbers. Solve again."
+    if basis in (None, trust.CHECKED):
+        return f"That rests on the solver ({shown(source)})."
+    return f"That {shown(trust.explained(basis))}."
 
 
 def _positions(names: Sequence[Hashable], labels: Sequence[Hashable], what: str) -> Ints:
@@ -140,6 +152,6 @@ def _positions(names: Sequence[Hashable], labels: Sequence[Hashable], what: str)
     return found
 
 
-def _expect(what: str, saved: float, actual: float) -> None:
-    if not math.isclose(saved, actual, rel_tol=_TOLERANCE):
+def _expect(what: str, saved: float, actual: float, tolerance: float) -> None:
+    if not math.isclose(saved, actual, rel_tol=tolerance):
         raise _Refuted(f"{what} is saved as {shown(saved)}, but is {shown(actual)}")

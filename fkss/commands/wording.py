@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fkss import trust
 from fkss.commands.common import counted, print_table, shown
 from fkss.instance import Instance
 from fkss.result import Result
@@ -33,15 +34,30 @@ def print_selection(instance: Instance, result: Result, maximin: bool = False) -
 
 def print_verdict(instance: Instance, result: Result, maximin: bool) -> None:
     value, bound = shown(result.value), shown(result.upper_bound if maximin else result.lower_bound)
-    print(f"\nValue: {value} (the {'smallest' if maximin else 'largest'} load)")
+    if result.size:
+        print(f"\nValue: {value} (the {'smallest' if maximin else 'largest'} load)")
     print(f"{'Upper' if maximin else 'Lower'} bound: {bound}")
     if result.status == "optimal":
         print(f"This is proven best: no selection of {counted(instance.k, 'set')} does better.")
+    elif not result.size:
+        cause = "before it was interrupted" if result.interrupted else "in time; raise --time-limit, or use --algo auto"
+        print(f"There is no answer: {result.algo} found no selection {cause}.")
     elif result.status == "short":
         print(f"This is no solution: it has only {result.size} of the {instance.k} sets asked for.")
     else:
         between = f"{value} and {bound}" if maximin else f"{bound} and {value}"
         print(f"This is not proven best: the optimum lies between {between}.")
+    print_basis(result.bound_basis)
+    own_bound = result.upper_bound if maximin else result.lower_bound
+    if result.claimed_by and result.status != "optimal" and result.claimed_bound != own_bound:
+        print(
+            f"{trust.SOLVER_NAMES.get(result.claimed_by, result.claimed_by)} claims a bound of "
+            f"{shown(result.claimed_bound)}. That does not count: it is sometimes wrong with numbers like these."
+        )
+
+
+def print_basis(basis: str) -> None:
+    print(f"The bound {shown(trust.explained(basis))}.")
 
 
 def _print_names(names: Sequence[str]) -> None:

@@ -1,7 +1,7 @@
 """Builds and runs CP-SAT models. `cpsat` and the proofs in `auto` both go through here."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -11,27 +11,22 @@ import numpy as np
 from ortools.sat.python import cp_model_helper
 
 from fkss.arrays import Floats, Ints
+from fkss.exact.interruption import run_interruptibly
 from fkss.instance import Instance
 from fkss.linear_model import linear_model
 
-# Weights without a common unit keep this many binary digits of the heaviest.
-_SIGNIFICANT_BITS = 30
-_NO_LIMIT = 2.0**62
-
-
-def integer_amounts(instance: Instance, round_up: bool = False) -> tuple[Floats, Floats, float]:
-    """Whole weights and base loads, and how many of them make one unit. They are exact if that is 1."""
-    units = instance._units
-    if units.integral:
-        return units.weights, units.base_loads, 1.0
-    scale, to_whole = 2.0**_SIGNIFICANT_BITS, np.ceil if round_up else np.floor
-    return to_whole(units.weights * scale), to_whole(units.base_loads * scale), scale
+_NO_LIMIT = 2**62
+# CP-SAT stops at once, except while it loads a large model.
+_GRACE_SECONDS = 5.0
 
 
 def selection_model(
     instance: Instance, weights: Floats, base_loads: Floats, lowest: int, highest: int, maximin: bool = False
 ) -> Any:
-    """A CpModelProto: a Boolean for each set, then the objective T, from `lowest` to `highest`."""
+    """A CpModelProto: a Boolean for each set, then the objective T, from `lowest` to `highest`.
+
+    Its constraints are those of `linear_model`, in that order.
+    """
     model = cp_model_helper.CpModelProto()
     for domain in [(0, 1)] * instance.n_sets + [(lowest, highest)]:
         model.variables.add().domain.extend(domain)
@@ -47,6 +42,14 @@ def selection_model(
         model.objective.vars.append(instance.n_sets)
         model.objective.coeffs.append(-1 if maximin else 1)
     return model
+
+
+def add_at_most(model: Any, coefficients: dict[int, int], limit: int) -> None:
+    """Adds the constraint that the variables with these indices, times their coefficients, sum to at most `limit`."""
+    constraint = model.constraints.add().linear
+    constraint.vars.extend([index for index, coefficient in coefficients.items() if coefficient])
+    constraint.coeffs.extend([coefficient for coefficient in coefficients.values() if coefficient])
+    constraint.domain.extend([-_NO_LIMIT, limit])
 
 
 class Job:
@@ -76,17 +79,7 @@ class Job:
 
     def run_interruptibly(self, callback: Any = None) -> bool:
         """Runs in another thread, so that this one notices Ctrl-C. Returns whether it came."""
-        with ThreadPoolExecutor(1) as pool:
-            running = pool.submit(self.run, callback)
-            try:
-                while not running.done():
-                    wait([running], timeout=0.1)
-                running.result()
-            except KeyboardInterrupt:
-                return True
-            finally:
-                self.stop()
-        return False
+        return run_interruptibly(partial(self.run, callback), self.stop, _GRACE_SECONDS)
 
     def stop(self) -> None:
         self._solver.stop_search()

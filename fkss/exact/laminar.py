@@ -1,17 +1,19 @@
 """The exact dynamic programme for laminar families."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from fkss.arrays import Floats, Ints
-from fkss.compiling import allocating_kernel, inlined, kernel
+from fkss.arrays import Ints, WideFloats
+from fkss.compiling import allocating_kernel, inlined, inlined_in_order, kernel
 from fkss.errors import NotApplicable
 from fkss.exact.laminar_forest import laminar_tree
 from fkss.instance import Instance
 from fkss.result import Outcome
+from fkss.summation import digit_slices
 
-# 24 bytes each. Only deep nesting above very many equal sets comes near it.
+# 32 bytes each. Only deep nesting above very many equal sets comes near it.
 _MOST_ENTRIES = 150_000_000
 
 
@@ -24,9 +26,9 @@ class _Tables(NamedTuple):
     first_child: Ints
     start: Ints
     own_start: Ints
-    own_weights: Floats
+    own_weights: WideFloats
     """The weights of each node's own, equal sets, lightest first."""
-    f: Floats
+    f: WideFloats
     """Without f[0], which is 0."""
     from_below: Ints
     """How many of the j sets behind f[j] come from the children."""
@@ -35,13 +37,13 @@ class _Tables(NamedTuple):
 
 
 def laminar(instance: Instance) -> Outcome:
-    """Exact with any weights. With distinct sets it takes O(N log N) time for N incidences.
+    """Exact with any weights, in O(N log N) time for N incidences if the sets are distinct.
 
     The value is the heaviest selected path from the root down. Let g be the sorted merge of the children's
     lists. Then f[j] is the least g[i] + (the weight of the node's j - i lightest sets).
     """
     parent, node_of = laminar_tree(instance)
-    n_nodes, k, weights = len(parent), instance.k, instance._units.weights
+    n_nodes, k, weights = len(parent), instance.k, _summable_weights(instance)
     own_counts = np.bincount(node_of, minlength=n_nodes)
     lengths = own_counts.copy()
     _sum_subtrees(parent, lengths, k)
@@ -54,7 +56,7 @@ def laminar(instance: Instance) -> Outcome:
     _breadth_first(np.argsort(parent[1:], kind="stable") + 1, _offsets(child_counts), order)
     place = np.empty_like(order)
     place[order] = np.arange(n_nodes)
-    by_weight = np.argsort(weights)
+    by_weight = np.argsort(instance._units.weights)
     sets = by_weight[np.argsort(place[node_of[by_weight]], kind="stable")]
 
     size = int(lengths.sum())
@@ -63,12 +65,29 @@ def laminar(instance: Instance) -> Outcome:
         start=_offsets(lengths[order]),
         own_start=_offsets(own_counts[order]),
         own_weights=weights[sets],
-        f=np.empty(size),
+        f=np.empty(size, dtype=np.complex128),
         from_below=np.empty(size, dtype=np.int64),
         rank=np.empty(size, dtype=np.int64),
     )
-    _fill(tables, k)
-    return Outcome(sets[_read_back(tables, k)], optimal=True)
+    _fill(tables, k, bool(weights.imag.any()))
+    least = tables.f[k - 1]
+    return Outcome(sets[_read_back(tables, k)], instance._units.to_user(least.real + least.imag))
+
+
+def _summable_weights(instance: Instance) -> WideFloats:
+    """Weights whose sums along any path are exact. None is raised, so the table's best value is a valid bound.
+
+    It is the optimum, unless digits about 2^-90 below it decide how the optimum is rounded.
+    """
+    if instance._units.integral:
+        return instance._units.weights.astype(np.complex128)
+    most_terms = min(instance.k, int(np.diff(instance.matrix.indptr).max()))
+    above_optimum = math.nextafter(2 * most_terms * instance._floor, math.inf)
+    high, *lower = digit_slices(np.minimum(instance._units.weights, above_optimum), most_terms)
+    weights = high.astype(np.complex128)
+    if lower:
+        weights.imag = lower[0]
+    return weights
 
 
 def _offsets(counts: Ints) -> Ints:
@@ -92,8 +111,20 @@ def _breadth_first(children: Ints, first_child: Ints, order: Ints) -> None:
             queued += 1
 
 
+@inlined_in_order
+def _is_less(a: complex, b: complex) -> bool:
+    """Both differences are exact."""
+    return a.real - b.real < b.imag - a.imag
+
+
+@inlined_in_order
+def _rounding_error(a: complex) -> float:
+    """Exactly what is lost when the two parts are added."""
+    return (a.real - (a.real + a.imag)) + a.imag
+
+
 @inlined
-def _convolve(g: Floats, own: Floats, f: Floats, from_below: Ints) -> None:
+def _convolve(g: WideFloats, own: WideFloats, f: WideFloats, from_below: Ints) -> None:
     """f[j - 1] = the least g[i] + own[j - i].
 
     `own` is convex, so the best i rises with j. Halving the stride confines each j to the range between
@@ -108,21 +139,36 @@ def _convolve(g: Floats, own: Floats, f: Floats, from_below: Ints) -> None:
             high = min(j, len(g) - 1, from_below[j + stride - 1] if j + stride <= len(f) else j)
             best = low
             for i in range(low + 1, high + 1):
-                if g[i] + own[j - i] < g[best] + own[j - best]:
+                if _is_less(g[i] + own[j - i], g[best] + own[j - best]):
                     best = i
             f[j - 1], from_below[j - 1] = g[best] + own[j - best], best
         stride //= 2
 
 
 @allocating_kernel
-def _fill(tables: _Tables, k: int) -> None:
+def _ascending(values: WideFloats, has_low_digits: bool) -> Ints:
+    """A stable sort, so that the first i entries of a merge hold a prefix of each child's list."""
+    keys = np.empty(len(values))
+    if not has_low_digits:
+        for i in range(len(values)):
+            keys[i] = values[i].real
+        return np.argsort(keys, kind="mergesort")
+    for i in range(len(values)):
+        keys[i] = _rounding_error(values[i])
+    by_error = np.argsort(keys, kind="mergesort")
+    for i in range(len(values)):
+        keys[i] = values[by_error[i]].real + values[by_error[i]].imag
+    return by_error[np.argsort(keys, kind="mergesort")]
+
+
+@allocating_kernel
+def _fill(tables: _Tables, k: int, has_low_digits: bool) -> None:
     """Computes every list, children before parents."""
-    g, own = np.zeros(k + 1), np.zeros(k + 1)
+    g, own = np.zeros(k + 1, dtype=np.complex128), np.zeros(k + 1, dtype=np.complex128)
     for node in range(len(tables.start) - 2, -1, -1):
         below, above = tables.start[tables.first_child[node]], tables.start[tables.first_child[node + 1]]
         if above > below:
-            # A stable sort, so that the first i entries of the merge hold a prefix of each child's list.
-            for rank, entry in enumerate(np.argsort(tables.f[below:above], kind="mergesort")):
+            for rank, entry in enumerate(_ascending(tables.f[below:above], has_low_digits)):
                 tables.rank[below + entry] = rank
                 if rank < k:
                     g[rank + 1] = tables.f[below + entry]

@@ -1,22 +1,26 @@
 """The plain model in HiGHS: a second exact solver, independent of CP-SAT."""
 
 import math
-import time
+from functools import partial
 
 import numpy as np
-from scipy import optimize
 
-from fkss import checks
-from fkss.algorithms import honours
+from fkss import checks, trust
+from fkss.algorithms import honours, prepared_by
+from fkss.exact.highs_job import HighsJob
+from fkss.exact.outside_solver import Budget, Report, judged, prepare
 from fkss.instance import Instance
 from fkss.linear_model import linear_model
 from fkss.result import Outcome
 
 # HiGHS works in floating point, to tolerances near this share of the largest coefficient.
 _SOLVER_ERROR = 1e-6
+# Under a node limit, the deterministic seconds that a confirmation may take.
+_CONFIRMING_WORK = 1.0
 
 
 @honours("quotas", "base_loads")
+@prepared_by(partial(prepare, trust.HIGHS))
 def milp(
     instance: Instance,
     *,
@@ -24,36 +28,37 @@ def milp(
     time_limit: float | None = None,
     node_limit: int | None = None,
     presolve: bool = True,
+    confirm: bool = True,
 ) -> Outcome:
-    """Exact if it finishes, provided that HiGHS's tolerance is finer than the weights' last digit.
+    """Exact if it finishes. HiGHS's bound counts only in its tested range of numbers.
 
-    `node_limit` is a budget that gives the same answer every time. It lifts the default limit of 60 s.
+    Outside that range it is reported as a claim, and with `confirm` the rest of the time goes into an independent
+    proof. `node_limit` is a budget that gives the same answer every time. It lifts the default limit of 60 s.
     """
-    started = time.perf_counter()
-    options: dict[str, float] = {"mip_rel_gap": 0.0, "presolve": checks.flag("presolve", presolve)}
-    if node_limit is not None:
-        options["node_limit"] = checks.whole("node_limit", node_limit, 1)
-    units, maximin = instance._units, objective == "maximin"
+    budget = Budget.starting_now(time_limit, None if node_limit is None else _CONFIRMING_WORK)
+    confirm, units, maximin = checks.flag("confirm", confirm), instance._units, objective == "maximin"
     sense = -1.0 if maximin else 1.0
-    largest = max(units.weights.max(), units.base_loads.max(initial=0.0), 1.0)
+    largest = float(max(units.weights.max(), units.base_loads.max(initial=0.0))) or 1.0
     whole_loads = units.integral and largest * _SOLVER_ERROR < 0.5
     scale = 1.0 if whole_loads else largest
-    model = linear_model(instance, units.weights / scale, units.base_loads / scale, maximin)
-    ceiling = units.from_user(instance._heaviest_load) / scale + 1
-    if time_limit is not None or node_limit is None:
-        options["time_limit"] = max((time_limit or 60.0) - (time.perf_counter() - started), 0.0)
-
-    solution = optimize.milp(
-        c=np.append(np.zeros(instance.n_sets), sense),
-        constraints=optimize.LinearConstraint(*model),
-        integrality=np.append(np.ones(instance.n_sets), whole_loads),
-        bounds=optimize.Bounds(0.0, np.append(np.ones(instance.n_sets), math.ceil(ceiling))),
-        options=options,
+    ceiling = math.ceil(instance._full_loads.max(initial=0.0) / scale) + 1
+    job = HighsJob(
+        linear_model(instance, units.weights / scale, units.base_loads / scale, maximin),
+        costs=np.append(np.zeros(instance.n_sets), sense),
+        ceilings=np.append(np.ones(instance.n_sets), ceiling),
+        is_whole=np.append(np.ones(instance.n_sets, dtype=bool), whole_loads),
     )
-    selected = np.flatnonzero([] if solution.x is None else solution.x[:-1] > 0.5)
-    bound = solution.get("mip_dual_bound")
-    if bound is None or not math.isfinite(bound):
-        return Outcome(selected, details={"solver_status": solution.message})
-    bound = bound * scale - _SOLVER_ERROR * largest * (1 if whole_loads else 10)
-    bound = sense * (math.ceil(bound) if units.integral else bound)
-    return Outcome(selected, units.to_user(bound), details={"solver_status": solution.message})
+    job.set_option("mip_rel_gap", 0.0)
+    job.set_option("presolve", "on" if checks.flag("presolve", presolve) else "off")
+    if node_limit is not None:
+        job.set_option("mip_max_nodes", min(checks.whole("node_limit", node_limit, 1), 2**31 - 1))
+    job.set_option("time_limit", budget.seconds_left())
+    interrupted = job.run()
+
+    selected = np.flatnonzero([] if job.x is None else job.x[:-1] > 0.5)
+    claim = None
+    if math.isfinite(job.bound) and instance.n_elements:
+        bound = job.bound * scale - _SOLVER_ERROR * largest * (1 if whole_loads else 10)
+        claim = max(units.to_user(sense * units.round_up(bound)), 0.0) + 0.0  # adding 0.0 turns -0.0 into 0.0
+    report = Report(trust.HIGHS, job.status, selected, claim, job.finished and not interrupted, interrupted)
+    return judged(instance, report, maximin, confirm, budget)

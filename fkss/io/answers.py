@@ -26,7 +26,7 @@ _LISTS = ("selected", "agents", "loads", "shares")
 def summary(instance: Instance, result: Result) -> Answer:
     return {
         "selected": result.labels,
-        "value": result.value,
+        "value": result.value if result.size else None,
         "lower_bound": result.lower_bound,
         "upper_bound": result.upper_bound if math.isfinite(result.upper_bound) else None,
         "status": result.status,
@@ -34,6 +34,9 @@ def summary(instance: Instance, result: Result) -> Answer:
         "k": instance.k,
         "algo": result.algo,
         "bound_by": result.details.get("bound_by"),
+        "bound_basis": result.bound_basis,
+        "claimed_bound": result.claimed_bound,
+        "claimed_by": result.claimed_by,
         "interrupted": result.interrupted,
         "format": FORMAT,
         "version": VERSION,

@@ -8,10 +8,12 @@ import numpy as np
 
 from fkss.arrays import Flags, Floats
 from fkss.instance import Instance
-from fkss.lp.certificate import Certificate
+from fkss.lp.certificate import Certificate, least_mean_load, proven_bound
 
 # A fractional load this close above a whole number counts as that number.
 _LOAD_ERROR = 1e-9
+# The same for a solver's estimate of the bound.
+_ESTIMATE_ERROR = 1e-11
 # When LP sits right at a whole number, only the exact solution settles how it rounds. A first-order
 # method may never get there, so it gets this many times the effort that closed the fractional gap.
 _ROUNDING_PATIENCE = 20
@@ -19,7 +21,7 @@ _FIRST_REACH = 0.01
 
 
 class Estimate(NamedTuple):
-    """A feasible x with its largest load, and shares y with the bound that they prove. In units."""
+    """A feasible x with its largest load, and shares y with about the bound that they prove. In units."""
 
     x: Floats
     upper: float
@@ -33,7 +35,10 @@ class LpSolver(Protocol):
 
 
 class Bracket:
-    """The best x and y so far. `lower <= T* <= upper` holds at every moment. In units.
+    """The best x and y so far. In units.
+
+    `lower` and `upper` are the solver's floating-point estimates, and steer the work. Only `proven_lower` may
+    be reported as a bound.
 
     With `plain`, it brackets the plain "min T" LP instead: no thresholds, and no rounding up.
     """
@@ -54,7 +59,14 @@ class Bracket:
     def lower(self) -> float:
         if self._plain:
             return min(self.fractional_lower, self.fractional_upper)
-        return max(self._instance._units.safe_bound(self.fractional_lower), self._floor)
+        return max(self._instance._units.round_up(self.fractional_lower * (1 - _ESTIMATE_ERROR)), self._floor)
+
+    def proven_lower(self) -> float:
+        """What the certificate proves. It costs a pass over the incidences."""
+        allowed = self._instance._heights <= self._threshold
+        if self._plain:
+            return least_mean_load(self._instance, self.y, allowed)
+        return proven_bound(self._instance, self.y, allowed)
 
     @property
     def upper(self) -> float:

@@ -15,12 +15,15 @@ from fkss.lp import pdhg
 from fkss.lp.bracket import Estimate
 from fkss.lp.projection import Domain
 from fkss.subproblem import Subproblem
+from fkss.summation import power_of_two_below
 
 # Restart when the gap has fallen to the first share, or to the second and then rises, or when the last
 # restart lies further back than the third share of all steps.
 _SUFFICIENT, _NECESSARY, _OVERDUE = 0.2, 0.8, 0.6
 # From uniform starts, y has about this much further to go than x, relative to its length.
 _FIRST_BALANCE = 2.0
+# A weight below this share of the heaviest is raised to it. The bound is worked out again with the true ones.
+_NEGLIGIBLE = 2.0**-100
 
 
 class FirstOrder:
@@ -32,7 +35,7 @@ class FirstOrder:
         if instance._partition.n_groups > 1:
             self._order = np.argsort(instance._partition.group_of, kind="stable")
             instance = Subproblem.of(instance, self._order).instance
-        self._instance = instance
+        self._instance, self._scale = instance, 1.0
         n, m, partition = instance.n_elements, instance.n_sets, instance._partition
         group_sizes = np.bincount(partition.group_of, minlength=partition.n_groups)
         self._game = pdhg.Game(
@@ -52,7 +55,7 @@ class FirstOrder:
         self._precondition(allowed)
         pdhg.start(game)
         self._best = anchor = self._assess(game.point)
-        yield self._in_original_order(self._best)
+        yield self._for_the_caller(self._best)
 
         self._balance = _FIRST_BALANCE * self._distance_ratio(anchor.x, anchor.y) or 1.0
         self._step_size, self._steps = 1.0, 0
@@ -76,7 +79,7 @@ class FirstOrder:
             assessed = [(self._assess(point), point) for point in (game.point, *average)]
             estimate, point = min(assessed, key=lambda pair: _gap(pair[0]))
             self._keep_best([each for each, _ in assessed], point)
-            yield self._in_original_order(self._best)
+            yield self._for_the_caller(self._best)
 
             gap = _gap(estimate)
             stalled = last_gap < gap <= _NECESSARY * first_gap
@@ -94,7 +97,14 @@ class FirstOrder:
 
     def _precondition(self, allowed: Flags) -> None:
         """Each coordinate steps in inverse proportion to its row's or column's total weight."""
-        weights = np.where(allowed, self._game.graph.weights, 0.0)
+        units, graph = self._instance._units, self._game.graph
+        weights = np.where(allowed, units.weights, 0.0)
+        if not units.integral:
+            # Amounts of any magnitude may come here, and the steps must neither overflow nor underflow.
+            self._scale = power_of_two_below(max(weights.max(), units.base_loads.max(initial=0.0)))
+            weights = np.where(weights > 0, np.maximum(weights / self._scale, _NEGLIGIBLE), 0.0)
+            graph.weights[:] = weights
+            graph.base_loads[:] = units.base_loads / self._scale
         self._game.sets.cap[:] = allowed
         self._surcharge = np.where(allowed, 0.0, np.inf)
         self._game.sets.step[:] = _inverse(weights * self._instance._set_sizes)
@@ -117,12 +127,13 @@ class FirstOrder:
         x_length, y_length = np.sum(x * x / self._game.sets.step), np.sum(y * y / self._game.elements.step)
         return math.sqrt(y_length / x_length) if x_length > 0 else 0.0
 
-    def _in_original_order(self, estimate: Estimate) -> Estimate:
-        if self._order is None:
-            return estimate
-        x = np.empty_like(estimate.x)
-        x[self._order] = estimate.x
-        return estimate._replace(x=x)
+    def _for_the_caller(self, estimate: Estimate) -> Estimate:
+        """In the instance's units, and with its order of the sets."""
+        x = estimate.x
+        if self._order is not None:
+            x = np.empty_like(x)
+            x[self._order] = estimate.x
+        return Estimate(x, estimate.upper * self._scale, estimate.y, estimate.lower * self._scale)
 
 
 def _gap(estimate: Estimate) -> float:

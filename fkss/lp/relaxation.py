@@ -46,7 +46,7 @@ class Relaxation:
             fits = (
                 math.isclose(self.x.sum(), instance.k, rel_tol=1e-6)
                 and loads.max(initial=0.0) <= self.upper * (1 + 1e-6)
-                and self.lower <= self.certificate.bound(instance) * (1 + 1e-9)
+                and self.lower <= self.certificate.bound(instance)
             )
         if not fits:
             raise InputError(f"the relaxation must be that of the instance being solved, {instance}")
@@ -82,14 +82,15 @@ def relax(
     for count, _ in enumerate(bracket.narrow(_HIGHS_TOLERANCE if method == "highs" else tolerance)):
         if count >= _MOST_ESTIMATES or time.perf_counter() - started >= seconds:
             break
-    units = instance._units
+    units, lower = instance._units, bracket.proven_lower()
+    upper = max(bracket.upper, lower)
     return Relaxation(
         x=frozen(bracket.x),
-        lower=units.to_user(bracket.lower),
-        upper=units.to_user(bracket.upper),
+        lower=units.to_user(lower),
+        upper=units.to_user(upper),
         method=method,
         runtime=time.perf_counter() - started,
-        allowed=frozen(instance._heights <= (np.inf if plain else bracket.upper)),
+        allowed=frozen(instance._heights <= (np.inf if plain else upper)),
         certificate=bracket.certificate,
     )
 

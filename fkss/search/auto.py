@@ -1,14 +1,13 @@
 """The default algorithm: everything else in this package, in the order that pays."""
 
 import contextlib
-import math
 from collections.abc import Callable
 
 import numpy as np
 
 from fkss.algorithms import honours
 from fkss.errors import NotApplicable
-from fkss.exact.brute_force import brute_force
+from fkss.exact.brute_force import brute_force, is_tiny
 from fkss.exact.degree_two import degree_two
 from fkss.exact.laminar import laminar
 from fkss.instance import Instance
@@ -21,8 +20,6 @@ from fkss.search.run import Run
 from fkss.search.scheduler import Task
 from fkss.subproblem import Subproblem
 
-# Selections times the instance's size, up to which trying them all is quicker than loading CP-SAT.
-_BRUTE_FORCE_WORK = 5_000_000
 # Seconds that the search has to itself before a proof is tried. It often meets the bound by then.
 _HEAD_START = 0.03
 
@@ -58,9 +55,10 @@ def _stages(run: Run) -> Task:
     # A good value now lets the reductions remove far more.
     incumbent.offer(greedy(whole.instance), "greedy")
     yield 0.0
-    reduced = reduce(whole, incumbent.bound, incumbent.value)
+    run.cutoff = incumbent.value
+    reduced = reduce(whole, incumbent.bound, run.cutoff)
     if reduced is None:
-        incumbent.prove(incumbent.value, "reductions")
+        incumbent.prove(run.cutoff, "reductions")
         return
     if reduced is not whole and _solve_special_case(run, reduced):
         return
@@ -81,23 +79,23 @@ def _solve_special_case(run: Run, part: Subproblem) -> bool:
         return False
     for exact in (degree_two, laminar):
         with contextlib.suppress(NotApplicable):
-            _accept_optimum(run, part, exact(instance), exact.__name__)
-            return True
+            _accept(run, part, exact(instance), exact.__name__)
+            return run.incumbent.finished.is_set()
     return False
 
 
 def _solve_tiny_case(run: Run, part: Subproblem) -> bool:
-    instance = part.instance
-    m, k = instance.n_sets, instance.k
-    if min(k, m - k) > 20 or math.comb(m, k) * (instance.n_incidences + 20 * m) > _BRUTE_FORCE_WORK:
+    if not is_tiny(part.instance):
         return False
-    _accept_optimum(run, part, brute_force(instance, objective="minimax"), "brute_force")
+    _accept(run, part, brute_force(part.instance, objective="minimax"), "brute_force")
     return True
 
 
-def _accept_optimum(run: Run, part: Subproblem, outcome: Outcome, source: str) -> None:
-    run.incumbent.offer(part.lift(np.asarray(outcome.selected)), source)
-    run.incumbent.prove(run.incumbent.value, source)
+def _accept(run: Run, part: Subproblem, outcome: Outcome, source: str) -> None:
+    """Takes an exact algorithm's selection and bound for a part."""
+    selected = np.asarray(outcome.selected)
+    run.incumbent.offer(part.lift(selected), source)
+    run.prove(part.instance.value(selected) if outcome.bound is None else outcome.bound, source)
 
 
 def _prove(run: Run) -> Task:

@@ -6,7 +6,9 @@ import time
 
 import numpy as np
 
+from fkss import trust
 from fkss.arrays import Ints
+from fkss.errors import RefutedBound
 from fkss.instance import Instance
 from fkss.lp.certificate import Certificate
 from fkss.result import Outcome, TracePoint
@@ -23,7 +25,7 @@ class Incumbent:
         self.value, self.bound = math.inf, instance._floor
         self.certificate: Certificate | None = None
         self.trace: list[TracePoint] = []
-        self._found_by, self._bound_by = "", "floor"
+        self._found_by, self._bound_by, self._basis = "", "floor", trust.CHECKED
         self.offer(instance._partition.cheapest(instance._heights), "lightest")
         if instance.k == instance.n_sets:
             self.prove(self.value, "only_selection")
@@ -36,11 +38,11 @@ class Incumbent:
                 self.selected, self.value, self._found_by = selected, value, source
                 self._record()
 
-    def prove(self, bound: float, source: str) -> None:
-        """Takes a bound that holds for every selection better than the incumbent."""
+    def prove(self, bound: float, source: str, basis: str = trust.CHECKED) -> None:
+        """Takes a lower bound on the optimum of the whole instance."""
         with self._lock:
-            if min(bound, self.value) > self.bound:
-                self.bound, self._bound_by = min(bound, self.value), source
+            if bound > self.bound:
+                self.bound, self._bound_by, self._basis = bound, source, basis
                 self._record()
 
     def outcome(self, interrupted: bool, steps: int) -> Outcome:
@@ -48,15 +50,21 @@ class Incumbent:
             return Outcome(
                 self.selected,
                 self._instance._units.to_user(self.bound),
-                optimal=self.bound >= self.value,
                 details={"found_by": self._found_by, "bound_by": self._bound_by, "iterations": steps},
                 trace=tuple(self.trace),
                 certificate=self.certificate,
                 interrupted=interrupted,
+                bound_basis=self._basis,
             )
 
     def _record(self) -> None:
         value, bound = (self._instance._units.to_user(amount) for amount in (self.value, self.bound))
-        self.trace.append(TracePoint(time.perf_counter() - self._started, value, min(bound, value)))
-        if self.bound >= self.value or (self._target is not None and not bound <= self._target < value):
+        if self.bound > self.value:
+            raise RefutedBound(
+                f"the bound {bound!r} from {self._bound_by} is refuted by a selection from {self._found_by}, "
+                f"whose value is {value!r}",
+                self.selected,
+            )
+        self.trace.append(TracePoint(time.perf_counter() - self._started, value, bound))
+        if self.bound == self.value or (self._target is not None and not bound <= self._target < value):
             self.finished.set()

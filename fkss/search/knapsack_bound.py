@@ -21,7 +21,6 @@ _MOST_WORK_PER_SWEEP = 150_000_000
 _MOST_TABLE_CELLS = 20_000_000
 _LOOK_AHEAD = 1.03
 _PATIENCE = 300
-_SUM_ERROR = 1e-9
 
 
 def knapsack_bound(run: Run) -> Task:
@@ -35,13 +34,19 @@ def knapsack_bound(run: Run) -> Task:
     if too_large or len(np.unique(weights[weights > 0])) < 2 or run.guide is None:
         return
     start, sets = rows.indptr.astype(np.uint32), rows.indices.astype(np.uint32)
-    cells, base_cells = (np.minimum(a // cell, width).astype(np.int64) for a in (weights, instance._units.base_loads))
+    cells, base_cells = (
+        (np.minimum(amounts, width * cell) // cell).astype(np.int64)
+        for amounts in (weights, instance._units.base_loads)
+    )
     shares = np.repeat(run.guide.y + (0.1 * run.guide.y.mean() or 1.0), degree)
     group_price, group_size = (
         np.ones(partition.n_groups),
         np.maximum(partition.counts(np.arange(instance.n_sets)), 1),
     )
     table = np.zeros((degree.max() + 1, width + 1))
+    # Both sides of the comparison are sums of non-negative shares. No share passes through more than n + m
+    # additions, each off by at most 2^-53 in any order. This is twice what the two sides need together.
+    sum_error = 4 * (instance.n_elements + instance.n_sets + 1) * 2.0**-53
     sweep, improved_at = 0, 0
     while sweep - improved_at < max(_PATIENCE, improved_at):
         sweep += 1
@@ -51,12 +56,15 @@ def knapsack_bound(run: Run) -> Task:
         prices = np.where(instance._set_sizes > 0, group_price[partition.group_of], 0.0)
         shares *= (prices / np.maximum(np.bincount(sets, shares, instance.n_sets), 1e-300))[sets]
         cheapest = partition.cheapest(prices)
+        # The proof prices each set at the sum of its shares as they are, and not as they were meant to be.
+        prices = np.bincount(sets, shares, instance.n_sets).astype(float)
+        least_cost = prices[partition.cheapest(prices)].sum()
         taken = np.zeros(instance.n_sets)
         _sweep(start, sets, cells, base_cells, shares, level, math.exp(-step), table, collected, taken)
         # Whoever needs more than `reach` cells has a load of at least reach + 1 cells.
-        out_of_reach = np.flatnonzero(collected * (1 + _SUM_ERROR) < prices[cheapest].sum())
+        out_of_reach = np.flatnonzero(collected * (1 + sum_error) < least_cost)
         if len(out_of_reach) and out_of_reach[-1] >= level:
-            incumbent.prove((out_of_reach[-1] + 1) * cell, "knapsacks")
+            run.prove(float(out_of_reach[-1] + 1) * cell, "knapsacks")
             improved_at = sweep
         if partition.n_groups > 1:
             supplied = np.bincount(partition.group_of, taken, partition.n_groups) / group_price
@@ -67,7 +75,7 @@ def knapsack_bound(run: Run) -> Task:
 
 def _cell_size(instance: Instance, value: float) -> float:
     """A power of two, so that dividing by it is exact."""
-    cell = 2.0 ** math.ceil(math.log2(value / _MOST_CELLS))
+    cell = 2.0 ** max(math.ceil(math.log2(value) - math.log2(_MOST_CELLS)), -1074)
     return max(cell, 1.0) if instance._units.integral else cell
 
 

@@ -78,9 +78,9 @@ def relax_and_search(run: Run, polish: bool) -> Task:
 
 def _publish_bound(run: Run, bracket: Bracket) -> None:
     """The certificate goes first, since the bound may end the run."""
-    if bracket.lower > run.incumbent.bound:
+    if bracket.lower > run.incumbent.bound and (proven := bracket.proven_lower()) > run.incumbent.bound:
         y = np.zeros(run.instance.n_elements)
         y[run.problem.elements] = bracket.y
         threshold = max(bracket.certificate.threshold, run.instance._floor)
         run.incumbent.certificate = Certificate(y, run.instance._units.to_user(threshold))
-        run.incumbent.prove(bracket.lower, "relaxation")
+        run.prove(proven, "relaxation")

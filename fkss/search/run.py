@@ -35,7 +35,7 @@ class Guide(NamedTuple):
 
 class Run:
     problem: Subproblem
-    """What the tasks work on. It holds every selection that is better than the incumbent, or one as good."""
+    """What the tasks work on. It holds every selection with a value below `cutoff`, or one as good."""
 
     def __init__(
         self,
@@ -54,11 +54,16 @@ class Run:
         )
         self.instance = instance
         self.steps = self.steps_at_last_gain = 0
+        self.cutoff = math.inf
         self.guide: Guide | None = None
         self.rng = np.random.default_rng(seed)
         self.incumbent = Incumbent(instance, self.started, None if target is None else checks.amount("target", target))
         deadline = self.started + self.seconds - _WRAP_UP_SECONDS * (instance.n_incidences + 4 * instance.n_sets)
         self.scheduler = Scheduler(threads, iterations is not None, self.incumbent.finished, deadline)
+
+    def prove(self, bound: float, source: str) -> None:
+        """Takes a bound for `problem`, which says nothing of the selections that were left out of it."""
+        self.incumbent.prove(min(bound, self.cutoff), source)
 
     def steps_left(self) -> int:
         return 2**62 if self.iterations is None else self.iterations - self.steps
@@ -69,12 +74,13 @@ class Run:
             yield _SKIPPED_TURN
 
     def execute(self, task: Task, progress: Callable[[TracePoint], None] | None) -> Outcome:
-        if progress is not None:
-            if not callable(progress):
-                raise InputError(f"progress must be a function, got {progress!r}")
-            self.scheduler.watchers.append(
-                lambda: progress(self.incumbent.trace[-1]._replace(seconds=time.perf_counter() - self.started))
-            )
+        if progress is not None and not callable(progress):
+            raise InputError(f"progress must be a function, got {progress!r}")
+
+        def report() -> None:
+            if progress is not None:
+                progress(self.incumbent.trace[-1]._replace(seconds=time.perf_counter() - self.started))
+
         self.scheduler.add(task)
-        interrupted = self.scheduler.run()
+        interrupted = self.scheduler.run(report)
         return self.incumbent.outcome(interrupted, self.steps)

@@ -23,7 +23,7 @@ class Scheduler:
         self.threads, self.repeatable = 1 if repeatable else threads, repeatable
         self.finished, self.deadline = finished, deadline
         self.watchers: list[Callable[[], None]] = []
-        """Called from the waiting thread while the tasks run, and until they have stopped."""
+        """Called from the waiting thread while the tasks run, and once more after `finished` is set."""
         self._changed = threading.Condition()
         self._idle: list[tuple[float, float, Task]] = []
         self._busy, self._now = 0, 0.0
@@ -35,31 +35,34 @@ class Scheduler:
             self._idle.append((self._now + delay, share, task))
             self._changed.notify()
 
-    def run(self) -> bool:
+    def run(self, report: Callable[[], None]) -> bool:
         """Until `finished`, the deadline, the end of all tasks, or Ctrl-C. Returns whether it was Ctrl-C.
 
-        A thread in the middle of a long slice is not waited for. It ends by itself after that slice.
+        `report` is called about every 10 ms. If it raises, the tasks are stopped all the same. A thread in the
+        middle of a long slice is not waited for. It ends by itself after that slice.
         """
         threads = [threading.Thread(target=self._work, name="fkss") for _ in range(self.threads)]
         interrupted = False
         try:
             for thread in threads:
                 thread.start()
-            while (left := self.deadline - time.perf_counter()) > 0 and not self.finished.wait(
-                min(left, _POLL_SECONDS)
-            ):
+            while (left := self.deadline - time.perf_counter()) > 0:
+                if self.finished.wait(min(left, _POLL_SECONDS)):
+                    break
                 self._watch()
+                report()
+            self.finished.set()
+            report()
         except KeyboardInterrupt:
             interrupted = True
         finally:
             self.finished.set()
             with self._changed:
                 self._changed.notify_all()
+            self._watch()
             give_up = time.perf_counter() + _GRACE_SECONDS
-            for thread in threads:
-                while thread.is_alive() and time.perf_counter() < give_up:
-                    self._watch()
-                    thread.join(0.002)
+            for thread in filter(threading.Thread.is_alive, threads):
+                thread.join(max(give_up - time.perf_counter(), 0.0))
         if self._failure:
             raise self._failure
         return interrupted

@@ -16,6 +16,8 @@ from fkss.search.tournament import SCORE, TIE_BREAK, Tournament
 
 # The other two columns of `Scores.sets`. One row is half a cache line.
 WEIGHT, WEIGHT_IF_OUT = 2, 3
+# A set this far above the scale of the loads is as bad as any heavier one, whose rounding would drown the scores.
+_HEAVIEST = 2.0**10
 
 
 class Scores(NamedTuple):
@@ -40,13 +42,17 @@ class Scores(NamedTuple):
     """Counts the scores visited: a clock that runs the same on every machine."""
 
 
-def empty_scores(instance: Instance) -> Scores:
-    """Set `selected` and `penalty`, then call `rescore`."""
+def empty_scores(instance: Instance, scale: float = 1.0) -> Scores:
+    """With amounts in multiples of `scale` units. Set `selected` and `penalty`, then call `rescore`."""
     n, m, partition = instance.n_elements, instance.n_sets, instance._partition
+    graph = graph_of(instance)
+    if not instance._units.integral:
+        for amounts in (graph.weights, graph.base_loads):
+            amounts[:] = np.minimum(amounts, _HEAVIEST * scale) / scale
     sets = np.zeros((m, 4))
-    sets[:, WEIGHT] = instance._units.weights
+    sets[:, WEIGHT] = graph.weights
     return Scores(
-        graph=graph_of(instance),
+        graph=graph,
         sets=sets,
         selected=np.zeros(m, dtype=bool),
         tree=tournament.build_tournament(partition.group_of, partition.n_groups),

@@ -7,6 +7,7 @@ from fkss.instance import Instance
 from fkss.search import swaps
 from fkss.search.scores import empty_scores, rescore
 from fkss.search.tournament import TIE_BREAK
+from fkss.summation import power_of_two_below
 
 # Small enough that 10^10 steps of age never outweigh one unit of score.
 _TICK = 2.0**-36
@@ -16,9 +17,12 @@ _LEAST_GAIN = 1e-12
 
 class Walker:
     def __init__(self, instance: Instance, start: Ints, tenure: int, rng: np.random.Generator) -> None:
-        partition, weights = instance._partition, instance._units.weights
+        partition = instance._partition
         self._integral = instance._units.integral
-        self._scores = scores = empty_scores(instance)
+        # The optimum is at most k + 1 times the floor.
+        self._scale = 1.0 if self._integral else power_of_two_below(min(instance._floor * instance.k, 1e300))
+        self._scores = scores = empty_scores(instance, self._scale)
+        weights = scores.graph.weights
         tick = _TICK * (1.0 if self._integral else 1e-3 * weights[weights > 0].min(initial=1.0))
         scores.selected[start] = True
         scores.sets[:, TIE_BREAK] = np.where(scores.selected, np.inf, tick * rng.random(instance.n_sets))
@@ -48,6 +52,7 @@ class Walker:
 
     def aim(self, target: float, to_beat: float) -> None:
         """Steers towards `target`, and reports any selection on the way whose value is below `to_beat`."""
+        target, to_beat = target / self._scale, to_beat / self._scale
         rescore(self._scores, target)
         self._walk.best_excess[0] = to_beat * (1 if self._integral else 1 - _LEAST_GAIN) - target
 

@@ -96,11 +96,12 @@ def test_a_solver_out_of_time_claims_nothing(algo):
 
 
 @pytest.mark.parametrize("algo", ["cpsat", "milp"])
-def test_weights_that_differ_beyond_a_solvers_precision_are_not_called_optimal(algo):
+def test_weights_that_differ_beyond_a_solvers_precision_are_called_optimal_only_once_confirmed(algo):
     instance = Instance.from_matrix([[1, 1, 1]], 2, [np.pi + 1e-13, np.pi, np.pi])
-    result = solve(instance, algo)
-    assert result.status == "feasible"
-    assert 2 * np.pi * (1 - 1e-4) < result.lower_bound <= 2 * np.pi
+    unconfirmed, confirmed = (solve(instance, algo, confirm=confirm) for confirm in (False, True))
+    assert (unconfirmed.status, unconfirmed.lower_bound) == ("feasible", np.pi)
+    assert 2 * np.pi * (1 - 1e-4) < unconfirmed.claimed_bound <= 2 * np.pi
+    assert (confirmed.status, confirmed.labels, confirmed.value) == ("optimal", [1, 2], 2 * np.pi)
 
 
 def test_cpsat_with_a_start_and_a_certificate_is_at_least_as_good_as_both():

@@ -36,7 +36,7 @@ def test_reductions_keep_the_optimum():
 
 @pytest.mark.parametrize("kind", ["integer", "decimal", "wide", "irrational"])
 def test_bounds_and_proofs_are_true_without_the_shortcut_for_tiny_instances(kind, monkeypatch):
-    monkeypatch.setattr(auto_module, "_BRUTE_FORCE_WORK", 0)
+    monkeypatch.setattr(auto_module, "is_tiny", lambda _: False)
     sources = set()
     for seed in range(40):
         instance = small_instance(seed, kind, quotas=seed % 2, base_loads=seed % 3 == 0, most_sets=16)
