@@ -1,0 +1,170 @@
+"""Holds everything that fkss claims about one small instance against brute force."""
+
+import contextlib
+import math
+import warnings
+from collections import Counter
+from unittest import mock
+
+import numpy as np
+
+from fkss import NotApplicable, relax, solve, trust
+from fkss.questions import most_sets, trade_off
+from tests.fuzz.cases import draw_case
+from tests.fuzz.reference import Reference
+from tests.helpers import meets_quotas
+
+
+def nothing(*_):
+    return iter(())
+
+
+NO_BRUTE_FORCE = {"fkss.exact.brute_force._TINY_WORK": 0}
+AS_IF_LARGE = NO_BRUTE_FORCE | {"fkss.search.auto._solve_special_case": lambda *_: False}
+# The search would find the optimum first, and a false bound would then be refuted before it could do harm.
+NO_SEARCH = {"fkss.search.local_search.search_whole": nothing, "fkss.search.local_search.search_cores": nothing}
+AUTO_PATHS = {
+    "as shipped": {},
+    "as if large": AS_IF_LARGE | {"fkss.search.reductions._LARGE": 0},
+    "CP-SAT alone": AS_IF_LARGE | NO_SEARCH | {"fkss.search.auto.knapsack_bound": nothing},
+    "knapsacks alone": AS_IF_LARGE
+    | NO_SEARCH
+    | {"fkss.search.auto._prove": nothing, "fkss.search.knapsack_bound._PATIENCE": 30},
+}
+
+
+@contextlib.contextmanager
+def patched(changes):
+    with contextlib.ExitStack() as stack:
+        for target, value in changes.items():
+            stack.enter_context(mock.patch(target, value))
+        yield
+
+
+class Trial:
+    """`faults` lists the false claims and the crashes, and `counts` what was exercised."""
+
+    def __init__(self, seed):
+        self.seed, self.rng = seed, np.random.default_rng([seed, 1])
+        self.kind, self.instance, self.maximin = draw_case(seed)
+        self.reference = Reference(self.instance)
+        self.optimum = self.reference.optimum(self.maximin)
+        self.faults, self.counts = [], Counter({"instances": 1, f"numbers: {self.kind}": 1})
+        self.counts.update(f"with {name}" for name in (*self.instance.conditions, *["maximin"] * self.maximin))
+
+    def run(self):
+        steps = [self.brute_force, self.cpsat, self.milp]
+        if not self.maximin:
+            steps += [self.polynomial_cases, self.relaxations, self.auto]
+            steps += [step for step in (self.local_search, self.max_load, self.curve) if self.rng.random() < 0.06]
+        for step in steps:
+            try:
+                with warnings.catch_warnings(action="error"):
+                    warnings.filterwarnings("ignore", ".* was wrong: it claimed")
+                    step()
+            except Exception as error:
+                self.faults.append(f"seed {self.seed} ({self.kind}), {step.__name__}: {error!r}")
+        return self
+
+    def solve(self, algo, must_prove=True, **options):
+        objective = "maximin" if self.maximin else "minimax"
+        result = solve(self.instance, algo, self.seed, objective=objective, **options)
+        self.check(result, self.instance, self.optimum)
+        assert result.status == "optimal" or not must_prove, f"no proof: {result}"
+        return result
+
+    def check(self, result, instance, optimum):
+        assert result.size == instance.k, f"{result.size} sets: {result}"
+        assert meets_quotas(instance, result.selected)
+        assert result.value == self.reference.value(result.selected, self.maximin), f"a false value: {result}"
+        assert result.lower_bound <= optimum <= result.upper_bound, f"the optimum is {optimum!r}: {result}"
+        assert result.status != "optimal" or result.value == optimum, f"the optimum is {optimum!r}: {result}"
+        assert all(point.lower_bound <= optimum <= point.value for point in result.trace), "a false trace"
+        if result.certificate is not None:
+            certified = result.certificate.bound(instance)
+            assert certified <= optimum, f"the certificate gives {certified!r}, but the optimum is {optimum!r}"
+            if result.details.get("bound_by") == "relaxation":
+                assert certified >= result.lower_bound, f"the certificate gives only {certified!r}: {result}"
+        self.counts["results checked"] += 1
+
+    def brute_force(self):
+        self.solve("brute_force")
+
+    def polynomial_cases(self):
+        for algo in ("degree_two", "laminar"):
+            with contextlib.suppress(NotApplicable):
+                # laminar's table has twice a float's digits, which only the extreme ranges can exhaust.
+                result = self.solve(algo, must_prove=algo == "degree_two" or self.kind != "extreme ranges")
+                assert result.lower_bound >= math.nextafter(self.optimum, 0), f"more than a last digit: {result}"
+                self.counts[f"solved by {algo}"] += 1
+
+    def cpsat(self):
+        workers, presolve = 8 if self.rng.random() < 0.1 else 1, self.rng.random() < 0.9
+        self.outside_solver("cpsat", trust.CPSAT, workers=workers, presolve=presolve, work_limit=10)
+
+    def milp(self):
+        self.outside_solver("milp", trust.HIGHS, presolve=self.rng.random() < 0.9, node_limit=10**6)
+
+    def outside_solver(self, algo, solver, **options):
+        with patched(NO_BRUTE_FORCE if self.rng.random() < 0.5 else {}):
+            result = self.solve(algo, **options)
+        if trust.word_counts(solver, self.instance._load_units):
+            self.counts[f"{algo} taken at its word"] += 1
+            return
+        self.counts[f"{algo} confirmed by {result.details['bound_by']}"] += 1
+        if (claim := result.claimed_bound) is not None:
+            self.counts[f"{algo} wrong outside its range"] += (
+                claim < self.optimum if self.maximin else claim > self.optimum
+            )
+
+    def relaxations(self):
+        for method in ("highs", "first_order"):
+            plain = self.rng.random() < 0.1
+            relaxation = relax(self.instance, method, plain=plain, time_limit=0.05)
+            certified = relaxation.certificate.bound(self.instance)
+            assert relaxation.lower <= certified <= self.optimum, f"the optimum is {self.optimum!r}: {relaxation}"
+            self.counts["relaxations checked"] += 1
+        if self.rng.random() < 0.2:
+            self.solve("pipage", must_prove=False, relaxation=relaxation)
+
+    def auto(self):
+        path = self.rng.choice(list(AUTO_PATHS), p=[0.15, 0.25, 0.35, 0.25])
+        budget = {"time_limit": 60, "workers": 2} if path == "as if large" else {"iterations": 10**9}
+        with patched(AUTO_PATHS[path]):
+            result = self.solve("auto", must_prove=path != "knapsacks alone", **budget)
+        self.counts[f"auto's bound from {result.details['bound_by']}"] += 1
+
+    def local_search(self):
+        self.solve("local_search", must_prove=False, iterations=200)
+
+    def any_exact_solver(self):
+        algo = str(self.rng.choice(["auto", "auto", "cpsat", "milp"]))
+        options = {"auto": {"iterations": 10**9}, "cpsat": {"workers": 1, "work_limit": 10}, "milp": {}}[algo]
+        return algo, options
+
+    def max_load(self):
+        optima = {k: self.reference.optimum(k=k) for k in range(1, self.instance.n_sets + 1)}
+        limit = float(self.rng.choice([self.optimum, math.nextafter(self.optimum, 0)]))
+        algo, options = self.any_exact_solver()
+        options |= {"target": limit} if algo == "auto" else {}
+        with patched(AS_IF_LARGE):
+            answer = most_sets(self.instance, limit, 60, lambda each, _: solve(each, algo, self.seed, **options))
+        expected = max((k for k, optimum in optima.items() if optimum <= limit), default=0)
+        found = answer.result.size if answer.result else 0
+        assert found == answer.most == expected, f"{expected} sets fit within {limit!r}: {answer}"
+        assert not found or self.reference.value(answer.result.selected) <= limit
+        self.counts["--max-load checked"] += 1
+
+    def curve(self):
+        optima = {k: self.reference.optimum(k=k) for k in range(self.instance.k, self.instance.n_sets + 1)[:3]}
+        demands = [k for k in optima if optima[k] < math.inf]
+        algo, options = self.any_exact_solver()
+        results = trade_off(self.instance, demands, lambda each: solve(each, algo, self.seed, **options))
+        for k, result in zip(demands, results, strict=True):
+            self.check(result, self.instance.with_k(k), optima[k])
+        self.counts["curves checked"] += 1
+
+
+def try_seeds(seeds):
+    trials = [Trial(seed).run() for seed in seeds]
+    return [fault for trial in trials for fault in trial.faults], sum((trial.counts for trial in trials), Counter())

@@ -1,0 +1,49 @@
+"""Brute force in Python's own integers. It shares no code with the package, and has no tolerance."""
+
+import itertools
+import math
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+
+from tests.helpers import meets_quotas
+
+
+class Reference:
+    def __init__(self, instance):
+        self.instance = instance
+        dense = instance.matrix.toarray().astype(bool)
+        weights = np.where(dense.any(axis=0), instance.weights, 0.0)
+        amounts = exact_amounts([*weights.tolist(), *instance.base_loads.tolist()], dense)
+        self.denominator = math.lcm(*(amount.denominator for amount in amounts))
+        whole = [int(amount * self.denominator) for amount in amounts]
+        whole = np.array(whole, dtype=np.int64 if sum(whole) < 2**63 else object)
+        self.burdens, self.base_loads = dense * whole[: instance.n_sets], whole[instance.n_sets :]
+
+    def values(self, selections, maximin=False):
+        """Exact, in multiples of 1 / denominator."""
+        loads = self.burdens[:, np.array(selections, dtype=int)].sum(axis=2) + self.base_loads[:, None]
+        return loads.min(axis=0) if maximin else loads.max(axis=0)
+
+    def value(self, selected, maximin=False):
+        return int(self.values([list(selected)], maximin)[0]) / self.denominator
+
+    def optimum(self, maximin=False, k=None):
+        """Infinite if the quotas rule out this k."""
+        selections = itertools.combinations(range(self.instance.n_sets), k or self.instance.k)
+        allowed = [selection for selection in selections if meets_quotas(self.instance, selection)]
+        if not allowed:
+            return math.inf
+        values = self.values(allowed, maximin)
+        return int(values.max() if maximin else values.min()) / self.denominator
+
+
+def exact_amounts(amounts, dense):
+    """As docs/proofs.md says: short decimals count as they are written, and other floats as they are stored."""
+    written = [Decimal(repr(amount)) for amount in amounts]
+    decimals = max(0, *(-number.normalize().as_tuple().exponent for number in written))
+    n_sets = dense.shape[1]
+    heaviest = (dense @ np.array(amounts[:n_sets]) + amounts[n_sets:]).max()
+    is_short = decimals <= 15 and float(heaviest) * 10**decimals < 2**52
+    return [Fraction(amount) for amount in (written if is_short else amounts)]
