@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from fkss import Instance, NotApplicable, Relaxation, Result, solve
+from fkss import Instance, NotApplicable, RefutedBound, Relaxation, Result, solve, trust
 
 # CP-SAT goes first on small instances. It needs no compilation, and its proofs rest on none of our search code.
 _CPSAT_MOST_INCIDENCES = 5_000
@@ -36,7 +36,14 @@ def baseline(
     best = replace(best, algo=f"auto ({best.details['bound_by']})")
     if first is None:
         return best
-    bounding = max(best, first, key=lambda result: result.lower_bound)
+    bounding = max(best, first, key=lambda result: (result.lower_bound, result.bound_basis == trust.CHECKED))
     best = min(best, first, key=lambda result: result.upper_bound)
-    status = "optimal" if bounding.lower_bound >= best.value else best.status
-    return replace(best, lower_bound=bounding.lower_bound, algo=bounding.algo, status=status)
+    if bounding.lower_bound > best.value:
+        raise RefutedBound(
+            f"{bounding.algo} claimed the bound {bounding.lower_bound!r}, but {best.algo} found {best.value!r}",
+            best.selected,
+        )
+    status = "optimal" if bounding.lower_bound == best.value else best.status
+    return replace(
+        best, lower_bound=bounding.lower_bound, bound_basis=bounding.bound_basis, algo=bounding.algo, status=status
+    )

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from functools import cache
 from importlib.machinery import PathFinder
 from pathlib import Path
+from typing import NamedTuple
 
 import fkss
 
@@ -15,8 +16,15 @@ _OURS = ("fkss", "generators", "experiments")
 _LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
 
 
+class Code(NamedTuple):
+    version: str
+    """One hash of it all."""
+    sources: dict[str, str]
+    """A hash of each module's file."""
+
+
 @cache
-def code_version(*modules: str) -> str:
+def reachable_code(*modules: str) -> Code:
     """Follows imports through our packages, the modules' own, and any that is not an installed library."""
     followed = {*_OURS, *(module.partition(".")[0] for module in modules)}
     sources: dict[str, Path] = {}
@@ -27,10 +35,25 @@ def code_version(*modules: str) -> str:
         if path and (name.partition(".")[0] in followed or not str(path).startswith(_LIBRARIES)):
             sources[name] = path
             pending += _imports(name, path)
-    digest = hashlib.sha256()
-    for name in sorted(sources):
-        digest.update(name.encode() + b"\0" + sources[name].read_bytes())
-    return digest.hexdigest()[:12]
+    contents = {name: sources[name].read_bytes() for name in sorted(sources)}
+    whole = b"".join(name.encode() + b"\0" + content for name, content in contents.items())
+    return Code(_hash(whole), {name: _hash(content) for name, content in contents.items()})
+
+
+def loaded_otherwise(sources: dict[str, str]) -> list[str]:
+    """The modules that this process has imported, but not as `sources` describes them."""
+    return [name for name in sources if name in sys.modules and _as_loaded(name) not in (sources[name], None)]
+
+
+@cache
+def _as_loaded(name: str) -> str | None:
+    """Read once, soon after the import. A later edit does not change what this process runs."""
+    path = getattr(sys.modules[name], "__file__", None)
+    return _hash(Path(path).read_bytes()) if path else None
+
+
+def _hash(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:12]
 
 
 def _find(name: str) -> Path | None:

@@ -9,10 +9,11 @@ from collections.abc import Callable
 from typing import NoReturn
 
 from fkss import InputError, checks
+from fkss.errors import RefutedBoundWarning
 
 
 def execute(main: Callable[[list[str]], int], usage: str | None) -> NoReturn:
-    """Exits with 0 on success, 1 if a run or a check failed, 2 on bad input, and 130 on Ctrl-C."""
+    """Exits with 0 on success, 1 if a run, a check or a bound failed, 2 on bad input, and 130 on Ctrl-C."""
     if {"-h", "--help"} & set(sys.argv[1:]):
         print(usage)
         sys.exit(0)
@@ -20,9 +21,18 @@ def execute(main: Callable[[list[str]], int], usage: str | None) -> NoReturn:
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    warnings.formatwarning = lambda message, *_, **__: f"note: {message}\n"
+    refutations = []
+
+    def as_line(message: Warning | str, category: type[Warning], *_: object, **__: object) -> str:
+        if issubclass(category, RefutedBoundWarning):
+            refutations.append(message)
+            return f"error: {message}\n"
+        return f"note: {message}\n"
+
+    warnings.formatwarning = as_line
+    warnings.simplefilter("default", RefutedBoundWarning)
     try:
-        sys.exit(main(sys.argv[1:]))
+        sys.exit(main(sys.argv[1:]) or (1 if refutations else 0))
     except (InputError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)

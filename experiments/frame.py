@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from experiments.older_rows import under_todays_rules
 from experiments.ratios import add_ratios
+from experiments.refutation import without_refuted_bounds
 from experiments.store import Store
 from experiments.tasks import Record, unpack_selection
 from fkss.io.writing import guarded, write_whole
@@ -18,6 +20,7 @@ from fkss.io.writing import guarded, write_whole
 _FIRST = ["algo", "variant", "gen", "seed", "repeat", "k", "size", "value", "optimum", "lower_bound", "ratio"]
 _FIRST += ["ratio_low", "ratio_high", "status", "runtime", "lp_runtime", "cpu_time", "peak_memory_mb"]
 _MEASURES = ["size", "value", "lower_bound", "upper_bound", "runtime", "lp_runtime", "cpu_time", "peak_memory_mb"]
+_MEASURES += ["claimed_bound", "value_error"]
 _OF_RECORD = [
     "key",
     "gen",
@@ -31,9 +34,15 @@ _OF_RECORD = [
     "error",
     "traceback",
     "source",
+    "instance",
+    "bound_basis",
+    "claimed_by",
+    "demoted",
+    "displaced",
 ]
-_OF_INSTANCE = ["instance", "n_elements", "n_sets", "n_incidences", "max_degree", "k"]
+_OF_INSTANCE = ["n_elements", "n_sets", "n_incidences", "max_degree", "k"]
 _OF_SESSION = ["host", "cpu", "git_commit", "git_dirty"]
+_INTERNAL = ["gen_key", "algo_key", "task", "source", "value_error", "demoted", "displaced"]
 
 
 def load(out: str | Path, *, superseded: bool = False, selections: bool = False) -> pd.DataFrame:
@@ -46,8 +55,12 @@ def load(out: str | Path, *, superseded: bool = False, selections: bool = False)
 
 
 def to_frame(store: Store, *, superseded: bool = False, selections: bool = False) -> pd.DataFrame:
-    records = list(store.records["run"].values())
-    runs, baselines = _joined(store, records), _joined(store, list(store.records["baseline"].values()))
+    records, baseline_records = store.with_displaced("run"), store.with_displaced("baseline")
+    judged = under_todays_rules(store, records + baseline_records)
+    runs, baselines = _joined(store, judged[: len(records)]), _joined(store, judged[len(records) :])
+    # A baseline that was made again on other data still holds for the instance that it had.
+    runs["superseded"] |= runs["displaced"].notna()
+    runs, baselines = without_refuted_bounds(runs, baselines)
     details = pd.DataFrame([record.get("details", {}) for record in records], index=runs.index)
     runs = runs.join(details.drop(columns="variant", errors="ignore").add_prefix("detail."))
     if selections:
@@ -64,12 +77,22 @@ def to_frame(store: Store, *, superseded: bool = False, selections: bool = False
     # A bound from code that was since edited must not outlive the correction, once there is one.
     trusted = runs.assign(function=runs["function"].mask(runs["superseded"]))
     outdated = baselines["superseded"] & baselines["instance"].isin(baselines.loc[~baselines["superseded"], "instance"])
+    _note_demoted(runs, baselines[~outdated])
     runs = add_ratios(trusted, baselines[~outdated]).assign(function=runs["function"])
     runs = runs.sort_values(["gen", "gen_key", "seed", "algo", "variant", "repeat"], ignore_index=True)
-    runs = runs.rename(columns={"key": "run"}).drop(columns=["gen_key", "algo_key", "task", "source"])
+    runs = runs.rename(columns={"key": "run"}).drop(columns=_INTERNAL)
     swept = [name for name in runs if name.startswith(("gen.", "algo.", "detail."))]
     runs = runs.drop(columns=[name for name in swept if runs[name].isna().all()] + ["superseded"] * (not superseded))
     return runs[[*_FIRST, *sorted(runs.columns.difference(_FIRST), key=lambda name: (name in swept, name))]]
+
+
+def _note_demoted(runs: pd.DataFrame, baselines: pd.DataFrame) -> None:
+    if count := runs["demoted"].count() + baselines["demoted"].count():
+        warnings.warn(
+            f"{count} bounds that an earlier release stored cannot be vouched for, and count only as claims. "
+            "A new sweep replaces them. For a generator of your own, experiments.check may restore them",
+            stacklevel=4,
+        )
 
 
 def export(frame: pd.DataFrame, path: Path) -> None:
@@ -104,15 +127,14 @@ def _joined(store: Store, records: list[Record]) -> pd.DataFrame:
     for column, rows, required in (
         ("gen_key", generators, ["gen"]),
         ("algo_key", algorithms, ["algo", "variant", "function", "code", "objective"]),
-        ("task", _picked(store.records["instance"], _OF_INSTANCE), _OF_INSTANCE),
+        ("instance", _picked(store.records["instance"], _OF_INSTANCE), _OF_INSTANCE),
         ("session", _picked(store.records["session"], _OF_SESSION), _OF_SESSION),
     ):
         table = pd.DataFrame.from_dict(rows, orient="index")
         table = table.reindex(index=frame[column], columns=table.columns.union(required))
         frame = frame.join(table.set_axis(frame.index))
-    frame = frame.astype(
-        {"instance": object, "objective": object, "size": "Int64"} | dict.fromkeys(_OF_INSTANCE[1:], "Int64")
-    )
+    frame = frame.astype(dict.fromkeys(["instance", "objective", "bound_basis", "claimed_by"], object))
+    frame = frame.astype(dict.fromkeys(["size", *_OF_INSTANCE], "Int64")).fillna({"value_error": 0.0})
     return frame.assign(superseded=frame["gen_key"].isin(stale) | frame["algo_key"].isin(stale))
 
 

@@ -1,42 +1,36 @@
 """Honest ratios: an exact one only where the optimum is proven, and otherwise an interval."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 
+from experiments.refutation import PROBLEM, signed_bounds, signed_values
+from fkss import trust
 from fkss.algorithms import BUILT_IN
-
-_PROBLEM = ["instance", "objective"]
-_ROUNDING_ERROR = 1e-9
 
 
 def add_ratios(runs: pd.DataFrame, baselines: pd.DataFrame) -> pd.DataFrame:
-    """Pools what all runs and baselines show about each instance.
+    """Pools what all runs and baselines show about each instance, which is known by its content.
 
-    Every selection counts, since its value was recomputed. A bound counts only from our own algorithms.
+    Every selection counts, since its value was recomputed. A bound counts only from our own algorithms, and
+    refuted ones must have been withdrawn.
     """
-    columns = [*_PROBLEM, "status", "value", "lower_bound", "upper_bound", "source"]
+    columns = [*PROBLEM, "status", "value", "value_error", "lower_bound", "upper_bound", "bound_basis", "source"]
     own = runs.assign(source=runs["function"].where(runs["function"].isin(list(BUILT_IN))))
     evidence = pd.concat([baselines[columns], own[columns]], ignore_index=True)
-    # Negated, the maximin objective is minimised too.
-    sense = np.where(evidence["objective"] == "maximin", -1.0, 1.0)
-    evidence["best"] = (sense * evidence["value"]).where(evidence["status"].isin(["optimal", "feasible"]))
-    evidence["bound"] = (
-        evidence["lower_bound"].where(sense > 0, -evidence["upper_bound"]).where(evidence["source"].notna())
+    evidence["best"] = signed_values(evidence)
+    evidence["bound"] = signed_bounds(evidence).where(evidence["source"].notna())
+    evidence["needs_no_solver"] = ~evidence["bound_basis"].isin(list(trust.SOLVER_NAMES))
+    evidence["basis"] = evidence["bound_basis"].where(evidence["bound"].notna())
+    known = evidence.sort_values(["bound", "needs_no_solver"], ascending=False, kind="stable").groupby(PROBLEM)
+    known = known.agg(
+        best=("best", "min"), bound=("bound", "max"), source=("source", "first"), basis=("basis", "first")
     )
-    known = evidence.sort_values("bound", ascending=False, kind="stable").groupby(_PROBLEM)
-    known = known.agg(best=("best", "min"), bound=("bound", "max"), source=("source", "first"))
-    refuted = known["bound"] - known["best"] > _ROUNDING_ERROR * known["best"].abs()
-    if refuted.any():
-        warnings.warn(
-            f"on {refuted.sum()} instances a selection refutes a claimed bound; they get no optimum", stacklevel=2
-        )
-    known = runs[_PROBLEM].join(known.assign(bound=known["bound"].mask(refuted)), on=_PROBLEM)
+    known = runs[PROBLEM].join(known, on=PROBLEM)
 
     proven, maximin = known["bound"] >= known["best"], runs["objective"] == "maximin"
+    # A bound can pass the best value here only by the last digits of an older row's floating-point sum.
     best, bound = known["best"].abs(), np.minimum(known["bound"], known["best"].fillna(np.inf)).abs()
-    value = runs["value"].where(runs["status"].isin(["optimal", "feasible"]))
+    value = signed_values(runs).abs()
     low, high = (_quotient(value, other).where(~maximin, _quotient(other, value)) for other in (best, bound))
     return runs.assign(
         optimum=best.where(proven),
@@ -45,6 +39,7 @@ def add_ratios(runs: pd.DataFrame, baselines: pd.DataFrame) -> pd.DataFrame:
         ratio_high=high,
         best_value=best,
         best_bound=bound,
+        best_bound_basis=known["basis"],
         optimum_source=known["source"].where(proven),
     )
 

@@ -22,7 +22,7 @@ def main(arguments: list[str]) -> int:
         raise InputError(
             f"run must be the start of exactly one key in runs.csv; {given['run']!r} starts {len(matches)}"
         )
-    stored = {**store.records["instance"].get(matches[0]["task"], {}), **matches[0]}
+    stored = {**store.records["instance"].get(matches[0]["instance"], {}), **matches[0]}
     task = stored_task(store, matches[0])
     print(f"{task.runs[stored['key']].spec.label} on {task.generator.label}, seed {stored['seed']}")
     for changed in changes_since(task):

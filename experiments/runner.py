@@ -1,5 +1,6 @@
 """Carries out one task in this process, and measures each run."""
 
+import contextlib
 import inspect
 import json
 import math
@@ -10,6 +11,8 @@ from collections.abc import Callable, Iterator
 from functools import cache, partial
 from importlib import import_module
 from typing import Any
+
+import numpy as np
 
 from experiments.baseline import baseline
 from experiments.memory import peak_memory_mb, reset_peak_memory
@@ -52,18 +55,20 @@ class Runner:
             self._begin([])
             load_generator(task.generator.function)
             self._begin(list(task.runs))
-            self._instance, cautions = build_instance(task.generator, task.seed)
+            with _as_planned(task.generator):
+                self._instance, cautions = build_instance(task.generator, task.seed)
         except Exception as error:
             yield from (task.record(run, **_failure(error)) for run in task.runs.values())
             return
-        yield _describe(task, self._instance, cautions)
+        description = describe(task.key, self._instance, cautions)
+        yield description
         for run in sorted(task.runs.values(), key=lambda run: run.kind == "baseline"):
             try:
                 facts = self._attempt(run)
             except Exception as error:
                 facts = _failure(error)
             del self._left[run.key]
-            yield task.record(run, **facts)
+            yield task.record(run, instance=description["instance"], **facts)
 
     def _attempt(self, run: Run) -> Record:
         options = dict(run.spec.parameters)
@@ -78,10 +83,12 @@ class Runner:
                     "lower_bound": known,
                     "upper_bound": known,
                     "source": "construction",
+                    "bound_basis": "construction",
                 }
             attempt = partial(baseline, self._instance, relaxation=lambda: self._relaxation(_DEFAULT_LP)[0], **options)
         else:
             _load(run.spec.function)
+            algorithms.prepare(algorithms.load(run.spec.function), self._instance)
             if (settings := _lp_settings(run)) is not None:
                 import_module(f"fkss.lp.{chosen_method(self._instance, settings[0])}")
                 self._begin([key for key, other in self._left.items() if _lp_settings(other) == settings])
@@ -90,10 +97,11 @@ class Runner:
             attempt = partial(solve, self._instance, run.spec.function, run.algorithm_seed, **options)
 
         self._begin([run.key])
-        reset_peak_memory()
-        cpu_started = time.process_time()
-        result = attempt()
-        usage = {"cpu_time": time.process_time() - cpu_started + lp_cpu_time, "peak_memory_mb": peak_memory_mb()}
+        with _as_planned(run.spec):
+            reset_peak_memory()
+            cpu_started = time.process_time()
+            result = attempt()
+            usage = {"cpu_time": time.process_time() - cpu_started + lp_cpu_time, "peak_memory_mb": peak_memory_mb()}
         if result.interrupted:
             raise RuntimeError("the run was interrupted, so its result is not that of a finished run")
         return _facts(result) | usage | ({"source": result.algo} if run.kind == "baseline" else {})
@@ -104,6 +112,23 @@ class Runner:
             started = time.process_time()
             self._relaxations[settings] = relax(self._instance, *settings), time.process_time() - started
         return self._relaxations[settings]
+
+
+class _Stale(Exception):
+    """The code or data at hand is not what the run's key stands for."""
+
+
+@contextlib.contextmanager
+def _as_planned(spec: Spec) -> Iterator[None]:
+    """Looks before, to waste no time, and after, since a function may import or read more as it goes."""
+
+    def check() -> None:
+        if edited := spec.edited_since_planned():
+            raise _Stale(f"{', '.join(edited)} changed after this run was planned")
+
+    check()
+    yield
+    check()
 
 
 @cache
@@ -121,9 +146,18 @@ def _lp_settings(run: Run) -> tuple[str, float] | None:
     return (parameters["lp_method"], parameters["lp_tolerance"]) if "lp_method" in parameters else None
 
 
-def _describe(task: Task, instance: Instance, cautions: list[str]) -> Record:
+def describe(task_key: str, instance: Instance, cautions: list[str]) -> Record:
+    """The instance's record. Its numbers decide which solvers' words count on it."""
     shape = {name: getattr(instance, name) for name in ("n_elements", "n_sets", "n_incidences", "max_degree", "k")}
-    return {"kind": "instance", "key": task.key, "instance": fingerprint(instance), **shape, "cautions": cautions}
+    amounts = np.concatenate([instance._units.weights, instance._units.base_loads])
+    orders = np.log10(amounts[amounts > 0])
+    numbers = {
+        "load_units": instance._load_units,
+        "unit": instance._units.to_user(1.0),
+        "orders_of_magnitude": float(np.ptp(orders)) if len(orders) else 0.0,
+    }
+    identity = {"kind": "instance", "key": task_key, "instance": fingerprint(instance)}
+    return identity | shape | numbers | {"cautions": cautions}
 
 
 def _facts(result: Result) -> Record:
@@ -131,6 +165,8 @@ def _facts(result: Result) -> Record:
     return {
         **{name: getattr(result, name) for name in ("status", "size", "value", "lower_bound", "runtime", "lp_runtime")},
         "upper_bound": result.upper_bound if math.isfinite(result.upper_bound) else None,
+        "bound_basis": result.bound_basis,
+        **({"claimed_bound": result.claimed_bound, "claimed_by": result.claimed_by} if result.claimed_by else {}),
         # A user's algorithm may report numpy numbers, or anything else.
         "details": json.loads(json.dumps(dict(result.details), default=_plain)),
         "trace": [list(point) for point in result.trace[::-stride][::-1]],
@@ -143,6 +179,8 @@ def _plain(value: Any) -> Any:
 
 
 def _failure(error: Exception) -> Record:
+    if isinstance(error, _Stale):
+        return {"status": "stale", "error": str(error)}
     if isinstance(error, InputError):
         return {"status": "not_applicable" if isinstance(error, NotApplicable) else "invalid", "error": str(error)}
     status = "out_of_memory" if isinstance(error, MemoryError) else "error"

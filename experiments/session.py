@@ -1,17 +1,17 @@
 """Carries out a plan: skips what is done, runs the rest, and exports runs.csv."""
 
 import contextlib
+import math
+import warnings
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import psutil
-
 from experiments.config import Composer, Config
 from experiments.executors.local import run_locally
 from experiments.executors.slurm import run_on_slurm
-from experiments.executors.supervision import Limits
+from experiments.executors.supervision import MEMORY_SHARE, Limits
 from experiments.frame import export, to_frame
 from experiments.grid import Plan, limits_of_study, plan_of_study
 from experiments.progress import Progress
@@ -20,9 +20,8 @@ from experiments.store import Store, Writer
 from experiments.tasks import Record, Task
 from fkss import InputError, checks
 from fkss.commands.common import print_table
-from fkss.cores import usable_cores
+from fkss.cores import usable_cores, usable_memory_mb
 
-_MEMORY_SHARE = 0.9
 _MOST_EXPORTS = 2
 # A run with at least this time limit is worth building its instance again, to use an idle core.
 _LONG_SECONDS = 5.0
@@ -74,6 +73,7 @@ class Session:
         try:
             if self.tasks or not versions.items() <= self.store.current_versions().items():
                 self._execute(versions, stop_on_bad_input)
+                self._catch_up_with_changed_instances(versions, stop_on_bad_input)
         except KeyboardInterrupt:
             self._export()
             raise
@@ -97,7 +97,6 @@ class Session:
         n_workers, limits = self._resources(on_slurm)
         session = session_record(self._config, versions)
         with contextlib.closing(Writer(self.out, session)) as writer, Progress(self.tasks) as progress:
-            self.failures = progress.failures
 
             def notify(record: Record) -> None:
                 if stop_on_bad_input and record.get("status") == "invalid":
@@ -108,6 +107,26 @@ class Session:
                 run_on_slurm(self.tasks, settings, limits, self.store, session, writer, notify)
             else:
                 run_locally(_spread(self.tasks, n_workers), n_workers, limits, writer, notify)
+        self.failures += progress.failures
+
+    def _catch_up_with_changed_instances(self, versions: dict[str, str], stop_on_bad_input: bool) -> None:
+        """A generator that reads data which no parameter names may have just given another instance than before."""
+        if tasks := self._runs_on_older_data():
+            names = ", ".join(sorted({task.generator.label for task in tasks}))
+            warnings.warn(f"{names} now gives other instances than before, so their runs are made again", stacklevel=3)
+            self.tasks = tasks
+            self._execute(versions, stop_on_bad_input)
+            # One that differs every time can be compared only within one build.
+            self.tasks = [self.plan.tasks[task.key] for task in self._runs_on_older_data()]
+            if self.tasks:
+                self._execute(versions, stop_on_bad_input)
+
+    def _runs_on_older_data(self) -> list[Task]:
+        self.store.refresh()
+        records = (record for kind in ("run", "baseline") for record in self.store.records[kind].values())
+        older = {record["key"] for record in records if self.store.is_on_older_data(record)}
+        tasks = (task for task in self.plan.tasks.values() if not older.isdisjoint(task.runs))
+        return [task.without(task.runs.keys() - older) for task in tasks]
 
     def _resources(self, on_slurm: bool) -> tuple[int, Limits]:
         """Each worker gets as many cores as the widest run has threads."""
@@ -115,15 +134,15 @@ class Session:
         widths = (run.spec.parameters.get("workers", 1) for task in self.tasks for run in task.runs.values())
         threads = max([self._config["threads"], *widths])
         if on_slurm:
-            n_workers, memory_mb = 1, 1024 * checks.positive("executor.memory_gb", settings["memory_gb"])
+            n_workers, memory_mb = 1, math.inf  # only the array task knows what it is given
         else:
             chosen = settings["workers"]
             n_workers = (
                 max(usable_cores() // threads, 1) if chosen is None else checks.whole("executor.workers", chosen, 1)
             )
-            memory_mb = psutil.virtual_memory().total / 2**20 / max(min(n_workers, len(self.tasks)), 1)
+            memory_mb = usable_memory_mb() / max(min(n_workers, len(self.tasks)), 1)
         memory_mb = (
-            _MEMORY_SHARE * memory_mb
+            MEMORY_SHARE * memory_mb
             if limits["memory_mb"] is None
             else checks.positive("limits.memory_mb", limits["memory_mb"])
         )

@@ -3,19 +3,23 @@
 import hashlib
 import inspect
 import json
-from collections.abc import Callable
-from dataclasses import dataclass
+import os
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from experiments.code_version import code_version
+from experiments.code_version import Code, loaded_otherwise, reachable_code
 from fkss import InputError, algorithms, checks
 
 # Filled in by the runner or by `fkss.solve`, never by a config.
 _SUPPLIED = ("seed", "relaxation", "progress", "start", "certificate")
 _SOLVE_DEFAULTS = {"lp_method": "auto", "lp_tolerance": 0.01}
+_FOLDER_KEY = re.compile(r"(^|_)(path|folder|dir|directory)$")
+_OUTPUT_KEY = re.compile(r"(^|_)(out|output|log|cache|save|tmp|temp|scratch)(_|$|dir|file)")
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,20 @@ class Spec:
     versions: dict[str, str]
     """A hash for the function's code and for each file that it reads."""
     seedless: bool = False
+    sources: dict[str, str] = field(default_factory=dict, compare=False)
+    """A hash for each module behind the function. It travels with a task, and is not stored."""
+
+    def stored_fields(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "sources"}
+
+    def edited_since_planned(self) -> list[str]:
+        """The loaded modules and the input files that are not those which `key` stands for."""
+        if not self.sources:  # a stored spec, which a replay runs with the code as it now is
+            return []
+        inputs = (value for key, value in self.parameters.items() if not _OUTPUT_KEY.search(key))
+        files = [name for name in inputs if isinstance(name, str) and name in self.versions and Path(name).is_file()]
+        changed = [name for name in files if file_version(Path(name)) != self.versions[name]]
+        return loaded_otherwise(self.sources) + changed
 
 
 def _digest(*content: Any) -> str:
@@ -43,7 +61,8 @@ def generator_spec(entry: dict[str, Any]) -> Spec:
     defaults = _defaults(name, list(signature.values()), given)
     parameters = defaults | given
     seedless = "seed" not in signature or getattr(function, "is_seedless", lambda _: False)(parameters)
-    return _spec(name, target, parameters, defaults, code_version(*_modules(target, function)), seedless)
+    code = reachable_code(*_modules(target, function))
+    return _spec(name, target, parameters, defaults, code, seedless, reads_folders=True)
 
 
 def algorithm_spec(entry: dict[str, Any], time_limit: float | None, threads: int) -> Spec:
@@ -62,7 +81,7 @@ def algorithm_spec(entry: dict[str, Any], time_limit: float | None, threads: int
         parameters["time_limit"] = None
     checks.choice("objective", parameters["objective"], ("minimax", "maximin"))
     checks.whole("workers", parameters.get("workers", 1), 1)
-    return _spec(name, target, parameters, defaults, code_version(*_modules(target, function), "fkss.solving"))
+    return _spec(name, target, parameters, defaults, reachable_code(*_modules(target, function), "fkss.solving"))
 
 
 def baseline_spec(settings: dict[str, Any], threads: int, objective: str) -> Spec:
@@ -75,7 +94,7 @@ def baseline_spec(settings: dict[str, Any], threads: int, objective: str) -> Spe
         "experiments.baseline:baseline",
         budget | {"objective": objective},
         {},
-        code_version("experiments.baseline"),
+        reachable_code("experiments.baseline"),
     )
 
 
@@ -120,19 +139,29 @@ def _defaults(
 
 
 def _spec(
-    name: str, target: str, parameters: dict[str, Any], defaults: dict[str, Any], code: str, seedless: bool = False
+    name: str,
+    target: str,
+    parameters: dict[str, Any],
+    defaults: dict[str, Any],
+    code: Code,
+    seedless: bool = False,
+    reads_folders: bool = False,
 ) -> Spec:
     """A file counts by its bytes and not by its place, so that moving it reruns nothing."""
     changed = {key: value for key, value in parameters.items() if key not in defaults or value != defaults[key]}
     shown = ", ".join(key if value is True else f"{key}={value}" for key, value in changed.items())
     parameters = {key: value for key, value in parameters.items() if value is not None or defaults.get(key) is not None}
-    content, versions = dict(parameters), {target: code}
+    content, versions = dict(parameters), {target: code.version}
     for key, value in parameters.items():
         if isinstance(value, str) and (path := _file_named(key, value)):
             parameters[key] = str(path)
             content[key] = versions[str(path)] = file_version(path)
+        elif isinstance(value, str) and reads_folders and _names_a_folder_of_data(key, value):
+            folder = Path(value).resolve()
+            content[key] = versions[str(folder)] = file_version(folder)
     label = f"{name}({shown})" if shown else name
-    return Spec(_digest(name, target, content, code), name, label, target, parameters, versions, seedless)
+    key = _digest(name, target, content, code.version)
+    return Spec(key, name, label, target, parameters, versions, seedless, code.sources)
 
 
 def _file_named(key: str, value: str) -> Path | None:
@@ -147,7 +176,33 @@ def _file_named(key: str, value: str) -> Path | None:
     return None
 
 
-@cache
+def _names_a_folder_of_data(key: str, value: str) -> bool:
+    """The working folder holds too much else, and one that is written to would never be the same twice."""
+    if not _FOLDER_KEY.search(key) or _OUTPUT_KEY.search(key) or not os.path.isdir(value):
+        return False
+    return not Path.cwd().is_relative_to(Path(value).resolve())
+
+
 def file_version(path: Path) -> str:
+    """A hash of a file's bytes, or of the names and bytes of the files in a folder."""
+    status = path.stat()
+    return _version_at(path, status.st_mtime_ns, status.st_size)
+
+
+@cache
+def _version_at(path: Path, _modified: int, _size: int) -> str:
+    if path.is_dir():
+        return _digest([(str(file.relative_to(path)), file_version(file)) for file in _data_files(path)])[:12]
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()[:12]
+
+
+def _data_files(folder: Path) -> Iterator[Path]:
+    """Without hidden files, compiled Python and our own results."""
+    for entry in sorted(folder.iterdir()):
+        if entry.name.startswith(".") or entry.name == "__pycache__":
+            continue
+        if entry.is_file():
+            yield entry
+        elif entry.is_dir() and not entry.is_symlink() and not (entry / "store" / "format.json").exists():
+            yield from _data_files(entry)

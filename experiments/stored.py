@@ -1,8 +1,10 @@
 """Turns a stored record back into work that can be done again, or into a checked result."""
 
+import math
 import sys
 from pathlib import Path
 
+from experiments.older_rows import VALUE_ERROR, is_older
 from experiments.specs import algorithm_spec, file_version, generator_spec
 from experiments.store import Store
 from experiments.tasks import Record, Run, Task, unpack_selection
@@ -22,8 +24,17 @@ def stored_result(store: Store, record: Record, instance: Instance) -> Result:
     """The record's selection and bound, with the value, size and status worked out again. It has no times."""
     spec = store.spec(record["algo"])
     maximin = spec.parameters["objective"] == "maximin"
-    outcome = Outcome(unpack_selection(record["selection"]), record["upper_bound" if maximin else "lower_bound"])
+    selected, bound = unpack_selection(record["selection"]), record["upper_bound" if maximin else "lower_bound"]
+    value = instance._objective_value(selected, maximin)
+    if is_older(record) and bound is not None and math.isclose(bound, value, rel_tol=value_tolerance(record, instance)):
+        bound = value
+    outcome = Outcome(selected, bound, bound_basis=record.get("bound_basis", spec.label))
     return checked_result(instance, outcome, algo=spec.label, maximin=maximin, runtime=0.0, lp_runtime=0.0)
+
+
+def value_tolerance(record: Record, instance: Instance) -> float:
+    """By what share the stored value may differ from the one that is worked out now."""
+    return VALUE_ERROR if is_older(record) and not instance._units.integral else 0.0
 
 
 def changes_since(task: Task) -> list[str]:
@@ -31,7 +42,7 @@ def changes_since(task: Task) -> list[str]:
     changed = []
     for spec in (task.generator, *(run.spec for run in task.runs.values() if run.kind == "run")):
         files = spec.versions.keys() - {spec.function}
-        gone = [name for name in files if not Path(name).is_file()]
+        gone = [name for name in files if not Path(name).exists()]
         changed += gone + [name for name in files - set(gone) if file_version(Path(name)) != spec.versions[name]]
         entry = {"name": spec.name, "function": spec.function, **spec.parameters}
         if not gone:

@@ -1,5 +1,6 @@
 """Runs tasks in worker processes on this machine."""
 
+import math
 import time
 from collections import deque
 from collections.abc import Callable, Iterable
@@ -13,9 +14,19 @@ _CHECK_SECONDS = 0.02
 
 
 def run_locally(
-    tasks: Iterable[Task], n_workers: int, limits: Limits, writer: Writer, notify: Callable[[Record], None]
-) -> None:
-    """Shows each record to `notify`, then stores it. No worker outlives this call."""
+    tasks: Iterable[Task],
+    n_workers: int,
+    limits: Limits,
+    writer: Writer,
+    notify: Callable[[Record], None],
+    seconds: float = math.inf,
+) -> bool:
+    """Shows each record to `notify`, then stores it. No worker outlives this call.
+
+    Returns False if it stopped after `seconds`. The runs under way then get no record, unless they had all that
+    time to themselves: another try would end the same way.
+    """
+    deadline, any_run_ended = time.monotonic() + seconds, False
     queue, workers = deque(tasks), list[Worker]()
     assigned: dict[Worker, Task] = {}
     checked = time.monotonic()
@@ -31,10 +42,15 @@ def run_locally(
             due = time.monotonic() - checked >= _CHECK_SECONDS
             checked = time.monotonic() if due else checked
 
+            out_of_time = time.monotonic() > deadline
             for worker in workers:
-                for record in worker.poll():
-                    _keep(record, assigned[worker], writer, notify)
-                for record in worker.enforce_limits() if due and worker.alive else ():
+                records = list(worker.poll())
+                if due and worker.alive:
+                    records += worker.enforce_limits()
+                any_run_ended |= any(record["kind"] != "instance" for record in records)
+                if out_of_time and not any_run_ended and worker.task:
+                    records += worker.fail("timeout", "it needs more than a whole task's time; raise executor.minutes")
+                for record in records:
                     _keep(record, assigned[worker], writer, notify)
                 if not worker.alive and worker.task and worker.task.runs:
                     queue.appendleft(worker.task)
@@ -43,6 +59,9 @@ def run_locally(
                     worker.stop()
             workers = [worker for worker in workers if worker.alive]
             writer.sync()
+            if out_of_time:
+                return False
+        return True
     finally:
         for worker in workers:
             worker.stop()

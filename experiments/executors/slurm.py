@@ -1,30 +1,31 @@
-"""Runs tasks as a Slurm job array, through submitit. Each array task writes its own log to the store."""
+"""Runs tasks as Slurm job arrays, and follows them through the store."""
 
-import contextlib
 import math
-import os
-import shutil
-import signal
-import subprocess
 import sys
 import time
+import uuid
 from collections.abc import Callable
 from typing import Any
 
-from experiments.executors.local import run_locally
+from experiments.executors.array_task import ArrayTask
+from experiments.executors.packing import pack
+from experiments.executors.slurm_commands import Job, sbatch_options, seconds_in, submit
 from experiments.executors.supervision import Limits
-from experiments.provenance import machine
 from experiments.store import Store, Writer
 from experiments.tasks import Record, Task
 from fkss import InputError, checks
 
 # Slurm's default MaxArraySize allows one more.
 _MOST_ARRAY_TASKS = 1000
-# What a run without a time limit is assumed to take, and the share of a task's time that packing plans for.
-_ASSUMED_SECONDS, _PLANNED_SHARE = 2.0, 0.5
-_POLL_SECONDS = 1.0
+# The share of a task's time that packing plans for.
+_PLANNED_SHARE = 0.5
+_READ_SECONDS = 1.0
+# Each call of squeue burdens the whole cluster. It is asked only after a silence, and ever less often.
+_FIRST_SILENCE_SECONDS, _LONGEST_SILENCE_SECONDS = 10.0, 120.0
 # A shared file system may show a finished task's last lines late.
-_SETTLING_POLLS = 5
+_SETTLING_SECONDS = 5.0
+# Once the job has ended, a store that stays unreadable for this long is an error.
+_PATIENCE_SECONDS = 300.0
 
 
 def run_on_slurm(
@@ -36,93 +37,94 @@ def run_on_slurm(
     writer: Writer,
     notify: Callable[[Record], None],
 ) -> None:
-    """Waits for the array. A run that has no record when the array has left the queue is recorded as lost."""
-    minutes = checks.whole("executor.minutes", settings["minutes"], 1)
-    packs = pack(
-        tasks, checks.whole("executor.runs_per_task", settings["runs_per_task"], 1), 60 * minutes * _PLANNED_SHARE
-    )
-    job = _submit(packs, settings, limits, store, session)
-    print(f"Submitted Slurm job {job}: {len(packs)} array tasks, with logs in {store.out / 'slurm'}", flush=True)
-    waiting = {key: task for task in tasks for key in task.runs}
-    settling = _SETTLING_POLLS
-    try:
-        while waiting and settling:
-            time.sleep(_POLL_SECONDS)
-            settling = _SETTLING_POLLS if _is_queued(job) else settling - 1
-            for record in store.refresh():
-                if record["kind"] == "instance" or waiting.pop(record["key"], None):
-                    notify(record)
-    except BaseException:
-        subprocess.run(["scancel", job], check=False)
-        raise
-    for key, task in waiting.items():
-        error = f"Slurm job {job} ended before this run did: it was cancelled, pre-empted or out of time"
-        record = task.record(task.runs[key], "lost", error=error)
+    """Submits one array after another, until every run has a record. Usually the first is enough."""
+    at_once = checks.whole("executor.parallel_tasks", settings["parallel_tasks"], 1)
+    runs_per_task = checks.whole("executor.runs_per_task", settings["runs_per_task"], 1)
+    out, logs = store.out.resolve(), store.out.resolve() / "slurm"
+    while tasks:
+        name = f"fkss-{uuid.uuid4().hex[:8]}"
+        options = sbatch_options(settings, limits.threads, name)
+        seconds = seconds_in(options["time"])
+        most_runs = max(runs_per_task, math.ceil(2 * sum(len(task.runs) for task in tasks) / _MOST_ARRAY_TASKS))
+        packs = pack(tasks, most_runs, _PLANNED_SHARE * seconds)
+        array = [
+            ArrayTask(each, limits, seconds, out, session, logs / f"{name}-{index}.out-of-time")
+            for index, each in enumerate(packs[:_MOST_ARRAY_TASKS])
+        ]
+        job = submit(array, options, at_once, logs)
+        print(f"Submitted Slurm job {job.id}: {len(array)} array tasks, with logs in {store.out / 'slurm'}", flush=True)
+        watch = Watch(job, array, store, notify)
+        try:
+            watch.wait()
+        except (KeyboardInterrupt, InputError):  # only the user's own wish or mistake ends the job
+            job.cancel()
+            raise
+        for task in watch.unfinished(ran_out_of_time=False):
+            _record_as_lost(task, job, writer, notify)
+        tasks = watch.unfinished(ran_out_of_time=True) + [task for each in packs[_MOST_ARRAY_TASKS:] for task in each]
+
+
+class Watch:
+    """Follows one array, by the records that appear in the store."""
+
+    def __init__(self, job: Job, array: list[ArrayTask], store: Store, notify: Callable[[Record], None]) -> None:
+        self._job, self._array, self._store, self._notify = job, array, store, notify
+        self._place_of = {key: place for place, each in enumerate(array) for task in each.tasks for key in task.runs}
+        """For each run without a record, its array task."""
+        self._out_of_time: set[int] = set()
+        self._read_error: OSError | None = None
+
+    def wait(self) -> None:
+        """Until every array task is accounted for, or the job has left the queue."""
+        silence, heard = _FIRST_SILENCE_SECONDS, time.monotonic()
+        while any(place not in self._out_of_time for place in self._place_of.values()):
+            time.sleep(_READ_SECONDS)
+            if self._read():
+                heard = time.monotonic()
+            elif time.monotonic() - heard >= silence:
+                if not self._job.is_queued():
+                    self._read_the_rest()
+                    return
+                silence, heard = min(2 * silence, _LONGEST_SILENCE_SECONDS), time.monotonic()
+
+    def unfinished(self, ran_out_of_time: bool) -> list[Task]:
+        """The runs without a record, of the array tasks that ended in that way or of the others."""
+        chosen = [each for place, each in enumerate(self._array) if (place in self._out_of_time) == ran_out_of_time]
+        tasks = [task.without(task.runs.keys() - self._place_of.keys()) for each in chosen for task in each.tasks]
+        return [task for task in tasks if task.runs]
+
+    def _read_the_rest(self) -> None:
+        time.sleep(_SETTLING_SECONDS)
+        give_up = time.monotonic() + _PATIENCE_SECONDS
+        self._read()
+        while self._read_error:
+            if time.monotonic() > give_up:
+                raise self._read_error
+            time.sleep(_READ_SECONDS)
+            self._read()
+
+    def _read(self) -> bool:
+        """Returns whether there was news. A shared file system may fail for a while, which changes nothing."""
+        try:
+            # The markers first, since a task writes its last record before its marker.
+            markers = set(self._array[0].out_of_time.parent.glob("*.out-of-time"))
+            records = self._store.refresh()
+        except OSError as error:
+            if not self._read_error:
+                print(f"note: cannot read the store for now, while the job goes on: {error}", file=sys.stderr)
+            self._read_error = error
+            return False
+        self._read_error = None
+        self._out_of_time |= {place for place, each in enumerate(self._array) if each.out_of_time in markers}
+        for record in records:
+            if record["kind"] == "instance" or self._place_of.pop(record["key"], None) is not None:
+                self._notify(record)
+        return bool(records)
+
+
+def _record_as_lost(task: Task, job: Job, writer: Writer, notify: Callable[[Record], None]) -> None:
+    error = f"Slurm job {job.id} ended before this run did: it was cancelled, pre-empted or killed"
+    for run in task.runs.values():
+        record = task.record(run, "lost", error=error)
         notify(record)
-        writer.write(record, [task.generator, task.runs[key].spec])
-
-
-def pack(tasks: list[Task], most_runs: int, most_seconds: float) -> list[list[Task]]:
-    """Fills array tasks in order. The runs on one instance stay together."""
-    packs: list[list[Task]] = []
-    runs, seconds = math.inf, 0.0
-    for task in tasks:
-        needed = sum(run.spec.parameters.get("time_limit") or _ASSUMED_SECONDS for run in task.runs.values())
-        if runs + len(task.runs) > most_runs or seconds + needed > most_seconds:
-            packs.append([])
-            runs, seconds = 0, 0.0
-        packs[-1].append(task)
-        runs, seconds = runs + len(task.runs), seconds + needed
-    joined = math.ceil(len(packs) / _MOST_ARRAY_TASKS)
-    return [[task for each in packs[first : first + joined] for task in each] for first in range(0, len(packs), joined)]
-
-
-def _submit(packs: list[list[Task]], settings: dict[str, Any], limits: Limits, store: Store, session: Record) -> str:
-    try:
-        import submitit
-    except ImportError:
-        raise InputError("executor=slurm needs submitit: install fkss with its slurm extra") from None
-    if not shutil.which("sbatch"):
-        raise InputError("executor=slurm needs sbatch, which is not on the PATH; use executor=local")
-    executor = submitit.SlurmExecutor(store.out.resolve() / "slurm")
-    parameters = {
-        "job_name": "fkss",
-        "partition": settings["partition"],
-        "time": settings["minutes"],
-        "mem": f"{round(1024 * settings['memory_gb'])}M",
-        "cpus_per_task": limits.threads,
-        "array_parallelism": checks.whole("executor.parallel_tasks", settings["parallel_tasks"], 1),
-        "signal_delay_s": 5,
-        "additional_parameters": dict(settings["sbatch"]),
-    }
-    executor.update_parameters(**{name: value for name, value in parameters.items() if value is not None})
-    out = str(store.out.resolve())
-    try:
-        with executor.batch():
-            jobs = [executor.submit(_run_pack, tasks, limits, out, session) for tasks in packs]
-    except submitit.core.utils.FailedJobError as error:
-        raise InputError(f"Slurm refused the job: {str(error).strip()}") from None
-    return str(jobs[0].job_id).partition("_")[0]
-
-
-def _run_pack(tasks: list[Task], limits: Limits, out: str, session: Record) -> None:
-    # submitit ignores SIGTERM and would requeue at the time limit. Ending at once leaves both to a resume.
-    for signal_number in (signal.SIGTERM, signal.SIGUSR2):
-        signal.signal(signal_number, lambda *_: sys.exit(1))
-    sys.path += session["import_path"]
-    if os.environ.get("SLURM_RESTART_COUNT"):
-        finished = Store(out).finished()
-        tasks = [left for task in tasks if (left := task.without(finished)).runs]
-    with contextlib.closing(Writer(out, session | machine())) as writer:
-        run_locally(tasks, 1, limits, writer, lambda _: None)
-
-
-def _is_queued(job: str) -> bool:
-    """Asks squeue, since sacct is missing on clusters without accounting. No answer is not an ending."""
-    try:
-        listing = subprocess.run(
-            ["squeue", "--noheader", "--format=%i", f"--jobs={job}"], capture_output=True, text=True, timeout=60
-        )
-    except subprocess.TimeoutExpired:
-        return True
-    return bool(listing.stdout.strip()) if listing.returncode == 0 else "Invalid job id" not in listing.stderr
+        writer.write(record, [task.generator, run.spec])

@@ -17,12 +17,24 @@ import psutil
 
 from experiments.tasks import ANSWERED, Record, Run, Task
 
+# By default the runs may use this share of the memory that there is.
+MEMORY_SHARE = 0.9
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 # Loading code is no part of any run, but must not hang a sweep either. It includes compiling the kernels.
 _LOADING_SECONDS = 600.0
 _DEFAULT_SECONDS = 600.0
 _CHILD_SCAN_SECONDS = 0.25
 _LAST_WORDS_BYTES = 6_000
+_OF_AN_ANSWER = {
+    "value",
+    "size",
+    "selection",
+    "lower_bound",
+    "upper_bound",
+    "bound_basis",
+    "claimed_bound",
+    "claimed_by",
+}
 
 
 class Limits(NamedTuple):
@@ -81,28 +93,29 @@ class Worker:
                     self.task = None if kind == "idle" else self.task
                     self._stage, self._began = content or [], time.monotonic()
         except (EOFError, OSError):
-            yield from self._fail(*self._cause_of_death())
+            yield from self.fail(*self._cause_of_death())
 
     def enforce_limits(self) -> Iterator[Record]:
         if self.task is None or self.connection.poll():
             return
         limit = self._limits.seconds_for(self.task.runs[self._stage[0]]) if self._stage else _LOADING_SECONDS
         if self._process.poll() is not None:
-            yield from self._fail(*self._cause_of_death())
+            yield from self.fail(*self._cause_of_death())
         elif time.monotonic() - self._began > limit:
-            yield from self._fail("timeout", f"stopped at the limit of {limit:g} s")
+            yield from self.fail("timeout", f"stopped at the limit of {limit:g} s")
         elif (used := self.memory_mb()) > self._limits.memory_mb:
-            yield from self._fail("out_of_memory", self._over_memory(used))
+            yield from self.fail("out_of_memory", self._over_memory(used))
 
     def memory_mb(self) -> float:
         with contextlib.suppress(psutil.Error):
             if time.monotonic() - self._scanned > _CHILD_SCAN_SECONDS:
                 self._children, self._scanned = self._watched.children(recursive=True), time.monotonic()
-        total = 0
-        for process in (self._watched, *self._children):
-            with contextlib.suppress(psutil.Error):
-                total += process.memory_info().rss
-        return total / 2**20
+        resident = _megabytes(self._watched)
+        total = resident + sum(map(_megabytes, self._children))
+        if total == resident or total <= self._limits.memory_mb:
+            return total
+        # Forked children share pages, which that sum counts once for each. Sorting them out is far slower.
+        return max(resident, sum(_megabytes(process, shared_out=True) for process in (self._watched, *self._children)))
 
     def stop(self) -> None:
         if self.alive:
@@ -120,10 +133,7 @@ class Worker:
     def _within_memory(self, record: Record) -> Record:
         """A peak between two looks from outside counts too."""
         if record.get("status") in ANSWERED and record.get("peak_memory_mb", 0) > self._limits.memory_mb:
-            kept = {
-                name: record[name]
-                for name in record.keys() - {"value", "size", "lower_bound", "upper_bound", "selection"}
-            }
+            kept = {name: record[name] for name in record.keys() - _OF_AN_ANSWER}
             return kept | {"status": "out_of_memory", "error": self._over_memory(record["peak_memory_mb"])}
         return record
 
@@ -139,7 +149,7 @@ class Worker:
             f"killed by signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exited with code {code}",
         )
 
-    def _fail(self, status: str, error: str) -> list[Record]:
+    def fail(self, status: str, error: str) -> list[Record]:
         """Ends the worker. The task keeps the runs that have not been tried."""
         assert self.task is not None
         runtime = time.monotonic() - self._began
@@ -151,3 +161,14 @@ class Worker:
         self.stop()
         runs = [self.task.runs.pop(key) for key in self._stage or list(self.task.runs)[:1]]
         return [self.task.record(run, status, error=error, traceback=stack, runtime=runtime) for run in runs]
+
+
+def _megabytes(process: psutil.Process, shared_out: bool = False) -> float:
+    """Resident memory. With `shared_out`, a page that several processes share is divided among them."""
+    try:
+        if not shared_out:
+            return float(process.memory_info().rss / 2**20)
+        memory = process.memory_full_info()
+        return float(getattr(memory, "pss", memory.uss) / 2**20)
+    except psutil.Error:
+        return 0.0

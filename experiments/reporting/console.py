@@ -7,6 +7,7 @@ import pandas as pd
 
 from experiments.reporting.statistics import summary
 from experiments.tasks import ANSWERED
+from fkss import trust
 from fkss.commands.common import print_table, shown
 
 
@@ -18,7 +19,7 @@ def print_runs(runs: pd.DataFrame) -> None:
         row = [run["variant"], run["gen"], run["seed"], run["status"]]
         if run["status"] in ANSWERED:
             low, high = sorted([run["best_bound"], run["best_value"]])
-            optimum = _exact_or_range(run["optimum"], low, high, ".10g")
+            optimum = _exact_or_range(run["optimum"], low, high, ".16g")
             ratio = _exact_or_range(run["ratio"], run["ratio_low"], run["ratio_high"], ".3f")
             time = f"{run['runtime']:.3f} s" + (f" ({run['lp_runtime']:.3f})" if run["lp_runtime"] else "")
             row += [run["value"], f"{run['size']}/{run['k']}", run["lower_bound"], optimum, ratio, time]
@@ -27,7 +28,8 @@ def print_runs(runs: pd.DataFrame) -> None:
     if len(runs) == 1 and runs["status"].iloc[0] == "not_applicable":
         print(shown(runs["error"].iloc[0]))
     if len(runs) == 1 and pd.notna(runs["optimum_source"].iloc[0]):
-        print(f"The optimum is proven by: {runs['optimum_source'].iloc[0]}")
+        basis = shown(trust.explained(runs["best_bound_basis"].iloc[0]))
+        print(f"The optimum is proven by: {runs['optimum_source'].iloc[0]}. The proof {basis}.")
 
 
 def print_summary(runs: pd.DataFrame) -> None:

@@ -16,6 +16,8 @@ from experiments.reporting.style import theme
 from experiments.reporting.swept import sweeps
 from experiments.store import Store
 from experiments.tasks import FAILED
+from fkss import trust
+from fkss.errors import RefutedBoundWarning
 from fkss.io.writing import write_whole
 from fkss.plots import save
 
@@ -27,16 +29,20 @@ def write_report(out: Path) -> Path:
     with warnings.catch_warnings(record=True) as cautions:
         warnings.simplefilter("always", UserWarning)
         runs = to_frame(store, selections=True)
+    for caution in cautions:
+        if caution.category is RefutedBoundWarning:
+            warnings.warn(caution.message, stacklevel=2)
     files = _Files(out)
     sessions = sorted(store.records["session"].values(), key=lambda session: session["started"])
     with theme():
         content = {
             "title": out.resolve().name,
-            "cautions": [str(caution.message) for caution in cautions if caution.category is UserWarning],
+            "cautions": [str(caution.message) for caution in cautions if issubclass(caution.category, UserWarning)],
             "statuses": runs["status"].value_counts().to_dict(),
             "n_runs": len(runs),
             "n_instances": runs["instance"].nunique(),
             "n_proven": runs.dropna(subset="optimum")["instance"].nunique(),
+            "proofs": _proofs_by_basis(runs),
             "n_infinite": int((runs["ratio_high"] == float("inf")).sum()),
             "n_failed_baselines": sum(record["status"] in FAILED for record in store.records["baseline"].values()),
             "summary": files.table("summary", statistics.summary(runs)),
@@ -49,6 +55,11 @@ def write_report(out: Path) -> Path:
     write_whole(out / "report.html", templates.get_template("report.html.j2").render(content).encode())
     files.remove_outdated()
     return out / "report.html"
+
+
+def _proofs_by_basis(runs: pd.DataFrame) -> dict[str, int]:
+    proven = runs.dropna(subset="optimum").groupby("best_bound_basis")["instance"].nunique()
+    return {trust.explained(basis): count for basis, count in proven.items()}
 
 
 def _figures(runs: pd.DataFrame, files: "_Files") -> dict[str, list[dict[str, str]]]:

@@ -29,6 +29,8 @@ DEFAULTS |= {
     "runtime": 1.0,
     "run": "r",
     "error": None,
+    "bound_basis": "checked",
+    "value_error": 0.0,
 }
 
 
@@ -57,11 +59,6 @@ def rated(runs, baselines=()):
 def test_a_ratio_is_exact_only_against_a_proven_optimum(run, baseline, expected):
     row = rated([run], [baseline]).iloc[0]
     assert list(row[["optimum", "ratio", "ratio_low", "ratio_high"]]) == pytest.approx(expected, nan_ok=True)
-
-
-def test_a_refuted_bound_gives_no_optimum():
-    with pytest.warns(UserWarning, match="refutes"):
-        assert rated([{"value": 3}], [{"value": 4, "lower_bound": 4}])["optimum"].isna().all()
 
 
 def test_the_instance_is_the_unit_and_nothing_is_dropped_without_a_count():

@@ -1,7 +1,7 @@
 import pytest
 
 from experiments import load
-from experiments.executors.slurm import pack
+from experiments.executors.packing import pack
 from experiments.session import Session
 from fkss.algorithms import BUILT_IN
 from tests.helpers import ROOT

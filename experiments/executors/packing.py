@@ -1,0 +1,51 @@
+"""Shares runs out among the tasks of a Slurm array."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from experiments.tasks import Run, Task
+
+Pack = list[Task]
+
+# What a run without a time limit is assumed to take.
+_ASSUMED_SECONDS = 2.0
+# The limits that these algorithms set themselves, unless they are given a budget of work.
+_DEFAULT_SECONDS = {"auto": 10.0, "local_search": 10.0, "cpsat": 60.0, "milp": 60.0}
+_WORK_BUDGETS = ("iterations", "work_limit", "node_limit")
+
+
+def pack(tasks: list[Task], most_runs: int, most_seconds: float) -> list[Pack]:
+    """Fills packs in order. The runs on one instance stay together, unless that would take too long."""
+    packs: list[Pack] = []
+    runs, seconds = math.inf, 0.0
+    for task in (part for whole in tasks for part in _split(whole, most_seconds)):
+        needed = sum(map(expected_seconds, task.runs.values()))
+        if runs + len(task.runs) > most_runs or seconds + needed > most_seconds:
+            packs.append([])
+            runs, seconds = 0, 0.0
+        packs[-1].append(task)
+        runs += len(task.runs)
+        seconds += needed
+    return packs
+
+
+def expected_seconds(run: Run) -> float:
+    parameters = run.spec.parameters
+    if parameters.get("time_limit"):
+        return float(parameters["time_limit"])
+    if any(parameters.get(budget) is not None for budget in _WORK_BUDGETS):
+        return _ASSUMED_SECONDS
+    return _DEFAULT_SECONDS.get(run.spec.function, _ASSUMED_SECONDS)
+
+
+def _split(task: Task, most_seconds: float) -> Iterator[Task]:
+    runs: dict[str, Run] = {}
+    seconds = 0.0
+    for run in task.runs.values():
+        if runs and seconds + expected_seconds(run) > most_seconds:
+            yield replace(task, runs=runs)
+            runs, seconds = {}, 0.0
+        runs[run.key] = run
+        seconds += expected_seconds(run)
+    yield replace(task, runs=runs)
