@@ -99,7 +99,8 @@ def _source(record: Record, store: Store) -> str:
     """The algorithm that gave the bound, or the step of `auto`."""
     if record["kind"] == "baseline":
         return str(record["source"]).removeprefix("auto (").removesuffix(")")
-    return str(record.get("details", {}).get("bound_by") or store.spec(record["algo"]).function)
+    function = store.spec(record["algo"]).function
+    return str(record["details"]["bound_by"]) if function in ("auto", "local_search") else function
 
 
 def _less_rounding_error(bound: float, known: Record | None) -> float:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from fkss.result import Outcome, Result
     from fkss.solving import solve
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "InputError",
     "Instance",

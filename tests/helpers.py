@@ -3,6 +3,7 @@
 import itertools
 import subprocess
 import sys
+import threading
 import time
 from collections import Counter
 from fractions import Fraction
@@ -18,6 +19,25 @@ SAMPLES = ROOT / "docs" / "samples"
 FIXTURES = ROOT / "tests" / "fixtures"
 DATA = ROOT.parent / "shared" / "data"
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public instance files in ../shared/data are absent")
+FAULTS = ROOT.parent / "shared" / "faults"
+needs_faults = pytest.mark.skipif(not FAULTS.is_dir(), reason="the inputs in ../shared/faults are absent")
+
+
+def from_rows(rows, k, weights):
+    return Instance.from_matrix([list(map(int, row)) for row in rows.split()], k, weights)
+
+
+# On each, the solver calls a selection optimal that is not.
+FOOLS_CPSAT = from_rows(
+    "1101000 0001010 0100110 0010000 0000100 0101000 0010110 0000000 0011000 0000010 0000000",
+    5,
+    [6844878996, 7120516252, 7939733756, 1478228455, 5711673857, 8063496547, 8247626217],
+)
+FOOLS_HIGHS = from_rows(
+    "111000010000 101100100110 110001101101 100101100111 100111100011 101010001010 100110001101 101100000000",
+    3,
+    498990 + np.array([8, 0, 1, 2, 1, 9, 8, 7, 8, 4, 4, 9]),
+)
 
 WEIGHT_KINDS = ("equal", "integer", "decimal", "wide", "irrational")
 
@@ -103,3 +123,7 @@ def wait_until(condition, seconds=90):
     while not condition():
         assert time.monotonic() < deadline, "the awaited event never came"
         time.sleep(0.02)
+
+
+def no_solver_is_running():
+    return all(thread.name != "fkss" for thread in threading.enumerate())

@@ -3,12 +3,13 @@
 import csv
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from experiments.bench.measuring import table, verdict
-from fkss import Instance, Result, read, solve
+from fkss import Instance, RefutedBound, Result, read, solve, trust
 
 _PEER_SECONDS = 20.0
 # CP-SAT has stalled in presolve if its first solution takes longer than this.
@@ -85,9 +86,14 @@ def _compare(cases: Iterable[_Case]) -> str:
     import_module("fkss.search.proof")  # loading code is not timed, for us or for the peers
     rows, level, ahead, reached = [], [], [], []
     proofs = {"auto": 0, "cpsat": 0, "milp": 0}
+    on_its_word = 0
     for name, instance, best_known in cases:
         quick, longer, longest = (solve(instance, time_limit=seconds) for seconds in (1.0, 10.0, _PEER_SECONDS))
-        cpsat, milp = _best_cpsat(instance), solve(instance, "milp", time_limit=_PEER_SECONDS)
+        cpsat, milp = _best_cpsat(instance), _peer(instance, "milp")
+        results = (quick, longer, longest, cpsat, milp)
+        if (bounding := max(results, key=lambda r: r.lower_bound)).lower_bound > min(r.upper_bound for r in results):
+            raise RefutedBound(f"on {name}, another run refutes {bounding.algo}'s bound of {bounding.lower_bound!r}")
+        on_its_word += longest.status == "optimal" and longest.bound_basis != trust.CHECKED
         peers = min(cpsat.upper_bound, milp.upper_bound)
         level.append(quick.value <= peers)
         ahead.append(quick.value < peers)
@@ -108,18 +114,28 @@ def _compare(cases: Iterable[_Case]) -> str:
         f"- At 1 s, no worse than the better peer at 20 s on {sum(level)} of {len(rows)} cases, and better on "
         f"{sum(ahead)}: {verdict(all(level))}.\n"
         f"- At 10 s, at or below {against} on {sum(reached)} of {len(rows)}: {verdict(all(reached))}.\n"
-        f"- Proofs at 20 s: `auto` {proofs['auto']}, `cpsat` {proofs['cpsat']}, `milp` {proofs['milp']}: "
+        f"- Proofs at 20 s: `auto` {proofs['auto']}, of which {on_its_word} on CP-SAT's word; "
+        f"`cpsat` {proofs['cpsat']}; `milp` {proofs['milp']}: "
         f"{verdict(proofs['auto'] >= proofs['cpsat'])}."
     )
 
 
+def _peer(instance: Instance, algo: str, **options: Any) -> Result:
+    """The solver alone, and taken at its word. It pays for no confirmation, and loses no proof for want of one."""
+    result = solve(instance, algo, time_limit=_PEER_SECONDS, confirm=False, **options)
+    if result.claimed_bound is None or result.claimed_bound <= result.lower_bound:
+        return result
+    status = "optimal" if result.claimed_bound >= result.upper_bound else result.status
+    return replace(result, lower_bound=result.claimed_bound, status=status, bound_basis=str(result.claimed_by))
+
+
 def _best_cpsat(instance: Instance) -> Result:
     """The best of 8 workers, of 2 unless that proved the optimum, and of no presolve where presolve stalled."""
-    tried = [solve(instance, "cpsat", time_limit=_PEER_SECONDS, workers=8)]
+    tried = [_peer(instance, "cpsat", workers=8)]
     if not tried[0].trace or tried[0].trace[0].seconds > _STALLED_SECONDS:
-        tried.append(solve(instance, "cpsat", time_limit=_PEER_SECONDS, workers=8, presolve=False))
+        tried.append(_peer(instance, "cpsat", workers=8, presolve=False))
     if all(result.status != "optimal" for result in tried):
-        tried.append(solve(instance, "cpsat", time_limit=_PEER_SECONDS, workers=2, presolve=len(tried) == 1))
+        tried.append(_peer(instance, "cpsat", workers=2, presolve=len(tried) == 1))
     return min(tried, key=lambda result: (result.upper_bound, -result.lower_bound, result.runtime))
 
 

@@ -63,7 +63,11 @@ class HighsJob:
         solver.setCallback(self._listen, None)
         solver.startCallback(highs.cb.kCallbackMipImprovingSolution)
         solver.startCallback(highs.cb.kCallbackMipInterrupt)
-        solver.run()
+        try:
+            solver.run()
+        except (ValueError, IndexError, RuntimeError) as error:  # its C++ exceptions, which do escape now and then
+            self.bound, self.status, self.finished = -math.inf, f"Failed ({error})", True
+            return
         status, info = solver.getModelStatus(), solver.getInfo()
         if info.primal_solution_status == highs.kSolutionStatusFeasible:
             self.x = np.array(solver.getSolution().col_value)

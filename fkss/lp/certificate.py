@@ -56,7 +56,7 @@ def least_mean_load(instance: Instance, y: Floats, allowed: Flags) -> float:
     prices = np.where(allowed, units.weights * (shares @ instance.matrix), np.inf)
     burdened = np.flatnonzero(units.base_loads)
     terms = np.append(prices[instance._partition.cheapest(prices)], shares[burdened] * units.base_loads[burdened])
-    total = math.fsum(terms.tolist()) - len(terms) * _SMALLEST_FLOAT
+    total = math.fsum(terms.tolist()) - int(np.count_nonzero(terms)) * _SMALLEST_FLOAT
     return max(total / (float(shares.sum()) or 1.0) * (1 - _RELATIVE_ERROR), 0.0)
 
 

@@ -45,7 +45,7 @@ class Relaxation:
             loads = instance.matrix @ (instance.weights * self.x) + instance.base_loads
             fits = (
                 math.isclose(self.x.sum(), instance.k, rel_tol=1e-6)
-                and loads.max(initial=0.0) <= self.upper * (1 + 1e-6)
+                and loads.max(initial=0.0) <= self.upper * (1 + 1e-6) + instance.n_sets * math.ulp(0.0)
                 and self.lower <= self.certificate.bound(instance)
             )
         if not fits:

@@ -65,7 +65,8 @@ def chernoff_guarantee(instance: Instance, mean: float, heaviest: float) -> dict
     vertices = instance.n_elements + instance.n_sets
     if heaviest == 0 or mean == 0:
         return {"guarantee": mean, "guarantee_probability": 1.0}
-    mu, needed = mean / heaviest, math.log(instance.n_elements * vertices)
+    mu = max(mean / heaviest, 1e-300)  # the quotient may underflow, and a higher mean is still a valid one
+    needed = math.log(instance.n_elements * vertices)
     low, high = mu, math.e**2 * mu + needed
     for _ in range(60):
         t = (low + high) / 2

@@ -23,6 +23,27 @@ def counted(n=6, seed=0):
         log.write(f"{seed}\\n")
     return fkss.Instance.from_sets([[v, (v + 1) % n, (v + seed + 2) % n] for v in range(n)], 2)
 
+def fools_cpsat(factor=1):
+    from tests.helpers import FOOLS_CPSAT
+    return fkss.Instance.from_matrix(FOOLS_CPSAT.matrix, FOOLS_CPSAT.k, FOOLS_CPSAT.weights * factor)
+
+def forks(instance, each_mb):
+    shared = b"x" * (300 * 2**20)
+    children = []
+    for _ in range(3):
+        if (child := os.fork()) == 0:
+            own = b"y" * (each_mb * 2**20)
+            time.sleep(2)
+            os._exit(0)
+        children.append(child)
+    for child in children:
+        os.waitpid(child, 0)
+    return range(instance.k)
+
+def reports_its_job(instance):
+    names = ("SLURM_CPUS_PER_TASK", "SRUN_CPUS_PER_TASK", "SLURM_MEM_PER_CPU")
+    return fkss.Outcome(range(instance.k), details={name: os.environ.get(name) for name in names})
+
 def first(instance, pause=0.0):
     time.sleep(pause)
     return range(instance.k)

@@ -89,3 +89,9 @@ def test_a_tight_limit_on_the_runs_spares_the_baseline(lab):
     lab.study(["random"], [{"name": "random_bipartite", "n,m": 300, "weights": "uniform"}], baseline={"time_limit": 4})
     lab.sweep("limits.seconds=2")
     assert lab.rows()["ratio_low"][0] > 1
+
+
+def test_pages_that_forked_children_share_count_once_and_their_own_still_count(lab):
+    lab.study([{"function": "plugins:forks", "each_mb": [1, 300]}])
+    lab.sweep("limits.memory_mb=800", expect=1)
+    assert list(lab.rows().sort_values("algo.each_mb")["status"] == "out_of_memory") == [False, True]

@@ -1,6 +1,8 @@
 """Against a real cluster, as .ci/run starts one."""
 
+import os
 import shutil
+import signal
 import subprocess
 
 import pytest
@@ -45,3 +47,47 @@ def test_a_cancelled_task_is_noticed_and_made_up_on_resume(lab):
 def test_an_unknown_partition_is_bad_input(lab):
     lab.study(["random"])
     assert "Slurm refused" in lab.sweep(*SLURM, "executor.partition=nowhere", expect=2).stderr
+
+
+def queue():
+    return subprocess.run(["squeue", "--noheader", "--format=%i"], capture_output=True, text=True, check=True).stdout
+
+
+def test_code_edited_while_the_job_waits_is_not_stored_under_the_old_hash(lab):
+    lab.study(["plugins:first", "random"], ["bounded_degree"])
+    process = lab.start(*SLURM, "executor.sbatch.hold=true")
+    wait_until(lambda: list(lab.out.glob("slurm/*_submitted.pkl")))
+    plugins = lab.folder / "plugins.py"
+    plugins.write_text(plugins.read_text().replace("time.sleep(pause)", "return range(1, instance.k + 1)"))
+    subprocess.run(["scontrol", "release", *queue().split()[:1]], check=True)
+    assert process.wait(120) == 1
+    assert dict(lab.rows().set_index("algo")["status"]) == {"first": "stale", "random": "feasible"}
+
+
+def test_the_users_own_memory_and_cores_reach_the_task_even_from_inside_another_job(lab):
+    lab.study(["plugins:reports_its_job"])
+    options = ["executor.sbatch.mem_per_cpu=700M", "executor.sbatch.cpus-per-task=2"]
+    lab.sweep(*SLURM, *options, env=os.environ | {"SLURM_JOB_ID": "1", "SLURM_MEM_PER_NODE": "100"})
+    (row,) = lab.rows().to_dict("records")
+    assert (row["detail.SLURM_MEM_PER_CPU"], row["detail.SRUN_CPUS_PER_TASK"]) == (700, 2)
+
+
+def test_the_users_filters_hide_the_job_neither_from_squeue_nor_from_ctrl_c(lab, monkeypatch):
+    lab.study(["plugins:hangs"])
+    with monkeypatch.context() as environment:
+        environment.setenv("SQUEUE_STATES", "PENDING")
+        environment.setenv("SCANCEL_STATE", "PENDING")
+        process = lab.start(*SLURM)
+    wait_until(lab.worker_ids)
+    with pytest.raises(subprocess.TimeoutExpired):
+        process.wait(20)
+    process.send_signal(signal.SIGINT)
+    assert process.wait(60) == 130
+    wait_until(lambda: not queue())
+
+
+def test_a_task_stops_before_its_time_limit_and_the_runs_left_are_submitted_again(lab):
+    lab.study([{"function": "plugins:first", "pause": [600, 0]}])
+    assert lab.sweep(*SLURM, "executor.minutes=1", expect=1).stdout.count("Submitted Slurm job") == 2
+    rows = lab.rows().set_index("algo.pause")
+    assert (rows["status"][600], rows["size"][0]) == ("timeout", 2)

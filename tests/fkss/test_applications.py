@@ -45,3 +45,10 @@ def test_unknown_names_are_refused():
         house_refugees({"h": ["ann", "bo"]}, {"ann": 1}, 1)
     with pytest.raises(InputError, match="only candidates, got 'z'"):
         minimax_approval([["z"]], 1, ["a"])
+
+
+def test_a_target_and_the_progress_are_hamming_distances():
+    ballots = [np.flatnonzero(row).tolist() for row in np.random.default_rng(0).random((60, 80)) < 0.4]
+    reachable, seen = minimax_approval(ballots, 30, iterations=20_000).value, []
+    result = minimax_approval(ballots, 30, target=reachable, time_limit=1000, progress=seen.append)
+    assert result.trace[0].value > reachable >= result.value == seen[-1].value

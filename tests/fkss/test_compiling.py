@@ -1,4 +1,7 @@
 import os
+import resource
+
+import pytest
 
 from tests.helpers import python
 
@@ -17,3 +20,34 @@ def test_an_unusable_cache_folder_falls_back_to_a_temporary_one(tmp_path):
     unusable = dict.fromkeys(["FKSS_CACHE_DIR", "XDG_CACHE_HOME"], str(tmp_path / "file" / "below"))
     python("-c", SOLVE, cwd=tmp_path, env=os.environ | unusable | {"TMPDIR": str(tmp_path)})
     assert list(tmp_path.glob("fkss-cache-*/**/*.nbi"))
+
+
+@pytest.mark.parametrize(("pattern", "kept"), [("*.nbi", 0), ("*.nbc", 0), ("*.nbc", 100)])
+def test_a_damaged_cache_file_is_compiled_again_and_replaced(tmp_path, pattern, kept):
+    environment = os.environ | {"FKSS_CACHE_DIR": str(tmp_path)}
+    python("-c", SOLVE, cwd=tmp_path, env=environment)
+    for path in tmp_path.rglob(pattern):
+        path.write_bytes(path.read_bytes()[:kept])
+    first, second = (python("-c", SOLVE, cwd=tmp_path, env=environment) for _ in range(2))
+    assert "compiling" in first.stderr
+    assert (first.stdout, second.stdout, second.stderr) == ("1.0\n", "1.0\n", "")
+
+
+@pytest.mark.parametrize("room", [0, 5000])
+def test_a_full_disk_costs_only_the_cache(tmp_path, room):
+    done = python(
+        "-c",
+        SOLVE,
+        cwd=tmp_path,
+        env=os.environ | {"FKSS_CACHE_DIR": str(tmp_path)},
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
+    )
+    assert (done.stdout, done.stderr.count("cannot save the kernels")) == ("1.0\n", 1)
+
+
+def test_each_processor_has_a_folder_of_its_own(tmp_path):
+    code = "from fkss import kernel_cache; print(kernel_cache.folder())"
+    other = "from llvmlite import binding; binding.get_host_cpu_name = lambda: 'another'; "
+    environment = os.environ | {"FKSS_CACHE_DIR": str(tmp_path)}
+    here, again, there = (python("-c", first + code, cwd=tmp_path, env=environment).stdout for first in ("", "", other))
+    assert here == again != there

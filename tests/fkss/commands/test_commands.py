@@ -6,11 +6,12 @@ import signal
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 from fkss import read
 from fkss.cli import main
-from tests.helpers import FIXTURES, SAMPLES, optimum, python
+from tests.helpers import FIXTURES, FOOLS_CPSAT, SAMPLES, optimum, python
 
 BLOCKS = ["blocks.csv", "--elements", "user", "--sets", "ad", "--weights", "annoyance"]
 SITING = [
@@ -209,3 +210,56 @@ def test_ctrl_c_after_some_progress_prints_the_best_so_far(tmp_path):
         output, errors = process.communicate(timeout=60)
     assert "interrupted" in errors
     assert (len(json.loads(output)["selected"]), json.loads(output)["interrupted"]) == (250, True)
+
+
+def test_what_native_code_prints_does_not_spoil_json(tmp_path):
+    (tmp_path / "loud.py").write_text(
+        "import ctypes\ndef first(instance):\n    ctypes.CDLL(None).puts(b'chatter')\n    return range(instance.k)\n"
+    )
+    arguments = [SAMPLES / BLOCKS[0], *BLOCKS[1:], "-k", 2, "--json", "--algo", "loud:first"]
+    buffered = {name: value for name, value in os.environ.items() if name != "PYTHONUNBUFFERED"}
+    done = python("-m", "fkss", "solve", *arguments, cwd=tmp_path, env=buffered)
+    assert (json.loads(done.stdout)["k"], done.stderr) == (2, "chatter\n")
+
+
+@pytest.mark.parametrize("algo", ["cpsat", "milp"])
+def test_no_selection_in_time_is_a_failure_and_has_no_value(fkss, algo, tmp_path):
+    hurried = ["solve", "homes.csv", "--radius", 1.5, "--algo", algo, "--time-limit", 1e-9]
+    output = fkss(*hurried, "-k", 60, "--output", "answer.json", expect=1)
+    assert "found no selection in time" in output
+    assert "Value" not in output
+    assert not (tmp_path / "answer.json").exists()
+    assert json.loads(fkss(*hurried, "-k", 60, "--json", expect=1))["value"] is None
+    assert [point["value"] for point in json.loads(fkss(*hurried, "-k", "60:61", "--json", expect=1))] == [None] * 2
+
+
+def test_the_verdict_says_whose_word_it_rests_on_and_shows_every_digit(fkss, tmp_path):
+    sets = [np.flatnonzero(column).tolist() for column in FOOLS_CPSAT.matrix.toarray().T]
+    weights = (1001 * FOOLS_CPSAT.weights + 1).tolist()
+    (tmp_path / "large.json").write_text(json.dumps({"sets": sets, "k": 5, "weights": weights}))
+    assert "Value: 13665059020615 " in fkss("solve", "large.json")
+    unconfirmed = fkss("solve", "large.json", "--algo", "cpsat", "--option", "confirm=false")
+    assert "not proven best" in unconfirmed
+    assert "CP-SAT claims a bound of" in unconfirmed
+    assert "rests on CP-SAT's word" in fkss("solve", *BLOCKS, "-k", 9, "--algo", "cpsat")
+
+
+def test_a_refuted_bound_is_one_error_with_the_selection(tmp_path):
+    (tmp_path / "mine.py").write_text("import fkss\ndef wrong(instance):\n    return fkss.Outcome([0, 1], bound=99)\n")
+    arguments = [SAMPLES / BLOCKS[0], *BLOCKS[1:], "-k", 2, "--algo", "mine:wrong"]
+    errors = python("-m", "fkss", "solve", *arguments, cwd=tmp_path, expect=1).stderr
+    assert "claimed the bound 99.0" in errors
+    assert "[0, 1]" in errors
+    assert "Traceback" not in errors
+
+
+def test_verify_does_not_let_a_large_number_pass_for_its_neighbour(fkss, tmp_path):
+    weights = [10**14 + 1, 10**14 + 3, 10**14 + 8]
+    (tmp_path / "large.json").write_text(json.dumps({"sets": [[1], [1], [1]], "k": 2, "weights": weights}))
+    fkss("solve", "large.json", "--output", "answer.json")
+    answer = json.loads((tmp_path / "answer.json").read_text())
+    (tmp_path / "answer.json").write_text(json.dumps(answer | {"value": answer["value"] - 1}))
+    assert "the value is saved as" in fkss("verify", "answer.json", expect=1)
+    older = {name: answer[name] for name in answer.keys() - {"bound_basis", "shares", "certified"}}
+    (tmp_path / "answer.json").write_text(json.dumps(older | {"bound_by": "cpsat"}))
+    assert "only CP-SAT's claim" in fkss("verify", "answer.json")

@@ -6,10 +6,11 @@ import pytest
 from scipy import sparse
 
 from fkss import Instance, NotApplicable, relax, solve
+from fkss.exact.highs_job import HighsJob
 from generators.degree_two import degree_two
 from generators.laminar import laminar
 from generators.random_bipartite import random_bipartite
-from tests.helpers import WEIGHT_KINDS, close, draw_weights, optimum
+from tests.helpers import WEIGHT_KINDS, close, draw_weights, no_solver_is_running, optimum, wait_until
 
 
 def with_weights(rng, matrix):
@@ -117,3 +118,20 @@ def test_ctrl_c_marks_a_cpsat_result_as_interrupted():
     threading.Timer(1.0, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.warns(UserWarning, match="interrupted"):
         assert solve(instance, "cpsat", time_limit=200).interrupted
+
+
+def test_ctrl_c_stops_highs_and_keeps_its_answer(monkeypatch):
+    listen = HighsJob._listen
+
+    def interrupt_at_the_first_solution(job, *news):
+        had_none = job.x is None
+        listen(job, *news)
+        if had_none and job.x is not None:
+            signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(HighsJob, "_listen", interrupt_at_the_first_solution)
+    instance = random_bipartite(n=300, m=300, weights="uniform")
+    with pytest.warns(UserWarning, match="interrupted"):
+        result = solve(instance, "milp", time_limit=1000)
+    assert (result.interrupted, result.size, result.status) == (True, instance.k, "feasible")
+    wait_until(no_solver_is_running)

@@ -7,13 +7,23 @@ import pytest
 
 from experiments.bench.quality import reference_options
 from fkss import Instance, read, relax, solve
+from fkss.exact.cpsat_model import Job
 from fkss.search import auto as auto_module
 from fkss.search.reductions import reduce
 from fkss.subproblem import Subproblem
 from generators.degree_two import degree_two
 from generators.laminar import laminar
 from generators.random_bipartite import random_bipartite
-from tests.helpers import DATA, close, meets_quotas, needs_data, optimum, small_instance
+from tests.helpers import (
+    DATA,
+    close,
+    meets_quotas,
+    needs_data,
+    no_solver_is_running,
+    optimum,
+    small_instance,
+    wait_until,
+)
 
 HARD = random_bipartite(n=400, m=600, weights="uniform")
 
@@ -112,6 +122,24 @@ def test_ctrl_c_hands_back_the_best_so_far_and_says_so():
         result = solve(HARD, time_limit=1e6, progress=interrupt)
     assert (result.interrupted, result.size) == (True, HARD.k)
     assert result.value <= seen[9].value
+
+
+def test_an_error_in_the_progress_function_stops_cpsat(monkeypatch):
+    jobs, run = [], Job.run
+
+    def run_without_end(job):
+        job.parameters.max_time_in_seconds = 1000
+        jobs.append(job)
+        run(job)
+
+    def fail_during_a_proof(_):
+        if jobs and jobs[-1].status == "UNKNOWN":
+            raise KeyError("my mistake")
+
+    monkeypatch.setattr(Job, "run", run_without_end)
+    with pytest.raises(KeyError, match="my mistake"):
+        solve(HARD, time_limit=1000, workers=2, progress=fail_during_a_proof)
+    wait_until(no_solver_is_running, seconds=30)
 
 
 def test_an_error_in_a_worker_thread_reaches_the_caller(monkeypatch):

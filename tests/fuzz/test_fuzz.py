@@ -1,0 +1,35 @@
+"""A slice of `make fuzz`, and proof that it can fail."""
+
+from unittest import mock
+
+import pytest
+
+from fkss.exact import decision
+from fkss.lp import certificate
+from tests.fuzz.claims import try_seeds
+
+
+@pytest.mark.parametrize("first", [0, 200])
+def test_no_claim_is_false_and_every_prover_is_reached(first):
+    faults, counts = try_seeds(range(first, first + 200))
+    assert not faults
+    reached = [f"auto's bound from {step}" for step in ("cpsat", "knapsacks", "relaxation", "brute_force")]
+    reached += [f"{algo} {how}" for algo in ("cpsat", "milp") for how in ("taken at its word", "confirmed by cpsat")]
+    assert all(counts[name] for name in [*reached, "--max-load checked", "with maximin", "solved by laminar"])
+
+
+@pytest.mark.parametrize(
+    "sabotage",
+    [
+        mock.patch.object(certificate, "_RELATIVE_ERROR", -1e-13),
+        mock.patch.object(decision, "_in_smaller_numbers", lambda terms, capacity: (terms, capacity * 9 // 10)),
+    ],
+    ids=["certificate", "exact model"],
+)
+def test_a_planted_fault_is_found(sabotage):
+    with sabotage:
+        assert any(try_seeds([seed])[0] for seed in range(200))
+
+
+def test_the_seeds_that_have_shown_a_fault_are_clean():
+    assert not try_seeds([322, 623, 1002429, 1003078, 1004871, 1008688, 1009920, 1010228, 1010272])[0]
