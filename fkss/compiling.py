@@ -62,6 +62,8 @@ def inlined_view(function: _Function) -> _Function:
 
 
 def _compile(function: _Function, **options: bool) -> _Function:
+    if numba.config.DISABLE_JIT:
+        return function
     hints = get_type_hints(function)
     signature = tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
     with event.install_listener("numba:compile", _Announcer()):

@@ -1,5 +1,6 @@
 """An instance of Fair k-Set Selection."""
 
+import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,6 +16,9 @@ from fkss.errors import InputError
 from fkss.partition import Partition, Quota, build_partition, check_quotas
 from fkss.summation import digit_slices, rounded_sum
 from fkss.units import Units, find_units
+
+# Beyond this many loads, summing them all at once is quicker.
+_MOST_SUMMED_SINGLY = 1000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,7 +73,8 @@ class Instance:
             limits,
             build_partition(checks.whole("k", k, 1, n_sets), n_sets, groups, limits),
         )
-        if not np.isfinite(instance._heaviest_load):
+        # The exact sum may be a little more than the floating-point one.
+        if not math.isfinite(instance._heaviest_load * (1 + (instance._most_terms - 1) * 2.0**-53)):
             raise InputError(f"an element's load must be finite, got weights up to {instance.weights.max()}")
         _ = instance._units  # every algorithm needs them, and here they count against no time limit
         return instance
@@ -158,7 +163,7 @@ class Instance:
 
     def value(self, selected: Iterable[int]) -> float:
         """The largest load under the selected column indices."""
-        return float(self.loads(selected).max(initial=0.0))
+        return self._units.to_user(self._unit_value(validation.selection(selected, self.n_sets)))
 
     def __repr__(self) -> str:
         shape = f"{self.n_elements} elements, {self.n_sets} sets, {self.n_incidences} incidences, k={self.k}"
@@ -170,6 +175,36 @@ class Instance:
         if maximin and self.n_elements:
             return float(self.loads(selected).min())
         return self.value(selected)
+
+    def _unit_value(self, selected: Ints) -> float:
+        return float(self._unit_loads_exact_near(selected, level=None).max(initial=0.0))
+
+    def _unit_loads_exact_near(self, selected: Ints, level: float | None) -> Floats:
+        """Loads that compare with `level`, or with the largest of them, as the exact ones do, for far less work."""
+        loads, units, rows = self._rough_unit_loads(selected), self._units, self.matrix
+        if units.integral:
+            return loads
+        level = float(loads.max(initial=0.0)) if level is None else level
+        doubtful = np.flatnonzero(np.abs(loads - level) <= level * (self._most_terms * 2.0**-51))
+        if len(doubtful) > _MOST_SUMMED_SINGLY:
+            return self._unit_loads(selected)
+        chosen = np.zeros(self.n_sets)
+        chosen[selected] = units.weights[selected]
+        for u in doubtful:
+            terms = chosen[rows.indices[rows.indptr[u] : rows.indptr[u + 1]]]
+            loads[u] = math.fsum([units.base_loads[u], *terms.tolist()])
+        return loads
+
+    def _rough_unit_loads(self, selected: Ints) -> Floats:
+        """Floating-point sums, which are exact if the units are whole, or if the sets add nothing."""
+        chosen = np.zeros(self.n_sets)
+        chosen[selected] = self._units.weights[selected]
+        return self.matrix @ chosen + self._units.base_loads
+
+    @cached_property
+    def _most_terms(self) -> int:
+        """The most amounts in one load."""
+        return int(np.diff(self.matrix.indptr).max(initial=0)) + 1
 
     def _unit_loads(self, selected: Ints) -> Floats:
         chosen = np.zeros(self.n_sets, dtype=bool)
@@ -191,8 +226,7 @@ class Instance:
         units = self._units
         if units.integral:
             return [(units.weights, units.base_loads)]
-        most_terms = int(np.diff(self.matrix.indptr).max(initial=0)) + 1
-        slices = digit_slices(np.concatenate([units.weights, units.base_loads]), most_terms)
+        slices = digit_slices(np.concatenate([units.weights, units.base_loads]), self._most_terms)
         return [(amounts[: self.n_sets], amounts[self.n_sets :]) for amounts in slices]
 
     @cached_property

@@ -15,7 +15,8 @@ _NONE = np.empty(0, dtype=np.int64)
 class Subproblem:
     """The choice among the sets `kept` that is left once `taken` are selected and the rest ruled out.
 
-    Its instance has the units of the whole, so loads and bounds in units carry over unchanged.
+    Its instance has the units of the whole, so loads and bounds in units carry over unchanged. Without whole
+    units that is exact only if the sets taken burden none of its elements, as in the reductions.
     """
 
     instance: Instance
@@ -26,7 +27,7 @@ class Subproblem:
     @classmethod
     def of(cls, whole: Instance, kept: Ints, taken: Ints = _NONE, elements: Ints | None = None) -> "Subproblem":
         """With `elements`, the loads of all others are ignored."""
-        matrix, base_loads = whole.matrix, whole._unit_loads(taken) if len(taken) else whole._units.base_loads
+        matrix, base_loads = whole.matrix, whole._rough_unit_loads(taken) if len(taken) else whole._units.base_loads
         elements = np.arange(whole.n_elements) if elements is None else elements
         if len(elements) < whole.n_elements:
             matrix, base_loads = matrix[elements], base_loads[elements]

@@ -81,7 +81,7 @@ def _one_demand(arguments: Namespace, dataset: Dataset, instance: Instance) -> b
             print_selection(instance, result, maximin)
         print_verdict(instance, result, maximin)
     _deliver(arguments, dataset, instance, result, {})
-    return result.status != "short"
+    return result.size > 0
 
 
 def _max_load(arguments: Namespace, dataset: Dataset, instance: Instance) -> bool:
@@ -151,7 +151,7 @@ def _many_demands(arguments: Namespace, dataset: Dataset, instance: Instance) ->
         from fkss import plots
 
         plots.save(plots.curve_figure(arguments.k[: len(results)], results), arguments.plot)
-    return all(result.status != "short" for result in results)
+    return all(result.size > 0 for result in results)
 
 
 def _deliver(arguments: Namespace, dataset: Dataset, instance: Instance, result: Result, facts: dict[str, Any]) -> None:

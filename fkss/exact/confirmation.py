@@ -11,31 +11,35 @@ from fkss.exact.decision import better_than
 from fkss.instance import Instance
 from fkss.result import Outcome
 
-_MOST_INCIDENCES = 400_000
 _WORKERS = 8
 
 
 def improve_until_proven(instance: Instance, best: Ints, maximin: bool, seconds: float, work: float | None) -> Outcome:
     """Stops early after `seconds`, or after `work` deterministic seconds on one thread."""
     deadline, work_left = time.perf_counter() + seconds, math.inf if work is None else work
-    while instance.n_incidences <= _MOST_INCIDENCES and time.perf_counter() < deadline and work_left > 0:
-        value = instance._objective_value(best, maximin)
-        try:
-            model = better_than(instance, instance._units.from_user(value), maximin).model
-        except KeyboardInterrupt:
-            return Outcome(best, interrupted=True)
-        job = Job(model, instance.n_sets, seed=0, workers=_WORKERS if work is None else 1)
-        job.parameters.max_time_in_seconds = max(deadline - time.perf_counter(), 0.0)
-        job.parameters.max_deterministic_time = work_left
-        interrupted = job.run_interruptibly()
-        if job.status == "INFEASIBLE":
-            return Outcome(best, optimal=True, bound_basis=trust.CPSAT, details={"bound_by": "cpsat"})
-        better = job.selected()
-        if better is None or interrupted:
-            return Outcome(best if better is None else better, interrupted=interrupted)
-        found = instance._objective_value(better, maximin)
-        if (found <= value) if maximin else (found >= value):
-            raise RefutedBound(f"CP-SAT claimed that a selection beats {value!r}, but its value is {found!r}", best)
-        best = better
-        work_left -= job.work
+    try:
+        while work_left > 0:
+            value = _unit_value(instance, best, maximin)
+            if (question := better_than(instance, value, deadline, maximin)) is None:
+                break
+            job = Job(question.model, instance.n_sets, seed=0, workers=_WORKERS if work is None else 1)
+            job.parameters.max_time_in_seconds = max(deadline - time.perf_counter(), 0.0)
+            job.parameters.max_deterministic_time = work_left
+            interrupted = job.run_interruptibly()
+            if job.status == "INFEASIBLE":
+                return Outcome(best, optimal=True, bound_basis=trust.CPSAT, details={"bound_by": "cpsat"})
+            better = job.selected()
+            if better is None or interrupted:
+                return Outcome(best if better is None else better, interrupted=interrupted)
+            found = _unit_value(instance, better, maximin)
+            if (found <= value) if maximin else (found >= value):
+                raise RefutedBound("CP-SAT claimed that a selection beats the best so far, but it does not", best)
+            best = better
+            work_left -= job.work
+    except KeyboardInterrupt:
+        return Outcome(best, interrupted=True)
     return Outcome(best)
+
+
+def _unit_value(instance: Instance, selected: Ints, maximin: bool) -> float:
+    return float(instance._unit_loads(selected).min()) if maximin else instance._unit_value(selected)

@@ -5,6 +5,7 @@ CP-SAT's word to count, it is written as a long addition: one constraint for eac
 """
 
 import math
+import time
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -16,6 +17,12 @@ from fkss.exact.cpsat_model import add_at_most, selection_model
 from fkss.instance import Instance
 from fkss.subproblem import Subproblem
 
+_MOST_INCIDENCES = 400_000
+# CP-SAT cannot be stopped while it loads a model, which takes about this long for each incidence.
+LOADING_SECONDS = 1e-5
+# Those two figures allow for this many digits to an incidence, as ordinary floats need.
+_DIGITS_EXPECTED = 4
+
 
 class Question(NamedTuple):
     model: Any
@@ -24,8 +31,13 @@ class Question(NamedTuple):
     """The index of the constraint that k sets are selected."""
 
 
-def better_than(instance: Instance, value: float, maximin: bool = False) -> Question:
-    """The model's solutions are the selections that beat `value`, which is in units."""
+def better_than(instance: Instance, value: float, deadline: float, maximin: bool = False) -> Question | None:
+    """The model's solutions are the selections that beat `value`, which is in units.
+
+    None if it grows too large, or if CP-SAT could not load it by `deadline` on the clock of `perf_counter`.
+    """
+    if not _is_affordable(instance.n_incidences, deadline):
+        return None
     units = instance._units
     if trust.word_counts(trust.CPSAT, instance._load_units):
         limit = int(value) + (1 if maximin else -1)
@@ -37,11 +49,19 @@ def better_than(instance: Instance, value: float, maximin: bool = False) -> Ques
     scale = 1 if units.integral else _common_denominator(np.concatenate([units.weights, units.base_loads]))
     weights = [_scaled(weight, scale) for weight in units.weights.tolist()]
     limit = _first_load_beyond(value, scale, maximin)
-    columns = instance.matrix.indices.tolist()
+    columns, n_terms = instance.matrix.indices.tolist(), 0
     for base_load, (first, last) in zip(units.base_loads.tolist(), pairwise(instance.matrix.indptr), strict=True):
         terms = {v: weights[v] for v in columns[first:last]}
+        n_before = len(model.constraints)
         _add_load_limit(model, terms, limit - _scaled(base_load, scale), maximin)
+        n_terms += len(terms) * (len(model.constraints) - n_before)
+        if not _is_affordable(n_terms // _DIGITS_EXPECTED, deadline):
+            return None
     return Question(model, demand=0)
+
+
+def _is_affordable(n_incidences: int, deadline: float) -> bool:
+    return n_incidences <= _MOST_INCIDENCES and n_incidences * LOADING_SECONDS < deadline - time.perf_counter()
 
 
 def _common_denominator(amounts: np.ndarray) -> int:

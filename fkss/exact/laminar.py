@@ -8,7 +8,7 @@ import numpy as np
 from fkss.arrays import Ints, WideFloats
 from fkss.compiling import allocating_kernel, inlined, inlined_in_order, kernel
 from fkss.errors import NotApplicable
-from fkss.exact.laminar_forest import laminar_tree
+from fkss.exact.laminar_forest import Tree, laminar_tree
 from fkss.instance import Instance
 from fkss.result import Outcome
 from fkss.summation import digit_slices
@@ -42,8 +42,19 @@ def laminar(instance: Instance) -> Outcome:
     The value is the heaviest selected path from the root down. Let g be the sorted merge of the children's
     lists. Then f[j] is the least g[i] + (the weight of the node's j - i lightest sets).
     """
-    parent, node_of = laminar_tree(instance)
-    n_nodes, k, weights = len(parent), instance.k, _summable_weights(instance)
+    tree, units = laminar_tree(instance), instance._units
+    most_terms = min(instance.k, instance._most_terms)
+    selected, bound = _solve(instance, tree, _summable_weights(instance, 2 * most_terms * instance._floor, most_terms))
+    if not units.integral and bound < (value := instance._unit_value(selected)):
+        # Weights far above the optimum took up digits that it needed.
+        selected, bound = _solve(instance, tree, _summable_weights(instance, value, most_terms))
+    return Outcome(selected, units.to_user(bound))
+
+
+def _solve(instance: Instance, tree: Tree, weights: WideFloats) -> tuple[Ints, float]:
+    """The best selection with these weights, and its value."""
+    parent, node_of = tree
+    n_nodes, k = len(parent), instance.k
     own_counts = np.bincount(node_of, minlength=n_nodes)
     lengths = own_counts.copy()
     _sum_subtrees(parent, lengths, k)
@@ -71,19 +82,18 @@ def laminar(instance: Instance) -> Outcome:
     )
     _fill(tables, k, bool(weights.imag.any()))
     least = tables.f[k - 1]
-    return Outcome(sets[_read_back(tables, k)], instance._units.to_user(least.real + least.imag))
+    return sets[_read_back(tables, k)], float(least.real + least.imag)
 
 
-def _summable_weights(instance: Instance) -> WideFloats:
+def _summable_weights(instance: Instance, at_least_optimum: float, most_terms: int) -> WideFloats:
     """Weights whose sums along any path are exact. None is raised, so the table's best value is a valid bound.
 
-    It is the optimum, unless digits about 2^-90 below it decide how the optimum is rounded.
+    It is the optimum, unless digits beyond the two slices decide how the optimum is rounded.
     """
     if instance._units.integral:
         return instance._units.weights.astype(np.complex128)
-    most_terms = min(instance.k, int(np.diff(instance.matrix.indptr).max()))
-    above_optimum = math.nextafter(2 * most_terms * instance._floor, math.inf)
-    high, *lower = digit_slices(np.minimum(instance._units.weights, above_optimum), most_terms)
+    too_heavy = math.nextafter(at_least_optimum, math.inf)
+    high, *lower = digit_slices(np.minimum(instance._units.weights, too_heavy), most_terms)
     weights = high.astype(np.complex128)
     if lower:
         weights.imag = lower[0]

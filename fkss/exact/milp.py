@@ -41,7 +41,7 @@ def milp(
     largest = float(max(units.weights.max(), units.base_loads.max(initial=0.0))) or 1.0
     whole_loads = units.integral and largest * _SOLVER_ERROR < 0.5
     scale = 1.0 if whole_loads else largest
-    ceiling = math.ceil(instance._full_loads.max(initial=0.0) / scale) + 1
+    ceiling = math.ceil(instance._rough_unit_loads(np.arange(instance.n_sets)).max(initial=0.0) / scale) + 1
     job = HighsJob(
         linear_model(instance, units.weights / scale, units.base_loads / scale, maximin),
         costs=np.append(np.zeros(instance.n_sets), sense),

@@ -71,11 +71,13 @@ def judged(instance: Instance, report: Report, maximin: bool, confirm: bool, bud
         "solver_value": instance._objective_value(selected, maximin) if len(selected) else None,
         "solver_seconds": time.perf_counter() - budget.started,
     }
-    if confirm and report.finished:
-        outcome = _confirmed(instance, selected, maximin, budget)
-    if confirm and not (outcome.optimal or outcome.interrupted or maximin):
-        seconds = None if math.isinf(budget.seconds) else _RELAXATION_SHARE * budget.seconds
-        outcome = _with_relaxation(instance, outcome, seconds)
+    try:
+        if confirm and report.finished:
+            outcome = _confirmed(instance, selected, maximin, budget)
+        if confirm and not (outcome.optimal or outcome.interrupted or maximin):
+            outcome = _with_relaxation(instance, outcome, budget)
+    except KeyboardInterrupt:
+        outcome = replace(outcome, interrupted=True)
     _warn_if_refuted(instance, report, outcome, maximin)
     details = {"solver_status": report.status, **own_result, **outcome.details}
     return replace(outcome, details=details, claimed_bound=report.claim, claimed_by=report.solver)
@@ -93,11 +95,9 @@ def _confirmed(instance: Instance, selected: Ints, maximin: bool, budget: Budget
     return Outcome(start if is_as_good else best, optimal=True, details={"bound_by": "brute_force"})
 
 
-def _with_relaxation(instance: Instance, outcome: Outcome, seconds: float | None) -> Outcome:
-    try:
-        relaxation = relax(instance, time_limit=seconds)
-    except KeyboardInterrupt:
-        return replace(outcome, interrupted=True)
+def _with_relaxation(instance: Instance, outcome: Outcome, budget: Budget) -> Outcome:
+    seconds = None if math.isinf(budget.seconds) else _RELAXATION_SHARE * budget.seconds
+    relaxation = relax(instance, time_limit=seconds)
     details = {"bound_by": "relaxation"}
     return replace(outcome, bound=relaxation.lower, certificate=relaxation.certificate, details=details)
 

@@ -53,7 +53,7 @@ class Bracket:
         self.y = np.zeros(instance.n_elements)
         self._threshold = math.inf
         self.fractional_lower = self._floor
-        self.fractional_upper = float(instance._unit_loads(lowest).max(initial=0.0))
+        self.fractional_upper = instance._unit_value(lowest)
 
     @property
     def lower(self) -> float:

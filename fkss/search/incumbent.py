@@ -32,7 +32,7 @@ class Incumbent:
 
     def offer(self, selected: Ints, source: str) -> None:
         """Keeps the selection if it is better, judged by the instance and not by the caller."""
-        value = float(self._instance._unit_loads(selected).max(initial=0.0))
+        value = self._instance._unit_value(selected)
         with self._lock:
             if value < self.value:
                 self.selected, self.value, self._found_by = selected, value, source

@@ -12,15 +12,12 @@ import numpy as np
 
 from fkss import trust
 from fkss.exact.cpsat_model import Job
-from fkss.exact.decision import Question, better_than
+from fkss.exact.decision import LOADING_SECONDS, Question, better_than
 from fkss.search.reductions import reduce
 from fkss.search.run import Run
 from fkss.search.scheduler import Task
 from fkss.subproblem import Subproblem
 
-_MOST_INCIDENCES = 400_000
-# CP-SAT cannot be stopped while it loads a model, which takes about this long for each incidence.
-_LOADING_SECONDS = 1e-5
 _FIRST_SECONDS, _GROWTH = 1.0, 8
 # A budget of iterations is often worth far less than a second, and the proof must not dwarf it.
 _REPEATABLE_SHARE = 0.1
@@ -38,10 +35,10 @@ def prove(run: Run) -> Task:
         if part is None:
             incumbent.prove(value, "reductions")
             return
-        size, left = part.instance.n_incidences, run.scheduler.deadline - time.perf_counter()
-        if size > _MOST_INCIDENCES or size * _LOADING_SECONDS > left:
+        question = better_than(part.instance, value, run.scheduler.deadline)
+        if question is None:
             return
-        job = _job(run, part, better_than(part.instance, value), attempt)
+        job = _job(run, part, question, attempt)
         _run_while_relevant(run, job, value)
 
         if job.status == "INFEASIBLE":
@@ -60,7 +57,7 @@ def _job(run: Run, part: Subproblem, question: Question, attempt: int) -> Job:
     """Attempts alternate between two readings of the question, with ever more time."""
     instance, model = part.instance, question.model
     job = Job(model, instance.n_sets, int(run.rng.integers(2**31)), workers=1)
-    seconds = max(_FIRST_SECONDS, instance.n_incidences * _LOADING_SECONDS) * _GROWTH ** (attempt // 2)
+    seconds = max(_FIRST_SECONDS, instance.n_incidences * LOADING_SECONDS) * _GROWTH ** (attempt // 2)
     if attempt % 2 == 0:
         # "How many sets fit?" gives the LP and its cuts an objective to work on. That wins most often.
         model.constraints[question.demand].linear.domain[1] = instance.n_sets

@@ -25,7 +25,7 @@ def reduce(part: Subproblem, harmless: float, to_beat: float) -> Subproblem | No
         usable = instance._heights < to_beat
         if not instance._partition.restricted(np.flatnonzero(usable), np.flatnonzero(usable)[:0]).is_feasible():
             return None
-        matters = instance._unit_loads(np.flatnonzero(usable)) > harmless
+        matters = instance._unit_loads_exact_near(np.flatnonzero(usable), harmless) > harmless
         _mark_dominated(graph_of(instance), np.zeros(instance.n_elements, dtype=np.int64), matters, _DOMINANCE_WORK)
         taken = _free_sets(instance, usable, matters)
         usable[taken] = False

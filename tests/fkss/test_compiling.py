@@ -51,3 +51,7 @@ def test_each_processor_has_a_folder_of_its_own(tmp_path):
     environment = os.environ | {"FKSS_CACHE_DIR": str(tmp_path)}
     here, again, there = (python("-c", first + code, cwd=tmp_path, env=environment).stdout for first in ("", "", other))
     assert here == again != there
+
+
+def test_the_kernels_run_uncompiled_where_numba_is_turned_off(tmp_path):
+    assert python("-c", SOLVE, cwd=tmp_path, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}).stdout == "1.0\n"

@@ -1,14 +1,18 @@
 """Instances on which a solver or our own arithmetic has been wrong, each with its right value."""
 
+import itertools
 import math
+import signal
+import sys
 from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from scipy import sparse
 
-from fkss import Instance, Outcome, RefutedBound, read, relax, solve
-from fkss.exact import brute_force, cpsat_model
+from fkss import InputError, Instance, Outcome, RefutedBound, read, relax, solve
+from fkss.exact import brute_force, cpsat_model, decision, outside_solver
 from fkss.lp.certificate import Certificate
 from fkss.questions import most_sets, trade_off
 from fkss.search import auto
@@ -124,6 +128,7 @@ def test_a_load_is_the_exact_sum_rounded_once():
         weights = 2.0 ** rng.integers(-60, 1, 40) * 1e-30 if seed % 2 else 10 ** rng.uniform(-width, width, 40)
         loads = Instance.from_matrix(matrix, 1, weights).loads(range(40))
         assert loads.tolist() == [math.fsum(weights[row]) for row in matrix]
+        assert Instance.from_matrix(matrix, 1, weights).value(range(40)) == loads.max()
 
 
 def test_the_simplest_maximin_bound_adds_decimals_exactly():
@@ -165,3 +170,50 @@ def test_a_bound_that_a_larger_selection_refutes_is_an_error_on_the_curve():
     instance = Instance.from_sets([[1], [1], [2], [3]], 2)
     with pytest.raises(RefutedBound):
         trade_off(instance, [2, 3], lambda each: solve(each, boasts))
+
+
+@pytest.mark.parametrize("algo", ["cpsat", "milp"])
+def test_a_confirmation_is_exact_in_the_last_of_16_digits(algo):
+    rng = np.random.default_rng(3)
+    matrix, weights = rng.random((8, 26)) < 0.3, np.round(rng.random(26) * 0.03, 15)
+    instance = Instance.from_matrix(matrix, 9, weights, base_loads=np.full(8, 4.1))
+    result = solve(instance, algo)
+    assert (result.status, result.value) == ("optimal", solve(instance, "brute_force").value)
+
+
+def test_ctrl_c_during_a_confirmation_keeps_the_solvers_answer(monkeypatch):
+    monkeypatch.setattr(outside_solver, "brute_force", lambda *_, **__: signal.raise_signal(signal.SIGINT))
+    with pytest.warns(UserWarning, match="interrupted"):
+        result = solve(FOOLS_HIGHS, "milp")
+    assert (result.interrupted, result.status, result.size) == (True, "feasible", 3)
+
+
+def test_an_exact_model_that_outgrows_its_time_is_given_up(monkeypatch):
+    rng = np.random.default_rng(0)
+    instance = Instance.from_matrix(rng.random((50, 40)) < 0.5, 30, 10 ** rng.uniform(-150, 150, 40))
+    value = instance.value(range(30))
+    monkeypatch.setattr(decision, "time", SimpleNamespace(perf_counter=lambda: 0.0))
+    time_for_one_digit = 1.1 * instance.n_incidences * decision.LOADING_SECONDS
+    assert decision.better_than(instance, value, time_for_one_digit) is None
+    assert decision.better_than(instance, value, math.inf) is not None
+
+
+def test_laminar_keeps_its_proof_on_long_paths_beside_a_heavy_set():
+    count, rng = 100_000, np.random.default_rng(0)
+    rows = np.append(np.zeros(count, dtype=int), 1 + np.arange(count + 1))
+    matrix = sparse.coo_array((np.ones(len(rows)), (rows, np.arange(len(rows)))))
+    instance = Instance.from_matrix(matrix, count + 5, np.append(rng.random(2 * count) * np.pi, 1e9))
+    assert solve(instance, "laminar").status == "optimal"
+
+
+def test_a_load_whose_exact_sum_overflows_is_refused():
+    with pytest.raises(InputError, match="must be finite"):
+        Instance.from_matrix(np.ones((1, 4)), 3, [sys.float_info.max] + [2.0**969] * 3)
+
+
+def test_weights_at_both_ends_of_the_floats_go_through_the_relaxation_and_a_rounding():
+    for weights in ([1e305, 1e-150, 3e-150, 7e-150], [1e-323, 1.5e-323, 2.5e-323, 3.5e-323]):
+        instance = Instance.from_matrix([[1, 1, 1, 0], [1, 0, 1, 1], [1, 1, 0, 1]], 2, weights)
+        for method, plain in itertools.product(["highs", "first_order"], [False, True]):
+            result = solve(instance, "pipage", relaxation=relax(instance, method, plain=plain))
+            assert result.lower_bound <= Reference(instance).optimum() <= result.value

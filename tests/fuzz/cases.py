@@ -40,6 +40,7 @@ KINDS = {
     "nearly equal floats": lambda rng, count, _: np.pi * (1 + rng.integers(0, 9, count) * 2.0 ** -rng.integers(30, 53)),
     "wide floats": lambda rng, count, _: 10.0 ** rng.uniform(-12, 12, count),
     "extreme ranges": extreme,
+    "15 decimals": lambda rng, count, most_terms: np.round(rng.uniform(0.8, 1, count) * 4.5 / most_terms, 15),
 }
 
 

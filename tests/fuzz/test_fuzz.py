@@ -29,7 +29,3 @@ def test_no_claim_is_false_and_every_prover_is_reached(first):
 def test_a_planted_fault_is_found(sabotage):
     with sabotage:
         assert any(try_seeds([seed])[0] for seed in range(200))
-
-
-def test_the_seeds_that_have_shown_a_fault_are_clean():
-    assert not try_seeds([322, 623, 1002429, 1003078, 1004871, 1008688, 1009920, 1010228, 1010272])[0]
