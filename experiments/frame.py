@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from experiments.older_rows import under_todays_rules
+from experiments.older_rows import OLD_ARITHMETIC, under_todays_rules
 from experiments.ratios import add_ratios
 from experiments.refutation import without_refuted_bounds
 from experiments.store import Store
@@ -77,7 +77,7 @@ def to_frame(store: Store, *, superseded: bool = False, selections: bool = False
     # A bound from code that was since edited must not outlive the correction, once there is one.
     trusted = runs.assign(function=runs["function"].mask(runs["superseded"]))
     outdated = baselines["superseded"] & baselines["instance"].isin(baselines.loc[~baselines["superseded"], "instance"])
-    _note_demoted(runs, baselines[~outdated])
+    _note_older_bounds(runs, baselines[~outdated])
     runs = add_ratios(trusted, baselines[~outdated]).assign(function=runs["function"])
     runs = runs.sort_values(["gen", "gen_key", "seed", "algo", "variant", "repeat"], ignore_index=True)
     runs = runs.rename(columns={"key": "run"}).drop(columns=_INTERNAL)
@@ -86,11 +86,17 @@ def to_frame(store: Store, *, superseded: bool = False, selections: bool = False
     return runs[[*_FIRST, *sorted(runs.columns.difference(_FIRST), key=lambda name: (name in swept, name))]]
 
 
-def _note_demoted(runs: pd.DataFrame, baselines: pd.DataFrame) -> None:
+def _note_older_bounds(runs: pd.DataFrame, baselines: pd.DataFrame) -> None:
     if count := runs["demoted"].count() + baselines["demoted"].count():
         warnings.warn(
             f"{count} bounds that an earlier release stored cannot be vouched for, and count only as claims. "
             "A new sweep replaces them. For a generator of your own, experiments.check may restore them",
+            stacklevel=4,
+        )
+    if count := sum((rows["bound_basis"] == OLD_ARITHMETIC).sum() for rows in (runs, baselines)):
+        warnings.warn(
+            f"{count} bounds that an earlier release stored are false if their weights span hundreds of orders of "
+            "magnitude. experiments.check finds out, if it can build their instances",
             stacklevel=4,
         )
 

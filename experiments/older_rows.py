@@ -80,19 +80,23 @@ def _relabelled(record: Record, store: Store, numbers: _Numbers) -> Record:
     solver = trust.SOLVER_BEHIND.get(source)
     is_large = shape.get("n_elements", 0) + shape.get("n_sets", 0) > _MOST_SUMMED
     long_sums = is_large and not solver and source not in _WITHOUT_CERTIFICATE
-    from_file = store.spec(record["gen"]).function == "generators.file:file"
+    generator = store.spec(record["gen"])
+    from_file = generator.function == "generators.file:file"
     known = numbers.of(record, rebuild=bool(solver) or long_sums or from_file)
     is_whole = known is not None and known["load_units"] is not None
     record = record | {"bound_basis": solver or trust.CHECKED, "value_error": 0.0 if is_whole else VALUE_ERROR}
 
     as_claim = partial(_as_claim, record, spec.parameters["objective"] == "maximin")
-    if known is not None and known["orders_of_magnitude"] > _MOST_ORDERS_OF_MAGNITUDE:
+    # Our own families draw whole weights, which cannot underflow.
+    may_underflow = known is None and (from_file or not can_rebuild(generator))
+    underflows = known is not None and known["orders_of_magnitude"] > _MOST_ORDERS_OF_MAGNITUDE
+    if underflows or (may_underflow and record["value"] == 0):
         return as_claim(solver or OLD_ARITHMETIC, 0.0) | {"value_error": math.inf}
     if solver and not (known and trust.word_counts(solver, known["load_units"])):
         return as_claim(solver, 0.0)
     if long_sums:
         return as_claim(OLD_ARITHMETIC, _less_rounding_error(record["lower_bound"], known))
-    return record
+    return record | {"bound_basis": OLD_ARITHMETIC} if may_underflow else record
 
 
 def _source(record: Record, store: Store) -> str:

@@ -60,6 +60,7 @@ class Runner:
         except Exception as error:
             yield from (task.record(run, **_failure(error)) for run in task.runs.values())
             return
+        edited_input = task.generator.edited_data()
         description = describe(task.key, self._instance, cautions)
         yield description
         for run in sorted(task.runs.values(), key=lambda run: run.kind == "baseline"):
@@ -67,6 +68,12 @@ class Runner:
                 facts = self._attempt(run)
             except Exception as error:
                 facts = _failure(error)
+            # The function may have written there itself, so its answer is kept. But it must not count as done.
+            if edited := edited_input + run.spec.edited_data():
+                facts = {
+                    "error": f"{', '.join(edited)} changed after this run was planned",
+                    "provisional": True,
+                } | facts
             del self._left[run.key]
             yield task.record(run, instance=description["instance"], **facts)
 
@@ -115,15 +122,15 @@ class Runner:
 
 
 class _Stale(Exception):
-    """The code or data at hand is not what the run's key stands for."""
+    """The code at hand is not what the run's key stands for."""
 
 
 @contextlib.contextmanager
 def _as_planned(spec: Spec) -> Iterator[None]:
-    """Looks before, to waste no time, and after, since a function may import or read more as it goes."""
+    """Looks before, to waste no time, and after, since a function may import more as it goes."""
 
     def check() -> None:
-        if edited := spec.edited_since_planned():
+        if edited := spec.edited_code():
             raise _Stale(f"{', '.join(edited)} changed after this run was planned")
 
     check()

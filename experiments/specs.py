@@ -40,14 +40,14 @@ class Spec:
     def stored_fields(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "sources"}
 
-    def edited_since_planned(self) -> list[str]:
-        """The loaded modules and the input files that are not those which `key` stands for."""
-        if not self.sources:  # a stored spec, which a replay runs with the code as it now is
-            return []
-        inputs = (value for key, value in self.parameters.items() if not _OUTPUT_KEY.search(key))
-        files = [name for name in inputs if isinstance(name, str) and name in self.versions and Path(name).is_file()]
-        changed = [name for name in files if file_version(Path(name)) != self.versions[name]]
-        return loaded_otherwise(self.sources) + changed
+    def edited_code(self) -> list[str]:
+        """The modules that this process has loaded, but not as `key` has them."""
+        return loaded_otherwise(self.sources)
+
+    def edited_data(self) -> list[str]:
+        """The files and folders that are no longer as `key` has them."""
+        paths = [name for name in self.versions if name != self.function]
+        return [name for name in paths if not Path(name).exists() or file_version(Path(name)) != self.versions[name]]
 
 
 def _digest(*content: Any) -> str:
@@ -185,14 +185,14 @@ def _names_a_folder_of_data(key: str, value: str) -> bool:
 
 def file_version(path: Path) -> str:
     """A hash of a file's bytes, or of the names and bytes of the files in a folder."""
+    if path.is_dir():
+        return _digest([(str(file.relative_to(path)), file_version(file)) for file in _data_files(path)])[:12]
     status = path.stat()
     return _version_at(path, status.st_mtime_ns, status.st_size)
 
 
 @cache
 def _version_at(path: Path, _modified: int, _size: int) -> str:
-    if path.is_dir():
-        return _digest([(str(file.relative_to(path)), file_version(file)) for file in _data_files(path)])[:12]
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()[:12]
 

@@ -72,7 +72,7 @@ class Store:
             key
             for kind in ("run", "baseline")
             for key, record in self.records[kind].items()
-            if record["status"] in FINISHED and not self.is_on_older_data(record)
+            if _is_finished(record) and not self.is_on_older_data(record)
         }
 
     def is_on_older_data(self, record: Record) -> bool:
@@ -106,7 +106,7 @@ class Store:
         if content := record.get("instance"):
             self._latest[record["task"]] = content
         earlier = known.get(record["key"])
-        if earlier and content and earlier["status"] in FINISHED and earlier["instance"] != content:
+        if earlier and content and _is_finished(earlier) and earlier["instance"] != content:
             self._displaced.append(earlier | {"displaced": True})
             known[record["key"]] = record
         elif earlier is None or _precedence(record) > _precedence(earlier):
@@ -176,6 +176,10 @@ def _checksum(text: bytes) -> bytes:
     return b"%08x " % zlib.crc32(text)
 
 
+def _is_finished(record: Record) -> bool:
+    return record.get("status") in FINISHED and "provisional" not in record
+
+
 def _precedence(record: Record) -> tuple[bool, float]:
     when = record.get("finished", 0.0)
-    return (True, -when) if record.get("status") in FINISHED else (False, when)
+    return (True, -when) if _is_finished(record) else (False, when)

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from experiments.older_rows import VALUE_ERROR, is_older
-from experiments.specs import algorithm_spec, file_version, generator_spec
+from experiments.specs import algorithm_spec, generator_spec
 from experiments.store import Store
 from experiments.tasks import Record, Run, Task, unpack_selection
 from fkss import Instance
@@ -41,9 +41,8 @@ def changes_since(task: Task) -> list[str]:
     """The functions and files of the task that are no longer what they were."""
     changed = []
     for spec in (task.generator, *(run.spec for run in task.runs.values() if run.kind == "run")):
-        files = spec.versions.keys() - {spec.function}
-        gone = [name for name in files if not Path(name).exists()]
-        changed += gone + [name for name in files - set(gone) if file_version(Path(name)) != spec.versions[name]]
+        changed += spec.edited_data()
+        gone = [name for name in spec.edited_data() if not Path(name).exists()]
         entry = {"name": spec.name, "function": spec.function, **spec.parameters}
         if not gone:
             now = generator_spec(entry) if spec is task.generator else algorithm_spec(entry, None, 1)

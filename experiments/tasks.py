@@ -16,7 +16,7 @@ Record = dict[str, Any]
 ANSWERED = ("optimal", "feasible", "short")
 FINISHED = (*ANSWERED, "not_applicable")
 # These are tried again by the next sweep. "lost" is a cluster task that was cancelled or pre-empted, and
-# "stale" is a run whose code or data was edited while it waited.
+# "stale" is a run whose code was edited while it waited.
 FAILED = ("error", "invalid", "crash", "timeout", "out_of_memory", "lost", "stale")
 
 

@@ -15,12 +15,15 @@ _DEFAULT_SECONDS = {"auto": 10.0, "local_search": 10.0, "cpsat": 60.0, "milp": 6
 _WORK_BUDGETS = ("iterations", "work_limit", "node_limit")
 
 
-def pack(tasks: list[Task], most_runs: int, most_seconds: float) -> list[Pack]:
-    """Fills packs in order. The runs on one instance stay together, unless that would take too long."""
+def pack(tasks: list[Task], most_runs: int, most_seconds: float, least_seconds: float = 0.0) -> list[Pack]:
+    """Fills packs in order. The runs on one instance stay together, unless that would take too long.
+
+    `least_seconds` is what experience has shown a run to take.
+    """
     packs: list[Pack] = []
     runs, seconds = math.inf, 0.0
-    for task in (part for whole in tasks for part in _split(whole, most_seconds)):
-        needed = sum(map(expected_seconds, task.runs.values()))
+    for task in (part for whole in tasks for part in _split(whole, most_seconds, least_seconds)):
+        needed = sum(max(expected_seconds(run), least_seconds) for run in task.runs.values())
         if runs + len(task.runs) > most_runs or seconds + needed > most_seconds:
             packs.append([])
             runs, seconds = 0, 0.0
@@ -39,13 +42,14 @@ def expected_seconds(run: Run) -> float:
     return _DEFAULT_SECONDS.get(run.spec.function, _ASSUMED_SECONDS)
 
 
-def _split(task: Task, most_seconds: float) -> Iterator[Task]:
+def _split(task: Task, most_seconds: float, least_seconds: float) -> Iterator[Task]:
     runs: dict[str, Run] = {}
     seconds = 0.0
     for run in task.runs.values():
-        if runs and seconds + expected_seconds(run) > most_seconds:
+        needed = max(expected_seconds(run), least_seconds)
+        if runs and seconds + needed > most_seconds:
             yield replace(task, runs=runs)
             runs, seconds = {}, 0.0
         runs[run.key] = run
-        seconds += expected_seconds(run)
+        seconds += needed
     yield replace(task, runs=runs)

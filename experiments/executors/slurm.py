@@ -41,12 +41,13 @@ def run_on_slurm(
     at_once = checks.whole("executor.parallel_tasks", settings["parallel_tasks"], 1)
     runs_per_task = checks.whole("executor.runs_per_task", settings["runs_per_task"], 1)
     out, logs = store.out.resolve(), store.out.resolve() / "slurm"
+    seconds_per_run = 0.0
     while tasks:
         name = f"fkss-{uuid.uuid4().hex[:8]}"
         options = sbatch_options(settings, limits.threads, name)
         seconds = seconds_in(options["time"])
         most_runs = max(runs_per_task, math.ceil(2 * sum(len(task.runs) for task in tasks) / _MOST_ARRAY_TASKS))
-        packs = pack(tasks, most_runs, _PLANNED_SHARE * seconds)
+        packs = pack(tasks, most_runs, _PLANNED_SHARE * seconds, seconds_per_run)
         array = [
             ArrayTask(each, limits, seconds, out, session, logs / f"{name}-{index}.out-of-time")
             for index, each in enumerate(packs[:_MOST_ARRAY_TASKS])
@@ -61,6 +62,7 @@ def run_on_slurm(
             raise
         for task in watch.unfinished(ran_out_of_time=False):
             _record_as_lost(task, job, writer, notify)
+        seconds_per_run = max(seconds_per_run, watch.seconds_per_run())
         tasks = watch.unfinished(ran_out_of_time=True) + [task for each in packs[_MOST_ARRAY_TASKS:] for task in each]
 
 
@@ -92,6 +94,12 @@ class Watch:
         chosen = [each for place, each in enumerate(self._array) if (place in self._out_of_time) == ran_out_of_time]
         tasks = [task.without(task.runs.keys() - self._place_of.keys()) for each in chosen for task in each.tasks]
         return [task for task in tasks if task.runs]
+
+    def seconds_per_run(self) -> float:
+        """In the array tasks that ran out of time, or 0 if none did."""
+        stopped = [self._array[place] for place in self._out_of_time]
+        n_ended = sum(key not in self._place_of for each in stopped for task in each.tasks for key in task.runs)
+        return sum(each.seconds for each in stopped) / max(n_ended, 1)
 
     def _read_the_rest(self) -> None:
         time.sleep(_SETTLING_SECONDS)

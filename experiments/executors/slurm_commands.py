@@ -65,7 +65,7 @@ def seconds_in(time_limit: object) -> float:
 
 @dataclass(frozen=True)
 class Job:
-    """Another cluster may have a job with the same id, so every command also gives the name."""
+    """Where several clusters are asked, another may have a job with the same id, so the name is given too."""
 
     id: str
     name: str
@@ -84,15 +84,16 @@ class Job:
         return False
 
     def cancel(self) -> None:
-        answers = list(self._ask("scancel", self.id))
-        if all(answer.returncode for answer in answers):
-            print(f"note: Slurm job {self.id} could not be cancelled: {answers[0].stderr.strip()}", file=sys.stderr)
+        for answer in self._ask("scancel", self.id):
+            if answer.returncode and "Invalid job id" not in answer.stderr:
+                print(f"note: Slurm job {self.id} may still be running: {answer.stderr.strip()}", file=sys.stderr)
 
     def _ask(self, program: str, *arguments: str) -> Iterator[subprocess.CompletedProcess[str]]:
         # A user's defaults, such as SQUEUE_PARTITION or SCANCEL_STATE, would hide the job.
         environment = {name: v for name, v in os.environ.items() if not name.startswith(("SQUEUE_", "SCANCEL_"))}
+        named = [f"--name={self.name}"] if len(self.clusters) > 1 or "all" in self.clusters else []
         for place in [[f"--clusters={cluster}"] for cluster in self.clusters] or [[]]:
-            command = [program, f"--name={self.name}", *place, *arguments]
+            command = [program, *named, *place, *arguments]
             try:
                 yield subprocess.run(
                     command, capture_output=True, text=True, env=environment, timeout=_COMMAND_SECONDS, check=False

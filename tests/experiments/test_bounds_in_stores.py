@@ -8,7 +8,7 @@ import pytest
 
 from experiments import load
 from fkss.errors import RefutedBoundWarning
-from tests.helpers import FIXTURES, python
+from tests.helpers import FIXTURES, close, python
 
 DATA_READERS = """
 from pathlib import Path
@@ -19,6 +19,18 @@ def hidden():
 
 def from_folder(folder):
     return fkss.Instance.from_matrix([[1, 1, 1]], 2, [float(p.read_text()) for p in sorted(Path(folder).iterdir())])
+
+def stating(optimum):
+    from generators.common import solved
+    return solved(fkss.Instance.from_matrix([[1, 1, 1]], 2, [0.1, 0.7, 0.9]), optimum)
+
+def underflowing():
+    return fkss.Instance.from_matrix(numpy.eye(3), 1, [1e200, 1e-200, 2e-200])
+
+def keeps_a_history(instance, history):
+    with open(history, "a") as stream:
+        stream.write("ran")
+    return range(instance.k)
 
 def unseeded():
     return fkss.Instance.from_matrix([[1, 1, 1]], 2, numpy.random.default_rng().integers(1, 10**6, 3))
@@ -45,6 +57,7 @@ def as_first_released(record):
     return {name: value for name, value in record.items() if name not in dropped}
 
 
+@pytest.mark.filterwarnings("ignore:.* an earlier release stored")
 @pytest.mark.parametrize("older_store", [False, True])
 def test_two_instances_under_one_key_keep_their_own_optima(lab, older_store):
     for weight, algorithm in ((5, "random"), (3, "greedy")):
@@ -86,7 +99,7 @@ def test_a_folder_that_a_parameter_names_counts_by_its_files(lab):
         assert list(lab.rows()["optimum"]) == [2 * weight]
 
 
-@pytest.mark.parametrize("edited", ["early.py", "late.py", "choice.txt"])
+@pytest.mark.parametrize("edited", ["early.py", "late.py"])
 def test_what_is_edited_between_planning_and_running_is_not_stored_under_the_old_key(lab, edited):
     (lab.folder / "mine.py").write_text(
         "import early\ndef pick(instance, file):\n    import late\n    return range(2)\n"
@@ -111,8 +124,8 @@ def test_what_is_edited_between_planning_and_running_is_not_stored_under_the_old
 def test_a_refuted_bound_is_an_error_in_every_command_and_gives_no_optimum(lab):
     lab.study(["plugins:boasts", "auto"], [{"name": "bounded_degree", "n,m": 20, "degree": 4}])
     for command in (["sweep", "study=mine"], ["report"], ["check"]):
-        assert "error: a selection refutes a stored bound" in lab.command(*command, expect=1).stderr
-    assert "refutes a stored bound" in (lab.out / "report.html").read_text()
+        assert "error: the store refutes one of its own bounds" in lab.command(*command, expect=1).stderr
+    assert "refutes one of its own bounds" in (lab.out / "report.html").read_text()
     rows = lab.rows().set_index("algo")
     boast = rows.loc["boasts"]
     assert (boast["status"], boast["claimed_bound"], boast["refuted_by"]) == (
@@ -188,3 +201,56 @@ def test_the_store_of_version_1_keeps_its_proofs_and_passes_the_check_unchanged(
     assert len(list(lab.out.glob("store/*.log"))) == 1
     runs = load(lab.out)
     assert (set(runs["optimum"]), set(runs["best_bound_basis"])) == ({2}, {"checked"})
+
+
+def test_a_run_on_a_folder_that_was_edited_while_it_waited_does_not_count_as_done(lab):
+    (lab.folder / "data").mkdir()
+    for name in "abc":
+        (lab.folder / "data" / name).write_text("1")
+    lab.study(["random"], [{"function": "readers:from_folder", "folder": "data"}])
+    script = (
+        "from pathlib import Path; from experiments.session import Session\n"
+        "session = Session.of_study(['study=mine', 'out=out'])\n"
+        "Path('data/a').write_text('100'); session.run(); Path('data/a').write_text('1')"
+    )
+    python("-c", script, cwd=lab.folder)
+    assert "changed after this run was planned" in lab.rows()["error"][0]
+    assert "0 already done" in lab.sweep().stdout
+    assert (list(lab.rows()["value"]), lab.rows()["error"].count()) == ([2], 0)
+
+
+def test_an_algorithm_that_writes_to_a_file_it_names_keeps_its_answer(lab):
+    (lab.folder / "history.csv").touch()
+    lab.study([{"function": "readers:keeps_a_history", "history": "history.csv"}])
+    lab.sweep()
+    assert list(lab.rows()["size"]) == [2]
+
+
+@pytest.mark.parametrize(("stated", "is_wrong"), [(0.1 + 0.7, False), (0.5, True), (1, True)])
+def test_an_optimum_that_a_generator_states_never_overrules_a_proof(lab, stated, is_wrong):
+    lab.study(["brute_force"], [{"function": "readers:stating", "optimum": stated}], baseline=BASELINE)
+    lab.sweep(expect=int(is_wrong))
+    (row,) = lab.rows().to_dict("records")
+    assert (row["status"], row["optimum"]) == ("optimal", close(0.8))
+
+
+def test_an_older_bound_that_the_store_refutes_is_an_error_though_it_no_longer_counts(lab):
+    lab.study([{"name": "cpsat", "confirm": False}, "brute_force"], [{"function": "plugins:fools_cpsat"}])
+    lab.sweep()
+    assert lab.rows().set_index("algo")["refuted_by"]["cpsat"] == lab.rows().set_index("algo")["run"]["brute_force"]
+
+    def believed(record):
+        claim = {"lower_bound": record["claimed_bound"], "status": "optimal"} if "claimed_bound" in record else {}
+        return as_first_released(record | claim)
+
+    rewrite(lab.out, believed)
+    assert "has the bound 15443623703.0" in lab.command("check", expect=1).stderr
+
+
+def test_an_older_optimum_of_0_on_unknown_numbers_does_not_count(lab):
+    lab.study(["brute_force"], [{"function": "readers:underflowing"}])
+    lab.sweep()
+    lost = dict.fromkeys(["value", "lower_bound", "upper_bound"], 0.0)
+    rewrite(lab.out, lambda record: as_first_released(record) | (lost if record["kind"] == "run" else {}))
+    with pytest.warns(UserWarning, match="count only as claims"):
+        assert load(lab.out)[["optimum", "ratio_low"]].isna().all(axis=None)

@@ -87,10 +87,17 @@ def test_squeue_is_asked_on_the_jobs_clusters_and_without_the_users_filters(fake
     assert Job("7", "mine", ["a", "b"]).is_queued() == queued
 
 
-def test_a_job_is_cancelled_by_id_and_name_on_its_cluster(fake):
+def test_a_job_is_cancelled_on_its_cluster_and_by_name_if_that_is_one_of_several(fake):
     calls = fake("scancel")
     Job("7", "mine", ["far"]).cancel()
-    assert calls.read_text() == "--name=mine --clusters=far 7\n"
+    Job("7", "mine", ["a", "b"]).cancel()
+    assert calls.read_text() == "--clusters=far 7\n--name=mine --clusters=a 7\n--name=mine --clusters=b 7\n"
+
+
+def test_runs_that_have_proven_slow_are_spread_over_more_tasks(lab, monkeypatch):
+    lab.study(["random"], ["bounded_degree"], repeats=60)
+    tasks = session_of(lab, monkeypatch).tasks
+    assert [len(pack(tasks, 200, 1800, least_seconds)) for least_seconds in (0, 300)] == [1, 10]
 
 
 class Clock:
