@@ -110,7 +110,8 @@ def _walk(
         _spend(run, max(steps, stalled > 0))
         if not stalled:
             run.steps_at_last_gain = run.steps
-        yield (walker.work - work) * WORK_SECONDS
+        # A walk that is at its target only by rounding does no work, and must not keep the other tasks waiting.
+        yield (walker.work - work or _SLICE_WORK) * WORK_SECONDS
 
 
 def _spend(run: Run, steps: int) -> None:

@@ -19,6 +19,7 @@ def nothing(*_):
     return iter(())
 
 
+UNTIL_PROVEN = {"iterations": 10**9, "time_limit": 20}
 NO_BRUTE_FORCE = {"fkss.exact.brute_force._TINY_WORK": 0}
 AS_IF_LARGE = NO_BRUTE_FORCE | {"fkss.search.auto._solve_special_case": lambda *_: False}
 # The search would find the optimum first, and a false bound would then be refuted before it could do harm.
@@ -129,7 +130,7 @@ class Trial:
 
     def auto(self):
         path = self.rng.choice(list(AUTO_PATHS), p=[0.15, 0.25, 0.35, 0.25])
-        budget = {"time_limit": 60, "workers": 2} if path == "as if large" else {"iterations": 10**9}
+        budget = {"time_limit": 20, "workers": 2} if path == "as if large" else UNTIL_PROVEN
         with patched(AUTO_PATHS[path]):
             result = self.solve("auto", must_prove=path != "knapsacks alone", **budget)
         self.counts[f"auto's bound from {result.details['bound_by']}"] += 1
@@ -139,14 +140,15 @@ class Trial:
 
     def any_exact_solver(self):
         algo = str(self.rng.choice(["auto", "auto", "cpsat", "milp"]))
-        options = {"auto": {"iterations": 10**9}, "cpsat": {"workers": 1, "work_limit": 10}, "milp": {}}[algo]
+        options = {"auto": UNTIL_PROVEN, "cpsat": {"workers": 1, "work_limit": 10}, "milp": {}}[algo]
         return algo, options
 
     def max_load(self):
         optima = {k: self.reference.optimum(k=k) for k in range(1, self.instance.n_sets + 1)}
         limit = float(self.rng.choice([self.optimum, math.nextafter(self.optimum, 0)]))
         algo, options = self.any_exact_solver()
-        options |= {"target": limit} if algo == "auto" else {}
+        if algo == "auto":
+            options = options | {"target": limit}
         with patched(AS_IF_LARGE):
             answer = most_sets(self.instance, limit, 60, lambda each, _: solve(each, algo, self.seed, **options))
         expected = max((k for k, optimum in optima.items() if optimum <= limit), default=0)

@@ -29,3 +29,7 @@ def test_no_claim_is_false_and_every_prover_is_reached(first):
 def test_a_planted_fault_is_found(sabotage):
     with sabotage:
         assert any(try_seeds([seed])[0] for seed in range(200))
+
+
+def test_a_search_that_stands_still_does_not_hold_up_the_proof():
+    assert not try_seeds([2002])[0]
