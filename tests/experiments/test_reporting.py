@@ -37,7 +37,7 @@ DEFAULTS |= {
 def rated(runs, baselines=()):
     frame = pd.DataFrame([DEFAULTS | run for run in runs]).assign(variant=lambda f: f["algo"])
     known = pd.DataFrame([DEFAULTS | {"source": "cpsat"} | b for b in baselines], columns=[*DEFAULTS, "source"])
-    return add_ratios(frame, known.astype({"value": float, "lower_bound": float, "upper_bound": float}))
+    return add_ratios(frame, known.astype(dict.fromkeys(["value", "lower_bound", "upper_bound", "value_error"], float)))
 
 
 @pytest.mark.parametrize(
