@@ -1,17 +1,20 @@
 """Runs, sweeps and reports. `experiments.load(folder)` gives a folder's results as a pandas frame."""
 
-from typing import TYPE_CHECKING, Any
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from fkss import released_modules
 
 if TYPE_CHECKING:
-    from experiments.frame import load
+    from experiments.store.frame import load
 
 __all__ = ["load"]
 
+released_modules.keep_importable({"experiments.frame": "experiments.store.frame"})
 
-def __getattr__(name: str) -> Any:
+
+def __getattr__(name: str) -> object:
     # Loaded on first use, since every worker process imports this package and needs no pandas.
     if name != "load":
         raise AttributeError(f"module 'experiments' has no attribute {name!r}")
-    from experiments.frame import load
-
-    return load
+    return import_module("experiments.store.frame").load

@@ -3,41 +3,77 @@
 import contextlib
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
-from fkss import Instance, NotApplicable, RefutedBound, Relaxation, Result, solve, trust
+from fkss import Instance, NotApplicable, RefutedBound, Relaxation, Result, solve
+from fkss.result import strongest_bound
 
 # CP-SAT goes first on small instances. It needs no compilation, and its proofs rest on none of our search code.
 _CPSAT_MOST_INCIDENCES = 5_000
-_CPSAT_SHARE, _CPSAT_WORK = 0.15, 0.1
+# It gets this share of a time limit, or else this many deterministic seconds.
+_CPSAT_SHARE = 0.15
+_CPSAT_WORK = 0.1
+_MAXIMIN_WORK = 1.0
 
 
 def baseline(
-    instance: Instance, objective: str, relaxation: Callable[[], Relaxation], workers: int, **budget: Any
+    instance: Instance,
+    objective: str,
+    relaxation: Callable[[], Relaxation],
+    workers: int,
+    time_limit: float | None = None,
+    iterations: int | None = None,
 ) -> Result:
-    """`budget` is a `time_limit` or a number of `iterations`. The result's `algo` says what proved its bound."""
-    seconds = budget.get("time_limit")
-    if objective == "maximin":
-        limit: dict[str, Any] = {"time_limit": seconds} if seconds else {"work_limit": 10 * _CPSAT_WORK}
-        return solve(instance, "cpsat", objective=objective, workers=workers, **limit)
-    for exact in ("degree_two", "laminar")[instance.max_degree > 2 :]:
-        with contextlib.suppress(NotApplicable):
-            return solve(instance, exact)
+    """The best selection and bound that the budget allows. The result's `algo` says what proved the bound.
 
-    first = None
+    Parameters
+    ----------
+    instance, objective
+        The problem.
+    relaxation
+        Gives the instance's relaxation, which the runs may have solved already.
+    workers
+        Threads.
+    time_limit, iterations
+        The budget: one of the two.
+    """
+    if objective == "maximin":
+        work = None if time_limit else _MAXIMIN_WORK
+        return solve(instance, "cpsat", time_limit=time_limit, objective=objective, workers=workers, work_limit=work)
+    if instance.max_degree <= 2:
+        with contextlib.suppress(NotApplicable):
+            return solve(instance, "degree_two")
+    with contextlib.suppress(NotApplicable):
+        return solve(instance, "laminar")
+
+    by_cpsat = None
     if instance.n_incidences <= _CPSAT_MOST_INCIDENCES:
-        start = solve(instance, "pipage", relaxation=relaxation())
-        limit = {"time_limit": _CPSAT_SHARE * seconds} if seconds else {"work_limit": _CPSAT_WORK}
-        first = solve(instance, "cpsat", workers=workers, start=start.selected, certificate=start.certificate, **limit)
-        if first.status == "optimal":
-            return first
-        budget = {"time_limit": (1 - _CPSAT_SHARE) * seconds} if seconds else budget
-    best = solve(instance, "auto", workers=workers, **budget)
-    best = replace(best, algo=f"auto ({best.details['bound_by']})")
-    if first is None:
-        return best
-    bounding = max(best, first, key=lambda result: (result.lower_bound, result.bound_basis == trust.CHECKED))
-    best = min(best, first, key=lambda result: result.upper_bound)
+        by_cpsat = _cpsat_from_rounding(instance, relaxation(), workers, time_limit)
+        if by_cpsat.status == "optimal":
+            return by_cpsat
+        if time_limit:
+            time_limit *= 1 - _CPSAT_SHARE
+    by_auto = solve(instance, "auto", time_limit=time_limit, iterations=iterations, workers=workers)
+    by_auto = replace(by_auto, algo=f"auto ({by_auto.details['bound_by']})")
+    return by_auto if by_cpsat is None else _best_of_both(by_auto, by_cpsat)
+
+
+def _cpsat_from_rounding(instance: Instance, relaxation: Relaxation, workers: int, time_limit: float | None) -> Result:
+    rounded = solve(instance, "pipage", relaxation=relaxation)
+    return solve(
+        instance,
+        "cpsat",
+        time_limit=_CPSAT_SHARE * time_limit if time_limit else None,
+        work_limit=None if time_limit else _CPSAT_WORK,
+        workers=workers,
+        start=rounded.selected,
+        certificate=rounded.certificate,
+    )
+
+
+def _best_of_both(one: Result, other: Result) -> Result:
+    """The better selection, with the better bound."""
+    bounding = strongest_bound(one, other)
+    best = min(one, other, key=lambda result: result.upper_bound)
     if bounding.lower_bound > best.value:
         raise RefutedBound(
             f"{bounding.algo} claimed the bound {bounding.lower_bound!r}, but {best.algo} found {best.value!r}",

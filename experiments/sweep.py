@@ -7,22 +7,9 @@
 docs/experiments.md lists the settings.
 """
 
-from experiments.command import execute
+from experiments.commands.entry import execute, main_of
 
-
-def main(arguments: list[str]) -> int:
-    from experiments.reporting.console import exit_code, print_summary
-    from experiments.session import Session
-
-    session = Session.of_study(arguments)
-    if session.dry_run:
-        session.print_plan()
-        return 0
-    print(session.headline(), flush=True)
-    print_summary(session.run())
-    print(f"Wrote {session.out / 'runs.csv'}. For a report: python -m experiments.report out={session.out}")
-    return exit_code(session.failures)
-
+main = main_of("experiments.commands.sweep")
 
 if __name__ == "__main__":
     execute(main, __doc__)

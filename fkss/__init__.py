@@ -1,16 +1,18 @@
 """Fair k-Set Selection: pick k sets so that the most burdened element bears as little as possible."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from fkss import released_modules
 from fkss.errors import InputError, NotApplicable, RefutedBound
 
 if TYPE_CHECKING:
     from fkss.algorithms import honours
-    from fkss.applications import house_refugees, minimax_approval
-    from fkss.instance import Instance
+    from fkss.applications.housing import house_refugees
+    from fkss.applications.voting import minimax_approval
     from fkss.io.reading import read
     from fkss.lp.relaxation import Relaxation, relax
+    from fkss.model.instance import Instance
     from fkss.result import Outcome, Result
     from fkss.solving import solve
 
@@ -31,25 +33,34 @@ __all__ = [
     "solve",
 ]
 
-# Names load on first use, so that `import fkss` and `fkss --help` are instant.
-_HOMES = {
-    "Instance": "instance",
-    "Outcome": "result",
-    "Relaxation": "lp.relaxation",
-    "Result": "result",
-    "honours": "algorithms",
-    "house_refugees": "applications",
-    "minimax_approval": "applications",
-    "read": "io.reading",
-    "relax": "lp.relaxation",
-    "solve": "solving",
+# These names load on first use, so that `import fkss` and `fkss --help` are instant.
+MODULE_OF = {
+    "Instance": "fkss.model.instance",
+    "Outcome": "fkss.result",
+    "Relaxation": "fkss.lp.relaxation",
+    "Result": "fkss.result",
+    "honours": "fkss.algorithms",
+    "house_refugees": "fkss.applications.housing",
+    "minimax_approval": "fkss.applications.voting",
+    "read": "fkss.io.reading",
+    "relax": "fkss.lp.relaxation",
+    "solve": "fkss.solving",
 }
 
+released_modules.keep_importable(
+    {
+        "fkss.instance": "fkss.model.instance",
+        "fkss.lp.certificate": "fkss.bounds.certificate",
+        "fkss.search.auto": "fkss.portfolio.auto",
+        "fkss.search.local_search": "fkss.portfolio.local_search",
+    }
+)
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+
+def __getattr__(name: str) -> object:
+    if name not in MODULE_OF:
         raise AttributeError(f"module 'fkss' has no attribute {name!r}")
-    return getattr(import_module(f"fkss.{_HOMES[name]}"), name)
+    return getattr(import_module(MODULE_OF[name]), name)
 
 
 def __dir__() -> list[str]:

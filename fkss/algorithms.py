@@ -6,21 +6,25 @@ function has a parameter of that name.
 """
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from importlib import import_module
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from fkss import checks
 from fkss.errors import InputError
 
-Algorithm = Callable[..., Any]
+if TYPE_CHECKING:
+    from fkss.model.instance import Instance
+    from fkss.result import Outcome
+
+Algorithm = Callable[..., "Iterable[int] | Outcome"]
 _Function = TypeVar("_Function", bound=Algorithm)
 
 CONDITIONS = ("quotas", "base_loads")
 
 # Each name's module and function. Importing a module loads its solver or compiles its kernels.
 BUILT_IN = {
-    "auto": "fkss.search.auto:auto",
+    "auto": "fkss.portfolio.auto:auto",
     "brute_force": "fkss.exact.brute_force:brute_force",
     "cpsat": "fkss.exact.cpsat:cpsat",
     "degree_two": "fkss.exact.degree_two:degree_two",
@@ -28,7 +32,7 @@ BUILT_IN = {
     "independent": "fkss.rounding.independent:independent",
     "laminar": "fkss.exact.laminar:laminar",
     "lll": "fkss.rounding.lll:lll",
-    "local_search": "fkss.search.local_search:local_search",
+    "local_search": "fkss.portfolio.local_search:local_search",
     "milp": "fkss.exact.milp:milp",
     "pipage": "fkss.rounding.pipage:pipage",
     "random": "fkss.search.random_choice:random_choice",
@@ -36,32 +40,64 @@ BUILT_IN = {
 
 
 def honours(*conditions: str) -> Callable[[_Function], _Function]:
-    """Declares that an algorithm honours "quotas", "base_loads" or both. `solve` refuses it the others."""
+    """A decorator that declares which conditions an algorithm honours. `solve` refuses it instances with others.
+
+    Parameters
+    ----------
+    *conditions : {"quotas", "base_loads"}
+        The conditions that the algorithm takes into account.
+
+    Returns
+    -------
+    callable
+        A decorator that returns the function itself.
+
+    Raises
+    ------
+    InputError
+        If a condition is unknown.
+
+    Examples
+    --------
+    >>> import fkss
+    >>> @fkss.honours("base_loads")
+    ... def lightest(instance):
+    ...     return instance.weights.argsort()[: instance.k]
+    >>> fkss.solve(fkss.Instance.from_matrix([[1, 1]], k=1, weights=[2, 1], base_loads=[3]), lightest).value
+    4.0
+    """
     declared = tuple(checks.choice("condition", condition, CONDITIONS) for condition in conditions)
 
     def declare(function: _Function) -> _Function:
-        function.__dict__["honours"] = declared
+        vars(function)["honours"] = declared
         return function
 
     return declare
 
 
-def prepared_by(prepare: Callable[..., None]) -> Callable[[_Function], _Function]:
-    """`solve` calls `prepare` with the instance before it starts the clock, to load code that may have to compile."""
+def honoured_conditions(function: Algorithm) -> tuple[str, ...]:
+    """What `honours` has declared."""
+    return getattr(function, "honours", ())
+
+
+def prepared_by(preparation: Callable[["Instance"], None]) -> Callable[[_Function], _Function]:
+    """Declares what must be done before the clock starts, such as loading code that may have to compile."""
 
     def declare(function: _Function) -> _Function:
-        function.__dict__["_prepare"] = prepare
+        vars(function)["fkss_preparation"] = preparation
         return function
 
     return declare
 
 
-def prepare(function: Algorithm, instance: object) -> None:
-    if hasattr(function, "_prepare"):
-        function._prepare(instance)
+def prepare(function: Algorithm, instance: "Instance") -> None:
+    """Does what `prepared_by` has declared."""
+    if preparation := getattr(function, "fkss_preparation", None):
+        preparation(instance)
 
 
 def is_built_in(function: Algorithm) -> bool:
+    """Whether it is one of ours, under whatever name it was given."""
     return f"{getattr(function, '__module__', '')}:{getattr(function, '__name__', '')}" in BUILT_IN.values()
 
 
@@ -70,12 +106,9 @@ def load(algo: str | Algorithm) -> Algorithm:
     if callable(algo):
         return algo
     if not isinstance(algo, str) or ":" not in algo:
-        algo = BUILT_IN[checks.choice("algorithm", algo, BUILT_IN)]
-        module, _, name = algo.partition(":")
-        return getattr(import_module(module), name)
-    module, _, name = algo.partition(":")
+        return _imported(BUILT_IN[checks.choice("algorithm", algo, BUILT_IN)])
     try:
-        return getattr(import_module(module), name)
+        return _imported(algo)
     except (ImportError, AttributeError, ValueError) as error:
         raise InputError(f"cannot import the algorithm {algo!r}: {error}") from error
 
@@ -84,3 +117,8 @@ def parameters(function: Algorithm) -> list[str]:
     """The names of an algorithm's parameters after the instance. "**" stands for any other name."""
     found = list(inspect.signature(function).parameters.values())[1:]
     return ["**" if p.kind is p.VAR_KEYWORD else p.name for p in found if p.kind is not p.VAR_POSITIONAL]
+
+
+def _imported(target: str) -> Algorithm:
+    module, _, name = target.partition(":")
+    return getattr(import_module(module), name)

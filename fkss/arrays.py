@@ -1,9 +1,12 @@
-"""Names for the array types. Compiled kernels take their signatures from these."""
+"""Names for the array types, from which compiled kernels take their signatures, and a few array idioms."""
 
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -12,7 +15,7 @@ Flags = NDArray[np.bool_]
 Ids = NDArray[np.uint32]
 # Sums with twice the digits of a float. The real part holds the high digits, and the imaginary part the low ones.
 WideFloats = NDArray[np.complex128]
-Table = np.ndarray[tuple[int, int], np.dtype[np.float64]]
+FloatRows = np.ndarray[tuple[int, int], np.dtype[np.float64]]
 
 _Array = TypeVar("_Array", bound=np.ndarray)
 
@@ -21,3 +24,36 @@ def frozen(array: _Array) -> _Array:
     """The same array, made read-only."""
     array.flags.writeable = False
     return array
+
+
+def frozen_matrix(matrix: "sparse.csr_array | sparse.csc_array") -> "sparse.csr_array | sparse.csc_array":
+    """The same sparse matrix, made read-only. Its indices must be sorted and distinct."""
+    matrix.has_canonical_format = True
+    for part in (matrix.data, matrix.indices, matrix.indptr):
+        frozen(part)
+    return matrix
+
+
+def first_true(flags: Flags) -> int | None:
+    """The first position at which `flags` holds, if there is one."""
+    return int(flags.argmax()) if flags.any() else None
+
+
+def offsets(counts: Ints) -> Ints:
+    """Where each of several consecutive runs of these lengths starts, and then where the last one ends."""
+    return np.append(0, np.cumsum(counts))
+
+
+def ranks_among_equals(ascending: Ints) -> Ints:
+    """For each entry of a sorted array, how many equal ones come before it."""
+    return np.arange(len(ascending)) - np.searchsorted(ascending, ascending)
+
+
+def spans(starts: Ints, lengths: Ints) -> tuple[Ints, Ints]:
+    """For every position in several ranges: the index of its range, and the position itself."""
+    range_index = np.repeat(np.arange(len(starts)), lengths)
+    shifts = starts - offsets(lengths)[:-1]
+    return range_index, np.arange(len(range_index)) + shifts[range_index]
+
+
+NO_SETS: Ints = frozen(np.empty(0, dtype=np.int64))

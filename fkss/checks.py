@@ -1,4 +1,4 @@
-"""Checks of single arguments. Each returns the value in its plain Python type."""
+"""Checks of single arguments. Each returns the value in its plain Python type, or raises an InputError."""
 
 import math
 from collections.abc import Collection
@@ -33,6 +33,13 @@ def amount(name: str, value: object) -> float:
     raise InputError(f"{name} must be a finite number of at least 0, got {value!r}")
 
 
+def share(name: str, value: object) -> float:
+    """A number from 0 to 1."""
+    if isinstance(value, int | float) and not isinstance(value, bool) and 0 <= value <= 1:
+        return float(value)
+    raise InputError(f"{name} must be a share from 0 to 1, got {value!r}")
+
+
 def flag(name: str, value: object) -> bool:
     """True or False, and not a string such as "false", which Python would take as true."""
     if value in (True, False):
@@ -45,3 +52,8 @@ def choice(name: str, value: object, valid: Collection[str]) -> str:
     if isinstance(value, str) and value in valid:
         return value
     raise InputError(f"unknown {name} {value!r}; the valid ones are: {', '.join(valid)}")
+
+
+def objective(value: object) -> str:
+    """The name of one of the two objectives."""
+    return choice("objective", value, ("minimax", "maximin"))

@@ -2,35 +2,41 @@
 
 import io
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from fkss.instance import Instance
+from fkss.arrays import Floats
 from fkss.io.dataset import Positions
 from fkss.io.writing import write_whole
+from fkss.model.instance import Instance
 from fkss.result import Result
 
-_BLUE, _VERMILION, _GREY = "#0072B2", "#D55E00", "#666666"
-_MOST_BARS, _MOST_NAMED = 40, 20
+_BLUE = "#0072B2"
+_VERMILION = "#D55E00"
+_GREY = "#666666"
+_MOST_BARS = 40
+_MOST_NAMED = 20
 
 
 def save(figure: Figure, path: str | Path, dpi: int = 160) -> None:
+    """Writes the whole file or none, in the format that its name ends in."""
     content = io.BytesIO()
     figure.savefig(content, format=Path(path).suffix[1:].lower(), dpi=dpi)
     write_whole(path, content.getvalue())
 
 
 def loads_figure(instance: Instance, result: Result) -> Figure:
-    """How many agents bear each load."""
+    """How many elements bear each load."""
     figure, axes = _figure(result)
     loads = instance.loads(result.selected)
     if np.all(loads == np.round(loads)) and loads.max(initial=0) <= _MOST_BARS:
-        axes.bar(*np.unique(loads, return_counts=True), color=_BLUE)
+        distinct, counts = np.unique(loads, return_counts=True)
+        axes.bar(distinct, counts, color=_BLUE)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     else:
         axes.hist(loads, bins=_MOST_BARS, color=_BLUE)
@@ -45,18 +51,35 @@ def loads_figure(instance: Instance, result: Result) -> Figure:
 def map_figure(instance: Instance, result: Result, positions: Positions) -> Figure:
     """The residents by load, and the sites."""
     figure, axes = _figure(result, height=5.2)
-    loads, chosen = instance.loads(result.selected), positions.sets[result.selected]
+    loads = instance.loads(result.selected)
+    chosen = positions.sets[result.selected]
     order = np.argsort(loads)
-    dot, mark = (float(np.clip(6000 / max(count, 1), 2, most)) for count, most in ((len(loads), 28), (len(chosen), 90)))
+    dot = _marker_area(len(loads), most=28)
+    mark = _marker_area(len(chosen), most=90)
     residents = axes.scatter(
-        *positions.elements[order].T, c=loads[order], s=dot, cmap="viridis_r", vmin=0, linewidths=0, zorder=2
+        positions.elements[order, 0],
+        positions.elements[order, 1],
+        c=loads[order],
+        s=dot,
+        cmap="viridis_r",
+        vmin=0,
+        linewidths=0,
+        zorder=2,
     )
     unused = np.delete(positions.sets, result.selected, axis=0)
     axes.scatter(
-        *unused.T, marker="^", s=mark / 2, facecolors="none", edgecolors=_GREY, linewidths=0.6, label="other site"
+        unused[:, 0],
+        unused[:, 1],
+        marker="^",
+        s=mark / 2,
+        facecolors="none",
+        edgecolors=_GREY,
+        linewidths=0.6,
+        label="other site",
     )
     axes.scatter(
-        *chosen.T,
+        chosen[:, 0],
+        chosen[:, 1],
         marker="^",
         s=mark,
         color=_VERMILION,
@@ -66,17 +89,7 @@ def map_figure(instance: Instance, result: Result, positions: Positions) -> Figu
         zorder=3,
     )
     if result.size <= _MOST_NAMED:
-        backing = {"facecolor": "white", "alpha": 0.7, "pad": 0.6, "linewidth": 0}
-        for label, point in zip(result.labels, chosen, strict=True):
-            axes.annotate(
-                str(label)[:20],
-                point,
-                xytext=(6, 4),
-                textcoords="offset points",
-                fontsize=7,
-                bbox=backing,
-                parse_math=False,
-            )
+        _name_sites(axes, result.labels, chosen)
     latitude = float(np.clip(positions.elements[:, 1].mean(), -80, 80)) if positions.geographic else 0.0
     axes.set_aspect(1 / math.cos(math.radians(latitude)), adjustable="datalim")
     axes.set(xlabel="longitude" if positions.geographic else "x", ylabel="latitude" if positions.geographic else "y")
@@ -97,7 +110,21 @@ def curve_figure(demands: Sequence[int], results: Sequence[Result]) -> Figure:
     return figure
 
 
-def _figure(result: Result | None, height: float = 3.8) -> tuple[Figure, Any]:
+def _marker_area(count: int, most: float) -> float:
+    """The more markers, the smaller each."""
+    return float(np.clip(6000 / max(count, 1), 2, most))
+
+
+def _name_sites(axes: Axes, labels: Sequence[Hashable], points: Floats) -> None:
+    backing = {"facecolor": "white", "alpha": 0.7, "pad": 0.6, "linewidth": 0}
+    for label, point in zip(labels, points, strict=True):
+        name = str(label)[:20]
+        axes.annotate(
+            name, point, xytext=(6, 4), textcoords="offset points", fontsize=7, bbox=backing, parse_math=False
+        )
+
+
+def _figure(result: Result | None, height: float = 3.8) -> tuple[Figure, Axes]:
     figure = Figure(figsize=(6.4, height), layout="constrained")
     axes = figure.subplots()
     axes.spines[["top", "right"]].set_visible(False)

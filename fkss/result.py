@@ -5,17 +5,38 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from fkss import trust, validation
 from fkss.arrays import Ints, frozen
+from fkss.bounds import trust
+from fkss.bounds.certificate import Certificate
 from fkss.errors import RefutedBound
-from fkss.instance import Instance
-from fkss.lp.certificate import Certificate
+from fkss.model import user_input
+from fkss.model.instance import Instance
+from fkss.model.scaled import ScaledInstance
 
 Status = Literal["optimal", "feasible", "short"]
+Details = Mapping[str, Any]
+"""A user's algorithm may report anything."""
 
 
 class TracePoint(NamedTuple):
-    """The best value and bound known after so many seconds."""
+    """The best value and bound known at one moment of a run.
+
+    Attributes
+    ----------
+    seconds : float
+        Since the start of the run.
+    value : float
+        Of the best selection so far.
+    lower_bound : float
+        The best bound so far.
+
+    Examples
+    --------
+    >>> import fkss
+    >>> last = fkss.solve(fkss.Instance.from_sets([[1], [1, 2], [2]], k=2)).trace[-1]
+    >>> last.value, last.lower_bound
+    (1.0, 1.0)
+    """
 
     seconds: float
     value: float
@@ -26,14 +47,45 @@ class TracePoint(NamedTuple):
 class Outcome:
     """What an algorithm returns, if it has more to say than its column indices.
 
-    `bound` bounds the optimum: from below, or from above under the maximin objective. `optimal` claims a
-    proof that the selection is best. For a user's algorithm, the result says that both rest on its word.
+    `solve` checks it, and turns it into a `Result`. For your own algorithm, that result says that the bound
+    rests on your word.
+
+    Parameters
+    ----------
+    selected : iterable of int
+        Distinct column indices.
+    bound : float, optional
+        A bound on the optimum: from below, or from above under maximin.
+    optimal : bool
+        Claims a proof that the selection is best.
+    details : dict, optional
+        Anything worth keeping. In an experiment, each key becomes a column.
+    trace : tuple of TracePoint
+        The improvements along the way.
+    certificate : Certificate, optional
+        A proof of the bound, or of a part of it.
+    interrupted : bool
+        Whether Ctrl-C cut the run short.
+    bound_basis : str
+        As in `Result`. For your own algorithm, `solve` puts its name here.
+    claimed_bound : float, optional
+        A bound that is only reported, and does not count.
+    claimed_by : str, optional
+        Who claims it.
+
+    Examples
+    --------
+    >>> import fkss
+    >>> def first(instance):
+    ...     return fkss.Outcome(range(instance.k), details={"tries": 1})
+    >>> fkss.solve(fkss.Instance.from_matrix([[1, 1, 0]], k=2), first).details
+    {'tries': 1}
     """
 
     selected: Iterable[int]
     bound: float | None = None
     optimal: bool = False
-    details: Mapping[str, Any] = field(default_factory=dict)
+    details: Details = field(default_factory=dict)
     trace: tuple[TracePoint, ...] = ()
     certificate: Certificate | None = None
     interrupted: bool = False
@@ -44,36 +96,66 @@ class Outcome:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """A selection, with its value recomputed from the instance. lower_bound <= optimum <= upper_bound."""
+    """What `solve` returns: a selection, its value, and bounds with lower_bound <= optimum <= upper_bound.
+
+    Attributes
+    ----------
+    selected : numpy.ndarray
+        Column indices, ascending.
+    labels : list
+        Your names for them.
+    value : float
+        The largest load, or under maximin the smallest. It is always recomputed from the instance.
+    lower_bound : float
+        Always valid. Under maximin it is the value.
+    upper_bound : float
+        Always valid. Under minimax it is the value, or infinite if there are too few sets.
+    status : {"optimal", "feasible", "short"}
+        Optimal means proven. Short means fewer than k sets.
+    algo : str
+        The algorithm and its variant, such as "lll(scale=2, trim)".
+    runtime : float
+        Seconds, with the relaxation and without compilation.
+    lp_runtime : float
+        The part of `runtime` that went into a rounding's relaxation.
+    details : dict
+        What the algorithm did. Each algorithm lists its keys.
+    trace : tuple of TracePoint
+        Every improvement of the value or the bound, for the anytime algorithms.
+    certificate : Certificate or None
+        A proof of the relaxation's part of `lower_bound`.
+    interrupted : bool
+        Whether Ctrl-C cut the run short.
+    bound_basis : str
+        How the bound is known: "checked" by fkss, or on the word of "cpsat", "highs" or the named algorithm.
+    claimed_bound : float or None
+        A solver's bound from outside its tested range. It may be false, and counts for nothing.
+    claimed_by : str or None
+        That solver.
+
+    Examples
+    --------
+    >>> import fkss
+    >>> result = fkss.solve(fkss.Instance.from_sets({"a": [1], "b": [1, 2], "c": [2]}, k=2))
+    >>> result.labels, result.value, result.lower_bound, result.status
+    (['a', 'c'], 1.0, 1.0, 'optimal')
+    """
 
     selected: Ints = field(repr=False)
-    """Column indices, ascending."""
     labels: list[Hashable] = field(repr=False)
-    """The user's names for them."""
     value: float
-    """The largest load, or the smallest under the maximin objective."""
     lower_bound: float
     upper_bound: float = field(repr=False)
     status: Status
-    """"optimal" (proven), "feasible", or "short" (fewer than k sets)."""
     algo: str
-    """The algorithm and its variant, such as "lll(scale=2, trim)"."""
     runtime: float
-    """Seconds, with the relaxation and without compilation."""
     lp_runtime: float = field(repr=False)
-    """The part of `runtime` that went into a rounding's relaxation."""
-    details: Mapping[str, Any] = field(repr=False)
-    """What the algorithm did, as numbers, strings and booleans."""
+    details: Details = field(repr=False)
     trace: tuple[TracePoint, ...] = field(repr=False)
-    """Every improvement of the value or the bound, for the anytime algorithms."""
     certificate: Certificate | None = field(repr=False)
-    """A proof of the relaxation's share of `lower_bound`."""
     interrupted: bool = field(repr=False)
-    """Whether Ctrl-C cut the run short."""
     bound_basis: str = trust.CHECKED
-    """How the bound is known: "checked" by fkss, or on the word of "cpsat", "highs" or the named algorithm."""
     claimed_bound: float | None = field(default=None, repr=False)
-    """A solver's bound from outside its tested range. It may be false, and counts for nothing."""
     claimed_by: str | None = field(default=None, repr=False)
 
     @property
@@ -86,28 +168,29 @@ def checked_result(
     instance: Instance, outcome: Outcome, *, algo: str, maximin: bool, runtime: float, lp_runtime: float
 ) -> Result:
     """The one place where a value, a size and a status are worked out."""
-    selected = frozen(validation.selection(outcome.selected, instance.n_sets))
-    short = len(selected) < instance.k
-    if not short and instance.quotas and not instance._partition.allows(selected):
+    scaled = instance.scaled
+    selected = frozen(user_input.selection(outcome.selected, instance.n_sets))
+    is_short = len(selected) < instance.k
+    if not is_short and instance.quotas and not scaled.partition.meets_quotas(selected):
         raise RuntimeError(f"{algo} returned a selection that breaks the quotas")
     if len(selected) > instance.k and (maximin or instance.quotas):
         raise RuntimeError(f"{algo} returned {len(selected)} sets where exactly {instance.k} are allowed")
 
-    value = instance._objective_value(selected, maximin)
-    own_bound = _simplest_bound(instance, maximin)
-    bound, basis = own_bound, trust.CHECKED
-    if outcome.bound is not None and _is_better(own_bound, outcome.bound, maximin):
+    value = scaled.unit.to_user(scaled.value(selected, maximin))
+    bound, basis = _simplest_bound(scaled, maximin), trust.CHECKED
+    if outcome.bound is not None and is_better(bound, outcome.bound, maximin):
         bound, basis = float(outcome.bound), outcome.bound_basis
-    if not short and _is_better(value, bound, maximin):
+    if not is_short and is_better(value, bound, maximin):
         raise RefutedBound(f"{algo} claimed the bound {bound!r}, which its own value {value!r} refutes", selected)
-    if not short and outcome.optimal and bound != value:
+    if not is_short and outcome.optimal and bound != value:
         bound, basis = value, outcome.bound_basis
 
-    status: Status = "short" if short else "optimal" if bound == value else "feasible"
-    if maximin:
-        lower, upper = (0.0 if short else value), bound
-    else:
-        lower, upper = bound, (math.inf if short else value)
+    status: Status = "optimal" if bound == value else "feasible"
+    attained = value
+    if is_short:  # its value says nothing about the optimum
+        status = "short"
+        attained = 0.0 if maximin else math.inf
+    lower, upper = (attained, bound) if maximin else (bound, attained)
     return Result(
         selected=selected,
         labels=[instance.set_labels[column] for column in selected.tolist()],
@@ -128,12 +211,18 @@ def checked_result(
     )
 
 
-def _simplest_bound(instance: Instance, maximin: bool) -> float:
-    """Under maximin, no selection gives an element more than all the sets together do."""
-    if maximin and instance.n_elements:
-        return instance._units.to_user(instance._full_loads.min())
-    return instance._units.to_user(instance._floor)
-
-
-def _is_better(value: float, other: float, maximin: bool) -> bool:
+def is_better(value: float, other: float, maximin: bool) -> bool:
+    """Whether the objective strictly prefers `value`."""
     return value > other if maximin else value < other
+
+
+def strongest_bound(*results: Result) -> Result:
+    """The first result with the highest lower bound. Among equals, a checked bound goes before anyone's word."""
+    return max(results, key=lambda result: (result.lower_bound, result.bound_basis == trust.CHECKED))
+
+
+def _simplest_bound(scaled: ScaledInstance, maximin: bool) -> float:
+    """Under maximin, no selection gives an element more than all the sets together do."""
+    if maximin and scaled.n_elements:
+        return scaled.unit.to_user(scaled.full_loads.min())
+    return scaled.unit.to_user(scaled.singleton_bound)

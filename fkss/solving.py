@@ -3,12 +3,14 @@
 import time
 import warnings
 from dataclasses import replace
-from typing import Any
 
-from fkss import algorithms, checks, trust, validation
+from fkss import algorithms, checks
+from fkss.bounds import trust
 from fkss.errors import InputError, NotApplicable
-from fkss.instance import Instance
-from fkss.lp.relaxation import Relaxation, relax
+from fkss.lp.relaxation import Relaxation, check_belongs, relax
+from fkss.model import user_input
+from fkss.model.instance import Instance
+from fkss.model.user_input import UserData
 from fkss.result import Outcome, Result, checked_result
 
 _LP_OPTIONS = {"lp_method": "method", "lp_tolerance": "tolerance"}
@@ -22,23 +24,55 @@ def solve(
     time_limit: float | None = None,
     *,
     objective: str = "minimax",
-    **options: Any,
+    **options: UserData,
 ) -> Result:
-    """Selects k sets. Further keywords go to the algorithm; docs/algorithms.md lists them.
+    """Selects k sets, and checks the answer.
 
-    `algo` is a built-in name, a function, or "package.module:function". `time_limit` is in seconds: by
-    default 10 for `auto` and `local_search`, and 60 for `cpsat` and `milp`. The algorithms that make one
-    pass run to their end. `objective="maximin"` maximises the smallest load instead.
+    Parameters
+    ----------
+    instance : Instance
+        The problem.
+    algo : str or callable
+        A built-in name, a function of an instance, or "package.module:function".
+    seed : int
+        The only source of randomness.
+    time_limit : float, optional
+        In seconds. By default 10 for `auto` and `local_search`, and 60 for `cpsat` and `milp`. The algorithms that
+        make one pass run to their end.
+    objective : {"minimax", "maximin"}
+        Minimise the largest load, or maximise the smallest.
+    **options
+        The algorithm's own. A rounding also takes `lp_method` and `lp_tolerance`, as in `relax`, or a finished
+        `relaxation`, whose time is then added to its own.
 
-    A rounding also takes `lp_method` and `lp_tolerance`, as in `relax`, or a finished `relaxation`, whose
-    time is then added to its own.
+    Returns
+    -------
+    Result
+        After Ctrl-C in an anytime algorithm, the best so far, with a warning.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+    NotApplicable
+        If the algorithm cannot take this instance or objective.
+    RefutedBound
+        If the algorithm claims a bound that its own selection refutes.
+
+    Examples
+    --------
+    >>> import fkss
+    >>> dislikes = {"cars": ["u1", "u2"], "loans": ["u2", "u3"], "pets": ["u3"], "games": ["u1", "u3"]}
+    >>> result = fkss.solve(fkss.Instance.from_sets(dislikes, k=2))
+    >>> result.labels, result.value, result.status
+    (['cars', 'pets'], 1.0, 'optimal')
     """
     if not isinstance(instance, Instance):
         raise InputError(f"solve needs an fkss.Instance, got {type(instance).__name__}")
     supplied = {
         "seed": checks.whole("seed", seed),
         "time_limit": None if time_limit is None else checks.positive("time_limit", time_limit),
-        "objective": checks.choice("objective", objective, ("minimax", "maximin")),
+        "objective": checks.objective(objective),
     }
     function = algorithms.load(algo)
     name = algo if isinstance(algo, str) else getattr(algo, "__name__", repr(algo))
@@ -56,7 +90,7 @@ def solve(
     if not isinstance(outcome, Outcome):
         outcome = Outcome(outcome)
     if not algorithms.is_built_in(function):
-        outcome = _on_its_word(instance, outcome, name, objective == "maximin")
+        outcome = _on_its_word(instance, outcome, name, objective)
     if relaxation is not None:
         outcome = _with_relaxation(outcome, relaxation)
     lp_runtime = 0.0 if relaxation is None else relaxation.runtime
@@ -69,7 +103,8 @@ def solve(
     )
 
 
-def _check_options(name: str, options: dict[str, Any], valid: list[str]) -> None:
+def _check_options(name: str, options: dict[str, UserData], valid: list[str]) -> None:
+    """An algorithm with `**keywords` takes any option."""
     valid = valid + list(_LP_OPTIONS) if "relaxation" in valid else valid
     for option in options:
         if option not in valid and "**" not in valid:
@@ -83,12 +118,14 @@ def _check_applies(name: str, function: algorithms.Algorithm, instance: Instance
             f"{name} cannot take the maximin objective: telling its optimum from 0 is set cover, so no "
             "approximation ratio is possible unless P = NP; use cpsat, milp or brute_force"
         )
-    refused = [condition for condition in instance.conditions if condition not in getattr(function, "honours", ())]
+    refused = [
+        condition for condition in instance.conditions if condition not in algorithms.honoured_conditions(function)
+    ]
     if refused:
         raise NotApplicable(f"{name} cannot honour {' or '.join(refused)}, which this instance has; use auto")
 
 
-def _take_relaxation(instance: Instance, options: dict[str, Any]) -> Relaxation:
+def _take_relaxation(instance: Instance, options: dict[str, UserData]) -> Relaxation:
     """Removes the relaxation's options from `options`, and returns the relaxation that they ask for."""
     settings = {_LP_OPTIONS[key]: options.pop(key) for key in _LP_OPTIONS if key in options}
     given = options.get("relaxation")
@@ -98,20 +135,20 @@ def _take_relaxation(instance: Instance, options: dict[str, Any]) -> Relaxation:
         raise InputError("give either a finished relaxation or lp_method and lp_tolerance, got both")
     if not isinstance(given, Relaxation):
         raise InputError(f"relaxation must come from fkss.relax, got {type(given).__name__}")
-    given._check_fits(instance)
+    check_belongs(given, instance)
     return given
 
 
-def _on_its_word(instance: Instance, outcome: Outcome, name: str, maximin: bool) -> Outcome:
+def _on_its_word(instance: Instance, outcome: Outcome, name: str, objective: str) -> Outcome:
     """A user's own floating-point sums may put a bound a hair beyond the value. That is said, and forgiven."""
-    selected = validation.selection(outcome.selected, instance.n_sets)
+    selected = user_input.selection(outcome.selected, instance.n_sets)
     # Its name must not pass for one of the bases that fkss vouches for.
     basis = f"{name} (yours)" if name in (trust.CHECKED, *trust.SOLVER_NAMES) else name
     outcome = replace(outcome, selected=selected, bound_basis=basis)
     if outcome.bound is None or len(selected) < instance.k:
         return outcome
-    value = instance._objective_value(selected, maximin)
-    excess = value - outcome.bound if maximin else outcome.bound - value
+    value = instance.value(selected, objective)
+    excess = value - outcome.bound if objective == "maximin" else outcome.bound - value
     if not 0 < excess <= _USERS_ROUNDING_ERROR * value:
         return outcome
     warnings.warn(f"{name}'s bound {outcome.bound!r} passes its value {value!r}, as if by rounding", stacklevel=3)
@@ -119,6 +156,7 @@ def _on_its_word(instance: Instance, outcome: Outcome, name: str, maximin: bool)
 
 
 def _with_relaxation(outcome: Outcome, relaxation: Relaxation) -> Outcome:
+    """A rounding's outcome gets the bound and the certificate of its relaxation."""
     if relaxation.lower >= (outcome.bound or 0.0):
         basis = outcome.bound_basis if outcome.optimal else trust.CHECKED
         outcome = replace(outcome, bound=relaxation.lower, bound_basis=basis)

@@ -1,12 +1,10 @@
 """The paper's ad recommendation: an ad is the set of users who dislike it."""
 
-from typing import Any
-
 import numpy as np
 
 from fkss import Instance, checks
 from fkss.io.limits import check_size
-from generators.common import Extras, random_source, share
+from generators.toolkit import Extras, random_source
 
 
 def ads(
@@ -18,20 +16,56 @@ def ads(
     focus: float = 0.8,
     k: float = 0.3,
     seed: int = 0,
-    **extras: Any,
+    **extras: object,
 ) -> Instance:
-    """n users block about `dislikes` of the m ads each: a few users many, and most users few.
+    """Users who block ads: a few users many, and most users few. Some ads annoy far more users than others.
 
-    The share `focus` of a user's blocks fall in two topics of their own. Within a topic, some ads annoy far
-    more users than others.
+    Parameters
+    ----------
+    n : int
+        The number of users, who are the elements.
+    m : int
+        The number of ads, which are the sets.
+    dislikes : float
+        About how many ads a user blocks on average.
+    topics : int
+        The number of topics.
+    focus : float
+        The share of a user's blocks that fall in two topics of their own.
+    k : int or float
+        The demand: a count, or a share of the sets.
+    seed : int
+        The same seed gives the same instance.
+    **extras
+        `weights`, `spread`, `groups` and `base_load`, as in `Extras`.
+
+    Returns
+    -------
+    Instance
+
+    Raises
+    ------
+    InputError
+        If a parameter is out of range, or the instance would be too large.
+
+    Examples
+    --------
+    >>> from generators.ads import ads
+    >>> instance = ads(n=50, m=20, k=5)
+    >>> instance.n_elements, instance.n_sets, instance.k
+    (50, 20, 5)
     """
-    n, m, rng = checks.whole("n", n, 1), checks.whole("m", m, 1), random_source(seed)
+    n = checks.whole("n", n, 1)
+    m = checks.whole("m", m, 1)
+    rng = random_source(seed)
     topics = checks.whole("topics", topics, 1, m)
     check_size("ads", elements=n, sets=m, incidences=n * checks.positive("dislikes", dislikes))
     touchiness = rng.lognormal(0.0, 0.7, n)
     users = np.repeat(np.arange(n), rng.poisson(dislikes * touchiness / touchiness.mean()))
     own_topic = rng.integers(topics, size=(n, 2))[users, rng.integers(2, size=len(users))]
-    topic = np.where(rng.random(len(users)) < share("focus", focus), own_topic, rng.integers(topics, size=len(users)))
+    topic = np.where(
+        rng.random(len(users)) < checks.share("focus", focus), own_topic, rng.integers(topics, size=len(users))
+    )
     # Ad a is in topic a mod `topics`. Squaring gives the ad of rank r a chance that falls as 1 / sqrt(r).
     rank = (rng.random(len(users)) ** 2 * ((m - topic + topics - 1) // topics)).astype(int)
     return Extras.checked(extras).instance(users, rng.permutation(m)[rank * topics + topic], (n, m), k, rng)

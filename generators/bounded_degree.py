@@ -1,20 +1,51 @@
 """Random set systems with a maximum degree Δ on both sides."""
 
-from typing import Any
-
 import numpy as np
 
 from fkss import Instance, checks
 from fkss.arrays import Ints
 from fkss.io.limits import check_size
-from generators.common import Extras, random_source
+from generators.toolkit import Extras, random_source
 
 
 def bounded_degree(
-    *, n: int = 100, m: int = 100, degree: int = 6, k: float = 0.4, seed: int = 0, **extras: Any
+    *, n: int = 100, m: int = 100, degree: int = 6, k: float = 0.4, seed: int = 0, **extras: object
 ) -> Instance:
-    """The smaller side has exactly this degree, and the larger shares those memberships out evenly."""
-    n, m, rng = checks.whole("n", n, 1), checks.whole("m", m, 1), random_source(seed)
+    """A random set system in which no element or set has more than `degree` incidences.
+
+    Parameters
+    ----------
+    n : int
+        The number of elements.
+    m : int
+        The number of sets.
+    degree : int
+        Δ. The smaller side has exactly this degree, and the larger shares those incidences out evenly.
+    k : int or float
+        The demand: a count, or a share of the sets.
+    seed : int
+        The same seed gives the same instance.
+    **extras
+        `weights`, `spread`, `groups` and `base_load`, as in `Extras`.
+
+    Returns
+    -------
+    Instance
+
+    Raises
+    ------
+    InputError
+        If a parameter is out of range, or the instance would be too large.
+
+    Examples
+    --------
+    >>> from generators.bounded_degree import bounded_degree
+    >>> bounded_degree(n=50, m=50, degree=4, k=0.2)
+    Instance(50 elements, 50 sets, 200 incidences, k=10)
+    """
+    n = checks.whole("n", n, 1)
+    m = checks.whole("m", m, 1)
+    rng = random_source(seed)
     small, large = sorted((n, m))
     degree = checks.whole("degree", degree, 1, large)
     check_size("bounded_degree", elements=n, sets=m, incidences=small * degree)

@@ -1,19 +1,49 @@
 """Paths and cycles: the instances with Δ = 2."""
 
-from typing import Any
-
 import numpy as np
 
 from fkss import Instance, checks
 from fkss.io.limits import check_size
-from generators.common import Extras, random_source, share
+from generators.toolkit import Extras, random_source
 
 
 def degree_two(
-    *, m: int = 200, length: int = 9, cycles: float = 0.5, k: float = 0.48, seed: int = 0, **extras: Any
+    *, m: int = 200, length: int = 9, cycles: float = 0.5, k: float = 0.48, seed: int = 0, **extras: object
 ) -> Instance:
-    """m sets in chains of mean `length`, of which the share `cycles` are closed. Neighbours share an element."""
-    m, rng = checks.whole("m", m, 1), random_source(seed)
+    """Sets in paths and cycles, where neighbours share an element.
+
+    Parameters
+    ----------
+    m : int
+        The number of sets, and of elements.
+    length : int
+        The mean number of sets in a path or cycle.
+    cycles : float
+        The share of them that are closed.
+    k : int or float
+        The demand: a count, or a share of the sets.
+    seed : int
+        The same seed gives the same instance.
+    **extras
+        `weights`, `spread`, `groups` and `base_load`, as in `Extras`.
+
+    Returns
+    -------
+    Instance
+
+    Raises
+    ------
+    InputError
+        If a parameter is out of range, or the instance would be too large.
+
+    Examples
+    --------
+    >>> from generators.degree_two import degree_two
+    >>> degree_two(m=30).max_degree
+    2
+    """
+    m = checks.whole("m", m, 1)
+    rng = random_source(seed)
     check_size("degree_two", sets=m)
     is_last = rng.random(m) < 1 / checks.whole("length", length, 1)
     is_last[-1] = True
@@ -21,7 +51,7 @@ def degree_two(
     following = np.arange(1, m + 1)
     following[last] = np.append(0, last[:-1] + 1)
     # The end of a path keeps its element to itself.
-    opened = last[rng.random(len(last)) >= share("cycles", cycles)]
+    opened = last[rng.random(len(last)) >= checks.share("cycles", cycles)]
     following[opened] = opened
     columns = rng.permutation(m)[np.append(np.arange(m), following)]
     return Extras.checked(extras).instance(np.tile(rng.permutation(m), 2), columns, (m, m), k, rng)

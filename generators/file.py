@@ -2,23 +2,59 @@
 
 import warnings
 from dataclasses import replace
-from typing import Any
 
 from fkss import Instance
-from fkss.io.options import Options
+from fkss.io.options import ReadOptions
 from fkss.io.reading import load
-from generators.common import WEIGHTS, Extras, demand, random_source, seedless_when
+from generators.toolkit import WEIGHTS, Extras, demand, random_source, seedless_when
 
 
 @seedless_when(lambda parameters: parameters.get("weights") not in WEIGHTS)
 def file(
-    *, path: str, k: float | None = None, weights: str | None = None, spread: int = 100, seed: int = 0, **options: Any
+    *,
+    path: str,
+    k: float | None = None,
+    weights: str | None = None,
+    spread: int = 100,
+    seed: int = 0,
+    **options: object,
 ) -> Instance:
-    """The options are those of `fkss.read`. `weights` names a column, or a kind to draw in place of the file's."""
+    """An instance from a file.
+
+    Parameters
+    ----------
+    path : str
+        In any format that `fkss.read` takes.
+    k : int or float, optional
+        The demand: a count, or a share of the sets. By default the file's.
+    weights : str, optional
+        A column's name, or one of the kinds in `Extras`, to be drawn in place of the file's.
+    spread : int
+        Drawn weights are whole numbers from 1 to this.
+    seed : int
+        The same seed gives the same instance.
+    **options
+        Those of `fkss.read`.
+
+    Returns
+    -------
+    Instance
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or a parameter is out of range.
+
+    Examples
+    --------
+    >>> from generators.file import file
+    >>> file(path="docs/samples/blocks.csv", elements="user", sets="ad", k=0.5)
+    Instance(20 elements, 12 sets, 63 incidences, k=6)
+    """
     drawn = weights in WEIGHTS
-    dataset = load(path, Options.checked(options | {"weights": None if drawn else weights}))
-    for caution in dataset.cautions:
-        warnings.warn(caution, stacklevel=2)
+    dataset = load(path, ReadOptions.checked(options | {"weights": None if drawn else weights}))
+    for note in dataset.notes:
+        warnings.warn(note, stacklevel=2)
     m = len(dataset.set_labels)
     if drawn:
         extras = Extras.checked({"weights": weights, "spread": spread})

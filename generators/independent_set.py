@@ -1,21 +1,46 @@
 """The NP-hardness reduction, from planar graphs of degree at most 3."""
 
-from typing import Any
-
 import numpy as np
 from scipy.spatial import Delaunay
 
 from fkss import Instance, checks
 from fkss.io.limits import check_size
-from generators.common import Extras, random_source
+from generators.toolkit import Extras, random_source
 
 
-def independent_set(*, m: int = 100, k: float = 0.44, seed: int = 0, **extras: Any) -> Instance:
-    """Sets are the m vertices, and elements the edges. Value 1 is an independent set of size k.
+def independent_set(*, m: int = 100, k: float = 0.44, seed: int = 0, **extras: object) -> Instance:
+    """Sets are the vertices of a graph, and elements its edges. Value 1 is an independent set of size k.
 
     The graph joins the neighbouring triangles of a random triangulation, so it is planar and has odd cycles.
+
+    Parameters
+    ----------
+    m : int
+        The number of vertices.
+    k : int or float
+        The demand: a count, or a share of the sets.
+    seed : int
+        The same seed gives the same instance.
+    **extras
+        `weights`, `spread`, `groups` and `base_load`, as in `Extras`.
+
+    Returns
+    -------
+    Instance
+
+    Raises
+    ------
+    InputError
+        If a parameter is out of range, or the instance would be too large.
+
+    Examples
+    --------
+    >>> from generators.independent_set import independent_set
+    >>> independent_set(m=40).max_degree
+    3
     """
-    m, rng = checks.whole("m", m, 1), random_source(seed)
+    m = checks.whole("m", m, 1)
+    rng = random_source(seed)
     check_size("independent_set", sets=m, elements=1.5 * m)
     n_points = m // 2 + 30
     while (mesh := Delaunay(rng.random((n_points, 2)))).nsimplex < m:

@@ -2,24 +2,52 @@
 
 import itertools
 import math
-from typing import Any
 
 import numpy as np
 
 from fkss import InputError, Instance, checks
-from generators.common import Extras, demand, draws_no_extras, random_source, seedless_when, solved
+from generators.toolkit import Extras, demand, draws_no_extras, random_source, seedless_when, solved
 
 _MOST_ELEMENTS = math.comb(36, 6)
 
 
 @seedless_when(draws_no_extras)
 def integrality_gap(
-    *, k: float = 3, m: int | None = None, degree: int | None = None, seed: int = 0, **extras: Any
+    *, k: float = 3, m: int | None = None, degree: int | None = None, seed: int = 0, **extras: object
 ) -> Instance:
-    """One element for every choice of `degree` of the m sets. By default m = k² and degree = k.
+    """One element for every choice of `degree` of the m sets. By default T* = 1 and the optimum is k.
 
-    Then T* = 1 and the optimum is k. In general some element is in any `degree` selected sets, so the k
-    lightest sets are best, and their heaviest `degree` give the value.
+    Some element is in any `degree` selected sets. So the k lightest sets are best, and their heaviest `degree` give
+    the value.
+
+    Parameters
+    ----------
+    k : int or float
+        The demand. It may be a share of the sets only if m is given.
+    m : int, optional
+        The number of sets. By default k².
+    degree : int, optional
+        The number of sets around each element. By default k.
+    seed : int
+        The same seed gives the same instance.
+    **extras
+        `weights`, `spread`, `groups` and `base_load`, as in `Extras`.
+
+    Returns
+    -------
+    Instance
+        With its `optimum`, unless it has quotas or base loads.
+
+    Raises
+    ------
+    InputError
+        If a parameter is out of range, or the instance would be larger than that of k = 6.
+
+    Examples
+    --------
+    >>> from generators.integrality_gap import integrality_gap
+    >>> integrality_gap(k=3)
+    Instance(84 elements, 9 sets, 252 incidences, k=3)
     """
     if m is None and isinstance(k, float) and k < 1:
         raise InputError(f"k can be a share only where m is given, got k = {k}")

@@ -1,20 +1,48 @@
 """Random laminar families."""
 
-from typing import Any
-
 import numpy as np
 
 from fkss import Instance, checks
 from fkss.io.limits import check_size
-from generators.common import Extras, random_source
+from generators.toolkit import Extras, random_source
 
 
-def laminar(*, m: int = 200, depth: int = 6, k: float = 0.9, seed: int = 0, **extras: Any) -> Instance:
-    """A forest of m sets, `depth` levels deep, whose levels grow geometrically.
+def laminar(*, m: int = 200, depth: int = 6, k: float = 0.9, seed: int = 0, **extras: object) -> Instance:
+    """A forest of sets, whose levels grow geometrically.
 
     Each set has a random parent on the level above. It holds one element of its own, and those of its children.
+
+    Parameters
+    ----------
+    m : int
+        The number of sets, and of elements.
+    depth : int
+        The number of levels.
+    k : int or float
+        The demand: a count, or a share of the sets.
+    seed : int
+        The same seed gives the same instance.
+    **extras
+        `weights`, `spread`, `groups` and `base_load`, as in `Extras`.
+
+    Returns
+    -------
+    Instance
+
+    Raises
+    ------
+    InputError
+        If a parameter is out of range, or the instance would be too large.
+
+    Examples
+    --------
+    >>> from generators.laminar import laminar
+    >>> import fkss
+    >>> fkss.solve(laminar(m=30, depth=3, k=1.0), "laminar").value
+    3.0
     """
-    m, rng = checks.whole("m", m, 1), random_source(seed)
+    m = checks.whole("m", m, 1)
+    rng = random_source(seed)
     depth = checks.whole("depth", depth, 1, m)
     check_size("laminar", sets=m, incidences=depth * (depth + 1) // 2)
     growth = np.cumsum(np.geomspace(1, max(m / depth, 1), depth))

@@ -1,21 +1,55 @@
 """Instances with a hidden selection that is optimal by construction."""
 
-from typing import Any
-
 import numpy as np
 
 from fkss import InputError, Instance, checks
 from fkss.io.limits import check_size
-from generators.common import Extras, demand, distinct_draws, random_source, solved
+from generators.toolkit import Extras, demand, distinct_draws, random_source, solved
 
 
-def planted(*, n: int = 100, m: int = 200, layers: int = 3, k: float = 0.25, seed: int = 0, **extras: Any) -> Instance:
-    """The k hidden sets form `layers` partitions of the elements, each with one weight, so all loads are equal.
+def planted(
+    *, n: int = 100, m: int = 200, layers: int = 3, k: float = 0.25, seed: int = 0, **extras: object
+) -> Instance:
+    """Hides k sets that load every element alike.
 
-    No other set adds less load in all than a hidden one. So no selection has a lower mean load, and none
-    a lower largest load.
+    No other set adds less load in all than a hidden one. So no selection has a lower mean load, and none a lower
+    largest load.
+
+    Parameters
+    ----------
+    n : int
+        The number of elements.
+    m : int
+        The number of sets.
+    layers : int
+        The hidden sets form this many partitions of the elements, each with one weight.
+    k : int or float
+        The demand: a count, or a share of the sets.
+    seed : int
+        The same seed gives the same instance.
+    **extras
+        `weights`, `spread`, `groups` and `base_load`, as in `Extras`.
+
+    Returns
+    -------
+    Instance
+        With its `optimum`, unless it has quotas or base loads.
+
+    Raises
+    ------
+    InputError
+        If a parameter is out of range, or the instance would be too large.
+
+    Examples
+    --------
+    >>> from generators.planted import planted
+    >>> planted(n=20, m=40, layers=2).optimum
+    2.0
     """
-    n, m, rng, options = (checks.whole("n", n, 1), checks.whole("m", m, 1), random_source(seed), Extras.checked(extras))
+    n = checks.whole("n", n, 1)
+    m = checks.whole("m", m, 1)
+    rng = random_source(seed)
+    options = Extras.checked(extras)
     count = demand(k, m)
     layers = checks.whole("layers", layers, 1, count)
     check_size("planted", elements=n, sets=m, incidences=n * layers)

@@ -1,12 +1,10 @@
 """Erdős–Rényi set systems."""
 
-from typing import Any
-
 import numpy as np
 
 from fkss import InputError, Instance, checks
 from fkss.io.limits import check_size
-from generators.common import Extras, distinct_draws, random_source
+from generators.toolkit import Extras, distinct_draws, random_source
 
 
 def random_bipartite(
@@ -17,13 +15,45 @@ def random_bipartite(
     equal_sizes: bool = False,
     k: float = 0.4,
     seed: int = 0,
-    **extras: Any,
+    **extras: object,
 ) -> Instance:
-    """Each of n elements is in each of m sets independently, so that a set holds `set_size` on average.
+    """Each element is in each set independently.
 
-    With `equal_sizes`, every set holds exactly that many.
+    Parameters
+    ----------
+    n : int
+        The number of elements.
+    m : int
+        The number of sets.
+    set_size : float
+        The mean number of elements in a set.
+    equal_sizes : bool
+        Give every set exactly that many.
+    k : int or float
+        The demand: a count, or a share of the sets.
+    seed : int
+        The same seed gives the same instance.
+    **extras
+        `weights`, `spread`, `groups` and `base_load`, as in `Extras`.
+
+    Returns
+    -------
+    Instance
+
+    Raises
+    ------
+    InputError
+        If a parameter is out of range, or the instance would be too large.
+
+    Examples
+    --------
+    >>> from generators.random_bipartite import random_bipartite
+    >>> random_bipartite(n=30, m=40, set_size=5, equal_sizes=True)
+    Instance(30 elements, 40 sets, 200 incidences, k=16)
     """
-    n, m, rng = checks.whole("n", n, 1), checks.whole("m", m, 1), random_source(seed)
+    n = checks.whole("n", n, 1)
+    m = checks.whole("m", m, 1)
+    rng = random_source(seed)
     if checks.positive("set_size", set_size) > n:
         raise InputError(f"set_size must be at most n = {n}, got {set_size}")
     check_size("random_bipartite", elements=n, sets=m, incidences=m * set_size)

@@ -14,7 +14,7 @@ def test_the_wheel_runs_beside_a_foreign_conf_and_writes_nothing_into_itself(tmp
         (work / "conf" / name).write_text("foreign: true\n")
     environment = os.environ | {"PYTHONPATH": str(site), "PYTHONDONTWRITEBYTECODE": "1"}
 
-    where = python("-c", "import experiments.config as c; print(c.OUR_FOLDER)", cwd=work, env=environment).stdout
+    where = python("-c", "import experiments.plan.composer as c; print(c.OUR_FOLDER)", cwd=work, env=environment).stdout
     assert where.startswith(str(site))
     python("-m", "experiments.run", "algo=pipage", "gen=bounded_degree", cwd=work, env=environment)
     python("-m", "experiments.report", cwd=work, env=environment)

@@ -57,3 +57,31 @@ def test_the_commands_and_config_keys(tmp_path):
     instance = bounded_degree(n=12, m=12, degree=3, seed=1)
     assert row["optimum"] == row["best_bound"] == row["value"] == instance.value(row["selected"])
     assert (row["ratio"], row["ratio_low"], row["ratio_high"], row["status"]) == (1, 1, 1, "optimal")
+
+
+def test_the_modules_and_function_strings(tmp_path):
+    program = """
+import pickle
+from experiments.frame import load
+from experiments.paper.lp_values import lp_values
+from fkss.applications import Housing, house_refugees, minimax_approval
+from fkss.cli import main
+from fkss.errors import InputError
+from fkss.instance import Instance
+from fkss.io.reading import read
+from fkss.lp.certificate import Certificate
+from fkss.lp.relaxation import Relaxation, relax
+from fkss.result import Outcome, Result, TracePoint
+from fkss.solving import solve
+from generators.common import Extras, demand, distinct_draws, random_source, seedless_when, share, solved
+import experiments, fkss
+assert (Instance, load) == (fkss.Instance, experiments.load)
+instance = pickle.loads(pickle.dumps(solved(Instance.from_sets([[1], [1, 2], [2]], 2), 1.0)))
+for module in ("search.auto", "search.local_search", "search.greedy", "rounding.pipage", "exact.cpsat", "exact.milp"):
+    result = solve(instance, f"fkss.{module}:{module.partition('.')[2]}")
+    assert (result.value, result.bound_basis) == (1, "checked")
+"""
+    python("-c", program, cwd=tmp_path)
+    keys = ["algo=auto", "algo.function=fkss.search.auto:auto", "gen.function=generators.bounded_degree:bounded_degree"]
+    python("-m", "experiments.run", *keys, "gen.n=12", "gen.m=12", "out=out", cwd=tmp_path)
+    assert list(experiments.load(tmp_path / "out")["ratio"]) == [1]

@@ -1,1 +1,1 @@
-"""The speed and quality targets, measured beside the peers in one run."""
+"""The benchmarks: speed and quality, measured beside the peers in one run."""

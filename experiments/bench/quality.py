@@ -1,128 +1,117 @@
 """`auto` beside CP-SAT and HiGHS: values at 1, 10 and 20 seconds, and proofs."""
 
-import csv
 import math
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from experiments.bench.measuring import table, verdict
-from fkss import Instance, RefutedBound, Result, read, solve, trust
+from experiments.bench.cases import FAMILIES, WITH_CONDITIONS, Case, generated_cases, public_cases
+from experiments.bench.measuring import Measurement, table
+from fkss import Instance, RefutedBound, Result, solve
+from fkss.bounds import trust
+from fkss.result import strongest_bound
 
 _PEER_SECONDS = 20.0
 # CP-SAT has stalled in presolve if its first solution takes longer than this.
 _STALLED_SECONDS = 5.0
 
-_FAMILIES: list[tuple[str, dict[str, Any]]] = [
-    ("random_bipartite", {"n": 60, "m": 80, "weights": "uniform"}),
-    ("random_bipartite", {"n": 2000, "m": 2000, "set_size": 10, "k": 0.3, "weights": "uniform"}),
-    ("random_bipartite", {"n": 10000, "m": 10000, "set_size": 10, "k": 0.3}),
-    ("bounded_degree", {"n": 1000, "m": 1000, "degree": 10, "k": 0.24}),
-    ("bounded_degree", {"n": 1000, "m": 1000, "degree": 12, "k": 0.8, "weights": "heavy_tailed"}),
-    ("laminar", {"m": 5000, "depth": 8, "weights": "uniform"}),
-    ("degree_two", {"m": 5000, "weights": "uniform"}),
-    ("integrality_gap", {"k": 5}),
-    ("lp_gap", {"m": 1000, "k": 10, "weights": "uniform"}),
-    ("independent_set", {"m": 1000, "k": 0.44}),
-    ("planted", {"n": 300, "m": 600}),
-    ("ads", {"n": 5000, "m": 500, "dislikes": 15}),
-    ("ads", {"n": 2000, "m": 300, "dislikes": 10, "weights": "uniform"}),
-    ("facility", {"n": 4000, "m": 1000, "radius": 0.04, "weights": "uniform"}),
-]
-_CONDITIONS: list[tuple[str, dict[str, Any]]] = [
-    (
-        "random_bipartite",
-        {"n": 500, "m": 1000, "set_size": 8, "k": 0.3, "weights": "uniform", "groups": 20, "base_load": 60},
-    ),
-    ("bounded_degree", {"n": 2000, "m": 2000, "degree": 10, "k": 0.3, "groups": 100, "base_load": 2}),
-    ("ads", {"n": 2000, "m": 300, "dislikes": 10, "groups": 10, "base_load": 3}),
-    ("facility", {"n": 2000, "m": 500, "radius": 0.05, "weights": "uniform", "groups": 12, "base_load": 80}),
-]
+
+class _Results(NamedTuple):
+    auto_1s: Result
+    auto_10s: Result
+    auto: Result
+    cpsat: Result
+    milp: Result
+
+    @property
+    def best_of_peers(self) -> float:
+        return min(self.cpsat.upper_bound, self.milp.upper_bound)
 
 
-class _Case(NamedTuple):
-    name: str
-    instance: Instance
-    best_known: float | None = None
+def reference(folder: Path) -> Measurement:
+    """On the public files."""
+    return compare(public_cases(folder))
 
 
-def reference(folder: Path) -> str:
-    if not (folder / "reference.csv").is_file():
-        return ""
-    rows = csv.DictReader((folder / "reference.csv").read_text().splitlines())
-    return _compare(
-        _Case(
-            row["file"],
-            read(folder / row["file"], int(row["k"]), **reference_options(row["options"])),
-            float(row["best_known"]),
-        )
-        for row in rows
-    )
+def families() -> Measurement:
+    """On every generator."""
+    return compare(generated_cases(FAMILIES))
 
 
-def reference_options(text: str) -> dict[str, Any]:
-    """The `options` column of reference.csv, as keywords for `fkss.read`."""
-    pairs = (word.partition("=")[::2] for word in text.split())
-    return {name: float(value) if name.startswith("radius") else value or True for name, value in pairs}
+def conditions() -> Measurement:
+    """With quotas and base loads."""
+    return compare(generated_cases(WITH_CONDITIONS))
 
 
-def families() -> str:
-    return _compare(_generated(_FAMILIES))
+def compare(cases: Iterable[Case]) -> Measurement:
+    """A row for each case, which is also printed as it comes, and then the totals."""
+    import_module("fkss.portfolio.proving")  # loading code is not timed, for us or for the peers
+    header = ["case", "auto 1 s", "auto 10 s", "auto 20 s", "cpsat 20 s", "milp 20 s"]
+    rows = []
+    totals: Counter[str] = Counter()
+    goal_name = "the better peer"
+    for case in cases:
+        results = _solve_with_all(case)
+        row = [case.name, f"{results.auto_1s.value:g}", f"{results.auto_10s.value:g}"]
+        row += map(_cell, (results.auto, results.cpsat, results.milp))
+        goal = results.best_of_peers
+        if case.best_known is not None:
+            goal_name = "the best known value"
+            goal = case.best_known
+            row.append(f"{goal:g}")
+        print(*row, sep=" | ", flush=True)
+        rows.append(row)
+        facts = {
+            "level": results.auto_1s.value <= results.best_of_peers,
+            "ahead": results.auto_1s.value < results.best_of_peers,
+            "reached": results.auto_10s.value <= goal,
+            "auto": results.auto.status == "optimal",
+            "on its word": results.auto.status == "optimal" and results.auto.bound_basis != trust.CHECKED,
+            "cpsat": results.cpsat.status == "optimal",
+            "milp": results.milp.status == "optimal",
+        }
+        totals.update(name for name, holds in facts.items() if holds)
 
-
-def conditions() -> str:
-    return _compare(_generated(_CONDITIONS))
-
-
-def _generated(cases: list[tuple[str, dict[str, Any]]]) -> Iterator[_Case]:
-    for family, parameters in cases:
-        instance = getattr(import_module(f"generators.{family}"), family)(**parameters)
-        yield _Case(" ".join([family, *(f"{name}={value}" for name, value in parameters.items())]), instance)
-
-
-def _compare(cases: Iterable[_Case]) -> str:
-    import_module("fkss.search.proof")  # loading code is not timed, for us or for the peers
-    rows, level, ahead, reached = [], [], [], []
-    proofs = {"auto": 0, "cpsat": 0, "milp": 0}
-    on_its_word = 0
-    for name, instance, best_known in cases:
-        quick, longer, longest = (solve(instance, time_limit=seconds) for seconds in (1.0, 10.0, _PEER_SECONDS))
-        cpsat, milp = _best_cpsat(instance), _peer(instance, "milp")
-        results = (quick, longer, longest, cpsat, milp)
-        if (bounding := max(results, key=lambda r: r.lower_bound)).lower_bound > min(r.upper_bound for r in results):
-            raise RefutedBound(f"on {name}, another run refutes {bounding.algo}'s bound of {bounding.lower_bound!r}")
-        on_its_word += longest.status == "optimal" and longest.bound_basis != trust.CHECKED
-        peers = min(cpsat.upper_bound, milp.upper_bound)
-        level.append(quick.value <= peers)
-        ahead.append(quick.value < peers)
-        reached.append(longer.value <= (peers if best_known is None else best_known))
-        for algo, result in zip(proofs, (longest, cpsat, milp), strict=True):
-            proofs[algo] += result.status == "optimal"
-        known = "" if best_known is None else f"{best_known:g}"
-        marked = [
-            f"{result.value:g}{'' if met[-1] else ' (**missed**)'}"
-            for result, met in ((quick, level), (longer, reached))
-        ]
-        rows.append([name, *marked, *map(_cell, (longest, cpsat, milp)), *([known] if known else [])])
-        print(*rows[-1], sep=" | ", flush=True)
-    header = ["case", "auto 1 s", "auto 10 s", "auto 20 s", "cpsat 20 s", "milp 20 s", "best known"][: len(rows[0])]
-    against = "the best known value" if len(header) == 7 else "the better peer"
-    return (
+    if len(rows[0]) > len(header):
+        header.append("best known")
+    text = (
         f"{table(header, rows)}\n\n"
-        f"- At 1 s, no worse than the better peer at 20 s on {sum(level)} of {len(rows)} cases, and better on "
-        f"{sum(ahead)}: {verdict(all(level))}.\n"
-        f"- At 10 s, at or below {against} on {sum(reached)} of {len(rows)}: {verdict(all(reached))}.\n"
-        f"- Proofs at 20 s: `auto` {proofs['auto']}, of which {on_its_word} on CP-SAT's word; "
-        f"`cpsat` {proofs['cpsat']}; `milp` {proofs['milp']}: "
-        f"{verdict(proofs['auto'] >= proofs['cpsat'])}."
+        f"- At 1 s, no worse than the better peer at 20 s on {totals['level']} of {len(rows)} cases, and better on "
+        f"{totals['ahead']}.\n"
+        f"- At 10 s, at or below {goal_name} on {totals['reached']} of {len(rows)}.\n"
+        f"- Proofs at 20 s: `auto` {totals['auto']}, of which {totals['on its word']} on CP-SAT's word; "
+        f"`cpsat` {totals['cpsat']}; `milp` {totals['milp']}."
     )
+    targets = {
+        "at 1 s, never worse than a peer at 20 s": totals["level"] == len(rows),
+        f"at 10 s, always at or below {goal_name}": totals["reached"] == len(rows),
+        "at least as many proofs as CP-SAT": totals["auto"] >= totals["cpsat"],
+    }
+    return Measurement(text, targets)
 
 
-def _peer(instance: Instance, algo: str, **options: Any) -> Result:
+def _solve_with_all(case: Case) -> _Results:
+    """Raises RefutedBound if one of the runs is better than another's bound allows."""
+    instance = case.instance
+    results = _Results(
+        auto_1s=solve(instance, time_limit=1.0),
+        auto_10s=solve(instance, time_limit=10.0),
+        auto=solve(instance, time_limit=_PEER_SECONDS),
+        cpsat=_best_cpsat(instance),
+        milp=_peer(instance, "milp"),
+    )
+    bounding = strongest_bound(*results)
+    if bounding.lower_bound > min(result.upper_bound for result in results):
+        raise RefutedBound(f"on {case.name}, another run refutes {bounding.algo}'s bound of {bounding.lower_bound!r}")
+    return results
+
+
+def _peer(instance: Instance, algo: str, **options: int) -> Result:
     """The solver alone, and taken at its word. It pays for no confirmation, and loses no proof for want of one."""
-    result = solve(instance, algo, time_limit=_PEER_SECONDS, confirm=False, **options)
+    result = solve(instance, algo, 0, _PEER_SECONDS, objective="minimax", confirm=False, **options)
     if result.claimed_bound is None or result.claimed_bound <= result.lower_bound:
         return result
     status = "optimal" if result.claimed_bound >= result.upper_bound else result.status
@@ -132,18 +121,17 @@ def _peer(instance: Instance, algo: str, **options: Any) -> Result:
 def _best_cpsat(instance: Instance) -> Result:
     """The best of 8 workers, of 2 unless that proved the optimum, and of no presolve where presolve stalled."""
     tried = [_peer(instance, "cpsat", workers=8)]
-    if not tried[0].trace or tried[0].trace[0].seconds > _STALLED_SECONDS:
+    has_stalled = not tried[0].trace or tried[0].trace[0].seconds > _STALLED_SECONDS
+    if has_stalled:
         tried.append(_peer(instance, "cpsat", workers=8, presolve=False))
     if all(result.status != "optimal" for result in tried):
-        tried.append(_peer(instance, "cpsat", workers=2, presolve=len(tried) == 1))
+        tried.append(_peer(instance, "cpsat", workers=2, presolve=not has_stalled))
     return min(tried, key=lambda result: (result.upper_bound, -result.lower_bound, result.runtime))
 
 
 def _cell(result: Result) -> str:
     if math.isinf(result.upper_bound):
         return "none"
-    return (
-        f"{result.value:g}, proven in {result.runtime:.2f} s"
-        if result.status == "optimal"
-        else f"{result.value:g} (≥ {result.lower_bound:g})"
-    )
+    if result.status == "optimal":
+        return f"{result.value:g}, proven in {result.runtime:.2f} s"
+    return f"{result.value:g} (≥ {result.lower_bound:g})"

@@ -1,17 +1,17 @@
 """The speed of the relaxation, of `auto` on a very large instance, and of the polynomial cases."""
 
 import itertools
+import statistics
 import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
-from typing import Any
 
 import numpy as np
 
-from experiments.bench.measuring import median_seconds, table, verdict
-from experiments.memory import peak_memory_mb
-from fkss import Instance, Relaxation, algorithms, relax, solve
+from experiments.bench.measuring import Measurement, median_seconds, table
+from experiments.executors.memory import peak_memory_mb
+from fkss import Instance, Relaxation, relax, solve
 from fkss.lp.first_order import FirstOrder
 from fkss.lp.highs import Highs
 from generators.degree_two import degree_two
@@ -21,61 +21,53 @@ from generators.random_bipartite import random_bipartite
 _HIGHS_SECONDS = 60.0
 
 
-def _random(size: int, k: float = 0.3, **more: Any) -> Instance:
-    return random_bipartite(n=size, m=size, set_size=10, k=k, **more)
+def _random(size: int, weights: str = "equal", spread: int = 100, equal_sizes: bool = False) -> Instance:
+    """As many elements as sets, 10 elements to a set on average, and k = 30%."""
+    return random_bipartite(n=size, m=size, set_size=10, equal_sizes=equal_sizes, k=0.3, weights=weights, spread=spread)
 
 
-def _relax_fresh(size: int, **more: Any) -> Relaxation:
+def _relax_fresh(size: int, weights: str = "equal", spread: int = 100) -> Relaxation:
     """The median of three, each on a new instance, so that nothing is cached."""
-    runs = [relax(_random(size, **more), "first_order", 0.01) for _ in range(3)]
-    return sorted(runs, key=lambda run: run.runtime)[1]
+    relaxations = [relax(_random(size, weights, spread), "first_order", 0.01) for _ in range(3)]
+    return sorted(relaxations, key=lambda each: each.runtime)[1]
 
 
-def relaxation() -> str:
-    ours, instance = _relax_fresh(4000), _random(4000)
-    highs = {}
+def relaxation() -> Measurement:
+    """The first-order method beside HiGHS, and alone on a million incidences."""
+    ours = _relax_fresh(4000).runtime
+    scaled = _random(4000).scaled
+    peers = {}
     for method in ("highs-ds", "highs-ipm"):
         started = time.perf_counter()
-        finished = list(Highs(instance, started + _HIGHS_SECONDS, method).estimates(np.ones(4000, dtype=bool)))
-        highs[method] = time.perf_counter() - started, bool(finished)
-    speed_up = min(seconds for seconds, _ in highs.values()) / ours.runtime
-    peers = ", ".join(
-        f"{name} {'' if done else 'stopped at '}{seconds:.1f} s" for name, (seconds, done) in highs.items()
-    )
-    rows = [
-        [
-            "4,000 × 4,000, 40,000 incidences",
-            f"{ours.runtime:.3f} s; {peers}: {speed_up:.0f} times faster",
-            "100 times",
-            verdict(speed_up >= 100),
-        ]
-    ]
-    for name, more in (
-        ("equal weights", {}),
-        ("weights 1 to 100", {"weights": "uniform"}),
-        ("weights 1 to 10⁶", {"weights": "log_uniform", "spread": 10**6}),
+        solutions = list(Highs(scaled, started + _HIGHS_SECONDS, method).estimates(np.ones(4000, dtype=bool)))
+        peers[method if solutions else f"{method} stopped at"] = time.perf_counter() - started
+    speed_up = min(peers.values()) / ours
+    listed = ", ".join(f"{name} {seconds:.1f} s" for name, seconds in peers.items())
+    rows = [["4,000 × 4,000, 40,000 incidences", f"{ours:.3f} s; {listed}: {speed_up:.0f} times faster"]]
+    targets = {"100 times faster than HiGHS": speed_up >= 100}
+
+    for name, weights, spread in (
+        ("equal weights", "equal", 100),
+        ("weights 1 to 100", "uniform", 100),
+        ("weights 1 to 10⁶", "log_uniform", 10**6),
     ):
-        run = _relax_fresh(100_000, **more)
-        met = run.runtime < 0.5 and run.upper <= 1.01 * run.lower
-        rows.append(
-            [
-                f"a million incidences, {name}",
-                f"{run.runtime:.2f} s, T* from {run.lower:g} to {run.upper:g}",
-                "0.5 s",
-                verdict(met),
-            ]
-        )
-    return table(["1% relaxation", "measured", "target", ""], rows)
+        lp = _relax_fresh(100_000, weights, spread)
+        rows.append([f"a million incidences, {name}", f"{lp.runtime:.2f} s, T* from {lp.lower:g} to {lp.upper:g}"])
+        targets[f"1% in 0.5 s at a million incidences, {name}"] = lp.runtime < 0.5 and lp.upper <= 1.01 * lp.lower
+    return Measurement(table(["1% relaxation", "measured"], rows), targets)
 
 
-def scale() -> str:
+def scale() -> Measurement:
+    """`auto` on ten million incidences, each time in a new process."""
     rows = []
+    targets = {}
     for name, equal_sizes in (("sets of exactly 10", True), ("sets of 10 on average", False)):
         with ProcessPoolExecutor(1, get_context("spawn")) as pool:
             value, bound, seconds, gigabytes = pool.submit(_solve_largest, equal_sizes).result()
-        proof = [f"value {value:g}, bound {bound:g}, in {seconds:.1f} s", verdict(value == bound and seconds < 30)]
-        rows.append([name, *proof, f"{gigabytes:.2f} GB", verdict(gigabytes < 2)])
-    return table(["ten million incidences", "`auto`", "proven in 30 s", "peak memory", "under 2 GB"], rows)
+        rows.append([name, f"value {value:g}, bound {bound:g}, in {seconds:.1f} s", f"{gigabytes:.2f} GB"])
+        targets[f"a proof in 30 s, {name}"] = value == bound and seconds < 30
+        targets[f"under 2 GB, {name}"] = gigabytes < 2
+    return Measurement(table(["ten million incidences", "`auto`, limited to 30 s", "peak memory"], rows), targets)
 
 
 def _solve_largest(equal_sizes: bool) -> tuple[float, float, float, float]:
@@ -84,46 +76,41 @@ def _solve_largest(equal_sizes: bool) -> tuple[float, float, float, float]:
     return result.value, result.lower_bound, result.runtime, peak_memory_mb() * 2**20 / 1e9
 
 
-def polynomial() -> str:
+def polynomial() -> Measurement:
+    """How the two polynomial algorithms grow."""
     rows = []
+    targets = {}
     for name, family in (("degree_two", degree_two), ("laminar", laminar)):
-        algorithms.load(name)
-        small, large = (
-            float(np.median([solve(family(m=m, weights="uniform", spread=10**6), name).runtime for _ in range(5)]))
-            for m in (100_000, 1_000_000)
-        )
-        rows.append(
-            [
-                f"`{name}`",
-                f"{small:.3f} s",
-                f"{large:.2f} s",
-                verdict(large < 5),
-                f"{large / small:.1f}",
-                verdict(large / small <= 15),
-            ]
-        )
-    return table(["", "100,000 sets", "a million", "under 5 s", "growth", "at most 15"], rows)
+        medians = []
+        for m in (100_000, 1_000_000):
+            runtimes = [solve(family(m=m, weights="uniform", spread=10**6), name).runtime for _ in range(5)]
+            medians.append(statistics.median(runtimes))
+        small, large = medians
+        rows.append([f"`{name}`", f"{small:.3f} s", f"{large:.2f} s", f"{large / small:.1f}"])
+        targets[f"{name} takes under 5 s on a million sets"] = large < 5
+        targets[f"{name} takes at most 15 times as long on 10 times the sets"] = large / small <= 15
+    return Measurement(table(["", "100,000 sets", "a million", "growth"], rows), targets)
 
 
-def overhead() -> str:
+def overhead() -> Measurement:
     """One problem twice: plain, and with quotas and base loads that change nothing but go through the same code."""
     plain = _random(5000)
-    groups = np.arange(plain.n_sets) % 50
-    slack: dict[str, Any] = {
-        "groups": groups,
-        "quotas": dict.fromkeys(range(50), (0, None)),
-        "base_loads": np.ones(plain.n_elements),
-    }
+    with_both = Instance.from_matrix(
+        plain.matrix,
+        plain.k,
+        groups=np.arange(plain.n_sets) % 50,
+        quotas=dict.fromkeys(range(50), (0, None)),
+        base_loads=np.ones(plain.n_elements),
+    )
     rows = []
-    for name, instance in (("plain", plain), ("with both", Instance.from_matrix(plain.matrix, plain.k, None, **slack))):
-        solver = FirstOrder(instance)
+    for name, instance in (("plain", plain), ("with both", with_both)):
         actions = (
-            partial(_estimate, solver, instance.n_sets, 100),
+            partial(_estimate, FirstOrder(instance.scaled), instance.n_sets, 100),
             partial(solve, instance, "greedy"),
             partial(solve, instance, "local_search", iterations=300_000),
         )
         rows.append([name, *(f"{1000 * median_seconds(action, 7):.1f} ms" for action in actions)])
-    return table(["50,000 incidences", "800 first-order steps", "`greedy`", "300,000 swaps"], rows)
+    return Measurement(table(["50,000 incidences", "800 first-order steps", "`greedy`", "300,000 swaps"], rows), {})
 
 
 def _estimate(solver: FirstOrder, n_sets: int, count: int) -> None:

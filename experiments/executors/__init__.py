@@ -1,1 +1,1 @@
-"""Ways to carry out a plan: on this machine, or on a Slurm cluster."""
+"""From tasks to records: in worker processes on this machine, or on a Slurm cluster."""

@@ -3,71 +3,115 @@
 import math
 import time
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from multiprocessing.connection import wait
 
-from experiments.executors.supervision import Limits, Worker
-from experiments.store import Writer
-from experiments.tasks import Record, Task
+from experiments.executors.limits import Limits
+from experiments.executors.supervision import Worker
+from experiments.plan.tasks import Task
+from experiments.store.log import Writer
+from experiments.store.records import TaskRecord
+
+Notify = Callable[[TaskRecord], None]
+"""Told of each record. If it raises, the record is not stored."""
 
 _CHECK_SECONDS = 0.02
+# Loaded libraries alone take up to this much, so a worker that holds no more is never replaced.
+_IDLE_WORKER_MB = 400
+# A run with at least this time limit is worth building its instance again, to use an idle core.
+_LONG_SECONDS = 5.0
 
 
 def run_locally(
-    tasks: Iterable[Task],
-    n_workers: int,
-    limits: Limits,
-    writer: Writer,
-    notify: Callable[[Record], None],
-    seconds: float = math.inf,
+    tasks: list[Task], n_workers: int, limits: Limits, writer: Writer, notify: Notify, seconds: float = math.inf
 ) -> bool:
-    """Shows each record to `notify`, then stores it. No worker outlives this call.
+    """Gives every run a record. No worker outlives this call.
 
     Returns False if it stopped after `seconds`. The runs under way then get no record, unless they had all that
     time to themselves: another try would end the same way.
     """
-    deadline, any_run_ended = time.monotonic() + seconds, False
-    queue, workers = deque(tasks), list[Worker]()
-    assigned: dict[Worker, Task] = {}
-    checked = time.monotonic()
+    deadline = time.monotonic() + seconds
+    pool = _Pool(_spread(tasks, n_workers), n_workers, limits)
+    any_run_ended = False
+    limits_checked_at = time.monotonic()
     try:
-        while queue or any(worker.task for worker in workers):
-            while len(workers) < n_workers and len(queue) > sum(worker.task is None for worker in workers):
-                workers.append(Worker(limits))
-            for worker in workers:
-                if worker.task is None and queue:
-                    assigned[worker] = queue.popleft()
-                    worker.assign(assigned[worker])
-            wait([worker.connection for worker in workers if worker.task], _CHECK_SECONDS)
-            due = time.monotonic() - checked >= _CHECK_SECONDS
-            checked = time.monotonic() if due else checked
+        while pool.has_work():
+            pool.hand_out_tasks()
+            wait([worker.connection for worker in pool.workers if worker.task], _CHECK_SECONDS)
+            now = time.monotonic()
+            check_limits = now - limits_checked_at >= _CHECK_SECONDS
+            if check_limits:
+                limits_checked_at = now
 
-            out_of_time = time.monotonic() > deadline
-            for worker in workers:
+            for worker in pool.workers:
                 records = list(worker.poll())
-                if due and worker.alive:
+                if check_limits and worker.alive:
                     records += worker.enforce_limits()
                 any_run_ended |= any(record["kind"] != "instance" for record in records)
-                if out_of_time and not any_run_ended and worker.task:
+                if now > deadline and not any_run_ended and worker.task:
                     records += worker.fail("timeout", "it needs more than a whole task's time; raise executor.minutes")
                 for record in records:
-                    _keep(record, assigned[worker], writer, notify)
-                if not worker.alive and worker.task and worker.task.runs:
-                    queue.appendleft(worker.task)
-                # Memory that an earlier task left behind must not count against the next.
-                if worker.alive and worker.task is None and worker.memory_mb() > max(limits.memory_mb / 2, 400):
-                    worker.stop()
-            workers = [worker for worker in workers if worker.alive]
+                    keep_record(record, pool.last_task[worker], writer, notify)
+            pool.retire_workers()
             writer.sync()
-            if out_of_time:
+            if now > deadline:
                 return False
         return True
     finally:
-        for worker in workers:
+        for worker in pool.workers:
             worker.stop()
 
 
-def _keep(record: Record, task: Task, writer: Writer, notify: Callable[[Record], None]) -> None:
+def keep_record(record: TaskRecord, task: Task, writer: Writer, notify: Notify) -> None:
+    """Shows a record of the task to `notify`, then stores it with its specs."""
     notify(record)
     run = task.runs.get(record["key"])
     writer.write(record, [task.generator, run.spec] if run else [])
+
+
+class _Pool:
+    """The waiting tasks and the living workers."""
+
+    def __init__(self, tasks: list[Task], n_workers: int, limits: Limits) -> None:
+        self._queue = deque(tasks)
+        self._most_workers = n_workers
+        self._limits = limits
+        self.workers: list[Worker] = []
+        self.last_task: dict[Worker, Task] = {}
+        """What each worker was last given, with all its runs."""
+
+    def has_work(self) -> bool:
+        return bool(self._queue) or any(worker.task for worker in self.workers)
+
+    def hand_out_tasks(self) -> None:
+        idle = [worker for worker in self.workers if worker.task is None]
+        while len(self.workers) < self._most_workers and len(idle) < len(self._queue):
+            self.workers.append(Worker(self._limits))
+            idle.append(self.workers[-1])
+        for worker in idle[: len(self._queue)]:
+            self.last_task[worker] = self._queue.popleft()
+            worker.assign(self.last_task[worker])
+
+    def retire_workers(self) -> None:
+        """A dead worker's untried runs go back to the front of the queue."""
+        for worker in self.workers:
+            if not worker.alive and worker.task and worker.task.runs:
+                self._queue.appendleft(worker.task)
+            # Memory that an earlier task left behind must not count against the next.
+            is_idle = worker.alive and worker.task is None
+            if is_idle and worker.memory_mb() > max(self._limits.memory_mb / 2, _IDLE_WORKER_MB):
+                worker.stop()
+        self.workers = [worker for worker in self.workers if worker.alive]
+
+
+def _spread(tasks: list[Task], n_workers: int) -> list[Task]:
+    """With fewer instances than workers, each long run becomes a task of its own."""
+    if len(tasks) >= n_workers:
+        return tasks
+    spread = []
+    for task in tasks:
+        long = [
+            key for key, run in task.runs.items() if run.kind == "run" and (run.spec.time_limit or 0) >= _LONG_SECONDS
+        ]
+        spread += [task.without(set(long)), *(task.only({key}) for key in long)]
+    return [task for task in spread if task.runs]

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 
 from experiments.paper.finding import (
     REFERENCE,
@@ -15,13 +16,14 @@ from experiments.paper.finding import (
 )
 from experiments.reporting.series import draw_mean
 from experiments.reporting.statistics import per_instance
-from experiments.reporting.style import legend_below, log_scale, look, panels
+from experiments.reporting.style import Look, legend_below, log_scale, look, panels
 
 _LOWERED = "lll(scale=2, max_resamplings=5000)"
 _LABELS = {_LOWERED: "lll(scale=2)"}
 
 
 def size(parts: Parts) -> Finding:
+    """Theorems 1 and 2: the ratio, the guarantee and the number of sets against n."""
     runs = parts["size"]
     runs = runs.assign(
         n=(runs["n_elements"] + runs["n_sets"]).astype(float), guarantee=runs["detail.guarantee"] / runs["best_bound"]
@@ -29,9 +31,9 @@ def size(parts: Parts) -> Finding:
     figure, (ratio, overshoot) = panels(1, 2, height=2.3)
     draw_by_variant(ratio, runs, "n", "ratio")
     for algo, each in per_instance(runs, ["algo", "n"], ["guarantee"]).groupby("algo"):
-        draw_mean(ratio, each, "n", "guarantee", f"guarantee of {algo}", look(algo, 1) | {"marker": ""})
+        draw_mean(ratio, each, "n", "guarantee", f"guarantee of {algo}", look(algo, 1) | Look(marker=""))
     n = np.unique(runs["n"])
-    ratio.plot(n, log_over_log_log(n), linestyle=":", label="ln n / ln ln n", **REFERENCE)
+    ratio.plot(n, log_over_log_log(n), label="ln n / ln ln n", **REFERENCE)
     draw_by_variant(overshoot, runs, "n", "size_over_k")
     ratio.set(ylabel="value / optimum")
     overshoot.set(ylabel="sets selected / k", ylim=(0, None))
@@ -56,7 +58,9 @@ def size(parts: Parts) -> Finding:
 
 
 def degree(parts: Parts) -> Finding:
-    varied, fixed = parts["degree"], parts["fixed_degree"]
+    """Theorem 3: the ratio and the resamplings against Δ, and against n at one Δ."""
+    varied = parts["degree"]
+    fixed = parts["fixed_degree"]
     tiny, large = (varied[varied["gen.k"] == k] for k in (0.001, 0.2))
     figure, axes = panels(2, 3, height=1.9)
     columns = [
@@ -65,28 +69,20 @@ def degree(parts: Parts) -> Finding:
         (fixed, "gen.n", "Δ = 64, k = m / 1,000"),
     ]
     for column, (runs, x, title) in enumerate(columns):
-        draw_by_variant(axes[column], runs, x, "ratio", _LABELS)
-        draw_by_variant(axes[column + 3], runs[runs["algo"] == "lll"], x, "detail.resamplings", _LABELS)
-        axes[column].set(title=title, ylabel="value / optimum")
-        axes[column + 3].set(ylabel="resamplings", xlabel="Δ" if x == "gen.degree" else "n = m")
-        # The phase that the printed algorithm reached, written above its resamplings.
-        for at, phase in runs[runs["variant"] == "lll"].groupby(x)["detail.phase"].max().items():
-            axes[column + 3].annotate(
-                f"{phase:.0f}",
-                (at, 1.02),
-                xycoords=("data", "axes fraction"),
-                ha="center",
-                fontsize=6,
-                color=look("lll")["color"],
-            )
-        axes[column + 3].set_title("phase reached as printed:", fontsize=6, pad=11)
-        log_scale(axes[column], "y")
-        for each in (axes[column], axes[column + 3]):
-            log_scale(each, "x")
+        ratios, resamplings = axes[column], axes[column + 3]
+        draw_by_variant(ratios, runs, x, "ratio", _LABELS)
+        draw_by_variant(resamplings, runs[runs["algo"] == "lll"], x, "detail.resamplings", _LABELS)
+        ratios.set(title=title, ylabel="value / optimum")
+        resamplings.set(ylabel="resamplings", xlabel="Δ" if x == "gen.degree" else "n = m")
+        _write_phases_above(resamplings, runs[runs["variant"] == "lll"], x)
+        log_scale(ratios, "y")
+        log_scale(ratios, "x")
+        log_scale(resamplings, "x")
 
     runs = pd.concat([varied, fixed]).drop_duplicates("run")
     table = means(runs, ["variant", "gen.k", "gen.n", "gen.degree"], ["detail.phase", "detail.resamplings"])
-    printed, lowered = runs[runs["variant"] == "lll"], runs[runs["variant"] == _LOWERED]
+    printed = runs[runs["variant"] == "lll"]
+    lowered = runs[runs["variant"] == _LOWERED]
     second_phase = printed[printed["detail.phase"] >= 2]
     at_fixed = means(fixed[fixed["variant"] == "lll"], ["gen.n"], ["ratio_low", "ratio_high"])
     measured = [
@@ -105,21 +101,32 @@ def degree(parts: Parts) -> Finding:
     return Finding(legend_below(figure), table, measured)
 
 
+def _write_phases_above(axes: Axes, runs: pd.DataFrame, x: str) -> None:
+    colour = look("lll")["color"]
+    for at, phase in runs.groupby(x)["detail.phase"].max().items():
+        axes.annotate(
+            f"{phase:.0f}", (at, 1.02), xycoords=("data", "axes fraction"), ha="center", fontsize=6, color=colour
+        )
+    axes.set_title("phase reached as printed:", fontsize=6, pad=11)
+
+
 def gaps(parts: Parts) -> Finding:
+    """The integrality gaps of both relaxations."""
     runs = parts["gaps"].astype({"n_elements": float, "max_degree": float}).sort_values("n_elements")
     runs = runs.assign(gap=runs["optimum"] / runs["detail.t_star"], plain_gap=runs["optimum"] / runs["detail.plain"])
-    hard, singletons = runs[runs["gen"] == "integrality_gap"], runs[runs["gen"] == "lp_gap"]
+    hard = runs[runs["gen"] == "integrality_gap"]
+    singletons = runs[runs["gen"] == "lp_gap"]
     figure, (by_n, by_degree, plain) = panels(1, 3, height=2.1)
-    gap_look = {"color": "#332288", "marker": "o", "label": "optimum / T*"}
+    gap_look = Look(color="#332288", marker="o")
     for axes, name, values in (
         (by_n, "n", hard["n_elements"] + hard["n_sets"].astype(float)),
         (by_degree, "Δ", hard["max_degree"]),
     ):
-        axes.plot(values, hard["gap"], **gap_look)
+        axes.plot(values, hard["gap"], label="optimum / T*", **gap_look)
         smooth = np.geomspace(16, values.max())
-        axes.plot(smooth, log_over_log_log(smooth), linestyle=":", label="ln x / ln ln x", **REFERENCE)
+        axes.plot(smooth, log_over_log_log(smooth), label="ln x / ln ln x", **REFERENCE)
         axes.set(xlabel=f"x = {name}", ylabel="gap", title="k = 2 to 6", ylim=(0, None))
-    plain.plot(singletons["n_elements"], singletons["gap"], **gap_look)
+    plain.plot(singletons["n_elements"], singletons["gap"], label="optimum / T*", **gap_look)
     plain.plot(
         singletons["n_elements"], singletons["plain_gap"], color="#CC6677", marker="s", label="optimum / plain LP"
     )
@@ -137,38 +144,24 @@ def gaps(parts: Parts) -> Finding:
         f"On m singletons the plain LP's gap is {span(singletons['plain_gap'] / singletons['n_elements'])} times m, "
         f"and that of T* is {span(singletons['gap'])}.",
     ]
-    table = runs[
-        [
-            "gen",
-            "k",
-            "n_elements",
-            "n_sets",
-            "max_degree",
-            "optimum",
-            "detail.t_star",
-            "detail.plain",
-            "gap",
-            "plain_gap",
-        ]
-    ]
+    shape = ["gen", "k", "n_elements", "n_sets", "max_degree"]
+    table = runs[[*shape, "optimum", "detail.t_star", "detail.plain", "gap", "plain_gap"]]
     return Finding(legend_below(figure), table.sort_values(["gen", "n_elements"]), measured)
 
 
 def exact_cases(parts: Parts) -> Finding:
+    """The time to a proof where the problem is polynomial, and just beyond."""
     titles = {"degree_two": "Δ = 2", "degree_three": "Δ = 3, planar", "laminar": "laminar, weighted"}
     figure, all_axes = panels(1, 3, height=2.1, sharey=True)
     tables, measured = [], []
     for axes, (part, title) in zip(all_axes, titles.items(), strict=True):
         runs = parts[part].assign(variant=parts[part]["algo"], proved=parts[part]["status"] == "optimal")
         draw_by_variant(axes, runs, "gen.m", "runtime")
-        axes.axhline(5, linestyle=":", label="time limit", **REFERENCE)
+        axes.axhline(5, label="time limit", **REFERENCE)
         axes.set(title=title, xlabel="sets", yscale="log")
         log_scale(axes, "x")
-        tables.append(
-            means(runs, ["gen", "algo", "gen.m"], ["proved"])[
-                ["gen", "algo", "gen.m", "instances", "runtime", "proved"]
-            ]
-        )
+        table = means(runs, ["gen", "algo", "gen.m"], ["proved"])
+        tables.append(table[["gen", "algo", "gen.m", "instances", "runtime", "proved"]])
         results = (
             f"`{algo}` proved {share_of(each['proved'])} and took up to {each['runtime'].max():.2g} s"
             for algo, each in runs.groupby("algo")

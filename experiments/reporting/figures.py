@@ -1,17 +1,17 @@
 """The figures of a report. Each function returns None where it would have nothing to show."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import seaborn as sns
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from experiments.reporting.series import draw_mean, draw_ratio
 from experiments.reporting.statistics import per_instance
-from experiments.reporting.style import legend_below, log_scale, look, looks, panels, plain
+from experiments.reporting.style import Look, legend_below, log_scale, look, looks, panels, safe_label
 from experiments.reporting.swept import Sweep
 
 _MOST_POINTS = 300
@@ -19,36 +19,22 @@ _MOST_POINTS = 300
 
 def ratio_overview(runs: pd.DataFrame) -> Figure | None:
     """A panel for each family, a row for each algorithm, and a point for each instance."""
-    instances, style = per_instance(runs, ["gen", "variant"]), looks(runs)
+    style = looks(runs)
+    instances = per_instance(runs, ["gen", "variant"])
     instances = instances[np.isfinite(instances["ratio"]) | np.isfinite(instances["unproven_low"])]
     if instances.empty:
         return None
-    labels = {variant: plain(variant, 22) for variant in instances["variant"]}
+    labels = {variant: safe_label(variant, 22) for variant in instances["variant"]}
     row_height = 0.07 + 0.115 * max(label.count("\n") + 1 for label in labels.values())
     heights = instances.groupby("gen")["variant"].nunique() * row_height
     figure, all_axes = panels(len(heights), height=heights.mean() + 0.45, height_ratios=list(heights))
     for axes, (family, group) in zip(all_axes, instances.groupby("gen"), strict=True):
         for row, (variant, each) in enumerate(group.groupby("variant")):
-            colour, marker = style[variant]["color"], style[variant]["marker"]
-            shown = each.iloc[:: len(each) // _MOST_POINTS + 1]
-            spread = row + (np.linspace(-0.25, 0.25, len(shown)) if len(shown) > 1 else np.zeros(1))
-            sns.scatterplot(
-                x=shown["ratio"].to_numpy(),
-                y=spread,
-                ax=axes,
-                color=colour,
-                marker=marker,
-                s=16,
-                alpha=0.7,
-                linewidth=0,
-            )
-            for at, interval in zip(spread, shown[["unproven_low", "unproven_high"]].to_numpy(), strict=True):
-                if np.isfinite(interval[0]):
-                    axes.plot(interval, [at, at], color=colour, marker="|", linewidth=0.7, markersize=3)
+            _draw_strip(axes, each, row, style[variant])
         variants = sorted(group["variant"].unique())
         axes.axvline(1, color="#BBBBBB", linewidth=0.6, zorder=0)
         axes.set_yticks(range(len(variants)), [labels[variant] for variant in variants])
-        axes.set(ylim=(len(variants) - 0.5, -0.5), title=plain(family, 26))
+        axes.set(ylim=(len(variants) - 0.5, -0.5), title=safe_label(family, 26))
         log_scale(axes, "x", least_span=10)
     all_axes[-1].set_xlabel("value / optimum")
     if instances["unproven_low"].notna().any():
@@ -56,13 +42,24 @@ def ratio_overview(runs: pd.DataFrame) -> Figure | None:
     return legend_below(figure)
 
 
+def _draw_strip(axes: Axes, instances: pd.DataFrame, row: int, style: Look) -> None:
+    """A point for each proven ratio, and a bar for each unproven one, spread around the height `row`."""
+    shown = instances.iloc[:: len(instances) // _MOST_POINTS + 1]
+    heights = row + (np.linspace(-0.25, 0.25, len(shown)) if len(shown) > 1 else np.zeros(1))
+    colour = style["color"]
+    ratios = shown["ratio"].to_numpy()
+    sns.scatterplot(x=ratios, y=heights, ax=axes, color=colour, marker=style["marker"], s=16, alpha=0.7, linewidth=0)
+    for height, interval in zip(heights, shown[["unproven_low", "unproven_high"]].to_numpy(), strict=True):
+        if np.isfinite(interval[0]):
+            axes.plot(interval, [height, height], color=colour, marker="|", linewidth=0.7, markersize=3)
+
+
 def against_parameter(sweep: Sweep) -> Figure | None:
-    """The ratio above and the running time below."""
-    runs, levels = sweep.runs, None
-    if (
-        pd.api.types.infer_dtype(runs["x"]) in ("integer", "floating", "mixed-integer-float")
-        and runs["x"].nunique() > 1
-    ):
+    """The ratio above and the running time below. A parameter that is no number gets evenly spaced levels."""
+    runs = sweep.runs
+    levels = None
+    is_numeric = pd.api.types.infer_dtype(runs["x"]) in ("integer", "floating", "mixed-integer-float")
+    if is_numeric and runs["x"].nunique() > 1:
         runs = runs.assign(x=runs["x"].astype(float)).dropna(subset="x")
     else:
         codes, levels = pd.factorize(runs["x"].map(lambda x: "default" if pd.isna(x) else Path(str(x)).name), sort=True)
@@ -71,14 +68,14 @@ def against_parameter(sweep: Sweep) -> Figure | None:
     if instances["runtime"].isna().all():
         return None
     has_ratios = np.isfinite(instances[["ratio", "unproven_low"]]).any(axis=None)
-    figure, all_axes = panels(1 + has_ratios, height=1.6, sharex=True)
+    figure, all_axes = panels(2 if has_ratios else 1, height=1.6, sharex=True)
     style = looks(runs.assign(variant=runs["series"]))
     for name, each in instances.groupby("series"):
         if has_ratios:
-            draw_ratio(all_axes[0], each, "x", plain(name), style[name])
-        draw_mean(all_axes[-1], each, "x", "runtime", plain(name), style[name])
-    all_axes[0].set(ylabel="value / optimum", title=plain(sweep.title))
-    all_axes[-1].set(ylabel="seconds", xlabel=plain(sweep.parameter))
+            draw_ratio(all_axes[0], each, "x", safe_label(name), style[name])
+        draw_mean(all_axes[-1], each, "x", "runtime", safe_label(name), style[name])
+    all_axes[0].set(ylabel="value / optimum", title=safe_label(sweep.title))
+    all_axes[-1].set(ylabel="seconds", xlabel=safe_label(sweep.parameter))
     for axes in all_axes:
         log_scale(axes, "y", least_span=10)
     if levels is None:
@@ -86,7 +83,7 @@ def against_parameter(sweep: Sweep) -> Figure | None:
         log_scale(all_axes[-1], "x", least_span=20)
     else:
         all_axes[-1].set_xticks(
-            range(len(levels)), [plain(level, 14) for level in levels], rotation=90 * (len(levels) > 3)
+            range(len(levels)), [safe_label(level, 14) for level in levels], rotation=90 if len(levels) > 3 else 0
         )
         all_axes[-1].set_xlim(-0.4, len(levels) - 0.6)
     return legend_below(figure)
@@ -112,17 +109,19 @@ def profile(instances: pd.DataFrame, measure: str) -> Figure | None:
     if finite.empty:
         return None
     figure, (axes,) = panels(1, height=2.1)
-    style, right = looks(instances), 1.15 * finite.max()
+    style = looks(instances)
+    right = 1.15 * finite.max()
     for variant, each in instances.groupby("variant"):
         factors = np.unique(np.append(each["factor"][np.isfinite(each["factor"])], [1, right]))
         shares = np.searchsorted(np.sort(each["factor"]), factors, side="right") / len(each)
-        _steps(axes, factors, shares, f"{plain(variant, 38)} [{len(each)}]", style[variant])
+        _steps(axes, factors, shares, f"{safe_label(variant, 38)} [{len(each)}]", style[variant])
     axes.set(xlabel=f"{measure} within this factor of the best", ylabel="share of instances", ylim=(-0.03, 1.03))
     log_scale(axes, "x", least_span=5)
     return legend_below(figure)
 
 
 def cactus(instances: pd.DataFrame) -> Figure | None:
+    """For each algorithm, the times in which it reached optima, in ascending order."""
     solved = instances[np.isfinite(instances["seconds"])]
     if solved.empty:
         return None
@@ -130,7 +129,9 @@ def cactus(instances: pd.DataFrame) -> Figure | None:
     style = looks(instances)
     for variant, each in instances.groupby("variant"):
         seconds = np.sort(each["seconds"][np.isfinite(each["seconds"])])
-        _steps(axes, np.arange(1, len(seconds) + 1), seconds, f"{plain(variant, 38)} [{len(each)}]", style[variant])
+        _steps(
+            axes, np.arange(1, len(seconds) + 1), seconds, f"{safe_label(variant, 38)} [{len(each)}]", style[variant]
+        )
     axes.set(xlabel="instances on which the optimum was reached", ylabel="seconds")
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     log_scale(axes, "y")
@@ -148,16 +149,18 @@ def anytime(runs: pd.DataFrame) -> Figure | None:
     style = looks(runs)
     for run in runs.to_dict("records"):
         seconds, value, bound = np.array([*run["trace"], [run["runtime"], run["value"], run["lower_bound"]]]).T
-        _steps(axes, seconds, value, plain(run["variant"]), style[run["variant"]])
+        _steps(axes, seconds, value, safe_label(run["variant"]), style[run["variant"]])
         axes.step(seconds, bound, where="post", color=look(run["algo"])["color"], linewidth=2.5, alpha=0.3)
     axes.plot([], [], color="#555555", linewidth=2.5, alpha=0.3, label="its lower bound")
     first = runs.iloc[0]
     axes.set(
-        xlabel="seconds", ylabel="value", title=plain(f"{first['gen']}, {first['n_sets']} sets, seed {first['seed']}")
+        xlabel="seconds",
+        ylabel="value",
+        title=safe_label(f"{first['gen']}, {first['n_sets']} sets, seed {first['seed']}"),
     )
     log_scale(axes, "x")
     return legend_below(figure)
 
 
-def _steps(axes: Any, x: np.ndarray, y: np.ndarray, label: str, style: dict[str, Any]) -> None:
+def _steps(axes: Axes, x: np.ndarray, y: np.ndarray, label: str, style: Look) -> None:
     axes.step(x, y, where="post", label=label, markevery=max(1, len(x) // 6), **style)

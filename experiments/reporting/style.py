@@ -6,15 +6,18 @@ import re
 import textwrap
 import zlib
 from collections.abc import Iterator
-from typing import Any
+from typing import TypedDict
 
 import matplotlib as mpl
 import pandas as pd
 import seaborn as sns
 from matplotlib import ticker
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.typing import LineStyleType
 
-COLUMN_INCHES = 3.4
+_COLUMN_INCHES = 3.4
+_PAGE_INCHES = 7.0
 
 # Okabe and Ito's palette, then Tol's muted one. No two algorithms share a marker either.
 _LOOKS = {
@@ -31,13 +34,11 @@ _LOOKS = {
     "degree_two": ("#332288", "p"),
     "laminar": ("#117733", "h"),
 }
-_SPARE_COLOURS, _SPARE_MARKERS = (
-    ("#44AA99", "#AA4499", "#CC6677", "#661100", "#6699CC"),
-    ("d", "H", "8", "$Y$", "$T$", "$Z$", "$N$"),
-)
-_DASHES = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 3)))
+_SPARE_COLOURS = ("#44AA99", "#AA4499", "#CC6677", "#661100", "#6699CC")
+_SPARE_MARKERS = ("d", "H", "8", "$Y$", "$T$", "$Z$", "$N$")
+_DASHES: tuple[LineStyleType, ...] = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 3)))
 _FILLS = ("full", "left", "top")
-_SETTINGS: Any = {
+_SETTINGS = {
     "font.size": 8,
     "axes.titlesize": 8,
     "axes.labelsize": 8,
@@ -55,25 +56,43 @@ _SETTINGS: Any = {
 }
 
 
+class Look(TypedDict, total=False):
+    """Keywords for `Axes.plot`."""
+
+    color: str
+    marker: str
+    linestyle: LineStyleType
+    linewidth: float
+    fillstyle: str
+    markerfacecolor: str
+    markeredgewidth: float
+    markersize: float
+    zorder: int
+
+
 @contextlib.contextmanager
 def theme() -> Iterator[None]:
     """Make and save figures inside this: matplotlib reads some settings only when it draws."""
-    with mpl.rc_context(dict(sns.axes_style("ticks")) | _SETTINGS):
+    with mpl.rc_context(dict(sns.axes_style("ticks")) | _SETTINGS):  # type: ignore[arg-type]
         yield
 
 
-def look(algo: str, nth: int = 0) -> dict[str, Any]:
+def look(algo: str, nth: int = 0) -> Look:
     """The variants of one algorithm differ in dashes, then in fill. A user's algorithm gets a look by its name."""
-    spare = zlib.crc32(algo.encode())
-    colour, marker = _LOOKS.get(
-        algo, (_SPARE_COLOURS[spare % len(_SPARE_COLOURS)], _SPARE_MARKERS[spare % len(_SPARE_MARKERS)])
-    )
+    code = zlib.crc32(algo.encode())
+    spare = _SPARE_COLOURS[code % len(_SPARE_COLOURS)], _SPARE_MARKERS[code % len(_SPARE_MARKERS)]
+    colour, marker = _LOOKS.get(algo, spare)
     fill, dashes = divmod(nth, len(_DASHES))
-    shape = {"marker": marker, "linestyle": _DASHES[dashes], "fillstyle": _FILLS[fill % len(_FILLS)]}
-    return {"color": colour, **shape, "zorder": 3 if algo == "auto" else 2}
+    return Look(
+        color=colour,
+        marker=marker,
+        linestyle=_DASHES[dashes],
+        fillstyle=_FILLS[fill % len(_FILLS)],
+        zorder=3 if algo == "auto" else 2,
+    )
 
 
-def looks(runs: pd.DataFrame) -> dict[str, dict[str, Any]]:
+def looks(runs: pd.DataFrame) -> dict[str, Look]:
     """The look of each variant."""
     variants = runs[["algo", "variant"]].drop_duplicates("variant").sort_values(["algo", "variant"])
     return {
@@ -82,18 +101,27 @@ def looks(runs: pd.DataFrame) -> dict[str, dict[str, Any]]:
     }
 
 
-def plain(text: object, width: int = 44) -> str:
+def safe_label(text: object, width: int = 44) -> str:
     """A user's label, wrapped, and safe from mathtext and from the rule that hides labels starting with _."""
-    wrapped = textwrap.fill(
-        str(text) if len(str(text)) <= width else re.sub(r"\b\(", " (", str(text)), width, max_lines=3, placeholder="…"
-    ).replace("$", r"\$")
+    label = str(text)
+    if len(label) > width:
+        label = re.sub(r"\b\(", " (", label)  # so that it can break before its options
+    wrapped = textwrap.fill(label, width, max_lines=3, placeholder="…").replace("$", r"\$")
     return f" {wrapped}" if wrapped.startswith("_") else wrapped
 
 
-def panels(n_rows: int, n_columns: int = 1, height: float = 1.9, **sharing: Any) -> tuple[Figure, Any]:
-    """One column wide, or a page wide for several columns."""
-    figure = Figure((COLUMN_INCHES if n_columns == 1 else 7.0, n_rows * height + 0.3), layout="constrained")
-    return figure, figure.subplots(n_rows, n_columns, squeeze=False, **sharing).ravel()
+def panels(
+    n_rows: int,
+    n_columns: int = 1,
+    height: float = 1.9,
+    sharex: bool = False,
+    sharey: bool = False,
+    height_ratios: list[float] | None = None,
+) -> tuple[Figure, list[Axes]]:
+    """A figure one column wide, or a page wide for several columns, and its panels row by row."""
+    figure = Figure((_COLUMN_INCHES if n_columns == 1 else _PAGE_INCHES, n_rows * height + 0.3), layout="constrained")
+    grid = figure.subplots(n_rows, n_columns, squeeze=False, sharex=sharex, sharey=sharey, height_ratios=height_ratios)
+    return figure, list(grid.ravel())
 
 
 def legend_below(figure: Figure) -> Figure:
@@ -112,7 +140,7 @@ def legend_below(figure: Figure) -> Figure:
     return figure
 
 
-def log_scale(axes: Any, which: str, least_span: float = 0.0) -> None:
+def log_scale(axes: Axes, which: str, least_span: float = 0.0) -> None:
     """A logarithmic axis with plain numbers, if the data is positive and spans at least that factor."""
     low, high = getattr(axes.dataLim, f"interval{which}")
     if not 0 < low <= high < math.inf or high < least_span * low:
@@ -128,5 +156,7 @@ def log_scale(axes: Any, which: str, least_span: float = 0.0) -> None:
     axis.set_minor_formatter(ticker.NullFormatter())
 
 
-def _short_number(value: float, _: int) -> str:
-    return f"{value / 1e6:g}M" if value >= 1e6 else f"{value / 1e3:g}k" if value >= 1e3 else f"{value:g}"
+def _short_number(value: float, _position: int) -> str:
+    if value >= 1e6:
+        return f"{value / 1e6:g}M"
+    return f"{value / 1e3:g}k" if value >= 1e3 else f"{value:g}"

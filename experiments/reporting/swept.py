@@ -23,6 +23,7 @@ def sweeps(runs: pd.DataFrame) -> Iterator[Sweep]:
 
 
 def _candidates(runs: pd.DataFrame) -> Iterator[Sweep]:
+    """A generator's parameter gets a line for each algorithm, and an algorithm's for each setting of its others."""
     for family, of_family in runs.groupby("gen"):
         for column, name, group, fixed in _varied(of_family, "gen."):
             yield Sweep(f"{family}{fixed}", name, group.assign(x=group[column], series=group["variant"]))
@@ -39,7 +40,7 @@ def _candidates(runs: pd.DataFrame) -> Iterator[Sweep]:
 
 
 def _varied(runs: pd.DataFrame, prefix: str) -> Iterator[tuple[str, str, pd.DataFrame, str]]:
-    """For each parameter, the runs in which it changes while the others hold still.
+    """For each parameter: its column, its name, the runs in which it changes alone, and the others' settings.
 
     Settings of the others are pooled only where they cover the same values, so that a trend is never due to a
     change in the mix. Parameters that always move together count as one.
@@ -71,8 +72,9 @@ def _varying(runs: pd.DataFrame, prefix: str) -> list[str]:
 
 
 def _settings(values: dict[str, object]) -> list[str]:
-    return [
-        f"{name.partition('.')[2]}={f'{v:g}' if isinstance(v, float) else v}"
-        for name, v in values.items()
-        if pd.notna(v)
-    ]
+    """Such as "n=100", for each column that has a value."""
+    return [f"{column.partition('.')[2]}={_short(value)}" for column, value in values.items() if pd.notna(value)]
+
+
+def _short(value: object) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value)

@@ -2,7 +2,6 @@
 
 import re
 from numbers import Real
-from typing import Any
 
 import pandas as pd
 from tabulate import tabulate
@@ -26,10 +25,12 @@ def cells(table: pd.DataFrame) -> list[list[str]]:
 
 
 def is_numeric(table: pd.DataFrame) -> list[bool]:
+    """For each column."""
     return [pd.api.types.is_numeric_dtype(dtype) for dtype in table.dtypes]
 
 
 def markdown(table: pd.DataFrame) -> str:
+    """A pipe table, with numbers aligned to the right."""
     # An underscore inside a word is no markup.
     special = r"[\\`*\[\]<>|&~$!]|(?<![^\W_])_|_(?![^\W_])"
     header, *rows = ([re.sub(special, _markdown_escape, cell) for cell in row] for row in cells(table))
@@ -38,7 +39,7 @@ def markdown(table: pd.DataFrame) -> str:
 
 
 def latex(table: pd.DataFrame) -> str:
-    """It needs the booktabs package."""
+    """A `tabular`, which needs the booktabs package."""
     header, *rows = (" & ".join(cell.translate(str.maketrans(_LATEX)) for cell in row) + r" \\" for row in cells(table))
     columns = "".join("r" if numeric else "l" for numeric in is_numeric(table))
     lines = [
@@ -57,10 +58,12 @@ def _markdown_escape(match: re.Match[str]) -> str:
     return {"<": "&lt;", ">": "&gt;", "&": "&amp;"}.get(match[0], "\\" + match[0])
 
 
-def _shown(value: Any) -> str:
+def _shown(value: object) -> str:
     if pd.isna(value):
         return ""
     if isinstance(value, Real):
-        value = float(value)
-        return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}" if abs(value) >= 1 else f"{value:.3g}"
+        number = float(value)
+        if abs(number) >= 1000:
+            return f"{number:.0f}"
+        return f"{number:.4g}" if abs(number) >= 1 else f"{number:.3g}"
     return " ".join(str(value).split())

@@ -7,8 +7,10 @@ import time
 import numpy as np
 
 from fkss.algorithms import honours
+from fkss.arrays import NO_SETS, Floats, Ints
 from fkss.errors import NotApplicable
-from fkss.instance import Instance
+from fkss.model.instance import Instance
+from fkss.model.scaled import ScaledInstance
 from fkss.result import Outcome
 
 _MOST_SELECTIONS = 5_000_000
@@ -19,31 +21,81 @@ _TINY_WORK = 5_000_000
 
 @honours("quotas", "base_loads")
 def brute_force(instance: Instance, *, objective: str, time_limit: float = math.inf) -> Outcome:
-    """Exact, in time proportional to C(m, k). Refuses more than five million selections."""
-    deadline = time.perf_counter() + time_limit
-    m, k, partition = instance.n_sets, instance.k, instance._partition
+    """Tries every selection.
+
+    Parameters
+    ----------
+    instance : Instance
+        With any quotas and base loads.
+    objective : {"minimax", "maximin"}
+        Filled in by `solve`.
+    time_limit : float
+        In seconds. At the limit it returns the best so far, without a proof.
+
+    Returns
+    -------
+    Outcome
+
+    Raises
+    ------
+    NotApplicable
+        If there are more than five million selections.
+
+    Notes
+    -----
+    Guarantee: optimal.
+
+    Time: proportional to C(m, k) times the size of the instance.
+
+    Source: plain enumeration.
+
+    Examples
+    --------
+    >>> import fkss
+    >>> result = fkss.solve(fkss.Instance.from_sets([[1], [1, 2], [2]], k=2), "brute_force")
+    >>> result.labels, result.status
+    ([0, 2], 'optimal')
+    """
+    m, k = instance.n_sets, instance.k
+    # The first test spares working out a huge binomial coefficient.
     if min(k, m - k) > 32 or math.comb(m, k) > _MOST_SELECTIONS:
         raise NotApplicable(f"brute_force tries at most {_MOST_SELECTIONS:,} selections, got C({m}, {k}); use auto")
-    in_group = (partition.group_of == np.arange(partition.n_groups)[:, None]).astype(float)
-    maximin = objective == "maximin" and instance.n_elements > 0
-    selections = itertools.combinations(range(m), k)
-    batch_size = max(1, _CELLS_PER_BATCH // (m + instance.n_elements * len(instance._digit_slices)))
-    best, best_cost = np.empty(0, dtype=np.int64), math.inf
+    selected, is_complete = try_all(instance.scaled, objective == "maximin", time.perf_counter() + time_limit)
+    return Outcome(selected, optimal=is_complete)
+
+
+def try_all(scaled: ScaledInstance, maximin: bool = False, deadline: float = math.inf) -> tuple[Ints, bool]:
+    """The best selection, and whether all were tried before `deadline` on the clock of `perf_counter`."""
+    selections = itertools.combinations(range(scaled.n_sets), scaled.k)
+    batch_size = max(1, _CELLS_PER_BATCH // (scaled.n_sets + scaled.n_elements * len(scaled.summable_parts)))
+    best = NO_SETS
+    best_cost = math.inf
     while len(batch := np.array(list(itertools.islice(selections, batch_size)))):
         if time.perf_counter() > deadline and len(best):
-            return Outcome(best)
-        chosen = np.zeros((m, len(batch)), dtype=bool)
-        chosen[batch, np.arange(len(batch))[:, None]] = True
-        loads = instance._unit_loads_under(chosen)
-        costs = -loads.min(axis=0) if maximin else loads.max(axis=0, initial=0)
-        counts = in_group @ chosen
-        costs[((counts < partition.least[:, None]) | (counts > partition.most[:, None])).any(axis=0)] = math.inf
+            return best, False
+        costs = _costs(scaled, batch, maximin)
         if costs.min() < best_cost:
-            best, best_cost = batch[costs.argmin()], costs.min()
-    return Outcome(best, optimal=True)
+            best = batch[costs.argmin()]
+            best_cost = costs.min()
+    return best, True
 
 
-def is_tiny(instance: Instance) -> bool:
+def is_tiny(scaled: ScaledInstance) -> bool:
     """Whether brute force is the quickest proof."""
-    m, k = instance.n_sets, instance.k
-    return min(k, m - k) <= 20 and math.comb(m, k) * (instance.n_incidences + 20 * m) <= _TINY_WORK
+    m, k = scaled.n_sets, scaled.k
+    return min(k, m - k) <= 20 and math.comb(m, k) * (scaled.n_incidences + 20 * m) <= _TINY_WORK
+
+
+def _costs(scaled: ScaledInstance, selections: Ints, maximin: bool) -> Floats:
+    """For each row of `selections`: its value, negated under maximin, or infinity if it breaks a quota."""
+    is_selected = np.zeros((scaled.n_sets, len(selections)), dtype=bool)
+    is_selected[selections, np.arange(len(selections))[:, None]] = True
+    loads = scaled.loads_of_many(is_selected)
+    costs = -loads.min(axis=0) if maximin and scaled.n_elements else loads.max(axis=0, initial=0)
+
+    partition = scaled.partition
+    is_in_group = partition.group_of == np.arange(partition.n_groups)[:, None]
+    counts = is_in_group.astype(float) @ is_selected
+    breaks_quota = (counts < partition.least[:, None]) | (counts > partition.most[:, None])
+    costs[breaks_quota.any(axis=0)] = math.inf
+    return costs

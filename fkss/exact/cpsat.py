@@ -10,15 +10,18 @@ from typing import NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model_helper
 
-from fkss import checks, trust, validation
+from fkss import checks
 from fkss.algorithms import honours, prepared_by
-from fkss.arrays import Floats
-from fkss.exact.cpsat_model import Job, selection_model
-from fkss.exact.outside_solver import Budget, Report, judged, prepare
-from fkss.instance import Instance
-from fkss.lp.certificate import Certificate
+from fkss.arrays import NO_SETS, Floats
+from fkss.bounds import trust
+from fkss.bounds.certificate import Certificate
+from fkss.exact.outside.claims import Budget, Claim, judge, prepare
+from fkss.exact.outside.cpsat_call import CpSatCall, Model, selection_model
+from fkss.model import user_input
+from fkss.model.instance import Instance
+from fkss.model.scaled import ScaledInstance
+from fkss.model.summation import power_of_two_below
 from fkss.result import Outcome, TracePoint
-from fkss.summation import power_of_two_below
 
 # Amounts without a common unit keep this many binary digits of the largest.
 _SIGNIFICANT_BITS = 30
@@ -39,42 +42,85 @@ def cpsat(
     start: Iterable[int] | None = None,
     certificate: Certificate | None = None,
 ) -> Outcome:
-    """Exact if it finishes. CP-SAT's bound on the plain model counts only in its tested range of numbers.
+    """Gives the plain model to CP-SAT.
 
-    Outside that range it is reported as a claim, and with `confirm` the rest of the time goes into an independent
-    proof. Eight workers run CP-SAT's full portfolio, which pays even on two cores. `work_limit` is in its
-    deterministic seconds: with one worker, it gives the same answer every time. It lifts the default limit of
-    60 s. A `start` selection and a relaxation's `certificate` make the model less plain and faster.
+    Parameters
+    ----------
+    instance : Instance
+        With any quotas and base loads.
+    seed : int
+        For CP-SAT's own randomness.
+    objective : {"minimax", "maximin"}
+        Filled in by `solve`.
+    time_limit : float, optional
+        In seconds. By default 60, or none if there is a `work_limit`.
+    work_limit : float, optional
+        In CP-SAT's deterministic seconds. With one worker, it gives the same answer every time.
+    workers : int
+        Eight run CP-SAT's full portfolio, which pays even on two cores.
+    presolve : bool
+        CP-SAT's presolve can stall on instances with very many sets.
+    confirm : bool
+        Outside the tested range, spend the rest of the time on an independent proof.
+    start : iterable of int, optional
+        A selection to start from.
+    certificate : Certificate, optional
+        A relaxation's, whose bound goes into the model.
+
+    Returns
+    -------
+    Outcome
+        It has no sets if the solver found no selection in time.
+
+    Raises
+    ------
+    RefutedBound
+        If the solver is found to be wrong inside its tested range.
+
+    Notes
+    -----
+    Guarantee: optimal if it finishes. The solver's bound counts only in its tested range of numbers. Outside
+    that range it is reported as a claim, unless it is confirmed.
+
+    Time: exponential in the worst case.
+
+    Source: the CP-SAT solver of Google's OR-Tools.
+
+    Examples
+    --------
+    >>> import fkss
+    >>> result = fkss.solve(fkss.Instance.from_sets([[1, 2], [2, 3], [3, 1]], k=2), "cpsat")
+    >>> result.value, result.status, result.bound_basis
+    (2.0, 'optimal', 'cpsat')
     """
     work_limit = None if work_limit is None else checks.positive("work_limit", work_limit)
     budget = Budget.starting_now(time_limit, work_limit)
-    confirm, maximin, units = checks.flag("confirm", confirm), objective == "maximin", instance._units
-    weights, base_loads, step = _whole_amounts(instance, round_up=maximin)
-    ceiling = int((instance.matrix @ weights + base_loads).max(initial=0))
+    confirm = checks.flag("confirm", confirm)
+    maximin = objective == "maximin"
+    scaled = instance.scaled
     certified = 0.0 if certificate is None or maximin else certificate.bound(instance)
-    # Rounded-down loads may lie below a true bound, but T need not follow them there.
-    lowest = min(math.floor(units.from_user(certified) / step), ceiling)
-    model = selection_model(instance, weights, base_loads, lowest, ceiling, maximin)
-    fallback = validation.selection(() if start is None else start, instance.n_sets)
-    if len(fallback) != instance.k or not instance._partition.allows(fallback):
-        fallback = fallback[:0]
+    hint = user_input.selection(() if start is None else start, instance.n_sets)
+    if not scaled.partition.is_selection(hint):
+        hint = NO_SETS
 
-    job = Job(model, instance.n_sets, seed, checks.whole("workers", workers, 1), hint=fallback)
+    amounts = _whole_amounts(scaled, round_up=maximin)
+    model = _plain_model(scaled, amounts, scaled.unit.from_user(certified), maximin)
+    call = CpSatCall(model, instance.n_sets, seed, checks.whole("workers", workers, 1), hint)
     if not checks.flag("presolve", presolve):
-        job.parameters.cp_model_presolve = False
-        job.parameters.symmetry_level = 0
-    job.parameters.max_deterministic_time = work_limit or math.inf
-    job.parameters.max_time_in_seconds = budget.seconds_left()
-    trace = _Trace(instance, budget.started, max(certified, units.to_user(instance._floor)))
-    interrupted = job.run_interruptibly(None if maximin else trace)
+        call.parameters.cp_model_presolve = False
+        call.parameters.symmetry_level = 0
+    call.parameters.max_deterministic_time = work_limit or math.inf
+    call.parameters.max_time_in_seconds = budget.seconds_left()
+    trace = _Trace(scaled, budget.started, max(certified, scaled.unit.to_user(scaled.singleton_bound)))
+    interrupted = call.run_interruptibly(None if maximin else trace)
 
-    selected = job.selected()
-    claim = None if selected is None else units.to_user(job.bound() * step)
-    if selected is None or (len(fallback) and not maximin and instance.value(fallback) < instance.value(selected)):
-        selected = fallback
-    finished = job.status in ("OPTIMAL", "INFEASIBLE") and not interrupted
-    report = Report(trust.CPSAT, job.status, selected, claim, finished, interrupted)
-    outcome = replace(judged(instance, report, maximin, confirm, budget), trace=tuple(trace.points))
+    selected = call.selected()
+    bound = None if selected is None else scaled.unit.to_user(call.bound() * amounts.step)
+    if selected is None or (len(hint) and not maximin and scaled.value(hint) < scaled.value(selected)):
+        selected = hint
+    finished = call.status in ("OPTIMAL", "INFEASIBLE") and not interrupted
+    claim = Claim(trust.CPSAT, call.status, selected, bound, finished, interrupted)
+    outcome = replace(judge(instance, claim, maximin, confirm, budget), trace=tuple(trace.points))
     if certified and certified >= (outcome.bound or 0.0) and not outcome.optimal:
         return replace(outcome, bound=certified, bound_basis=trust.CHECKED, certificate=certificate)
     return outcome
@@ -87,37 +133,47 @@ class _WholeAmounts(NamedTuple):
     """What 1 stands for, in units."""
 
 
-def _whole_amounts(instance: Instance, round_up: bool) -> _WholeAmounts:
+def _whole_amounts(scaled: ScaledInstance, round_up: bool) -> _WholeAmounts:
     """Amounts without a common unit are rounded in the direction that would keep a true bound true."""
-    units = instance._units
-    if units.integral:
-        return _WholeAmounts(units.weights, units.base_loads, 1.0)
-    largest = max(units.weights.max(), units.base_loads.max(initial=0.0))
-    step = max(power_of_two_below(largest) / 2**_SIGNIFICANT_BITS, math.ulp(0.0))
+    if scaled.unit.integral:
+        return _WholeAmounts(scaled.weights, scaled.base_loads, 1.0)
+    step = max(power_of_two_below(scaled.largest_amount) / 2**_SIGNIFICANT_BITS, math.ulp(0.0))
 
     def in_steps(amounts: Floats) -> Floats:
         whole, rest = np.divmod(amounts, step)
         return np.where(rest > 0, whole + 1, whole) if round_up else whole
 
-    return _WholeAmounts(in_steps(units.weights), in_steps(units.base_loads), step)
+    return _WholeAmounts(in_steps(scaled.weights), in_steps(scaled.base_loads), step)
+
+
+def _plain_model(scaled: ScaledInstance, amounts: _WholeAmounts, lower_bound: float, maximin: bool) -> Model:
+    highest = int((scaled.matrix @ amounts.weights + amounts.base_loads).max(initial=0))
+    # Rounded-down loads may lie below a true bound, but T need not follow them there.
+    lowest = min(math.floor(lower_bound / amounts.step), highest)
+    return selection_model(scaled, amounts.weights, amounts.base_loads, lowest, highest, maximin)
 
 
 class _Trace(cp_model_helper.SolutionCallback):
     """Where CP-SAT's word does not count, the values are recomputed and the bound stays at the checked one."""
 
-    def __init__(self, instance: Instance, started: float, checked_bound: float) -> None:
+    def __init__(self, scaled: ScaledInstance, started: float, checked_bound: float) -> None:
         super().__init__()
-        self._instance, self._started, self._checked_bound = instance, started, checked_bound
-        self._word_counts = trust.word_counts(trust.CPSAT, instance._load_units)
+        self._scaled = scaled
+        self._started = started
+        self._checked_bound = checked_bound
+        self._word_counts = trust.word_counts(trust.CPSAT, scaled.load_units)
         self.points: list[TracePoint] = []
 
     def OnSolutionCallback(self) -> None:
-        instance, seconds = self._instance, time.perf_counter() - self._started
+        """CP-SAT calls this with each solution."""
+        seconds = time.perf_counter() - self._started
+        scaled = self._scaled
         if self._word_counts:
-            value = instance._units.to_user(self.SolutionIntegerValue(instance.n_sets))
-            bound = instance._units.to_user(round(self.BestObjectiveBound()))  # presolve leaves rounding error in it
+            value = scaled.unit.to_user(self.SolutionIntegerValue(scaled.n_sets))
+            bound = scaled.unit.to_user(round(self.BestObjectiveBound()))  # presolve leaves rounding error in it
         else:
-            value = instance.value([v for v in range(instance.n_sets) if self.SolutionIntegerValue(v)])
+            selected = np.flatnonzero([self.SolutionIntegerValue(v) for v in range(scaled.n_sets)])
+            value = scaled.unit.to_user(scaled.value(selected))
             bound = self._checked_bound
         if not self.points or value <= self.points[-1].value:
             self.points.append(TracePoint(seconds, value, bound))

@@ -6,10 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fkss.arrays import Flags, Floats, Ints
-from fkss.compiling import kernel
 from fkss.errors import NotApplicable
-from fkss.instance import Instance
+from fkss.kernels.compiling import inlined, kernel, signed
+from fkss.model.instance import Instance
+from fkss.model.scaled import ScaledInstance
 from fkss.result import Outcome
+
+_NONE = -1
 
 
 class _Chains(NamedTuple):
@@ -19,83 +22,137 @@ class _Chains(NamedTuple):
     weights: Floats
     links: Floats
     """The load of the element shared with the next set. A cycle's last set links to its first."""
-    ends: Flags
+    is_last: Flags
 
 
 def degree_two(instance: Instance) -> Outcome:
-    """Exact in O(m log m) time, with any weights.
+    """Solves an instance with Δ <= 2, where the sets form paths and cycles.
 
     At value T, two sets that share an element exclude each other if their weights sum to more than T. So T
     is reachable if and only if some paths and cycles hold an independent set of size k.
+
+    Parameters
+    ----------
+    instance : Instance
+        With any weights, but without quotas or base loads.
+
+    Returns
+    -------
+    Outcome
+
+    Raises
+    ------
+    NotApplicable
+        If an element is in more than two sets, or a set has more than two elements. The message names it.
+
+    Notes
+    -----
+    Guarantee: optimal.
+
+    Time: O(m log m).
+
+    Source: Li, Xu and Zhang (2025) state that this case is polynomial. The algorithm is ours.
+
+    Examples
+    --------
+    >>> import fkss
+    >>> cycle = fkss.Instance.from_sets([[1, 2], [2, 3], [3, 1]], k=2, weights=[1, 2, 4])
+    >>> fkss.solve(cycle, "degree_two").value
+    3.0
     """
-    _check_degrees(instance)
-    m, weights, rows = instance.n_sets, instance._units.weights.copy(), instance.matrix
-    shared = rows.indptr[:-1][np.diff(rows.indptr) == 2]
-    pairs = rows.indices[np.column_stack([shared, shared + 1])].astype(np.int64)
-    chains = _Chains(np.empty(m, dtype=np.int64), np.empty(m), np.zeros(m), np.zeros(m, dtype=bool))
-    _lay_out(pairs.ravel(), weights, np.full(2 * m, -1), np.zeros(m, dtype=bool), chains)
+    degrees = instance.scaled.element_degrees
+    if degrees.max(initial=0) > 2:
+        element = instance.element_labels[int(degrees.argmax())]
+        raise NotApplicable(f"degree_two needs Δ <= 2, but element {element!r} is in {degrees.max()} sets")
+    sizes = instance.scaled.set_sizes
+    if sizes.max() > 2:
+        label = instance.set_labels[int(sizes.argmax())]
+        raise NotApplicable(f"degree_two needs Δ <= 2, but set {label!r} has {sizes.max()} elements")
+    return Outcome(solve_paths_and_cycles(instance.scaled), optimal=True)
+
+
+def solve_paths_and_cycles(scaled: ScaledInstance) -> Ints:
+    """An optimal selection, given Δ <= 2 and neither quotas nor base loads. It bisects over the possible values."""
+    m = scaled.n_sets
+    first_entries = scaled.matrix.indptr[:-1][scaled.element_degrees == 2]
+    pairs = scaled.matrix.indices[np.column_stack([first_entries, first_entries + 1])].astype(np.int64)
+    neighbours = np.full(2 * m, _NONE)
+    _list_neighbours(pairs.ravel(), neighbours)
+    chains = _Chains(
+        sets=np.empty(m, dtype=np.int64), weights=np.empty(m), links=np.zeros(m), is_last=np.zeros(m, dtype=bool)
+    )
+    _lay_out(neighbours, scaled.weights.copy(), np.zeros(m, dtype=bool), chains)
 
     taken = np.zeros(m, dtype=bool)
     values = np.unique(np.concatenate([chains.weights, chains.links]))
-    best = values[bisect_left(values, True, key=lambda value: _take_most(chains, value, taken) >= instance.k)]
-    _take_most(chains, best, taken)
-    return Outcome(chains.sets[taken][: instance.k], optimal=True)
-
-
-def _check_degrees(instance: Instance) -> None:
-    sides = (
-        ("element {!r} is in {} sets", instance.element_labels, np.diff(instance.matrix.indptr)),
-        ("set {!r} has {} elements", instance.set_labels, instance._set_sizes),
-    )
-    for fault, labels, degrees in sides:
-        if degrees.max(initial=0) > 2:
-            at = int(degrees.argmax())
-            raise NotApplicable(f"degree_two needs Δ <= 2, but {fault.format(labels[at], degrees[at])}")
+    optimum = values[bisect_left(values, scaled.k, key=lambda value: _take_most(chains, value, taken))]
+    _take_most(chains, optimum, taken)
+    return chains.sets[taken][: scaled.k]
 
 
 @kernel
-def _lay_out(pairs: Ints, weights: Floats, neighbours: Ints, seen: Flags, chains: _Chains) -> None:
-    """`pairs` lists the two sets of each shared element. `neighbours` has two slots for each set."""
-    for i in range(len(pairs)):
-        slot = 2 * pairs[i]
-        neighbours[slot + (neighbours[slot] >= 0)] = pairs[i ^ 1]
-    position = 0
-    # Paths first, each from one end. Every set that is left over lies on a cycle.
-    for cycles in range(2):
-        for first in range(len(weights)):
-            if seen[first] or (neighbours[2 * first + 1] >= 0 and not cycles):
-                continue
-            previous, v = -1, first
-            while v >= 0 and not seen[v]:
-                seen[v] = True
-                following = neighbours[2 * v + (neighbours[2 * v] == previous)]
-                chains.sets[position], chains.weights[position] = v, weights[v]
-                if following >= 0:
-                    chains.links[position] = weights[v] + weights[following]
-                position += 1
-                previous, v = v, following
-            chains.ends[position - 1] = True
+def _list_neighbours(pairs: Ints, neighbours: Ints) -> None:
+    """`pairs` has the two sets of each shared element. Set v's neighbours go into the slots 2v and 2v + 1."""
+    for i in range(0, len(pairs), 2):
+        for v, neighbour in ((pairs[i], pairs[i + 1]), (pairs[i + 1], pairs[i])):
+            slot = 2 * v if neighbours[2 * v] == _NONE else 2 * v + 1
+            neighbours[slot] = neighbour
+
+
+@inlined
+def _follow(neighbours: Ints, weights: Floats, seen: Flags, chains: _Chains, first: int, position: int) -> int:
+    """Lays out the chain that starts with the set `first`. Returns the position after it."""
+    previous = _NONE
+    v = first
+    while v != _NONE and not seen[v]:
+        seen[v] = True
+        following = neighbours[2 * v + 1] if neighbours[2 * v] == previous else neighbours[2 * v]
+        chains.sets[position] = v
+        chains.weights[position] = weights[v]
+        if following != _NONE:
+            chains.links[position] = weights[v] + weights[following]
+        position += 1
+        previous, v = v, following
+    chains.is_last[position - 1] = True
+    return position
+
+
+@kernel
+def _lay_out(neighbours: Ints, weights: Floats, seen: Flags, chains: _Chains) -> None:
+    """Paths first, each from one end. Every set that is left over lies on a cycle."""
+    position = signed(0)
+    for v in range(len(weights)):
+        if not seen[v] and neighbours[2 * v + 1] == _NONE:
+            position = _follow(neighbours, weights, seen, chains, v, position)
+    for v in range(len(weights)):
+        if not seen[v]:
+            position = _follow(neighbours, weights, seen, chains, v, position)
 
 
 @kernel
 def _take_most(chains: _Chains, value: float, taken: Flags) -> int:
     """Marks a largest selection of at most this value, and returns its size."""
-    count, start = 0, 0
-    while start < len(taken):
+    count = first = 0
+    while first < len(taken):
         # Greedy is optimal on a path, so cut each chain open where it is already broken.
-        last, cut = start - 1, -1
-        while last < start or not chains.ends[last]:
+        last = first - 1
+        cut = _NONE
+        while last < first or not chains.is_last[last]:
             last += 1
             taken[last] = False
             if chains.links[last] <= value or chains.weights[last] > value:
                 cut = last
-        # An unbroken cycle loses nothing by leaving one set out.
-        length = last - start + (cut >= 0)
-        i, blocked = (cut if cut >= 0 else last), False
+        length = last - first + 1
+        if cut == _NONE:  # an unbroken cycle loses nothing by leaving one set out
+            cut = last
+            length -= 1
+
+        i = cut
+        is_blocked = False
         for _ in range(length):
-            i = i + 1 if i < last else start
-            taken[i] = chains.weights[i] <= value and not blocked
-            blocked = taken[i] and chains.links[i] > value
-            count += taken[i]
-        start = last + 1
+            i = i + 1 if i < last else first
+            taken[i] = chains.weights[i] <= value and not is_blocked
+            is_blocked = taken[i] and chains.links[i] > value
+            count += int(taken[i])
+        first = last + 1
     return count

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fkss.arrays import Ints, WideFloats
-from fkss.compiling import allocating_kernel, inlined, inlined_in_order, kernel
+from fkss.arrays import Ints, WideFloats, offsets
 from fkss.errors import NotApplicable
-from fkss.exact.laminar_forest import Tree, laminar_tree
-from fkss.instance import Instance
+from fkss.exact.laminar_forest import CrossingPair, Tree, laminar_tree
+from fkss.kernels.compiling import allocating_kernel, inlined, inlined_in_order, kernel
+from fkss.model.instance import Instance
+from fkss.model.scaled import ScaledInstance
+from fkss.model.summation import digit_slices
 from fkss.result import Outcome
-from fkss.summation import digit_slices
 
 # 32 bytes each. Only deep nesting above very many equal sets comes near it.
 _MOST_ENTRIES = 150_000_000
@@ -37,24 +38,65 @@ class _Tables(NamedTuple):
 
 
 def laminar(instance: Instance) -> Outcome:
-    """Exact with any weights, in O(N log N) time for N incidences if the sets are distinct.
+    """Solves an instance in which any two sets are nested or disjoint.
 
-    The value is the heaviest selected path from the root down. Let g be the sorted merge of the children's
-    lists. Then f[j] is the least g[i] + (the weight of the node's j - i lightest sets).
+    The sets form a forest, and the value is the heaviest selected path from a root down. For each node, f[j] is the
+    best value with j sets from its subtree. With g the sorted merge of the children's lists, f[j] is the least
+    g[i] + (the weight of the node's j - i lightest sets).
+
+    Parameters
+    ----------
+    instance : Instance
+        With any weights, but without quotas or base loads.
+
+    Returns
+    -------
+    Outcome
+
+    Raises
+    ------
+    NotApplicable
+        If two sets cross, which the message names, or if the lists would have over 150 million entries.
+
+    Notes
+    -----
+    Guarantee: optimal. Weights that span hundreds of orders of magnitude may leave a gap of one last digit.
+
+    Time: O(N log N) for N incidences, if the sets are distinct.
+
+    Source: Li, Xu and Zhang (2025) state that this case is polynomial. The algorithm is ours.
+
+    Examples
+    --------
+    >>> import fkss
+    >>> nested = fkss.Instance.from_sets({"all": [1, 2], "left": [1], "right": [2]}, k=2)
+    >>> fkss.solve(nested, "laminar").labels
+    ['left', 'right']
     """
-    tree, units = laminar_tree(instance), instance._units
-    most_terms = min(instance.k, instance._most_terms)
-    selected, bound = _solve(instance, tree, _summable_weights(instance, 2 * most_terms * instance._floor, most_terms))
-    if not units.integral and bound < (value := instance._unit_value(selected)):
+    tree = laminar_tree(instance.scaled)
+    if isinstance(tree, CrossingPair):
+        first, second = (instance.set_labels[column] for column in tree)
+        raise NotApplicable(f"laminar needs any two sets to be nested or disjoint, but {first!r} and {second!r} cross")
+    selected, bound = solve_tree(instance.scaled, tree)
+    return Outcome(selected, instance.scaled.unit.to_user(bound))
+
+
+def solve_tree(scaled: ScaledInstance, tree: Tree) -> tuple[Ints, float]:
+    """A selection and a lower bound, given neither quotas nor base loads. Raises NotApplicable if it is too large."""
+    most_terms = min(scaled.k, scaled.most_terms)
+    at_least_optimum = 2 * most_terms * scaled.singleton_bound
+    selected, bound = _solve(scaled, tree, _summable_weights(scaled, at_least_optimum, most_terms))
+    if not scaled.unit.integral and bound < (value := scaled.value(selected)):
         # Weights far above the optimum took up digits that it needed.
-        selected, bound = _solve(instance, tree, _summable_weights(instance, value, most_terms))
-    return Outcome(selected, units.to_user(bound))
+        selected, bound = _solve(scaled, tree, _summable_weights(scaled, value, most_terms))
+    return selected, bound
 
 
-def _solve(instance: Instance, tree: Tree, weights: WideFloats) -> tuple[Ints, float]:
+def _solve(scaled: ScaledInstance, tree: Tree, weights: WideFloats) -> tuple[Ints, float]:
     """The best selection with these weights, and its value."""
     parent, node_of = tree
-    n_nodes, k = len(parent), instance.k
+    n_nodes = len(parent)
+    k = scaled.k
     own_counts = np.bincount(node_of, minlength=n_nodes)
     lengths = own_counts.copy()
     _sum_subtrees(parent, lengths, k)
@@ -64,17 +106,17 @@ def _solve(instance: Instance, tree: Tree, weights: WideFloats) -> tuple[Ints, f
     # Number the nodes level by level, which puts siblings side by side and keeps parents first.
     child_counts = np.bincount(parent[1:], minlength=n_nodes)
     order = np.zeros(n_nodes, dtype=np.int64)
-    _breadth_first(np.argsort(parent[1:], kind="stable") + 1, _offsets(child_counts), order)
+    _breadth_first(np.argsort(parent[1:], kind="stable") + 1, offsets(child_counts), order)
     place = np.empty_like(order)
     place[order] = np.arange(n_nodes)
-    by_weight = np.argsort(instance._units.weights)
+    by_weight = np.argsort(scaled.weights)
     sets = by_weight[np.argsort(place[node_of[by_weight]], kind="stable")]
 
     size = int(lengths.sum())
     tables = _Tables(
-        first_child=_offsets(child_counts[order]) + 1,
-        start=_offsets(lengths[order]),
-        own_start=_offsets(own_counts[order]),
+        first_child=offsets(child_counts[order]) + 1,
+        start=offsets(lengths[order]),
+        own_start=offsets(own_counts[order]),
         own_weights=weights[sets],
         f=np.empty(size, dtype=np.complex128),
         from_below=np.empty(size, dtype=np.int64),
@@ -85,27 +127,24 @@ def _solve(instance: Instance, tree: Tree, weights: WideFloats) -> tuple[Ints, f
     return sets[_read_back(tables, k)], float(least.real + least.imag)
 
 
-def _summable_weights(instance: Instance, at_least_optimum: float, most_terms: int) -> WideFloats:
+def _summable_weights(scaled: ScaledInstance, at_least_optimum: float, most_terms: int) -> WideFloats:
     """Weights whose sums along any path are exact. None is raised, so the table's best value is a valid bound.
 
     It is the optimum, unless digits beyond the two slices decide how the optimum is rounded.
     """
-    if instance._units.integral:
-        return instance._units.weights.astype(np.complex128)
+    if scaled.unit.integral:
+        return scaled.weights.astype(np.complex128)
     too_heavy = math.nextafter(at_least_optimum, math.inf)
-    high, *lower = digit_slices(np.minimum(instance._units.weights, too_heavy), most_terms)
+    high, *lower = digit_slices(np.minimum(scaled.weights, too_heavy), most_terms)
     weights = high.astype(np.complex128)
     if lower:
         weights.imag = lower[0]
     return weights
 
 
-def _offsets(counts: Ints) -> Ints:
-    return np.append(0, np.cumsum(counts))
-
-
 @kernel
 def _sum_subtrees(parent: Ints, counts: Ints, most: int) -> None:
+    """Replaces each node's count by that of its subtree, up to `most`."""
     for node in range(len(parent) - 1, -1, -1):
         counts[node] = min(counts[node], most)
         if node > 0:
@@ -114,6 +153,7 @@ def _sum_subtrees(parent: Ints, counts: Ints, most: int) -> None:
 
 @kernel
 def _breadth_first(children: Ints, first_child: Ints, order: Ints) -> None:
+    """Fills `order`, which starts with the root and serves as the queue."""
     queued = 1
     for node in order:
         for child in children[first_child[node] : first_child[node + 1]]:
@@ -151,7 +191,8 @@ def _convolve(g: WideFloats, own: WideFloats, f: WideFloats, from_below: Ints) -
             for i in range(low + 1, high + 1):
                 if _is_less(g[i] + own[j - i], g[best] + own[j - best]):
                     best = i
-            f[j - 1], from_below[j - 1] = g[best] + own[j - best], best
+            f[j - 1] = g[best] + own[j - best]
+            from_below[j - 1] = best
         stride //= 2
 
 
@@ -174,20 +215,22 @@ def _ascending(values: WideFloats, has_low_digits: bool) -> Ints:
 @allocating_kernel
 def _fill(tables: _Tables, k: int, has_low_digits: bool) -> None:
     """Computes every list, children before parents."""
-    g, own = np.zeros(k + 1, dtype=np.complex128), np.zeros(k + 1, dtype=np.complex128)
+    g = np.zeros(k + 1, dtype=np.complex128)
+    own = np.zeros(k + 1, dtype=np.complex128)
     for node in range(len(tables.start) - 2, -1, -1):
-        below, above = tables.start[tables.first_child[node]], tables.start[tables.first_child[node + 1]]
-        if above > below:
-            for rank, entry in enumerate(_ascending(tables.f[below:above], has_low_digits)):
-                tables.rank[below + entry] = rank
+        children_start = tables.start[tables.first_child[node]]
+        children_end = tables.start[tables.first_child[node + 1]]
+        if children_end > children_start:
+            for rank, entry in enumerate(_ascending(tables.f[children_start:children_end], has_low_digits)):
+                tables.rank[children_start + entry] = rank
                 if rank < k:
-                    g[rank + 1] = tables.f[below + entry]
+                    g[rank + 1] = tables.f[children_start + entry]
         n_own = min(tables.own_start[node + 1] - tables.own_start[node], k)
         for i in range(n_own):
             own[i + 1] = own[i] + tables.own_weights[tables.own_start[node] + i]
         first, last = tables.start[node], tables.start[node + 1]
         _convolve(
-            g[: min(above - below, k) + 1],
+            g[: min(children_end - children_start, k) + 1],
             own[: n_own + 1],
             tables.f[first:last],
             tables.from_below[first:last],
@@ -210,5 +253,6 @@ def _read_back(tables: _Tables, k: int) -> Ints:
             size += 1
         for child in range(tables.first_child[node], tables.first_child[node + 1]):
             for entry in range(tables.start[child], tables.start[child + 1]):
-                wanted[child] += tables.rank[entry] < from_below
+                if tables.rank[entry] < from_below:
+                    wanted[child] += 1
     return chosen

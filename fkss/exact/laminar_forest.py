@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fkss.arrays import Ids, Ints
-from fkss.compiling import kernel, signed
-from fkss.errors import NotApplicable
-from fkss.instance import Instance
+from fkss.kernels.compiling import kernel, signed
+from fkss.model.scaled import ScaledInstance
 
 
 class Tree(NamedTuple):
@@ -18,19 +17,24 @@ class Tree(NamedTuple):
     """Each set's node. An empty set has a node of its own, below the root."""
 
 
-def laminar_tree(instance: Instance) -> Tree:
-    """O(incidences + m log m) time. Refuses any other family, naming a pair of sets that cross."""
-    columns, m = instance._by_set, instance.n_sets
-    largest_first = np.argsort(-instance._set_sizes, kind="stable")
+class CrossingPair(NamedTuple):
+    """Two sets that overlap, while neither holds the other."""
+
+    first: int
+    second: int
+
+
+def laminar_tree(scaled: ScaledInstance) -> Tree | CrossingPair:
+    """The tree, or the proof that there is none. O(incidences + m log m) time."""
+    m = scaled.n_sets
+    largest_first = np.argsort(-scaled.set_sizes, kind="stable")
     node_of, parent, example = (np.zeros(m + 1, dtype=np.int64) for _ in range(3))
-    start, elements = columns.indptr.astype(np.uint32), columns.indices.astype(np.uint32)
-    owner = np.zeros(instance.n_elements, dtype=np.uint32)
+    start = scaled.columns.indptr.astype(np.uint32)
+    elements = scaled.columns.indices.astype(np.uint32)
+    owner = np.zeros(scaled.n_elements, dtype=np.uint32)
     n_nodes, first, second = _nest(start, elements, largest_first, owner, node_of, parent, example)
     if first >= 0:
-        labels = instance.set_labels
-        raise NotApplicable(
-            f"laminar needs any two sets to be nested or disjoint, but {labels[first]!r} and {labels[second]!r} cross"
-        )
+        return CrossingPair(first, second)
     return Tree(parent[:n_nodes], node_of[:m])
 
 
@@ -41,21 +45,25 @@ def _nest(
     """Returns the number of nodes, and a crossing pair or (-1, -1).
 
     `owner` is the smallest node so far around each element. A new set fits if all its elements have one
-    owner. Otherwise the latest of their owners holds some of them but not all, and is no smaller.
+    owner. Otherwise the latest of their owners holds some of them but not all, and is no smaller. `example` has
+    one set of each node.
     """
     n_nodes = 1
     for v in largest_first:
         members = elements[start[v] : start[v + 1]]
         latest = earliest = signed(owner[members[0]]) if len(members) else signed(0)
         for u in members:
-            latest, earliest = max(latest, signed(owner[u])), min(earliest, signed(owner[u]))
+            latest = max(latest, signed(owner[u]))
+            earliest = min(earliest, signed(owner[u]))
         around = example[latest]
         if latest != earliest:
             return n_nodes, around, v
         if latest > 0 and start[around + 1] - start[around] == len(members):
             node_of[v] = latest
             continue
-        node_of[v], parent[n_nodes], example[n_nodes] = n_nodes, latest, v
+        node_of[v] = n_nodes
+        parent[n_nodes] = latest
+        example[n_nodes] = v
         for u in members:
             owner[u] = n_nodes
         n_nodes += 1

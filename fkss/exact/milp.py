@@ -5,12 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from fkss import checks, trust
+from fkss import checks
 from fkss.algorithms import honours, prepared_by
-from fkss.exact.highs_job import HighsJob
-from fkss.exact.outside_solver import Budget, Report, judged, prepare
-from fkss.instance import Instance
-from fkss.linear_model import linear_model
+from fkss.arrays import NO_SETS
+from fkss.bounds import trust
+from fkss.exact.outside.claims import Budget, Claim, judge, prepare
+from fkss.exact.outside.highs_call import HighsCall
+from fkss.model.instance import Instance
+from fkss.model.linear_model import linear_model
 from fkss.result import Outcome
 
 # HiGHS works in floating point, to tolerances near this share of the largest coefficient.
@@ -30,35 +32,80 @@ def milp(
     presolve: bool = True,
     confirm: bool = True,
 ) -> Outcome:
-    """Exact if it finishes. HiGHS's bound counts only in its tested range of numbers.
+    """Gives the plain model to HiGHS.
 
-    Outside that range it is reported as a claim, and with `confirm` the rest of the time goes into an independent
-    proof. `node_limit` is a budget that gives the same answer every time. It lifts the default limit of 60 s.
+    Parameters
+    ----------
+    instance : Instance
+        With any quotas and base loads.
+    objective : {"minimax", "maximin"}
+        Filled in by `solve`.
+    time_limit : float, optional
+        In seconds. By default 60, or none if there is a `node_limit`.
+    node_limit : int, optional
+        A budget that gives the same answer every time.
+    presolve : bool
+        Whether HiGHS presolves.
+    confirm : bool
+        Outside the tested range, spend the rest of the time on an independent proof.
+
+    Returns
+    -------
+    Outcome
+        It has no sets if the solver found no selection in time.
+
+    Raises
+    ------
+    RefutedBound
+        If the solver is found to be wrong inside its tested range.
+
+    Notes
+    -----
+    Guarantee: optimal if it finishes. The solver's bound counts only in its tested range of numbers. Outside
+    that range it is reported as a claim, unless it is confirmed.
+
+    Time: exponential in the worst case.
+
+    Source: the branch-and-cut solver of HiGHS, as SciPy ships it.
+
+    Examples
+    --------
+    >>> import fkss
+    >>> triangle = fkss.Instance.from_sets([[1, 2], [2, 3], [3, 1]], k=2)
+    >>> result = fkss.solve(triangle, "milp", objective="maximin")
+    >>> result.value, result.status
+    (1.0, 'optimal')
     """
     budget = Budget.starting_now(time_limit, None if node_limit is None else _CONFIRMING_WORK)
-    confirm, units, maximin = checks.flag("confirm", confirm), instance._units, objective == "maximin"
+    confirm = checks.flag("confirm", confirm)
+    maximin = objective == "maximin"
     sense = -1.0 if maximin else 1.0
-    largest = float(max(units.weights.max(), units.base_loads.max(initial=0.0))) or 1.0
-    whole_loads = units.integral and largest * _SOLVER_ERROR < 0.5
-    scale = 1.0 if whole_loads else largest
-    ceiling = math.ceil(instance._rough_unit_loads(np.arange(instance.n_sets)).max(initial=0.0) / scale) + 1
-    job = HighsJob(
-        linear_model(instance, units.weights / scale, units.base_loads / scale, maximin),
-        costs=np.append(np.zeros(instance.n_sets), sense),
-        ceilings=np.append(np.ones(instance.n_sets), ceiling),
-        is_whole=np.append(np.ones(instance.n_sets, dtype=bool), whole_loads),
-    )
-    job.set_option("mip_rel_gap", 0.0)
-    job.set_option("presolve", "on" if checks.flag("presolve", presolve) else "off")
-    if node_limit is not None:
-        job.set_option("mip_max_nodes", min(checks.whole("node_limit", node_limit, 1), 2**31 - 1))
-    job.set_option("time_limit", budget.seconds_left())
-    interrupted = job.run()
+    scaled = instance.scaled
+    m = scaled.n_sets
 
-    selected = np.flatnonzero([] if job.x is None else job.x[:-1] > 0.5)
-    claim = None
-    if math.isfinite(job.bound) and instance.n_elements:
-        bound = job.bound * scale - _SOLVER_ERROR * largest * (1 if whole_loads else 10)
-        claim = max(units.to_user(sense * units.round_up(bound)), 0.0) + 0.0  # adding 0.0 turns -0.0 into 0.0
-    report = Report(trust.HIGHS, job.status, selected, claim, job.finished and not interrupted, interrupted)
-    return judged(instance, report, maximin, confirm, budget)
+    # T is an integer variable where HiGHS can tell one unit from the next. Otherwise the largest amount becomes 1.
+    largest = scaled.largest_amount or 1.0
+    has_whole_loads = scaled.unit.integral and largest * _SOLVER_ERROR < 0.5
+    divisor = 1.0 if has_whole_loads else largest
+    highest = math.ceil(scaled.float_loads(np.arange(m)).max(initial=0.0) / divisor) + 1
+    call = HighsCall(
+        linear_model(scaled, scaled.weights / divisor, scaled.base_loads / divisor, maximin),
+        costs=np.append(np.zeros(m), sense),
+        ceilings=np.append(np.ones(m), highest),
+        is_whole=np.append(np.ones(m, dtype=bool), has_whole_loads),
+    )
+    call.set_option("mip_rel_gap", 0.0)
+    call.set_option("presolve", "on" if checks.flag("presolve", presolve) else "off")
+    if node_limit is not None:
+        call.set_option("mip_max_nodes", min(checks.whole("node_limit", node_limit, 1), 2**31 - 1))
+    call.set_option("time_limit", budget.seconds_left())
+    interrupted = call.run_interruptibly()
+
+    selected = NO_SETS if call.x is None else np.flatnonzero(call.x[:m] > 0.5)
+    bound = None
+    if math.isfinite(call.bound) and scaled.n_elements:
+        allowance = _SOLVER_ERROR * largest * (1 if has_whole_loads else 10)
+        least_cost = scaled.unit.round_up(call.bound * divisor - allowance)
+        bound = max(0.0, scaled.unit.to_user(sense * least_cost))
+    claim = Claim(trust.HIGHS, call.status, selected, bound, call.finished and not interrupted, interrupted)
+    return judge(instance, claim, maximin, confirm, budget)

@@ -2,16 +2,16 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from fkss.arrays import Floats, Ints
 from fkss.errors import InputError
-from fkss.instance import Instance
-from fkss.io.options import Options
-from fkss.partition import Quota
+from fkss.io.options import ReadOptions
+from fkss.model.instance import Instance
+from fkss.model.partition import Quota
 
 
 class Positions(NamedTuple):
@@ -24,7 +24,9 @@ class Positions(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    matrix: Any
+    """The arguments of `Instance.from_matrix`, and what else a reader has found out."""
+
+    matrix: sparse.sparray
     element_labels: Sequence[Hashable]
     set_labels: Sequence[Hashable]
     reading: str
@@ -35,15 +37,19 @@ class Dataset:
     base_loads: Floats | None = None
     k: int | None = None
     positions: Positions | None = None
-    cautions: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
     """What was guessed or left unused."""
 
     @classmethod
-    def numbered(cls, rows: Ints, columns: Ints, shape: tuple[int, int], reading: str, **more: Any) -> "Dataset":
+    def numbered(
+        cls, rows: Ints, columns: Ints, shape: tuple[int, int], reading: str, weights: Floats | None = None
+    ) -> "Dataset":
         """From memberships that count from 0, labelled from 1 as in the file."""
-        return cls(memberships(rows, columns, shape), range(1, shape[0] + 1), range(1, shape[1] + 1), reading, **more)
+        n_elements, n_sets = shape
+        return cls(memberships(rows, columns, shape), range(1, n_elements + 1), range(1, n_sets + 1), reading, weights)
 
     def instance(self, k: int | None = None) -> Instance:
+        """With this demand, or else the file's."""
         k = self.k if k is None else k
         if k is None:
             raise InputError("k, the number of sets to select, is needed: the file does not give one")
@@ -59,30 +65,36 @@ class Dataset:
         )
 
     def smallest_instance(self) -> Instance:
-        """With the least k that the quotas allow, for questions that do not depend on k."""
+        """With the least k that the quotas allow, for uses that do not depend on k."""
         return self.instance(max(1, min(sum(least for least, _ in self.quotas.values()), len(self.set_labels))))
 
     def transposed(self) -> "Dataset":
         """The sets become the elements. Whatever described one side no longer applies."""
-        described = {"weights": self.weights, "groups": self.groups, "base loads": self.base_loads}
-        lost = " and ".join(name for name, values in described.items() if values is not None)
-        return Dataset(
+        positions = self.positions
+        if positions is not None:
+            positions = positions._replace(elements=positions.sets, sets=positions.elements)
+        turned = Dataset(
             self.matrix.T,
-            self.set_labels,
-            self.element_labels,
-            f"{self.reading}; then transposed",
-            positions=self.positions
-            and Positions(self.positions.sets, self.positions.elements, self.positions.geographic),
-            cautions=self.cautions + ((f"the file's {lost} go unused, since it is transposed",) if lost else ()),
+            element_labels=self.set_labels,
+            set_labels=self.element_labels,
+            reading=f"{self.reading}; then transposed",
+            positions=positions,
+            notes=self.notes,
         )
+        attributes = {"weights": self.weights, "groups": self.groups, "base loads": self.base_loads}
+        lost = " and ".join(name for name, values in attributes.items() if values is not None)
+        return turned.with_notes(f"the file's {lost} go unused, since it is transposed") if lost else turned
 
-    def oriented(self, options: Options) -> "Dataset":
+    def oriented(self, options: ReadOptions) -> "Dataset":
+        """Applies the options `unweighted` and `transpose`."""
         dataset = replace(self, weights=None) if options.unweighted else self
         return dataset.transposed() if options.transpose else dataset
 
-    def cautioned(self, *cautions: str) -> "Dataset":
-        return replace(self, cautions=self.cautions + cautions)
+    def with_notes(self, *notes: str) -> "Dataset":
+        """With these notes added."""
+        return replace(self, notes=self.notes + notes)
 
 
 def memberships(rows: Ints, columns: Ints, shape: tuple[int, int]) -> sparse.coo_array:
+    """The incidence matrix with these entries. A repeated one counts once."""
     return sparse.coo_array((np.ones(len(rows), dtype=bool), (rows, columns)), shape)

@@ -8,6 +8,7 @@ MOST_BYTES = 4 * 2**30
 
 
 def check_size(where: str, *, elements: float = 0, sets: float = 0, incidences: float = 0) -> None:
+    """Refuses a count beyond its limit. `where` starts the message."""
     for name, count, most in (
         ("elements", elements, MOST_ELEMENTS),
         ("sets", sets, MOST_SETS),

@@ -4,23 +4,23 @@ import re
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
 
 from fkss.errors import InputError
-from fkss.instance import Instance
 from fkss.io.dataset import Dataset
-from fkss.io.dimacs import read_dimacs
-from fkss.io.hypergraphs import read_hmetis, read_pace
-from fkss.io.json_format import read_json
-from fkss.io.layouts import load_table
-from fkss.io.matrix_market import read_matrix_market
-from fkss.io.numeric_lines import NumericLines, content_lines
-from fkss.io.options import TABLES, Options
-from fkss.io.or_library import read_rail, read_scp
-from fkss.io.preflib import read_preflib
+from fkss.io.formats.dimacs import read_dimacs
+from fkss.io.formats.hypergraphs import read_hmetis, read_pace
+from fkss.io.formats.json_instances import read_json
+from fkss.io.formats.matrix_market import read_matrix_market
+from fkss.io.formats.numeric_lines import NumericLines, content_lines
+from fkss.io.formats.or_library import read_rail, read_scp
+from fkss.io.formats.preflib import read_preflib
+from fkss.io.options import STARTS_WITH_COUNTS, TABLE_LAYOUTS, Origin, ReadOptions
 from fkss.io.source import Source
-from fkss.io.workbook import is_workbook
-from fkss.partition import check_quotas
+from fkss.io.tables.frames import is_frame
+from fkss.io.tables.layouts import load_table
+from fkss.io.tables.workbook import is_workbook
+from fkss.model.instance import Instance
+from fkss.model.partition import check_quotas
 
 _SIGNATURES = {
     "mtx": r"\s*%%MatrixMarket",
@@ -28,9 +28,9 @@ _SIGNATURES = {
     "preflib": r"(?:\s*#.*\n)*?\s*#\s*(?:DATA TYPE|NUMBER ALTERNATIVES|FILE NAME)\s*:",
     "pace": r"(?:\s*c.*\n)*\s*p\s+hs\s",
     "dimacs": r"(?:\s*c.*\n)*\s*p\s+(?:edges?|col)\s",
-    "counts": r"(?:\s*%.*\n)*\s*[0-9]+[^\S\n]+[0-9]+(?:[^\S\n]+[0-9]+)*[^\S\n]*(?:\n|$)",
+    STARTS_WITH_COUNTS: r"(?:\s*%.*\n)*\s*[0-9]+[^\S\n]+[0-9]+(?:[^\S\n]+[0-9]+)*[^\S\n]*(?:\n|$)",
 }
-_SELF_DESCRIBING: dict[str, Callable[[Source, Options], Dataset]] = {
+_SELF_DESCRIBING: dict[str, Callable[[Source, ReadOptions], Dataset]] = {
     "mtx": lambda source, _: read_matrix_market(source),
     "json": lambda source, _: read_json(source),
     "preflib": lambda source, options: read_preflib(source, options.category),
@@ -39,39 +39,79 @@ _SELF_DESCRIBING: dict[str, Callable[[Source, Options], Dataset]] = {
 }
 
 
-def read(source: Any, k: int | None = None, **options: Any) -> Instance:
-    """Reads a path, "-" for standard input, an open file or a pandas frame. docs/formats.md has the formats.
+def read(source: Origin, k: int | None = None, **options: object) -> Instance:
+    """Reads an instance from a table, points, a benchmark file or JSON.
 
-    The options are the flags of `fkss solve`, as keywords. `quotas` maps groups to (least, most), or is one
-    such pair for every group. Whatever had to be guessed or was left unused comes as a warning.
+    The format is detected from the content where that is safe. Whatever had to be guessed or was left unused comes
+    as a warning. docs/formats.md describes each format.
+
+    Parameters
+    ----------
+    source : path, file or pandas.DataFrame
+        A file may be gzipped, and "-" is standard input.
+    k : int, optional
+        How many sets to select. It may be left out if the file gives it.
+    **options
+        The flags of `fkss solve` as keywords, such as `elements`, `sets`, `weights`, `radius_km` or `format`.
+        `quotas` maps groups to (least, most), or is one such pair for every group.
+
+    Returns
+    -------
+    Instance
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is ambiguous or breaks its format. The message names the file and the line.
+
+    Examples
+    --------
+    >>> import io
+    >>> import fkss
+    >>> table = io.StringIO('''user,ad
+    ... u1,cars
+    ... u2,cars
+    ... u2,pets''')
+    >>> fkss.read(table, k=1, elements="user", sets="ad").set_labels
+    ('cars', 'pets')
     """
-    dataset = load(source, Options.checked(options))
-    for caution in dataset.cautions:
-        warnings.warn(caution, stacklevel=2)
+    dataset = load(source, ReadOptions.checked(options))
+    for note in dataset.notes:
+        warnings.warn(note, stacklevel=2)
     return dataset.instance(k)
 
 
-def load(origin: Any, options: Options) -> Dataset:
-    source = None if hasattr(origin, "iloc") else Source(origin, options.encoding)
-    name = options.format or ("table" if source is None else _detect(source, options))
-    if source is None or name == "table" or name in TABLES:
-        dataset = load_table(origin if source is None else source, options)
+def load(origin: Origin, options: ReadOptions) -> Dataset:
+    """What the file or frame holds. Unlike `read`, it needs no k, and leaves it to the caller to show the notes."""
+    if is_frame(origin):
+        where = "the frame"
+        dataset = load_table(origin, options)
     else:
-        options.check_fit(source.name, name)
-        if name in _SELF_DESCRIBING:
-            dataset = _SELF_DESCRIBING[name](source, options).oriented(options)
-        else:
-            dataset = _load_counts(source, options)
-        dataset = dataset.cautioned(*source.cautions)
+        source = Source(origin, options.encoding)
+        where = source.name
+        dataset = _load_file(source, options)
     if len(dataset.set_labels) == 0:
-        raise InputError(f"{source.name if source else 'the frame'}: an instance needs at least one set, got none")
+        raise InputError(f"{where}: an instance needs at least one set, got none")
     if options.unweighted:
         dataset = replace(dataset, weights=None, reading=f"{dataset.reading}; every weight taken as 1")
     return dataset if options.quotas is None else _with_quotas(dataset, options.quotas)
 
 
-def _detect(source: Source, options: Options) -> str:
-    if is_workbook(source) or options.given().keys() & TABLES["points"]:
+def _load_file(source: Source, options: ReadOptions) -> Dataset:
+    name = options.format or _detect(source, options)
+    if name == "table" or name in TABLE_LAYOUTS:
+        return load_table(source, options)
+    options.check_fit(source.name, name)
+    if name in _SELF_DESCRIBING:
+        dataset = _SELF_DESCRIBING[name](source, options).oriented(options)
+    else:
+        dataset = _read_whichever_fits(source, options)
+    return dataset.with_notes(*source.notes)
+
+
+def _detect(source: Source, options: ReadOptions) -> str:
+    """The name of a format, or "table" for any of the layouts."""
+    if is_workbook(source) or options.given().keys() & TABLE_LAYOUTS["points"]:
         return "table"
     # With no blank lines or indents left, the patterns cannot backtrack.
     head = re.sub(r"\n\s+", "\n", source.text[:1_000_000])
@@ -79,7 +119,7 @@ def _detect(source: Source, options: Options) -> str:
     return next((name for name, start in _SIGNATURES.items() if re.match(start, head, re.IGNORECASE)), otherwise)
 
 
-def _load_counts(source: Source, options: Options) -> Dataset:
+def _read_whichever_fits(source: Source, options: ReadOptions) -> Dataset:
     """scp, rail and hMETIS all start with two counts. A file is taken only if exactly one of them fits."""
     numbers = NumericLines(source, content_lines(source, "%"))
     readers = {
@@ -87,9 +127,12 @@ def _load_counts(source: Source, options: Options) -> Dataset:
         "rail": lambda: read_rail(numbers).oriented(options),
         "hmetis": lambda: read_hmetis(numbers, options.transpose),
     }
-    if chosen := options.format or {".hgr": "hmetis"}.get(source.suffix):
-        return readers[chosen]()
-    fits, faults = {}, {}
+    if options.format:
+        return readers[options.format]()
+    if source.suffix == ".hgr":
+        return readers["hmetis"]()
+    fits: dict[str, Dataset] = {}
+    faults: dict[str, str] = {}
     for name, reader in readers.items():
         try:
             fits[name] = reader()
@@ -105,7 +148,7 @@ def _load_counts(source: Source, options: Options) -> Dataset:
     raise source.error(f"starts with counts, but fits no such format (--format baskets reads a set a line):{reasons}")
 
 
-def _with_quotas(dataset: Dataset, quotas: Any) -> Dataset:
+def _with_quotas(dataset: Dataset, quotas: object) -> Dataset:
     """The key "*", or a bare pair, stands for every group that has no quota of its own."""
     quotas = dict(quotas) if isinstance(quotas, Mapping) else {"*": quotas}
     if dataset.groups is None:

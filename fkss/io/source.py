@@ -8,13 +8,15 @@ import sys
 import zlib
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 from fkss.errors import InputError
 from fkss.io.limits import MOST_BYTES
+from fkss.io.options import Origin
 
+_GZIP_MARK = b"\x1f\x8b"
+_OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
 # UTF-32 first, since its little-endian mark starts with that of UTF-16.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -26,8 +28,8 @@ _MARKS = (
 class Source:
     """The content of a path, of an open file, or of standard input for "-"."""
 
-    def __init__(self, origin: Any, encoding: str | None = None) -> None:
-        self.cautions: list[str] = []
+    def __init__(self, origin: Origin, encoding: str | None = None) -> None:
+        self.notes: list[str] = []
         self._encoding = encoding
         is_path = isinstance(origin, str | os.PathLike)
         if not is_path and not hasattr(origin, "read"):
@@ -35,7 +37,8 @@ class Source:
         self.name = os.fspath(origin) if is_path else str(getattr(origin, "name", "the stream"))
         try:
             if origin == "-":
-                self.name, content = "standard input", sys.stdin.buffer.read()
+                self.name = "standard input"
+                content = sys.stdin.buffer.read()
             elif is_path and os.path.getsize(origin) > MOST_BYTES:
                 raise self.error(f"a file is limited to {MOST_BYTES:,} bytes, got {os.path.getsize(origin):,}")
             else:
@@ -43,17 +46,21 @@ class Source:
         except OSError as error:
             raise self.error(f"cannot be read: {error.strerror or error}") from None
         if isinstance(content, str):
-            content, self._encoding = content.encode(), "utf-8"
-        self.data: bytes = self._unzipped(content) if content.startswith(b"\x1f\x8b") else content
+            content = content.encode()
+            self._encoding = "utf-8"
+        self.data: bytes = self._unzipped(content) if content.startswith(_GZIP_MARK) else content
 
     def error(self, cause: str, line: int | None = None) -> InputError:
+        """An error to raise, which names the file and the line."""
         return InputError(f"{self.place(line)}: {cause}")
 
     def place(self, line: int | None = None) -> str:
+        """The start of a message."""
         return self.name if line is None else f"{self.name}, line {line}"
 
     @property
     def suffix(self) -> str:
+        """The ending of the name, in lower case and without .gz."""
         return Path(self.name.lower().removesuffix(".gz")).suffix
 
     @cached_property
@@ -80,9 +87,11 @@ class Source:
         return whole.getvalue()
 
     def _decoded(self) -> str:
-        if self.data.startswith(b"\xd0\xcf\x11\xe0"):
+        if self.data.startswith(_OLD_EXCEL_MARK):
             raise self.error("this is an old or encrypted Excel file; save it as .xlsx or CSV")
-        encoding = self._encoding or next((name for mark, name in _MARKS if self.data.startswith(mark)), None)
+        encoding = self._encoding or next(
+            (name for mark, name in _BYTE_ORDER_MARKS if self.data.startswith(mark)), None
+        )
         head = self.data[:200]
         if encoding is None and head.count(0) > len(head) / 4:
             encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
@@ -102,7 +111,7 @@ class Source:
         # One name in two encodings would become two names.
         if not self.data.decode("utf-8", "ignore").isascii():
             raise self.error("mixes UTF-8 with another encoding; name the right one with --encoding", line)
-        self.cautions.append(f"{self.place(line)}: not UTF-8, so read as Windows-1252; --encoding names another")
+        self.notes.append(f"{self.place(line)}: not UTF-8, so read as Windows-1252; --encoding names another")
         return self.data.decode("cp1252")
 
     def _line_of(self, offset: int) -> int:

@@ -59,4 +59,5 @@ def guarded(text: str) -> str:
 
 
 def unguarded(cell: str) -> str:
+    """The inverse of `guarded`."""
     return cell.removeprefix("'")

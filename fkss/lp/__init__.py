@@ -1,1 +1,1 @@
-"""The LP relaxation, its two solvers and its certificate."""
+"""The LP relaxation, and its two solvers."""

@@ -8,39 +8,46 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from fkss.arrays import Flags
-from fkss.instance import Instance
-from fkss.linear_model import linear_model
-from fkss.lp.bracket import Estimate
-from fkss.lp.certificate import least_mean_load
+from fkss.bounds.certificate import least_mean_load
+from fkss.lp.thresholds import Estimate
+from fkss.model.linear_model import linear_model
+from fkss.model.scaled import ScaledInstance
+
+_OUT_OF_TIME = 1
 
 
 class Highs:
-    def __init__(self, instance: Instance, deadline: float, method: str = "highs") -> None:
-        self._instance, self._deadline, self._method = instance, deadline, method
+    """An `LpSolver`. `deadline` is on the clock of `perf_counter`, and `method` is that of `linprog`."""
+
+    def __init__(self, scaled: ScaledInstance, deadline: float, method: str = "highs") -> None:
+        self._scaled = scaled
+        self._deadline = deadline
+        self._method = method
 
     def estimates(self, allowed: Flags) -> Iterator[Estimate]:
         """One exact solution, or none if time runs out."""
-        instance, units = self._instance, self._instance._units
-        weights = np.where(allowed, units.weights, 0.0)
-        scale = max(weights.max(), units.base_loads.max(initial=0.0)) or 1.0
-        matrix, low, high = linear_model(instance, weights / scale, units.base_loads / scale)
+        scaled = self._scaled
+        weights = np.where(allowed, scaled.weights, 0.0)
+        scale = max(weights.max(), scaled.base_loads.max(initial=0.0)) or 1.0
+        matrix, low, high = linear_model(scaled, weights / scale, scaled.base_loads / scale)
         equal = low == high
-        above, below = ~equal & np.isfinite(high), ~equal & np.isfinite(low)
+        above = ~equal & np.isfinite(high)
+        below = ~equal & np.isfinite(low)
         solution = linprog(
-            c=np.append(np.zeros(instance.n_sets), 1.0),
+            c=np.append(np.zeros(scaled.n_sets), 1.0),
             A_ub=sparse.vstack([matrix[above], -matrix[below]]),
             b_ub=np.concatenate([high[above], -low[below]]),
             A_eq=matrix[equal],
             b_eq=high[equal],
-            bounds=np.column_stack([np.zeros(instance.n_sets + 1), np.append(allowed, np.inf)]),
+            bounds=np.column_stack([np.zeros(scaled.n_sets + 1), np.append(allowed, np.inf)]),
             method=self._method,
             options={"time_limit": max(self._deadline - time.perf_counter(), 0.0)},
         )
-        if solution.status == 1:
+        if solution.status == _OUT_OF_TIME:
             return
         if not solution.success:
             raise RuntimeError(f'HiGHS failed on the relaxation ({solution.message}); try method="first_order"')
         x = np.clip(solution.x[:-1], 0.0, allowed)
-        y = np.maximum(-solution.ineqlin.marginals[: instance.n_elements], 0.0)
-        loads = instance.matrix @ (weights * x) + units.base_loads
-        yield Estimate(x, float(loads.max()), y, least_mean_load(instance, y, allowed))
+        y = np.maximum(-solution.ineqlin.marginals[: scaled.n_elements], 0.0)
+        loads = scaled.matrix @ (weights * x) + scaled.base_loads
+        yield Estimate(x, float(loads.max()), y, least_mean_load(scaled, y, allowed))

@@ -1,12 +1,12 @@
-"""Steps of the primal-dual hybrid gradient method on the game min_x max_y y'(A·diag(w)·x + b)."""
+"""Steps of the primal-dual hybrid gradient method on the saddle-point problem min_x max_y y'(A·diag(w)·x + b)."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from fkss.arrays import Floats, Ids
-from fkss.compiling import inlined, kernel
-from fkss.graph import Graph, entries, sets_of
+from fkss.kernels.compiling import inlined, kernel
+from fkss.kernels.graph import Graph, entries, sets_of
 from fkss.lp.projection import Domain, project
 
 
@@ -19,7 +19,9 @@ class Point(NamedTuple):
     prices: Floats
 
 
-class Game(NamedTuple):
+class State(NamedTuple):
+    """The problem, the feasible regions of x and y, and the points that a step works with."""
+
     graph: Graph
     sets: Domain
     elements: Domain
@@ -52,25 +54,28 @@ def _compute_prices(graph: Graph, point: Point) -> None:
 
 
 @inlined
-def _try_step(game: Game, step_size: float, balance: float) -> float:
-    """Fills `game.trial`, apart from its prices. Returns the largest step size that the move justifies."""
-    point, trial = game.point, game.trial
+def _try_step(state: State, step_size: float, primal_weight: float) -> float:
+    """Fills `state.trial`, apart from its prices. Returns the largest step size that the move justifies."""
+    point = state.point
+    trial = state.trial
     for v in range(len(point.x)):
-        trial.x[v] = point.x[v] - step_size / balance * game.sets.step[v] * point.prices[v]
-    project(game.sets, trial.x)
-    _compute_loads(game.graph, trial, trial.prices)
+        trial.x[v] = point.x[v] - step_size / primal_weight * state.sets.step[v] * point.prices[v]
+    project(state.sets, trial.x)
+    _compute_loads(state.graph, trial, trial.prices)
     for u in range(len(point.y)):
-        foreseen = 2 * trial.loads[u] - point.loads[u]
-        trial.y[u] = point.y[u] + step_size * balance * game.elements.step[u] * foreseen
-    project(game.elements, trial.y)
+        extrapolated = 2 * trial.loads[u] - point.loads[u]
+        trial.y[u] = point.y[u] + step_size * primal_weight * state.elements.step[u] * extrapolated
+    project(state.elements, trial.y)
 
-    x_movement, y_movement, interaction = 0.0, 0.0, 0.0
+    x_movement = y_movement = interaction = 0.0
     for v in range(len(point.x)):
-        x_movement += (trial.x[v] - point.x[v]) ** 2 / game.sets.step[v]
+        x_movement += (trial.x[v] - point.x[v]) ** 2 / state.sets.step[v]
     for u in range(len(point.y)):
-        y_movement += (trial.y[u] - point.y[u]) ** 2 / game.elements.step[u]
+        y_movement += (trial.y[u] - point.y[u]) ** 2 / state.elements.step[u]
         interaction += (trial.y[u] - point.y[u]) * (trial.loads[u] - point.loads[u])
-    return (balance * x_movement + y_movement / balance) / (2 * abs(interaction)) if interaction else np.inf
+    if interaction == 0:
+        return np.inf
+    return (primal_weight * x_movement + y_movement / primal_weight) / (2 * abs(interaction))
 
 
 @inlined
@@ -81,27 +86,29 @@ def _accept(trial: Floats, point: Floats, total: Floats, step_size: float) -> No
 
 
 @kernel
-def start(game: Game) -> None:
-    """Makes `game.point` feasible, and establishes its invariant."""
-    project(game.sets, game.point.x)
-    project(game.elements, game.point.y)
-    _compute_loads(game.graph, game.point, game.trial.prices)
-    _compute_prices(game.graph, game.point)
+def start(state: State) -> None:
+    """Makes `state.point` feasible, and establishes its invariant."""
+    project(state.sets, state.point.x)
+    project(state.elements, state.point.y)
+    _compute_loads(state.graph, state.point, state.trial.prices)
+    _compute_prices(state.graph, state.point)
 
 
 @kernel
-def advance(game: Game, first: int, last: int, step_size: float, balance: float) -> tuple[float, float]:
+def advance(state: State, first: int, last: int, step_size: float, primal_weight: float) -> tuple[float, float]:
     """Takes steps `first` to `last - 1`. Returns the next step size, and the sum of those accepted.
 
     The step size adapts to the moves actually made. Those sum to zero on both sides, so the all-ones
     directions, which dominate the matrix's norm, do not hold it down.
     """
     accepted = 0.0
-    point, trial, total = game.point, game.trial, game.total
+    point = state.point
+    trial = state.trial
+    total = state.total
     for step in range(first, last):
-        limit = _try_step(game, step_size, balance)
+        limit = _try_step(state, step_size, primal_weight)
         if step_size <= limit:
-            _compute_prices(game.graph, trial)
+            _compute_prices(state.graph, trial)
             _accept(trial.x, point.x, total.x, step_size)
             _accept(trial.loads, point.loads, total.loads, step_size)
             _accept(trial.y, point.y, total.y, step_size)
@@ -113,13 +120,14 @@ def advance(game: Game, first: int, last: int, step_size: float, balance: float)
 
 
 @kernel
-def flatten(game: Game, point: Point, level: float, refill: Domain) -> None:
-    """Puts into `game.trial` an x near `point.x` without its peaks, and that x's loads.
+def shave_peaks(state: State, point: Point, level: float, refill: Domain) -> None:
+    """Puts into `state.trial` an x near `point.x` without its peaks, and that x's loads.
 
     The method brings the loads down on average long before it brings down the last few. So shrink the sets of
     each element above `level`, and make up the lost mass by stretching all sets alike.
     """
-    graph, trial = game.graph, game.trial
+    graph = state.graph
+    trial = state.trial
     for v in range(len(point.x)):
         trial.x[v] = point.x[v]
     for u in range(len(point.y)):

@@ -1,6 +1,6 @@
 """Projection onto {0 <= z <= cap, Σz = total, least_g <= Σ_g z <= most_g} in a diagonal metric.
 
-With a total of 1 and one group, that is the simplex. So one routine serves both players of the LP game.
+With a total of 1 and one group, that is the simplex. So one routine serves both x and y.
 """
 
 from typing import NamedTuple
@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fkss.arrays import Floats, Ids
-from fkss.compiling import inlined, kernel
-from fkss.graph import entries
+from fkss.kernels.compiling import inlined, kernel
+from fkss.kernels.graph import entries
 
 _SUM_TOLERANCE = 1e-13
 _MOST_PASSES = 300
@@ -30,11 +30,14 @@ class Domain(NamedTuple):
 
 @inlined
 def _sum_and_slope(domain: Domain, point: Floats, group: int, shift: float) -> tuple[float, float]:
-    total, slope = 0.0, 0.0
+    """The sum of a group's projection at this shift, and how fast that falls as the shift rises."""
+    total = slope = 0.0
     for i in entries(domain.start, group):
         moved = point[i] - shift * domain.step[i]
         total += min(max(moved, 0.0), domain.cap[i])
-        slope += domain.step[i] * ((moved > 0.0) & (moved < domain.cap[i]))
+        step = domain.step[i]
+        is_inside = (moved > 0.0) & (moved < domain.cap[i])  # `and` would branch, and stop the loop from vectorising
+        slope += step if is_inside else 0.0
     return total, slope
 
 
@@ -47,7 +50,8 @@ def _find_shift(domain: Domain, point: Floats, first: int, last: int, total: flo
     too_low, too_high = -np.inf, np.inf
     stride = 0.0
     for _ in range(_MOST_PASSES):
-        excess, slope = -total, 0.0
+        excess = -total
+        slope = 0.0
         for group in range(first, last):
             group_sum, group_slope = _sum_and_slope(domain, point, group, shift)
             held = min(max(group_sum, domain.least[group]), domain.most[group]) if last > first + 1 else group_sum
@@ -55,7 +59,10 @@ def _find_shift(domain: Domain, point: Floats, first: int, last: int, total: flo
             slope += group_slope if held == group_sum else 0.0
         if abs(excess) <= _SUM_TOLERANCE * max(total, 1.0):
             break
-        too_low, too_high = (shift, too_high) if excess > 0 else (too_low, shift)
+        if excess > 0:
+            too_low = shift
+        else:
+            too_high = shift
         guess = shift + excess / slope if slope > 0 else shift
         if not too_low < guess < too_high:
             if too_low > -np.inf and too_high < np.inf:

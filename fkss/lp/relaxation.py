@@ -3,15 +3,17 @@
 import math
 import time
 from dataclasses import dataclass, field
+from importlib import import_module
 
 import numpy as np
 
 from fkss import checks
 from fkss.arrays import Flags, Floats, frozen
+from fkss.bounds.certificate import Certificate
 from fkss.errors import InputError
-from fkss.instance import Instance
-from fkss.lp.bracket import Bracket, LpSolver
-from fkss.lp.certificate import Certificate
+from fkss.lp.thresholds import LpSolver, ThresholdSearch
+from fkss.model.instance import Instance
+from fkss.model.scaled import ScaledInstance
 
 # Up to about here HiGHS takes a fraction of a second, gives an exact vertex, and needs no compilation.
 _HIGHS_MOST_SIZE = 6_000
@@ -23,33 +25,43 @@ _MOST_ESTIMATES = 100_000
 
 @dataclass(frozen=True, eq=False)
 class Relaxation:
-    """lower <= T* <= upper, where T* is the least value at which the paper's feasibility LP has a solution."""
+    """What `relax` returns: lower <= T* <= upper.
+
+    T* is the least value at which the paper's feasibility LP has a solution.
+
+    Attributes
+    ----------
+    x : numpy.ndarray
+        A fractional selection that sums to k and keeps every load within `upper`.
+    lower : float
+        A lower bound on T*, and so on the optimum.
+    upper : float
+        An upper bound on T*.
+    method : str
+        "highs" gives a vertex, and "first_order" an interior point. They round differently.
+    runtime : float
+        Seconds, without compilation.
+    allowed : numpy.ndarray
+        For each set, whether it is light enough to be used.
+    certificate : Certificate
+        The proof of `lower`.
+
+    Examples
+    --------
+    >>> import fkss
+    >>> triangle = fkss.Instance.from_sets([[1, 2], [2, 3], [3, 1]], k=2)
+    >>> relaxation = fkss.relax(triangle, plain=True)
+    >>> relaxation.x.round(3).tolist(), round(relaxation.upper, 3)
+    ([0.667, 0.667, 0.667], 1.333)
+    """
 
     x: Floats = field(repr=False)
-    """A fractional selection that sums to k and keeps every load within `upper`."""
     lower: float
-    """A lower bound on T*, and so on the optimum."""
     upper: float
     method: str
-    """"highs" gives a vertex, and "first_order" an interior point. They round differently."""
     runtime: float
     allowed: Flags = field(repr=False)
-    """The sets that are light enough to be used."""
     certificate: Certificate = field(repr=False)
-    """The proof of `lower`."""
-
-    def _check_fits(self, instance: Instance) -> None:
-        """A relaxation of another instance would lend this one a false bound and a false guarantee."""
-        fits = self.x.shape == (instance.n_sets,) and self.certificate.y.shape == (instance.n_elements,)
-        if fits:
-            loads = instance.matrix @ (instance.weights * self.x) + instance.base_loads
-            fits = (
-                math.isclose(self.x.sum(), instance.k, rel_tol=1e-6)
-                and loads.max(initial=0.0) <= self.upper * (1 + 1e-6) + instance.n_sets * math.ulp(0.0)
-                and self.lower <= self.certificate.bound(instance)
-            )
-        if not fits:
-            raise InputError(f"the relaxation must be that of the instance being solved, {instance}")
 
 
 def relax(
@@ -60,42 +72,92 @@ def relax(
     time_limit: float | None = None,
     plain: bool = False,
 ) -> Relaxation:
-    """Solves the relaxation: exactly with "highs", or to a relative gap of `tolerance` with "first_order".
+    """Solves the LP relaxation.
 
-    Sets heavier than T* are left out, and T* is rounded up to a possible load. `plain=True` does neither,
-    and gives the "min T" LP whose gap is Ω(n). A run that `time_limit` cuts short has a wider bracket.
+    Sets heavier than T* are left out, and T* is rounded up to a possible load.
+
+    Parameters
+    ----------
+    instance : Instance
+        The instance, with any quotas and base loads.
+    method : {"auto", "highs", "first_order"}
+        HiGHS is exact. The first-order method is far faster on large instances, and "auto" chooses by size.
+    tolerance : float
+        The relative gap at which the first-order method stops.
+    time_limit : float, optional
+        In seconds. A run that it cuts short has a wider bracket, which is still valid.
+    plain : bool
+        Neither leave sets out nor round up. That gives the "min T" LP, whose gap is Ω(n).
+
+    Returns
+    -------
+    Relaxation
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+
+    Examples
+    --------
+    >>> import fkss
+    >>> singletons = fkss.Instance.from_sets([["a"], ["b"], ["c"], ["d"]], k=1)
+    >>> fkss.relax(singletons).lower, fkss.relax(singletons, plain=True).upper
+    (1.0, 0.25)
     """
     if not isinstance(instance, Instance):
         raise InputError(f"relax needs an fkss.Instance, got {type(instance).__name__}")
-    method = chosen_method(instance, method)
+    method = load_method(instance, method)
     tolerance = max(checks.positive("tolerance", tolerance), _FINEST_TOLERANCE)
     seconds = math.inf if time_limit is None else checks.positive("time_limit", time_limit)
+    scaled = instance.scaled
 
-    # Imported before the clock starts, since an import may compile.
-    if method == "highs":
-        from fkss.lp.highs import Highs
-    else:
-        from fkss.lp.first_order import FirstOrder
     started = time.perf_counter()
-    solver: LpSolver = Highs(instance, started + seconds) if method == "highs" else FirstOrder(instance)
-    bracket = Bracket(instance, solver, checks.flag("plain", plain))
-    for count, _ in enumerate(bracket.narrow(_HIGHS_TOLERANCE if method == "highs" else tolerance)):
+    search = ThresholdSearch(scaled, _solver(scaled, method, started + seconds), checks.flag("plain", plain))
+    for count, _ in enumerate(search.narrow(_HIGHS_TOLERANCE if method == "highs" else tolerance)):
         if count >= _MOST_ESTIMATES or time.perf_counter() - started >= seconds:
             break
-    units, lower = instance._units, bracket.proven_lower()
-    upper = max(bracket.upper, lower)
+    lower = search.proven_lower()
+    upper = max(search.upper, lower)
     return Relaxation(
-        x=frozen(bracket.x),
-        lower=units.to_user(lower),
-        upper=units.to_user(upper),
+        x=frozen(search.x),
+        lower=scaled.unit.to_user(lower),
+        upper=scaled.unit.to_user(upper),
         method=method,
         runtime=time.perf_counter() - started,
-        allowed=frozen(instance._heights <= (np.inf if plain else upper)),
-        certificate=bracket.certificate,
+        allowed=frozen(scaled.singleton_values <= (np.inf if plain else upper)),
+        certificate=Certificate(search.y, scaled.unit.to_user(search.threshold)),
     )
 
 
-def chosen_method(instance: Instance, method: str) -> str:
-    if checks.choice("LP method", method, ("auto", "highs", "first_order")) != "auto":
-        return method
-    return "highs" if instance.n_incidences + instance.n_sets <= _HIGHS_MOST_SIZE else "first_order"
+def load_method(instance: Instance, method: str = "auto") -> str:
+    """Settles "auto", and imports that solver. An import may compile, so this comes before any clock starts."""
+    if checks.choice("LP method", method, ("auto", "highs", "first_order")) == "auto":
+        method = "highs" if instance.n_incidences + instance.n_sets <= _HIGHS_MOST_SIZE else "first_order"
+    import_module(f"fkss.lp.{method}")
+    return method
+
+
+def check_belongs(relaxation: Relaxation, instance: Instance) -> None:
+    """Refuses the relaxation of another instance, which would lend this one a false bound and a false guarantee."""
+    belongs = relaxation.x.shape == (instance.n_sets,) and relaxation.certificate.y.shape == (instance.n_elements,)
+    if belongs:
+        loads = instance.matrix @ (instance.weights * relaxation.x) + instance.base_loads
+        belongs = (
+            math.isclose(relaxation.x.sum(), instance.k, rel_tol=1e-6)
+            and loads.max(initial=0.0) <= relaxation.upper * (1 + 1e-6) + instance.n_sets * math.ulp(0.0)
+            and relaxation.lower <= relaxation.certificate.bound(instance)
+        )
+    if not belongs:
+        raise InputError(f"the relaxation must be that of the instance being solved, {instance}")
+
+
+def _solver(scaled: ScaledInstance, method: str, deadline: float) -> LpSolver:
+    # One needs scipy.optimize and the other numba. Each takes about 0.3 s to load, so only the chosen one does.
+    if method == "highs":
+        from fkss.lp.highs import Highs  # noqa: PLC0415
+
+        return Highs(scaled, deadline)
+    from fkss.lp.first_order import FirstOrder  # noqa: PLC0415
+
+    return FirstOrder(scaled)

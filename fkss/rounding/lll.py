@@ -1,4 +1,4 @@
-"""Algorithm 2 of the paper."""
+"""Algorithm 2 of the paper, with its symbols and line numbers."""
 
 import math
 
@@ -7,11 +7,12 @@ from scipy import sparse
 
 from fkss import checks
 from fkss.arrays import Floats, Ints
-from fkss.instance import Instance
 from fkss.lp.relaxation import Relaxation
+from fkss.model.instance import Instance
 from fkss.result import Outcome
-from fkss.rounding.common import chosen_scale, finish, heaviest_allowed
-from fkss.rounding.moser_tardos import avoid_bad_events
+from fkss.rounding.guarantee import Guarantee, heaviest_allowed
+from fkss.rounding.moser_tardos import BadEvents, avoid_bad_events
+from fkss.rounding.variants import chosen_scale, variant_outcome
 
 # Sums of x carry the LP solver's rounding error.
 _SUM_ERROR = 1e-9
@@ -26,54 +27,94 @@ def lll(
     trim: bool = False,
     max_resamplings: int = 20_000,
 ) -> Outcome:
-    """Rounding by the Lovász Local Lemma: at least k sets, within O(log Δ) of the optimum (Theorem 3).
+    """Rounding by the Lovász Local Lemma: draws sets, and draws again wherever a bad event occurs.
 
-    Expected linear time after the relaxation. `scale` replaces the factor c = 4 ln(2eΔ²). With a lower one,
-    resampling may never end: it stops at `max_resamplings`, and the guarantee is then void.
+    Parameters
+    ----------
+    instance : Instance
+        Without quotas or base loads.
+    seed : int
+        For the draws.
+    relaxation : Relaxation
+        Filled in by `solve`, from its options `lp_method` and `lp_tolerance`, unless a finished one is given.
+    scale : float, optional
+        Replaces the factor c = 4 ln(2eΔ²). With a lower one, resampling may never end.
+    trim : bool
+        Drop the surplus down to k sets, each time from a most loaded element.
+    max_resamplings : int
+        Resampling stops here, and the guarantee is then None.
+
+    Returns
+    -------
+    Outcome
+        The details have the `factor`, the last `phase`, the `resamplings`, whether they were `resampling_capped`,
+        and a `guarantee` on the value.
+
+    Raises
+    ------
+    InputError
+        If an option is not valid.
+
+    Notes
+    -----
+    Guarantee: at least k sets, within O(log Δ) of the optimum.
+
+    Time: expected linear in the incidences, after the relaxation.
+
+    Source: Li, Xu and Zhang (2025), Algorithm 2 and Theorem 3.
+
+    Examples
+    --------
+    For Δ up to 35, the printed constant selects every set.
+
+    >>> import fkss
+    >>> result = fkss.solve(fkss.Instance.from_sets([[1], [1, 2], [2]], k=2), "lll")
+    >>> result.size, result.details["phase"]
+    (3, 1)
     """
     max_resamplings = checks.whole("max_resamplings", max_resamplings)
     delta = max(instance.max_degree, 1)
-    c = chosen_scale(scale, 4 * math.log(2 * math.e * delta**2))
-    T, W = relaxation.upper, heaviest_allowed(instance, relaxation)
-    x, R = relaxation.x, np.flatnonzero(relaxation.allowed)
-    resamplings, capped = 0, False
+    c = chosen_scale(scale, printed=4 * math.log(2 * math.e * delta**2))
+    T = relaxation.upper
+    W = heaviest_allowed(instance, relaxation)
+    x = relaxation.x
+    R = np.flatnonzero(relaxation.allowed)
 
-    p = np.minimum(1.0, (x + 1 / delta) * c)  # lines 1 to 3
-    phase, S = 1, R[p[R] == 1]  # line 4
-    if len(S) < instance.k:  # lines 8 to 15
-        rest = R[p[R] < 1]
-        performance, too_much = _performance_events(instance, rest, 2 * c * (T + W))
-        feasibility, too_few = _feasibility_events(x[rest], delta)
-        events, limits = sparse.vstack([performance, feasibility], format="csr"), np.append(too_much, too_few)
-        X, resamplings, capped = avoid_bad_events(events, limits, p[rest], np.random.default_rng(seed), max_resamplings)
-        phase, S = 2, np.concatenate([S, rest[X]])
-        if len(S) < instance.k:  # lines 19 to 22
-            left = rest[~X]
-            phase, S = 3, np.append(S, left[x[left].argmax()])
+    def finish(S: Ints, phase: int, most_load: float, resamplings: int = 0, capped: bool = False) -> Outcome:
+        details = {"factor": c, "phase": phase, "resamplings": resamplings, "resampling_capped": capped}
+        guarantee = Guarantee(most_load, probability=1.0).as_details()
+        return variant_outcome(instance, S, scale, trim, details | (dict.fromkeys(guarantee) if capped else guarantee))
 
-    guarantee = c * (T + W) * (1 if phase == 1 else 3) + (W if phase == 3 else 0)
-    return finish(
-        instance,
-        S,
-        scale,
-        trim,
-        factor=c,
-        phase=phase,
-        resamplings=resamplings,
-        resampling_capped=capped,
-        guarantee=None if capped else guarantee,
-        guarantee_probability=None if capped else 1.0,
-    )
+    # Lines 1 to 3: the probabilities.
+    p = np.minimum(1.0, (x + 1 / delta) * c)
+
+    # Phase 1, fixed choice (lines 4 to 7).
+    S1 = R[p[R] == 1]
+    if len(S1) >= instance.k:
+        return finish(S1, 1, c * (T + W))
+
+    # Phase 2, local search (lines 8 to 18).
+    rest = R[p[R] < 1]
+    bad_events = _performance_events(instance, rest, 2 * c * (T + W)).union(_feasibility_events(x[rest], delta))
+    X, resamplings, capped = avoid_bad_events(bad_events, p[rest], np.random.default_rng(seed), max_resamplings)
+    S2 = rest[X]
+    if len(S1) + len(S2) >= instance.k:
+        return finish(np.concatenate([S1, S2]), 2, c * (T + W) * 3, resamplings, capped)
+
+    # Phase 3, one vertex (lines 19 to 22). It is the one with the largest x.
+    others = rest[~X]
+    v_star = others[x[others].argmax()]
+    return finish(np.concatenate([S1, S2, [v_star]]), 3, c * (T + W) * 3 + W, resamplings, capped)
 
 
-def _performance_events(instance: Instance, rest: Ints, limit: float) -> tuple[sparse.csr_array, Floats]:
+def _performance_events(instance: Instance, rest: Ints, limit: float) -> BadEvents:
     """Definition 1, P-BE: an element's load from phase 2 reaches the limit."""
-    events = sparse.csr_array(instance.matrix[:, rest] * instance.weights[rest])
+    loads = sparse.csr_array(instance.matrix[:, rest] * instance.weights[rest])
     # With a limit of 0 every allowed set is free, and no element can be overloaded.
-    return events, np.full(instance.n_elements, limit or np.inf)
+    return BadEvents(loads, np.full(instance.n_elements, limit or np.inf))
 
 
-def _feasibility_events(x: Floats, delta: int) -> tuple[sparse.csr_array, Floats]:
+def _feasibility_events(x: Floats, delta: int) -> BadEvents:
     """Definition 1, F-BE: a group of Δ sets selects fewer than its share of x.
 
     The last group has an event if Σ(x + 1/Δ) >= 1, as the paper's prose says. The definition itself
@@ -85,4 +126,4 @@ def _feasibility_events(x: Floats, delta: int) -> tuple[sparse.csr_array, Floats
     limits = 1 - np.ceil(shares - _SUM_ERROR)
     if shares[-1] + np.sum(group == group[-1]) / delta < 1:
         limits[-1] = np.inf
-    return sparse.csr_array((-np.ones(len(x)), (group, np.arange(len(x))))), limits
+    return BadEvents(sparse.csr_array((-np.ones(len(x)), (group, np.arange(len(x))))), limits)

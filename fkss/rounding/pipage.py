@@ -8,23 +8,60 @@ import numpy as np
 from fkss.algorithms import honours
 from fkss.arrays import Floats, Ints
 from fkss.errors import NotApplicable
-from fkss.instance import Instance
 from fkss.lp.relaxation import Relaxation
-from fkss.partition import Partition
+from fkss.model.instance import Instance
+from fkss.model.partition import Partition
 from fkss.result import Outcome
-from fkss.rounding.common import chernoff_guarantee, chosen_scale, finish, heaviest_allowed
+from fkss.rounding.guarantee import chernoff_guarantee, heaviest_allowed
+from fkss.rounding.variants import chosen_scale, variant_outcome
 
 
 @honours("quotas", "base_loads")
 def pipage(
     instance: Instance, *, seed: int, relaxation: Relaxation, scale: float | None = None, trim: bool = False
 ) -> Outcome:
-    """Exactly k sets, within O(log n / log log n) of the optimum with high probability (Theorem 2).
+    """Pipage rounding: moves mass between two fractional sets at a time, until all are whole.
 
-    O(m) time after the relaxation. With `scale`, it rounds min(1, scale·x) instead, which has another sum.
+    Parameters
+    ----------
+    instance : Instance
+        With any quotas and base loads.
+    seed : int
+        For the draws.
+    relaxation : Relaxation
+        Filled in by `solve`, from its options `lp_method` and `lp_tolerance`, unless a finished one is given.
+    scale : float, optional
+        Rounds min(1, scale·x) instead, which has another sum than k.
+    trim : bool
+        Drop the surplus down to k sets, each time from a most loaded element.
+
+    Returns
+    -------
+    Outcome
+        The details have a `guarantee` on the value, and its `guarantee_probability`.
+
+    Raises
+    ------
+    NotApplicable
+        If a scale is given for an instance with quotas or base loads.
+
+    Notes
+    -----
+    Guarantee: exactly k sets, within O(log n / log log n) of the optimum with high probability.
+
+    Time: O(m) after the relaxation.
+
+    Source: Li, Xu and Zhang (2025), Theorem 2. The weighted form and the quotas are ours.
+
+    Examples
+    --------
+    >>> import fkss
+    >>> fkss.solve(fkss.Instance.from_sets([[1], [1, 2], [2]], k=2), "pipage").labels
+    [0, 2]
     """
-    factor = chosen_scale(scale, 1.0)
-    x, partition = relaxation.x, instance._partition
+    factor = chosen_scale(scale, printed=1.0)
+    x = relaxation.x
+    partition = instance.scaled.partition
     if factor != 1:
         if instance.conditions:
             raise NotApplicable(f"pipage cannot honour {' or '.join(instance.conditions)} with scale={scale}")
@@ -32,7 +69,7 @@ def pipage(
         partition = replace(partition, k=math.floor(x.sum() + 1e-6))
     selected = round_dependently(x, partition, np.random.default_rng(seed))
     guarantee = chernoff_guarantee(instance, factor * relaxation.upper, heaviest_allowed(instance, relaxation))
-    return finish(instance, selected, scale, trim, **guarantee)
+    return variant_outcome(instance, selected, scale, trim, guarantee.as_details())
 
 
 def round_dependently(x: Floats, partition: Partition, rng: np.random.Generator) -> Ints:
@@ -41,6 +78,7 @@ def round_dependently(x: Floats, partition: Partition, rng: np.random.Generator)
     groups = partition.group_of[fractional]
     by_group = np.argsort(groups, kind="stable")
     rounded = x.copy()
+    # Within each group first, so that its count is the floor or the ceiling of its total.
     leftover = []
     for members in np.split(fractional[by_group], np.flatnonzero(np.diff(groups[by_group])) + 1):
         leftover += _pair_off(rounded, members, rng)
@@ -54,14 +92,21 @@ def _pair_off(x: Floats, entries: Ints, rng: np.random.Generator) -> list[int]:
     if len(entries) == 0:
         return []
     values = x[entries].tolist()
-    i = 0  # the entry that is carried forward
-    for j, draw in enumerate(rng.random(len(values) - 1).tolist(), start=1):
-        a, b = min(1 - values[i], values[j]), min(values[i], 1 - values[j])
-        gains, loses = (i, j) if draw * (a + b) < b else (j, i)
-        total = values[i] + values[j]
+    carried = 0
+    for other, draw in enumerate(rng.random(len(values) - 1).tolist(), start=1):
+        # The carried entry can go up or down this far, before one of the two is whole.
+        up = min(1 - values[carried], values[other])
+        down = min(values[carried], 1 - values[other])
+        # It goes up with probability down / (up + down), which keeps both expectations.
+        gainer, loser = (carried, other) if draw * (up + down) < down else (other, carried)
+        total = values[carried] + values[other]
         if total >= 1:
-            values[gains], values[loses], i = 1.0, total - 1, loses
+            values[gainer] = 1.0
+            values[loser] = total - 1
+            carried = loser
         else:
-            values[gains], values[loses], i = total, 0.0, gains
+            values[gainer] = total
+            values[loser] = 0.0
+            carried = gainer
     x[entries] = values
-    return [int(entries[i])] if values[i] > 0 else []
+    return [int(entries[carried])] if values[carried] > 0 else []

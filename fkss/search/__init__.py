@@ -1,1 +1,1 @@
-"""Heuristics, and the portfolio that combines them with the bounds."""
+"""Heuristics: they find selections, and prove nothing."""

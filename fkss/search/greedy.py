@@ -6,35 +6,64 @@ import numpy as np
 
 from fkss.algorithms import honours
 from fkss.arrays import Ints
-from fkss.compiling import allocating_kernel
-from fkss.graph import Graph, elements_of, graph_of
-from fkss.instance import Instance
+from fkss.kernels.compiling import allocating_kernel
+from fkss.kernels.graph import Graph, Quotas, elements_of, graph_of, quotas_of
+from fkss.model.instance import Instance
+from fkss.model.scaled import ScaledInstance
 
 
 @honours("quotas", "base_loads")
 def greedy(instance: Instance) -> Ints:
-    """Adds, k times, the set whose own elements end up with the lowest peak load. No guarantee.
+    """Adds, k times, the set whose own elements end up with the lowest peak load.
 
-    Ties go to the set that adds the least load in all. A lazy heap keeps the time near linear.
+    Ties go to the set that adds the least load in all.
+
+    Parameters
+    ----------
+    instance : Instance
+        With any quotas and base loads.
+
+    Returns
+    -------
+    numpy.ndarray
+        The k column indices.
+
+    Notes
+    -----
+    Guarantee: none.
+
+    Time: about O(N log m) for N incidences, with a lazy heap.
+
+    Source: the usual greedy rule.
+
+    Examples
+    --------
+    >>> import fkss
+    >>> fkss.solve(fkss.Instance.from_sets([[1], [1, 2], [2]], k=2), "greedy").labels
+    [0, 2]
     """
-    partition = instance._partition
-    by_total_load = np.argsort(instance._units.weights * instance._set_sizes, kind="stable")
-    limits = partition.group_of.copy(), partition.least.copy(), partition.most.copy()
-    return _add_lowest_peaks(graph_of(instance), by_total_load, *limits, instance.k)
+    return greedy_selection(instance.scaled)
+
+
+def greedy_selection(scaled: ScaledInstance) -> Ints:
+    """`greedy`, for a subproblem too."""
+    by_total_load = np.argsort(scaled.weights * scaled.set_sizes, kind="stable")
+    return _add_lowest_peaks(graph_of(scaled), quotas_of(scaled), by_total_load, scaled.k)
 
 
 @allocating_kernel
-def _add_lowest_peaks(graph: Graph, order: Ints, group_of: Ints, least: Ints, most: Ints, k: int) -> Ints:
+def _add_lowest_peaks(graph: Graph, quotas: Quotas, order: Ints, k: int) -> Ints:
     """Peaks only rise, so the heap holds lower bounds, each checked when it reaches the top."""
+    group_of, least, most = quotas
     loads = graph.base_loads.copy()
     counts = np.zeros(len(least), dtype=np.int64)
-    unreserved = k - least.sum()
+    unreserved = k - least.sum()  # the places that no group's least has a claim on
     selected = np.empty(k, dtype=np.int64)
     size = 0
     heap = [(graph.weights[order[rank]], rank) for rank in range(len(order))]
     heapq.heapify(heap)
     while size < k:
-        filed, rank = heapq.heappop(heap)
+        earlier_peak, rank = heapq.heappop(heap)
         v = order[rank]
         group = group_of[v]
         if counts[group] == most[group] or (counts[group] >= least[group] and unreserved == 0):
@@ -42,12 +71,13 @@ def _add_lowest_peaks(graph: Graph, order: Ints, group_of: Ints, least: Ints, mo
         peak = 0.0
         for u in elements_of(graph, v):
             peak = max(peak, loads[u] + graph.weights[v])
-        if peak > filed and graph.weights[v] > 0:
+        if peak > earlier_peak and graph.weights[v] > 0:
             heapq.heappush(heap, (peak, rank))
             continue
         for u in elements_of(graph, v):
             loads[u] += graph.weights[v]
-        unreserved -= counts[group] >= least[group]
+        if counts[group] >= least[group]:
+            unreserved -= 1
         counts[group] += 1
         selected[size] = v
         size += 1

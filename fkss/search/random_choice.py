@@ -4,10 +4,37 @@ import numpy as np
 
 from fkss.algorithms import honours
 from fkss.arrays import Ints
-from fkss.instance import Instance
+from fkss.model.instance import Instance
 
 
 @honours("quotas", "base_loads")
 def random_choice(instance: Instance, *, seed: int) -> Ints:
-    """k sets in a uniformly random order, passing over those that the quotas forbid. No guarantee."""
-    return instance._partition.cheapest(np.random.default_rng(seed).random(instance.n_sets))
+    """Takes sets in a uniformly random order, and passes over those that the quotas forbid. Its name is "random".
+
+    Parameters
+    ----------
+    instance : Instance
+        With any quotas and base loads.
+    seed : int
+        For the order.
+
+    Returns
+    -------
+    numpy.ndarray
+        The k column indices.
+
+    Notes
+    -----
+    Guarantee: none.
+
+    Time: O(m), or O(m log m) with quotas.
+
+    Source: the usual baseline.
+
+    Examples
+    --------
+    >>> import fkss
+    >>> fkss.solve(fkss.Instance.from_sets([[1], [1, 2], [2]], k=2), "random", seed=1).size
+    2
+    """
+    return instance.scaled.partition.cheapest(np.random.default_rng(seed).random(instance.n_sets))

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fkss.arrays import Flags, Floats, Ids, Ints, Table
-from fkss.compiling import inlined, kernel
-from fkss.graph import Graph, entries, graph_of, sets_of
-from fkss.instance import Instance
-from fkss.search import tournament
-from fkss.search.tournament import SCORE, TIE_BREAK, Tournament
+from fkss.arrays import Flags, FloatRows, Floats, Ids, Ints
+from fkss.kernels.compiling import inlined, kernel
+from fkss.kernels.graph import Graph, entries, graph_of, sets_of
+from fkss.model.scaled import ScaledInstance
+from fkss.search import min_tree
+from fkss.search.min_tree import SCORE, TIE_BREAK, MinTree
 
 # The other two columns of `Scores.sets`. One row is half a cache line.
 WEIGHT, WEIGHT_IF_OUT = 2, 3
@@ -27,9 +27,10 @@ class Scores(NamedTuple):
     """
 
     graph: Graph
-    sets: Table
+    sets: FloatRows
+    """A row for each set: SCORE, TIE_BREAK, WEIGHT, and WEIGHT_IF_OUT, which is 0 while it is selected."""
     selected: Flags
-    tree: Tournament
+    tree: MinTree
     excess: Floats
     """Each element's load less the target."""
     penalty: Floats
@@ -38,24 +39,25 @@ class Scores(NamedTuple):
     overloaded: Ids
     place: Ids
     n_overloaded: Ints
+    """Like `work`, an array of one entry, since a kernel cannot assign to a field."""
     work: Ints
     """Counts the scores visited: a clock that runs the same on every machine."""
 
 
-def empty_scores(instance: Instance, scale: float = 1.0) -> Scores:
-    """With amounts in multiples of `scale` units. Set `selected` and `penalty`, then call `rescore`."""
-    n, m, partition = instance.n_elements, instance.n_sets, instance._partition
-    graph = graph_of(instance)
-    if not instance._units.integral:
+def empty_scores(scaled: ScaledInstance, divisor: float = 1.0) -> Scores:
+    """With amounts in multiples of `divisor` units. Set `selected` and `penalty`, then call `rescore`."""
+    n, m = scaled.matrix.shape
+    graph = graph_of(scaled)
+    if not scaled.unit.integral:
         for amounts in (graph.weights, graph.base_loads):
-            amounts[:] = np.minimum(amounts, _HEAVIEST * scale) / scale
+            amounts[:] = np.minimum(amounts, _HEAVIEST * divisor) / divisor
     sets = np.zeros((m, 4))
     sets[:, WEIGHT] = graph.weights
     return Scores(
         graph=graph,
         sets=sets,
         selected=np.zeros(m, dtype=bool),
-        tree=tournament.build_tournament(partition.group_of, partition.n_groups),
+        tree=min_tree.build_min_tree(scaled.partition.group_of, scaled.partition.n_groups),
         excess=np.zeros(n),
         penalty=np.ones(n),
         heaviest=np.zeros(n),
@@ -67,7 +69,7 @@ def empty_scores(instance: Instance, scale: float = 1.0) -> Scores:
 
 
 @inlined
-def _share(sets: Table, v: int, excess: float) -> float:
+def _excess_due_to(sets: FloatRows, v: int, excess: float) -> float:
     """How much of an element's excess is due to set v, or would be if v were added."""
     return min(max(excess + sets[v, WEIGHT_IF_OUT], 0.0), sets[v, WEIGHT])
 
@@ -75,25 +77,30 @@ def _share(sets: Table, v: int, excess: float) -> float:
 @inlined
 def _track_overload(scores: Scores, u: int, before: float, after: float) -> None:
     if before <= 0 < after:
-        scores.overloaded[scores.n_overloaded[0]], scores.place[u] = u, scores.n_overloaded[0]
+        scores.overloaded[scores.n_overloaded[0]] = u
+        scores.place[u] = scores.n_overloaded[0]
         scores.n_overloaded[0] += 1
     elif after <= 0 < before:
         scores.n_overloaded[0] -= 1
         last = scores.overloaded[scores.n_overloaded[0]]
-        scores.overloaded[scores.place[u]], scores.place[last] = last, scores.place[u]
+        scores.overloaded[scores.place[u]] = last
+        scores.place[last] = scores.place[u]
 
 
 @inlined
 def _charge(scores: Scores, u: int, penalty: float) -> None:
-    sets, excess = scores.sets, scores.excess[u]
+    """Adds element u's part, at this penalty, to the scores of its sets."""
+    sets = scores.sets
+    excess = scores.excess[u]
     members = sets_of(scores.graph, u)
     for v in members:
-        sets[v, SCORE] += penalty * _share(sets, v, excess)
+        sets[v, SCORE] += penalty * _excess_due_to(sets, v, excess)
     scores.work[0] += len(members)
 
 
 @inlined
 def raise_penalty(scores: Scores, u: int, amount: float) -> None:
+    """Makes element u's excess count for more."""
     scores.penalty[u] += amount
     _charge(scores, u, amount)
 
@@ -101,28 +108,32 @@ def raise_penalty(scores: Scores, u: int, amount: float) -> None:
 @inlined
 def flip(scores: Scores, flipped: int, adding: bool) -> None:
     """Adds or drops a set. Either way it is no candidate for adding until its TIE_BREAK is made finite."""
-    sets, own_score = scores.sets, scores.sets[flipped, SCORE]
+    graph = scores.graph
+    sets = scores.sets
+    own_score = sets[flipped, SCORE]
     change = sets[flipped, WEIGHT] if adding else -sets[flipped, WEIGHT]
     sets[flipped, TIE_BREAK] = np.inf
-    graph, work = scores.graph, 0
+    work = 0
     for column_entry in entries(graph.column_start, flipped):
         u = graph.column_elements[column_entry]
-        before, after = scores.excess[u], scores.excess[u] + change
+        before = scores.excess[u]
+        after = before + change
         scores.excess[u] = after
         work += 2
-        if max(before, after) + scores.heaviest[u] <= 0:
+        if max(before, after) + scores.heaviest[u] <= 0:  # no set of u can overload it, so no score changes
             continue
         _track_overload(scores, u, before, after)
         penalty = scores.penalty[u]
         for row_entry in entries(graph.row_start, u):
             v = graph.row_sets[row_entry]
-            sets[v, SCORE] += penalty * (_share(sets, v, after) - _share(sets, v, before))
+            sets[v, SCORE] += penalty * (_excess_due_to(sets, v, after) - _excess_due_to(sets, v, before))
             work += 1
             if not adding:
-                tournament.key_fell(scores.tree, sets, v)
+                min_tree.key_fell(scores.tree, sets, v)
     scores.work[0] += work
     scores.selected[flipped] = adding
-    sets[flipped, SCORE], sets[flipped, WEIGHT_IF_OUT] = own_score, 0.0 if adding else sets[flipped, WEIGHT]
+    sets[flipped, SCORE] = own_score
+    sets[flipped, WEIGHT_IF_OUT] = 0.0 if adding else sets[flipped, WEIGHT]
 
 
 @kernel
@@ -130,14 +141,17 @@ def rescore(scores: Scores, target: float) -> None:
     """Establishes the invariant from `selected` and `penalty` alone. That also clears rounding drift."""
     sets = scores.sets
     for v in range(len(sets)):
-        sets[v, SCORE], sets[v, WEIGHT_IF_OUT] = 0.0, 0.0 if scores.selected[v] else sets[v, WEIGHT]
+        sets[v, SCORE] = 0.0
+        sets[v, WEIGHT_IF_OUT] = 0.0 if scores.selected[v] else sets[v, WEIGHT]
     scores.n_overloaded[0] = 0
     for u in range(len(scores.excess)):
-        load, heaviest = scores.graph.base_loads[u], 0.0
+        load = scores.graph.base_loads[u]
+        heaviest = 0.0
         for v in sets_of(scores.graph, u):
             load += sets[v, WEIGHT] - sets[v, WEIGHT_IF_OUT]
             heaviest = max(heaviest, sets[v, WEIGHT])
-        scores.excess[u], scores.heaviest[u] = load - target, heaviest
+        scores.excess[u] = load - target
+        scores.heaviest[u] = heaviest
         _track_overload(scores, u, 0.0, load - target)
         _charge(scores, u, scores.penalty[u])
-    tournament.rebuild(scores.tree, sets)
+    min_tree.rebuild(scores.tree, sets)

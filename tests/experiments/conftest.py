@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from experiments.store import Store
+from experiments.store.contents import Store
 from tests.helpers import python
 
 # A user's own package: algorithms that misbehave in every way, and a generator that counts its calls.
@@ -125,7 +125,7 @@ class Lab:
         return pd.read_csv(self.out / "runs.csv", dtype={"run": str, "instance": str})
 
     def stored(self):
-        return Store(self.out, must_exist=False).records["run"]
+        return Store(self.out, must_exist=False).runs
 
     def worker_ids(self):
         return [int(path.name.removeprefix("pid-")) for path in self.folder.glob("pid-*")]

@@ -7,7 +7,7 @@ import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
-from fkss.cores import usable_cores
+from fkss.machine import usable_cores
 from tests.fuzz.claims import try_seeds
 
 SEEDS_AT_A_TIME = 250

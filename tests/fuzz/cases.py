@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fkss import Instance, trust
+from fkss import Instance
+from fkss.bounds import trust
 
 
 def near(top, rng, count):

@@ -8,8 +8,9 @@ from unittest import mock
 
 import numpy as np
 
-from fkss import NotApplicable, relax, solve, trust
-from fkss.questions import most_sets, trade_off
+from fkss import NotApplicable, relax, solve
+from fkss.bounds import trust
+from fkss.demands import most_sets, trade_off
 from tests.fuzz.cases import draw_case
 from tests.fuzz.reference import Reference
 from tests.helpers import meets_quotas
@@ -21,16 +22,19 @@ def nothing(*_):
 
 UNTIL_PROVEN = {"iterations": 10**9, "time_limit": 20}
 NO_BRUTE_FORCE = {"fkss.exact.brute_force._TINY_WORK": 0}
-AS_IF_LARGE = NO_BRUTE_FORCE | {"fkss.search.auto._solve_special_case": lambda *_: False}
+AS_IF_LARGE = NO_BRUTE_FORCE | {"fkss.portfolio.auto._solve_if_polynomial": lambda *_: False}
 # The search would find the optimum first, and a false bound would then be refuted before it could do harm.
-NO_SEARCH = {"fkss.search.local_search.search_whole": nothing, "fkss.search.local_search.search_cores": nothing}
+NO_SEARCH = {
+    "fkss.portfolio.relaxing.search_all_sets": nothing,
+    "fkss.portfolio.relaxing.search_core_problems": nothing,
+}
 AUTO_PATHS = {
     "as shipped": {},
-    "as if large": AS_IF_LARGE | {"fkss.search.reductions._LARGE": 0},
-    "CP-SAT alone": AS_IF_LARGE | NO_SEARCH | {"fkss.search.auto.knapsack_bound": nothing},
+    "as if large": AS_IF_LARGE | {"fkss.portfolio.reductions._LARGE": 0},
+    "CP-SAT alone": AS_IF_LARGE | NO_SEARCH | {"fkss.portfolio.auto.bound_by_knapsacks": nothing},
     "knapsacks alone": AS_IF_LARGE
     | NO_SEARCH
-    | {"fkss.search.auto._prove": nothing, "fkss.search.knapsack_bound._PATIENCE": 30},
+    | {"fkss.portfolio.auto._prove_after_stall": nothing, "fkss.portfolio.bounding._PATIENCE": 30},
 }
 
 
@@ -109,7 +113,7 @@ class Trial:
     def outside_solver(self, algo, solver, **options):
         with patched(NO_BRUTE_FORCE if self.rng.random() < 0.5 else {}):
             result = self.solve(algo, **options)
-        if trust.word_counts(solver, self.instance._load_units):
+        if trust.word_counts(solver, self.instance.scaled.load_units):
             self.counts[f"{algo} taken at its word"] += 1
             return
         self.counts[f"{algo} confirmed by {result.details['bound_by']}"] += 1

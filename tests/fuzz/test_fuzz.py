@@ -4,8 +4,8 @@ from unittest import mock
 
 import pytest
 
-from fkss.exact import decision
-from fkss.lp import certificate
+from fkss.bounds import certificate
+from fkss.exact.outside import decision_model
 from tests.fuzz.claims import try_seeds
 
 
@@ -22,7 +22,7 @@ def test_no_claim_is_false_and_every_prover_is_reached(first):
     "sabotage",
     [
         mock.patch.object(certificate, "_RELATIVE_ERROR", -1e-13),
-        mock.patch.object(decision, "_in_smaller_numbers", lambda terms, capacity: (terms, capacity * 9 // 10)),
+        mock.patch.object(decision_model, "_in_smaller_numbers", lambda terms, capacity: (terms, capacity * 9 // 10)),
     ],
     ids=["certificate", "exact model"],
 )

@@ -6,8 +6,8 @@ import pytest
 import yaml
 
 from fkss import InputError, relax, solve
-from fkss.fingerprint import fingerprint
-from generators.common import WEIGHTS
+from fkss.model.fingerprint import fingerprint
+from generators.toolkit import WEIGHTS
 from tests.helpers import ROOT, SAMPLES
 
 NAMES = sorted(path.stem for path in (ROOT / "conf" / "gen").glob("*.yaml") if path.stem != "file")

@@ -6,7 +6,7 @@ import pytest
 from scipy import sparse
 
 from fkss import Instance, NotApplicable, relax, solve
-from fkss.exact.highs_job import HighsJob
+from fkss.exact.outside.highs_call import HighsCall
 from generators.degree_two import degree_two
 from generators.laminar import laminar
 from generators.random_bipartite import random_bipartite
@@ -121,7 +121,7 @@ def test_ctrl_c_marks_a_cpsat_result_as_interrupted():
 
 
 def test_ctrl_c_stops_highs_and_keeps_its_answer(monkeypatch):
-    listen = HighsJob._listen
+    listen = HighsCall._listen
 
     def interrupt_at_the_first_solution(job, *news):
         had_none = job.x is None
@@ -129,7 +129,7 @@ def test_ctrl_c_stops_highs_and_keeps_its_answer(monkeypatch):
         if had_none and job.x is not None:
             signal.raise_signal(signal.SIGINT)
 
-    monkeypatch.setattr(HighsJob, "_listen", interrupt_at_the_first_solution)
+    monkeypatch.setattr(HighsCall, "_listen", interrupt_at_the_first_solution)
     instance = random_bipartite(n=300, m=300, weights="uniform")
     with pytest.warns(UserWarning, match="interrupted"):
         result = solve(instance, "milp", time_limit=1000)

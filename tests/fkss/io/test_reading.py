@@ -9,7 +9,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from experiments.bench.quality import reference_options
+from experiments.bench.cases import reference_options
 from fkss import InputError, read
 from fkss.io import limits
 from tests.fkss.io.examples import EXAMPLES, PAIRS, PAIRS_OPTIONS, PAIRS_SETS, PREFLIB, sets_of

@@ -8,14 +8,14 @@ from hypothesis import strategies as st
 from ortools.linear_solver.python import model_builder
 
 from fkss import read
-from fkss.fingerprint import fingerprint
-from fkss.io.answers import FORMAT, SUFFIXES, read_answer, write_answer
+from fkss.io.answers.document import FORMAT, SUFFIXES, read_answer, write_answer
+from fkss.io.answers.spreadsheets import write_rows
 from fkss.io.dataset import Dataset
-from fkss.io.json_format import instance_json
-from fkss.io.mps import instance_mps
+from fkss.io.formats.json_instances import instance_json
+from fkss.io.formats.mps import instance_mps
 from fkss.io.source import Source
-from fkss.io.spreadsheets import write_rows
 from fkss.io.writing import write_whole
+from fkss.model.fingerprint import fingerprint
 from tests.helpers import FIXTURES, optimum, small_instance
 
 AWKWARD = st.sampled_from(

@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import linprog
 
 from fkss import InputError, Instance, relax
-from fkss.lp.certificate import Certificate
+from fkss.bounds.certificate import Certificate
 from generators.ads import ads
 from generators.lp_gap import lp_gap
 from generators.random_bipartite import random_bipartite

@@ -6,10 +6,10 @@ import pytest
 from scipy import sparse
 
 from fkss import relax, solve
-from fkss.partition import build_partition
-from fkss.rounding.common import drop_surplus
-from fkss.rounding.moser_tardos import avoid_bad_events
+from fkss.model.partition import build_partition
+from fkss.rounding.moser_tardos import BadEvents, avoid_bad_events
 from fkss.rounding.pipage import round_dependently
+from fkss.rounding.trimming import drop_surplus
 from generators.bounded_degree import bounded_degree
 from generators.random_bipartite import random_bipartite
 
@@ -103,7 +103,7 @@ def test_endless_resampling_is_capped_and_voids_the_guarantee():
 def test_moser_tardos_leaves_no_event_and_redraws_only_variables_of_bad_events():
     events = sparse.hstack([bounded_degree(n=200, m=200, degree=4).matrix, sparse.csr_array((200, 50))], format="csr")
     p = np.full(250, 0.3)
-    values, resamplings, _ = avoid_bad_events(events, np.full(200, 3.0), p, np.random.default_rng(1), 10_000)
+    values, resamplings, _ = avoid_bad_events(BadEvents(events, np.full(200, 3.0)), p, np.random.default_rng(1), 10_000)
     assert resamplings > 0
     assert np.max(events @ values.astype(float)) < 3
     assert np.array_equal(values[200:], (np.random.default_rng(1).random(250) < p)[200:])
@@ -121,7 +121,7 @@ def test_trimming_keeps_k_of_the_same_sets_and_names_the_variant(algo):
 def test_each_trimmed_set_holds_a_most_loaded_element():
     instance, everything = random_bipartite(n=20, m=30, weights="uniform"), np.arange(30)
     for k in range(1, 30):
-        before, after = (drop_surplus(instance.with_k(size), everything) for size in (k + 1, k))
+        before, after = (drop_surplus(instance.with_k(size).scaled, everything) for size in (k + 1, k))
         (dropped,) = set(before) - set(after)
         loads = instance.loads(before)
         assert instance.matrix.toarray()[loads == loads.max(), dropped].any()

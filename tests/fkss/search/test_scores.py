@@ -4,21 +4,24 @@ import numpy as np
 import pytest
 
 from fkss import solve
-from fkss.search.tournament import SCORE, TIE_BREAK
-from fkss.search.walker import Walker
+from fkss.search.min_tree import SCORE, TIE_BREAK
+from fkss.search.swap_search import SwapSearch
 from generators.random_bipartite import random_bipartite
 from tests.helpers import meets_quotas
 
 
 @pytest.mark.parametrize("groups", [0, 7])
 @pytest.mark.parametrize("tenure", [1, 3])
-def test_the_invariants_hold_along_a_walk(groups, tenure):
+def test_the_invariants_hold_along_a_search(groups, tenure):
     instance = random_bipartite(n=60, m=200, weights="uniform", groups=groups, base_load=40)
-    walker, target = (Walker(instance, solve(instance, "random").selected, tenure, np.random.default_rng(0)), 100)
-    walker.aim(target, 10**6)
-    scores, added = walker._scores, instance.matrix.toarray() * instance.weights
+    search, target = (
+        SwapSearch(instance.scaled, solve(instance, "random").selected, tenure, np.random.default_rng(0)),
+        100,
+    )
+    search.aim(target, 10**6)
+    scores, added = search._scores, instance.matrix.toarray() * instance.weights
     for _ in range(30):
-        assert walker.advance(50, 10**9)[0] == 50
+        assert search.advance(50, 10**9)[0] == 50
         selected = np.flatnonzero(scores.selected)
         assert len(selected) == instance.k
         assert meets_quotas(instance, selected)

@@ -1,0 +1,71 @@
+"""The instances on which `auto` is compared with its peers."""
+
+import csv
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from experiments.plan.specs import load_generator
+from fkss import Instance, read
+
+Family = tuple[str, dict[str, object]]
+"""A generator's name, and its parameters."""
+
+FAMILIES: list[Family] = [
+    ("random_bipartite", {"n": 60, "m": 80, "weights": "uniform"}),
+    ("random_bipartite", {"n": 2000, "m": 2000, "set_size": 10, "k": 0.3, "weights": "uniform"}),
+    ("random_bipartite", {"n": 10000, "m": 10000, "set_size": 10, "k": 0.3}),
+    ("bounded_degree", {"n": 1000, "m": 1000, "degree": 10, "k": 0.24}),
+    ("bounded_degree", {"n": 1000, "m": 1000, "degree": 12, "k": 0.8, "weights": "heavy_tailed"}),
+    ("laminar", {"m": 5000, "depth": 8, "weights": "uniform"}),
+    ("degree_two", {"m": 5000, "weights": "uniform"}),
+    ("integrality_gap", {"k": 5}),
+    ("lp_gap", {"m": 1000, "k": 10, "weights": "uniform"}),
+    ("independent_set", {"m": 1000, "k": 0.44}),
+    ("planted", {"n": 300, "m": 600}),
+    ("ads", {"n": 5000, "m": 500, "dislikes": 15}),
+    ("ads", {"n": 2000, "m": 300, "dislikes": 10, "weights": "uniform"}),
+    ("facility", {"n": 4000, "m": 1000, "radius": 0.04, "weights": "uniform"}),
+]
+WITH_CONDITIONS: list[Family] = [
+    (
+        "random_bipartite",
+        {"n": 500, "m": 1000, "set_size": 8, "k": 0.3, "weights": "uniform", "groups": 20, "base_load": 60},
+    ),
+    ("bounded_degree", {"n": 2000, "m": 2000, "degree": 10, "k": 0.3, "groups": 100, "base_load": 2}),
+    ("ads", {"n": 2000, "m": 300, "dislikes": 10, "groups": 10, "base_load": 3}),
+    ("facility", {"n": 2000, "m": 500, "radius": 0.05, "weights": "uniform", "groups": 12, "base_load": 80}),
+]
+
+
+class Case(NamedTuple):
+    """An instance, with what it takes to build it again as its name."""
+
+    name: str
+    instance: Instance
+    best_known: float | None = None
+
+
+def generated_cases(families: list[Family]) -> Iterator[Case]:
+    """Each is built only when its turn comes."""
+    for family, parameters in families:
+        instance = load_generator(f"generators.{family}:{family}")(**parameters)
+        assert isinstance(instance, Instance)
+        yield Case(" ".join([family, *(f"{name}={value}" for name, value in parameters.items())]), instance)
+
+
+def public_cases(folder: Path) -> Iterator[Case]:
+    """Those in the folder's reference.csv."""
+    for row in csv.DictReader((folder / "reference.csv").read_text().splitlines()):
+        instance = read(folder / row["file"], int(row["k"]), **reference_options(row["options"]))
+        name = " ".join([row["file"], *row["options"].split(), f"k={row['k']}"])
+        yield Case(name, instance, float(row["best_known"]))
+
+
+def reference_options(text: str) -> dict[str, object]:
+    """The `options` column of reference.csv, as keywords for `fkss.read`. A bare word is a switch."""
+    options: dict[str, object] = {}
+    for word in text.split():
+        name, _, value = word.partition("=")
+        options[name] = float(value) if name.startswith("radius") else (value or True)
+    return options

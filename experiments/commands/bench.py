@@ -1,0 +1,60 @@
+"""`python -m experiments.bench`."""
+
+import re
+from collections.abc import Callable
+from datetime import date
+from functools import partial
+from importlib import metadata
+from pathlib import Path
+
+from experiments.bench import commands, quality, speed
+from experiments.bench.measuring import Measurement
+from experiments.commands.entry import keywords
+from experiments.store.provenance import processor_name
+from fkss import InputError, checks
+from fkss.io.writing import write_whole
+from fkss.machine import usable_cores
+
+
+def main(arguments: list[str]) -> int:
+    """Returns the exit code. A missed target is a finding, and no failure."""
+    given = keywords(arguments, sections="", data="", page="docs/performance.md")
+    for name, measure in _chosen_sections(given["sections"], given["data"]).items():
+        print(f"## {name}", flush=True)
+        measurement = measure()
+        print(measurement.text, end="\n\n")
+        for target, is_met in measurement.targets.items():
+            print(f"{'met' if is_met else 'MISSED'}: {target}")
+        print(flush=True)
+        _replace_section(Path(given["page"]), name, measurement.text)
+    return 0
+
+
+def _chosen_sections(names: str, data: str) -> dict[str, Callable[[], Measurement]]:
+    """By default all, but the public files only if `data` says where they are."""
+    sections: dict[str, Callable[[], Measurement]] = {
+        "relaxation": speed.relaxation,
+        "scale": speed.scale,
+        "polynomial": speed.polynomial,
+        "overhead": speed.overhead,
+        "startup": commands.startup,
+        "loading": commands.loading,
+        "sweeps": commands.sweeps,
+        "reference": partial(quality.reference, Path(data)),
+        "families": quality.families,
+        "conditions": quality.conditions,
+    }
+    chosen = names.split(",") if names else [name for name in sections if data or name != "reference"]
+    if "reference" in chosen and not (data and Path(data, "reference.csv").is_file()):
+        raise InputError(f"the section reference needs data=FOLDER, with a reference.csv in it, got {data!r}")
+    return {name: sections[checks.choice("section", name, sections)] for name in chosen}
+
+
+def _replace_section(page: Path, name: str, text: str) -> None:
+    """Whatever stands between the section's two comments. A page that does not exist is left alone."""
+    if not page.is_file():
+        return
+    versions = ", ".join(f"{package} {metadata.version(package)}" for package in ("ortools", "scipy", "numba"))
+    setting = f"Measured on {date.today()}: {processor_name()}, {usable_cores()} cores; {versions}."
+    section = rf"(?s)(?<=<!-- {name} -->).*(?=<!-- /{name} -->)"
+    write_whole(page, re.sub(section, lambda _: f"\n{text}\n\n{setting}\n", page.read_text()).encode())

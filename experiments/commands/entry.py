@@ -1,0 +1,62 @@
+"""What the `python -m experiments.*` commands share: help, plain errors and exit codes."""
+
+import atexit
+import gc
+import signal
+import sys
+import warnings
+from collections.abc import Callable
+from importlib import import_module
+from typing import NoReturn
+
+from fkss import InputError, checks
+from fkss.errors import RefutedBoundWarning
+
+Main = Callable[[list[str]], int]
+"""A command: from its arguments to its exit code."""
+
+
+def main_of(module: str) -> Main:
+    """The module's `main`, imported only when it is called.
+
+    Hydra and pandas take a second to load. This way `--help` is instant, and Ctrl-C in that second is clean.
+    """
+    return lambda arguments: import_module(module).main(arguments)
+
+
+def execute(main: Main, usage: str | None) -> NoReturn:
+    """Exits with 0 on success, 1 if a run, a check or a bound failed, 2 on bad input, and 130 on Ctrl-C."""
+    if {"-h", "--help"} & set(sys.argv[1:]):
+        print(usage)
+        sys.exit(0)
+    # Plans and records are many small objects without cycles. Sweeping them often costs seconds.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    refutations: list[Warning | str] = []
+
+    def as_line(message: Warning | str, category: type[Warning], *_: object, **__: object) -> str:
+        if issubclass(category, RefutedBoundWarning):
+            refutations.append(message)
+            return f"error: {message}\n"
+        return f"note: {message}\n"
+
+    warnings.formatwarning = as_line
+    warnings.simplefilter("default", RefutedBoundWarning)
+    try:
+        sys.exit(main(sys.argv[1:]) or (1 if refutations else 0))
+    except (InputError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except KeyboardInterrupt:
+        print("\nInterrupted. Every finished run is stored, and the same command resumes.", file=sys.stderr)
+        sys.exit(130)
+
+
+def keywords(arguments: list[str], **defaults: str) -> dict[str, str]:
+    """KEY=VALUE arguments, for the commands that compose no config."""
+    values = dict(defaults)
+    for argument in arguments:
+        name, _, value = argument.partition("=")
+        values[checks.choice("argument", name, defaults)] = value
+    return values

@@ -1,0 +1,192 @@
+"""Carries out one task in this process, and measures each run."""
+
+import contextlib
+import json
+import math
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from importlib import import_module
+
+from experiments.baseline import baseline
+from experiments.executors.memory import peak_memory_mb, reset_peak_memory
+from experiments.plan.instances import build_instance
+from experiments.plan.specs import LpSettings, Spec, load_generator
+from experiments.plan.tasks import Run, Task
+from experiments.store.records import Findings, TaskRecord, instance_record, pack_selection, run_record
+from fkss import InputError, Instance, NotApplicable, Relaxation, Result, algorithms, relax, solve
+from fkss.bounds import trust
+from fkss.lp.relaxation import load_method
+
+_MOST_TRACE_POINTS = 200
+
+
+class Evaluation:
+    """Builds a task's instance, and makes its runs. The baselines go last.
+
+    Parameters
+    ----------
+    task
+        The work.
+    begin_stage
+        Called before each stage with the keys of the runs that fail if it does. While code loads, there are none.
+    """
+
+    def __init__(self, task: Task, begin_stage: Callable[[list[str]], None] = lambda _: None) -> None:
+        self._task = task
+        self._begin_stage = begin_stage
+        self._left = dict(task.runs)
+        self._relaxations: dict[LpSettings, tuple[Relaxation, float]] = {}
+
+    def records(self) -> Iterator[TaskRecord]:
+        """The instance's record, then one for each run, whatever became of it."""
+        task = self._task
+        try:
+            self._begin_stage([])
+            load_generator(task.generator.function)
+            self._begin_stage(list(task.runs))
+            with _as_planned(task.generator):
+                self._instance, warnings = build_instance(task.generator, task.seed)
+        except Exception as error:
+            for run in task.runs.values():
+                yield run_record(task, run, _failure(error))
+            return
+        edited_input = task.generator.edited_data()
+        description = instance_record(task.key, self._instance, warnings)
+        yield description
+
+        for run in sorted(task.runs.values(), key=lambda run: run.kind == "baseline"):
+            try:
+                findings = self._find_optimum(run) if run.kind == "baseline" else self._run_algorithm(run)
+            except Exception as error:
+                findings = _failure(error)
+            findings["instance"] = description["instance"]
+            # The function may have written there itself, so its answer is kept. But it must not count as done.
+            if edited := edited_input + run.spec.edited_data():
+                findings["provisional"] = True
+                findings.setdefault("error", f"{', '.join(edited)} changed after this run was planned")
+            del self._left[run.key]
+            yield run_record(task, run, findings)
+
+    def _run_algorithm(self, run: Run) -> Findings:
+        self._begin_stage([])
+        algorithms.prepare(_warmed_up(run.spec.function), self._instance)
+        options = dict(run.spec.parameters)
+        lp_cpu_time = 0.0
+        if (settings := run.spec.lp_settings) is not None:
+            load_method(self._instance, settings.method)
+            self._begin_stage([key for key, other in self._left.items() if other.spec.lp_settings == settings])
+            options["relaxation"], lp_cpu_time = self._relaxation(settings)
+            del options["lp_method"], options["lp_tolerance"]
+        _, findings = self._measure(
+            run, partial(solve, self._instance, run.spec.function, run.algorithm_seed, **options)
+        )
+        findings["cpu_time"] += lp_cpu_time
+        return findings
+
+    def _find_optimum(self, run: Run) -> Findings:
+        stated = getattr(self._instance, "optimum", None)
+        if stated is not None and run.spec.objective == "minimax":
+            return {
+                "status": "optimal",
+                "value": stated,
+                "lower_bound": stated,
+                "upper_bound": stated,
+                "source": trust.CONSTRUCTION,
+                "bound_basis": trust.CONSTRUCTION,
+            }
+
+        def relaxation() -> Relaxation:
+            return self._relaxation(LpSettings())[0]
+
+        result, findings = self._measure(
+            run, partial(baseline, self._instance, relaxation=relaxation, **run.spec.parameters)
+        )
+        findings["source"] = result.algo
+        return findings
+
+    def _measure(self, run: Run, attempt: Callable[[], Result]) -> tuple[Result, Findings]:
+        self._begin_stage([run.key])
+        with _as_planned(run.spec):
+            reset_peak_memory()
+            cpu_started = time.process_time()
+            result = attempt()
+            cpu_time = time.process_time() - cpu_started
+            memory_mb = peak_memory_mb()
+        if result.interrupted:
+            raise RuntimeError("the run was interrupted, so its result is not that of a finished run")
+        return result, _answer(result) | {"cpu_time": cpu_time, "peak_memory_mb": memory_mb}
+
+    def _relaxation(self, settings: LpSettings) -> tuple[Relaxation, float]:
+        """With the CPU time that it took."""
+        if settings not in self._relaxations:
+            started = time.process_time()
+            relaxation = relax(self._instance, settings.method, settings.tolerance)
+            self._relaxations[settings] = relaxation, time.process_time() - started
+        return self._relaxations[settings]
+
+
+class _Stale(Exception):
+    """The code at hand is not what the run's key stands for."""
+
+
+@contextlib.contextmanager
+def _as_planned(spec: Spec) -> Iterator[None]:
+    """Looks before, to waste no time, and after, since a function may import more as it goes."""
+
+    def check() -> None:
+        if edited := spec.edited_code():
+            raise _Stale(f"{', '.join(edited)} changed after this run was planned")
+
+    check()
+    yield
+    check()
+
+
+@cache
+def _warmed_up(name: str) -> algorithms.Algorithm:
+    """A first call pays for imports and for binding kernels, so our own algorithms make one beforehand."""
+    function = algorithms.load(name)
+    if name == "auto":
+        import_module("fkss.portfolio.proving")
+    if name in algorithms.BUILT_IN:
+        solve(Instance.from_matrix([[1, 1, 0], [0, 0, 1]], 2, [1, 2, 2]), name, time_limit=0.05)
+    return function
+
+
+def _answer(result: Result) -> Findings:
+    # A long trace is thinned from the end, so that it keeps its last point.
+    stride = math.ceil(len(result.trace) / _MOST_TRACE_POINTS) or 1
+    trace = reversed(result.trace[::-stride])
+    findings: Findings = {
+        "status": result.status,
+        "size": result.size,
+        "value": result.value,
+        "lower_bound": result.lower_bound,
+        "upper_bound": result.upper_bound if math.isfinite(result.upper_bound) else None,
+        "bound_basis": result.bound_basis,
+        "runtime": result.runtime,
+        "lp_runtime": result.lp_runtime,
+        "details": json.loads(json.dumps(dict(result.details), default=_as_json)),
+        "trace": [list(point) for point in trace],
+        "selection": pack_selection(result.selected),
+    }
+    if result.claimed_by:
+        findings["claimed_bound"] = result.claimed_bound
+        findings["claimed_by"] = result.claimed_by
+    return findings
+
+
+def _as_json(value: object) -> object:
+    """A user's algorithm may report numpy numbers, or anything else."""
+    return value.tolist() if hasattr(value, "tolist") else repr(value)
+
+
+def _failure(error: Exception) -> Findings:
+    if isinstance(error, _Stale):
+        return {"status": "stale", "error": str(error)}
+    if isinstance(error, InputError):
+        return {"status": "not_applicable" if isinstance(error, NotApplicable) else "invalid", "error": str(error)}
+    status = "out_of_memory" if isinstance(error, MemoryError) else "error"
+    return {"status": status, "error": f"{type(error).__name__}: {error}", "traceback": traceback.format_exc()}

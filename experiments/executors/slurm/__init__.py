@@ -1,0 +1,1 @@
+"""Carries out tasks on a Slurm cluster."""

@@ -1,0 +1,58 @@
+"""Shares runs out among the tasks of a Slurm array."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from experiments.plan.tasks import Run, Task
+
+Pack = list[Task]
+"""The work of one array task."""
+
+# What a run without a time limit is assumed to take.
+_ASSUMED_SECONDS = 2.0
+# The limits that these algorithms set themselves, unless they are given a budget of work.
+_DEFAULT_SECONDS = {"auto": 10.0, "local_search": 10.0, "cpsat": 60.0, "milp": 60.0}
+_WORK_BUDGETS = ("iterations", "work_limit", "node_limit")
+
+
+def pack(tasks: list[Task], most_runs: int, most_seconds: float, least_seconds: float = 0.0) -> list[Pack]:
+    """Fills packs in order. The runs on one instance stay together, unless that would take too long.
+
+    `least_seconds` is what experience has shown a run to take.
+    """
+    packs: list[Pack] = []
+    n_runs = 0
+    seconds = 0.0
+    for task in (part for whole in tasks for part in _split(whole, most_seconds, least_seconds)):
+        needed = sum(max(expected_seconds(run), least_seconds) for run in task.runs.values())
+        if not packs or n_runs + len(task.runs) > most_runs or seconds + needed > most_seconds:
+            packs.append([])
+            n_runs = 0
+            seconds = 0.0
+        packs[-1].append(task)
+        n_runs += len(task.runs)
+        seconds += needed
+    return packs
+
+
+def expected_seconds(run: Run) -> float:
+    """Its time limit, or else a guess."""
+    if run.spec.time_limit:
+        return float(run.spec.time_limit)
+    if any(run.spec.parameters.get(budget) is not None for budget in _WORK_BUDGETS):
+        return _ASSUMED_SECONDS
+    return _DEFAULT_SECONDS.get(run.spec.function, _ASSUMED_SECONDS)
+
+
+def _split(task: Task, most_seconds: float, least_seconds: float) -> Iterator[Task]:
+    runs: dict[str, Run] = {}
+    seconds = 0.0
+    for run in task.runs.values():
+        needed = max(expected_seconds(run), least_seconds)
+        if runs and seconds + needed > most_seconds:
+            yield replace(task, runs=runs)
+            runs = {}
+            seconds = 0.0
+        runs[run.key] = run
+        seconds += needed
+    yield replace(task, runs=runs)

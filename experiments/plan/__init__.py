@@ -1,0 +1,1 @@
+"""From a command line to work: config -> typed settings -> specs -> tasks."""

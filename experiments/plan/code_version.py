@@ -1,0 +1,102 @@
+"""A hash of the source that a function can reach, so that an edit anywhere in it is noticed."""
+
+import ast
+import hashlib
+import sys
+import sysconfig
+from collections.abc import Iterator
+from functools import cache
+from importlib.machinery import PathFinder
+from pathlib import Path
+from typing import NamedTuple
+
+import fkss
+from fkss.algorithms import BUILT_IN
+from fkss.released_modules import present_name
+
+_OURS = ("fkss", "generators", "experiments")
+_LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
+
+
+class Code(NamedTuple):
+    """The source behind a function."""
+
+    version: str
+    """One hash of it all."""
+    sources: dict[str, str]
+    """A hash of each module's file."""
+
+
+@cache
+def reachable_code(*modules: str) -> Code:
+    """Follows imports through our packages, the modules' own, and any that is not an installed library."""
+    followed = {*_OURS, *(module.partition(".")[0] for module in modules)}
+    sources: dict[str, Path] = {}
+    pending = list(modules)
+    while pending:
+        name = present_name(pending.pop())
+        path = None if name in sources else _find(name)
+        if path and (name.partition(".")[0] in followed or not str(path).startswith(_LIBRARIES)):
+            sources[name] = path
+            pending += _imports(name, path)
+    contents = {name: sources[name].read_bytes() for name in sorted(sources)}
+    whole = b"".join(name.encode() + b"\0" + content for name, content in contents.items())
+    return Code(_hash(whole), {name: _hash(content) for name, content in contents.items()})
+
+
+def loaded_otherwise(sources: dict[str, str]) -> list[str]:
+    """The modules that this process has imported, but not as `sources` describes them."""
+    return [name for name in sources if name in sys.modules and _as_loaded(name) not in (sources[name], None)]
+
+
+@cache
+def _as_loaded(name: str) -> str | None:
+    """Read once, soon after the import. A later edit does not change what this process runs."""
+    path = getattr(sys.modules[name], "__file__", None)
+    return _hash(Path(path).read_bytes()) if path else None
+
+
+def _hash(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:12]
+
+
+def _find(name: str) -> Path | None:
+    """A module's file, found without importing anything."""
+    parts = name.split(".")
+    loaded = getattr(sys.modules.get(parts[0]), "__spec__", None)
+    spec = loaded or PathFinder.find_spec(parts[0])
+    if spec is None:
+        return None
+    if len(parts) == 1:
+        return Path(spec.origin) if spec.origin and spec.has_location else None
+    bases = [Path(folder, *parts[1:]) for folder in spec.submodule_search_locations or ()]
+    candidates = [path for base in bases for path in (base / "__init__.py", base.with_suffix(".py"))]
+    return next(filter(Path.is_file, candidates), None)
+
+
+@cache
+def _imports(name: str, path: Path) -> list[str]:
+    """Every module that the file may import, also inside functions. A user's package runs its `__init__` too."""
+    if path.suffix != ".py":
+        return []
+    package = name if path.name == "__init__.py" else name.rpartition(".")[0]
+    found = [package] if package and package.partition(".")[0] not in _OURS else []
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.Import):
+            found += [module for alias in node.names for module in _behind(alias.name, "*")]
+        elif isinstance(node, ast.ImportFrom):
+            parent = package.rsplit(".", node.level - 1)[0] if node.level else ""
+            module = ".".join(filter(None, (parent, node.module)))
+            found += [each for alias in node.names for each in _behind(module, alias.name)]
+    return found
+
+
+def _behind(module: str, attribute: str) -> Iterator[str]:
+    """The modules that `from module import attribute` may load. fkss loads its names, and its algorithms, lazily."""
+    if module != "fkss":
+        yield from (module, f"{module}.{attribute}")
+    elif attribute in ("*", "solve", "house_refugees", "minimax_approval"):
+        yield from fkss.MODULE_OF.values()
+        yield from (target.partition(":")[0] for target in BUILT_IN.values())
+    else:
+        yield fkss.MODULE_OF.get(attribute, f"fkss.{attribute}")

@@ -1,0 +1,191 @@
+"""A generator or an algorithm with all its parameters: one coordinate of a run."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from experiments.plan.code_version import Code, loaded_otherwise, reachable_code
+from experiments.plan.data_version import digest, file_named, file_version, names_a_folder_of_data
+from fkss import InputError, algorithms, checks
+
+# Filled in by the evaluation or by `fkss.solve`, never by a config.
+_SUPPLIED = ("seed", "relaxation", "progress", "start", "certificate")
+
+Parameters = dict[str, Any]
+"""A user's keywords for a function, which may be the user's too."""
+
+
+class LpSettings(NamedTuple):
+    """How a rounding's relaxation is solved. The runs of a task that agree on it share one."""
+
+    method: str = "auto"
+    tolerance: float = 0.01
+
+
+@dataclass(frozen=True)
+class Spec:
+    """Use `generator_spec` or `algorithm_spec`, which check the parameters."""
+
+    key: str
+    """A hash of everything that decides the result: the parameters, the code, and any file's bytes."""
+    name: str
+    label: str
+    """The name, and the parameters that differ from their defaults."""
+    function: str
+    """A built-in algorithm's name, or "package.module:name"."""
+    parameters: Parameters
+    versions: dict[str, str]
+    """A hash for the function's code and for each file that it reads."""
+    seedless: bool = False
+    """Whether a generator gives the same instance for every seed."""
+    sources: dict[str, str] = field(default_factory=dict, compare=False)
+    """A hash for each module behind the function. It travels with a task, and is not stored."""
+
+    @property
+    def objective(self) -> str:
+        """An algorithm's."""
+        return self.parameters["objective"]
+
+    @property
+    def time_limit(self) -> float | None:
+        """An algorithm's own, in seconds."""
+        return self.parameters.get("time_limit")
+
+    @property
+    def workers(self) -> int:
+        """An algorithm's threads."""
+        return self.parameters.get("workers", 1)
+
+    @property
+    def lp_settings(self) -> LpSettings | None:
+        """None unless the algorithm takes a relaxation."""
+        if "lp_method" not in self.parameters:
+            return None
+        return LpSettings(self.parameters["lp_method"], self.parameters["lp_tolerance"])
+
+    def edited_code(self) -> list[str]:
+        """The modules that this process has loaded, but not as `key` has them."""
+        return loaded_otherwise(self.sources)
+
+    def edited_data(self) -> list[str]:
+        """The files and folders that are no longer as `key` has them."""
+        paths = [name for name in self.versions if name != self.function]
+        return [name for name in paths if not Path(name).exists() or file_version(Path(name)) != self.versions[name]]
+
+
+def generator_spec(entry: Parameters) -> Spec:
+    """From a config's entry: a `function`, optionally a `name`, and the function's keywords."""
+    name, target, given = _split(entry, "generator")
+    function = load_generator(target)
+    signature = inspect.signature(function).parameters
+    defaults = _checked_defaults(name, list(signature.values()), given, extra={})
+    parameters = defaults | given
+    is_seedless = getattr(function, "is_seedless", None)
+    seedless = "seed" not in signature or (is_seedless is not None and is_seedless(parameters))
+    code = reachable_code(*_modules(target, function))
+    return make_spec(name, target, parameters, defaults, code, seedless, reads_folders=True)
+
+
+def algorithm_spec(entry: Parameters, time_limit: float | None, threads: int) -> Spec:
+    """The same for an algorithm. `time_limit` and `threads` apply where it takes them and has none of its own."""
+    name, target, given = _split(entry, "algorithm")
+    function = algorithms.load(target)
+    signature = list(inspect.signature(function).parameters.values())[1:]
+    takes = [parameter.name for parameter in signature]
+    of_solve: Parameters = {"objective": "minimax", "time_limit": None}
+    if "relaxation" in takes:
+        of_solve |= {"lp_method": LpSettings().method, "lp_tolerance": LpSettings().tolerance}
+    defaults = _checked_defaults(name, signature, given, extra=of_solve)
+    if "workers" in takes:
+        defaults["workers"] = threads
+    if given.get("workers") is None:
+        given.pop("workers", None)
+
+    parameters = defaults | given
+    if parameters["time_limit"] is None:
+        parameters["time_limit"] = time_limit
+    if parameters["time_limit"] is not None:
+        checks.positive("time_limit", parameters["time_limit"])
+    if "time_limit" not in takes:
+        parameters["time_limit"] = None
+    checks.objective(parameters["objective"])
+    checks.whole("workers", parameters.get("workers", 1), 1)
+    return make_spec(name, target, parameters, defaults, reachable_code(*_modules(target, function), "fkss.solving"))
+
+
+def make_spec(
+    name: str,
+    target: str,
+    parameters: Parameters,
+    defaults: Parameters,
+    code: Code,
+    seedless: bool = False,
+    reads_folders: bool = False,
+) -> Spec:
+    """Works out the label and the key. A file counts by its bytes and not by its place, so moving it reruns nothing."""
+    changed = {key: value for key, value in parameters.items() if key not in defaults or value != defaults[key]}
+    shown = ", ".join(key if value is True else f"{key}={value}" for key, value in changed.items())
+    label = f"{name}({shown})" if shown else name
+
+    # A None that is the default anyway is left out, so that giving it changes no key.
+    parameters = {key: value for key, value in parameters.items() if value is not None or defaults.get(key) is not None}
+    content = dict(parameters)
+    versions = {target: code.version}
+    for key, value in parameters.items():
+        if not isinstance(value, str):
+            continue
+        if path := file_named(key, value):
+            parameters[key] = str(path)
+        elif reads_folders and names_a_folder_of_data(key, value):
+            path = Path(value).resolve()
+        if path:
+            content[key] = versions[str(path)] = file_version(path)
+    return Spec(
+        digest(name, target, content, code.version), name, label, target, parameters, versions, seedless, code.sources
+    )
+
+
+def load_generator(target: str) -> Callable[..., object]:
+    """The function for "package.module:name"."""
+    module, _, name = target.partition(":")
+    try:
+        return getattr(import_module(module), name)
+    except (ImportError, AttributeError, ValueError, SyntaxError) as error:
+        raise InputError(f"cannot import the generator {target!r}: {error}") from error
+
+
+def _split(entry: Parameters, kind: str) -> tuple[str, str, Parameters]:
+    """The name, the function, and its keywords. Hydra's `_target_: package.module.name` is understood too."""
+    given = dict(entry)
+    target = given.pop("function", None) or given.pop("_target_", None)
+    if not isinstance(target, str):
+        raise InputError(f"the {kind} needs 'function: package.module:name', got {entry}")
+    if ":" not in target and "." in target:
+        target = ":".join(target.rsplit(".", 1))
+    name = given.pop("name", None) or target.rpartition(":")[2]
+    return str(name), target, given
+
+
+def _modules(target: str, function: Callable[..., object]) -> list[str]:
+    """Where the function is named, and where it is defined."""
+    named = algorithms.BUILT_IN.get(target, target).partition(":")[0]
+    return sorted({named, getattr(function, "__module__", None) or named})
+
+
+def _checked_defaults(
+    name: str, signature: list[inspect.Parameter], given: Parameters, extra: Parameters
+) -> Parameters:
+    """The plain defaults of what a config may set, with `extra`. Refuses any other parameter, and a missing one."""
+    settable = [p for p in signature if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL) and p.name not in _SUPPLIED]
+    valid = dict.fromkeys([*(p.name for p in settable), *extra])
+    takes_any = any(p.kind is p.VAR_KEYWORD for p in signature)
+    for option in given:
+        if option in _SUPPLIED or (option not in valid and not takes_any):
+            raise InputError(f"unknown option {option!r} for {name}; the valid ones are: {', '.join(valid)}")
+    for parameter in settable:
+        if parameter.default is parameter.empty and parameter.name not in {*given, *extra}:
+            raise InputError(f"{name} needs a value for {parameter.name!r}")
+    return {p.name: p.default for p in settable if isinstance(p.default, bool | int | float | str | None)} | extra

@@ -1,0 +1,74 @@
+"""The figures and tables of a report as files, and what the page needs to show them."""
+
+import base64
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from experiments.reporting import tables
+from experiments.store.export import export
+from fkss.io.writing import write_whole
+from fkss.plots import save
+
+
+class SavedFigure(NamedTuple):
+    """`stem` is its path without the suffix, and `data` its PNG in base 64."""
+
+    title: str
+    stem: str
+    data: str
+
+
+class SavedTable(NamedTuple):
+    """`stem` is its path without the suffix, and `numeric` has a flag for each column."""
+
+    stem: str
+    header: list[str]
+    rows: list[list[str]]
+    numeric: list[bool]
+
+
+class ReportFiles:
+    """Writes figures/ and tables/. It lists what it wrote, so that the next report can remove just that."""
+
+    def __init__(self, out: Path) -> None:
+        self._out = out
+        self._written: list[str] = []
+        for folder in ("figures", "tables"):
+            (out / folder).mkdir(exist_ok=True)
+
+    def figure(self, title: str, figure: Figure) -> SavedFigure:
+        """Saves it as PDF and PNG, under a name made from the title."""
+        stem = base = "figures/" + re.sub(r"[^a-z0-9_]+", "-", title.lower()).strip("-")[:100]
+        copies = 1
+        while f"{stem}.png" in self._written:
+            copies += 1
+            stem = f"{base}-{copies}"
+        for suffix in (".pdf", ".png"):
+            save(figure, self._path(stem + suffix), dpi=220)
+        return SavedFigure(title, stem, base64.b64encode((self._out / f"{stem}.png").read_bytes()).decode())
+
+    def table(self, name: str, table: pd.DataFrame) -> SavedTable:
+        """Saves it as CSV, Markdown and LaTeX."""
+        stem = f"tables/{name}"
+        export(table, self._path(f"{stem}.csv"))
+        write_whole(self._path(f"{stem}.md"), tables.markdown(table).encode())
+        write_whole(self._path(f"{stem}.tex"), tables.latex(table).encode())
+        header, *rows = tables.cells(table)
+        return SavedTable(stem, header, rows, tables.is_numeric(table))
+
+    def remove_outdated(self) -> None:
+        """Removes the figures that the last report wrote and this one did not."""
+        listing = self._out / "figures" / ".written"
+        outdated = set(listing.read_text().split() if listing.exists() else ()) - set(self._written)
+        for path in (self._out / "figures").iterdir():
+            if f"figures/{path.name}" in outdated:
+                path.unlink()
+        write_whole(listing, "\n".join(self._written).encode())
+
+    def _path(self, name: str) -> Path:
+        self._written.append(name)
+        return self._out / name

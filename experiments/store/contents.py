@@ -1,0 +1,130 @@
+"""What the logs of a store add up to.
+
+Where several records have one key, the first finished one counts, or else the latest failure. But a generator may
+read data that no key covers, so each run also names its instance by content, and a run on newer data displaces the
+older.
+"""
+
+import gc
+from pathlib import Path
+
+from experiments.plan.specs import Spec
+from experiments.plan.tasks import RunKind
+from experiments.store.log import read_log, store_exists
+from experiments.store.records import FINISHED, InstanceRecord, Record, RunRecord, SessionRecord, SpecRecord, spec_from
+from fkss import InputError
+
+
+class Store:
+    """The records under `out/store`, each kind by its key. An instance is filed under its fingerprint."""
+
+    def __init__(self, out: str | Path, must_exist: bool = True) -> None:
+        self.out = Path(out)
+        self.folder = self.out / "store"
+        self.sessions: dict[str, SessionRecord] = {}
+        self.specs: dict[str, SpecRecord] = {}
+        self.instances: dict[str, InstanceRecord] = {}
+        self.runs: dict[str, RunRecord] = {}
+        self.baselines: dict[str, RunRecord] = {}
+        self._displaced: list[RunRecord] = []
+        self._read_up_to: dict[Path, int] = {}
+        self._last_built: dict[tuple[str, str], str] = {}
+        """The instance that each session last built for each task."""
+        self._latest_instance: dict[str, str] = {}
+        """The instance of each task's latest run."""
+        if not store_exists(self.folder) and must_exist:
+            raise InputError(f"{self.out} holds no results: it has no store/format.json")
+        self.refresh()
+
+    def refresh(self) -> list[Record]:
+        """Reads what has been appended since the last time, and returns it. After an OSError, nothing is lost."""
+        fresh: list[Record] = []
+        ends = {}
+        # Records hold no cycles, and collecting while 100,000 of them are made doubles the time.
+        was_collecting = gc.isenabled()
+        gc.disable()
+        try:
+            for path in sorted(self.folder.glob("*.log")):
+                records, ends[path] = read_log(path, self._read_up_to.get(path, 0))
+                fresh += records
+        finally:
+            if was_collecting:
+                gc.enable()
+        self._read_up_to |= ends
+
+        attempts = []
+        for record in fresh:
+            if record["kind"] == "session":
+                self.sessions.setdefault(record["key"], record)
+            elif record["kind"] == "spec":
+                self.specs.setdefault(record["key"], record)
+            elif record["kind"] == "instance":
+                self._file_instance(record)
+            else:
+                if "instance" not in record:  # it had the last one before it in its own log
+                    record["instance"] = self._last_built.get((record["session"], record["task"]))
+                attempts.append(record)
+        for attempt in sorted(attempts, key=lambda attempt: attempt["finished"]):
+            self._file_attempt(attempt)
+        return fresh
+
+    def runs_and_baselines(self) -> list[RunRecord]:
+        """The record that counts for each key."""
+        return [*self.runs.values(), *self.baselines.values()]
+
+    def with_displaced(self, kind: RunKind) -> list[RunRecord]:
+        """The records of one kind, and also the finished ones that were made again on another instance."""
+        return [*self._of_kind(kind).values(), *(record for record in self._displaced if record["kind"] == kind)]
+
+    def finished(self) -> set[str]:
+        """The keys of the runs that need not be made again."""
+        finished = filter(_is_finished, self.runs_and_baselines())
+        return {record["key"] for record in finished if not self.is_on_older_data(record)}
+
+    def is_on_older_data(self, record: RunRecord) -> bool:
+        """Whether the run's generator has since given another instance for the same parameters and seed."""
+        return record["instance"] is not None and record["instance"] != self._latest_instance[record["task"]]
+
+    def sessions_in_order(self) -> list[SessionRecord]:
+        """The earliest first."""
+        return sorted(self.sessions.values(), key=lambda session: session["started"])
+
+    def current_versions(self) -> dict[str, str]:
+        """For each function and file, the version that the latest session to use it had."""
+        return {name: version for session in self.sessions_in_order() for name, version in session["versions"].items()}
+
+    def spec(self, key: str) -> Spec:
+        """The generator or algorithm that a record names."""
+        return spec_from(self.specs[key])
+
+    def instance_of(self, record: RunRecord) -> InstanceRecord | None:
+        """None if the run's instance could not be built."""
+        return self.instances.get(record["instance"] or "")
+
+    def _of_kind(self, kind: RunKind) -> dict[str, RunRecord]:
+        return self.runs if kind == "run" else self.baselines
+
+    def _file_instance(self, record: InstanceRecord) -> None:
+        self._last_built[record["session"], record["key"]] = record["instance"]
+        # An older record must not take away the fields that a newer one has.
+        self.instances[record["instance"]] = self.instances.get(record["instance"], record) | record
+
+    def _file_attempt(self, record: RunRecord) -> None:
+        known = self._of_kind(record["kind"])
+        earlier = known.get(record["key"])
+        instance = record["instance"]
+        if instance:
+            self._latest_instance[record["task"]] = instance
+        if earlier and instance and _is_finished(earlier) and earlier["instance"] != instance:
+            self._displaced.append(earlier | {"displaced": True})
+            known[record["key"]] = record
+        elif earlier is None or _precedence(record) > _precedence(earlier):
+            known[record["key"]] = record
+
+
+def _is_finished(record: RunRecord) -> bool:
+    return record["status"] in FINISHED and "provisional" not in record
+
+
+def _precedence(record: RunRecord) -> tuple[bool, float]:
+    return (True, -record["finished"]) if _is_finished(record) else (False, record["finished"])

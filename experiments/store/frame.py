@@ -1,0 +1,206 @@
+"""The store as a tidy pandas frame, with one row for each run."""
+
+import json
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from experiments.store.contents import Store
+from experiments.store.older_rows import OLD_ARITHMETIC, TodaysRules
+from experiments.store.ratios import add_ratios
+from experiments.store.records import RunRecord, SpecRecord, unpack_selection
+from experiments.store.refutation import without_refuted_bounds
+
+# fmt: off
+_FIRST_COLUMNS = [
+    "algo", "variant", "gen", "seed", "repeat", "k", "size", "value", "optimum", "lower_bound",
+    "ratio", "ratio_low", "ratio_high", "status", "runtime", "lp_runtime", "cpu_time", "peak_memory_mb",
+]
+_NUMBERS_OF_RUN = [
+    "size", "value", "lower_bound", "upper_bound", "claimed_bound", "value_error",
+    "runtime", "lp_runtime", "cpu_time", "peak_memory_mb",
+]
+_OTHERS_OF_RUN = [
+    "key", "gen", "algo", "task", "session", "instance", "seed", "repeat", "status", "finished", "error", "traceback",
+    "source", "bound_basis", "claimed_by", "demoted", "displaced",
+]
+# fmt: on
+_OF_ALGORITHM = ["algo", "variant", "function", "code", "objective"]
+_OF_INSTANCE = ["n_elements", "n_sets", "n_incidences", "max_degree", "k"]
+_OF_SESSION = ["host", "cpu", "git_commit", "git_dirty"]
+_INTERNAL = ["gen_key", "algo_key", "task", "source", "value_error", "demoted", "displaced"]
+
+_Row = dict[str, object]
+
+
+def load(out: str | Path, *, superseded: bool = False, selections: bool = False) -> pd.DataFrame:
+    """The runs of a store, with their optima and ratios.
+
+    Parameters
+    ----------
+    out : str or Path
+        The folder that was given to `experiments.run` or `experiments.sweep`.
+    superseded : bool
+        Also include the runs of code or files that have since been edited and run again. Otherwise they are left
+        out, with a warning.
+    selections : bool
+        Add the columns `selected` and `trace`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each run. docs/experiments.md lists the columns.
+
+    Raises
+    ------
+    InputError
+        If the folder holds no store, or one from a later release.
+
+    Warns
+    -----
+    RefutedBoundWarning
+        If one row's value refutes another's bound. That bound then counts only as a claim.
+
+    Examples
+    --------
+    >>> import subprocess, sys, tempfile
+    >>> import experiments
+    >>> with tempfile.TemporaryDirectory() as out:
+    ...     command = [sys.executable, "-m", "experiments.run", "algo=greedy", "gen=lp_gap", f"out={out}"]
+    ...     _ = subprocess.run(command, check=True, capture_output=True)
+    ...     experiments.load(out)[["algo", "gen", "value", "optimum", "ratio"]]
+         algo     gen  value  optimum  ratio
+    0  greedy  lp_gap    1.0      1.0    1.0
+    """
+    return to_frame(Store(out), superseded=superseded, selections=selections)
+
+
+def to_frame(store: Store, *, superseded: bool = False, selections: bool = False) -> pd.DataFrame:
+    """`load`, for a store that is open already."""
+    rules = TodaysRules(store)
+    records = rules.applied_to(store.with_displaced("run"))
+    runs = _joined(store, records)
+    baselines = _joined(store, rules.applied_to(store.with_displaced("baseline")))
+    # A baseline that was made again on other data still holds for the instance that it had.
+    runs["superseded"] |= runs["displaced"].notna()
+    runs, baselines = without_refuted_bounds(runs, baselines)
+
+    details = pd.DataFrame([record.get("details", {}) for record in records], index=runs.index)
+    runs = runs.join(details.drop(columns="variant", errors="ignore").add_prefix("detail."))
+    if selections:
+        runs["selected"] = [unpack_selection(r["selection"]) if "selection" in r else None for r in records]
+        runs["trace"] = [record.get("trace", []) for record in records]
+    if not superseded:
+        runs = _without_superseded(runs)
+
+    # A bound from code that was since edited must not outlive the correction, once there is one.
+    has_current = baselines["instance"].isin(baselines.loc[~baselines["superseded"], "instance"])
+    baselines = baselines[~(baselines["superseded"] & has_current)]
+    _note_older_bounds(runs, baselines)
+    runs = _tidied(add_ratios(runs, baselines))
+    return runs if superseded else runs.drop(columns="superseded")
+
+
+def _without_superseded(runs: pd.DataFrame) -> pd.DataFrame:
+    if not runs["superseded"].any():
+        return runs
+    edited = ", ".join(sorted(set(runs.loc[runs["superseded"], "algo"])))
+    warnings.warn(
+        f"{runs['superseded'].sum()} stored runs ({edited}) come from code or files that have been edited "
+        "since, and are left out; experiments.load(out, superseded=True) includes them",
+        stacklevel=4,
+    )
+    return runs[~runs["superseded"]]
+
+
+def _note_older_bounds(runs: pd.DataFrame, baselines: pd.DataFrame) -> None:
+    if count := runs["demoted"].count() + baselines["demoted"].count():
+        warnings.warn(
+            f"{count} bounds that an earlier release stored cannot be vouched for, and count only as claims. "
+            "A new sweep replaces them. For a generator of your own, experiments.check may restore them",
+            stacklevel=4,
+        )
+    if count := sum((rows["bound_basis"] == OLD_ARITHMETIC).sum() for rows in (runs, baselines)):
+        warnings.warn(
+            f"{count} bounds that an earlier release stored are false if their weights span hundreds of orders of "
+            "magnitude. experiments.check finds out, if it can build their instances",
+            stacklevel=4,
+        )
+
+
+def _tidied(runs: pd.DataFrame) -> pd.DataFrame:
+    """In a fixed order of rows and columns, with the parameters and details last, and none of them empty."""
+    runs = runs.sort_values(["gen", "gen_key", "seed", "algo", "variant", "repeat"], ignore_index=True)
+    runs = runs.rename(columns={"key": "run"})
+    others = sorted(runs.columns.difference([*_FIRST_COLUMNS, *_INTERNAL]))
+    prefixed = [name for name in others if name.startswith(("gen.", "algo.", "detail."))]
+    plain = [name for name in others if name not in prefixed]
+    return runs[[*_FIRST_COLUMNS, *plain, *(name for name in prefixed if runs[name].notna().any())]]
+
+
+def _joined(store: Store, records: list[RunRecord]) -> pd.DataFrame:
+    """Each record, with the columns of its generator, algorithm, instance and session."""
+    frame = pd.DataFrame(records, columns=_OTHERS_OF_RUN + _NUMBERS_OF_RUN).astype(
+        dict.fromkeys(_NUMBERS_OF_RUN, float)
+    )
+    frame = frame.rename(columns={"gen": "gen_key", "algo": "algo_key"})
+    specs = store.specs
+    generators = {key: _generator_row(specs[key]) for key in set(frame["gen_key"]) & specs.keys()}
+    algorithms = {key: _algorithm_row(specs[key]) for key in set(frame["algo_key"]) & specs.keys()}
+    frame = _join(frame, "gen_key", generators, required=["gen"])
+    frame = _join(frame, "algo_key", algorithms, required=_OF_ALGORITHM)
+    frame = _join(frame, "instance", _picked(store.instances, _OF_INSTANCE), required=_OF_INSTANCE)
+    frame = _join(frame, "session", _picked(store.sessions, _OF_SESSION), required=_OF_SESSION)
+
+    # Without these, a column that happens to be empty would get another type.
+    frame = frame.astype(dict.fromkeys(["instance", "objective", "bound_basis", "claimed_by"], object))
+    frame = frame.astype(dict.fromkeys(["size", *_OF_INSTANCE], "Int64")).fillna({"value_error": 0.0})
+    edited = _edited_specs(store)
+    return frame.assign(superseded=frame["gen_key"].isin(edited) | frame["algo_key"].isin(edited))
+
+
+def _join(frame: pd.DataFrame, on: str, rows: dict[str, _Row], required: list[str]) -> pd.DataFrame:
+    """Adds the row that the column `on` names. The `required` columns are there even if no row is."""
+    table = pd.DataFrame.from_dict(rows, orient="index")
+    table = table.reindex(index=frame[on], columns=table.columns.union(required))
+    return frame.join(table.set_axis(frame.index))
+
+
+def _edited_specs(store: Store) -> set[str]:
+    """The keys of the specs whose code or data a later session had in another version."""
+    current = store.current_versions()
+    return {
+        key
+        for key, spec in store.specs.items()
+        if any(current.get(name, version) != version for name, version in spec["versions"].items())
+    }
+
+
+def _generator_row(spec: SpecRecord) -> _Row:
+    return {"gen": spec["name"], **_parameter_cells("gen", spec)}
+
+
+def _algorithm_row(spec: SpecRecord) -> _Row:
+    parameters = _parameter_cells("algo", spec)
+    return {
+        "algo": spec["name"],
+        "variant": spec["label"],
+        "function": spec["function"],
+        "code": spec["versions"][spec["function"]],
+        "objective": parameters.pop("algo.objective"),
+        **parameters,
+    }
+
+
+def _parameter_cells(prefix: str, spec: SpecRecord) -> _Row:
+    """A list or a mapping becomes JSON text, so that rows can be grouped by it."""
+    return {
+        f"{prefix}.{name}": json.dumps(value) if isinstance(value, list | dict) else value
+        for name, value in spec["parameters"].items()
+    }
+
+
+def _picked(records: Mapping[str, Mapping[str, object]], names: list[str]) -> dict[str, _Row]:
+    return {key: {name: record[name] for name in names} for key, record in records.items()}

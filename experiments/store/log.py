@@ -1,0 +1,133 @@
+"""The files of a store: append-only logs, each with a single writer.
+
+No file is shared, locked or rewritten, so the store is safe on any file system, and whenever a writer dies.
+A line is a checksum and a JSON record. A torn line fails its checksum and is passed over.
+"""
+
+import json
+import os
+import time
+import uuid
+import warnings
+import zlib
+from collections.abc import Iterable
+from pathlib import Path
+
+from experiments.plan.specs import Spec
+from experiments.store.records import (
+    InstanceRecord,
+    Provenance,
+    Record,
+    RunRecord,
+    SessionRecord,
+    SpecRecord,
+    TaskRecord,
+    spec_record,
+)
+from fkss import InputError
+from fkss.io.json_documents import check_version
+from fkss.io.writing import write_whole
+
+FORMAT = "fkss-store"
+VERSION = 1
+
+_SYNC_SECONDS = 1.0
+_CHECKSUM_BYTES = 9
+_REQUIRED_FIELDS = {
+    "session": SessionRecord.__required_keys__,
+    "spec": SpecRecord.__required_keys__,
+    "instance": InstanceRecord.__required_keys__,
+    "run": RunRecord.__required_keys__,
+    "baseline": RunRecord.__required_keys__,
+}
+
+
+def store_exists(folder: Path) -> bool:
+    """Whether the folder holds a store. Refuses one in a format that this release cannot read."""
+    marker = folder / "format.json"
+    if not marker.exists():
+        return False
+    try:
+        check_version(json.loads(marker.read_bytes()), FORMAT, VERSION)
+    except (ValueError, AttributeError) as error:
+        raise InputError(f"{marker}: {error}") from None
+    return True
+
+
+def read_log(path: Path, start: int) -> tuple[list[Record], int]:
+    """The whole records from the byte `start` on, and the position after them. Damaged ones give a warning."""
+    with path.open("rb") as stream:
+        stream.seek(start)
+        # What follows the last newline is being written, or was cut off. Either way it is not a record.
+        content, newline, _ = stream.read().rpartition(b"\n")
+    lines = content.split(b"\n") if content else []
+    texts = [line[_CHECKSUM_BYTES:] for line in lines if line[:_CHECKSUM_BYTES] == _checksum(line[_CHECKSUM_BYTES:])]
+    # One call for all of them is several times faster than one for each.
+    parsed = json.loads(b"[" + b",".join(texts) + b"]")
+    records = [record for record in parsed if _has_its_fields(record)]
+    if len(records) < len(lines):
+        warnings.warn(
+            f"{path} has {len(lines) - len(records)} damaged lines; a sweep makes those runs again", stacklevel=2
+        )
+    return records, start + len(content) + len(newline)
+
+
+class Writer:
+    """One new log. Each record reaches the operating system at once, and the disk within about a second."""
+
+    def __init__(self, out: str | Path, provenance: Provenance) -> None:
+        folder = Path(out, "store")
+        folder.mkdir(parents=True, exist_ok=True)
+        if not (folder / "format.json").exists():
+            write_whole(folder / "format.json", json.dumps({"format": FORMAT, "version": VERSION}).encode())
+        self._session = uuid.uuid4().hex[:16]
+        self._written_specs: set[str] = set()
+        self._stream = (folder / f"{self._session}.log").open("xb", buffering=0)
+        self._synced_at = time.monotonic()
+        self._is_dirty = False
+        self._append({**provenance, "kind": "session", "key": self._session})
+
+    def write(self, record: TaskRecord, specs: Iterable[Spec] = ()) -> None:
+        """Writes the specs first, if this log does not hold them yet."""
+        for spec in specs:
+            if spec.key not in self._written_specs:
+                self._append(spec_record(spec))
+                self._written_specs.add(spec.key)
+        signed = record.copy()
+        signed["session"] = self._session
+        self._append(signed)
+
+    def sync(self, force: bool = False) -> None:
+        """Brings the records to the disk, if that is due."""
+        if self._is_dirty and (force or time.monotonic() - self._synced_at >= _SYNC_SECONDS):
+            os.fsync(self._stream.fileno())
+            self._synced_at = time.monotonic()
+            self._is_dirty = False
+
+    def close(self) -> None:
+        """Brings all records to the disk."""
+        with self._stream:
+            self.sync(force=True)
+
+    def _append(self, record: Record) -> None:
+        text = json.dumps(record, separators=(",", ":")).encode()
+        unwritten = memoryview(_checksum(text) + text + b"\n")
+        try:
+            while unwritten:
+                unwritten = unwritten[self._stream.write(unwritten) :]
+        except OSError as error:
+            raise OSError(
+                f"cannot write to {self._stream.name}: {error.strerror}. The runs stored so far are safe, "
+                "and the same command resumes"
+            ) from None
+        self._is_dirty = True
+
+
+def _checksum(text: bytes) -> bytes:
+    return b"%08x " % zlib.crc32(text)
+
+
+def _has_its_fields(record: object) -> bool:
+    if not isinstance(record, dict) or record.get("kind") not in _REQUIRED_FIELDS:
+        return False
+    return record.keys() >= _REQUIRED_FIELDS[record["kind"]]

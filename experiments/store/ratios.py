@@ -1,0 +1,56 @@
+"""Honest ratios: an exact one only where the optimum is proven, and otherwise an interval."""
+
+import numpy as np
+import pandas as pd
+
+from experiments.store.refutation import PROBLEM, signed_bounds, signed_values
+from fkss.algorithms import BUILT_IN
+from fkss.bounds import trust
+
+
+def add_ratios(runs: pd.DataFrame, baselines: pd.DataFrame) -> pd.DataFrame:
+    """Pools what all runs and baselines show about each instance, which is known by its content.
+
+    Every selection counts, since its value was recomputed. A bound counts only from our own algorithms in their
+    current version, and refuted ones must have been withdrawn.
+    """
+    known = runs[PROBLEM].join(_best_known(runs, baselines), on=PROBLEM)
+    proven = known["bound"] >= known["best"]
+    best = known["best"].abs()
+    # A bound can pass the best value here only by the last digits of an older row's floating-point sum.
+    bound = np.minimum(known["bound"], known["best"].fillna(np.inf)).abs()
+    low = _ratio(runs, best)
+    high = _ratio(runs, bound)
+    return runs.assign(
+        optimum=best.where(proven),
+        ratio=low.where(proven),
+        ratio_low=low,
+        ratio_high=high,
+        best_value=best,
+        best_bound=bound,
+        best_bound_basis=known["basis"],
+        optimum_source=known["source"].where(proven),
+    )
+
+
+def _best_known(runs: pd.DataFrame, baselines: pd.DataFrame) -> pd.DataFrame:
+    """For each problem: its best signed value, and its best signed bound with that bound's source and basis."""
+    columns = [*PROBLEM, "status", "value", "value_error", "lower_bound", "upper_bound", "bound_basis", "source"]
+    bound_counts = runs["function"].isin(list(BUILT_IN)) & ~runs["superseded"]
+    runs = runs.assign(source=runs["function"].where(bound_counts))
+    evidence = pd.concat([baselines[columns], runs[columns]], ignore_index=True)
+    evidence["best"] = signed_values(evidence)
+    evidence["bound"] = signed_bounds(evidence).where(evidence["source"].notna())
+    evidence["needs_no_solver"] = ~evidence["bound_basis"].isin(list(trust.SOLVER_NAMES))
+    evidence["basis"] = evidence["bound_basis"].where(evidence["bound"].notna())
+    strongest_first = evidence.sort_values(["bound", "needs_no_solver"], ascending=False, kind="stable")
+    return strongest_first.groupby(PROBLEM).agg(
+        best=("best", "min"), bound=("bound", "max"), source=("source", "first"), basis=("basis", "first")
+    )
+
+
+def _ratio(runs: pd.DataFrame, reference: pd.Series) -> pd.Series:
+    """Each value over the reference, or under maximin the inverse. 0/0 is 1."""
+    value = signed_values(runs).abs()
+    ratio = (value / reference).where(runs["objective"] != "maximin", reference / value)
+    return ratio.mask(value == reference, 1.0)

@@ -1,0 +1,91 @@
+"""Rechecks a store against its instances, built afresh."""
+
+import contextlib
+import itertools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from experiments.plan.instances import build_instance
+from experiments.store.contents import Store
+from experiments.store.frame import to_frame
+from experiments.store.log import Writer
+from experiments.store.older_rows import can_rebuild, is_older
+from experiments.store.provenance import provenance
+from experiments.store.records import InstanceRecord, RunRecord, instance_record
+from experiments.store.restoring import changes_since, stored_result, stored_task, value_tolerance
+from fkss import Instance
+
+
+@dataclass
+class Tally:
+    """Numbers of stored selections."""
+
+    right: int = 0
+    wrong: int = 0
+    unchecked: int = 0
+
+
+def recheck(store: Store, say: Callable[[str], None]) -> Tally:
+    """Says each fault. A bound that another row refutes gives a RefutedBoundWarning."""
+    records = [record for record in store.runs_and_baselines() if "selection" in record]
+    tally = Tally()
+    descriptions: list[InstanceRecord] = []
+    for (key, fingerprint), group in itertools.groupby(sorted(records, key=_origin), _origin):
+        runs = list(group)
+        task = stored_task(store, runs[0])
+        try:
+            instance, warnings = build_instance(task.generator, task.seed)
+            description = instance_record(key, instance, warnings)
+            if description["instance"] != fingerprint:
+                changed = ", ".join(changes_since(task)) or "nothing that its parameters name"
+                raise ValueError(f"it comes out differently now (changed: {changed})")
+        except Exception as error:  # a user's generator may raise anything, and the other instances still count
+            say(f"cannot build {task.generator.label}, seed {task.seed}: {error}")
+            tally.unchecked += len(runs)
+            continue
+        if "load_units" not in store.instances[fingerprint] and not can_rebuild(task.generator):
+            descriptions.append(description)
+        for record in runs:
+            if fault := _fault(store, record, instance):
+                say(f"run {record['key']}: {fault}")
+                tally.wrong += 1
+            else:
+                tally.right += 1
+    _keep(store, descriptions, say)
+    to_frame(store)  # which holds the rows' bounds against each other
+    return tally
+
+
+def _origin(record: RunRecord) -> tuple[str, str]:
+    return record["task"], record["instance"] or ""
+
+
+def _fault(store: Store, record: RunRecord, instance: Instance) -> str | None:
+    try:
+        result = stored_result(store, record, instance)
+    except (RuntimeError, ValueError) as error:
+        return str(error)
+    if record["size"] != result.size:
+        return f"size is stored as {record['size']}, but is {result.size}"
+    if not math.isclose(record["value"], result.value, rel_tol=value_tolerance(record, instance)):
+        return f"value is stored as {record['value']}, but is {result.value}"
+    # An older row may have claimed less than can be seen now.
+    if record["status"] != result.status and not (is_older(record) and result.status == "optimal"):
+        return f"status is stored as {record['status']}, but is {result.status}"
+    return None
+
+
+def _keep(store: Store, descriptions: list[InstanceRecord], say: Callable[[str], None]) -> None:
+    """Older rows are judged by their instances' numbers, which only this command may learn from a user's code."""
+    if not descriptions:
+        return
+    try:
+        with contextlib.closing(Writer(store.out, provenance({}, {}))) as writer:
+            for description in descriptions:
+                writer.write(description)
+    except OSError as error:
+        say(f"cannot add the range of each instance's numbers to the store: {error}")
+        return
+    say(f"Added the range of the numbers of {len(descriptions)} instances, by which their older bounds are judged.")
+    store.refresh()

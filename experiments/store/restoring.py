@@ -1,0 +1,60 @@
+"""Turns a stored record back into work that can be done again, or into a checked result."""
+
+import math
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+from experiments.plan.specs import Parameters, Spec, algorithm_spec, generator_spec
+from experiments.plan.tasks import Run, Task
+from experiments.store.contents import Store
+from experiments.store.older_rows import VALUE_ERROR, is_older
+from experiments.store.records import RunRecord, unpack_selection
+from fkss import Instance
+from fkss.result import Outcome, Result, checked_result
+
+
+def stored_task(store: Store, record: RunRecord) -> Task:
+    """A task with just this run. It also makes the user's own modules importable again, where they still exist."""
+    if session := store.sessions.get(record["session"]):
+        sys.path += [
+            entry for entry in session["import_path"] if entry not in sys.path and "site-packages" not in entry
+        ]
+    run = Run(record["key"], record["kind"], store.spec(record["algo"]), record["seed"], record["repeat"])
+    return Task(record["task"], store.spec(record["gen"]), record["seed"], {run.key: run})
+
+
+def stored_result(store: Store, record: RunRecord, instance: Instance) -> Result:
+    """The record's selection and bound, with the value, size and status worked out again. It has no times."""
+    spec = store.spec(record["algo"])
+    maximin = spec.objective == "maximin"
+    selected = unpack_selection(record["selection"])
+    value = instance.value(selected, spec.objective)
+    bound = record["upper_bound"] if maximin else record["lower_bound"]
+    if is_older(record) and bound is not None and math.isclose(bound, value, rel_tol=value_tolerance(record, instance)):
+        bound = value
+    outcome = Outcome(selected, bound, bound_basis=record.get("bound_basis", spec.label))
+    return checked_result(instance, outcome, algo=spec.label, maximin=maximin, runtime=0.0, lp_runtime=0.0)
+
+
+def value_tolerance(record: RunRecord, instance: Instance) -> float:
+    """By what share the stored value may differ from the one that is worked out now."""
+    return VALUE_ERROR if is_older(record) and not instance.scaled.unit.integral else 0.0
+
+
+def changes_since(task: Task) -> list[str]:
+    """The functions and files of the task that are no longer what they were."""
+    changed = _changes(task.generator, generator_spec)
+    for run in task.runs.values():
+        if run.kind == "run":
+            changed += _changes(run.spec, lambda entry: algorithm_spec(entry, time_limit=None, threads=1))
+    return changed
+
+
+def _changes(spec: Spec, plan_again: Callable[[Parameters], Spec]) -> list[str]:
+    changed = spec.edited_data()
+    if all(Path(name).exists() for name in changed):  # a missing file would stop the planning
+        now = plan_again({"name": spec.name, "function": spec.function, **spec.parameters})
+        if now.versions[spec.function] != spec.versions[spec.function]:
+            changed.append(spec.function)
+    return changed

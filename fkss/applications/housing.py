@@ -1,0 +1,92 @@
+"""Anonymous refugee housing: each inhabitant has a limit of their own, which a base load expresses."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Literal
+
+from fkss import checks
+from fkss.errors import InputError
+from fkss.model.instance import Instance
+from fkss.model.user_input import UserData
+from fkss.result import Result
+from fkss.solving import solve
+
+
+@dataclass(frozen=True)
+class Housing:
+    """What `house_refugees` returns.
+
+    Attributes
+    ----------
+    status : {"feasible", "infeasible", "undecided"}
+        Infeasible is proven. Undecided means that the budget ran out.
+    houses : list or None
+        The k houses to fill, if feasible.
+    result : Result
+        The solver's answer to the instance with base loads C - limit, where C is the highest limit.
+
+    Examples
+    --------
+    >>> import fkss
+    >>> housing = fkss.house_refugees({"h1": ["x"], "h2": ["x"]}, limits={"x": 1}, k=2)
+    >>> housing.status, housing.houses
+    ('infeasible', None)
+    """
+
+    status: Literal["feasible", "infeasible", "undecided"]
+    houses: list[Hashable] | None
+    result: Result
+
+
+def house_refugees(neighbours: UserData, limits: UserData, k: int, **options: UserData) -> Housing:
+    """Can k refugees be housed so that no inhabitant has more of them next door than their limit?
+
+    Parameters
+    ----------
+    neighbours : dict
+        For each empty house, the inhabitants next to it.
+    limits : dict
+        For each inhabitant, a whole number.
+    k : int
+        The number of refugees, each of whom takes one house.
+    **options
+        `groups` and `quotas` describe the houses, as in `Instance.from_sets`. All others go to `solve`.
+
+    Returns
+    -------
+    Housing
+
+    Raises
+    ------
+    InputError
+        If an inhabitant has no limit, or another argument is not valid.
+
+    Examples
+    --------
+    >>> import fkss
+    >>> fkss.house_refugees({"h1": ["x"], "h2": ["x", "y"], "h3": ["y"]}, limits={"x": 1, "y": 1}, k=2).houses
+    ['h1', 'h3']
+    """
+    if not hasattr(limits, "items"):
+        raise InputError(f"limits must map each inhabitant to a whole number, got {limits!r}")
+    # A limit above k never binds, and would only make the numbers large.
+    limits = {
+        name: min(checks.whole(f"the limit of {name!r}", limit), checks.whole("k", k)) for name, limit in limits.items()
+    }
+    highest = max(limits.values(), default=0)
+    instance = Instance.from_sets(
+        neighbours,
+        k,
+        groups=options.pop("groups", None),
+        quotas=options.pop("quotas", None),
+        base_loads={name: highest - limit for name, limit in limits.items()},
+    )
+    for name in instance.element_labels:
+        if name not in limits:
+            raise InputError(f"every inhabitant needs a limit, got none for {name!r}")
+    if options.get("algo", "auto") == "auto":
+        options["target"] = highest
+    result = solve(instance, **options)
+    if result.status != "short" and result.value <= highest:
+        return Housing("feasible", result.labels[: instance.k], result)
+    return Housing("infeasible" if result.lower_bound > highest else "undecided", None, result)

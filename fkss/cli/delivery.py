@@ -1,0 +1,102 @@
+"""Where the answer of `fkss solve` goes: `--json`, `--output` and `--plot`."""
+
+import json
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Sequence
+from pathlib import Path
+
+from fkss.cli.loading import reading_options
+from fkss.cli.streams import stdout_to_stderr
+from fkss.errors import InputError
+from fkss.io.answers import document
+from fkss.io.answers.document import Answer
+from fkss.io.answers.spreadsheets import write_rows
+from fkss.io.dataset import Dataset
+from fkss.io.writing import check_outputs, write_whole
+from fkss.lp.relaxation import relax
+from fkss.model.fingerprint import fingerprint
+from fkss.model.instance import Instance
+from fkss.result import Result
+
+_SECONDS_FOR_CERTIFICATE = 2.0
+_PLOT_SUFFIXES = (".png", ".pdf", ".svg")
+
+
+def check_destinations(arguments: Namespace) -> None:
+    """Refuses a name that cannot be written, before any work is done."""
+    for path, suffixes in ((arguments.output, document.SUFFIXES), (arguments.plot, _PLOT_SUFFIXES)):
+        if path is not None and Path(path).suffix.lower() not in suffixes:
+            raise InputError(f"the name must end in one of {', '.join(suffixes)}, got {path!r}")
+    check_outputs([arguments.output, arguments.plot], [arguments.file, arguments.sites])
+
+
+def deliver_answer(
+    arguments: Namespace, dataset: Dataset, instance: Instance, result: Result, overrides: Answer | None = None
+) -> None:
+    """Prints first and saves after, so that a failed write does not lose the answer."""
+    answer = document.summary(result, instance.k)
+    answer |= {"objective": arguments.objective, "seed": arguments.seed}
+    answer |= overrides or {}
+    answer["fingerprint"] = fingerprint(instance)
+    if arguments.json:
+        print(json.dumps(answer | _origin(arguments, Path())), flush=True)
+    if not result.size:
+        note_nothing_saved(arguments)
+        return
+
+    if arguments.output:
+        certificate = result.certificate
+        if certificate is None and arguments.objective == "minimax":
+            with stdout_to_stderr():
+                certificate = relax(instance, time_limit=_SECONDS_FOR_CERTIFICATE).certificate
+        origin = _origin(arguments, Path(arguments.output).resolve().parent)
+        document.write_answer(arguments.output, answer | origin | document.evidence(instance, result, certificate))
+    if arguments.plot:
+        from fkss import plots  # noqa: PLC0415 (matplotlib would add a third to a small command's time)
+
+        if dataset.positions is None:
+            plots.save(plots.loads_figure(instance, result), arguments.plot)
+        else:
+            plots.save(plots.map_figure(instance, result, dataset.positions), arguments.plot)
+    if not arguments.json and (saved := [path for path in (arguments.output, arguments.plot) if path]):
+        print(f"Saved {' and '.join(saved)}.")
+
+
+def note_nothing_saved(arguments: Namespace) -> None:
+    """Says so, if a file was asked for."""
+    if arguments.output or arguments.plot:
+        print("fkss: note: nothing is saved, since there is no selection", file=sys.stderr)
+
+
+def curve_rows(curve: Sequence[Answer]) -> list[list[object]]:
+    """A header, and a row for each k."""
+    columns = ("k", "value", "lower_bound", "status")
+    return [list(columns), *([point.get(name) for name in columns] for point in curve)]
+
+
+def save_curve(arguments: Namespace, curve: Sequence[Answer], results: Sequence[Result]) -> None:
+    """In a table, the names of the selected sets follow each row."""
+    if arguments.output and arguments.output.lower().endswith(".json"):
+        write_whole(arguments.output, (json.dumps(curve) + "\n").encode())
+    elif arguments.output:
+        header, *rows = curve_rows(curve)
+        with_names = [[*row, *map(str, point["selected"])] for row, point in zip(rows, curve, strict=True)]
+        write_rows(arguments.output, [[*header, "selected"], *with_names])
+    if arguments.plot:
+        from fkss import plots  # noqa: PLC0415 (as above)
+
+        plots.save(plots.curve_figure([point["k"] for point in curve], results), arguments.plot)
+
+
+def _origin(arguments: Namespace, folder: Path) -> Answer:
+    """How to read the instance again. Paths are relative to the answer, so that the two can move together."""
+
+    def relative(path: str) -> str | None:
+        return None if path == "-" else os.path.relpath(Path(path).resolve(), folder)
+
+    options = reading_options(arguments)
+    if arguments.sites:
+        options["sites"] = relative(arguments.sites)
+    return {"file": relative(arguments.file), "options": options}

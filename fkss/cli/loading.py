@@ -1,0 +1,43 @@
+"""What every subcommand starts with: reading the file, and saying how it was read."""
+
+import sys
+from argparse import Namespace
+from collections import Counter
+from dataclasses import fields
+
+from fkss.errors import InputError
+from fkss.io.dataset import Dataset
+from fkss.io.options import ReadOptions
+from fkss.io.reading import load
+from fkss.io.text import counted, shown
+from fkss.model.instance import Instance
+
+
+def reading_options(arguments: Namespace) -> dict[str, object]:
+    """The flags that were given, as keywords for `fkss.read`."""
+    given = {option.name: getattr(arguments, option.name) for option in fields(ReadOptions)}
+    if given["quotas"] is not None:
+        group, times = Counter(group for group, _ in given["quotas"]).most_common(1)[0]
+        if times > 1:
+            raise InputError(f"a group may have one quota, got {times} for {group!r}")
+        given["quotas"] = dict(given["quotas"])
+    return ReadOptions.checked(given).given()
+
+
+def load_dataset(path: str, options: dict[str, object]) -> Dataset:
+    """Shows its notes on standard error."""
+    dataset = load(path, ReadOptions.checked(options))
+    for note in dataset.notes:
+        print(f"fkss: note: {note}", file=sys.stderr)
+    return dataset
+
+
+def print_reading(dataset: Dataset, instance: Instance) -> None:
+    """The size of the instance, and how the file was understood."""
+    contents = [counted(instance.n_incidences, "membership")]
+    if instance.quotas:
+        contents.append(f"quotas on {counted(len(instance.quotas), 'group')}")
+    if "base_loads" in instance.conditions:
+        contents.append("base loads")
+    print(f"Read {counted(instance.n_sets, 'set')} and {counted(instance.n_elements, 'agent')} ({', '.join(contents)})")
+    print(f"  as {shown(dataset.reading)}.")

@@ -1,0 +1,142 @@
+"""The flags of every subcommand, and their help."""
+
+import argparse
+import re
+from dataclasses import fields
+from functools import partial
+from typing import Any, NoReturn
+
+import fkss
+from fkss.algorithms import BUILT_IN
+from fkss.errors import InputError
+from fkss.io.options import ReadOptions, flag_of
+
+_EXAMPLES = {
+    "solve": """\
+  fkss solve blocks.csv --elements user --sets ad -k 4
+  fkss solve homes.csv --sites sites.csv --radius-km 2 -k 8 --plot map.png
+  fkss solve scp41.txt -k 400 --time-limit 30 --output answer.json
+  fkss solve scp41.txt -k 100:500:100       the trade-off curve
+  fkss solve scp41.txt --max-load 150       the most sets that fit""",
+    "verify": """\
+  fkss verify answer.json
+  fkss verify answer.xlsx moved/blocks.csv""",
+    "info": "  fkss info graph.clq --complement",
+    "convert": """\
+  fkss convert blocks.xlsx blocks.json --elements user --sets ad
+  fkss convert scp41.txt model.mps -k 400""",
+}
+_FILE_HELP = "a table, points, a benchmark file or JSON; may be gzipped; - is standard input"
+
+
+class _Parser(argparse.ArgumentParser):
+    """Keeps the examples' layout, takes no abbreviated flags, and raises our own error."""
+
+    def __init__(self, prog: str, description: str | None, epilog: str, **settings: Any) -> None:
+        settings |= {"formatter_class": argparse.RawDescriptionHelpFormatter, "allow_abbrev": False}
+        super().__init__(prog, description=description, epilog=epilog, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        """argparse would print the whole usage, and exit."""
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """The parser gives the subcommand's name as `command`."""
+    parser = _Parser(prog="fkss", description=fkss.__doc__, epilog="examples:\n" + "\n".join(_EXAMPLES.values()))
+    parser.add_argument("--version", action="version", version=f"fkss {fkss.__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, purpose, add_arguments in (
+        ("solve", "select k sets, and say how good that is", _solve_arguments),
+        ("verify", "recheck a saved answer, with no solver", _verify_arguments),
+        ("info", "describe an instance", _info_arguments),
+        ("convert", "write an instance in our own format, or as MPS", _convert_arguments),
+    ):
+        command = commands.add_parser(name, help=purpose, description=purpose, epilog=f"examples:\n{_EXAMPLES[name]}")
+        add_arguments(command)
+        _reading_arguments(command)
+    return parser
+
+
+def _solve_arguments(command: argparse.ArgumentParser) -> None:
+    command.add_argument("file", metavar="FILE", help=_FILE_HELP)
+    demand = command.add_mutually_exclusive_group()
+    demand.add_argument("-k", "--k", type=_demands, metavar="K", help="how many sets to select, or FIRST:LAST[:STEP]")
+    demand.add_argument("--max-load", type=float, metavar="T", help="find the most sets that keep every load within T")
+    command.add_argument("--algo", default="auto", metavar="NAME", help=f"{', '.join(BUILT_IN)} (default: auto)")
+    command.add_argument(
+        "--objective", default="minimax", metavar="NAME", help="minimax (default), or maximin for the exact solvers"
+    )
+    command.add_argument(
+        "--time-limit", type=float, metavar="SECONDS", help="default for auto: 10, and for a range 2 for each k"
+    )
+    command.add_argument(
+        "--iterations", type=int, metavar="N", help="a budget of swaps, for the same answer every time"
+    )
+    command.add_argument("--workers", type=int, metavar="N", help="threads (default: the cores)")
+    command.add_argument("--seed", type=int, default=0, metavar="N")
+    command.add_argument(
+        "--option", action="append", default=[], metavar="KEY=VALUE", help="for the algorithm, such as trim=true"
+    )
+    command.add_argument("--json", action="store_true", help="print only JSON")
+    command.add_argument(
+        "-o", "--output", metavar="FILE", help="save the selection and each load: .json, .csv or .xlsx"
+    )
+    command.add_argument("--plot", metavar="FILE", help="draw the loads, the map or the curve: .png, .pdf or .svg")
+
+
+def _verify_arguments(command: argparse.ArgumentParser) -> None:
+    command.add_argument("answer", metavar="ANSWER", help="a file from `fkss solve --output`")
+    command.add_argument(
+        "file", metavar="FILE", nargs="?", help="the instance (default: the one that the answer names)"
+    )
+    command.add_argument("-k", "--k", type=int, metavar="K", help="the demand to check against (default: the answer's)")
+
+
+def _info_arguments(command: argparse.ArgumentParser) -> None:
+    command.add_argument("file", metavar="FILE", help=_FILE_HELP)
+    command.add_argument("-k", "--k", type=int, metavar="K", help="also check that this demand can be met")
+    command.add_argument("--json", action="store_true", help="print only JSON")
+
+
+def _convert_arguments(command: argparse.ArgumentParser) -> None:
+    command.add_argument("file", metavar="FILE", help=_FILE_HELP)
+    command.add_argument(
+        "target", metavar="OUTPUT", nargs="?", help="a name that ends in .json or .mps, and optionally .gz"
+    )
+    command.add_argument("-o", "--output", metavar="OUTPUT", help="the same, as a flag")
+    command.add_argument("-k", "--k", type=int, metavar="K", help="the demand to store; MPS needs one")
+
+
+def _reading_arguments(command: argparse.ArgumentParser) -> None:
+    """A flag for each option of `fkss.read`."""
+    group = command.add_argument_group("how to read the file")
+    for option in fields(ReadOptions):
+        add = partial(group.add_argument, flag_of(option.name), help=option.metadata["help"])
+        metavar = option.metadata["metavar"]
+        if metavar is None:
+            add(action="store_true")
+        elif option.name == "quotas":
+            add(metavar=metavar, type=_quotas, action="extend")
+        else:
+            add(metavar=metavar, type=float if option.name in ("radius", "radius_km") else str)
+
+
+def _demands(text: str) -> int | range:
+    if re.fullmatch(r"[+-]?[0-9]+", text):
+        return int(text)
+    match = re.fullmatch(r"([0-9]+)(?::|\.\.|-)([0-9]+)(?::([1-9][0-9]*))?", text)
+    if not match or int(match[1]) > int(match[2]):
+        raise argparse.ArgumentTypeError(f"k must be a whole number, or a rising range such as 2:10, got {text!r}")
+    return range(int(match[1]), int(match[2]) + 1, int(match[3] or 1))
+
+
+def _quotas(text: str) -> list[tuple[str, tuple[int, int | None]]]:
+    """One quota, or several with commas between them. A group's name may hold commas too."""
+    found = []
+    for part in re.split(r"(?:(?<=:)|(?<=[0-9])),(?=[^=]*=)", text) if text.count("=") > 1 else [text]:
+        match = re.fullmatch(r"(?:(.+)=)?([0-9]*):([0-9]*)", part.strip())
+        if not match:
+            raise argparse.ArgumentTypeError(f"a quota must look like north=2:4, north=2: or 2:4, got {part!r}")
+        found.append((match[1] or "*", (int(match[2] or 0), int(match[3]) if match[3] else None)))
+    return found

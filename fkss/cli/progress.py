@@ -1,0 +1,54 @@
+"""Shows on standard error how a long solve is going."""
+
+import sys
+import time
+
+from rich.live import Live
+
+from fkss.cli.terminal import plain_console
+from fkss.io.text import shown
+from fkss.result import TracePoint
+
+_QUIET_SECONDS = 1.0
+_REDRAW_SECONDS = 0.1
+_LINE_SECONDS = 2.0
+
+
+class Progress:
+    """On a terminal it redraws one line. Elsewhere it prints a line now and then, if there is news."""
+
+    def __init__(self) -> None:
+        self.prefix = ""
+        self._on_terminal = sys.stderr.isatty()
+        self._started = time.perf_counter()
+        self._due = _QUIET_SECONDS
+        self._last_state = ""
+        self._live: Live | None = None
+
+    def __call__(self, point: TracePoint) -> None:
+        """Takes the latest value and bound."""
+        seconds = time.perf_counter() - self._started
+        if seconds < self._due:
+            return
+        state = f"{self.prefix}best {shown(point.value)}, bound {shown(point.lower_bound)}"
+        if self._on_terminal:
+            self._live = self._live or _start_live_line()
+            self._live.update(f"{seconds:5.1f} s  {state}  (Ctrl-C stops)", refresh=True)
+            self._due = seconds + _REDRAW_SECONDS
+        elif state != self._last_state:
+            print(f"{seconds:5.1f} s  {state}", file=sys.stderr, flush=True)
+            self._last_state = state
+            self._due = seconds + _LINE_SECONDS
+
+    def clear(self) -> None:
+        """Removes the redrawn line."""
+        if self._live is not None:
+            self._live.stop()
+            self._live = None
+
+
+def _start_live_line() -> Live:
+    console = plain_console(stderr=True)
+    live = Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False, redirect_stderr=False)
+    live.start()
+    return live

@@ -1,0 +1,27 @@
+"""Keeps what solvers and users' algorithms print away from standard output, where it would spoil `--json`."""
+
+import contextlib
+import ctypes
+import os
+import sys
+from collections.abc import Iterator
+
+
+@contextlib.contextmanager
+def stdout_to_stderr() -> Iterator[None]:
+    """Redirects the file descriptor itself, so that it holds for native code too."""
+    _flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        _flush()
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
+def _flush() -> None:
+    """HiGHS prints through C's own buffer, which would otherwise be written out only at exit."""
+    sys.stdout.flush()
+    ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)

@@ -1,0 +1,59 @@
+"""`fkss verify`: rechecks a saved answer against its instance, with arithmetic alone."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from fkss.cli.loading import load_dataset, print_reading, reading_options
+from fkss.errors import InputError
+from fkss.io.answers.document import Answer, read_answer
+from fkss.io.answers.verification import FalseAnswer, findings
+from fkss.io.dataset import Dataset
+from fkss.io.json_documents import has_json_name
+from fkss.io.source import Source
+
+
+def run(arguments: Namespace) -> int:
+    """Returns the exit code."""
+    answer_path, instance_path, answer = _sort_out(arguments.answer, arguments.file)
+    try:
+        dataset = _load_instance(Path(answer_path), instance_path, answer, reading_options(arguments))
+        instance = dataset.instance(answer["k"] if arguments.k is None else arguments.k)
+        print_reading(dataset, instance)
+        for finding in findings(instance, answer):
+            print(finding)
+    except FalseAnswer as fault:
+        print(f"FAILED: {fault}")
+        return 1
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(f"{answer_path}: a field of the answer is missing or has the wrong form: {error}") from None
+    return 0
+
+
+def _load_instance(answer_path: Path, path: str | None, answer: Answer, flags: dict[str, object]) -> Dataset:
+    """From `path`, or else from where the answer says. The flags override the options that it was solved with."""
+    options = dict(answer.get("options") or {})
+    if options.get("sites"):
+        options["sites"] = str(answer_path.parent / str(options["sites"]))
+    original = answer.get("file")
+    if path is None:
+        if original is None:
+            raise InputError(f"{answer_path} does not name its instance; give that file too")
+        path = str(answer_path.parent / original)
+    elif has_json_name(path) and not has_json_name(original):
+        options = {}  # a converted file holds what the options once meant
+    return load_dataset(path, options | flags)
+
+
+def _sort_out(first: str, second: str | None) -> tuple[str, str | None, Answer]:
+    """The answer and the instance may come in either order."""
+    try:
+        return first, second, read_answer(Source(first))
+    except InputError as error:
+        if second is None or "-" in (first, second):
+            raise
+        try:
+            return second, first, read_answer(Source(second))
+        except InputError:
+            raise error from None

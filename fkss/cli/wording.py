@@ -1,0 +1,99 @@
+"""An answer in plain words."""
+
+import shutil
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from fkss.bounds import trust
+from fkss.cli.terminal import print_table
+from fkss.demands import MostSets
+from fkss.io.text import counted, shown
+from fkss.model.instance import Instance
+from fkss.result import Result
+
+_MOST_NAMES = 1000
+_MOST_ELEMENTS = 5
+
+
+def print_selection(instance: Instance, result: Result, maximin: bool = False) -> None:
+    """The selected sets, their groups, and the elements that are worst off."""
+    print(f"\nSelected {counted(result.size, 'set')} with {result.algo} in {result.runtime:.2f} s:")
+    _print_names([shown(label) for label in result.labels[:_MOST_NAMES]])
+    if result.size > _MOST_NAMES:
+        print(f"  and {result.size - _MOST_NAMES} more; --json and --output give them all")
+    if instance.quotas and instance.groups:
+        counts = Counter(instance.groups[column] for column in result.selected)
+        print("By group:")
+        _print_names([f"{shown(group)}: {counts[group]}" for group in list(instance.quotas)[:_MOST_NAMES]])
+    loads = instance.loads(result.selected)
+    extreme = loads.min(initial=np.inf) if maximin else loads.max(initial=0.0)
+    if len(loads):
+        heading = "Least served" if maximin else "Most burdened"
+        print(f"\n{heading} agents ({np.sum(loads == extreme)} at {shown(extreme)}):")
+        worst = np.argsort(loads if maximin else -loads, kind="stable")[:_MOST_ELEMENTS]
+        print_table([[instance.element_labels[u], loads[u]] for u in worst])
+
+
+def print_verdict(instance: Instance, result: Result, maximin: bool) -> None:
+    """The value, the bound, and whether and how that is a proof."""
+    own_bound = result.upper_bound if maximin else result.lower_bound
+    value = shown(result.value)
+    bound = shown(own_bound)
+    if result.size:
+        print(f"\nValue: {value} (the {'smallest' if maximin else 'largest'} load)")
+    print(f"{'Upper' if maximin else 'Lower'} bound: {bound}")
+    if result.status == "optimal":
+        print(f"This is proven best: no selection of {counted(instance.k, 'set')} does better.")
+    elif not result.size:
+        cause = "before it was interrupted" if result.interrupted else "in time; raise --time-limit, or use --algo auto"
+        print(f"There is no answer: {result.algo} found no selection {cause}.")
+    elif result.status == "short":
+        print(f"This is no solution: it has only {result.size} of the {instance.k} sets asked for.")
+    else:
+        between = f"{value} and {bound}" if maximin else f"{bound} and {value}"
+        print(f"This is not proven best: the optimum lies between {between}.")
+    _print_basis(result.bound_basis)
+    if result.claimed_by and result.status != "optimal" and result.claimed_bound != own_bound:
+        print(
+            f"{trust.SOLVER_NAMES.get(result.claimed_by, result.claimed_by)} claims a bound of "
+            f"{shown(result.claimed_bound)}. That does not count: it is sometimes wrong with numbers like these."
+        )
+
+
+def print_most_sets(size: int, answer: MostSets, max_load: float) -> None:
+    """The verdict on the most sets within a load."""
+    print(f"\nMost sets found with every load within {shown(max_load)}: {size}")
+    if size == answer.most:
+        print("This is proven best: no more can fit.")
+    else:
+        print(f"This is not proven best: up to {answer.most} might fit.")
+    _print_basis(answer.basis)
+
+
+def print_curve(rows: Sequence[Sequence[object]], demands: Sequence[int], results: Sequence[Result]) -> None:
+    """The table of the trade-off curve, and how each of its bounds is known."""
+    print(f"\nThe largest load for {counted(len(results), 'value')} of k:")
+    print_table(rows)
+    demands_by_basis = defaultdict(list)
+    for k, result in zip(demands, results, strict=True):
+        demands_by_basis[result.bound_basis].append(str(k))
+    for basis, listed in demands_by_basis.items():
+        print(f"For k = {', '.join(listed)}, the bound {shown(trust.explained(basis))}.")
+
+
+def _print_basis(basis: str) -> None:
+    print(f"The bound {shown(trust.explained(basis))}.")
+
+
+def _print_names(names: Sequence[str]) -> None:
+    """Wraps between names, never inside one."""
+    width = shutil.get_terminal_size().columns
+    line = " "
+    for index, name in enumerate(names, start=1):
+        if len(line) + len(name) + 2 > width and line != " ":
+            print(line)
+            line = " "
+        line += f" {name}{',' if index < len(names) else ''}"
+    print(line)

@@ -1,1 +1,0 @@
-"""The commands behind `fkss`. Each loads only when it is run."""

@@ -1,0 +1,123 @@
+"""Solves for many values of k: the trade-off curve, and the most sets within a load.
+
+Both rest on one fact: the optimum never falls as k rises.
+"""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import accumulate
+from typing import NamedTuple
+
+from fkss.bounds import trust
+from fkss.errors import RefutedBound
+from fkss.model.instance import Instance
+from fkss.result import Outcome, Result, checked_result, strongest_bound
+from fkss.rounding.trimming import drop_surplus
+
+
+class MostSets(NamedTuple):
+    """The answer of `most_sets`."""
+
+    result: Result | None
+    """The largest selection found within the load, if any."""
+    most: int
+    """No selection of more sets than this is within the load."""
+    interrupted: bool
+    basis: str = trust.CHECKED
+    """How `most` is known, as in `Result.bound_basis`."""
+
+
+def trade_off(instance: Instance, demands: Sequence[int], solver: Callable[[Instance], Result]) -> list[Result]:
+    """A result for each k, ascending, or up to a Ctrl-C. Bounds pass upwards, and selections downwards."""
+    instances = [instance.with_k(k) for k in demands]
+    results: list[Result] = []
+    for each in instances:
+        try:
+            results.append(solver(each))
+        except KeyboardInterrupt:
+            if not results:
+                raise
+            results[-1] = replace(results[-1], interrupted=True)
+        if results[-1].interrupted:
+            break
+    strongest = list(accumulate(results, strongest_bound))
+    for index in reversed(range(len(results))):
+        result = results[index]
+        larger = results[min(index + 1, len(results) - 1)]
+        bounding = strongest[index]
+        selected = result.selected
+        if larger.upper_bound < result.upper_bound and not instance.quotas:
+            selected = drop_surplus(instances[index].scaled, larger.selected)
+        outcome = Outcome(
+            selected,
+            bounding.lower_bound,
+            interrupted=result.interrupted,
+            bound_basis=bounding.bound_basis,
+            claimed_bound=result.claimed_bound,
+            claimed_by=result.claimed_by,
+        )
+        results[index] = checked_result(
+            instances[index],
+            outcome,
+            algo=result.algo,
+            maximin=False,
+            runtime=result.runtime,
+            lp_runtime=result.lp_runtime,
+        )
+    return results
+
+
+def most_sets(
+    instance: Instance, max_load: float, seconds: float, solver: Callable[[Instance, float], Result]
+) -> MostSets:
+    """Bisects on k, in passes with ever more time for each probe, until the answer is proven or time is up.
+
+    `solver` gets an instance and a time limit. A probe that decides nothing splits the range in two: the
+    search for a larger selection goes on below it, and the search for a bound above it.
+    """
+    deadline = time.perf_counter() + seconds
+    fewest = int(instance.scaled.partition.least.sum())
+    # Invariant: `best` has `fits` sets, if there is one, and no more than `most` sets can fit.
+    best = None
+    fits = max(fewest, 1) - 1
+    most = int(instance.scaled.partition.most.sum())
+    basis = trust.CHECKED
+    probe_seconds = seconds / (8 * math.log2(most + 2))
+    undecided: list[int] = []
+    while fits < most and (left := deadline - time.perf_counter()) > 0:
+        k = _next_probe(fits, most, undecided)
+        if k is None:
+            undecided = []
+            probe_seconds *= 4
+            continue
+        try:
+            result = solver(instance.with_k(k), min(probe_seconds, left))
+        except KeyboardInterrupt:
+            return MostSets(best, most, interrupted=True, basis=basis)
+        if result.upper_bound <= max_load:
+            best = result
+            fits = result.size
+        elif result.lower_bound > max_load:
+            most = k - 1
+            basis = result.bound_basis
+        else:
+            undecided.append(k)
+        if best is not None and fits > most:
+            raise RefutedBound(f"{result.algo} claimed that at most {most} sets fit, but {fits} do", best.selected)
+        if result.interrupted:
+            return MostSets(best, most, interrupted=True, basis=basis)
+    return MostSets(best, most if most >= fewest else 0, interrupted=False, basis=basis)
+
+
+def _next_probe(fits: int, most: int, undecided: list[int]) -> int | None:
+    """The middle of the longer untried range, below the undecided probes or above them. None if both are empty."""
+    undecided = [k for k in undecided if fits < k <= most]
+    last_below = min(undecided) - 1 if undecided else most
+    last_undecided = max(undecided, default=most)
+    if last_below == fits and last_undecided == most:
+        return None
+    if last_below - fits >= most - last_undecided:
+        return (fits + last_below + 1) // 2
+    return (last_undecided + most + 1) // 2

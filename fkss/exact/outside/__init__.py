@@ -1,0 +1,1 @@
+"""Calls CP-SAT and HiGHS, and decides what their answers prove."""

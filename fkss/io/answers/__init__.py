@@ -1,0 +1,1 @@
+"""Saved answers: their format, and their check against an instance."""

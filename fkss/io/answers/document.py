@@ -1,0 +1,136 @@
+"""Saved answers. One versioned document, stored as JSON or laid out as a table."""
+
+import json
+import math
+from collections.abc import Hashable, Sequence
+from pathlib import Path
+from typing import TypedDict, cast
+
+from fkss.bounds.certificate import Certificate
+from fkss.errors import InputError
+from fkss.io.answers.spreadsheets import read_rows, write_rows
+from fkss.io.json_documents import Json, check_version, parse_json
+from fkss.io.source import Source
+from fkss.io.tables.workbook import is_workbook
+from fkss.io.writing import write_whole
+from fkss.model.instance import Instance
+from fkss.result import Result
+
+FORMAT = "fkss-answer"
+VERSION = 1
+SUFFIXES = (".json", ".csv", ".xlsx")
+
+_HEADER = ["kind", "name", "value", "share"]
+_LISTS = ("selected", "agents", "loads", "shares")
+
+
+class Answer(TypedDict, total=False):
+    """What `--json` prints and `--output` saves. docs/formats.md says which keys may be absent."""
+
+    format: str
+    version: int
+
+    # The result, as in `fkss.Result`. An infinite bound, or the value of no selection, is None.
+    selected: list[Hashable]
+    value: float | None
+    lower_bound: float
+    upper_bound: float | None
+    status: str
+    runtime: float
+    k: int
+    algo: str
+    bound_by: str | None
+    bound_basis: str
+    claimed_bound: float | None
+    claimed_by: str | None
+    interrupted: bool
+
+    # What was asked, and how to read the instance again.
+    objective: str
+    seed: int
+    fingerprint: str
+    file: str | None
+    options: dict[str, object]
+
+    # Only for --max-load.
+    max_load: float
+    k_upper_bound: int
+    k_bound_basis: str
+
+    # The evidence. The three lists have an entry for each element, and `shares` are the certificate's duals.
+    agents: list[Hashable]
+    loads: list[float]
+    shares: list[float]
+    threshold: float | None
+    certified: float
+
+
+def summary(result: Result, k: int) -> Answer:
+    """The result's own fields."""
+    return {
+        "selected": result.labels,
+        "value": result.value if result.size else None,
+        "lower_bound": result.lower_bound,
+        "upper_bound": result.upper_bound if math.isfinite(result.upper_bound) else None,
+        "status": result.status,
+        "runtime": result.runtime,
+        "k": k,
+        "algo": result.algo,
+        "bound_by": result.details.get("bound_by"),
+        "bound_basis": result.bound_basis,
+        "claimed_bound": result.claimed_bound,
+        "claimed_by": result.claimed_by,
+        "interrupted": result.interrupted,
+        "format": FORMAT,
+        "version": VERSION,
+    }
+
+
+def evidence(instance: Instance, result: Result, certificate: Certificate | None) -> Answer:
+    """Each element's load, and the certificate."""
+    found: Answer = {"agents": list(instance.element_labels), "loads": instance.loads(result.selected).tolist()}
+    if certificate is not None:
+        threshold = certificate.threshold if math.isfinite(certificate.threshold) else None
+        found |= {"shares": certificate.y.tolist(), "threshold": threshold, "certified": certificate.bound(instance)}
+    return found
+
+
+def write_answer(path: str, answer: Answer) -> None:
+    """A table has a row for each selected set, then for each element, then for each other fact, as JSON text."""
+    if Path(path).suffix.lower() == ".json":
+        write_whole(path, (json.dumps(answer) + "\n").encode())
+        return
+    elements = answer.get("agents", [])
+    loads = answer.get("loads", [])
+    duals = answer.get("shares", [None] * len(elements))
+    rows: list[Sequence[object]] = [_HEADER, *(["set", str(name), None, None] for name in answer["selected"])]
+    rows += [["agent", str(name), load, dual] for name, load, dual in zip(elements, loads, duals, strict=True)]
+    rows += [["fact", name, json.dumps(value), None] for name, value in answer.items() if name not in _LISTS]
+    write_rows(path, rows)
+
+
+def read_answer(source: Source) -> Answer:
+    """From JSON or a table. Its claims, and the types of its fields, are left to `verification`."""
+    is_json = not is_workbook(source) and source.text.lstrip().startswith("{")
+    answer = parse_json(source) if is_json else _from_rows(source)
+    try:
+        check_version(answer, FORMAT, VERSION)
+    except InputError as error:
+        raise source.error(f"not a saved answer: {error}") from None
+    return cast(Answer, answer)
+
+
+def _from_rows(source: Source) -> dict[str, Json]:
+    rows = [[*row, "", "", ""][:4] for row in read_rows(source) if any(row)]
+    if rows[:1] != [_HEADER]:
+        raise source.error(f"not a saved answer: expected JSON, or a table with the columns {_HEADER}")
+    element_rows = [row for row in rows if row[0] == "agent"]
+    try:
+        answer = {name: json.loads(value) for kind, name, value, _ in rows if kind == "fact"}
+        answer["selected"] = [name for kind, name, _, _ in rows if kind == "set"]
+        answer |= {"agents": [row[1] for row in element_rows], "loads": [float(row[2]) for row in element_rows]}
+        if "certified" in answer:
+            answer["shares"] = [float(row[3]) for row in element_rows]
+    except ValueError as error:
+        raise source.error(f"a saved answer has a damaged cell: {error}") from None
+    return answer

@@ -1,0 +1,132 @@
+"""JSON: the arguments of `Instance.from_sets`, or our own versioned instance format."""
+
+import json
+from itertools import pairwise
+
+import numpy as np
+
+from fkss.errors import InputError
+from fkss.io.dataset import Dataset, Positions, memberships
+from fkss.io.json_documents import Json, check_version, parse_json
+from fkss.io.source import Source
+from fkss.model.instance import Instance
+from fkss.model.partition import check_quotas
+
+FORMAT = "fkss-instance"
+VERSION = 1
+_KEYS = ("sets", "k", "weights", "groups", "quotas", "base_loads")
+
+
+def read_json(source: Source) -> Dataset:
+    """Our own format if the document names one, and otherwise plain sets."""
+    document = parse_json(source)
+    try:
+        if isinstance(document, dict) and isinstance(document.get("format"), str):
+            return _from_own(document)
+        return _from_plain(document)
+    except InputError as error:
+        raise source.error(str(error)) from None
+    except (KeyError, TypeError, ValueError, OverflowError) as error:
+        raise source.error(f"a field is missing or has the wrong form: {error}") from None
+
+
+def instance_json(dataset: Dataset, k: int | None) -> str:
+    """Our own format. `members` lists each set's elements by their place in `elements`, from 0."""
+    instance = dataset.smallest_instance() if k is None else dataset.instance(k)
+    indices = instance.scaled.columns.indices.tolist()
+    starts = instance.scaled.columns.indptr.tolist()
+    positions = None
+    if dataset.positions is not None:
+        positions = {name: np.asarray(part).tolist() for name, part in dataset.positions._asdict().items()}
+    fields = {
+        "format": FORMAT,
+        "version": VERSION,
+        "k": k,
+        "elements": list(instance.element_labels),
+        "sets": list(instance.set_labels),
+        "members": [indices[first:last] for first, last in pairwise(starts)],
+        "weights": instance.weights.tolist(),
+        "groups": instance.groups,
+        "quotas": [[name, *quota] for name, quota in instance.quotas.items()],
+        "base_loads": instance.base_loads.tolist() if instance.base_loads.any() else None,
+        "positions": positions,
+    }
+    return "{\n" + ",\n".join(f'"{name}": {json.dumps(value)}' for name, value in fields.items()) + "\n}\n"
+
+
+def _from_own(document: dict[str, Json]) -> Dataset:
+    check_version(document, FORMAT, VERSION)
+    elements = _names(document["elements"])
+    sets = _names(document["sets"])
+    members = document["members"]
+    if len(members) != len(sets):
+        raise InputError(f"members must have a list for each of the {len(sets)} sets, got {len(members)}")
+    rows = [row for rows in members for row in rows]
+    for row in rows:
+        if type(row) is not int or not 0 <= row < len(elements):
+            raise InputError(f"a member is out of range: it must be from 0 to {len(elements) - 1}, got {row!r}")
+    columns = np.repeat(np.arange(len(sets)), [len(rows) for rows in members])
+    positions = None
+    if points := document["positions"]:
+        positions = Positions(
+            np.array(points["elements"], dtype=float).reshape(len(elements), 2),
+            np.array(points["sets"], dtype=float).reshape(len(sets), 2),
+            bool(points["geographic"]),
+        )
+    dataset = Dataset(
+        memberships(np.array(rows, dtype=np.int64), columns, (len(elements), len(sets))),
+        elements,
+        sets,
+        f"{FORMAT}, version {document['version']}",
+        weights=document["weights"],
+        groups=document["groups"],
+        quotas=check_quotas({name: quota for name, *quota in document["quotas"]}, document["groups"]),
+        base_loads=document["base_loads"],
+        k=document["k"],
+        positions=positions,
+    )
+    dataset.smallest_instance()  # checks the amounts while an error can still name the file
+    return dataset
+
+
+def _from_plain(document: Json) -> Dataset:
+    sets = document.get("sets") if isinstance(document, dict) else None
+    if not isinstance(sets, dict) and not (isinstance(sets, list) and sets and isinstance(sets[0], list)):
+        document = {"sets": document}
+    if unknown := document.keys() - set(_KEYS):
+        raise InputError(f"unknown key {min(unknown)!r}; the valid ones are: {', '.join(_KEYS)}")
+    sets = document["sets"]
+    sets = sets if isinstance(sets, dict) else dict(enumerate(_list(sets), start=1))
+    for members in sets.values():
+        _names(members)
+    base_loads = document.get("base_loads")
+    if isinstance(base_loads, dict):
+        # A JSON key is always text, so it also stands for the number that it spells.
+        numbers = {str(name): name for members in sets.values() for name in members if isinstance(name, int)}
+        base_loads = {numbers.get(name, name): load for name, load in base_loads.items()}
+    whole = Instance.from_sets(sets, 1, document.get("weights"), groups=document.get("groups"), base_loads=base_loads)
+    groups = None if whole.groups is None else [None if group is None else str(group) for group in whole.groups]
+    return Dataset(
+        whole.matrix,
+        whole.element_labels,
+        whole.set_labels,
+        "JSON: each list is a set of agents",
+        weights=whole.weights if document.get("weights") is not None else None,
+        groups=groups,
+        quotas=check_quotas(document.get("quotas") or {}, groups),
+        base_loads=whole.base_loads if base_loads is not None else None,
+        k=document.get("k"),
+    )
+
+
+def _list(value: Json) -> list[Json]:
+    if not isinstance(value, list):
+        raise InputError(f"expected a list, got {json.dumps(value)[:60]}")
+    return value
+
+
+def _names(values: Json) -> list[Json]:
+    for value in _list(values):
+        if type(value) not in (str, int):
+            raise InputError(f"a name must be text or a whole number, got {json.dumps(value)[:60]}")
+    return values

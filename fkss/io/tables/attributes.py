@@ -1,0 +1,75 @@
+"""The weights, groups and base loads that a table gives beside its memberships."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fkss.arrays import Floats, Ints, first_true
+from fkss.io.dataset import Dataset
+from fkss.io.options import ReadOptions
+from fkss.io.tables.decimals import numbers
+from fkss.io.tables.grid import Cells
+
+
+@dataclass(frozen=True)
+class Side:
+    """The sets or the elements of a table, here both called items."""
+
+    labels: Sequence[Hashable]
+    owner: Ints
+    """Cell i of a column describes the item `owner[i]`, or none if that is -1."""
+    cells: Callable[[str], Cells]
+    """Finds a column by its name."""
+
+    def amounts(self, name: str, what: str, decimal: str | None, default: float | None = None) -> Floats:
+        """Each item's number in the column `name`. Without a `default`, every item must have one."""
+        cells = self.cells(name)
+        values = numbers(cells, decimal)
+        if (at := first_true(values < 0)) is not None:
+            raise cells.grid.error(f"a {what} must not be negative, got {cells.text(at)}", cells.lines[at])
+        first = self._first_cells(cells, values, what)
+        if default is None and (item := first_true(first < 0)) is not None:
+            line = cells.lines[np.argmax(self.owner == item)]
+            raise cells.grid.error(f"{self.labels[item]!r} has no {what} in {cells.name!r}", line)
+        return np.where(first < 0, default or 0.0, values[first])
+
+    def groups(self, name: str) -> list[Hashable]:
+        """Each item's text in the column `name`, or None."""
+        cells = self.cells(name)
+        first = self._first_cells(cells, cells.codes, "group")
+        return [None if at < 0 else cells.text(at) for at in first.tolist()]
+
+    def _first_cells(self, cells: Cells, values: np.ndarray, what: str) -> Ints:
+        """Each item's first cell that is not empty, or -1. All its others must agree with that one."""
+        filled = np.flatnonzero((cells.codes > 0) & (self.owner >= 0))
+        first = np.full(len(self.labels), -1)
+        first[self.owner[filled[::-1]]] = filled[::-1]  # backwards, since the last assignment stays
+        if (conflict := first_true(values[filled] != values[first[self.owner[filled]]])) is not None:
+            at = filled[conflict]
+            earlier = first[self.owner[at]]
+            raise cells.grid.error(
+                f"{self.labels[self.owner[at]]!r} has two different {what}s: {cells.text(at)} here, "
+                f"and {cells.text(earlier)} on line {cells.lines[earlier]}",
+                cells.lines[at],
+            )
+        return first
+
+
+def with_attributes(dataset: Dataset, elements: Side, sets: Side, options: ReadOptions) -> Dataset:
+    """Transposes if asked to, then reads the named columns for whichever side now has each role."""
+    if options.transpose:
+        dataset = dataset.transposed()
+        elements, sets = sets, elements
+    reading = dataset.reading
+    weights = groups = base_loads = None
+    if options.weights is not None and not options.unweighted:
+        weights = sets.amounts(options.weights, "weight", options.decimal)
+        reading += f"; weights from {options.weights!r}"
+    if options.groups is not None:
+        groups = sets.groups(options.groups)
+        reading += f"; groups from {options.groups!r}"
+    if options.base_loads is not None:
+        base_loads = elements.amounts(options.base_loads, "base load", options.decimal, default=0.0)
+        reading += f"; base loads from {options.base_loads!r}"
+    return replace(dataset, weights=weights, groups=groups, base_loads=base_loads, reading=reading)

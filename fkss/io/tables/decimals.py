@@ -1,0 +1,64 @@
+"""Numbers in table cells, where 1,234 may mean either of two things."""
+
+import re
+
+import numpy as np
+
+from fkss.arrays import Floats
+from fkss.io.formats.numeric_lines import NUMBER
+from fkss.io.tables.grid import Cells
+
+_PLAIN = re.compile(NUMBER)
+_AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_OTHER_MARK = {".": ",", ",": "."}
+# For each decimal mark, a number with its thousands set apart.
+_GROUPED = {
+    mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}([{other} '’\u00a0\u202f])[0-9]{{3}}(?:\1[0-9]{{3}})*(?:[{mark}][0-9]+)?")
+    for mark, other in _OTHER_MARK.items()
+}
+
+
+def numbers(cells: Cells, decimal: str | None, below_thousand: bool = False) -> Floats:
+    """NaN for an empty cell. A column has one decimal mark: the given one, or the one that its cells show.
+
+    A cell that reads both ways is taken only if its mark is that of the column, and so is the decimal one.
+    `below_thousand` says that no cell can have a separator of thousands.
+    """
+    grid = cells.grid
+    texts, codes = grid.distinct(cells.codes)
+    texts = [text.replace("\u2212", "-") for text in texts]
+    marked = [index for index, text in enumerate(texts) if "." in text or "," in text]
+    ambiguous = {index for index in marked if _AMBIGUOUS.fullmatch(texts[index])}
+
+    def fail(index: int, cause: str) -> Exception:
+        return grid.error(f"{texts[index]!r} in {cells.name!r} {cause}", cells.lines[np.argmax(codes == index)])
+
+    mark = decimal
+    if mark is None:
+        telling = next((texts[index] for index in marked if below_thousand or index not in ambiguous), None)
+        mark = grid.usual_decimal if telling is None else _mark_of(telling, below_thousand)
+        for index in sorted(ambiguous):
+            if mark not in texts[index]:
+                raise fail(index, "is ambiguous: a decimal, or thousands? Give the decimal mark with --decimal")
+    values = [_parse(text, mark) for text in texts]
+    for index, value in enumerate(values):
+        if value is None or abs(value) == np.inf:
+            mixed = value is None and _parse(texts[index], _OTHER_MARK[mark]) is not None
+            raise fail(
+                index, f"is ambiguous: the column's decimal mark is {mark!r}" if mixed else "is not a finite number"
+            )
+    return np.array([*values, np.nan], dtype=np.float64)[codes]
+
+
+def _mark_of(text: str, below_thousand: bool) -> str:
+    """The last mark is the decimal one, unless it is repeated, as a separator of thousands is."""
+    last = max(".,", key=text.rfind)
+    return last if below_thousand or text.count(last) == 1 else _OTHER_MARK[last]
+
+
+def _parse(text: str, mark: str) -> float | None:
+    plain = text if mark == "." else text.replace(".", "?").replace(",", ".")
+    if _PLAIN.fullmatch(plain):
+        return float(plain)
+    grouped = _GROUPED[mark].fullmatch(text)
+    return float(text.replace(grouped[1], "").replace(",", ".")) if grouped else None

@@ -1,0 +1,99 @@
+"""Compiles the numba kernels when their module is imported, so that no run ever pays for it.
+
+A kernel's signature is read from its annotations.
+"""
+
+import logging
+from collections.abc import Callable
+from functools import cache
+from typing import TypeVar, get_type_hints
+
+import numba
+from numba.core import event
+
+from fkss.arrays import Flags, FloatRows, Floats, Ids, Ints, WideFloats
+from fkss.kernels import disk_cache
+
+_Function = TypeVar("_Function", bound=Callable[..., object])
+
+_TYPES = {
+    Flags: numba.boolean[::1],
+    Floats: numba.float64[::1],
+    Ids: numba.uint32[::1],
+    Ints: numba.int64[::1],
+    FloatRows: numba.float64[:, ::1],
+    WideFloats: numba.complex128[::1],
+    bool: numba.boolean,
+    float: numba.float64,
+    int: numba.int64,
+}
+# Sums may be reordered, which lets them vectorise. Infinity keeps its meaning.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "nsz", "nnan"}}
+_INLINING = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+
+
+# A cast to int64, for use in kernels: numba would unify an unsigned id and a signed number into a float.
+signed: Callable[[object], int] = numba.int64
+
+
+def kernel(function: _Function) -> _Function:
+    """A compiled function that Python calls. It allocates nothing, which spares it all reference counting."""
+    return _compile(function, _nrt=False)
+
+
+def allocating_kernel(function: _Function) -> _Function:
+    """A compiled function that Python calls, and that makes arrays or lists of its own."""
+    return _compile(function)
+
+
+def inlined(function: _Function) -> _Function:
+    """A function that only kernels call. It allocates nothing."""
+    return numba.njit(**_INLINING, **_OPTIONS)(function)
+
+
+def inlined_in_order(function: _Function) -> _Function:
+    """Like `inlined`, for arithmetic that is exact only in the order in which it is written."""
+    return numba.njit(**_INLINING, **_OPTIONS | {"fastmath": False})(function)
+
+
+def inlined_view(function: _Function) -> _Function:
+    """Like `inlined`, for a function that returns a slice. Without reference counts, none may cross a call."""
+    return numba.njit(inline="always")(function)
+
+
+def _compile(function: _Function, **options: bool) -> _Function:
+    if numba.config.DISABLE_JIT:
+        return function
+    hints = get_type_hints(function)
+    signature = tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
+    with event.install_listener("numba:compile", _Announcer()):
+        dispatcher = numba.njit(**_OPTIONS, **options)(function)
+        if not disk_cache.load_or_compile(dispatcher, signature):
+            dispatcher = numba.njit(**_OPTIONS, **options)(function)
+            dispatcher.compile(signature)
+    dispatcher.disable_compile()
+    return dispatcher
+
+
+def _numba_type(hint: object) -> numba.types.Type:
+    """Any hint that is not in the table is a NamedTuple of such hints."""
+    if hint in _TYPES:
+        return _TYPES[hint]
+    return numba.types.BaseTuple.from_types(list(map(_numba_type, get_type_hints(hint).values())), hint)
+
+
+class _Announcer(event.Listener):
+    """Tells the user why nothing seems to happen."""
+
+    def on_start(self, _: event.Event) -> None:
+        _announce()
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+@cache
+def _announce() -> None:
+    folder = disk_cache.folder()
+    kept = f"once; they are cached in {folder}" if folder else "on every start; set FKSS_CACHE_DIR to keep them"
+    logging.getLogger("fkss").warning("fkss: compiling the kernels, which takes up to a minute (%s)", kept)

@@ -1,0 +1,106 @@
+"""Keeps the kernels' machine code in the user's cache folder, never in the installation.
+
+The cache only saves time. Whatever is wrong with it, the kernels compile and the solver goes on.
+"""
+
+import contextlib
+import hashlib
+import logging
+import os
+import re
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import numba
+from llvmlite import binding
+from numba.core.dispatcher import Dispatcher
+
+_PACKAGE = Path(__file__).parent.parent
+_IMPORTS_DECORATORS = re.compile(rb"(?m)^from fkss\.kernels(\.compiling import| import .*compiling)")
+
+
+def load_or_compile(dispatcher: Dispatcher, signature: tuple[numba.types.Type, ...]) -> bool:
+    """Gives a numba dispatcher its code through the cache. Returns False if it must be compiled without."""
+    if (place := folder()) is None:
+        return False
+    for _ in range(2):
+        try:
+            _cache_in(place, dispatcher)
+            dispatcher.compile(signature)
+        except Exception as error:  # unpickling a damaged file can raise anything
+            if not dispatcher.signatures:
+                _forget(place, dispatcher)
+                continue
+            _warn_once(f"fkss: cannot save the kernels in {place} ({getattr(error, 'strerror', None) or error})")
+            _forget(place, dispatcher)
+        return True
+    _warn_once(f"fkss: cannot use or repair the cached kernels in {place}; delete that folder")
+    return False
+
+
+@cache
+def folder() -> Path | None:
+    """The first writable place, in a subfolder for this source and this processor."""
+    user = os.getuid() if hasattr(os, "getuid") else None
+    chosen = os.environ.get("FKSS_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
+    home = os.path.join(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "fkss")
+    with contextlib.suppress(OSError):  # a full disk has no usable temporary folder
+        tempfile.gettempdir()
+    shared = tempfile.tempdir and os.path.join(tempfile.gettempdir(), f"fkss-cache-{user}")
+    for place in filter(None, (chosen, home, shared)):
+        with contextlib.suppress(OSError):
+            Path(place).mkdir(mode=0o700, parents=True, exist_ok=True)
+            # Cached code gets executed, so a folder that another user prepared will not do.
+            if place == shared and user not in (None, os.lstat(place).st_uid):
+                continue
+            subfolder = Path(place, _version())
+            subfolder.mkdir(exist_ok=True)
+            tempfile.TemporaryFile(dir=subfolder).close()
+            return subfolder
+    return None
+
+
+def kernel_sources() -> list[Path]:
+    """The files that kernels are made from: those that use the decorators, the decorators, and the array types."""
+    users = [path for path in sorted(_PACKAGE.rglob("*.py")) if _IMPORTS_DECORATORS.search(path.read_bytes())]
+    return [*users, _PACKAGE / "kernels" / "compiling.py", _PACKAGE / "arrays.py"]
+
+
+def _version() -> str:
+    """A hash of all that decides the machine code.
+
+    numba notices an edit to a kernel's own file, but not to a file whose functions it inlines. And it numbers
+    the code for each processor without a lock, so two machines that share a folder can get each other's.
+    """
+    try:
+        features = binding.get_host_cpu_features().flatten()
+    except RuntimeError:  # LLVM cannot list them on every platform
+        features = ""
+    host = binding.get_process_triple(), binding.get_host_cpu_name(), features
+    target = numba.__version__, numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.config.ENABLE_AVX
+    return hashlib.sha256(b"".join(map(Path.read_bytes, kernel_sources())) + repr((host, target)).encode()).hexdigest()[
+        :16
+    ]
+
+
+def _cache_in(place: Path, dispatcher: Dispatcher) -> None:
+    before = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(place)
+    try:
+        dispatcher.enable_caching()
+    finally:
+        numba.config.CACHE_DIR = before
+
+
+def _forget(place: Path, dispatcher: Dispatcher) -> None:
+    """Removes one kernel's files, so that the next compilation replaces them."""
+    function = dispatcher.py_func
+    with contextlib.suppress(OSError):
+        for path in place.glob(f"*/{Path(function.__code__.co_filename).stem}.{function.__qualname__}-*"):
+            path.unlink(missing_ok=True)
+
+
+@cache
+def _warn_once(message: str) -> None:
+    logging.getLogger("fkss").warning(message)

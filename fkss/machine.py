@@ -1,0 +1,61 @@
+"""How many cores and how much memory this process may use, also inside a container or a cluster job."""
+
+import contextlib
+import math
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+_PROCESS = Path("/proc/self")
+
+
+def usable_cores() -> int:
+    """The cores that this process may run on, or fewer if a cgroup's quota says so."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    for group in _control_groups("cpu"):
+        # Version 2 has "quota period" in one file, and version 1 has a file for each.
+        words = _words(group / "cpu.max") or _words(group / "cpu.cfs_quota_us") + _words(group / "cpu.cfs_period_us")
+        if len(words) == 2 and all(word.isdigit() for word in words):
+            cores = min(cores, math.ceil(int(words[0]) / int(words[1])))
+    return max(cores, 1)
+
+
+def usable_memory_mb() -> float:
+    """The machine's memory, or less if a cgroup says so."""
+    import psutil  # noqa: PLC0415 (only the experiments ask, and `fkss solve` starts faster without)
+
+    size = int(psutil.virtual_memory().total)
+    for group in _control_groups("memory"):
+        words = _words(group / "memory.max") + _words(group / "memory.limit_in_bytes")
+        size = min([size, *(int(word) for word in words if word.isdigit())])
+    return size / 2**20
+
+
+def _control_groups(controller: str) -> Iterator[Path]:
+    """The folders of this process's cgroup and of those above it, since each one's limit holds."""
+    paths = {}
+    for line in _text(_PROCESS / "cgroup").splitlines():
+        _, controllers, path = line.split(":", 2)
+        if not controllers:
+            paths["cgroup2"] = Path(path)
+        elif controller in controllers.split(","):
+            paths["cgroup"] = Path(path)
+    for line in _text(_PROCESS / "mountinfo").splitlines():
+        fields = line.split()
+        root, mount = map(Path, fields[3:5])
+        kind, _, options = fields[-3:]
+        if kind not in paths or (kind == "cgroup" and controller not in options.split(",")):
+            continue
+        # A container sees only its own part of the tree.
+        below = paths[kind].relative_to(root) if paths[kind].is_relative_to(root) else Path()
+        yield from (mount / folder for folder in (below, *below.parents))
+
+
+def _words(path: Path) -> list[str]:
+    return _text(path).split()
+
+
+def _text(path: Path) -> str:
+    with contextlib.suppress(OSError):
+        return path.read_text(errors="replace")
+    return ""

@@ -1,0 +1,1 @@
+"""The problem: the instance that a user builds, and the scaled form on which the algorithms work."""

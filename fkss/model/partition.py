@@ -1,0 +1,122 @@
+"""Which selections are allowed: exactly k sets, and from each group between its least and its most.
+
+An instance without quotas is the case of one group, so no algorithm needs a separate path for it.
+"""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fkss import checks
+from fkss.arrays import Flags, Floats, Ints, frozen, ranks_among_equals
+from fkss.errors import InputError
+
+Quota = tuple[int, int | None]
+"""The least and the most sets to select from a group. None is no limit."""
+
+
+@dataclass(frozen=True, eq=False)
+class Partition:
+    """The demand k, and the sets in groups numbered from 0, each with a quota. `most` never exceeds a group's size."""
+
+    k: int
+    group_of: Ints
+    least: Ints
+    most: Ints
+
+    @property
+    def n_groups(self) -> int:
+        """One for each quota, and one more if some sets are under none."""
+        return len(self.least)
+
+    def counts(self, sets: Ints | Flags) -> Ints:
+        """How many of `sets` each group holds."""
+        return np.bincount(self.group_of[sets], minlength=self.n_groups)
+
+    def meets_quotas(self, selected: Ints) -> bool:
+        """Whether the selection meets every group's quota. Its size is not checked."""
+        counts = self.counts(selected)
+        return bool(np.all((self.least <= counts) & (counts <= self.most)))
+
+    def is_selection(self, sets: Ints) -> bool:
+        """Whether these are exactly k sets within the quotas."""
+        return len(sets) == self.k and self.meets_quotas(sets)
+
+    def is_feasible(self) -> bool:
+        """Whether any k sets meet the quotas."""
+        return bool(np.all(self.least <= self.most) and self.least.sum() <= self.k <= self.most.sum())
+
+    def cheapest(self, prices: Floats) -> Ints:
+        """An allowed selection of least total price. It also has the least highest price.
+
+        The allowed selections are the bases of a matroid, so the greedy choice is optimal.
+        """
+        if self.n_groups == 1:
+            return np.argpartition(prices, max(self.k - 1, 0))[: self.k]
+        by_price = np.argsort(prices)
+        group = self.group_of[by_price]
+        # In a small integer type, the stable sort is a radix sort.
+        by_group = np.argsort(group.astype(np.min_scalar_type(self.n_groups)), kind="stable")
+        rank = np.empty_like(by_group)
+        rank[by_group] = ranks_among_equals(group[by_group])
+        required = rank < self.least[group]
+        optional = ~required & (rank < self.most[group])
+        return np.concatenate([by_price[required], by_price[optional][: self.k - self.least.sum()]])
+
+    def restricted(self, kept: Ints, taken: Ints) -> "Partition":
+        """What is left to choose among `kept`, once `taken` are selected and all others ruled out."""
+        used = self.counts(taken)
+        least = np.maximum(self.least - used, 0)
+        most = np.minimum(self.most - used, self.counts(kept))
+        return Partition(self.k - len(taken), self.group_of[kept], least, most)
+
+
+def check_quotas(quotas: object, groups: Sequence[Hashable] | None) -> dict[Hashable, Quota]:
+    """The user's quotas as pairs of whole numbers. A most of None is no limit."""
+    if not isinstance(quotas, Mapping):
+        raise InputError(f"quotas must map each group to (least, most), got {quotas!r}")
+    if quotas and groups is None:
+        raise InputError("quotas need groups, which gives the group of each set")
+    known = dict.fromkeys(group for group in groups or () if group is not None)
+    checked: dict[Hashable, Quota] = {}
+    for name, quota in quotas.items():
+        if name not in known:
+            listed = ", ".join(repr(group) for group in list(known)[:20])
+            raise InputError(f"there is a quota for group {name!r}, but no set is in it; the groups: {listed}")
+        if not isinstance(quota, tuple | list) or len(quota) != 2:
+            raise InputError(f"the quota of group {name!r} must be a pair (least, most), got {quota!r}")
+        least = checks.whole(f"the least of group {name!r}", quota[0])
+        most = None if quota[1] is None else checks.whole(f"the most of group {name!r}", quota[1], least)
+        checked[name] = (least, most)
+    return checked
+
+
+def build_partition(
+    k: int, n_sets: int, groups: Sequence[Hashable] | None, quotas: Mapping[Hashable, Quota]
+) -> Partition:
+    """One group for each quota, and one more for the sets under none. Refuses quotas that cannot be met."""
+    number = {name: index for index, name in enumerate(quotas)}
+    if groups is None or not quotas:
+        group_of = np.zeros(n_sets, dtype=np.int64)
+    else:
+        group_of = np.array([number.get(group, len(quotas)) for group in groups], dtype=np.int64)
+    sizes = np.bincount(group_of)
+    least = np.zeros_like(sizes)
+    most = sizes.copy()
+    for index, (name, (low, high)) in enumerate(quotas.items()):
+        if low > sizes[index]:
+            raise InputError(f"group {name!r} needs at least {low} sets, but has only {sizes[index]}")
+        least[index] = low
+        most[index] = min(int(sizes[index]), n_sets if high is None else high)
+    names = [repr(name) for name in quotas] + ["sets under no quota"]
+    if least.sum() > k:
+        raise InputError(f"the quotas need at least {least.sum()} sets ({_listed(names, least)}), but k is {k}")
+    if most.sum() < k:
+        raise InputError(f"the quotas allow at most {most.sum()} sets ({_listed(names, most)}), but k is {k}")
+    return Partition(k, frozen(group_of), frozen(least), frozen(most))
+
+
+def _listed(names: list[str], counts: Ints, shown: int = 20) -> str:
+    parts = [f"{name}: {count}" for name, count in zip(names, counts, strict=False)]
+    return ", ".join(parts[:shown]) + (f" and {len(parts) - shown} more" if len(parts) > shown else "")

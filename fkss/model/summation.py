@@ -1,0 +1,53 @@
+"""Sums of non-negative floats that are exact, and then rounded once, whatever their order and number.
+
+Each amount is cut into slices of its binary digits. The amounts of one slice are multiples of one power of two, so
+they add up without error. Only the slices' totals are then left to add.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from fkss.arrays import Floats
+
+_FLOAT_BITS = 53
+_SMALLEST_EXPONENT = -1074
+
+
+def digit_slices(amounts: Floats, most_terms: int) -> list[Floats]:
+    """Arrays that add up to `amounts`, highest digits first. Any `most_terms` entries of one have an exact sum."""
+    slices = []
+    rest = amounts
+    while True:
+        highest_bit = math.frexp(rest.max(initial=0.0))[1]
+        spacing = math.ldexp(1.0, max(highest_bit + most_terms.bit_length() - _FLOAT_BITS, _SMALLEST_EXPONENT))
+        below = np.fmod(rest, spacing)
+        slices.append(rest - below)
+        rest = below
+        if not rest.any():
+            return slices
+
+
+def rounded_sum(terms: Sequence[Floats]) -> Floats:
+    """Entry by entry, the float nearest to the exact sum of the arrays."""
+    if len(terms) == 1:
+        return terms[0]
+    if len(terms) == 2:
+        return terms[0] + terms[1]
+    largest = terms[0]
+    others = np.zeros_like(largest)
+    for term in terms[1:]:
+        others += np.minimum(largest, term)
+        largest = np.maximum(largest, term)
+    # `others` is inexact, but that matters only where the sum lies almost half way between two floats.
+    error = others * (len(terms) * 2.0**-51)
+    total = largest + (others - error)
+    doubtful = total != largest + (others + error)
+    total[doubtful] = [math.fsum(entry) for entry in zip(*(term[doubtful].tolist() for term in terms), strict=True)]
+    return total
+
+
+def power_of_two_below(amount: float) -> float:
+    """The largest one that is at most a positive `amount`. Dividing by it changes no digit, short of underflow."""
+    return math.ldexp(0.5, math.frexp(amount)[1]) if amount > 0 else 1.0

@@ -1,0 +1,67 @@
+"""Exact arithmetic on weights: 0.1 and 0.2 become 1 and 2 units, so that their sum is exactly 0.3."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fkss.arrays import Floats
+
+_EXACT_BELOW = 2.0**52
+_MOST_DECIMALS = 15
+
+
+@dataclass(frozen=True)
+class Unit:
+    """What 1 in a scaled instance stands for on the user's scale: `multiplier / divisor`.
+
+    Where `integral` holds, every possible load is a whole number of units that a float holds exactly. Otherwise
+    the unit is 1, and a load is the exact sum of the user's own amounts, rounded once to the nearest float.
+    """
+
+    integral: bool
+    multiplier: float = 1.0
+    divisor: float = 1.0
+
+    def to_user(self, amount: float) -> float:
+        """An amount in units, on the user's scale."""
+        return float(amount * self.multiplier / self.divisor)
+
+    def all_to_user(self, amounts: Floats) -> Floats:
+        """`to_user` for an array."""
+        return amounts * self.multiplier / self.divisor
+
+    def from_user(self, amount: float) -> float:
+        """The inverse of `to_user`."""
+        units = amount * self.divisor / self.multiplier
+        if self.integral and self.to_user(round(units)) == amount:
+            return float(round(units))
+        return units
+
+    def round_up(self, bound: float) -> float:
+        """A lower bound in units, raised to the next possible load."""
+        return float(np.ceil(bound)) if self.integral else bound
+
+
+def in_common_unit(amounts: Floats, heaviest_load: float) -> tuple[Floats, Unit]:
+    """The amounts in the largest unit that divides each as it is written in decimal, or unchanged if none does."""
+    largest = float(amounts.max())
+    if largest == 0:
+        return amounts, Unit(integral=True)
+    for decimals in range(_MOST_DECIMALS + 1):
+        power = 10.0**decimals
+        if heaviest_load * power >= _EXACT_BELOW:
+            break
+        # The short test first: it spares most of the passes over a long array.
+        if _are_multiples(amounts[:64], power) and _are_multiples(amounts, power):
+            whole = np.rint(amounts * power)
+            common = float(np.gcd.reduce(whole.astype(np.int64)))
+            return whole / common, Unit(integral=True, multiplier=common, divisor=power)
+    if np.all((amounts == 0) | (amounts == largest)):
+        return amounts / largest, Unit(integral=True, multiplier=largest)
+    # No scale is safe here: any division could lose the smallest amounts.
+    return amounts, Unit(integral=False)
+
+
+def _are_multiples(amounts: Floats, power: float) -> bool:
+    """Whether each amount is the float nearest to a multiple of 1 / power."""
+    return np.array_equal(np.rint(amounts * power) / power, amounts)

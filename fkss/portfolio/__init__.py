@@ -1,0 +1,1 @@
+"""`auto` and `local_search`, which run the relaxation, the search and the bounds side by side."""

@@ -1,0 +1,97 @@
+"""The subsolver that asks CP-SAT whether any selection beats the incumbent.
+
+With the value fixed, every element is a knapsack with a known capacity. CP-SAT's presolve and cuts get much
+further with those than with the plain model's variable T. The model is exact, and keeps to the range of numbers
+in which CP-SAT's word counts.
+"""
+
+import math
+import time
+
+import numpy as np
+
+from fkss.bounds import trust
+from fkss.exact.outside.cpsat_call import CpSatCall
+from fkss.exact.outside.decision_model import LOADING_SECONDS, DecisionModel, better_than
+from fkss.model.subproblem import Subproblem
+from fkss.portfolio.reductions import reduce
+from fkss.portfolio.scheduler import Subsolver
+from fkss.portfolio.state import Portfolio
+
+_FIRST_SECONDS = 1.0
+_GROWTH = 8
+# A budget of iterations is often worth far less than a second, and the proof must not dwarf it.
+_REPEATABLE_SHARE = 0.1
+
+
+def prove_by_cpsat(portfolio: Portfolio) -> Subsolver:
+    """Makes attempts of growing length, until one settles the question or the problem proves too large."""
+    incumbent = portfolio.incumbent
+    attempt = 0
+    while True:
+        yield from portfolio.wait_for_stall()
+        value = incumbent.value
+        next_below = value - 1 if portfolio.whole.unit.integral else math.nextafter(value, 0.0)
+        part = reduce(portfolio.problem, harmless=next_below, to_beat=value)
+        if part is None:
+            incumbent.raise_bound(value, "reductions")
+            return
+        decision = better_than(part.scaled, value, portfolio.scheduler.deadline)
+        if decision is None:
+            return
+        call = _configured_call(portfolio, part, decision, attempt)
+        _run_while_relevant(portfolio, call, value)
+
+        if call.status == "INFEASIBLE":
+            incumbent.raise_bound(value, "cpsat", trust.CPSAT)
+        elif (selected := call.selected()) is not None:
+            # It may hold more than k sets, so take k of them within the quotas.
+            left_out = np.isin(np.arange(len(part.kept)), selected, invert=True)
+            found = part.lift(part.scaled.partition.cheapest(left_out.astype(float)))
+            incumbent.offer(found, "cpsat")
+        if incumbent.value == value:
+            attempt += 1
+        yield call.work
+
+
+def _configured_call(portfolio: Portfolio, part: Subproblem, decision: DecisionModel, attempt: int) -> CpSatCall:
+    """Attempts alternate between two readings of the question, with ever more time."""
+    scaled = part.scaled
+    model = decision.model
+    call = CpSatCall(model, scaled.n_sets, int(portfolio.rng.integers(2**31)), workers=1)
+    seconds = max(_FIRST_SECONDS, scaled.n_incidences * LOADING_SECONDS) * _GROWTH ** (attempt // 2)
+    if attempt % 2 == 0:
+        # "How many sets fit?" gives the LP and its cuts an objective to work on. That wins most often.
+        model.constraints[decision.demand_row].linear.domain[1] = scaled.n_sets
+        model.objective.vars.extend(range(scaled.n_sets))
+        model.objective.coeffs.extend([-1] * scaled.n_sets)
+        call.parameters.stop_after_first_solution = True
+        call.parameters.linearization_level = 2
+    else:
+        # "Do k sets fit?" leans on clause learning, which wins where the LP is weak.
+        seconds /= 2
+    left = max(portfolio.scheduler.deadline - time.perf_counter(), 0.0)
+    if portfolio.scheduler.repeatable:
+        call.parameters.max_deterministic_time = seconds * _REPEATABLE_SHARE
+        call.parameters.max_time_in_seconds = left
+        return call
+    # An attempt that would leave too little for a longer one takes it all. On one thread the search keeps some.
+    available = left if portfolio.scheduler.threads > 1 else left / 2
+    is_last_attempt = attempt >= 2 and left < 3 * seconds
+    call.parameters.max_time_in_seconds = available if is_last_attempt else min(seconds, available)
+    return call
+
+
+def _run_while_relevant(portfolio: Portfolio, call: CpSatCall, value: float) -> None:
+    """Once the search has beaten `value` by itself, the question is stale."""
+
+    def stop_if_stale() -> None:
+        if portfolio.incumbent.finished.is_set() or portfolio.incumbent.value < value:
+            call.stop()
+
+    portfolio.scheduler.watchers.append(stop_if_stale)
+    try:
+        if not portfolio.incumbent.finished.is_set():
+            call.run()
+    finally:
+        portfolio.scheduler.watchers.remove(stop_if_stale)

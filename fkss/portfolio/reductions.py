@@ -1,0 +1,92 @@
+"""Removes what cannot matter to a selection that beats the incumbent."""
+
+import numpy as np
+
+from fkss.arrays import NO_SETS, Flags, Ints, ranks_among_equals
+from fkss.kernels.compiling import inlined, kernel, signed
+from fkss.kernels.graph import Graph, elements_of, graph_of, sets_of
+from fkss.model.scaled import ScaledInstance
+from fkss.model.subproblem import Subproblem
+
+_MOST_ROUNDS = 5
+# A round copies the matrix, so on a large one it has to remove this share of something.
+_LARGE = 200_000
+_WORTHWHILE = 0.05
+_DOMINANCE_WORK = 20_000_000
+
+
+def reduce(part: Subproblem, harmless: float, to_beat: float) -> Subproblem | None:
+    """A smaller part, or None if no selection has a value below `to_beat`. Loads up to `harmless` do not count.
+
+    Out go the sets that alone reach `to_beat`, the elements that can never pass `harmless`, and those that
+    another element always outweighs. Sets that then burden nobody are taken. One set is always left to choose.
+    """
+    for _ in range(_MOST_ROUNDS):
+        scaled = part.scaled
+        usable = scaled.singleton_values < to_beat
+        if not scaled.partition.restricted(np.flatnonzero(usable), taken=NO_SETS).is_feasible():
+            return None
+        matters = scaled.loads_exact_near(np.flatnonzero(usable), harmless) > harmless
+        _mark_dominated(graph_of(scaled), np.zeros(scaled.n_elements, dtype=np.int64), matters, _DOMINANCE_WORK)
+        taken = _free_sets(scaled, usable, matters)
+        usable[taken] = False
+        removed = max(np.mean(~usable), np.sum(~matters) / max(scaled.n_elements, 1))
+        if removed <= (_WORTHWHILE if scaled.n_incidences > _LARGE else 0):
+            break
+        part = part.narrowed(np.flatnonzero(usable), taken, np.flatnonzero(matters))
+    return part
+
+
+def _free_sets(scaled: ScaledInstance, usable: Flags, matters: Flags) -> Ints:
+    """The sets that burden no element that matters.
+
+    Under quotas, only as many as each group needs anyway: one more could crowd out a set that is needed.
+    """
+    partition = scaled.partition
+    free = np.flatnonzero(usable & (scaled.weights * (matters.astype(float) @ scaled.matrix) == 0))
+    if partition.n_groups > 1:
+        free = free[np.argsort(partition.group_of[free], kind="stable")]
+        group = partition.group_of[free]
+        free = free[ranks_among_equals(group) < partition.least[group]]
+    return free[: scaled.k - 1]
+
+
+@inlined
+def _is_within(graph: Graph, inner: int, outer: int) -> bool:
+    """Whether every set of element `inner` also holds element `outer`. Both lists are sorted."""
+    around = sets_of(graph, outer)
+    at = 0
+    for v in sets_of(graph, inner):
+        while at < len(around) and around[at] < v:
+            at += 1
+        if at == len(around) or around[at] != v:
+            return False
+    return True
+
+
+@kernel
+def _mark_dominated(graph: Graph, signature: Ints, matters: Flags, work: int) -> None:
+    """Clears `matters` where another element that matters has all the same sets and no lower base load.
+
+    An element's `signature` has a bit for each of its sets, modulo 64, which rules out most pairs at once.
+    """
+    for u in range(len(matters)):
+        for v in sets_of(graph, u):
+            signature[u] |= 1 << (signed(v) & 63)
+    for u in range(len(matters)):
+        own = sets_of(graph, u)
+        if not matters[u] or len(own) == 0 or work <= 0:
+            continue
+        smallest = own[0]
+        for v in own:
+            if len(elements_of(graph, v)) < len(elements_of(graph, smallest)):
+                smallest = v
+        # On a large instance each of these visits is a cache miss.
+        work -= 4 * len(own) + len(elements_of(graph, smallest))
+        for other in elements_of(graph, smallest):
+            if signature[u] & ~signature[other] or other == u or not matters[other]:
+                continue
+            work -= min(len(sets_of(graph, other)), 4 * len(own))
+            if graph.base_loads[other] >= graph.base_loads[u] and _is_within(graph, u, other):
+                matters[u] = False
+                break

@@ -1,0 +1,64 @@
+"""The subsolver that solves the relaxation, and starts the searches that depend on it."""
+
+import math
+import time
+
+import numpy as np
+
+from fkss.bounds.certificate import Certificate
+from fkss.lp.first_order import FirstOrder
+from fkss.lp.thresholds import ThresholdSearch
+from fkss.portfolio.scheduler import Subsolver
+from fkss.portfolio.searching import search_all_sets, search_core_problems
+from fkss.portfolio.state import SECONDS_PER_WORK, LpSolution, Portfolio
+
+# The relaxation guides the search once it is this close, or has taken this share of the time or this many estimates.
+_GUIDING_TOLERANCE = 0.003
+_GUIDING_SHARE = 0.3
+_GUIDING_ESTIMATES = 100
+_FINAL_TOLERANCE = 1e-6
+_FINAL_ESTIMATES = 1_000
+
+
+def relax_and_search(portfolio: Portfolio, to_the_end: bool) -> Subsolver:
+    """Solves the relaxation, and sets the searches going. It then goes on to a gap of 1%, or else `to_the_end`."""
+    scheduler = portfolio.scheduler
+    scaled = portfolio.problem.scaled
+    all_sets_rng, *core_rngs = portfolio.rng.spawn(max(scheduler.threads, 2))
+    all_sets = search_all_sets(portfolio, all_sets_rng)
+    if scheduler.threads > 1:
+        scheduler.add(all_sets)
+    solver = FirstOrder(scaled)
+    lp = ThresholdSearch(scaled, solver)
+    work_per_estimate = solver.steps_per_estimate * (scaled.n_incidences + 10 * scaled.n_sets + 10_000) / 2
+
+    def narrow(tolerance: float, most_estimates: int, until: float) -> Subsolver:
+        for count, _ in enumerate(lp.narrow(tolerance), start=1):
+            _publish_bound(portfolio, lp)
+            yield work_per_estimate * SECONDS_PER_WORK
+            if count >= most_estimates or time.perf_counter() > until:
+                return
+            if portfolio.lp is not None and lp.lower >= lp.upper:
+                return
+
+    yield from narrow(_GUIDING_TOLERANCE, _GUIDING_ESTIMATES, portfolio.started + _GUIDING_SHARE * portfolio.seconds)
+    portfolio.lp = LpSolution(lp.x, lp.y)
+    if scheduler.threads == 1:
+        scheduler.add(all_sets)
+    for first_turn, rng in enumerate(core_rngs):
+        scheduler.add(search_core_problems(portfolio, rng, first_turn))
+    if lp.lower < lp.upper and (to_the_end or lp.upper > 1.01 * lp.lower):
+        yield from narrow(_FINAL_TOLERANCE, _FINAL_ESTIMATES, math.inf)
+        portfolio.lp = LpSolution(lp.x, lp.y)
+
+
+def _publish_bound(portfolio: Portfolio, lp: ThresholdSearch) -> None:
+    incumbent = portfolio.incumbent
+    if lp.lower <= incumbent.bound or (proven := lp.proven_lower()) <= incumbent.bound:
+        return
+    whole = portfolio.whole
+    y = np.zeros(whole.n_elements)
+    y[portfolio.problem.elements] = lp.y
+    # The certificate goes first, since the bound may end the run.
+    incumbent.certificate = Certificate(y, whole.unit.to_user(max(lp.threshold, whole.singleton_bound)))
+    portfolio.raise_bound(proven, "relaxation")

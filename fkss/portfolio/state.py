@@ -1,0 +1,108 @@
+"""One run of `local_search` or `auto`: its budget, and what its subsolvers share."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from fkss import checks
+from fkss.arrays import Floats
+from fkss.errors import InputError
+from fkss.machine import usable_cores
+from fkss.model.scaled import ScaledInstance
+from fkss.model.subproblem import Subproblem
+from fkss.portfolio.incumbent import Incumbent
+from fkss.portfolio.scheduler import Scheduler, Subsolver
+from fkss.result import Outcome, TracePoint
+
+DEFAULT_SECONDS = 10.0
+_MOST_DEFAULT_WORKERS = 8
+# What checking and labelling the answer costs afterwards, for each incidence and each set.
+_WRAP_UP_SECONDS = 1.8e-8
+_SKIPPED_TURN = 0.02
+SECONDS_PER_WORK = 4e-9
+"""The nominal time of one unit of work: about one visit to one incidence."""
+
+
+class LpSolution(NamedTuple):
+    """The relaxation's fractional selection, and its duals."""
+
+    x: Floats
+    y: Floats
+
+
+class Portfolio:
+    """What the subsolvers of one run share. The parameters are the options of `auto`.
+
+    Attributes
+    ----------
+    whole
+        The instance to solve.
+    problem
+        What the subsolvers work on. It holds every selection with a value below `cutoff`, or one as good.
+    lp
+        The relaxation of `problem`, once it is close enough to guide the search.
+    steps
+        The swaps made so far, in all searches.
+    """
+
+    def __init__(
+        self,
+        whole: ScaledInstance,
+        seed: int,
+        time_limit: float | None,
+        iterations: int | None,
+        workers: int | None,
+        target: float | None = None,
+    ) -> None:
+        self.started = time.perf_counter()
+        self._most_steps = None if iterations is None else checks.whole("iterations", iterations)
+        self.seconds = time_limit or (DEFAULT_SECONDS if iterations is None else math.inf)
+        if workers is None:
+            workers = min(usable_cores(), _MOST_DEFAULT_WORKERS)
+        threads = checks.whole("workers", workers, 1, 256)
+        self.whole = whole
+        self.problem = Subproblem.whole(whole)
+        self.cutoff = math.inf
+        self.lp: LpSolution | None = None
+        self.steps = self._steps_at_last_gain = 0
+        self.rng = np.random.default_rng(seed)
+        self.incumbent = Incumbent(whole, self.started, None if target is None else checks.amount("target", target))
+        deadline = self.started + self.seconds - _WRAP_UP_SECONDS * (whole.n_incidences + 4 * whole.n_sets)
+        self.scheduler = Scheduler(threads, iterations is not None, self.incumbent.finished, deadline)
+
+    def raise_bound(self, bound: float, source: str) -> None:
+        """Takes a bound for `problem`, which says nothing of the selections that were left out of it."""
+        self.incumbent.raise_bound(min(bound, self.cutoff), source)
+
+    def steps_left(self) -> int:
+        """Of the budget of swaps."""
+        return 2**62 if self._most_steps is None else self._most_steps - self.steps
+
+    def spend_steps(self, steps: int, gained: bool = False) -> None:
+        """Counts swaps, and ends the run once the budget is spent. `gained` says that they improved the value."""
+        self.steps += min(steps, self.steps_left())
+        if self.steps_left() == 0:
+            self.incumbent.finished.set()
+        if gained:
+            self._steps_at_last_gain = self.steps
+
+    def wait_for_stall(self) -> Subsolver:
+        """Gives up its turns until the search has gone as long without a gain as it took to make the last."""
+        while self.steps < 2 * self._steps_at_last_gain:
+            yield _SKIPPED_TURN
+
+    def run(self, first: Subsolver, progress: Callable[[TracePoint], None] | None) -> Outcome:
+        """Runs this subsolver, and those that it adds to the scheduler."""
+        if progress is not None and not callable(progress):
+            raise InputError(f"progress must be a function, got {progress!r}")
+
+        def report() -> None:
+            if progress is not None:
+                progress(self.incumbent.trace[-1]._replace(seconds=time.perf_counter() - self.started))
+
+        self.scheduler.add(first)
+        interrupted = self.scheduler.run(report)
+        return self.incumbent.outcome(interrupted, self.steps)

@@ -1,0 +1,38 @@
+"""Cuts a selection of too many sets down to k."""
+
+import heapq
+
+import numpy as np
+
+from fkss.arrays import Ints
+from fkss.model.scaled import ScaledInstance
+
+_NOT_SELECTED = -1
+
+
+def drop_surplus(scaled: ScaledInstance, selected: Ints) -> Ints:
+    """Drops sets down to k, each time the heaviest, then largest, set of a most loaded element."""
+    surplus = len(selected) - scaled.k
+    if surplus <= 0:
+        return selected
+    least_harmful_first = selected[np.lexsort((scaled.set_sizes[selected], scaled.weights[selected]))]
+    harm = np.full(scaled.n_sets, _NOT_SELECTED)
+    harm[least_harmful_first] = np.arange(len(selected))
+    loads = scaled.loads(selected)
+    # Loads only fall, so an entry is an upper bound, and is brought up to date when it reaches the top.
+    heap = [(-load, element) for element, load in enumerate(loads.tolist())]
+    heapq.heapify(heap)
+    while surplus and heap:
+        negated_load, element = heap[0]
+        if -negated_load != loads[element]:
+            heapq.heapreplace(heap, (-float(loads[element]), element))
+            continue
+        sets = scaled.sets_of(element)
+        worst = sets[harm[sets].argmax()] if len(sets) else None
+        if worst is None or harm[worst] == _NOT_SELECTED:
+            heapq.heappop(heap)
+            continue
+        harm[worst] = _NOT_SELECTED
+        loads[scaled.elements_of(worst)] -= scaled.weights[worst]
+        surplus -= 1
+    return np.flatnonzero(harm != _NOT_SELECTED)[: scaled.k]

@@ -1,0 +1,131 @@
+"""Finds the set that is cheapest to add, in all open groups or in one, without a scan of all sets.
+
+It is a binary tree of minima over blocks of sets. Scores change far more often than the cheapest set is wanted,
+so the tree is lazy: it hears of a key only when that falls below its block's entry.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fkss.arrays import Flags, FloatRows, Floats, Ids, Ints, ranks_among_equals
+from fkss.kernels.compiling import inlined, signed
+
+_BLOCK = 16
+# A set's key is the sum of these two columns of the table that the tree ranks.
+SCORE, TIE_BREAK = 0, 1
+ROOT = 1
+
+
+class MinTree(NamedTuple):
+    """Node i has the children 2i and 2i + 1. The second half of the nodes are the blocks.
+
+    Invariant: a block's `bound` is at most its least key, and any other node's is the least bound of its
+    children that are not closed.
+    """
+
+    bound: Floats
+    closed: Flags
+    """For a group's root: whether the group has its most sets already."""
+    members: Ids
+    """The sets, block by block."""
+    block_start: Ids
+    block_of: Ids
+    group_root: Ids
+
+
+def build_min_tree(group_of: Ints, n_groups: int) -> MinTree:
+    """Gives each group a subtree of its own. With the widest first, the subtrees line up without gaps."""
+    sizes = np.bincount(group_of, minlength=n_groups)
+    widths = 2 ** np.ceil(np.log2(np.maximum(sizes / _BLOCK, 1))).astype(np.int64)
+    widest_first = np.argsort(-widths, kind="stable")
+    n_blocks = 1 << (int(widths.sum()) - 1).bit_length()
+    first_block = np.empty_like(widths)
+    first_block[widest_first] = n_blocks + np.cumsum(widths[widest_first]) - widths[widest_first]
+    members = np.argsort(first_block[group_of], kind="stable")
+    first_blocks = first_block[group_of[members]]
+    blocks = first_blocks + ranks_among_equals(first_blocks) // _BLOCK
+    block_of = np.empty_like(blocks)
+    block_of[members] = blocks
+    return MinTree(
+        bound=np.zeros(2 * n_blocks),
+        closed=np.zeros(2 * n_blocks, dtype=bool),
+        members=members.astype(np.uint32),
+        block_start=np.searchsorted(blocks, np.arange(2 * n_blocks + 1)).astype(np.uint32),
+        block_of=block_of.astype(np.uint32),
+        group_root=(first_block // widths).astype(np.uint32),
+    )
+
+
+@inlined
+def _visible(tree: MinTree, node: int) -> float:
+    return np.inf if tree.closed[node] else tree.bound[node]
+
+
+@inlined
+def _refresh_above(tree: MinTree, node: int) -> None:
+    while node > ROOT:
+        node >>= 1
+        least = min(_visible(tree, 2 * node), _visible(tree, 2 * node + 1))
+        if least == tree.bound[node]:
+            break
+        tree.bound[node] = least
+
+
+@inlined
+def _scan(tree: MinTree, sets: FloatRows, block: int) -> tuple[float, int]:
+    """A block's least key, and the set that has it."""
+    least = np.inf
+    cheapest = -1
+    for position in range(tree.block_start[block], tree.block_start[block + 1]):
+        v = tree.members[position]
+        key = sets[v, SCORE] + sets[v, TIE_BREAK]
+        if key < least:
+            least = key
+            cheapest = signed(v)
+    return least, cheapest
+
+
+@inlined
+def rebuild(tree: MinTree, sets: FloatRows) -> None:
+    """Establishes the invariant from the keys alone."""
+    n_blocks = len(tree.bound) // 2
+    for block in range(n_blocks, 2 * n_blocks):
+        tree.bound[block] = _scan(tree, sets, block)[0]
+    for node in range(n_blocks - 1, 0, -1):
+        tree.bound[node] = min(_visible(tree, 2 * node), _visible(tree, 2 * node + 1))
+
+
+@inlined
+def key_fell(tree: MinTree, sets: FloatRows, v: int) -> None:
+    """Must follow every fall of a key. A rise needs no call."""
+    key = sets[v, SCORE] + sets[v, TIE_BREAK]
+    block = tree.block_of[v]
+    if key < tree.bound[block]:
+        tree.bound[block] = key
+        _refresh_above(tree, signed(block))
+
+
+@inlined
+def set_closed(tree: MinTree, group: int, closed: bool) -> None:
+    """Hides a full group from the search at the root, or shows it again."""
+    root = signed(tree.group_root[group])
+    if tree.closed[root] != closed:
+        tree.closed[root] = closed
+        _refresh_above(tree, root)
+
+
+@inlined
+def cheapest_below(tree: MinTree, sets: FloatRows, top: int) -> int:
+    """The set with the least finite key under node `top`, or -1."""
+    while tree.bound[top] < np.inf:
+        node = top
+        while 2 * node < len(tree.bound):
+            left, right = 2 * node, 2 * node + 1
+            node = right if _visible(tree, right) < _visible(tree, left) else left
+        least, cheapest = _scan(tree, sets, node)
+        if least <= tree.bound[node]:
+            return cheapest
+        tree.bound[node] = least
+        _refresh_above(tree, node)
+    return -1

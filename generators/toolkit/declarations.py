@@ -1,0 +1,86 @@
+"""What a family can tell the experiments: its optimum, and when it ignores its seed."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
+from typing import TypeVar
+
+from fkss import Instance
+
+_Family = TypeVar("_Family", bound=Callable[..., Instance])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SolvedInstance(Instance):
+    """An instance whose optimum is known by construction. `solved` makes one.
+
+    Attributes
+    ----------
+    optimum : float
+        Under the minimax objective.
+
+    Examples
+    --------
+    >>> from generators.integrality_gap import integrality_gap
+    >>> integrality_gap(k=3).optimum
+    3.0
+    """
+
+    optimum: float
+
+
+def solved(instance: Instance, optimum: float) -> Instance:
+    """States an instance's optimum, so that experiments need not search for it.
+
+    Parameters
+    ----------
+    instance : Instance
+        What the family has built.
+    optimum : float
+        Under the minimax objective. If a run refutes it, the commands report an error.
+
+    Returns
+    -------
+    Instance
+        With the attribute `optimum`, unless it has quotas or base loads, which would void the argument for it.
+
+    Examples
+    --------
+    >>> import fkss
+    >>> from generators.toolkit import solved
+    >>> solved(fkss.Instance.from_matrix([[1, 1, 1]], k=2), optimum=2.0).optimum
+    2.0
+    """
+    if instance.conditions:
+        return instance
+    return SolvedInstance(**{field.name: getattr(instance, field.name) for field in fields(Instance)}, optimum=optimum)
+
+
+def seedless_when(condition: Callable[[Mapping[str, object]], bool]) -> Callable[[_Family], _Family]:
+    """A decorator that declares when a family ignores its seed. A sweep then builds that instance only once.
+
+    Parameters
+    ----------
+    condition : callable
+        It gets the family's parameters as a dict.
+
+    Returns
+    -------
+    callable
+        A decorator that returns the function itself.
+
+    Examples
+    --------
+    >>> import fkss
+    >>> from generators.toolkit import random_source, seedless_when
+    >>> @seedless_when(lambda parameters: parameters["noise"] == 0)
+    ... def pair(noise=0, seed=0):
+    ...     return fkss.Instance.from_matrix([[1, 1]], 1, weights=1 + noise * random_source(seed).random(2))
+    >>> pair.is_seedless({"noise": 0})
+    True
+    """
+
+    def declare(family: _Family) -> _Family:
+        vars(family)["is_seedless"] = condition
+        return family
+
+    return declare

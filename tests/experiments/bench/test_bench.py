@@ -1,0 +1,39 @@
+import pytest
+
+from experiments.bench import quality
+from experiments.bench.cases import Case
+from experiments.commands import bench
+from fkss import InputError
+from generators.integrality_gap import integrality_gap
+
+PAGE = "before\n<!-- reference -->\nold\n<!-- /reference -->\nafter\n"
+
+
+def test_a_target_that_is_not_reached_is_reported_as_missed():
+    instance = integrality_gap(k=2)
+    met, missed = (quality.compare([Case("gap", instance, best_known)]) for best_known in (2, 1))
+    assert all(met.targets.values())
+    assert [target for target, is_met in missed.targets.items() if not is_met] == [
+        "at 10 s, always at or below the best known value"
+    ]
+
+
+def test_the_page_gets_the_figures_and_only_the_console_the_verdicts(tmp_path, capsys):
+    (tmp_path / "triangle.json").write_text("[[1, 2], [2, 3], [3, 1]]")
+    (tmp_path / "reference.csv").write_text("file,options,k,best_known\ntriangle.json,unweighted,2,1\n")
+    page = tmp_path / "page.md"
+    page.write_text(PAGE)
+    assert bench.main(["sections=reference", f"data={tmp_path}", f"page={page}"]) == 0
+    assert "MISSED: at 10 s" in capsys.readouterr().out
+    text = page.read_text()
+    assert "| triangle.json unweighted k=2 | 2 " in text
+    assert "best known value on 0 of 1." in text
+    assert (text[:7], text[-6:]) == ("before\n", "after\n")
+    assert not {"old", "met", "missed"} & set(text.lower().replace(".", " ").split())
+
+
+def test_by_default_no_public_file_is_needed():
+    assert set(bench._chosen_sections("", data="")) >= {"families", "conditions", "relaxation"}
+    assert "reference" not in bench._chosen_sections("", data="")
+    with pytest.raises(InputError, match="needs data=FOLDER"):
+        bench.main(["sections=reference"])

@@ -1,0 +1,43 @@
+import json
+import re
+
+import pandas as pd
+import yaml
+
+from tests.helpers import ROOT
+
+# The study's own parts and algorithms, on the smallest instances that reach every case in its page.
+TINY_GENERATORS = {
+    "size": [{"name": "random_bipartite", "n,m": [20, 30], "set_size": 3, "k": 0.2}],
+    "degree": [
+        {"name": "bounded_degree", "n,m": 20, "degree": [3, 4], "k": 0.2},
+        {"name": "bounded_degree", "n,m": 1000, "degree": 48, "k": 0.001},
+    ],
+    "fixed_degree": [{"name": "bounded_degree", "n,m": [20, 30], "degree": 4, "k": 0.001}],
+    "gaps": [{"name": "integrality_gap", "k": [2, 3]}, {"name": "lp_gap", "m": [10, 20]}],
+    "degree_two": [{"name": "degree_two", "m": [10, 20]}],
+    "degree_three": [{"name": "independent_set", "m": [10, 20]}],
+    "laminar": [{"name": "laminar", "m": [10, 20], "weights": "uniform"}],
+    "weights": [{"name": "random_bipartite", "n,m": 12, "weights": "log_uniform", "spread": [1, 100]}],
+    "constants": [{"name": "random_bipartite", "n,m": 20, "set_size": 3}],
+    "applications": [{"name": "ads", "n,m": 20}, {"name": "facility", "n,m": 20, "radius": 0.3}],
+    "time": [{"name": "random_bipartite", "n,m": [10, 12], "set_size": 4, "weights": "uniform"}],
+}
+
+
+def test_the_page_is_built_from_a_tiny_study_and_its_numbers_are_the_runs(lab):
+    study = yaml.safe_load((ROOT / "conf" / "study" / "paper.yaml").read_text())
+    for name, part in study["parts"].items():
+        part |= {"generators": TINY_GENERATORS[name], "seeds": 1, "repeats": 1}
+    (lab.folder / "conf" / "study" / "tiny.yaml").write_text(json.dumps(study))
+    lab.command("paper", "study=tiny", "page=page")
+
+    folder, runs = lab.folder / "page", lab.rows()
+    page = " ".join((folder / "README.md").read_text().split())
+    assert {path.name for path in folder.iterdir()} == {path.name for path in (ROOT / "results" / "paper").iterdir()}
+    assert all((folder / name).stat().st_size for name in re.findall(r"\]\((\d[^)]+)\)", page))
+    assert not re.search(r"\b(nan|inf)\b", page)
+    assert f"There are {len(runs)} runs" in page
+    assert "For k = 2, 3 the gap is 2, 3." in page
+    assert "It reached phase 2 in 1 runs, all with Δ ≥ 48" in page
+    assert list(pd.read_csv(folder / "3-gaps.csv")["plain_gap"][-2:]) == [10, 20]

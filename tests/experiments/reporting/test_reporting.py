@@ -1,0 +1,168 @@
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from experiments.reporting import statistics, tables
+from experiments.reporting.comparisons import paired_comparisons
+from experiments.reporting.style import look
+from experiments.reporting.swept import sweeps
+from experiments.store.ratios import add_ratios
+from fkss.algorithms import BUILT_IN
+
+DEFAULTS = {
+    "gen": "g",
+    "algo": "a",
+    "function": "pipage",
+    "instance": "i",
+    "objective": "minimax",
+    "status": "feasible",
+    "seed": 0,
+}
+DEFAULTS |= {
+    "value": 1.0,
+    "lower_bound": 0.0,
+    "upper_bound": np.nan,
+    "size": 2,
+    "k": 2,
+    "runtime": 1.0,
+    "run": "r",
+    "error": None,
+    "bound_basis": "checked",
+    "value_error": 0.0,
+    "superseded": False,
+}
+
+
+def rated(runs, baselines=()):
+    frame = pd.DataFrame([DEFAULTS | run for run in runs]).assign(variant=lambda f: f["algo"])
+    known = pd.DataFrame([DEFAULTS | {"source": "cpsat"} | b for b in baselines], columns=[*DEFAULTS, "source"])
+    return add_ratios(frame, known.astype(dict.fromkeys(["value", "lower_bound", "upper_bound", "value_error"], float)))
+
+
+@pytest.mark.parametrize(
+    ("run", "baseline", "expected"),
+    [
+        ({"value": 6}, {"value": 4, "lower_bound": 4}, [4, 1.5, 1.5, 1.5]),
+        ({"value": 6}, {"value": 4, "lower_bound": 3}, [np.nan, np.nan, 1.5, 2]),
+        ({"value": 3}, {"value": 4, "lower_bound": 3}, [3, 1, 1, 1]),
+        ({"value": 0}, {"value": 0}, [0, 1, 1, 1]),
+        ({"value": 2}, {"value": 0}, [0, np.inf, np.inf, np.inf]),
+        ({"value": 1, "status": "short"}, {"value": 4, "lower_bound": 4}, [4, np.nan, np.nan, np.nan]),
+        (
+            {"value": 2, "objective": "maximin", "upper_bound": 9},
+            {"value": 3, "upper_bound": 4, "objective": "maximin"},
+            [np.nan, np.nan, 1.5, 2],
+        ),
+    ],
+)
+def test_a_ratio_is_exact_only_against_a_proven_optimum(run, baseline, expected):
+    row = rated([run], [baseline]).iloc[0]
+    assert list(row[["optimum", "ratio", "ratio_low", "ratio_high"]]) == pytest.approx(expected, nan_ok=True)
+
+
+def test_the_instance_is_the_unit_and_nothing_is_dropped_without_a_count():
+    runs = [{"instance": "many", "value": 1.0}] * 9 + [{"instance": "b", "value": 2.0}, {"instance": "c", "value": 6.0}]
+    runs += [
+        {"instance": "open", "value": 50.0},
+        {"instance": "d", "status": "short"},
+        {"instance": "e", "status": "crash", "value": np.nan},
+    ]
+    proven = [{"instance": name, "value": 1, "lower_bound": 1} for name in ("many", "b", "c", "d", "e")]
+    frame = rated(runs, [*proven, {"instance": "open", "value": 10, "lower_bound": 5}])
+    (row,) = statistics.summary(frame).to_dict("records")
+    assert (row["proven"], row["ratio_mean"], row["ratio_median"], row["ratio_worst"]) == (3, 3, 2, 6)
+    assert row["ci_high"] == pytest.approx(stats.ttest_1samp([1, 2, 6], 0).confidence_interval().high)
+    assert (row["unproven"], row["unproven_low"], row["unproven_high"]) == (1, 5, 10)
+    assert (row["optimal"], row["met_demand"], row["short"], row["failed"]) == (
+        pytest.approx(1 / 5),
+        pytest.approx(4 / 6),
+        1,
+        1,
+    )
+    assert statistics.failures(frame)["runs"].sum() == 2
+
+
+def test_repeats_add_no_significance_and_p_values_are_corrected():
+    def compared(n_instances, repeats):
+        runs = [
+            {"algo": a, "instance": f"i{i}", "value": i + v}
+            for a, v in (("a", 1), ("b", 2), ("c", 1))
+            for i in range(n_instances)
+        ]
+        return paired_comparisons(rated(runs * repeats)).set_index(["a", "b"])
+
+    assert compared(2, 30)["p"]["a", "b"] == 0.5
+    table = compared(10, 1)
+    assert (table["a_better"]["a", "b"], table["p"]["a", "b"], table["p"]["a", "c"]) == (10, 2 / 2**10, 1)
+    assert table["p_adjusted"]["a", "b"] > table["p"]["a", "b"]
+
+
+def test_tied_parameters_are_one_sweep_and_separate_sweeps_are_not_pooled():
+    sizes = [{"gen.n": n, "gen.m": n, "gen.degree": 3} for n in (10, 20, 40)]
+    found = {s.parameter: len(s.runs) for s in sweeps(rated([*sizes, {"gen.n": 10, "gen.m": 10, "gen.degree": 5}]))}
+    assert found == {"n, m": 3, "degree": 2}
+
+
+def test_an_algorithms_parameter_is_compared_on_the_same_instances_only():
+    both = [{"algo.scale": scale, "instance": "shared"} for scale in (1, 2)]
+    (sweep,) = sweeps(rated([*both, {"algo.scale": 1, "instance": "only at 1"}]))
+    assert set(sweep.runs["instance"]) == {"shared"}
+
+
+def test_each_algorithm_has_a_colour_and_a_marker_of_its_own():
+    assert all(len({look(algo)[key] for algo in BUILT_IN}) == len(BUILT_IN) for key in ("color", "marker"))
+
+
+def test_latex_and_markdown_escape_labels():
+    table = pd.DataFrame({"algo": [r"[a]_b & 5% \x|<i>"], "value": [1.5]})
+    assert r"{[}a]\_b \& 5\% \textbackslash{}x\textbar{}\textless{}i\textgreater{} & 1.5 \\" in tables.latex(table)
+    assert r"\[a\]\_b &amp; 5% \\x\|&lt;i&gt;" in tables.markdown(table)
+
+
+def test_the_report_opens_offline_holds_every_part_and_keeps_labels_as_text(lab):
+    label = "=<script>$\\frac{$_"
+    algorithms = [
+        {"name": label, "function": "plugins:first"},
+        "plugins:raises",
+        {"name": "lll", "scale": [1, 2]},
+        {"name": "auto", "iterations": 500},
+    ]
+    lab.study(
+        algorithms, [{"name": "bounded_degree", "n,m": [20, 30], "degree": 4, "weights": ["equal", "uniform"]}], seeds=2
+    )
+    lab.sweep(expect=1)
+    lab.command("report")
+    page = (lab.out / "report.html").read_text()
+    assert "<script" not in page
+    assert "=&lt;script&gt;" in page
+    assert "my mistake" in page
+    assert "'=<script>" in (lab.out / "tables" / "summary.csv").read_text()
+    assert "'=<script>" in (lab.out / "runs.csv").read_text()
+    assert set(re.findall(r'src="(.{14})', page)) == {"data:image/png"}
+    links = re.findall(r'href="([^"]+)"', page)
+    assert all((lab.out / link).stat().st_size for link in links)
+    for part in (
+        "ratios",
+        "by-m-n",
+        "by-weights",
+        "by-scale",
+        "profile-of-values",
+        "profile-of-times",
+        "cactus",
+        "anytime",
+    ):
+        assert any(part in link and link.endswith(".pdf") for link in links), part
+
+
+@pytest.mark.parametrize("algorithm", ["plugins:raises", "laminar", None])
+def test_a_store_without_a_single_answer_still_gives_a_report(lab, algorithm):
+    if algorithm:
+        lab.study([algorithm])
+        lab.sweep(expect=int(algorithm != "laminar"))
+    else:
+        lab.command("run", "gen.k=1000", expect=2)
+    lab.command("report")
+    assert "No run has a ratio" in (lab.out / "report.html").read_text()

@@ -1,0 +1,78 @@
+import os
+import resource
+import sys
+from pathlib import Path
+
+import pytest
+from numba.core.dispatcher import Dispatcher
+
+from fkss import algorithms
+from fkss.kernels.disk_cache import kernel_sources
+from tests.helpers import ROOT, python
+
+SOLVE = "import fkss; print(fkss.solve(fkss.Instance.from_matrix([[1, 1]], 1), 'degree_two').value)"
+
+
+def test_compilation_is_announced_once_and_cached(tmp_path):
+    environment = os.environ | {"FKSS_CACHE_DIR": str(tmp_path)}
+    first, second = (python("-c", SOLVE, cwd=tmp_path, env=environment) for _ in range(2))
+    assert first.stderr.count("compiling") == 1
+    assert (first.stdout, second.stdout, second.stderr) == ("1.0\n", "1.0\n", "")
+
+
+def test_an_unusable_cache_folder_falls_back_to_a_temporary_one(tmp_path):
+    (tmp_path / "file").touch()
+    unusable = dict.fromkeys(["FKSS_CACHE_DIR", "XDG_CACHE_HOME"], str(tmp_path / "file" / "below"))
+    python("-c", SOLVE, cwd=tmp_path, env=os.environ | unusable | {"TMPDIR": str(tmp_path)})
+    assert list(tmp_path.glob("fkss-cache-*/**/*.nbi"))
+
+
+@pytest.mark.parametrize(("pattern", "kept"), [("*.nbi", 0), ("*.nbc", 0), ("*.nbc", 100)])
+def test_a_damaged_cache_file_is_compiled_again_and_replaced(tmp_path, pattern, kept):
+    environment = os.environ | {"FKSS_CACHE_DIR": str(tmp_path)}
+    python("-c", SOLVE, cwd=tmp_path, env=environment)
+    for path in tmp_path.rglob(pattern):
+        path.write_bytes(path.read_bytes()[:kept])
+    first, second = (python("-c", SOLVE, cwd=tmp_path, env=environment) for _ in range(2))
+    assert "compiling" in first.stderr
+    assert (first.stdout, second.stdout, second.stderr) == ("1.0\n", "1.0\n", "")
+
+
+@pytest.mark.parametrize("room", [0, 5000])
+def test_a_full_disk_costs_only_the_cache(tmp_path, room):
+    done = python(
+        "-c",
+        SOLVE,
+        cwd=tmp_path,
+        env=os.environ | {"FKSS_CACHE_DIR": str(tmp_path)},
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
+    )
+    assert (done.stdout, done.stderr.count("cannot save the kernels")) == ("1.0\n", 1)
+
+
+def test_each_processor_has_a_folder_of_its_own(tmp_path):
+    code = "from fkss.kernels import disk_cache; print(disk_cache.folder())"
+    other = "from llvmlite import binding; binding.get_host_cpu_name = lambda: 'another'; "
+    environment = os.environ | {"FKSS_CACHE_DIR": str(tmp_path)}
+    here, again, there = (python("-c", first + code, cwd=tmp_path, env=environment).stdout for first in ("", "", other))
+    assert here == again != there
+
+
+def test_the_kernels_run_uncompiled_where_numba_is_turned_off(tmp_path):
+    assert python("-c", SOLVE, cwd=tmp_path, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}).stdout == "1.0\n"
+
+
+def test_the_cache_is_keyed_by_every_file_that_holds_compiled_code():
+    for name in algorithms.BUILT_IN:
+        algorithms.load(name)
+    modules = [module for name, module in list(sys.modules.items()) if name.startswith("fkss.")]
+    compiled = [value for module in modules for value in vars(module).values() if isinstance(value, Dispatcher)]
+    files = {Path(function.py_func.__code__.co_filename) for function in compiled}
+    assert {path.parent.name for path in files} == {"bounds", "exact", "kernels", "lp", "portfolio", "search"}
+    assert files <= set(kernel_sources())
+
+
+def test_warming_up_leaves_nothing_to_compile_later(tmp_path):
+    code = "import runpy, sys; runpy.run_module('fkss.warm_up', run_name='__main__'); print(*sys.modules)"
+    loaded = python("-c", code, cwd=tmp_path).stdout.split()
+    assert {".".join(path.relative_to(ROOT).with_suffix("").parts) for path in kernel_sources()} <= set(loaded)
