@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test lint fuzz bench paper
+.PHONY: demo test lint docs fuzz bench paper
 
 demo: $(READY)
 	$(BIN)/python -m experiments.run algo=pipage gen=bounded_degree
@@ -15,6 +15,10 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: $(READY)
+	$(BIN)/sphinx-build --quiet --fail-on-warning docs build/docs
+	@echo Wrote build/docs/index.html
 
 fuzz: $(READY)
 	$(BIN)/python -m fkss.warm_up

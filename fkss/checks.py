@@ -34,7 +34,30 @@ def amount(name: str, value: object) -> float:
 
 
 def share(name: str, value: object) -> float:
-    """A number from 0 to 1."""
+    """A number from 0 to 1. Generators of your own may use it too.
+
+    Parameters
+    ----------
+    name : str
+        The parameter's name, for the message.
+    value : object
+        What was given for it.
+
+    Returns
+    -------
+    float
+
+    Raises
+    ------
+    InputError
+        If it is anything else.
+
+    Examples
+    --------
+    >>> from generators.toolkit import share
+    >>> share("focus", 1)
+    1.0
+    """
     if isinstance(value, int | float) and not isinstance(value, bool) and 0 <= value <= 1:
         return float(value)
     raise InputError(f"{name} must be a share from 0 to 1, got {value!r}")

@@ -51,7 +51,8 @@ def facility(
     rng = random_source(seed)
     towns = checks.whole("towns", towns, 1, n)
     check_size("facility", elements=n, sets=m)
-    centres, widths = rng.random((towns, 2)), rng.uniform(0.1, 0.3, towns) / np.sqrt(towns)
+    centres = rng.random((towns, 2))
+    widths = rng.uniform(0.1, 0.3, towns) / np.sqrt(towns)
 
     def scatter(count: int) -> Floats:
         town = rng.integers(towns, size=count)

@@ -3,15 +3,18 @@
 import re
 import shlex
 import shutil
+import tomllib
 
 import nbformat
 import pytest
+import yaml
 from nbclient import NotebookClient
 
+import fkss
 from fkss.cli import main
 from tests.helpers import ROOT, SAMPLES
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "results" / "paper" / "README.md"]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md")), ROOT / "results" / "paper" / "README.md"]
 
 
 @pytest.mark.parametrize("name", ["tour", "your_algorithm"])
@@ -34,3 +37,15 @@ def test_the_python_and_fkss_examples_of_a_page_run_and_its_links_lead_somewhere
         ):
             assert main(shlex.split(command, comments=True)) == 0, command
     assert all((page.parent / target).exists() for target in re.findall(r"\]\(([^)#]+)", text))
+
+
+@pytest.mark.parametrize("page", ["CONTRIBUTING.md", "docs/architecture.md"])
+def test_the_paths_that_a_guide_to_the_code_names_exist(page):
+    paths = re.findall(r"`((?:fkss|experiments|generators|tests|conf|docs)/[^` ]*)`", (ROOT / page).read_text())
+    assert len(paths) > 10
+    assert [path for path in paths if "NAME" not in path and not (ROOT / path).exists()] == []
+
+
+def test_the_three_statements_of_the_version_agree():
+    packaged = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert packaged == yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == fkss.__version__

@@ -5,7 +5,8 @@ from fkss import Instance, Outcome, relax
 
 def lp_values(instance: Instance) -> Outcome:
     """Selects the first k sets, which is optimal on both gap families."""
-    thresholded, plain = relax(instance), relax(instance, plain=True)
+    thresholded = relax(instance)
+    plain = relax(instance, plain=True)
     details = {
         "t_star_low": thresholded.lower,
         "t_star": thresholded.upper,

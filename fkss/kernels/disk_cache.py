@@ -22,21 +22,26 @@ _IMPORTS_DECORATORS = re.compile(rb"(?m)^from fkss\.kernels(\.compiling import| 
 
 def load_or_compile(dispatcher: Dispatcher, signature: tuple[numba.types.Type, ...]) -> bool:
     """Gives a numba dispatcher its code through the cache. Returns False if it must be compiled without."""
-    if (place := folder()) is None:
+    place = folder()
+    if place is None:
         return False
-    for _ in range(2):
-        try:
-            _cache_in(place, dispatcher)
-            dispatcher.compile(signature)
-        except Exception as error:  # unpickling a damaged file can raise anything
-            if not dispatcher.signatures:
-                _forget(place, dispatcher)
-                continue
-            _warn_once(f"fkss: cannot save the kernels in {place} ({getattr(error, 'strerror', None) or error})")
-            _forget(place, dispatcher)
+    # A first failure removes the kernel's files, so a second try compiles it afresh.
+    if _try_cache(place, dispatcher, signature) or _try_cache(place, dispatcher, signature):
         return True
     _warn_once(f"fkss: cannot use or repair the cached kernels in {place}; delete that folder")
     return False
+
+
+def _try_cache(place: Path, dispatcher: Dispatcher, signature: tuple[numba.types.Type, ...]) -> bool:
+    """Returns whether the dispatcher has its code now."""
+    try:
+        _cache_in(place, dispatcher)
+        dispatcher.compile(signature)
+    except Exception as error:  # unpickling a damaged file can raise anything
+        _forget(place, dispatcher)
+        if dispatcher.signatures:  # it compiled, and only the saving failed
+            _warn_once(f"fkss: cannot save the kernels in {place} ({getattr(error, 'strerror', None) or error})")
+    return bool(dispatcher.signatures)
 
 
 @cache

@@ -4,6 +4,7 @@ import re
 import pandas as pd
 import yaml
 
+from experiments.commands import paper
 from tests.helpers import ROOT
 
 # The study's own parts and algorithms, on the smallest instances that reach every case in its page.
@@ -25,12 +26,15 @@ TINY_GENERATORS = {
 }
 
 
-def test_the_page_is_built_from_a_tiny_study_and_its_numbers_are_the_runs(lab):
+def test_the_page_is_built_from_a_tiny_study_and_its_numbers_are_the_runs(lab, monkeypatch):
     study = yaml.safe_load((ROOT / "conf" / "study" / "paper.yaml").read_text())
     for name, part in study["parts"].items():
         part |= {"generators": TINY_GENERATORS[name], "seeds": 1, "repeats": 1}
     (lab.folder / "conf" / "study" / "tiny.yaml").write_text(json.dumps(study))
-    lab.command("paper", "study=tiny", "page=page")
+    monkeypatch.chdir(lab.folder)
+    # The general report has its own tests, and its dozens of figures would take a minute.
+    monkeypatch.setattr(paper, "write_report", lambda out: out)
+    assert paper.main(["study=tiny", "out=out", "page=page"]) == 0
 
     folder, runs = lab.folder / "page", lab.rows()
     page = " ".join((folder / "README.md").read_text().split())
