@@ -79,15 +79,15 @@ def most_sets(
     """
     deadline = time.perf_counter() + seconds
     fewest = int(instance.scaled.partition.least.sum())
-    # Invariant: `best` has `fits` sets, if there is one, and no more than `most` sets can fit.
+    # Invariant: `best` has `k_lower` sets, if there is one, and no more than `k_upper` sets can fit.
     best = None
-    fits = max(fewest, 1) - 1
-    most = int(instance.scaled.partition.most.sum())
+    k_lower = max(fewest, 1) - 1
+    k_upper = int(instance.scaled.partition.most.sum())
     basis = trust.CHECKED
-    probe_seconds = seconds / (8 * math.log2(most + 2))
+    probe_seconds = seconds / (8 * math.log2(k_upper + 2))
     undecided: list[int] = []
-    while fits < most and (left := deadline - time.perf_counter()) > 0:
-        k = _next_probe(fits, most, undecided)
+    while k_lower < k_upper and (left := deadline - time.perf_counter()) > 0:
+        k = _next_probe(k_lower, k_upper, undecided)
         if k is None:
             undecided = []
             probe_seconds *= 4
@@ -95,29 +95,31 @@ def most_sets(
         try:
             result = solver(instance.with_k(k), min(probe_seconds, left))
         except KeyboardInterrupt:
-            return MostSets(best, most, interrupted=True, basis=basis)
+            return MostSets(best, k_upper, interrupted=True, basis=basis)
         if result.upper_bound <= max_load:
             best = result
-            fits = result.size
+            k_lower = result.size
         elif result.lower_bound > max_load:
-            most = k - 1
+            k_upper = k - 1
             basis = result.bound_basis
         else:
             undecided.append(k)
-        if best is not None and fits > most:
-            raise RefutedBound(f"{result.algo} claimed that at most {most} sets fit, but {fits} do", best.selected)
+        if best is not None and k_lower > k_upper:
+            raise RefutedBound(
+                f"{result.algo} claimed that at most {k_upper} sets fit, but {k_lower} do", best.selected
+            )
         if result.interrupted:
-            return MostSets(best, most, interrupted=True, basis=basis)
-    return MostSets(best, most if most >= fewest else 0, interrupted=False, basis=basis)
+            return MostSets(best, k_upper, interrupted=True, basis=basis)
+    return MostSets(best, k_upper if k_upper >= fewest else 0, interrupted=False, basis=basis)
 
 
-def _next_probe(fits: int, most: int, undecided: list[int]) -> int | None:
+def _next_probe(k_lower: int, k_upper: int, undecided: list[int]) -> int | None:
     """The middle of the longer untried range, below the undecided probes or above them. None if both are empty."""
-    undecided = [k for k in undecided if fits < k <= most]
-    last_below = min(undecided) - 1 if undecided else most
-    last_undecided = max(undecided, default=most)
-    if last_below == fits and last_undecided == most:
+    undecided = [k for k in undecided if k_lower < k <= k_upper]
+    last_below = min(undecided) - 1 if undecided else k_upper
+    last_undecided = max(undecided, default=k_upper)
+    if last_below == k_lower and last_undecided == k_upper:
         return None
-    if last_below - fits >= most - last_undecided:
-        return (fits + last_below + 1) // 2
-    return (last_undecided + most + 1) // 2
+    if last_below - k_lower >= k_upper - last_undecided:
+        return (k_lower + last_below + 1) // 2
+    return (last_undecided + k_upper + 1) // 2

@@ -119,7 +119,8 @@ class Result:
     lp_runtime : float
         The part of `runtime` that went into a rounding's relaxation.
     details : dict
-        What the algorithm did. Each algorithm lists its keys.
+        What the algorithm did. Beside each algorithm's own keys, a rounding has its `lp_method`, its `variant` and its
+        `untrimmed_size`, a search its `iterations`, and an outside solver its `solver_status`.
     trace : tuple of TracePoint
         Every improvement of the value or the bound, for the anytime algorithms.
     certificate : Certificate or None

@@ -1,6 +1,5 @@
 """Shows how a sweep is going, and each failure as it happens."""
 
-import sys
 import time
 from collections import Counter
 from datetime import timedelta
@@ -9,7 +8,7 @@ from rich import progress
 
 from experiments.plan.tasks import Task
 from experiments.store.records import FAILED, RunRecord, TaskRecord
-from fkss.cli.terminal import plain_console
+from fkss.cli.terminal import can_redraw, progress_console
 from fkss.io.text import shown
 
 _LINE_SECONDS = 5.0
@@ -25,8 +24,8 @@ class Progress:
         self._done = 0
         self._started = self._printed_at = time.monotonic()
         self._already_shown: set[str] = set()
-        self._console = plain_console(stderr=True)
-        self._on_terminal = sys.stderr.isatty()
+        self._console = progress_console()
+        self._on_terminal = can_redraw(self._console)
         self._bar = progress.Progress(
             progress.BarColumn(),
             progress.MofNCompleteColumn(),
@@ -41,6 +40,7 @@ class Progress:
     def __enter__(self) -> "Progress":
         if self._on_terminal:
             self._bar.start()
+            self._console.show_cursor()  # a killed process could not bring it back
         return self
 
     def __exit__(self, *_: object) -> None:

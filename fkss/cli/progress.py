@@ -3,9 +3,10 @@
 import sys
 import time
 
+from rich.console import Console
 from rich.live import Live
 
-from fkss.cli.terminal import plain_console
+from fkss.cli.terminal import can_redraw, progress_console
 from fkss.io.text import shown
 from fkss.result import TracePoint
 
@@ -19,7 +20,7 @@ class Progress:
 
     def __init__(self) -> None:
         self.prefix = ""
-        self._on_terminal = sys.stderr.isatty()
+        self._console = progress_console()
         self._started = time.perf_counter()
         self._due = _QUIET_SECONDS
         self._last_state = ""
@@ -31,8 +32,8 @@ class Progress:
         if seconds < self._due:
             return
         state = f"{self.prefix}best {shown(point.value)}, bound {shown(point.lower_bound)}"
-        if self._on_terminal:
-            self._live = self._live or _start_live_line()
+        if can_redraw(self._console):
+            self._live = self._live or _start_live_line(self._console)
             self._live.update(f"{seconds:5.1f} s  {state}  (Ctrl-C stops)", refresh=True)
             self._due = seconds + _REDRAW_SECONDS
         elif state != self._last_state:
@@ -47,8 +48,8 @@ class Progress:
             self._live = None
 
 
-def _start_live_line() -> Live:
-    console = plain_console(stderr=True)
+def _start_live_line(console: Console) -> Live:
     live = Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False, redirect_stderr=False)
     live.start()
+    console.show_cursor()  # a killed process could not bring it back
     return live

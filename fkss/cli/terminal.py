@@ -1,28 +1,29 @@
-"""Tables and progress for the terminal, drawn by rich. A user's text is never taken for markup."""
+"""Tables and consoles for the terminal. A user's text is never taken for markup."""
 
-import sys
 from collections.abc import Sequence
 
+from rich.cells import cell_len, set_cell_size
 from rich.console import Console
-from rich.padding import Padding
-from rich.table import Table
 
 from fkss.io.text import shown
 
-# A table is never cut or wrapped, since every digit and name must be there.
-_UNLIMITED_WIDTH = 10**6
+
+def progress_console() -> Console:
+    """A console on standard error that prints text as it is given."""
+    return Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
 
 
-def plain_console(stderr: bool = False, width: int | None = None) -> Console:
-    """A console that prints text as it is given."""
-    return Console(stderr=stderr, width=width, markup=False, highlight=False, emoji=False, soft_wrap=True)
+def can_redraw(console: Console) -> bool:
+    """Whether it is a terminal that can move its cursor. One that only asks for colours is not."""
+    return console.file.isatty() and console.is_interactive
 
 
 def print_table(rows: Sequence[Sequence[object]]) -> None:
-    """Aligned columns without lines. None is shown as a dash."""
-    table = Table.grid(padding=(0, 2))
-    for row in rows:
-        table.add_row(*("-" if cell is None else shown(cell) for cell in row))
-    console = plain_console(width=_UNLIMITED_WIDTH)
-    for line in console.render_lines(Padding.indent(table, 2), pad=False):
-        sys.stdout.write("".join(segment.text for segment in line).rstrip() + "\n")
+    """Aligned columns without lines. None is shown as a dash.
+
+    rich measures and pads the cells. Its `Table` would cut them to the terminal, and takes a millisecond a row.
+    """
+    texts = [["-" if cell is None else shown(cell) for cell in row] for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip(*texts, strict=True)]
+    for row in texts:
+        print("  ".join(["", *map(set_cell_size, row, widths)]).rstrip())

@@ -37,7 +37,7 @@ def _load_instance(answer_path: Path, path: str | None, answer: Answer, flags: d
     if options.get("sites"):
         options["sites"] = str(answer_path.parent / str(options["sites"]))
     original = answer.get("file")
-    if path is None:
+    if not path:
         if original is None:
             raise InputError(f"{answer_path} does not name its instance; give that file too")
         path = str(answer_path.parent / original)

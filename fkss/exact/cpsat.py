@@ -115,7 +115,7 @@ def cpsat(
     interrupted = call.run_interruptibly(None if maximin else trace)
 
     selected = call.selected()
-    bound = None if selected is None else scaled.unit.to_user(call.bound() * amounts.step)
+    bound = None if selected is None else scaled.unit.to_user(call.bound() * amounts.resolution)
     if selected is None or (len(hint) and not maximin and scaled.value(hint) < scaled.value(selected)):
         selected = hint
     finished = call.status in ("OPTIMAL", "INFEASIBLE") and not interrupted
@@ -129,7 +129,7 @@ def cpsat(
 class _WholeAmounts(NamedTuple):
     weights: Floats
     base_loads: Floats
-    step: float
+    resolution: float
     """What 1 stands for, in units."""
 
 
@@ -137,19 +137,19 @@ def _whole_amounts(scaled: ScaledInstance, round_up: bool) -> _WholeAmounts:
     """Amounts without a common unit are rounded in the direction that would keep a true bound true."""
     if scaled.unit.integral:
         return _WholeAmounts(scaled.weights, scaled.base_loads, 1.0)
-    step = max(power_of_two_below(scaled.largest_amount) / 2**_SIGNIFICANT_BITS, math.ulp(0.0))
+    resolution = max(power_of_two_below(scaled.largest_amount) / 2**_SIGNIFICANT_BITS, math.ulp(0.0))
 
-    def in_steps(amounts: Floats) -> Floats:
-        whole, rest = np.divmod(amounts, step)
+    def in_multiples(amounts: Floats) -> Floats:
+        whole, rest = np.divmod(amounts, resolution)
         return np.where(rest > 0, whole + 1, whole) if round_up else whole
 
-    return _WholeAmounts(in_steps(scaled.weights), in_steps(scaled.base_loads), step)
+    return _WholeAmounts(in_multiples(scaled.weights), in_multiples(scaled.base_loads), resolution)
 
 
 def _plain_model(scaled: ScaledInstance, amounts: _WholeAmounts, lower_bound: float, maximin: bool) -> Model:
     highest = int((scaled.matrix @ amounts.weights + amounts.base_loads).max(initial=0))
     # Rounded-down loads may lie below a true bound, but T need not follow them there.
-    lowest = min(math.floor(lower_bound / amounts.step), highest)
+    lowest = min(math.floor(lower_bound / amounts.resolution), highest)
     return selection_model(scaled, amounts.weights, amounts.base_loads, lowest, highest, maximin)
 
 

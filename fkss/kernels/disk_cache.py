@@ -15,6 +15,7 @@ from pathlib import Path
 import numba
 from llvmlite import binding
 from numba.core.dispatcher import Dispatcher
+from numba.core.errors import TypingError
 
 _PACKAGE = Path(__file__).parent.parent
 _IMPORTS_DECORATORS = re.compile(rb"(?m)^from fkss\.kernels(\.compiling import| import .*compiling)")
@@ -37,6 +38,8 @@ def _try_cache(place: Path, dispatcher: Dispatcher, signature: tuple[numba.types
     try:
         _cache_in(place, dispatcher)
         dispatcher.compile(signature)
+    except TypingError:  # the kernel is at fault, and not the cache
+        raise
     except Exception as error:  # unpickling a damaged file can raise anything
         _forget(place, dispatcher)
         if dispatcher.signatures:  # it compiled, and only the saving failed
@@ -50,9 +53,10 @@ def folder() -> Path | None:
     user = os.getuid() if hasattr(os, "getuid") else None
     chosen = os.environ.get("FKSS_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
     home = os.path.join(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "fkss")
-    with contextlib.suppress(OSError):  # a full disk has no usable temporary folder
-        tempfile.gettempdir()
-    shared = tempfile.tempdir and os.path.join(tempfile.gettempdir(), f"fkss-cache-{user}")
+    try:
+        shared = os.path.join(tempfile.gettempdir(), f"fkss-cache-{user}")
+    except OSError:  # a full disk has no usable temporary folder
+        shared = None
     for place in filter(None, (chosen, home, shared)):
         with contextlib.suppress(OSError):
             Path(place).mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -84,9 +88,11 @@ def _version() -> str:
         features = ""
     host = binding.get_process_triple(), binding.get_host_cpu_name(), features
     target = numba.__version__, numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.config.ENABLE_AVX
-    return hashlib.sha256(b"".join(map(Path.read_bytes, kernel_sources())) + repr((host, target)).encode()).hexdigest()[
-        :16
-    ]
+    digest = hashlib.sha256()
+    for path in kernel_sources():
+        digest.update(path.read_bytes())
+    digest.update(repr((host, target)).encode())
+    return digest.hexdigest()[:16]
 
 
 def _cache_in(place: Path, dispatcher: Dispatcher) -> None:

@@ -52,7 +52,7 @@ class FirstOrder:
             trial=_zero_point(n, m),
             total=_zero_point(n, m),
         )
-        self._refill = self._state.sets._replace(step=np.ones(m), shifts=np.zeros(partition.n_groups + 1))
+        self._refill = self._state.sets._replace(scaling=np.ones(m), shifts=np.zeros(partition.n_groups + 1))
         self._state.point.x[:] = scaled.k / m
         self._state.point.y[:] = 1 / max(n, 1)
         self.steps_per_estimate = int(np.clip(10_000_000 // (scaled.n_incidences + n + m), 2, 8))
@@ -64,7 +64,8 @@ class FirstOrder:
         self._best = restart_point = self._assess(self._state.point)
         yield self._for_the_caller(self._best)
 
-        self._primal_weight = _FIRST_PRIMAL_WEIGHT * self._distance_ratio(restart_point.x, restart_point.y) or 1.0
+        ratio = self._distance_ratio(restart_point.x, restart_point.y)
+        self._primal_weight = _FIRST_PRIMAL_WEIGHT * ratio if ratio > 0 else 1.0
         self._step_size = 1.0
         self._steps = 0
         while True:
@@ -126,8 +127,8 @@ class FirstOrder:
             state.graph.base_loads[:] = scaled.base_loads / self._divisor
         state.sets.cap[:] = allowed
         self._surcharge = np.where(allowed, 0.0, np.inf)
-        state.sets.step[:] = _inverse(weights * scaled.set_sizes)
-        state.elements.step[:] = _inverse(scaled.matrix @ weights)
+        state.sets.scaling[:] = _inverse(weights * scaled.set_sizes)
+        state.elements.scaling[:] = _inverse(scaled.matrix @ weights)
 
     def _assess(self, point: pdhg.Point) -> Estimate:
         """The point's largest load, and the least mean load under its duals."""
@@ -144,8 +145,8 @@ class FirstOrder:
 
     def _distance_ratio(self, x: Floats, y: Floats) -> float:
         """The length of y over that of x, each in its own metric, or 0 if either vanishes."""
-        x_squared = np.sum(x * x / self._state.sets.step)
-        y_squared = np.sum(y * y / self._state.elements.step)
+        x_squared = np.sum(x * x / self._state.sets.scaling)
+        y_squared = np.sum(y * y / self._state.elements.scaling)
         return math.sqrt(y_squared / x_squared) if x_squared > 0 else 0.0
 
     def _for_the_caller(self, estimate: Estimate) -> Estimate:
@@ -181,6 +182,6 @@ def _domain(sizes: Ints, least: np.ndarray, most: np.ndarray, total: int) -> Dom
         most=most.astype(float),
         total=float(total),
         cap=np.ones(start[-1]),
-        step=np.ones(start[-1]),
+        scaling=np.ones(start[-1]),
         shifts=np.zeros(len(start)),
     )

@@ -28,8 +28,8 @@ class Highs:
         """One exact solution, or none if time runs out."""
         scaled = self._scaled
         weights = np.where(allowed, scaled.weights, 0.0)
-        scale = max(weights.max(), scaled.base_loads.max(initial=0.0)) or 1.0
-        matrix, low, high = linear_model(scaled, weights / scale, scaled.base_loads / scale)
+        divisor = max(weights.max(), scaled.base_loads.max(initial=0.0)) or 1.0
+        matrix, low, high = linear_model(scaled, weights / divisor, scaled.base_loads / divisor)
         equal = low == high
         above = ~equal & np.isfinite(high)
         below = ~equal & np.isfinite(low)

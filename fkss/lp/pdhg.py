@@ -59,19 +59,19 @@ def _try_step(state: State, step_size: float, primal_weight: float) -> float:
     point = state.point
     trial = state.trial
     for v in range(len(point.x)):
-        trial.x[v] = point.x[v] - step_size / primal_weight * state.sets.step[v] * point.prices[v]
+        trial.x[v] = point.x[v] - step_size / primal_weight * state.sets.scaling[v] * point.prices[v]
     project(state.sets, trial.x)
     _compute_loads(state.graph, trial, trial.prices)
     for u in range(len(point.y)):
         extrapolated = 2 * trial.loads[u] - point.loads[u]
-        trial.y[u] = point.y[u] + step_size * primal_weight * state.elements.step[u] * extrapolated
+        trial.y[u] = point.y[u] + step_size * primal_weight * state.elements.scaling[u] * extrapolated
     project(state.elements, trial.y)
 
     x_movement = y_movement = interaction = 0.0
     for v in range(len(point.x)):
-        x_movement += (trial.x[v] - point.x[v]) ** 2 / state.sets.step[v]
+        x_movement += (trial.x[v] - point.x[v]) ** 2 / state.sets.scaling[v]
     for u in range(len(point.y)):
-        y_movement += (trial.y[u] - point.y[u]) ** 2 / state.elements.step[u]
+        y_movement += (trial.y[u] - point.y[u]) ** 2 / state.elements.scaling[u]
         interaction += (trial.y[u] - point.y[u]) * (trial.loads[u] - point.loads[u])
     if interaction == 0:
         return np.inf
@@ -136,6 +136,6 @@ def shave_peaks(state: State, point: Point, level: float, refill: Domain) -> Non
             for v in sets_of(graph, u):
                 trial.x[v] = min(trial.x[v], share * point.x[v])
     for v in range(len(point.x)):
-        refill.step[v] = trial.x[v] + 1e-9
+        refill.scaling[v] = trial.x[v] + 1e-9
     project(refill, trial.x)
     _compute_loads(graph, trial, trial.prices)

@@ -16,14 +16,14 @@ _MOST_PASSES = 300
 
 
 class Domain(NamedTuple):
-    """Group g is the slice `start[g]:start[g + 1]`. The projection is clip(point - shift * step, 0, cap)."""
+    """Group g is the slice `start[g]:start[g + 1]`. The projection is clip(point - shift * scaling, 0, cap)."""
 
     start: Ids
     least: Floats
     most: Floats
     total: float
     cap: Floats
-    step: Floats
+    scaling: Floats
     shifts: Floats
     """The last shift of each group and, at the end, of the whole. The next search starts from them."""
 
@@ -33,11 +33,11 @@ def _sum_and_slope(domain: Domain, point: Floats, group: int, shift: float) -> t
     """The sum of a group's projection at this shift, and how fast that falls as the shift rises."""
     total = slope = 0.0
     for i in entries(domain.start, group):
-        moved = point[i] - shift * domain.step[i]
+        moved = point[i] - shift * domain.scaling[i]
         total += min(max(moved, 0.0), domain.cap[i])
-        step = domain.step[i]
+        scaling = domain.scaling[i]
         is_inside = (moved > 0.0) & (moved < domain.cap[i])  # `and` would branch, and stop the loop from vectorising
-        slope += step if is_inside else 0.0
+        slope += scaling if is_inside else 0.0
     return total, slope
 
 
@@ -70,7 +70,7 @@ def _find_shift(domain: Domain, point: Floats, first: int, last: int, total: flo
                 if not too_low < guess < too_high:
                     break
             else:
-                stride = max(4 * stride, 1e-3 * abs(shift), 1e-9 / domain.step[domain.start[first]])
+                stride = max(4 * stride, 1e-3 * abs(shift), 1e-9 / domain.scaling[domain.start[first]])
                 guess = shift + (stride if excess > 0 else -stride)
         shift = guess
     return shift
@@ -91,4 +91,4 @@ def project(domain: Domain, point: Floats) -> None:
                 shift = _find_shift(domain, point, group, group + 1, held, domain.shifts[group])
                 domain.shifts[group] = shift
         for i in entries(domain.start, group):
-            point[i] = min(max(point[i] - shift * domain.step[i], 0.0), domain.cap[i])
+            point[i] = min(max(point[i] - shift * domain.scaling[i], 0.0), domain.cap[i])

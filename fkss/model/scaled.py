@@ -14,6 +14,9 @@ from fkss.model.units import Unit
 
 # Beyond this many loads, summing them all at once is quicker.
 _MOST_SUMMED_SINGLY = 1000
+_SAME_UNDER_ANY_PARTITION = frozenset(
+    {"columns", "set_sizes", "max_degree", "most_terms", "summable_parts", "full_loads", "singleton_values"}
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,9 +49,8 @@ class ScaledInstance:
     def with_partition(self, partition: Partition) -> "ScaledInstance":
         """The same sets under another demand, with all that has been worked out about them."""
         other = replace(self, partition=partition)
-        for name, cached in vars(self).items():
-            if name != "singleton_bound":
-                vars(other).setdefault(name, cached)
+        for name in _SAME_UNDER_ANY_PARTITION & vars(self).keys():
+            vars(other)[name] = vars(self)[name]  # where `cached_property` keeps it
         return other
 
     # The shape

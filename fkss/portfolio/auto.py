@@ -87,22 +87,22 @@ def _stages(portfolio: Portfolio) -> Subsolver:
     """Each `yield 0.0` lets the scheduler stop the run, if time is up or the bound is met."""
     incumbent = portfolio.incumbent
     scheduler = portfolio.scheduler
-    whole = portfolio.problem
+    unreduced = portfolio.problem
     if _solve_if_polynomial(portfolio):
         return
     yield 0.0
 
     # A good value now lets the reductions remove far more.
-    incumbent.offer(greedy_selection(whole.scaled), "greedy")
+    incumbent.offer(greedy_selection(unreduced.scaled), "greedy")
     yield 0.0
 
     portfolio.cutoff = incumbent.value
-    reduced = reduce(whole, harmless=incumbent.bound, to_beat=portfolio.cutoff)
+    reduced = reduce(unreduced, harmless=incumbent.bound, to_beat=portfolio.cutoff)
     if reduced is None:
         incumbent.raise_bound(portfolio.cutoff, "reductions")
         return
     portfolio.problem = reduced
-    if reduced is not whole and _solve_if_polynomial(portfolio):
+    if reduced is not unreduced and _solve_if_polynomial(portfolio):
         return
     yield 0.0
 
@@ -111,9 +111,9 @@ def _stages(portfolio: Portfolio) -> Subsolver:
         selected, _ = try_all(reduced.scaled)
         _accept(portfolio, selected, reduced.scaled.value(selected), "brute_force")
         return
-    scheduler.add(bound_by_knapsacks(portfolio), share=0.5)
+    scheduler.add(bound_by_knapsacks(portfolio), priority=0.5)
     # A proof in many short pieces is no proof, so where there are several threads it keeps one.
-    scheduler.add(_prove_after_stall(portfolio), share=3.0 if scheduler.threads == 1 else 8.0, delay=_HEAD_START)
+    scheduler.add(_prove_after_stall(portfolio), priority=3.0 if scheduler.threads == 1 else 8.0, delay=_HEAD_START)
 
 
 def _solve_if_polynomial(portfolio: Portfolio) -> bool:

@@ -31,7 +31,7 @@ def prove_by_cpsat(portfolio: Portfolio) -> Subsolver:
     while True:
         yield from portfolio.wait_for_stall()
         value = incumbent.value
-        next_below = value - 1 if portfolio.whole.unit.integral else math.nextafter(value, 0.0)
+        next_below = value - 1 if portfolio.original.unit.integral else math.nextafter(value, 0.0)
         part = reduce(portfolio.problem, harmless=next_below, to_beat=value)
         if part is None:
             incumbent.raise_bound(value, "reductions")
@@ -55,7 +55,7 @@ def prove_by_cpsat(portfolio: Portfolio) -> Subsolver:
 
 
 def _configured_call(portfolio: Portfolio, part: Subproblem, decision: DecisionModel, attempt: int) -> CpSatCall:
-    """Attempts alternate between two readings of the question, with ever more time."""
+    """Attempts alternate between two forms of the question, with ever more time."""
     scaled = part.scaled
     model = decision.model
     call = CpSatCall(model, scaled.n_sets, int(portfolio.rng.integers(2**31)), workers=1)

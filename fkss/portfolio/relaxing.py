@@ -16,12 +16,16 @@ from fkss.portfolio.state import SECONDS_PER_WORK, LpSolution, Portfolio
 _GUIDING_TOLERANCE = 0.003
 _GUIDING_SHARE = 0.3
 _GUIDING_ESTIMATES = 100
+_WIDE_GAP = 0.01
 _FINAL_TOLERANCE = 1e-6
 _FINAL_ESTIMATES = 1_000
 
 
 def relax_and_search(portfolio: Portfolio, to_the_end: bool) -> Subsolver:
-    """Solves the relaxation, and sets the searches going. It then goes on to a gap of 1%, or else `to_the_end`."""
+    """Solves the relaxation roughly, and sets the searches going.
+
+    It then solves it closely, if its gap is still wide or `to_the_end` asks for that.
+    """
     scheduler = portfolio.scheduler
     scaled = portfolio.problem.scaled
     all_sets_rng, *core_rngs = portfolio.rng.spawn(max(scheduler.threads, 2))
@@ -47,7 +51,7 @@ def relax_and_search(portfolio: Portfolio, to_the_end: bool) -> Subsolver:
         scheduler.add(all_sets)
     for first_turn, rng in enumerate(core_rngs):
         scheduler.add(search_core_problems(portfolio, rng, first_turn))
-    if lp.lower < lp.upper and (to_the_end or lp.upper > 1.01 * lp.lower):
+    if lp.lower < lp.upper and (to_the_end or lp.upper > (1 + _WIDE_GAP) * lp.lower):
         yield from narrow(_FINAL_TOLERANCE, _FINAL_ESTIMATES, math.inf)
         portfolio.lp = LpSolution(lp.x, lp.y)
 
@@ -56,9 +60,9 @@ def _publish_bound(portfolio: Portfolio, lp: ThresholdSearch) -> None:
     incumbent = portfolio.incumbent
     if lp.lower <= incumbent.bound or (proven := lp.proven_lower()) <= incumbent.bound:
         return
-    whole = portfolio.whole
-    y = np.zeros(whole.n_elements)
+    original = portfolio.original
+    y = np.zeros(original.n_elements)
     y[portfolio.problem.elements] = lp.y
     # The certificate goes first, since the bound may end the run.
-    incumbent.certificate = Certificate(y, whole.unit.to_user(max(lp.threshold, whole.singleton_bound)))
+    incumbent.certificate = Certificate(y, original.unit.to_user(max(lp.threshold, original.singleton_bound)))
     portfolio.raise_bound(proven, "relaxation")

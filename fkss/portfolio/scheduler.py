@@ -19,13 +19,13 @@ _GRACE_SECONDS = 0.03
 @dataclass(eq=False)
 class _Entry:
     subsolver: Subsolver
-    share: float
+    priority: float
     used: float
-    """Its seconds so far, divided by its share."""
+    """Its seconds so far, divided by its priority."""
 
 
 class Scheduler:
-    """Always resumes the idle subsolver that has had the least time for its share.
+    """Always resumes the idle subsolver that has had the least time for its priority.
 
     When `repeatable`, one thread runs and time means nominal seconds, so the order of slices never varies.
     """
@@ -43,10 +43,10 @@ class Scheduler:
         self._last_used = 0.0
         self._failure: BaseException | None = None
 
-    def add(self, subsolver: Subsolver, share: float = 1.0, delay: float = 0.0) -> None:
+    def add(self, subsolver: Subsolver, priority: float = 1.0, delay: float = 0.0) -> None:
         """The subsolver waits until the others have had `delay` seconds more, unless a thread is free."""
         with self._changed:
-            self._idle.append(_Entry(subsolver, share, used=self._last_used + delay))
+            self._idle.append(_Entry(subsolver, priority, used=self._last_used + delay))
             self._changed.notify()
 
     def run(self, report: Callable[[], None]) -> bool:
@@ -94,7 +94,7 @@ class Scheduler:
                 with self._changed:
                     self._n_busy -= 1
                     if nominal is not None:
-                        entry.used += (nominal if self.repeatable else max(seconds, nominal / 2)) / entry.share
+                        entry.used += (nominal if self.repeatable else max(seconds, nominal / 2)) / entry.priority
                         self._idle.append(entry)
                     elif not self._n_busy and not self._idle:
                         self.finished.set()

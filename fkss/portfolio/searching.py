@@ -30,7 +30,7 @@ _TENURES = (1, 3)
 # The slices without a gain after which the first search restarts.
 _FIRST_PATIENCE = 40
 # A new core is a new chance. A restart among all sets only forgets its penalties, so it waits this much longer.
-_WHOLE_PATIENCE = 25
+_ALL_SETS_PATIENCE = 25
 
 
 class _Start(NamedTuple):
@@ -47,7 +47,7 @@ def search_all_sets(portfolio: Portfolio, rng: np.random.Generator) -> Subsolver
         yield from _search(portfolio, start, _TENURES[0], _COARSE_MARGIN, _FIRST_PATIENCE, rng)
         if portfolio.lp is not None:
             break
-    patience = float(_WHOLE_PATIENCE * _FIRST_PATIENCE)
+    patience = float(_ALL_SETS_PATIENCE * _FIRST_PATIENCE)
     for tenure in itertools.cycle(_TENURES):
         yield from _search(portfolio, _rounded_start(portfolio, math.inf, rng), tenure, _FINE_MARGIN, patience, rng)
         patience *= 2
@@ -59,7 +59,7 @@ def search_core_problems(portfolio: Portfolio, rng: np.random.Generator, first_t
     for turn in itertools.count(first_turn):
         start = _rounded_start(portfolio, _CORE_FACTORS[turn % len(_CORE_FACTORS)], rng)
         tenure = _TENURES[(turn + 1) % len(_TENURES)]
-        slices = patience * _WHOLE_PATIENCE if start.part is portfolio.problem else patience
+        slices = patience * _ALL_SETS_PATIENCE if start.part is portfolio.problem else patience
         yield from _search(portfolio, start, tenure, _COARSE_MARGIN, slices, rng)
         patience *= 1.5
 

@@ -21,7 +21,7 @@ DEFAULT_SECONDS = 10.0
 _MOST_DEFAULT_WORKERS = 8
 # What checking and labelling the answer costs afterwards, for each incidence and each set.
 _WRAP_UP_SECONDS = 1.8e-8
-_SKIPPED_TURN = 0.02
+_SKIPPED_TURN_SECONDS = 0.02
 SECONDS_PER_WORK = 4e-9
 """The nominal time of one unit of work: about one visit to one incidence."""
 
@@ -38,10 +38,12 @@ class Portfolio:
 
     Attributes
     ----------
-    whole
+    original
         The instance to solve.
     problem
         What the subsolvers work on. It holds every selection with a value below `cutoff`, or one as good.
+    cutoff
+        The incumbent's value when `problem` was reduced. No bound for `problem` says more than this.
     lp
         The relaxation of `problem`, once it is close enough to guide the search.
     steps
@@ -50,7 +52,7 @@ class Portfolio:
 
     def __init__(
         self,
-        whole: ScaledInstance,
+        original: ScaledInstance,
         seed: int,
         time_limit: float | None,
         iterations: int | None,
@@ -63,14 +65,15 @@ class Portfolio:
         if workers is None:
             workers = min(usable_cores(), _MOST_DEFAULT_WORKERS)
         threads = checks.whole("workers", workers, 1, 256)
-        self.whole = whole
-        self.problem = Subproblem.whole(whole)
+        self.original = original
+        self.problem = Subproblem.whole(original)
         self.cutoff = math.inf
         self.lp: LpSolution | None = None
-        self.steps = self._steps_at_last_gain = 0
+        self.steps = 0
+        self._steps_at_last_gain = 0
         self.rng = np.random.default_rng(seed)
-        self.incumbent = Incumbent(whole, self.started, None if target is None else checks.amount("target", target))
-        deadline = self.started + self.seconds - _WRAP_UP_SECONDS * (whole.n_incidences + 4 * whole.n_sets)
+        self.incumbent = Incumbent(original, self.started, None if target is None else checks.amount("target", target))
+        deadline = self.started + self.seconds - _WRAP_UP_SECONDS * (original.n_incidences + 4 * original.n_sets)
         self.scheduler = Scheduler(threads, iterations is not None, self.incumbent.finished, deadline)
 
     def raise_bound(self, bound: float, source: str) -> None:
@@ -92,7 +95,7 @@ class Portfolio:
     def wait_for_stall(self) -> Subsolver:
         """Gives up its turns until the search has gone as long without a gain as it took to make the last."""
         while self.steps < 2 * self._steps_at_last_gain:
-            yield _SKIPPED_TURN
+            yield _SKIPPED_TURN_SECONDS
 
     def run(self, first: Subsolver, progress: Callable[[TracePoint], None] | None) -> Outcome:
         """Runs this subsolver, and those that it adds to the scheduler."""

@@ -83,7 +83,9 @@ def lll(
     def finish(S: Ints, phase: int, most_load: float, resamplings: int = 0, capped: bool = False) -> Outcome:
         details = {"factor": c, "phase": phase, "resamplings": resamplings, "resampling_capped": capped}
         guarantee = Guarantee(most_load, probability=1.0).as_details()
-        return variant_outcome(instance, S, scale, trim, details | (dict.fromkeys(guarantee) if capped else guarantee))
+        if capped:  # a bad event may remain, so nothing is guaranteed
+            return variant_outcome(instance, S, scale, trim, details | dict.fromkeys(guarantee, None))
+        return variant_outcome(instance, S, scale, trim, details | guarantee)
 
     # Lines 1 to 3: the probabilities.
     p = np.minimum(1.0, (x + 1 / delta) * c)

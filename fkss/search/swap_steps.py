@@ -30,7 +30,7 @@ class Memory(NamedTuple):
     flipped_at: Ints
     """The step at which each set was last added or dropped."""
     tabu: Ints
-    """A ring of the sets dropped last, which may not come back yet. -1 is an empty slot."""
+    """Recently dropped sets, which may not come back yet. Each takes a random slot, and -1 is an empty one."""
     counters: Ints
     best: Flags
     best_excess: Floats

@@ -87,6 +87,11 @@ class Extras:
     base_load : int
         Gives a fifth of the elements a base load from 1 to this.
 
+    Raises
+    ------
+    InputError
+        If the kind of weights is unknown.
+
     Examples
     --------
     >>> from generators.bounded_degree import bounded_degree
@@ -98,6 +103,9 @@ class Extras:
     spread: int = 100
     groups: int = 0
     base_load: int = 0
+
+    def __post_init__(self) -> None:
+        checks.choice("kind of weights", self.weights, WEIGHTS)
 
     @classmethod
     def checked(cls, given: Mapping[str, object]) -> "Extras":

@@ -7,7 +7,7 @@ import yaml
 
 from fkss import InputError, relax, solve
 from fkss.model.fingerprint import fingerprint
-from generators.toolkit import WEIGHTS
+from generators.toolkit import WEIGHTS, Extras
 from tests.helpers import ROOT, SAMPLES
 
 NAMES = sorted(path.stem for path in (ROOT / "conf" / "gen").glob("*.yaml") if path.stem != "file")
@@ -114,6 +114,11 @@ def test_laminar_reaches_its_depth():
 def test_the_impossible_is_refused(name, parameters, message):
     with pytest.raises(InputError, match=message):
         family(name)(**parameters)
+
+
+def test_extras_refuse_an_unknown_kind_of_weights():
+    with pytest.raises(InputError, match="unifrom"):
+        Extras("unifrom")
 
 
 def test_a_file_takes_a_share_and_drawn_weights():

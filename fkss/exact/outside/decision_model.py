@@ -49,14 +49,15 @@ def _digit_by_digit(scaled: ScaledInstance, value: float, deadline: float, maxim
     """Works in Python's integers, with every amount multiplied by a common denominator."""
     without_elements = Subproblem.whole(scaled).narrowed(np.arange(scaled.n_sets), elements=np.arange(0)).scaled
     model = selection_model(without_elements, scaled.weights, without_elements.base_loads, 0, 0)
-    scale = 1 if scaled.unit.integral else _common_denominator(np.concatenate([scaled.weights, scaled.base_loads]))
-    weights = [_times(weight, scale) for weight in scaled.weights.tolist()]
-    limit = _first_load_beyond(value, scale, upwards=maximin)
+    amounts = np.concatenate([scaled.weights, scaled.base_loads])
+    denominator = 1 if scaled.unit.integral else _common_denominator(amounts)
+    weights = [_times(weight, denominator) for weight in scaled.weights.tolist()]
+    limit = _first_load_beyond(value, denominator, upwards=maximin)
     n_terms = 0
     for element, base_load in enumerate(scaled.base_loads.tolist()):
         terms = {v: weights[v] for v in scaled.sets_of(element).tolist()}
         n_rows_before = len(model.constraints)
-        _add_load_limit(model, terms, limit - _times(base_load, scale), at_least=maximin)
+        _add_load_limit(model, terms, limit - _times(base_load, denominator), at_least=maximin)
         n_terms += len(terms) * (len(model.constraints) - n_rows_before)
         if not _is_affordable(n_terms // _DIGITS_EXPECTED, deadline):
             return None
@@ -71,17 +72,17 @@ def _common_denominator(amounts: np.ndarray) -> int:
     return max(amount.as_integer_ratio()[1] for amount in amounts.tolist())
 
 
-def _times(amount: float, scale: int) -> int:
-    numerator, denominator = amount.as_integer_ratio()
-    return numerator * (scale // denominator)
+def _times(amount: float, denominator: int) -> int:
+    numerator, own_denominator = amount.as_integer_ratio()
+    return numerator * (denominator // own_denominator)
 
 
-def _first_load_beyond(value: float, scale: int, upwards: bool) -> int:
-    """In multiples of 1 / scale, the exact load nearest to `value` that is rounded to a float on that side of it."""
+def _first_load_beyond(value: float, denominator: int, upwards: bool) -> int:
+    """The numerator of the exact load nearest to `value` that is rounded to a float on that side of it."""
     neighbour = math.nextafter(value, math.inf if upwards else -math.inf)
-    half_way = (Fraction(value) + Fraction(neighbour)) / 2 * scale
+    half_way = (Fraction(value) + Fraction(neighbour)) / 2 * denominator
     load = math.ceil(half_way) if upwards else math.floor(half_way)
-    if load / scale == value:
+    if load / denominator == value:
         load += 1 if upwards else -1
     return load
 

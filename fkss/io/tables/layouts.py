@@ -40,6 +40,7 @@ def load_table(origin: "Source | pd.DataFrame", options: ReadOptions) -> Dataset
     elif name == "pairs":
         dataset = read_pairs(grid, options)
     else:
+        assert name == "matrix", f"the layout {name} has no reader"
         dataset = read_matrix(grid, options)
     return dataset.with_notes(*grid.notes, *(f"{grid.name}: {remark}" for remark in remarks_on_names(dataset)))
 
