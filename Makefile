@@ -2,13 +2,15 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test lint docs fuzz bench paper
+.PHONY: demo kernels test lint docs fuzz bench paper
 
 demo: $(READY)
 	$(BIN)/python -m experiments.run algo=pipage gen=bounded_degree
 
-test: lint
+kernels: $(READY)
 	$(BIN)/python -m fkss.warm_up
+
+test: lint kernels
 	$(BIN)/pytest -n 2 --dist worksteal
 
 lint: $(READY)
@@ -20,8 +22,7 @@ docs: $(READY)
 	$(BIN)/sphinx-build --quiet --fail-on-warning docs build/docs
 	@echo Wrote build/docs/index.html
 
-fuzz: $(READY)
-	$(BIN)/python -m fkss.warm_up
+fuzz: kernels
 	$(BIN)/python -m tests.fuzz $(ARGS)
 
 bench: $(READY)
