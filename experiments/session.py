@@ -77,7 +77,8 @@ class Session:
             self._export()
             raise
         frame = self._export()
-        return frame[frame["run"].isin(self.plan.run_keys())]
+        keys = frame["run"].astype(object)  # a column of Arrow strings would convert the plan's keys one by one
+        return frame[keys.isin(self.plan.run_keys())]
 
     def _execute(self, tasks: list[Task], stop_on_bad_input: bool) -> None:
         executor = self.settings.executor

@@ -6,6 +6,8 @@ older.
 """
 
 import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from experiments.plan.specs import Spec
@@ -13,6 +15,18 @@ from experiments.plan.tasks import RunKind
 from experiments.store.log import read_log, store_exists
 from experiments.store.records import FINISHED, InstanceRecord, Record, RunRecord, SessionRecord, SpecRecord, spec_from
 from fkss import InputError
+
+
+@contextmanager
+def garbage_collection_paused() -> Iterator[None]:
+    """Records hold no cycles, and collecting while 100,000 of them are made doubles the time."""
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 class Store:
@@ -40,16 +54,10 @@ class Store:
         """Reads what has been appended since the last time, and returns it. After an OSError, nothing is lost."""
         fresh: list[Record] = []
         ends = {}
-        # Records hold no cycles, and collecting while 100,000 of them are made doubles the time.
-        was_collecting = gc.isenabled()
-        gc.disable()
-        try:
+        with garbage_collection_paused():
             for path in sorted(self.folder.glob("*.log")):
                 records, ends[path] = read_log(path, self._read_up_to.get(path, 0))
                 fresh += records
-        finally:
-            if was_collecting:
-                gc.enable()
         self._read_up_to |= ends
 
         attempts = []

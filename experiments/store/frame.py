@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from experiments.store.contents import Store
+from experiments.store.contents import Store, garbage_collection_paused
 from experiments.store.older_rows import OLD_ARITHMETIC, TodaysRules
 from experiments.store.ratios import add_ratios
 from experiments.store.records import RunRecord, SpecRecord, unpack_selection
@@ -74,7 +74,8 @@ def load(out: str | Path, *, superseded: bool = False, selections: bool = False)
          algo     gen  value  optimum  ratio
     0  greedy  lp_gap    1.0      1.0    1.0
     """
-    return to_frame(Store(out), superseded=superseded, selections=selections)
+    with garbage_collection_paused():
+        return to_frame(Store(out), superseded=superseded, selections=selections)
 
 
 def to_frame(store: Store, *, superseded: bool = False, selections: bool = False) -> pd.DataFrame:
@@ -147,8 +148,8 @@ def _joined(store: Store, records: list[RunRecord]) -> pd.DataFrame:
     )
     frame = frame.rename(columns={"gen": "gen_key", "algo": "algo_key"})
     specs = store.specs
-    generators = {key: _generator_row(specs[key]) for key in set(frame["gen_key"]) & specs.keys()}
-    algorithms = {key: _algorithm_row(specs[key]) for key in set(frame["algo_key"]) & specs.keys()}
+    generators = {key: _generator_row(specs[key]) for key in frame["gen_key"].unique() if key in specs}
+    algorithms = {key: _algorithm_row(specs[key]) for key in frame["algo_key"].unique() if key in specs}
     frame = _join(frame, "gen_key", generators, required=["gen"])
     frame = _join(frame, "algo_key", algorithms, required=_OF_ALGORITHM)
     frame = _join(frame, "instance", _picked(store.instances, _OF_INSTANCE), required=_OF_INSTANCE)
