@@ -1,6 +1,7 @@
-"""The clock of every time limit and runtime. It stands still while a kernel is compiled or loaded."""
+"""The clock of every time limit and runtime. It stands still while code is compiled or loaded."""
 
 import contextlib
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -27,6 +28,16 @@ def stopped() -> Iterator[None]:
             yield
         finally:
             _state = (time.perf_counter() - reading, None)
+
+
+def loading(module: str) -> contextlib.AbstractContextManager[None]:
+    """Stop the clock for a block that imports this module, unless the module is already loaded."""
+    return contextlib.nullcontext() if module in sys.modules else stopped()
+
+
+def is_stopped() -> bool:
+    """Return whether some thread has stopped the clock."""
+    return _state[1] is not None
 
 
 def wait_until_running() -> None:

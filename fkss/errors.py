@@ -54,3 +54,8 @@ class RefutedBound(RuntimeError):
 
 class RefutedBoundWarning(UserWarning):
     """The same, among stored results. They must still open, so it is a warning in Python and an error in a command."""
+
+
+def cannot_load_cpsat(error: ImportError) -> str:
+    """Describe a failed import of OR-Tools, with its usual cause."""
+    return f"ortools cannot be loaded ({error}); some releases of highspy clash with it if they are imported first"

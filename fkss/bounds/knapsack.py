@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fkss import stopping
 from fkss.arrays import FloatRows, Floats, Ids, Ints
 from fkss.kernels.compiling import inlined, kernel, signed
 from fkss.model.scaled import ScaledInstance
@@ -98,6 +99,9 @@ class KnapsackBound:
         self._n_steps += 1
         step_size = 1 / math.sqrt(self._n_steps + 1)
         level = min(int(lower / self._cell), self._width - 1)
+        collected = np.zeros(min(int(level * _LOOK_AHEAD) + 2, self._width))
+        self.work = scaled.n_incidences * (len(collected) / 10 + 6) + 10_000
+        stopping.checkpoint(self.work)
 
         intended_prices = np.where(scaled.set_sizes > 0, self._group_prices[scaled.partition.group_of], 0.0)
         factors = intended_prices / np.maximum(self._prices(), 1e-300)
@@ -107,10 +111,8 @@ class KnapsackBound:
         prices = self._prices()
         least_cost = prices[scaled.partition.cheapest(prices)].sum()
 
-        collected = np.zeros(min(int(level * _LOOK_AHEAD) + 2, self._width))
         taken = np.zeros(scaled.n_sets)
         _solve_knapsacks(self._knapsacks, level, math.exp(-step_size), collected, taken)
-        self.work = scaled.n_incidences * (len(collected) / 10 + 6) + 10_000
         if scaled.partition.n_groups > 1:
             self._move_group_prices(scaled.partition.cheapest(intended_prices), taken, step_size)
 

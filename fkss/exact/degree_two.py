@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fkss import stopping
 from fkss.algorithms import takes_included_as_base_loads
 from fkss.arrays import Flags, Floats, Ints
 from fkss.bounds.checker.proof import minimax_proof
@@ -85,6 +86,7 @@ def solve_paths_and_cycles(scaled: ScaledInstance) -> Ints:
     It bisects on the value.
     """
     m = scaled.n_sets
+    stopping.checkpoint(20 * m)
     first_entries = scaled.matrix.indptr[:-1][scaled.element_degrees == 2]
     pairs = scaled.matrix.indices[np.column_stack([first_entries, first_entries + 1])].astype(np.int64)
     neighbours = np.full(2 * m, _NONE)
@@ -92,9 +94,11 @@ def solve_paths_and_cycles(scaled: ScaledInstance) -> Ints:
     chains = _Chains(
         sets=np.empty(m, dtype=np.int64), weights=np.empty(m), links=np.zeros(m), is_last=np.zeros(m, dtype=bool)
     )
+    stopping.checkpoint(40 * m)
     _lay_out(neighbours, scaled.weights.copy(), np.zeros(m, dtype=bool), chains)
     chains.weights[:] = scaled.singleton_values[chains.sets]
 
+    stopping.checkpoint(50 * m)
     taken = np.zeros(m, dtype=bool)
     values = np.unique(np.concatenate([chains.weights, chains.links]))
     optimum = values[bisect_left(values, scaled.k, key=lambda value: _take_most(chains, value, taken))]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fkss import stopping
 from fkss.algorithms import takes_included_as_base_loads
 from fkss.arrays import Ints, WideFloats, offsets
 from fkss.bounds.checker.proof import minimax_proof
@@ -19,6 +20,8 @@ from fkss.result import Outcome
 
 # 32 bytes each. Only deep nesting above very many equal sets comes near it.
 _MOST_ENTRIES = 150_000_000
+_ENTRIES_PER_SLICE = 50_000
+_WORK_PER_SET, _WORK_PER_ENTRY = 80, 20
 
 
 class _Tables(NamedTuple):
@@ -115,6 +118,7 @@ def _solve(scaled: ScaledInstance, tree: LaminarTree, amounts: WideFloats) -> tu
         raise NotApplicable(f"laminar's table is limited to {_MOST_ENTRIES:,} entries, got {lengths.sum():,}")
 
     # Number the nodes level by level, which puts siblings side by side and keeps parents first.
+    stopping.checkpoint(_WORK_PER_SET * scaled.n_sets)
     child_counts = np.bincount(parent[1:], minlength=n_nodes)
     order = np.zeros(n_nodes, dtype=np.int64)
     _breadth_first(np.argsort(parent[1:], kind="stable") + 1, offsets(child_counts), order)
@@ -134,7 +138,12 @@ def _solve(scaled: ScaledInstance, tree: LaminarTree, amounts: WideFloats) -> tu
         from_below=np.empty(size, dtype=np.int64),
         rank=np.empty(size, dtype=np.int64),
     )
-    _fill(tables, k, bool(amounts.imag.any()))
+    has_low_digits = bool(amounts.imag.any())
+    node = n_nodes - 1
+    while node >= 0:
+        stopping.checkpoint(_WORK_PER_ENTRY * min(size, _ENTRIES_PER_SLICE + k))
+        node = _fill(tables, k, has_low_digits, node)
+    stopping.checkpoint(size)
     least = tables.f[k - 1]
     return sets[_read_back(tables, k)], float(least.real + least.imag)
 
@@ -230,11 +239,13 @@ def _ascending(values: WideFloats, has_low_digits: bool) -> Ints:
 
 
 @allocating_kernel
-def _fill(tables: _Tables, k: int, has_low_digits: bool) -> None:
-    """Computes every list, children before parents."""
+def _fill(tables: _Tables, k: int, has_low_digits: bool, last_node: int) -> int:
+    """Compute one slice of the lists, from `last_node` down, so children come before parents. Return the next node."""
     g = np.zeros(k + 1, dtype=np.complex128)
     own = np.zeros(k + 1, dtype=np.complex128)
-    for node in range(len(tables.start) - 2, -1, -1):
+    for node in range(last_node, -1, -1):
+        if tables.start[last_node + 1] - tables.start[node + 1] >= _ENTRIES_PER_SLICE + k:
+            return node
         children_start = tables.start[tables.first_child[node]]
         children_end = tables.start[tables.first_child[node + 1]]
         if children_end > children_start:
@@ -257,6 +268,7 @@ def _fill(tables: _Tables, k: int, has_low_digits: bool) -> None:
             tables.f[first:last],
             tables.from_below[first:last],
         )
+    return -1
 
 
 @allocating_kernel

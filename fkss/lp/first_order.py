@@ -8,13 +8,14 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
+from fkss import stopping
 from fkss.arrays import Flags, Floats, Ints, offsets
 from fkss.lp import pdhg
 from fkss.lp.products import sliced
 from fkss.lp.projection import Domain
 from fkss.lp.thresholds import Estimate
 from fkss.model.scaled import ScaledInstance
-from fkss.model.subproblem import Subproblem
+from fkss.model.subproblem import WORK_TO_NARROW, Subproblem
 from fkss.model.summation import power_of_two_below
 
 # Restart when the gap has fallen to this share of the gap at the last restart,
@@ -36,6 +37,7 @@ class FirstOrder:
         # The projection wants each group in one slice.
         self._order = None
         if scaled.partition.n_groups > 1:
+            stopping.checkpoint(WORK_TO_NARROW * scaled.n_incidences)
             self._order = np.argsort(scaled.partition.group_of, kind="stable")
             scaled = Subproblem.whole(scaled).narrowed(self._order).scaled
         self._scaled = scaled
@@ -50,13 +52,16 @@ class FirstOrder:
         self._points = [_zero_point(n, m) for _ in range(3)]
         self._points[0].x[:] = scaled.k / m
         self._points[0].y[:] = 1 / max(n, 1)
-        self.steps_per_estimate = int(np.clip(10_000_000 // (scaled.n_incidences + n + m), 2, 8))
+        self._steps_per_estimate = int(np.clip(10_000_000 // (scaled.n_incidences + n + m), 2, 8))
+        self._work_per_step = (scaled.n_incidences + 10 * m + 10_000) / 2
+        self.work_per_estimate = self._steps_per_estimate * self._work_per_step
 
     def estimates(self, allowed: Flags) -> Iterator[Estimate]:
         """The best x and y after every few steps, without end."""
         allowed = allowed if self._order is None else allowed[self._order]
         vars(self).pop("_state", None)  # two copies of a large matrix need not be there at once
         self._state: pdhg.State = pdhg.State(self._pose(allowed), self._sets, self._elements, *self._points)
+        stopping.checkpoint(4 * self._work_per_step)
         self._precondition(allowed)
         pdhg.start(self._state)
         self._best = restart_point = self._assess(self._state.point)
@@ -81,13 +86,15 @@ class FirstOrder:
         sum_of_step_sizes = 0.0
         last_gap = math.inf
         while True:
-            last_step = self._steps + self.steps_per_estimate
+            stopping.checkpoint(self.work_per_estimate)
+            last_step = self._steps + self._steps_per_estimate
             self._step_size, accepted = pdhg.advance(
                 state, self._steps, last_step, self._step_size, self._primal_weight
             )
             self._steps = last_step
             sum_of_step_sizes += accepted
 
+            stopping.checkpoint(self._work_per_step)
             candidates = [state.point]
             if sum_of_step_sizes:
                 candidates.append(pdhg.Point(*(part / sum_of_step_sizes for part in state.total)))
@@ -114,6 +121,7 @@ class FirstOrder:
 
     def _pose(self, allowed: Flags) -> pdhg.Problem:
         scaled = self._scaled
+        stopping.checkpoint(2 * len(scaled.burdens.amounts))
         burdens = scaled.burdens.only_of(allowed)
         if not scaled.unit.integral:
             # Amounts of any magnitude may come here, and the steps must neither overflow nor underflow.

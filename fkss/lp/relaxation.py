@@ -130,10 +130,11 @@ def relax(
 
 
 def load_method(instance: Instance, method: str = "auto") -> str:
-    """Settles "auto", and imports that solver. That takes a while, so it comes before any clock starts."""
+    """Choose the method for "auto", and import its solver with the clock stopped. Return the method."""
     if checks.choice("LP method", method, ("auto", "highs", "first_order")) == "auto":
         method = "highs" if instance.n_incidences + instance.n_sets <= _HIGHS_MOST_SIZE else "first_order"
-    import_module(f"fkss.lp.{method}")
+    with clock.loading(module := f"fkss.lp.{method}"):
+        import_module(module)
     return method
 
 

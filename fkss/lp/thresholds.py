@@ -86,6 +86,11 @@ class ThresholdSearch:
             return least_mean_load(self._scaled, self.y, allowed)
         return proven_bound(self._scaled, self.y, allowed)
 
+    def is_solved_within(self, tolerance: float, origin: float = 0.0) -> bool:
+        """Return whether both the fractional gap and the gap after rounding up are within the tolerance."""
+        fractional = is_within(tolerance, self._fractional_lower, self._fractional_upper, origin)
+        return fractional and is_within(tolerance, self.lower, self.upper, origin)
+
     def narrow(self, tolerance: float, origin: float = 0.0) -> Iterator[None]:
         """Works until the gap is within `tolerance`, as a share of the bound's distance from `origin`.
 

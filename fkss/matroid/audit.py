@@ -7,13 +7,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fkss import clock
+from fkss import clock, stopping
+from fkss.arrays import Floats
 from fkss.errors import InputError
-from fkss.matroid.oracle import Matroid, no_matroid, shown
+from fkss.matroid.oracle import Matroid, by_price, no_matroid, shown
 
 # Up to this many selections of at most k sets, every one is put to the test.
 _MOST_SUBSETS = 20_000
-# Each check by sampling has this many rounds. A time limit leaves only the first few.
+# Each check by sampling has this many rounds. Past its deadline it makes only the first few, if it is not stopped.
 _ROUNDS = 16
 _LEAST_ROUNDS = 2
 
@@ -80,6 +81,7 @@ def _companies(matroid: Matroid, loops: list[int]) -> Iterator[tuple[int, list[i
 def _check_augmentation(extensions: dict[frozenset[int], set[int]], k: int) -> None:
     """It is enough that an independent K + a can always be extended from an independent K + b + c."""
     for core, addable in extensions.items():
+        stopping.checkpoint()
         if len(core) + 2 > k:
             continue
         for a in addable:
@@ -111,24 +113,24 @@ def _rounds(deadline: float) -> Iterator[int]:
 
 
 def challenge_greedy(
-    matroid: Matroid, order: list[int], rng: np.random.Generator, deadline: float, known: Sequence[Sequence[int]] = ()
-) -> list[int]:
-    """Greedy's selection in this order, once it has stood up to the `known` bases and to some more.
+    matroid: Matroid, prices: Floats, rng: np.random.Generator, deadline: float, known: Sequence[Sequence[int]] = ()
+) -> None:
+    """Raise InputError if greedy's selection at these prices is beaten by one of the `known` bases, or by some others.
 
     In a matroid, no independent selection has more sets than greedy's in any first part of the order. That is all
     that a bound needs of the test.
     """
-    chosen = matroid.greedy(order)
+    order, chosen = by_price(prices), matroid.greedy_by_price(prices)
     place = np.argsort(order)
     own_places = np.append(place[chosen], np.full(matroid.k - len(chosen), len(order)))
     for rival in itertools.chain(known, _rivals(matroid, order, chosen, rng, deadline)):
+        stopping.checkpoint()
         in_order = sorted(rival, key=place.__getitem__)
         ahead = np.flatnonzero(place[in_order] < own_places[: len(rival)])
         if len(ahead):
             raise _cannot_extend(chosen[: ahead[0]], in_order[: ahead[0] + 1])
         if len(rival) < len(chosen):
             raise _cannot_extend(rival, chosen)
-    return chosen
 
 
 def _rivals(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fkss import clock
+from fkss import stopping
 from fkss.arrays import Floats, Ints
 from fkss.matroid.oracle import Matroid
 from fkss.model.scaled import ScaledInstance
@@ -44,11 +44,12 @@ class ExchangeSearch:
         self.best, self.value = start, scaled.value(start)
         self.exchanges = 0
 
-    def run(self, lower_bound: float, deadline: float) -> None:
-        """Until the value meets the bound, or stops falling, or time is up."""
+    def run(self, lower_bound: float) -> None:
+        """Exchange sets until the value meets the bound or stops falling."""
         patience = _LEAST_PATIENCE + _PATIENCE_PER_SET * self._scaled.k
         last_success = 0
-        while self.value > lower_bound and self.exchanges < last_success + patience and clock.now() < deadline:
+        while self.value > lower_bound and self.exchanges < last_success + patience:
+            stopping.checkpoint(10 * self._scaled.n_incidences)
             target = self.value - _AIM * (self.value - lower_bound)
             self._exchange(np.floor(target) if self._scaled.unit.integral else target)
             selected = np.flatnonzero(self._is_selected)

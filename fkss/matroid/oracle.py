@@ -1,10 +1,11 @@
 """A user's independence test, as a rule for which selections are allowed."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from fkss import stopping
 from fkss.arrays import Floats, Ints
 from fkss.errors import InputError
 from fkss.model.partition import Partition
@@ -22,6 +23,7 @@ class Matroid(Partition):
     """
 
     test: IndependenceTest
+    _last_greedy: dict[bytes, list[int]] = field(default_factory=dict)
 
     @classmethod
     def within(cls, partition: Partition, test: IndependenceTest) -> "Matroid":
@@ -34,7 +36,8 @@ class Matroid(Partition):
         return len(self.group_of)
 
     def accepts(self, sets: Iterable[int]) -> bool:
-        """The test's answer. It gets a list of its own, which it may change."""
+        """Return the test's answer, after a checkpoint. The test gets a list of its own, which it may change."""
+        stopping.checkpoint()
         answer = self.test(list(sets))
         if answer is not True and answer is not False and not isinstance(answer, np.bool_):
             raise InputError(f"independent must return True or False, got {answer!r}")
@@ -50,9 +53,17 @@ class Matroid(Partition):
                 taken.append(v)
         return taken
 
+    def greedy_by_price(self, prices: Floats) -> list[int]:
+        """Run `greedy` from the cheapest set up. The last result is kept, since several steps in a row ask for it."""
+        if (key := prices.tobytes()) not in self._last_greedy:
+            taken = self.greedy(by_price(prices))
+            self._last_greedy.clear()
+            self._last_greedy[key] = taken
+        return self._last_greedy[key]
+
     def cheapest(self, prices: Floats) -> Ints:
         """A base of least total price. Some base must exist."""
-        base = self.greedy(by_price(prices))
+        base = self.greedy_by_price(prices)
         if len(base) < self.k:
             raise no_matroid(f"it accepts some {self.k} sets, but lets no set be added to {shown(base)}")
         return np.array(base)

@@ -1,10 +1,11 @@
 """`solve_matroid`: the relaxation, its rounding, and then exchanges."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from fkss import checks, clock
+from fkss import checks, clock, stopping
 from fkss.arrays import Ints
 from fkss.bounds import trust
 from fkss.bounds.certificate import Certificate, prices_of_proof
@@ -14,7 +15,7 @@ from fkss.lp.thresholds import ThresholdSearch
 from fkss.matroid import audit
 from fkss.matroid.columns import ColumnGeneration
 from fkss.matroid.exchanges import ExchangeSearch
-from fkss.matroid.oracle import IndependenceTest, Matroid, by_price, no_matroid, shown
+from fkss.matroid.oracle import IndependenceTest, Matroid, no_matroid, shown
 from fkss.matroid.swap_rounding import SwapRounding
 from fkss.model.instance import Instance
 from fkss.model.remainder import Remainder
@@ -24,8 +25,38 @@ from fkss.rounding.guarantee import Guarantee
 
 _TOLERANCE = 0.01
 _MOST_BASES = 300
-# By these shares of a time limit, each step should have ended. The exchanges get the rest.
-_FIRST_AUDIT_ENDS, _RELAXATION_ENDS, _SECOND_AUDIT_ENDS, _ROUNDING_ENDS = 0.05, 0.35, 0.4, 0.7
+
+
+class _Step(NamedTuple):
+    """The share of the time by which a step aims to end, and the share at which it is stopped wherever it is."""
+
+    aim: float
+    stop: float
+
+
+_FIRST_AUDIT = _Step(0.05, 0.15)
+_PLAIN_RELAXATION = _Step(0.2, 0.3)
+_COLUMNS = _Step(0.4, 0.6)
+_SECOND_AUDIT = _Step(0.45, 0.8)
+_ROUNDING = _Step(0.7, 0.9)
+
+
+class _Schedule(NamedTuple):
+    """The time that is left once there is a first base, as two readings of `clock`."""
+
+    start: float
+    deadline: float
+
+    def at(self, share: float) -> float:
+        return self.start + share * (self.deadline - self.start)
+
+
+class _Relaxed(NamedTuple):
+    columns: ColumnGeneration
+    search: ThresholdSearch
+    certificate: Certificate
+    lower_bound: float
+    """In units."""
 
 
 def solve_matroid(
@@ -42,7 +73,8 @@ def solve_matroid(
     seed : int
         The only source of randomness.
     time_limit : float, optional
-        In seconds. By default each step runs to its end. The steps that the bound and the guarantee need always do.
+        In seconds. By default each step runs to its end. The first base is found whatever the limit, with up to m calls
+        of the test. A limit that cuts the later steps short gives a weaker bound and guarantee.
 
     Returns
     -------
@@ -91,33 +123,30 @@ def solve_matroid(
     seconds = math.inf if time_limit is None else checks.positive("time_limit", time_limit)
     scaled = instance.scaled.with_partition(matroid)
     started = clock.now()
+    lightest = matroid.greedy_by_price(scaled.singleton_values)  # any answer needs one base, so this is never stopped
+    schedule = _Schedule(clock.now(), started + seconds)
 
-    first_audit_ends = started + _FIRST_AUDIT_ENDS * seconds
-    audit.check_axioms(matroid, rng, first_audit_ends)
-    lightest = audit.challenge_greedy(matroid, by_price(scaled.singleton_values), rng, first_audit_ends)
+    with stopping.until(schedule.at(_FIRST_AUDIT.stop)):
+        audit.check_axioms(matroid, rng, schedule.at(_FIRST_AUDIT.aim))
+        audit.challenge_greedy(matroid, scaled.singleton_values, rng, schedule.at(_FIRST_AUDIT.aim))
     if len(lightest) < matroid.k:
         raise InputError(
             f"k must be at most the matroid's rank, got {matroid.k}: independent lets no set be added to the "
             f"{len(lightest)} sets {shown(lightest)}"
         )
 
-    columns = ColumnGeneration(
-        scaled, first_duals=relax(instance, time_limit=time_limit and 0.1 * seconds).certificate.y
-    )
-    search = ThresholdSearch(scaled, columns)
-    for _ in search.narrow(_TOLERANCE):
-        if len(columns.bases) >= _MOST_BASES or clock.now() > started + _RELAXATION_ENDS * seconds:
-            break
-    lower_bound = search.proven_lower()
-    prices = prices_of_proof(scaled, search.y, scaled.singleton_values <= search.threshold)
-    known = [base.tolist() for base in columns.bases]
-    audit.challenge_greedy(matroid, by_price(prices), rng, started + _SECOND_AUDIT_ENDS * seconds, known)
+    columns, search, certificate, lower_bound = _relaxed(instance, scaled, matroid, rng, schedule)
     lp_runtime = clock.now() - started
 
-    rounding = SwapRounding(scaled, matroid, columns.best_mixture(search.x > 0)[0])
-    rounded = _rounded(scaled, rounding, started + _ROUNDING_ENDS * seconds)
-    exchanges = ExchangeSearch(scaled, matroid, min(rounded, *columns.bases, key=scaled.value), rng)
-    exchanges.run(lower_bound, started + seconds)
+    best_base = min(columns.bases, key=scaled.value)
+    # Until a mixture is rounded, the best base stands in: it is a mixture of one, and its own rounding.
+    rounded, guarantee = best_base, scaled.value(best_base)
+    with stopping.until(schedule.at(_ROUNDING.stop)):
+        rounding = SwapRounding(scaled, matroid, columns.best_mixture(search.x > 0)[0])
+        rounded, guarantee = _rounded(scaled, rounding, schedule.at(_ROUNDING.aim)), rounding.guarantee
+    exchanges = ExchangeSearch(scaled, matroid, min(rounded, best_base, key=scaled.value), rng)
+    with stopping.until(schedule.deadline):
+        exchanges.run(lower_bound)
     if exchanges.value < lower_bound:
         raise no_matroid(f"it accepts {shown(exchanges.best.tolist())}, which is cheaper than greedy's selection")
     if not matroid.accepts(sorted(exchanges.best.tolist())):
@@ -125,16 +154,40 @@ def solve_matroid(
 
     to_user = scaled.unit.to_user
     details = {
-        **Guarantee(to_user(rounding.guarantee), probability=1.0).as_details(),
+        **Guarantee(to_user(guarantee), probability=1.0).as_details(),
         "bases": len(columns.bases),
         "rounded_value": to_user(scaled.value(rounded)),
         "exchanges": exchanges.exchanges,
     }
-    certificate = Certificate(search.y, to_user(search.threshold))
     basis = trust.CHECKED if certificate.bound(instance) >= to_user(lower_bound) else trust.MATROID
     outcome = Outcome(exchanges.best, to_user(lower_bound), details=details, certificate=certificate, bound_basis=basis)
     runtime = clock.now() - started
     return checked_result(instance, outcome, algo="matroid", maximin=False, runtime=runtime, lp_runtime=lp_runtime)
+
+
+def _relaxed(
+    instance: Instance, scaled: ScaledInstance, matroid: Matroid, rng: np.random.Generator, schedule: _Schedule
+) -> _Relaxed:
+    """Generate bases, and prove a bound. If time runs out before that, the bound is the one without the matroid."""
+    certificate = Certificate(np.zeros(scaled.n_elements))
+    with stopping.until(schedule.at(_PLAIN_RELAXATION.stop)):
+        seconds = schedule.at(_PLAIN_RELAXATION.aim) - clock.now()
+        certificate = relax(instance, time_limit=max(seconds, 1e-9) if seconds < math.inf else None).certificate
+    columns = ColumnGeneration(scaled, first_duals=certificate.y)
+    search = ThresholdSearch(scaled, columns)
+    with stopping.until(schedule.at(_COLUMNS.stop)):
+        for _ in search.narrow(_TOLERANCE):
+            if len(columns.bases) >= _MOST_BASES or clock.now() > schedule.at(_COLUMNS.aim):
+                break
+
+    lower_bound = max(scaled.singleton_bound, scaled.unit.from_user(certificate.bound(instance)))
+    with stopping.until(schedule.at(_SECOND_AUDIT.stop)):
+        if (proven := search.proven_lower()) >= lower_bound:
+            certificate, lower_bound = Certificate(search.y, scaled.unit.to_user(search.threshold)), proven
+        prices = prices_of_proof(scaled, search.y, scaled.singleton_values <= search.threshold)
+        known = [base.tolist() for base in columns.bases]
+        audit.challenge_greedy(matroid, prices, rng, schedule.at(_SECOND_AUDIT.aim), known)
+    return _Relaxed(columns, search, certificate, lower_bound)
 
 
 def _solve_the_remainder(instance: Instance, matroid: Matroid, seed: int, time_limit: float | None) -> Result:

@@ -7,6 +7,9 @@ import numpy as np
 from fkss.arrays import NO_SETS, Ints
 from fkss.model.scaled import ScaledInstance
 
+WORK_TO_NARROW = 6
+"""The work that `Subproblem.narrowed` takes, for each incidence."""
+
 
 @dataclass(frozen=True, eq=False)
 class Subproblem:

@@ -23,9 +23,8 @@ def digit_slices(amounts: Floats, most_terms: int) -> list[Floats]:
     while True:
         highest_bit = math.frexp(rest.max(initial=0.0))[1]
         spacing = math.ldexp(1.0, max(highest_bit + most_terms.bit_length() - _FLOAT_BITS, _SMALLEST_EXPONENT))
-        below = np.fmod(rest, spacing)
-        slices.append(rest - below)
-        rest = below
+        slices.append(np.floor(rest / spacing) * spacing)  # exact, since the spacing is a power of two
+        rest = rest - slices[-1]
         if not rest.any():
             return slices
 

@@ -1,22 +1,24 @@
 """The default algorithm: everything else in this package, in the order that pays."""
 
+import contextlib
 import math
 from collections.abc import Callable
 
-from fkss import checks
+from fkss import checks, clock, stopping
 from fkss.algorithms import honours
 from fkss.arrays import Ints
 from fkss.bounds.checker.records import Argument, Laminar, PathsAndCycles
-from fkss.errors import NotApplicable
+from fkss.errors import NotApplicable, cannot_load_cpsat
 from fkss.exact.brute_force import is_tiny, try_all
 from fkss.exact.degree_two import solve_paths_and_cycles
 from fkss.exact.laminar import solve_tree
 from fkss.exact.laminar_forest import LaminarTree, laminar_tree
 from fkss.model.instance import Instance
+from fkss.model.subproblem import Subproblem
 from fkss.portfolio.bounding import bound_by_knapsacks
-from fkss.portfolio.relaxing import relax_and_search
+from fkss.portfolio.relaxing import START_PRIORITY, relax_and_search
 from fkss.portfolio.scheduler import PASS, Subsolver
-from fkss.portfolio.starts import quick_selection
+from fkss.portfolio.starts import run_greedy
 from fkss.portfolio.state import DEFAULT_SECONDS, Portfolio
 from fkss.result import Outcome, TracePoint
 from fkss.ties.breaking import is_fair, reserved_seconds, with_fair_ties
@@ -101,7 +103,7 @@ def auto(
     """
     maximin, breaks_ties = objective == "maximin", is_fair(ties)
     seconds = time_limit or (DEFAULT_SECONDS if iterations is None else math.inf)
-    own_seconds = seconds - reserved_seconds(seconds) if breaks_ties else seconds
+    own_seconds = seconds - reserved_seconds(seconds, instance.n_incidences) if breaks_ties else seconds
     portfolio = Portfolio(instance.scaled, seed, own_seconds, iterations, workers, target, maximin)
     outcome = portfolio.run(_stages(portfolio, checks.flag("proof", proof)), progress)
     return (
@@ -110,46 +112,42 @@ def auto(
 
 
 def _stages(portfolio: Portfolio, proof: bool) -> Subsolver:
-    """Each `yield 0.0` lets the scheduler stop the run, if time is up or the bound is met."""
-    yield from _search(portfolio)
-    yield 0.0
+    polynomial = _try_polynomial_cases(portfolio, portfolio.problem)
+    if portfolio.is_large:
+        portfolio.scheduler.add(polynomial, START_PRIORITY)
+    else:
+        yield from polynomial
+    if portfolio.incumbent.bound < portfolio.incumbent.value:
+        yield from relax_and_search(portfolio, _start(portfolio), to_the_end=False)
     if not proof and _solve_if_tiny(portfolio):
         return
     portfolio.scheduler.add(bound_by_knapsacks(portfolio), priority=0.5)
     portfolio.scheduler.add(_start_provers(portfolio, proof), delay=_HEAD_START)
 
 
-def _search(portfolio: Portfolio) -> Subsolver:
-    """Sets the searches going, unless the posed instance is solved before."""
-    unreduced = portfolio.problem
-    if _solve_if_polynomial(portfolio):
-        return
-    yield 0.0
-    # A good value now lets the reductions remove far more.
-    portfolio.incumbent.offer(quick_selection(unreduced.scaled), "greedy")
-    yield 0.0
-    if not portfolio.reduce() or (portfolio.problem is not unreduced and _solve_if_polynomial(portfolio)):
-        return
-    yield 0.0
-    yield from relax_and_search(portfolio, to_the_end=False)
+def _start(portfolio: Portfolio) -> Subsolver:
+    """Run greedy, whose value lets presolve remove far more. Then presolve, and try the polynomial cases again."""
+    whole = portfolio.problem
+    yield from run_greedy(portfolio)
+    portfolio.presolve()
+    if portfolio.problem is not whole:
+        yield from _try_polynomial_cases(portfolio, portfolio.problem)
 
 
-def _solve_if_polynomial(portfolio: Portfolio) -> bool:
-    """Returns whether it did. The two polynomial algorithms know weights, and no condition."""
-    problem = portfolio.problem
+def _try_polynomial_cases(portfolio: Portfolio, problem: Subproblem) -> Subsolver:
+    """Solve the problem exactly if Δ <= 2 or its sets are laminar. Both algorithms take weights, and no condition."""
     scaled = problem.scaled
     if scaled.partition.n_groups > 1 or scaled.base_loads.any() or scaled.burdens.is_graded:
-        return False
+        return
+    stopping.checkpoint(2 * scaled.n_incidences)
     if scaled.max_degree <= 2:
         selected = solve_paths_and_cycles(scaled)
-        _accept(portfolio, selected, scaled.value(selected), "degree_two", PathsAndCycles(problem.elements))
+        _accept(portfolio, problem, selected, scaled.value(selected), "degree_two", PathsAndCycles(problem.elements))
     elif isinstance(tree := laminar_tree(scaled), LaminarTree):
-        try:
+        with contextlib.suppress(NotApplicable):  # its table would be too large
             selected, bound = solve_tree(scaled, tree)
-        except NotApplicable:  # its table would be too large
-            return False
-        _accept(portfolio, selected, bound, "laminar", Laminar(problem.elements))
-    return portfolio.incumbent.bound >= portfolio.incumbent.value
+            _accept(portfolio, problem, selected, bound, "laminar", Laminar(problem.elements))
+    yield 0.0
 
 
 def _solve_if_tiny(portfolio: Portfolio) -> bool:
@@ -159,7 +157,7 @@ def _solve_if_tiny(portfolio: Portfolio) -> bool:
         return False
     if goal.is_exact:
         selected, _ = try_all(reduced)
-        _accept(portfolio, selected, reduced.value(selected), "brute_force")
+        _accept(portfolio, portfolio.problem, selected, reduced.value(selected), "brute_force")
     else:
         selected, _ = try_all(goal.scaled, goal.is_maximin)
         portfolio.incumbent.offer(goal.selection(selected), "brute_force")
@@ -167,9 +165,16 @@ def _solve_if_tiny(portfolio: Portfolio) -> bool:
     return True
 
 
-def _accept(portfolio: Portfolio, selected: Ints, bound: float, source: str, argument: Argument | None = None) -> None:
-    """Takes an exact algorithm's selection and bound for the portfolio's problem."""
-    portfolio.incumbent.offer(portfolio.problem.lift(selected), source)
+def _accept(
+    portfolio: Portfolio,
+    problem: Subproblem,
+    selected: Ints,
+    bound: float,
+    source: str,
+    argument: Argument | None = None,
+) -> None:
+    """Take an exact algorithm's selection and bound for the whole or the presolved problem."""
+    portfolio.incumbent.offer(problem.lift(selected), source)
     portfolio.raise_bound(bound, source, argument)
 
 
@@ -180,7 +185,8 @@ def _start_provers(portfolio: Portfolio, proof: bool) -> Subsolver:
     if portfolio.may_have_trees():
         while portfolio.steps and scheduler.elapsed < _SEARCH_SECONDS_PER_INCIDENCE * portfolio.original.n_incidences:
             yield PASS
-        from fkss.portfolio.tree_proving import TreeProver  # noqa: PLC0415
+        with clock.loading("fkss.portfolio.tree_proving"):
+            from fkss.portfolio.tree_proving import TreeProver  # noqa: PLC0415
 
         trees = TreeProver(portfolio, keeps_trees=proof)
         trees.start()
@@ -188,7 +194,12 @@ def _start_provers(portfolio: Portfolio, proof: bool) -> Subsolver:
             if not trees.is_promising() and _is_time_for_cpsat(portfolio, proof):
                 break
             yield PASS
-    from fkss.portfolio.proving import prove_by_cpsat  # noqa: PLC0415
+    try:
+        with clock.loading("fkss.portfolio.proving"):
+            from fkss.portfolio.proving import prove_by_cpsat  # noqa: PLC0415
+    except ImportError as error:
+        portfolio.warnings.append(f"auto goes on without CP-SAT, and may prove less: {cannot_load_cpsat(error)}")
+        return
 
     # A proof in many short pieces is no proof, so where there are several threads it keeps one.
     scheduler.add(prove_by_cpsat(portfolio), priority=3.0 if scheduler.threads == 1 else 8.0)

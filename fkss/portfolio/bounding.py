@@ -3,7 +3,8 @@
 from fkss.bounds.checker.records import Cuts, sum_of_cuts
 from fkss.bounds.knapsack import KnapsackBound, is_worthwhile
 from fkss.portfolio.scheduler import Subsolver
-from fkss.portfolio.state import SECONDS_PER_WORK, Portfolio
+from fkss.portfolio.state import Portfolio
+from fkss.stopping import SECONDS_PER_WORK
 
 _PATIENCE = 300
 

@@ -7,7 +7,7 @@ from fkss.algorithms import honours
 from fkss.model.instance import Instance
 from fkss.portfolio.relaxing import relax_and_search
 from fkss.portfolio.scheduler import Subsolver
-from fkss.portfolio.starts import quick_selection
+from fkss.portfolio.starts import run_greedy
 from fkss.portfolio.state import Portfolio
 from fkss.portfolio.tree_proving import TreeProver
 from fkss.result import Outcome, TracePoint
@@ -88,10 +88,11 @@ def branch_and_bound(
 
 
 def _stages(portfolio: Portfolio, proof: bool) -> Subsolver:
-    incumbent = portfolio.incumbent
-    incumbent.offer(quick_selection(portfolio.original), "greedy")
-    yield 0.0
-    if portfolio.reduce():
-        yield from relax_and_search(portfolio, to_the_end=False)
+    yield from relax_and_search(portfolio, _start(portfolio), to_the_end=False)
     if portfolio.may_have_trees():
         TreeProver(portfolio, keeps_trees=proof, always_first=True).start()
+
+
+def _start(portfolio: Portfolio) -> Subsolver:
+    yield from run_greedy(portfolio)
+    portfolio.presolve()

@@ -3,6 +3,8 @@
 import math
 import threading
 
+import numpy as np
+
 from fkss import clock
 from fkss.arrays import NO_SETS, Ints
 from fkss.bounds import trust
@@ -48,7 +50,9 @@ class Incumbent:
             self.tighten_true_bound(self.true_value, "only_selection")
 
     def offer(self, selected: Ints, source: str) -> None:
-        """Keeps the selection if it is better, judged by the instance and not by the caller."""
+        """Keep the selection if it is better. One that is not k distinct sets within the quotas is refused."""
+        if not self._is_allowed(selected):
+            return
         value = self._scaled.value(selected)
         if value >= self.value + (0 if self._goal.is_exact else self._scaled.most_terms):
             return
@@ -97,6 +101,11 @@ class Incumbent:
                 bound_basis=self._basis,
                 proof=self._proof,
             )
+
+    def _is_allowed(self, selected: Ints) -> bool:
+        is_selected = np.zeros(self._scaled.n_sets, dtype=bool)
+        is_selected[selected] = True
+        return np.count_nonzero(is_selected) == len(selected) and self._scaled.partition.is_selection(selected)
 
     def _to_user(self, amount: float) -> float:
         return self._goal.scaled.unit.to_user(amount)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from fkss.algorithms import honours
 from fkss.model.instance import Instance
 from fkss.portfolio.relaxing import relax_and_search
+from fkss.portfolio.starts import run_greedy
 from fkss.portfolio.state import Portfolio
 from fkss.result import Outcome, TracePoint
 
@@ -64,4 +65,4 @@ def local_search(
     [0, 2]
     """
     portfolio = Portfolio(instance.scaled, seed, time_limit, iterations, workers)
-    return portfolio.run(relax_and_search(portfolio, to_the_end=True), progress)
+    return portfolio.run(relax_and_search(portfolio, run_greedy(portfolio), to_the_end=True), progress)

@@ -7,10 +7,13 @@ in which CP-SAT's word counts.
 
 import math
 
+import numpy as np
+
 from fkss import clock
 from fkss.bounds import trust
 from fkss.exact.outside.cpsat_call import CpSatCall
 from fkss.exact.outside.decision_model import LOADING_SECONDS, DecisionModel, better_than
+from fkss.model.scaled import ScaledInstance
 from fkss.model.subproblem import Subproblem
 from fkss.portfolio.reductions import reduce
 from fkss.portfolio.scheduler import PASS, Subsolver
@@ -23,6 +26,10 @@ _GROWTH = 8
 # A budget of iterations is often worth far less than a second, and the proof must not dwarf it.
 _REPEATABLE_SHARE = 0.1
 _LAST_DIGITS_WORK = 1.0
+# CP-SAT notices a stop only between the steps of its presolve. Some take this long for each term of the model, and some
+# for each pair of terms in one constraint. It gets no model on which one could take longer than the last figure.
+_STOPPING_SECONDS_PER_TERM, _STOPPING_SECONDS_PER_PAIR = 6e-7, 3e-10
+_MAX_STOPPING_SECONDS = 0.5
 
 
 def prove_by_cpsat(portfolio: Portfolio) -> Subsolver:
@@ -39,7 +46,7 @@ def prove_by_cpsat(portfolio: Portfolio) -> Subsolver:
         part = reduce(portfolio.problem, harmless=next_below, to_beat=value)
         if part is None:
             break
-        decision = better_than(part.scaled, value, portfolio.scheduler.deadline)
+        decision = _decision_model(portfolio, part.scaled, value)
         if decision is None:
             return
         call = _configured_call(portfolio, part, decision, attempt)
@@ -61,11 +68,11 @@ def _settle_last_digits(portfolio: Portfolio) -> Subsolver:
     goal, incumbent, scheduler = portfolio.goal, portfolio.incumbent, portfolio.scheduler
     while True:
         value = incumbent.true_value
-        decision = better_than(goal.scaled, value, scheduler.deadline, goal.is_maximin)
+        decision = _decision_model(portfolio, goal.scaled, value, goal.is_maximin)
         if decision is None:
             return
         call = CpSatCall(decision.model, goal.scaled.n_sets, seed=0, workers=1)
-        call.parameters.max_time_in_seconds = max(scheduler.deadline - clock.now(), 0.0)
+        call.parameters.max_time_in_seconds = _seconds_left(portfolio, goal.scaled)
         call.parameters.max_deterministic_time = _LAST_DIGITS_WORK if scheduler.repeatable else math.inf
         _run_while_relevant(portfolio, call, value)
         if call.status == "INFEASIBLE":
@@ -75,6 +82,25 @@ def _settle_last_digits(portfolio: Portfolio) -> Subsolver:
         if incumbent.true_value == value:
             return
         yield call.work
+
+
+def _decision_model(
+    portfolio: Portfolio, scaled: ScaledInstance, value: float, maximin: bool = False
+) -> DecisionModel | None:
+    """Build the model that asks for a selection better than `value`, unless CP-SAT could not be stopped in time."""
+    if _stopping_seconds(scaled) > _MAX_STOPPING_SECONDS:
+        return None
+    return better_than(scaled, value, clock.now() + _seconds_left(portfolio, scaled), maximin)
+
+
+def _stopping_seconds(scaled: ScaledInstance) -> float:
+    lengths = np.append(scaled.element_degrees, scaled.n_sets).astype(float)  # the last constraint counts the sets
+    return float(_STOPPING_SECONDS_PER_TERM * lengths.sum() + _STOPPING_SECONDS_PER_PAIR * np.sum(lengths**2))
+
+
+def _seconds_left(portfolio: Portfolio, scaled: ScaledInstance) -> float:
+    """Return the longest time limit under which CP-SAT ends by the deadline."""
+    return max(portfolio.scheduler.deadline - clock.now() - _stopping_seconds(scaled), 0.0)
 
 
 def _seconds(part: Subproblem, attempt: int) -> float:
@@ -98,7 +124,7 @@ def _configured_call(portfolio: Portfolio, part: Subproblem, decision: DecisionM
     else:
         # "Do k sets fit?" leans on clause learning, which wins where the LP is weak.
         seconds /= 2
-    left = max(portfolio.scheduler.deadline - clock.now(), 0.0)
+    left = _seconds_left(portfolio, scaled)
     if portfolio.scheduler.repeatable:
         call.parameters.max_deterministic_time = seconds * _REPEATABLE_SHARE
         call.parameters.max_time_in_seconds = left

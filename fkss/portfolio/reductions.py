@@ -2,17 +2,19 @@
 
 import numpy as np
 
+from fkss import stopping
 from fkss.arrays import NO_SETS, Flags, Ints, ranks_among_equals
 from fkss.kernels.compiling import inlined, kernel, signed
 from fkss.kernels.graph import Graph, burden, elements_of, entries, graph_of, sets_of
 from fkss.model.scaled import ScaledInstance
-from fkss.model.subproblem import Subproblem
+from fkss.model.subproblem import WORK_TO_NARROW, Subproblem
 
 _MOST_ROUNDS = 5
 # A round copies the matrix, so on a large one it has to remove this share of something.
 _LARGE = 200_000
 _WORTHWHILE = 0.05
 _DOMINANCE_WORK = 20_000_000
+_SLICE_WORK = 1_000_000
 
 
 def reduce(part: Subproblem, harmless: float, to_beat: float) -> Subproblem | None:
@@ -23,16 +25,18 @@ def reduce(part: Subproblem, harmless: float, to_beat: float) -> Subproblem | No
     """
     for _ in range(_MOST_ROUNDS):
         scaled = part.scaled
+        stopping.checkpoint(3 * scaled.n_incidences)
         usable = scaled.singleton_values < to_beat
         if not scaled.partition.restricted(np.flatnonzero(usable), taken=NO_SETS).is_feasible():
             return None
         matters = scaled.loads_exact_near(np.flatnonzero(usable), harmless) > harmless
-        _mark_dominated(graph_of(scaled), np.zeros(scaled.n_elements, dtype=np.int64), matters, _DOMINANCE_WORK)
+        _drop_dominated(scaled, matters)
         taken = _free_sets(scaled, usable, matters)
         usable[taken] = False
         removed = max(np.mean(~usable), np.sum(~matters) / max(scaled.n_elements, 1))
         if removed <= (_WORTHWHILE if scaled.n_incidences > _LARGE else 0):
             break
+        stopping.checkpoint(WORK_TO_NARROW * scaled.n_incidences)
         part = part.narrowed(np.flatnonzero(usable), taken, np.flatnonzero(matters))
     return part
 
@@ -49,6 +53,22 @@ def _free_sets(scaled: ScaledInstance, usable: Flags, matters: Flags) -> Ints:
         group = partition.group_of[free]
         free = free[ranks_among_equals(group) < partition.least[group]]
     return free[: scaled.k - 1]
+
+
+def _drop_dominated(scaled: ScaledInstance, matters: Flags) -> None:
+    """Clear `matters` where another element that matters bears no less from any set, or as its base load.
+
+    On a large instance, only the elements that a budget of work reaches are looked at.
+    """
+    stopping.checkpoint(2 * scaled.n_incidences)
+    graph = graph_of(scaled)
+    signatures = np.zeros(scaled.n_elements, dtype=np.int64)
+    _sign(graph, signatures)
+    element = spent = 0
+    while element < scaled.n_elements and spent < _DOMINANCE_WORK:
+        stopping.checkpoint(_SLICE_WORK)
+        element, work = _mark_dominated(graph, signatures, matters, element, min(_SLICE_WORK, _DOMINANCE_WORK - spent))
+        spent += work
 
 
 @inlined
@@ -69,28 +89,34 @@ def _is_within(graph: Graph, inner: int, outer: int) -> bool:
 
 
 @kernel
-def _mark_dominated(graph: Graph, signature: Ints, matters: Flags, work: int) -> None:
-    """Clears `matters` where another element that matters bears no less from any set, or as its base load.
-
-    An element's `signature` has a bit for each of its sets, modulo 64, which rules out most pairs at once.
-    """
-    for u in range(len(matters)):
+def _sign(graph: Graph, signatures: Ints) -> None:
+    """Give each element a bit for each of its sets, modulo 64. That rules out most pairs of elements at once."""
+    for u in range(len(signatures)):
         for v in sets_of(graph, u):
-            signature[u] |= 1 << (signed(v) & 63)
-    for u in range(len(matters)):
+            signatures[u] |= 1 << (signed(v) & 63)
+
+
+@kernel
+def _mark_dominated(graph: Graph, signatures: Ints, matters: Flags, first: int, max_work: int) -> tuple[int, int]:
+    """Look at the elements from `first` on. Return the next one to look at, and the work done."""
+    work = 0
+    for u in range(first, len(matters)):
+        if work >= max_work:
+            return u, work
         own = sets_of(graph, u)
-        if not matters[u] or len(own) == 0 or work <= 0:
+        if not matters[u] or len(own) == 0:
             continue
         smallest = own[0]
         for v in own:
             if len(elements_of(graph, v)) < len(elements_of(graph, smallest)):
                 smallest = v
         # On a large instance each of these visits is a cache miss.
-        work -= 4 * len(own) + len(elements_of(graph, smallest))
+        work += 4 * len(own) + len(elements_of(graph, smallest))
         for other in elements_of(graph, smallest):
-            if signature[u] & ~signature[other] or other == u or not matters[other]:
+            if signatures[u] & ~signatures[other] or other == u or not matters[other]:
                 continue
-            work -= min(len(sets_of(graph, other)), 4 * len(own))
+            work += min(len(sets_of(graph, other)), 4 * len(own))
             if graph.base_loads[other] >= graph.base_loads[u] and _is_within(graph, u, other):
                 matters[u] = False
                 break
+    return len(matters), work

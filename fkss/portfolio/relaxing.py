@@ -1,19 +1,25 @@
-"""The subsolver that solves the relaxation, and starts the searches that depend on it."""
+"""The subsolver that solves the relaxation, rounds it, and starts the searches that depend on it."""
 
-import math
+from collections.abc import Callable
 
 import numpy as np
 
-from fkss import clock
+from fkss import clock, stopping
 from fkss.bounds.certificate import proven_bound
 from fkss.bounds.checker.records import Duals
 from fkss.lp.first_order import FirstOrder
 from fkss.lp.thresholds import ThresholdSearch, is_within
-from fkss.portfolio.scheduler import Subsolver
+from fkss.portfolio.scheduler import Job, Subsolver
 from fkss.portfolio.searching import search_all_sets, search_core_problems
-from fkss.portfolio.state import SECONDS_PER_WORK, LpSolution, Portfolio
+from fkss.portfolio.state import LpSolution, Portfolio
 from fkss.search.pair_scan import is_dense
 
+START_PRIORITY = 100.0
+"""For the steps that give a first selection. They are short, and go before all else."""
+# On a large instance the relaxation does not wait for the start. It keeps a thread until it reaches this tolerance, and
+# is then rounded, all as in `derandomised`. On a small instance the search is better than that as soon.
+_ROUNDING_TOLERANCE = 0.01
+_ROUNDING_PRIORITY = 4.0
 # The relaxation guides the search once it is this close, or has taken this share of the time or this many estimates.
 _GUIDING_TOLERANCE = 0.003
 # A dense instance's loads are long sums, and the whole gap to its optimum may be less than that.
@@ -23,60 +29,123 @@ _GUIDING_ESTIMATES = 100
 # Proving a bound takes a pass over the incidences. It waits for this many estimates, or for this share of the gap.
 _ESTIMATES_BETWEEN_PROOFS = 8
 _WORTH_A_PROOF = 0.2
-_WIDE_GAP = 0.01
 _FINAL_TOLERANCE = 1e-6
 _FINAL_ESTIMATES = 1_000
 
 
-def relax_and_search(portfolio: Portfolio, to_the_end: bool) -> Subsolver:
-    """Solves the relaxation roughly, and sets the searches going.
+def relax_and_search(portfolio: Portfolio, start: Subsolver, to_the_end: bool) -> Subsolver:
+    """Run `start`, solve the relaxation, and set the searches going. End when the relaxation is solved.
 
-    It then solves it closely, if its gap is still wide or `to_the_end` asks for that.
+    Parameters
+    ----------
+    portfolio
+        The run.
+    start
+        Finds a first selection, and may presolve the problem. The searches wait for it.
+    to_the_end
+        Whether to solve the relaxation closely even where its gap is already narrow.
     """
     scheduler = portfolio.scheduler
-    incumbent = portfolio.incumbent
-    scaled = portfolio.problem.scaled
     all_sets_rng, *core_rngs = portfolio.rng.spawn(max(scheduler.threads, 2))
+    searches = [search_core_problems(portfolio, rng, first_turn) for first_turn, rng in enumerate(core_rngs)]
     all_sets = search_all_sets(portfolio, all_sets_rng)
+    started = scheduler.add(start, START_PRIORITY)
     if scheduler.threads > 1:
-        scheduler.add(all_sets)
-    solver = FirstOrder(scaled)
-    lp = ThresholdSearch(scaled, solver)
-    work_per_estimate = solver.steps_per_estimate * (scaled.n_incidences + 10 * scaled.n_sets + 10_000) / 2
+        scheduler.add(all_sets, after=started)
+    else:
+        searches.insert(0, all_sets)
+    relaxing = _Relaxing(portfolio, started)
+    yield scheduler.add(relaxing.run(searches, to_the_end), relaxing.priority, None if relaxing.must_round else started)
 
-    def narrow(tolerance: float, most_estimates: int, until: float) -> Subsolver:
-        for count, _ in enumerate(lp.narrow(tolerance, portfolio.goal.origin), start=1):
-            gap = incumbent.value - incumbent.bound
-            if count % _ESTIMATES_BETWEEN_PROOFS == 0 or lp.lower >= incumbent.bound + _WORTH_A_PROOF * gap:
-                _publish_bound(portfolio, lp)
-            yield work_per_estimate * SECONDS_PER_WORK
-            if count >= most_estimates or clock.now() > until or (portfolio.lp is not None and lp.lower >= lp.upper):
+
+class _Relaxing:
+    """The relaxation of the portfolio's problem. It may begin before presolve, and then begins again after it."""
+
+    def __init__(self, portfolio: Portfolio, start: Job) -> None:
+        self._portfolio = portfolio
+        self._start = start
+        self.must_round = portfolio.is_large
+
+    def priority(self) -> float:
+        return _ROUNDING_PRIORITY if self.must_round else 1.0
+
+    def run(self, searches: list[Subsolver], to_the_end: bool) -> Subsolver:
+        portfolio = self._portfolio
+        guiding_time = portfolio.started + _GUIDING_SHARE * portfolio.seconds
+
+        def is_time_to_guide() -> bool:
+            return self._start.has_ended and (self._n_estimates >= _GUIDING_ESTIMATES or clock.now() > guiding_time)
+
+        while True:
+            self._pose()
+            tolerance = _DENSE_GUIDING_TOLERANCE if is_dense(self._problem.scaled) else _GUIDING_TOLERANCE
+            yield from self._narrow(tolerance, lambda: self._problem is not portfolio.problem or is_time_to_guide())
+            yield self._start
+            if self._problem is portfolio.problem:
                 break
-        _publish_bound(portfolio, lp)
 
-    tolerance = _DENSE_GUIDING_TOLERANCE if is_dense(scaled) else _GUIDING_TOLERANCE
-    yield from narrow(tolerance, _GUIDING_ESTIMATES, portfolio.started + _GUIDING_SHARE * portfolio.seconds)
-    portfolio.lp = LpSolution(lp.x, lp.y)
-    if scheduler.threads == 1:
-        scheduler.add(all_sets)
-    for first_turn, rng in enumerate(core_rngs):
-        scheduler.add(search_core_problems(portfolio, rng, first_turn))
-    if lp.lower < lp.upper and (to_the_end or not is_within(_WIDE_GAP, lp.lower, lp.upper, portfolio.goal.origin)):
-        yield from narrow(_FINAL_TOLERANCE, _FINAL_ESTIMATES, math.inf)
+        lp = self._lp
         portfolio.lp = LpSolution(lp.x, lp.y)
+        for search in searches:
+            portfolio.scheduler.add(search)
+        if lp.lower < lp.upper and (to_the_end or not self._is_within(_ROUNDING_TOLERANCE)):
+            last_estimate = self._n_estimates + _FINAL_ESTIMATES
+            yield from self._narrow(
+                _FINAL_TOLERANCE, lambda: self._n_estimates >= last_estimate or lp.lower >= lp.upper
+            )
+            portfolio.lp = LpSolution(lp.x, lp.y)
+        self._round()
 
+    def _pose(self) -> None:
+        self._problem = problem = self._portfolio.problem
+        vars(self).pop("_lp", None)  # two copies of a large matrix need not be there at once
+        solver = FirstOrder(problem.scaled)
+        self._lp = ThresholdSearch(problem.scaled, solver)
+        self._seconds_per_estimate = solver.work_per_estimate * stopping.SECONDS_PER_WORK
+        self._n_estimates = 0
 
-def _publish_bound(portfolio: Portfolio, lp: ThresholdSearch) -> None:
-    incumbent = portfolio.incumbent
-    if lp.lower <= incumbent.bound or (proven := lp.proven_lower()) <= incumbent.bound:
-        return
-    original = portfolio.original
-    y = np.zeros(original.n_elements)
-    y[portfolio.problem.elements] = lp.y
-    threshold = max(lp.threshold, original.singleton_bound)
-    if portfolio.problem.scaled is not original:
-        # The certificate must prove the bound on the whole, where its sums round differently.
-        proven = proven_bound(original, y, original.singleton_values <= threshold)
-        if proven <= incumbent.bound:
+    def _is_within(self, tolerance: float) -> bool:
+        return is_within(tolerance, self._lp.lower, self._lp.upper, self._portfolio.goal.origin)
+
+    def _narrow(self, tolerance: float, is_enough: Callable[[], bool]) -> Subsolver:
+        """Make estimates until the gap is within the tolerance or `is_enough`, and publish the bounds on the way."""
+        incumbent, lp = self._portfolio.incumbent, self._lp
+        for _ in lp.narrow(tolerance, self._portfolio.goal.origin):
+            self._n_estimates += 1
+            worth_a_proof = incumbent.bound + _WORTH_A_PROOF * (incumbent.value - incumbent.bound)
+            if self._n_estimates % _ESTIMATES_BETWEEN_PROOFS == 0 or lp.lower >= worth_a_proof:
+                self._publish_bound()
+            if self.must_round and lp.is_solved_within(_ROUNDING_TOLERANCE, self._portfolio.goal.origin):
+                self._round()
+            yield self._seconds_per_estimate
+            if is_enough():
+                break
+        self._publish_bound()
+
+    def _round(self) -> None:
+        """Offer the rounding that `derandomised` makes, once."""
+        if not self.must_round:
             return
-    portfolio.raise_bound(proven, "relaxation", Duals(y, threshold))
+        self._publish_bound()
+        stopping.checkpoint()
+        with clock.loading("fkss.rounding.derandomised"):
+            from fkss.rounding.derandomised import round_by_estimator  # noqa: PLC0415 (it loads scipy.optimize)
+
+        selected, _ = round_by_estimator(self._problem.scaled, self._lp.x)
+        self._portfolio.incumbent.offer(self._problem.lift(selected), "derandomised")
+        self.must_round = False
+
+    def _publish_bound(self) -> None:
+        portfolio, lp = self._portfolio, self._lp
+        incumbent, original = portfolio.incumbent, portfolio.original
+        if lp.lower <= incumbent.bound or (proven := lp.proven_lower()) <= incumbent.bound:
+            return
+        y = np.zeros(original.n_elements)
+        y[self._problem.elements] = lp.y
+        threshold = max(lp.threshold, original.singleton_bound)
+        if self._problem.scaled is not original:
+            # The certificate must prove the bound on the whole, where its sums round differently.
+            proven = proven_bound(original, y, original.singleton_values <= threshold)
+            if proven <= incumbent.bound:
+                return
+        portfolio.raise_bound(proven, "relaxation", Duals(y, threshold))

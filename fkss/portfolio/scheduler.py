@@ -1,35 +1,46 @@
 """Shares a few threads among subsolvers that each do a slice of work at a time."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
 
-from fkss import clock
+from fkss import clock, stopping
 
-Subsolver = Iterator[float]
+Subsolver = Generator["float | Job", None, None]
 """A generator that does a slice of work at a time, and then yields that slice's nominal seconds.
 
 Those are a count of work, not a reading of a clock. It is charged at least half of them. It yields PASS instead if it
-has nothing to do yet.
+has nothing to do yet, or a `Job` to sleep until that has ended.
+
+The run waits for every slice to end. So a slice takes a few milliseconds, or calls `stopping.checkpoint` between its
+steps. A subsolver that fails a checkpoint is dropped, and the others go on.
 """
 PASS = -1.0
 # One that passes waits until the others have had this long, whatever its priority.
 _PASSED_SECONDS = 0.001
 
 _POLL_SECONDS = 0.01
-_GRACE_SECONDS = 0.03
 
 
 @dataclass(eq=False)
-class _Entry:
+class Job:
+    """A subsolver that has been added to a scheduler."""
+
     subsolver: Subsolver
     priority: Callable[[], float]
     used: float
     """Its seconds so far, divided by its priority."""
+    awaited: "Job | None" = None
+    has_ended: bool = False
+
+    @property
+    def is_ready(self) -> bool:
+        """Whether it waits for no other job."""
+        return self.awaited is None or self.awaited.has_ended
 
 
 class Scheduler:
-    """Always resumes the idle subsolver that has had the least time for its priority.
+    """Always resumes the ready subsolver that has had the least time for its priority.
 
     When `repeatable`, one thread runs and time means nominal seconds, so the order of slices never varies.
     """
@@ -40,27 +51,47 @@ class Scheduler:
         self.finished = finished
         self.deadline = deadline
         self.watchers: list[Callable[[], None]] = []
-        """Called from the waiting thread while the subsolvers run, and once more after `finished` is set."""
+        """Called from the waiting thread about every 10 ms, until the last slice has ended."""
         self.elapsed = 0.0
         """The seconds that the subsolvers have been charged, over the threads."""
         self._changed = threading.Condition()
-        self._idle: list[_Entry] = []
+        self._idle: list[Job] = []
         self._n_busy = 0
         self._last_used = 0.0
-        self._failure: BaseException | None = None
+        self._failures: list[BaseException] = []
 
-    def add(self, subsolver: Subsolver, priority: float | Callable[[], float] = 1.0, delay: float = 0.0) -> None:
-        """The subsolver waits until the others have had `delay` seconds more, unless a thread is free."""
+    def add(
+        self,
+        subsolver: Subsolver,
+        priority: float | Callable[[], float] = 1.0,
+        after: Job | None = None,
+        delay: float = 0.0,
+    ) -> Job:
+        """Queue a subsolver.
+
+        Parameters
+        ----------
+        subsolver
+            A generator that has not begun.
+        priority
+            Its share of the time, relative to the others.
+        after
+            A job that must end first. If that is dropped, this one never runs.
+        delay
+            It waits until the others have had this many seconds more, unless a thread is free.
+        """
         present_priority = priority if callable(priority) else lambda: priority
         with self._changed:
-            self._idle.append(_Entry(subsolver, present_priority, used=self._last_used + delay))
+            job = Job(subsolver, present_priority, used=self._last_used + delay, awaited=after)
+            self._idle.append(job)
             self._changed.notify()
+        return job
 
     def run(self, report: Callable[[], None]) -> bool:
-        """Until `finished`, the deadline, the end of all subsolvers, or Ctrl-C. Returns whether it was Ctrl-C.
+        """Run the subsolvers until `finished`, the deadline, their end, or Ctrl-C. Return whether it was Ctrl-C.
 
-        `report` is called about every 10 ms. If it raises, the subsolvers are stopped all the same. A thread in the
-        middle of a long slice is not waited for. It ends by itself after that slice.
+        `report` is called about every 10 ms. However the run ends, its threads have ended and its subsolvers are
+        closed on return. Only Ctrl-C can leave a thread behind: a second one, or one that comes during a compilation.
         """
         threads = [threading.Thread(target=self._work, name="fkss") for _ in range(self.threads)]
         interrupted = False
@@ -78,15 +109,32 @@ class Scheduler:
             interrupted = True
         finally:
             self.finished.set()
-            with self._changed:
-                self._changed.notify_all()
-            self._watch()
-            give_up = clock.now() + _GRACE_SECONDS
-            for thread in filter(threading.Thread.is_alive, threads):
-                thread.join(max(give_up - clock.now(), 0.0))
-        if self._failure:
-            raise self._failure
+            interrupted = self._join(threads, interrupted)
+            self._close_subsolvers()
+        if self._failures:
+            raise self._failures.pop(0)
         return interrupted
+
+    def _join(self, threads: list[threading.Thread], interrupted: bool) -> bool:
+        """Wait for the slices that are under way. Return whether Ctrl-C has come, before or meanwhile."""
+        with self._changed:
+            self._changed.notify_all()
+        try:
+            for thread in threads:
+                # A compilation cannot be stopped, and Ctrl-C must not take many seconds.
+                while thread.is_alive() and not (interrupted and clock.is_stopped()):
+                    self._watch()
+                    thread.join(_POLL_SECONDS)
+        except KeyboardInterrupt:
+            return True
+        return interrupted
+
+    def _close_subsolvers(self) -> None:
+        """Free what the unfinished subsolvers hold. They refer back to the scheduler, which would keep it all alive."""
+        with self._changed:
+            unfinished, self._idle = self._idle, []
+        for job in unfinished:
+            job.subsolver.close()
 
     def _watch(self) -> None:
         for watcher in list(self.watchers):
@@ -94,31 +142,48 @@ class Scheduler:
 
     def _work(self) -> None:
         try:
-            while (entry := self._take()) is not None:
+            while (job := self._take()) is not None:
                 clock.wait_until_running()
                 started = clock.now()
-                nominal = next(entry.subsolver, None)
-                seconds = clock.now() - started
-                with self._changed:
-                    self._n_busy -= 1
-                    if nominal is not None:
-                        charged = nominal if self.repeatable else max(seconds, nominal / 2)
-                        self.elapsed += max(charged, 0.0) / self.threads
-                        entry.used += _PASSED_SECONDS if nominal == PASS else charged / entry.priority()
-                        self._idle.append(entry)
-                    elif not self._n_busy and not self._idle:
-                        self.finished.set()
+                yielded = None
+                with stopping.until(self.deadline, self.finished):
+                    yielded = next(job.subsolver, None)
+                    job.has_ended = yielded is None
+                self._put_back(job, yielded, clock.now() - started)
         except BaseException as failure:
-            self._failure = failure
+            self._failures.append(failure)
             self.finished.set()
 
-    def _take(self) -> _Entry | None:
+    def _take(self) -> Job | None:
         with self._changed:
-            self._changed.wait_for(lambda: self._idle or self.finished.is_set())
+            self._changed.wait_for(lambda: self._has_ready_job() or self.finished.is_set())
             if self.finished.is_set():
                 return None
-            entry = min(self._idle, key=lambda entry: entry.used)
-            self._idle.remove(entry)
+            job = min((job for job in self._idle if job.is_ready), key=lambda job: job.used)
+            self._idle.remove(job)
             self._n_busy += 1
-            self._last_used = entry.used
-            return entry
+            if job.awaited is not None:  # it has no claim to the time that it slept
+                job.awaited = None
+                job.used = max(job.used, self._last_used)
+            self._last_used = job.used
+            return job
+
+    def _put_back(self, job: Job, yielded: "float | Job | None", seconds: float) -> None:
+        """Charge the job for its slice, and queue it again unless it has ended or was dropped."""
+        with self._changed:
+            self._n_busy -= 1
+            if isinstance(yielded, Job):
+                job.awaited = yielded
+            elif yielded is not None:
+                charged = yielded if self.repeatable else max(seconds, yielded / 2)
+                self.elapsed += max(charged, 0.0) / self.threads
+                job.used += _PASSED_SECONDS if yielded == PASS else charged / job.priority()
+            if yielded is not None:
+                self._idle.append(job)
+            else:
+                self._changed.notify_all()
+            if not self._n_busy and not self._has_ready_job():
+                self.finished.set()
+
+    def _has_ready_job(self) -> bool:
+        return any(job.is_ready for job in self._idle)

@@ -7,17 +7,20 @@ from functools import partial
 
 import numpy as np
 
+from fkss import stopping
 from fkss.arrays import Ints
 from fkss.model.scaled import ScaledInstance
 from fkss.portfolio.scheduler import Subsolver
-from fkss.portfolio.starts import CoreSize, Start, first_start, rounded_start
-from fkss.portfolio.state import SECONDS_PER_WORK, Portfolio
+from fkss.portfolio.starts import CoreSize, Start, first_start, incumbent_start, rounded_start
+from fkss.portfolio.state import Portfolio
 from fkss.search.pair_scan import PairScan, Tactic, is_dense
 from fkss.search.swap_search import SwapSearch
+from fkss.stopping import SECONDS_PER_WORK
 
 _NewSearch = Callable[[ScaledInstance, Ints], SwapSearch | PairScan]
 
 _SLICE_WORK = 500_000
+_SET_UP_WORK = 4
 # Aiming again clears the scores' rounding drift, so a search without gains does it once in so many slices.
 _SLICES_BETWEEN_AIMS = 64
 _ALL_SETS = CoreSize(1.0, math.inf)
@@ -58,6 +61,7 @@ def search_all_sets(portfolio: Portfolio, rng: np.random.Generator) -> Subsolver
             yield from _swap(portfolio, start, _TENURES[0], _COARSE_MARGIN, _FIRST_PATIENCE, rng)
         if portfolio.lp is not None:
             break
+        start = incumbent_start(portfolio)
     if is_dense(scaled):
         return  # the pair scan's cores grow until they hold all sets
     patience = float(_ALL_SETS_PATIENCE * _FIRST_PATIENCE)
@@ -119,6 +123,7 @@ def _search(
         yield _SLICE_WORK * SECONDS_PER_WORK
         portfolio.spend_steps(1)
         return
+    stopping.checkpoint(_SET_UP_WORK * (scaled.n_incidences + 10 * scaled.n_sets))
     search = new_search(scaled, start.selected)
     # Changing the aim costs a pass over the incidences, so a slice is long enough to outweigh that.
     slice_work = max(_SLICE_WORK, 2 * scaled.n_incidences)
@@ -134,8 +139,9 @@ def _search(
         work_before = search.work
         if aim != (target, value) or (idle_slices + 1) % _SLICES_BETWEEN_AIMS == 0:
             aim = target, value
+            stopping.checkpoint(2 * scaled.n_incidences)
             search.aim(target, value)
-        steps, improved = search.advance(portfolio.steps_left(), slice_work)
+        steps, improved = _advance(search, portfolio.steps_left(), slice_work)
         if improved is not None:
             incumbent.offer(part.lift(improved), "local_search")
 
@@ -149,3 +155,16 @@ def _search(
         portfolio.spend_steps(steps if gained else max(steps, 1), gained)
         work = 0 if search.is_stuck else search.work - work_before
         yield (work or _SLICE_WORK) * SECONDS_PER_WORK
+
+
+def _advance(search: SwapSearch | PairScan, max_steps: int, max_work: int) -> tuple[int, Ints | None]:
+    """Call the search's `advance` in short pieces, so that a long slice can end early and keep its gain."""
+    last_work = search.work + max_work
+    steps, best = 0, None
+    while True:
+        taken, improved = search.advance(max_steps - steps, min(last_work - search.work, _SLICE_WORK))
+        steps += taken
+        best = best if improved is None else improved
+        has_ended = taken == 0 or search.is_stuck or search.reached_target
+        if has_ended or search.work >= last_work or not stopping.has_time():
+            return steps, best

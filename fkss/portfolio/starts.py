@@ -1,22 +1,28 @@
 """Where a search starts, and which sets it may use."""
 
+import sys
 from typing import NamedTuple
 
 import numpy as np
 
+from fkss import stopping
 from fkss.arrays import Floats, Ints
 from fkss.model.scaled import ScaledInstance
-from fkss.model.subproblem import Subproblem
+from fkss.model.subproblem import WORK_TO_NARROW, Subproblem
+from fkss.portfolio.scheduler import Subsolver
 from fkss.portfolio.state import Portfolio
 from fkss.rounding.pipage import round_dependently
 from fkss.search import balancing
-from fkss.search.greedy import greedy_selection
+from fkss.search.greedy import Greedy
 from fkss.search.pair_scan import Guide, is_dense
 
 _FRACTIONAL = 1e-3
 _LARGE = 20_000
-# On a dense instance, greedy may look at every incidence for each set that it selects.
-_MOST_GREEDY_WORK = 10_000_000
+_ROUNDING_WORK_PER_SET = 60
+# Greedy may look at every incidence for each set that it selects. That takes large loads, on which the relaxation and
+# its rounding are both quicker and better. So it gets a budget, and this share of it whatever its progress.
+_MIN_GREEDY_WORK, _GREEDY_WORK_PER_INCIDENCE, _GREEDY_WORK_PER_SET = 4_000_000, 80, 200
+_GREEDY_TRIAL_SHARE = 0.125
 
 
 class Start(NamedTuple):
@@ -34,20 +40,42 @@ class CoreSize(NamedTuple):
     least: float
 
 
-def quick_selection(scaled: ScaledInstance) -> Ints:
-    """That of `greedy`, or where that would be slow, the sets that add the least load in all."""
-    if is_dense(scaled) and scaled.k * scaled.n_incidences > _MOST_GREEDY_WORK:
-        return scaled.partition.cheapest(scaled.burdens.totals())
-    return greedy_selection(scaled)
+def run_greedy(portfolio: Portfolio) -> Subsolver:
+    """Offer the selection of `greedy`. If greedy is stopped, or would pass its budget, complete what it has."""
+    scaled = portfolio.original
+    budget = _MIN_GREEDY_WORK + _GREEDY_WORK_PER_INCIDENCE * scaled.n_incidences + _GREEDY_WORK_PER_SET * scaled.n_sets
+    stopping.checkpoint(2 * scaled.n_incidences)
+    greedy = Greedy(scaled)
+    spent = 0
+    try:
+        # Later sets cost more than earlier ones, so a run that falls behind its budget does not catch up.
+        while not greedy.is_done and spent <= budget * max(greedy.n_selected / scaled.k, _GREEDY_TRIAL_SHARE):
+            work = greedy.advance()
+            spent += work
+            if not greedy.is_done:
+                yield work * stopping.SECONDS_PER_WORK
+    finally:
+        portfolio.incumbent.offer(greedy.selection(), "greedy")
+    yield 0.0
 
 
 def first_start(portfolio: Portfolio) -> Start:
-    """One that needs no relaxation. On a small instance the start hardly matters, and is not worth another kernel."""
+    """Return a start that needs no relaxation. On a small instance it hardly matters, and is not worth a kernel."""
     scaled = portfolio.problem.scaled
     is_large = scaled.n_incidences > _LARGE and not is_dense(scaled)
     if is_large and balancing.suits(scaled, portfolio.incumbent.value):
         return Start(portfolio.problem, balancing.balanced_selection(scaled))
-    return Start(portfolio.problem, quick_selection(scaled))
+    return incumbent_start(portfolio)
+
+
+def incumbent_start(portfolio: Portfolio) -> Start:
+    """Return the selection of the presolved problem that keeps most of the incumbent, and has light sets otherwise."""
+    problem = portfolio.problem
+    totals = np.minimum(problem.scaled.burdens.totals(), sys.float_info.max)
+    is_selected = np.zeros(portfolio.original.n_sets, dtype=bool)
+    is_selected[portfolio.incumbent.selected] = True
+    prices = totals / (totals.max() or 1.0) - 2.0 * is_selected[problem.kept]
+    return Start(problem, problem.scaled.partition.cheapest(prices))
 
 
 def rounded_start(portfolio: Portfolio, size: CoreSize, rng: np.random.Generator) -> Start:
@@ -55,11 +83,13 @@ def rounded_start(portfolio: Portfolio, size: CoreSize, rng: np.random.Generator
     assert portfolio.lp is not None
     x, y = portfolio.lp
     scaled = portfolio.problem.scaled
+    stopping.checkpoint(_ROUNDING_WORK_PER_SET * scaled.n_sets)
     is_selected = np.zeros(scaled.n_sets, dtype=bool)
     is_selected[round_dependently(x, scaled.partition, rng)] = True
     is_fractional = (x > _FRACTIONAL) & (x < 1 - _FRACTIONAL)
     in_core = is_selected | (scaled.singleton_values < portfolio.incumbent.value)
     core_size = max(size.factor * is_fractional.sum(), size.least)
+    stopping.checkpoint(scaled.n_incidences + _ROUNDING_WORK_PER_SET * scaled.n_sets)
     reduced_costs = _reduced_costs(scaled, y)
     if core_size < scaled.n_sets:
         certainty = np.where(is_fractional, -1.0, np.abs(reduced_costs))
@@ -67,6 +97,7 @@ def rounded_start(portfolio: Portfolio, size: CoreSize, rng: np.random.Generator
         in_core[least_certain_first[int(core_size) :]] = False
     if in_core.all() or not np.any(is_selected & in_core):
         return Start(portfolio.problem, np.flatnonzero(is_selected), Guide(y, reduced_costs))
+    stopping.checkpoint(WORK_TO_NARROW * scaled.n_incidences)
     core = portfolio.problem.narrowed(kept=np.flatnonzero(in_core), taken=np.flatnonzero(is_selected & ~in_core))
     return Start(core, np.flatnonzero(is_selected[in_core]), Guide(y, reduced_costs[in_core]))
 

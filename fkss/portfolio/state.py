@@ -21,13 +21,11 @@ from fkss.portfolio.scheduler import PASS, Scheduler, Subsolver
 from fkss.result import Outcome, TracePoint
 
 DEFAULT_SECONDS = 10.0
-MOST_PROOF_BYTES = 200_000_000
 _MOST_INCIDENCES_FOR_TREES = 400_000
 _MOST_DEFAULT_WORKERS = 8
+_LARGE = 50_000
 # What checking and labelling the answer costs afterwards, for each incidence and each set.
 _WRAP_UP_SECONDS = 1.8e-8
-SECONDS_PER_WORK = 4e-9
-"""The nominal time of one unit of work: about one visit to one incidence."""
 
 
 class LpSolution(NamedTuple):
@@ -54,8 +52,8 @@ class Portfolio:
         The relaxation of `problem`, once it is close enough to guide the search.
     steps, nodes
         The swaps made so far in all searches, and the nodes in all trees.
-    dropped_a_tree
-        Whether one that was to be kept grew too large.
+    warnings
+        Messages for the user. They are issued from the caller's thread when the run ends, each once.
     """
 
     def __init__(
@@ -80,7 +78,7 @@ class Portfolio:
         self.cutoff = math.inf
         self.lp: LpSolution | None = None
         self.steps = self.nodes = 0
-        self.dropped_a_tree = False
+        self.warnings: list[str] = []
         self._steps_at_last_gain = 0
         self.rng = np.random.default_rng(seed)
         target = None if target is None else checks.amount("target", target)
@@ -88,12 +86,15 @@ class Portfolio:
         deadline = self.started + self.seconds - _WRAP_UP_SECONDS * (original.n_incidences + 4 * original.n_sets)
         self.scheduler = Scheduler(threads, iterations is not None, self.incumbent.finished, deadline)
 
-    def reduce(self) -> bool:
-        """Narrows `problem` to what could beat the incumbent. Returns whether anything could."""
+    @property
+    def is_large(self) -> bool:
+        """Whether the first steps take long enough to be worth running side by side."""
+        return self.original.n_incidences > _LARGE
+
+    def presolve(self) -> None:
+        """Narrow `problem` to what could beat the incumbent. If nothing could, the bound already says so."""
         self.cutoff = self.incumbent.value
-        reduced = reduce(self.problem, harmless=self.incumbent.bound, to_beat=self.cutoff)
-        self.problem = reduced or self.problem
-        return reduced is not None
+        self.problem = reduce(self.problem, harmless=self.incumbent.bound, to_beat=self.cutoff) or self.problem
 
     def may_have_trees(self) -> bool:
         """Whether the instance is small enough for the branch and bound."""
@@ -132,10 +133,6 @@ class Portfolio:
         self.scheduler.add(first)
         interrupted = self.scheduler.run(report)
         outcome = self.incumbent.outcome(interrupted, {"iterations": self.steps, "nodes": self.nodes})
-        if self.dropped_a_tree:
-            warnings.warn(
-                f"a search tree passed {MOST_PROOF_BYTES // 10**6} MB and was not kept, so the proof shows less than "
-                "the bound",
-                stacklevel=4,
-            )
+        for message in dict.fromkeys(self.warnings):
+            warnings.warn(message, stacklevel=4)
         return outcome

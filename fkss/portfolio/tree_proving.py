@@ -1,25 +1,36 @@
 """The subsolvers that run the branch and bound."""
 
 import math
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from fkss import clock
+from fkss import clock, stopping
 from fkss.bounds.checker.packing import Packing
 from fkss.exact.tree.refutation import Refutation, TooLarge
 from fkss.portfolio.ladder import Ladder, Rung
 from fkss.portfolio.scheduler import PASS, Subsolver
-from fkss.portfolio.state import DEFAULT_SECONDS, MOST_PROOF_BYTES, SECONDS_PER_WORK, Portfolio
+from fkss.portfolio.state import DEFAULT_SECONDS, Portfolio
+from fkss.stopping import SECONDS_PER_WORK
 
+MOST_PROOF_BYTES = 200_000_000
 # While a proof seems near, the trees get most of every thread. Otherwise one of them works on the bound, and gets
 # more as the seconds pass, since the search gains most at the start.
 _HIGH_PRIORITY = 8.0
 _LOW_PRIORITY, _PRIORITY_PER_SECOND, _MEDIUM_PRIORITY = 0.2, 0.6, 2.0
-# A proof seems near for this many seconds, or this share of the time limit. After that, it does if the work that
-# is expected is at most this many times what is left.
-_TRIAL_SECONDS, _TRIAL_SHARE = 0.4, 0.1
+# A proof seems near for this share of the time limit, but within these seconds: a short limit must not postpone an
+# easy tree. After that, it seems near if the work that is expected is at most this many times what is left.
+_TRIAL_SHARE, _MIN_TRIAL_SECONDS, _MAX_TRIAL_SECONDS = 0.1, 0.1, 0.4
 _OPTIMISM = 4
 _MANY_NEAR_TIES = 15
+
+
+class _Attempt(NamedTuple):
+    """A refutation with the slices that it has left. Stored inside it, they would form a reference cycle."""
+
+    refutation: Refutation
+    slices: Iterator[int]
 
 
 class TreeProver:
@@ -48,7 +59,7 @@ class TreeProver:
         self._always_first = always_first
         self._sign = -1 if portfolio.goal.is_maximin else 1
         self._ladder = Ladder(is_whole=portfolio.goal.scaled.unit.integral)
-        self._attempt: Refutation | None = None
+        self._refutation: Refutation | None = None
         self._started = portfolio.scheduler.elapsed
         self.needs_more_digits = False
         self.has_given_up = False
@@ -63,7 +74,7 @@ class TreeProver:
     def is_promising(self) -> bool:
         """Whether a proof seems to be within the time that is left."""
         scheduler = self._portfolio.scheduler
-        trial_seconds = min(_TRIAL_SECONDS, _TRIAL_SHARE * self._portfolio.seconds)
+        trial_seconds = min(max(_TRIAL_SHARE * self._portfolio.seconds, _MIN_TRIAL_SECONDS), _MAX_TRIAL_SECONDS)
         if self.has_given_up or scheduler.elapsed < self._started + trial_seconds:
             return not self.has_given_up
         left = DEFAULT_SECONDS if scheduler.repeatable else scheduler.deadline - clock.now()
@@ -88,7 +99,7 @@ class TreeProver:
 
     def _lead(self) -> Subsolver:
         incumbent = self._portfolio.incumbent
-        paused: dict[float, Refutation] = {}
+        paused: dict[float, _Attempt] = {}
         while not self.has_given_up:
             if self._priority() < _HIGH_PRIORITY:
                 yield from self._portfolio.wait_for_stall()
@@ -96,49 +107,57 @@ class TreeProver:
             if bound >= top:
                 break
             rung = self._ladder.next_rung(bound, top)
-            self._attempt = attempt = paused.pop(rung.level, None) or self._new_attempt(rung.level)
+            attempt = paused.pop(rung.level, None) or self._new_attempt(rung.level)
+            self._refutation = attempt.refutation
             try:
                 yield from self._work_on(attempt, rung)
             except TooLarge:
                 break
             finally:
-                self._attempt = None
-            if rung.level == self._top() and attempt.tree_work > rung.work:
+                self._refutation = None
+            if rung.level == self._top() and attempt.refutation.tree_work > rung.work:
                 paused = {rung.level: attempt}
         self.has_given_up = True
 
-    def _new_attempt(self, level: float) -> Refutation:
+    def _new_attempt(self, level: float) -> _Attempt:
         goal = self._portfolio.goal
         elements = self._portfolio.problem.elements if goal.is_exact else np.arange(goal.scaled.n_elements)
+        stopping.checkpoint(8 * goal.scaled.n_incidences)
         packing = Packing(goal.scaled, abs(level), goal.is_maximin)
-        return Refutation(packing, elements, most_bytes=MOST_PROOF_BYTES if self._keeps_trees else 0)
+        refutation = Refutation(packing, elements, most_bytes=MOST_PROOF_BYTES if self._keeps_trees else 0)
+        return _Attempt(refutation, refutation.slices())
 
-    def _work_on(self, attempt: Refutation, rung: Rung) -> Subsolver:
+    def _work_on(self, attempt: _Attempt, rung: Rung) -> Subsolver:
         """Until it is decided, has had its work, or no longer matters."""
         portfolio = self._portfolio
         incumbent = portfolio.incumbent
-        counted = attempt.nodes
-        for work in attempt.work:
-            portfolio.nodes += attempt.nodes - counted
-            counted = attempt.nodes
-            self.needs_more_digits |= attempt.near_ties > _MANY_NEAR_TIES
+        refutation, slices = attempt
+        counted = refutation.nodes
+        for work in slices:
+            portfolio.nodes += refutation.nodes - counted
+            counted = refutation.nodes
+            self.needs_more_digits |= refutation.near_ties > _MANY_NEAR_TIES
             yield work * SECONDS_PER_WORK if work else PASS
             if not self._sign * incumbent.true_bound < rung.level <= self._top():
                 return
-            if attempt.tree_work > rung.work:
-                self._ladder.note_given_up(rung.level, attempt.tree_work)
+            if refutation.tree_work > rung.work:
+                self._ladder.note_given_up(rung.level, refutation.tree_work)
                 return
-        portfolio.nodes += attempt.nodes - counted
-        if attempt.better is not None:
-            incumbent.offer(portfolio.goal.selection(attempt.better), "branch_and_bound")
+        portfolio.nodes += refutation.nodes - counted
+        if refutation.better is not None:
+            incumbent.offer(portfolio.goal.selection(refutation.better), "branch_and_bound")
             return
-        derivation = attempt.derivation() if self._keeps_trees else None
-        portfolio.dropped_a_tree |= self._keeps_trees and derivation is None
-        self._ladder.note_refuted(rung.level, attempt.tree_work)
+        derivation = refutation.derivation() if self._keeps_trees else None
+        if self._keeps_trees and derivation is None:
+            portfolio.warnings.append(
+                f"a search tree passed {MOST_PROOF_BYTES // 10**6} MB and was not kept, so the proof shows less than "
+                "the bound"
+            )
+        self._ladder.note_refuted(rung.level, refutation.tree_work)
         incumbent.tighten_true_bound(abs(rung.level), "branch_and_bound", argument=derivation)
 
     def _help(self) -> Subsolver:
         while not self.has_given_up:
-            attempt = self._attempt
-            work = attempt.lend_a_hand() if attempt and self._priority() == _HIGH_PRIORITY else 0
+            refutation = self._refutation
+            work = refutation.lend_a_hand() if refutation and self._priority() == _HIGH_PRIORITY else 0
             yield work * SECONDS_PER_WORK if work else PASS

@@ -2,14 +2,18 @@
 
 import numpy as np
 
+from fkss import stopping
 from fkss.algorithms import honours
 from fkss.arrays import Floats, Ints
 from fkss.lp.relaxation import Relaxation
 from fkss.model.instance import Instance
+from fkss.model.scaled import ScaledInstance
 from fkss.result import Outcome
 from fkss.rounding.estimator import best_estimator, pair_off
 from fkss.rounding.guarantee import Guarantee
 from fkss.rounding.pipage import round_in_pairs
+
+_INCIDENCES_PER_SLICE = 30_000
 
 
 @honours("quotas", "base_loads", "burdens")
@@ -44,12 +48,21 @@ def derandomised(instance: Instance, *, relaxation: Relaxation) -> Outcome:
     >>> result.size, result.value <= result.details["guarantee"]
     (2, True)
     """
-    scaled = instance.scaled
-    estimator, bound = best_estimator(scaled, relaxation.x)
+    selected, bound = round_by_estimator(instance.scaled, relaxation.x)
+    return Outcome(selected, details=Guarantee(instance.scaled.unit.to_user(bound), probability=1.0).as_details())
+
+
+def round_by_estimator(scaled: ScaledInstance, x: Floats) -> tuple[Ints, float]:
+    """Round a fractional selection. Return the sets, and a bound in units that their value does not pass."""
+    estimator, bound = best_estimator(scaled, x)
 
     def smallest_first(x: Floats, sets: Ints) -> None:
         # The set that is carried on is then never larger than the next, so no large set is walked again and again.
-        pair_off(estimator, x, sets[np.argsort(scaled.set_sizes[sets], kind="stable")])
+        sets = sets[np.argsort(scaled.set_sizes[sets], kind="stable")]
+        n_slices = 1 + int(scaled.set_sizes[sets].sum()) // _INCIDENCES_PER_SLICE
+        carried = int(sets[0])
+        for others in np.array_split(sets[1:], n_slices) if n_slices > 1 else [sets[1:]]:
+            stopping.checkpoint()
+            carried = pair_off(estimator, x, carried, others)
 
-    selected = round_in_pairs(relaxation.x, scaled.partition, smallest_first)
-    return Outcome(selected, details=Guarantee(scaled.unit.to_user(bound), probability=1.0).as_details())
+    return round_in_pairs(x, scaled.partition, smallest_first), bound

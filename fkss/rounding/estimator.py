@@ -12,6 +12,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import logsumexp
 
+from fkss import stopping
 from fkss.arrays import FixedIds, Floats, Ints, fixed_ids
 from fkss.kernels.compiling import inlined, kernel
 from fkss.model.scaled import ScaledInstance
@@ -40,14 +41,17 @@ class Estimator(NamedTuple):
 def best_estimator(scaled: ScaledInstance, x: Floats) -> tuple[Estimator, float]:
     """Φ with the λ that gives the least bound at x, and that bound in units."""
     # Whole sets only add to the base loads, so W need only cover the fractional ones.
+    stopping.checkpoint(6 * scaled.n_incidences)
     fractional = scaled.burdens.only_of((x > 0) & (x < 1))
     W = float(fractional.amounts.max(initial=0.0)) or 1.0
     relative_burdens = fractional.converted(lambda amounts: amounts / W).matrix().tocsc()
-    x_of_entry = np.repeat(x, scaled.set_sizes)
+    relative_burdens.eliminate_zeros()
+    x_of_entry = np.repeat(x, np.diff(relative_burdens.indptr))
     settled_loads = scaled.float_loads(np.flatnonzero(x == 1))
     highest = float(settled_loads.max(initial=0.0))
 
     def growth_and_log_terms(log_lambda: float) -> tuple[Floats, Floats]:
+        stopping.checkpoint(4 * relative_burdens.nnz)
         growth = np.expm1(math.exp(log_lambda) * relative_burdens.data)
         log_products = np.bincount(relative_burdens.indices, np.log1p(x_of_entry * growth), scaled.n_elements)
         with np.errstate(over="ignore"):  # -inf is right for a load that can never catch up
@@ -79,10 +83,9 @@ def move_to_lower_end(estimator: Estimator, x: Floats, first: int, second: int, 
 
 
 @kernel
-def pair_off(estimator: Estimator, x: Floats, sets: Ints) -> None:
-    """Pipage moves that make all but one of the sets whole, each to its lower end."""
-    carried = sets[0]
-    for other in sets[1:]:
+def pair_off(estimator: Estimator, x: Floats, carried: int, others: Ints) -> int:
+    """Make pipage moves, each to its lower end, until all but one of these sets are whole. Return that one."""
+    for other in others:
         up = min(1 - x[carried], x[other])
         down = min(x[carried], 1 - x[other])
         goes_up = _up_is_lower(estimator, x, carried, other, up, down)
@@ -91,6 +94,7 @@ def pair_off(estimator: Estimator, x: Floats, sets: Ints) -> None:
         _assign(estimator, x, gainer, min(total, 1.0))
         _assign(estimator, x, loser, max(total - 1, 0.0))
         carried = loser if total >= 1 else gainer
+    return carried
 
 
 @inlined

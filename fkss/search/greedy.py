@@ -1,15 +1,26 @@
 """The baseline that a practitioner would write first."""
 
-import heapq
+import sys
+from typing import NamedTuple
 
 import numpy as np
 
 from fkss.algorithms import honours
-from fkss.arrays import Ints
-from fkss.kernels.compiling import allocating_kernel
+from fkss.arrays import FloatRows, Floats, Ints
+from fkss.kernels.compiling import inlined, kernel
 from fkss.kernels.graph import Graph, Quotas, burden, entries, graph_of, quotas_of
 from fkss.model.instance import Instance
 from fkss.model.scaled import ScaledInstance
+
+# The columns of the heap, in the order in which they decide between two sets.
+_PEAK, _TOTAL, _SET = 0, 1, 2
+# The slots of `_State.counters`. A place in the selection is unreserved if no group's lower quota needs it.
+_HEAP_SIZE, _N_SELECTED, _N_UNRESERVED, _N_REFILLS = 0, 1, 2, 3
+# The heap takes about one set in this many at a time.
+_SAMPLE_SIZE = 32
+_LARGEST_FLOAT = sys.float_info.max
+_WORK_PER_SET, _WORK_PER_HEAP_STEP = 4, 30
+_SLICE_WORK = 500_000
 
 
 @honours("quotas", "base_loads", "burdens")
@@ -32,7 +43,8 @@ def greedy(instance: Instance) -> Ints:
     -----
     Guarantee: none.
 
-    Time: about O(N log m) for N incidences, with a lazy heap. On a dense matrix it nears O(kN).
+    Time: O(k(N + m log m)) at worst, for N incidences. That is reached where most sets share a heavily loaded
+    element. On a sparse matrix with even degrees, a lazy heap needs only a few passes over the incidences.
 
     Source: the usual greedy rule.
 
@@ -42,44 +54,160 @@ def greedy(instance: Instance) -> Ints:
     >>> fkss.solve(fkss.Instance.from_sets([[1], [1, 2], [2]], k=2), "greedy").labels
     [0, 2]
     """
-    return greedy_selection(instance.scaled)
+    run = Greedy(instance.scaled)
+    while not run.is_done:
+        run.advance()
+    return run.selection()
 
 
-def greedy_selection(scaled: ScaledInstance) -> Ints:
-    """`greedy`, for a subproblem too."""
-    by_total_load = np.argsort(scaled.burdens.totals(), kind="stable")
-    return _add_lowest_peaks(graph_of(scaled), quotas_of(scaled), by_total_load, scaled.k)
+class _State(NamedTuple):
+    """Invariant: `loads` and `group_counts` are those of the sets selected so far.
+
+    A set's peak is the highest load among its elements if it were added. Loads only rise, so a peak that was worked
+    out earlier is a lower bound. The heap holds only the sets whose stored peak is at most `threshold[0]`, which keeps
+    it in the processor's cache.
+    """
+
+    peaks: Floats
+    """Infinite for a set that is selected, or whose group has no place left."""
+    totals: Floats
+    heap: FloatRows
+    threshold: Floats
+    loads: Floats
+    group_counts: Ints
+    selected: Ints
+    counters: Ints
 
 
-@allocating_kernel
-def _add_lowest_peaks(graph: Graph, quotas: Quotas, order: Ints, k: int) -> Ints:
-    """Peaks only rise, so the heap holds lower bounds, each checked when it reaches the top."""
-    group_of, least, most = quotas
-    loads = graph.base_loads.copy()
-    counts = np.zeros(len(least), dtype=np.int64)
-    unreserved = k - least.sum()  # the places that no group's least has a claim on
-    selected = np.empty(k, dtype=np.int64)
-    size = 0
-    heap = [(graph.weights[order[rank]], rank) for rank in range(len(order))]
-    heapq.heapify(heap)
-    while size < k:
-        earlier_peak, rank = heapq.heappop(heap)
-        v = order[rank]
-        group = group_of[v]
-        if counts[group] == most[group] or (counts[group] >= least[group] and unreserved == 0):
-            continue
-        weight = graph.weights[v]
-        peak = 0.0
+class Greedy:
+    """One run of `greedy`, a slice at a time, so that it can be stopped."""
+
+    def __init__(self, scaled: ScaledInstance) -> None:
+        self._partition = partition = scaled.partition
+        self._graph = graph_of(scaled)
+        self._quotas = quotas_of(scaled)
+        self._state = _State(
+            peaks=scaled.weights.copy(),
+            totals=scaled.burdens.totals(),
+            heap=np.empty((scaled.n_sets, 3)),
+            threshold=np.zeros(1),
+            loads=scaled.base_loads.copy(),
+            group_counts=np.zeros(partition.n_groups, dtype=np.int64),
+            selected=np.empty(scaled.k, dtype=np.int64),
+            counters=np.array([0, 0, scaled.k - partition.least.sum(), 0]),
+        )
+
+    @property
+    def n_selected(self) -> int:
+        """The number of sets that it has selected so far."""
+        return int(self._state.counters[_N_SELECTED])
+
+    @property
+    def is_done(self) -> bool:
+        """Whether it has selected k sets."""
+        return self.n_selected == self._partition.k
+
+    def advance(self) -> int:
+        """Select sets for one slice, and return the work that this took."""
+        return _add_lowest_peaks(self._graph, self._quotas, self._state, _SLICE_WORK)
+
+    def selection(self) -> Ints:
+        """Return k sets within the quotas. An unfinished run is completed with the sets of least total burden."""
+        state = self._state
+        if self.is_done:
+            return state.selected
+        prices = state.totals.copy()
+        prices[state.selected[: self.n_selected]] = -1.0
+        return self._partition.cheapest(prices)
+
+
+@inlined
+def _goes_before(heap: FloatRows, row: int, peak: float, total: float, column: float) -> bool:
+    if heap[row, _PEAK] != peak:
+        return heap[row, _PEAK] < peak
+    return heap[row, _TOTAL] < total if heap[row, _TOTAL] != total else heap[row, _SET] < column
+
+
+@inlined
+def _sink(heap: FloatRows, size: int, row: int, source: int) -> None:
+    """Put the entry of row `source` into the heap at `row`, or as far below that as the order demands."""
+    peak, total, column = heap[source, _PEAK], heap[source, _TOTAL], heap[source, _SET]
+    while 2 * row + 1 < size:
+        child = 2 * row + 1
+        if child + 1 < size:
+            child += _goes_before(heap, child + 1, heap[child, _PEAK], heap[child, _TOTAL], heap[child, _SET])
+        if not _goes_before(heap, child, peak, total, column):
+            break
+        for field in range(3):
+            heap[row, field] = heap[child, field]
+        row = child
+    heap[row, _PEAK], heap[row, _TOTAL], heap[row, _SET] = peak, total, column
+
+
+@inlined
+def _update_peak(graph: Graph, quotas: Quotas, state: _State, v: int) -> int:
+    """Bring the stored peak of set v up to date. Return the work done."""
+    group = quotas.group_of[v]
+    weight = graph.weights[v]
+    peak = 0.0
+    if state.group_counts[group] >= (quotas.most[group] if state.counters[_N_UNRESERVED] else quotas.least[group]):
+        peak = np.inf
+    elif weight > 0:
         for entry in entries(graph.column_start, v):
-            peak = max(peak, loads[graph.column_elements[entry]] + burden(graph.column_burdens, entry, weight))
-        if peak > earlier_peak and weight > 0:
-            heapq.heappush(heap, (peak, rank))
+            peak = max(peak, state.loads[graph.column_elements[entry]] + burden(graph.column_burdens, entry, weight))
+    state.peaks[v] = peak
+    return _WORK_PER_SET + len(entries(graph.column_start, v))
+
+
+@inlined
+def _refill_heap(graph: Graph, quotas: Quotas, state: _State) -> int:
+    """Raise the threshold to the least peak in a sample, and heap up the sets within it. Return the work done."""
+    peaks, heap = state.peaks, state.heap
+    stride = len(peaks) // _SAMPLE_SIZE + 1
+    state.counters[_N_REFILLS] += 1
+    threshold = _LARGEST_FLOAT
+    for v in range(state.counters[_N_REFILLS] % stride, len(peaks), stride):
+        threshold = min(threshold, peaks[v])
+    size, work = 0, len(peaks) // 8
+    for v in range(len(peaks)):
+        if peaks[v] <= threshold:
+            work += _update_peak(graph, quotas, state, v)
+            heap[size, _PEAK], heap[size, _TOTAL], heap[size, _SET] = peaks[v], state.totals[v], v
+            size += peaks[v] <= threshold
+    for row in range(size // 2 - 1, -1, -1):
+        _sink(heap, size, row, row)
+    state.threshold[0] = threshold
+    state.counters[_HEAP_SIZE] = size
+    return work
+
+
+@inlined
+def _select(graph: Graph, quotas: Quotas, state: _State, v: int) -> None:
+    for entry in entries(graph.column_start, v):
+        state.loads[graph.column_elements[entry]] += burden(graph.column_burdens, entry, graph.weights[v])
+    group = quotas.group_of[v]
+    state.counters[_N_UNRESERVED] -= state.group_counts[group] >= quotas.least[group]
+    state.group_counts[group] += 1
+    state.selected[state.counters[_N_SELECTED]] = v
+    state.counters[_N_SELECTED] += 1
+    state.peaks[v] = np.inf
+
+
+@kernel
+def _add_lowest_peaks(graph: Graph, quotas: Quotas, state: _State, max_work: int) -> int:
+    """Select the set at the top of the heap whenever its peak proves up to date. Return the work done."""
+    heap, counters = state.heap, state.counters
+    work = 0
+    while counters[_N_SELECTED] < len(state.selected) and work < max_work:
+        if counters[_HEAP_SIZE] == 0:
+            work += _refill_heap(graph, quotas, state)
             continue
-        for entry in entries(graph.column_start, v):
-            loads[graph.column_elements[entry]] += burden(graph.column_burdens, entry, weight)
-        if counts[group] >= least[group]:
-            unreserved -= 1
-        counts[group] += 1
-        selected[size] = v
-        size += 1
-    return selected
+        v = int(heap[0, _SET])
+        work += _update_peak(graph, quotas, state, v) + _WORK_PER_HEAP_STEP
+        if state.peaks[v] == heap[0, _PEAK]:
+            _select(graph, quotas, state, v)
+        heap[0, _PEAK] = state.peaks[v]
+        leaves_heap = state.peaks[v] > state.threshold[0]
+        counters[_HEAP_SIZE] -= leaves_heap
+        _sink(heap, counters[_HEAP_SIZE], 0, counters[_HEAP_SIZE] if leaves_heap else 0)
+    return work

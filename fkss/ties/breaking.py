@@ -32,9 +32,10 @@ def is_fair(ties: object) -> bool:
     return checks.choice("ties", ties, ("fair", "any")) == "fair"
 
 
-def reserved_seconds(time_limit: float) -> float:
-    """For the tie-break."""
-    return min(_RESERVED_SHARE * time_limit, 1.0)
+def reserved_seconds(time_limit: float, n_incidences: int = 0) -> float:
+    """Return the part of a time limit to keep for the tie-break: none, where that would not cover its set-up."""
+    seconds = min(_RESERVED_SHARE * time_limit, 1.0)
+    return seconds if seconds > 2 * _SET_UP_SECONDS_PER_INCIDENCE * n_incidences else 0.0
 
 
 def with_fair_ties(
@@ -76,7 +77,8 @@ def _fairer(
     if clock.now() + _SET_UP_SECONDS_PER_INCIDENCE * scaled.n_incidences > deadline:
         return selected, False, False
 
-    from fkss.ties.searching import FairerSearch  # noqa: PLC0415 (a tiny instance needs no compiler)
+    with clock.loading("fkss.ties.searching"):
+        from fkss.ties.searching import FairerSearch  # noqa: PLC0415 (a tiny instance needs no compiler)
 
     search = None
     try:

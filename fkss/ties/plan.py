@@ -77,7 +77,7 @@ def _whole(scaled: ScaledInstance, too_heavy: float) -> tuple[Ints, bool]:
     amounts = np.minimum(amounts, too_heavy)
     multiples = np.ldexp(amounts, _BITS - math.frexp(heaviest)[1])
     # The bounds count on every burden to show in the float nearest to a load.
-    is_exact = bool(np.all((amounts == 0) | ((multiples % 1 == 0) & (multiples > 2.0 ** (_BITS - 50)))))
+    is_exact = bool(np.all((amounts == 0) | ((np.floor(multiples) == multiples) & (multiples > 2.0 ** (_BITS - 50)))))
     return np.maximum(np.rint(multiples), amounts > 0).astype(np.int64), is_exact
 
 

@@ -9,6 +9,7 @@ import numpy as np
 # The layer below `cp_model`, which would import pandas and add a fifth to a small command's time.
 from ortools.sat.python import cp_model_helper
 
+from fkss import stopping
 from fkss.arrays import NO_SETS, Ints
 from fkss.exact.outside.interruption import run_interruptibly
 from fkss.model.linear_model import linear_model
@@ -28,6 +29,7 @@ def selection_model(scaled: ScaledInstance, lowest: int, highest: int, maximin: 
     """
     model = Model()
     for _ in range(scaled.n_sets):
+        stopping.checkpoint()
         model.variables.add().domain.extend((0, 1))
     model.variables.add().domain.extend((lowest, highest))
 
@@ -36,6 +38,7 @@ def selection_model(scaled: ScaledInstance, lowest: int, highest: int, maximin: 
     columns = matrix.indices.tolist()
     coefficients = matrix.data.astype(np.int64).tolist()
     for (first, last), limit in zip(pairwise(matrix.indptr.tolist()), limits, strict=True):
+        stopping.checkpoint()
         constraint = model.constraints.add().linear
         constraint.vars.extend(columns[first:last])
         constraint.coeffs.extend(coefficients[first:last])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fkss import clock
+from fkss import clock, stopping
 from fkss.bounds import trust
 from fkss.exact.outside.cpsat_call import Model, add_at_most, selection_model
 from fkss.model.scaled import ScaledInstance
@@ -17,7 +17,7 @@ from fkss.model.subproblem import Subproblem
 from fkss.model.summation import first_load_beyond, over_common_denominator
 
 _MOST_INCIDENCES = 400_000
-# CP-SAT cannot be stopped while it loads a model, which takes about this long for each incidence.
+# CP-SAT takes about this long for each incidence to load and presolve a model.
 LOADING_SECONDS = 1e-5
 # Those two figures allow for this many digits to an incidence, as ordinary floats need.
 _DIGITS_EXPECTED = 4
@@ -55,6 +55,7 @@ def _digit_by_digit(scaled: ScaledInstance, value: float, deadline: float, maxim
     limit = first_load_beyond(value, denominator, upwards=maximin)
     n_terms = 0
     for element, base_load in enumerate(scaled.base_loads.tolist()):
+        stopping.checkpoint()
         pairs = zip(scaled.sets_of(element).tolist(), scaled.burdens.on_element(element).tolist(), strict=True)
         terms = {v: in_whole_numbers[burden] for v, burden in pairs}
         n_rows_before = len(model.constraints)

@@ -18,6 +18,8 @@ N_FIXED, N_PROPAGATED = 0, 1
 N_STEPS, N_TERMS, N_FIXES = 0, 1, 2
 # What a step comes to.
 NOTHING, FIXED, CLOSED = 0, 1, 2
+# No sum in a step may pass this in magnitude. The checker allows twice as much.
+_MAX_MAGNITUDE = 2**61
 
 
 class Box(NamedTuple):
@@ -149,12 +151,31 @@ def _conclude(log: Log, n_terms: int, n_fixes: int, slack: int) -> int:
 
 
 @inlined
+def _can_be_summed(program: Program, log: Log, n_terms: int) -> bool:
+    """Return whether no proposed multiplier is negative and no sum can overflow, in integer arithmetic alone.
+
+    The multipliers are rounded from floats, so after a numerical failure of the LP they can be any integers.
+    """
+    first = log.counters[N_TERMS]
+    room = _MAX_MAGNITUDE
+    for term in range(first, first + n_terms):
+        multiplier = log.multipliers[term]
+        magnitude = max(program.magnitudes[log.rows[term] - 1], 1)  # the goal is row 0, and its magnitude comes last
+        if not 0 <= multiplier <= room // magnitude:
+            return False
+        room -= multiplier * magnitude
+    return True
+
+
+@inlined
 def step_by_sum(program: Program, box: Box, log: Log, n_terms: int) -> int:
-    """Adds up the proposed rows, of which the first is the goal. The caller makes sure that no sum can overflow.
+    """Add up the proposed rows, of which the first is the goal. A proposal that could overflow is ignored.
 
     If no x in the box meets the sum, the node is closed. Otherwise a set is fixed if its other value costs more than
     the slack.
     """
+    if not _can_be_summed(program, log, n_terms):
+        return NOTHING
     first = log.counters[N_TERMS]
     reduced = log.reduced
     slack = -log.multipliers[first] * program.goal

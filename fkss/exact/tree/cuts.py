@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from fkss import stopping
 from fkss.arrays import Floats, Ints
 from fkss.bounds.checker.records import MOST_EXACT_PROFIT
 from fkss.exact.tree.facets import MOST_SETS, deepest_facet
@@ -20,6 +21,7 @@ _LEAST_VIOLATION = 1e-3
 _MOST_FACET_LIMIT = 48
 _MOST_LIMIT = 1000
 _TOO_HEAVY = 2**61
+_ENTRIES_PER_SLICE = 2000
 
 
 class ViolatedCuts(NamedTuple):
@@ -37,7 +39,11 @@ def violated_cuts(knapsacks: sparse.csr_array, capacities: Ints, x: Floats, relu
     weights, sets = knapsacks.data[order], knapsacks.indices[order]
     coefficients = np.zeros(len(weights), dtype=np.int64)
     limits = np.empty(len(capacities), dtype=np.int64)
-    _separate(knapsacks.indptr.astype(np.int64), weights, x[sets], capacities, coefficients, limits)
+    start, x_of_entry = knapsacks.indptr.astype(np.int64), x[sets]
+    row = 0
+    while row < len(capacities):
+        stopping.checkpoint()
+        row = _separate(start, weights, x_of_entry, capacities, coefficients, limits, row)
     rows = sparse.csr_array((coefficients, sets, knapsacks.indptr), knapsacks.shape)
     is_violated = (limits >= 0) & (rows @ x > limits + _LEAST_VIOLATION * np.maximum(limits, 1) ** 0.5)
     can_be_checked = rows.sum(axis=1) <= MOST_EXACT_PROFIT
@@ -122,10 +128,16 @@ def _lifted_facet(weights: Ints, x: Floats, capacity: int, coefficients: Ints, l
 
 
 @allocating_kernel
-def _separate(start: Ints, weights: Ints, x: Floats, capacities: Ints, coefficients: Ints, limits: Ints) -> None:
+def _separate(
+    start: Ints, weights: Ints, x: Floats, capacities: Ints, coefficients: Ints, limits: Ints, first_row: int
+) -> int:
+    """Find the cuts of one slice of the rows, from `first_row` on. Return the next row."""
     lightest = np.zeros(_MOST_LIMIT + 1, dtype=np.int64)
-    for row in range(len(capacities)):
+    for row in range(first_row, len(capacities)):
         first, last = start[row], start[row + 1]
+        if first - start[first_row] >= _ENTRIES_PER_SLICE:
+            return row
         limits[row] = _lifted_facet(
             weights[first:last], x[first:last], capacities[row], coefficients[first:last], lightest
         )
+    return len(capacities)

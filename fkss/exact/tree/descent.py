@@ -132,7 +132,8 @@ def _work_at_node(program: Program, tableau: Tableau, box: Box, log: Log, counte
 
     counters[WORK] += program.work_per_pivot + tableau.sizes[N_BASIC] * tableau.sizes[N_NONBASIC] // 12
     counters[WORK] += tableau.sizes[N_BASIC] * program.work_per_basic_set
-    state = repair_one(program, tableau, box, log, counters[PIVOTS_AT_NODE] == 0)
+    state, columns_tested = repair_one(program, tableau, box, log, counters[PIVOTS_AT_NODE] == 0)
+    counters[WORK] += columns_tested // 8
     counters[PIVOTS_AT_NODE] += 1
     if state == PIVOTED and counters[PIVOTS_AT_NODE] > _MOST_PIVOTS * len(tableau.x):
         return STUCK

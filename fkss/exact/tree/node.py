@@ -8,8 +8,10 @@ from fkss.kernels.compiling import inlined
 
 # What a pivot comes to, besides CLOSED.
 PIVOTED, OPTIMAL, STUCK = 3, 4, 5
-# The sums of a step stay below this in magnitude, and so far from overflow.
+# The multipliers are scaled for sums of at most this magnitude. `step_by_sum` checks them once they are rounded.
 _MOST_MAGNITUDE = 2.0**60
+# Each flip costs a ratio test over all columns. A pivot's flips may look at this many columns in all.
+_MAX_COLUMNS_TESTED = 4_000_000
 # Multipliers get just enough digits that rounding them costs about this share of the surplus, which keeps proofs small.
 _ROUNDING_SHARE = 1 / 64
 _LEAST_SURPLUS = 1e-11
@@ -26,7 +28,7 @@ def _step_by_duals(
 ) -> int:
     """Rounds the duals that lie `step` along the way to repairing `leaving`, and takes an exact step with them."""
     largest = 1.0
-    magnitude = program.magnitudes[-1] + 1
+    magnitude = program.magnitudes[-1] + 1.0
     for j in range(tableau.sizes[N_NONBASIC]):
         row = ~tableau.nonbasic[j]
         if row >= 0:
@@ -63,10 +65,11 @@ def fix_by_reduced_costs(program: Program, tableau: Tableau, box: Box, log: Log)
 
 
 @inlined
-def repair_one(program: Program, tableau: Tableau, box: Box, log: Log, is_first: bool) -> int:
-    """One iteration of the dual simplex. It closes the node in place of a pivot that would fall below the goal.
+def repair_one(program: Program, tableau: Tableau, box: Box, log: Log, is_first: bool) -> tuple[int, int]:
+    """Make one iteration of the dual simplex. Return what it came to, and the columns that its flips looked at.
 
-    The first at a node repairs the set that was branched on, without a look at the rows.
+    It closes the node in place of a pivot that would fall below the goal. The first iteration at a node repairs the
+    set that was branched on, without a look at the rows.
     """
     leaving, violation = lp.violated_set(tableau, box)
     if leaving == NONE or not is_first:
@@ -74,8 +77,9 @@ def repair_one(program: Program, tableau: Tableau, box: Box, log: Log, is_first:
         row = lp.violated_row(program, tableau, violation)
         leaving = leaving if row == NONE else row
     if leaving == NONE:
-        return OPTIMAL
+        return OPTIMAL, 0
     violation = lp.aim_at_row(program, tableau, ~leaving) if leaving < 0 else lp.aim_at_set(tableau, box, leaving)
+    tested = 0
     while True:
         entering = lp.cheapest_repair(tableau)
         step = max(tableau.surplus[0] + 1, 0.0) / violation
@@ -84,12 +88,15 @@ def repair_one(program: Program, tableau: Tableau, box: Box, log: Log, is_first:
         surplus = tableau.surplus[0] - step * violation
         if surplus < -_LEAST_SURPLUS:
             found = _step_by_duals(program, tableau, box, log, leaving, step, surplus)
-            return CLOSED if found == CLOSED else STUCK
+            return (CLOSED if found == CLOSED else STUCK), tested
         if entering == NONE:
-            return STUCK
-        # A set that cannot repair it all goes to its other bound, and the search for a pivot goes on.
-        if tableau.nonbasic[entering] < 0 or tableau.repair[entering] >= violation - lp.FEASIBLE:
+            return STUCK, tested
+        # A set that cannot repair it all goes to its other bound, and the search for a pivot goes on. If it has
+        # to enter for want of time, it passes that bound, and a later iteration repairs it.
+        repairs_all = tableau.nonbasic[entering] < 0 or tableau.repair[entering] >= violation - lp.FEASIBLE
+        if repairs_all or tested >= _MAX_COLUMNS_TESTED:
             lp.pivot(program, tableau, box, leaving, entering, violation)
-            return PIVOTED
+            return PIVOTED, tested
         violation -= tableau.repair[entering]
         lp.flip(program, tableau, entering)
+        tested += tableau.sizes[N_NONBASIC]

@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
+from fkss import clock, stopping
 from fkss.arrays import Floats, Ints, offsets
 from fkss.exact.tree.program import is_full
 
@@ -39,8 +40,10 @@ def parts_of(rows: sparse.csr_array) -> list[Ints]:
 
 def _components(pattern: sparse.csr_array) -> Ints:
     """Each row joins its first column to its others."""
-    from scipy.sparse.csgraph import connected_components  # noqa: PLC0415 (slow to load for a small instance)
+    with clock.loading("scipy.sparse.csgraph"):
+        from scipy.sparse.csgraph import connected_components  # noqa: PLC0415 (slow to load for a small instance)
 
+    stopping.checkpoint(8 * pattern.nnz)
     firsts = pattern.indices[np.repeat(pattern.indptr[:-1], np.diff(pattern.indptr))]
     m = pattern.shape[1]
     return connected_components(sparse.coo_array((pattern.data, (firsts, pattern.indices)), (m, m)), directed=False)[1]
@@ -56,6 +59,7 @@ def _spreads(pattern: sparse.csr_array) -> Floats:
     mean_around = sparse.diags_array(1 / np.maximum(pattern.sum(axis=0), 1)) @ pattern.T
     values = np.random.default_rng(0).standard_normal((pattern.shape[1], _N_PROBES))
     for _ in range(_SMOOTHING_ROUNDS):
+        stopping.checkpoint(2 * pattern.nnz)
         values = mean_around @ (mean_in_row @ values)
     return np.sum(mean_in_row @ values**2 - (mean_in_row @ values) ** 2, axis=1)
 
@@ -68,11 +72,13 @@ def _without_loosest(closest_first: sparse.csr_array, share: float) -> tuple[Int
     sizes = np.bincount(part_of)
     if np.sum(sizes >= _LEAST_PART) < 2:
         return np.zeros_like(part_of), 0
-    from scipy.cluster.hierarchy import DisjointSet  # noqa: PLC0415 (slow to load, and seldom needed)
+    with clock.loading("scipy.cluster.hierarchy"):
+        from scipy.cluster.hierarchy import DisjointSet  # noqa: PLC0415 (slow to load, and seldom needed)
 
     merged = DisjointSet(range(len(sizes)))
     n_crossing = 0
     for row in range(n_kept, n_rows):
+        stopping.checkpoint()
         columns = closest_first.indices[closest_first.indptr[row] : closest_first.indptr[row + 1]]
         touched = list({merged[part] for part in part_of[columns].tolist()})
         if np.sum(sizes[touched] >= _LEAST_PART) > 1:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from fkss import stopping
 from fkss.arrays import Floats, Ids, Ints
 
 # Above this share of entries, the zeros are stored too. Loops over a full line need no indices, and vectorise.
@@ -62,7 +63,7 @@ class Program(NamedTuple):
     limits: Ints
     largest: Floats
     """Each row's largest entry, in magnitude."""
-    magnitudes: Floats
+    magnitudes: Ints
     """The sum of a row's entries and its limit, in magnitude. Last comes that of the goal."""
     urgency: Floats
     """How much a row's violation counts, when the dual simplex picks one."""
@@ -79,6 +80,7 @@ def program_of(system: System, goal: int, n_watched: int, has_lp: bool = True) -
     """The first `n_watched` rows are propagated."""
     rows = system.rows
     n, m = rows.shape
+    stopping.checkpoint(8 * rows.nnz)
     sizes = np.abs(rows.data).astype(float)
     largest = np.maximum(_reduce_rows(np.maximum, rows, sizes), 1.0)
     scaled = rows.data / np.repeat(largest, np.diff(rows.indptr))
@@ -101,7 +103,7 @@ def program_of(system: System, goal: int, n_watched: int, has_lp: bool = True) -
         watched=_lines(watched, np.empty(0)),
         limits=system.limits.copy(),
         largest=largest,
-        magnitudes=np.append(row_sums(rows, sizes) + np.abs(system.limits), m + abs(goal)),
+        magnitudes=np.append(row_sums(rows, np.abs(rows.data)) + np.abs(system.limits), m + abs(goal)),
         urgency=1 / np.sqrt(spread + 0.01 * squares + 1e-9),
         objective=1 + noise,
         goal=goal,

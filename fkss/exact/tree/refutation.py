@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from fkss import stopping
 from fkss.arrays import NO_SETS, Ints, offsets
 from fkss.bounds.checker.packing import Packing
 from fkss.bounds.checker.records import Derivation, Tree
 from fkss.exact.tree.derivation import Shown, derivation_of
 from fkss.exact.tree.parts import parts_of
 from fkss.exact.tree.program import System
-from fkss.exact.tree.root import Root, fits_in_memory, solve_root
+from fkss.exact.tree.root import Root, fits_in_memory, has_room_for_swaps, solve_root
 from fkss.exact.tree.search import TreeSearch
 from fkss.exact.tree.swaps import swaps_of, with_swaps
 from fkss.result import is_better
@@ -41,7 +42,7 @@ class _Part:
 
 
 class Refutation:
-    """One thread goes through `work`. Others may call `lend_a_hand` meanwhile.
+    """One thread goes through `slices`. Others may call `lend_a_hand` meanwhile.
 
     Parameters
     ----------
@@ -54,8 +55,6 @@ class Refutation:
 
     Attributes
     ----------
-    work
-        Yields the work of each slice, and ends once the question is decided. It may raise `TooLarge`.
     better
         A selection that beats the value, once one is found.
     near_ties
@@ -64,6 +63,8 @@ class Refutation:
 
     def __init__(self, packing: Packing, elements: Ints, most_bytes: int) -> None:
         self._packing = packing
+        self._elements = elements
+        stopping.checkpoint(_WORK_PER_ENTRY * packing.scaled.n_incidences)
         self._swaps = swaps_of(packing)
         self._bytes_left = most_bytes
         self._search: TreeSearch | None = None
@@ -72,7 +73,6 @@ class Refutation:
         self._earlier_work = self._earlier_nodes = 0
         self.near_ties = 0
         self.better: Ints | None = None
-        self.work = self._decide(elements)
 
     @property
     def tree_work(self) -> int:
@@ -93,8 +93,10 @@ class Refutation:
         """Once the value is refuted. None if the trees were not kept."""
         return None if self._shown is None else derivation_of(self._packing, self._shown, self._conclusion)
 
-    def _decide(self, elements: Ints) -> Generator[int, None, None]:
-        packing = self._packing
+    def slices(self) -> Generator[int, None, None]:
+        """Decide the question, and yield the work of each slice. Call this once. It may raise `TooLarge`."""
+        packing, elements = self._packing, self._elements
+        stopping.checkpoint(_WORK_PER_ENTRY * packing.scaled.n_incidences)
         scaled, partition = packing.scaled, packing.partition
         system = System(np.arange(scaled.n_sets), packing.rows, packing.limits, np.arange(len(packing.limits)))
         system = system.with_rows(np.append(elements, np.arange(scaled.n_elements, len(packing.limits))))
@@ -179,7 +181,8 @@ class Refutation:
     def _solve_root(self, system: System, goal: int | None) -> Generator[int, None, Root]:
         if not fits_in_memory(system):
             raise TooLarge
-        system = with_swaps(system, self._swaps)
+        if has_room_for_swaps(swapped := with_swaps(system, self._swaps)):
+            system = swapped
         is_knapsack = (system.premises >= 0) & (system.premises < self._packing.scaled.n_elements)
         return (yield from solve_root(system, np.flatnonzero(is_knapsack), goal))
 
@@ -214,6 +217,7 @@ def _with_covers(system: System, packing: Packing, selected: Ints, packed: Ints)
     """Cuts off a packing that only met the rows because they are rounded, or because an element was left out."""
     loads = packing.scaled.loads_exact_near(selected, packing.value)
     for element in np.flatnonzero(loads <= packing.value if packing.maximin else loads >= packing.value).tolist():
+        stopping.checkpoint()
         weights, capacity = packing.knapsack(element)
         cover = sorted(weights.keys() & packed.tolist(), key=weights.__getitem__, reverse=True)
         while cover and sum(weights[v] for v in cover[:-1]) > capacity:

@@ -14,6 +14,8 @@ from fkss.exact.tree.tableau import N_BASIC, N_NONBASIC, UNSET, Tableau, empty_t
 from fkss.exact.tree.walker import Walker
 
 _MOST_TABLEAU_ENTRIES = 2_500_000
+# Few dominance constraints are tight at a time, so most of the room for them is never touched.
+_MAX_ENTRIES_WITH_SWAPS = 25_000_000
 _MOST_FRACTIONAL_IN_A_ROW = 12
 # Cutting stops if the first round, or any three in a row, close less than this share of the gap.
 _LEAST_GAIN = 0.05
@@ -81,9 +83,18 @@ def solve_root(system: System, knapsacks: Ints, goal: int | None) -> Generator[i
 
 
 def fits_in_memory(system: System) -> bool:
-    """Whether its tableau does."""
+    """Return whether the system's tableau is small enough."""
+    return _tableau_entries(system) <= _MOST_TABLEAU_ENTRIES
+
+
+def has_room_for_swaps(system: System) -> bool:
+    """Return whether the tableau is small enough, for a system that includes its dominance constraints."""
+    return _tableau_entries(system) <= _MAX_ENTRIES_WITH_SWAPS
+
+
+def _tableau_entries(system: System) -> int:
     n, m = system.rows.shape
-    return min(n, m) * m <= _MOST_TABLEAU_ENTRIES
+    return min(n, m) * m
 
 
 def moved(root: Root, system: System, program: Program, rows: Ints, columns: Ints) -> Root:

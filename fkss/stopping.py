@@ -1,0 +1,62 @@
+"""Stops a long computation at a deadline, or when the run that it belongs to has ended.
+
+The caller sets the deadline with `until`. Code at any depth below calls `checkpoint` before each step that cannot be
+interrupted. Outside `until`, a checkpoint does nothing, so the same code also serves algorithms with no time limit.
+"""
+
+import contextlib
+import math
+import threading
+from collections.abc import Iterator
+from contextvars import ContextVar
+from typing import NamedTuple
+
+from fkss import clock
+
+SECONDS_PER_WORK = 4e-9
+"""The nominal time of one unit of work, which is about one visit to one incidence."""
+
+
+class _Limit(NamedTuple):
+    deadline: float
+    ended: threading.Event | None
+
+
+class _Stopped(Exception):
+    """Unwinds the stack from a checkpoint to the innermost `until`."""
+
+
+_NO_LIMIT = _Limit(math.inf, None)
+_limit = ContextVar("limit", default=_NO_LIMIT)
+
+
+@contextlib.contextmanager
+def until(deadline: float, ended: threading.Event | None = None) -> Iterator[None]:
+    """Run a block in this thread, and leave it at the first checkpoint that fails.
+
+    Parameters
+    ----------
+    deadline
+        A reading of `clock`.
+    ended
+        Another thread sets it to stop the block early.
+    """
+    token = _limit.set(_Limit(deadline, ended))
+    try:
+        yield
+    except _Stopped:
+        pass
+    finally:
+        _limit.reset(token)
+
+
+def has_time(work: float = 0.0) -> bool:
+    """Return whether the enclosing `until` has not been stopped, and has time for a step of this much work."""
+    deadline, ended = _limit.get()
+    return clock.now() + work * SECONDS_PER_WORK <= deadline and not (ended and ended.is_set())
+
+
+def checkpoint(work: float = 0.0) -> None:
+    """Leave the enclosing `until`, unless there is time for a step of this much work."""
+    if not has_time(work):
+        raise _Stopped
