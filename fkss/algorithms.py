@@ -11,7 +11,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, TypeVar
 
 from fkss import checks
-from fkss.errors import InputError
+from fkss.errors import InputError, NotApplicable, cannot_load_cpsat
 
 if TYPE_CHECKING:
     from fkss.model.instance import Instance
@@ -119,7 +119,12 @@ def load(algo: str | Algorithm) -> Algorithm:
         return algo
     if not isinstance(algo, str) or ":" not in algo:
         named = BUILT_IN | {"external": EXTERNAL}
-        return _imported(named[checks.choice("algorithm", algo, named)])
+        try:
+            return _imported(named[checks.choice("algorithm", algo, named)])
+        except ImportError as error:
+            if algo != "cpsat":
+                raise
+            raise NotApplicable(f"cpsat cannot run, since {cannot_load_cpsat(error)}; use auto") from error
     try:
         return _imported(algo)
     except (ImportError, AttributeError, ValueError) as error:

@@ -198,7 +198,7 @@ def _start_provers(portfolio: Portfolio, proof: bool) -> Subsolver:
         with clock.loading("fkss.portfolio.proving"):
             from fkss.portfolio.proving import prove_by_cpsat  # noqa: PLC0415
     except ImportError as error:
-        portfolio.warnings.append(f"auto goes on without CP-SAT, and may prove less: {cannot_load_cpsat(error)}")
+        portfolio.warnings.append(f"auto goes on without CP-SAT, and may prove less, since {cannot_load_cpsat(error)}")
         return
 
     # A proof in many short pieces is no proof, so where there are several threads it keeps one.

@@ -66,7 +66,8 @@ class FairerSearch:
     def _anneal(self, work: int) -> None:
         """Then it searches on from there, and keeps the fairer plan."""
         before = self._plan
-        is_packed = annealed(before, self._rng, self._affordable(3 * work // 4))
+        # Its steps may take longer than those that the rate was measured on, so it plans for half of the time left.
+        is_packed = annealed(before, self._rng, min(3 * work // 4, self._affordable(2 * work) // 2))
         if np.array_equal(is_packed, before.is_packed):
             return
         self._plan, _ = plan_of(
@@ -86,7 +87,7 @@ class FairerSearch:
             if len(seeds) == 0:
                 seeds, sizes = self._next_round()
                 work -= 3 * self._scaled.n_incidences
-            budget = np.array([min(max(work, 1), _SLICE_WORK + self._scaled.n_elements)])
+            budget = np.array([max(self._affordable(min(work, _SLICE_WORK + self._scaled.n_elements)), 1)])
             work -= int(budget[0])
             done, last_gain = repack_around(self._plan, seeds, sizes, self._rng, False, budget)
             work += int(budget[0])

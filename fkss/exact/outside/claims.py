@@ -10,7 +10,7 @@ import numpy as np
 from fkss import clock
 from fkss.arrays import NO_SETS, Ints
 from fkss.bounds import trust
-from fkss.errors import RefutedBound
+from fkss.errors import RefutedBound, cannot_load_cpsat
 from fkss.exact.brute_force import is_tiny, try_all
 from fkss.lp.relaxation import load_method, relax
 from fkss.model.instance import Instance
@@ -93,9 +93,12 @@ def confirm_optimum(scaled: ScaledInstance, selected: Ints, maximin: bool, budge
     """Looks for a better selection until there is none, in a way that does not depend on the plain model."""
     start = selected if len(selected) else scaled.lightest_selection()
     if not is_tiny(scaled):
-        # `milp` needs CP-SAT for nothing else, and starts faster without it.
-        from fkss.exact.outside.confirmation import improve_until_proven  # noqa: PLC0415
-
+        try:
+            # `milp` needs CP-SAT for nothing else, and starts faster without it.
+            from fkss.exact.outside.confirmation import improve_until_proven  # noqa: PLC0415
+        except ImportError as error:
+            warnings.warn(f"the solver's claim is not confirmed, since {cannot_load_cpsat(error)}", stacklevel=5)
+            return Outcome(start)
         return improve_until_proven(scaled, start, maximin, budget.seconds_left(), budget.confirming_work)
     best, _ = try_all(scaled, maximin)
     is_as_good = scaled.value(start, maximin) == scaled.value(best, maximin)
