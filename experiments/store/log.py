@@ -26,11 +26,12 @@ from experiments.store.records import (
 )
 from fkss import InputError
 from fkss.io.json_documents import check_version
-from fkss.io.writing import write_whole
+from fkss.io.writing import write_failure_named, write_whole
 
 FORMAT = "fkss-store"
 VERSION = 1
 
+_MARKER = json.dumps({"format": FORMAT, "version": VERSION})
 _SYNC_SECONDS = 1.0
 _CHECKSUM_BYTES = 9
 _REQUIRED_FIELDS = {
@@ -47,9 +48,19 @@ def store_exists(folder: Path) -> bool:
     marker = folder / "format.json"
     if not marker.exists():
         return False
+    content = marker.read_bytes()
     try:
-        check_version(json.loads(marker.read_bytes()), FORMAT, VERSION)
-    except (ValueError, AttributeError) as error:
+        stated = json.loads(content)
+    except (ValueError, RecursionError):
+        stated = None
+    if not isinstance(stated, dict) or stated.get("format") != FORMAT or type(stated.get("version")) is not int:
+        raise InputError(
+            f"{marker} is {'damaged' if content.strip() else 'empty'}. It holds only the store's version, and the runs "
+            f"are in the .log files beside it. If this release or an earlier one wrote them, put this in it: {_MARKER}"
+        )
+    try:
+        check_version(stated, FORMAT, VERSION)
+    except InputError as error:
         raise InputError(f"{marker}: {error}") from None
     return True
 
@@ -79,7 +90,7 @@ class Writer:
         folder = Path(out, "store")
         folder.mkdir(parents=True, exist_ok=True)
         if not (folder / "format.json").exists():
-            write_whole(folder / "format.json", json.dumps({"format": FORMAT, "version": VERSION}).encode())
+            write_whole(folder / "format.json", _MARKER.encode())
         self._session = uuid.uuid4().hex[:16]
         self._written_specs: set[str] = set()
         self._stream = (folder / f"{self._session}.log").open("xb", buffering=0)
@@ -100,7 +111,8 @@ class Writer:
     def sync(self, force: bool = False) -> None:
         """Brings the records to the disk, if that is due."""
         if self._is_dirty and (force or time.monotonic() - self._synced_at >= _SYNC_SECONDS):
-            os.fsync(self._stream.fileno())
+            with write_failure_named(self._stream.name, "The same command resumes"):
+                os.fsync(self._stream.fileno())
             self._synced_at = time.monotonic()
             self._is_dirty = False
 
@@ -112,14 +124,9 @@ class Writer:
     def _append(self, record: Record) -> None:
         text = json.dumps(record, separators=(",", ":")).encode()
         unwritten = memoryview(_checksum(text) + text + b"\n")
-        try:
+        with write_failure_named(self._stream.name, "The runs stored so far are safe, and the same command resumes"):
             while unwritten:
                 unwritten = unwritten[self._stream.write(unwritten) :]
-        except OSError as error:
-            raise OSError(
-                f"cannot write to {self._stream.name}: {error.strerror}. The runs stored so far are safe, "
-                "and the same command resumes"
-            ) from None
         self._is_dirty = True
 
 

@@ -3,37 +3,76 @@
 import contextlib
 import gzip
 import os
+import signal
 import stat
 import sys
+import threading
 import uuid
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from fkss.errors import InputError
 
 # A spreadsheet takes a CSV cell that starts with one of the first six for a formula.
 _GUARDED = ("=", "+", "-", "@", "\t", "\r", "'")
+_ENDING_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
 def write_whole(path: str | Path, content: bytes) -> None:
-    """Writes beside the file and then renames, so that a failure leaves the earlier file as it was."""
+    """Write a draft beside the file and then rename it, so that a failure leaves the earlier file as it was."""
     path = Path(path)
     content = gzip.compress(content, compresslevel=6, mtime=0) if path.suffix == ".gz" else content
-    if path.exists() and not path.is_file():
-        path.write_bytes(content)  # a pipe or a device must not be renamed over
-        return
-    path = path.resolve()
-    draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    with write_failure_named(path):
+        if path.exists() and not path.is_file():
+            path.write_bytes(content)  # a pipe or a device must not be renamed over
+            return
+        target = path.resolve()
+        with _draft_beside(target) as draft:
+            with draft.open("wb") as stream:
+                stream.write(content)
+                stream.flush()
+                os.fsync(stream.fileno())
+            if target.exists():
+                draft.chmod(stat.S_IMODE(target.stat().st_mode))
+            draft.replace(target)
+
+
+@contextlib.contextmanager
+def write_failure_named(path: str | Path, advice: str = "") -> Iterator[None]:
+    """Make an OSError name the file that the user asked for. The system's message names none, or else our draft."""
     try:
-        with draft.open("wb") as stream:
-            stream.write(content)
-            stream.flush()
-            os.fsync(stream.fileno())
-        if path.exists():
-            draft.chmod(stat.S_IMODE(path.stat().st_mode))
-        draft.replace(path)
+        yield
+    except OSError as error:
+        named = type(error)(f"cannot write to {path}: {error.strerror or error}{advice and f'. {advice}'}")
+        named.errno = error.errno
+        raise named from None
+
+
+@contextlib.contextmanager
+def _draft_beside(path: Path) -> Iterator[Path]:
+    """Give a name for a draft, and remove that file afterwards, also if a signal ends the process.
+
+    The signals are caught only this long, because a handler in Python has to wait for a solver's native code.
+    """
+    draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
+
+    def remove_and_end(number: int, _frame: object) -> None:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    can_catch = threading.current_thread() is threading.main_thread()
+    caught = [number for number in _ENDING_SIGNALS if can_catch and signal.getsignal(number) == signal.SIG_DFL]
+    try:
+        for number in caught:
+            signal.signal(number, remove_and_end)
+        yield draft
     finally:
-        draft.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            draft.unlink()
+        for number in caught:
+            signal.signal(number, signal.SIG_DFL)
 
 
 def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -> None:

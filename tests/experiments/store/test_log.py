@@ -1,6 +1,7 @@
 import contextlib
 import json
 import shutil
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -64,6 +65,26 @@ def test_a_newer_store_is_refused(tmp_path):
     (tmp_path / "store" / "format.json").write_text(json.dumps({"format": "fkss-store", "version": 2}))
     with pytest.raises(InputError, match="up to version 1, got 2"):
         load(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "content", [b"", b"\n", b"\0" * 40, b'{"format": "fkss-st', b"[]", b"{}", b"\xff"], ids=range(7)
+)
+def test_a_damaged_format_file_is_named_with_a_remedy_that_works(tmp_path, content):
+    write(tmp_path, ("a", "optimal", 1))
+    marker = tmp_path / "store" / "format.json"
+    marker.write_bytes(content)
+    with pytest.raises(InputError, match=r"format\.json is (empty|damaged)") as refusal:
+        Store(tmp_path, must_exist=False)
+    marker.write_text(str(refusal.value).rpartition("put this in it: ")[2])
+    assert Store(tmp_path).finished() == {"a"}
+
+
+def test_a_log_that_cannot_reach_the_disk_is_named(tmp_path, monkeypatch):
+    writer = Writer(tmp_path, provenance({}, {}))
+    monkeypatch.setattr("os.fsync", mock.Mock(side_effect=OSError(28, "No space left on device")))
+    with pytest.raises(OSError, match=r"cannot write to .*\.log: No space left on device"):
+        writer.close()
 
 
 @given(st.sets(st.integers(0, 300)))

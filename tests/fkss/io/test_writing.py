@@ -1,6 +1,7 @@
 import io
 import json
 import os
+import signal
 
 import openpyxl
 import pytest
@@ -17,7 +18,7 @@ from fkss.io.formats.mps import instance_mps
 from fkss.io.source import Source
 from fkss.io.writing import write_whole
 from fkss.model.fingerprint import fingerprint
-from tests.helpers import FIXTURES, optimum, small_instance
+from tests.helpers import FIXTURES, optimum, python, small_instance
 
 AWKWARD = st.sampled_from(
     ["=1+1", "'=x", " =x", "007", "NA", "-", "@a", "a\r\nb", "_x000D_", "#N/A", "\x07", " a ", "TRUE"]
@@ -100,9 +101,32 @@ def test_a_failed_write_leaves_the_earlier_file_whole(tmp_path, monkeypatch):
 
     write_whole(tmp_path / "out", b"earlier")
     monkeypatch.setattr(os, "fsync", disk_full)
-    with pytest.raises(OSError, match="No space"):
+    with pytest.raises(OSError, match=r"cannot write to .*out: No space"):
         write_whole(tmp_path / "out", b"later")
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"earlier"]
+
+
+def test_a_failed_write_names_the_file_and_not_its_draft_and_keeps_its_type(tmp_path):
+    with pytest.raises(FileNotFoundError, match=r"cannot write to .*answer\.json: No such file or directory$"):
+        write_whole(tmp_path / "gone" / "answer.json", b"")
+
+
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
+def test_a_signal_in_the_middle_of_a_write_ends_the_command_and_leaves_no_draft(tmp_path, name):
+    (tmp_path / "copy.json").write_text("earlier")
+    code = f"import os, signal; from fkss.cli import main; signal.signal(signal.{name}, signal.SIG_DFL)"
+    code += f"; os.fsync = lambda _: signal.raise_signal(signal.{name}); main()"
+    python(
+        "-c", code, "convert", FIXTURES / "instance-1.json", "copy.json", cwd=tmp_path, expect=-getattr(signal, name)
+    )
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+
+
+@pytest.mark.parametrize("handler", [signal.SIG_DFL, signal.default_int_handler], ids=["default", "the program's own"])
+def test_a_write_leaves_the_handler_of_a_signal_as_it_was(tmp_path, handler):
+    before = signal.signal(signal.SIGTERM, handler)
+    write_whole(tmp_path / "out", b"")
+    assert signal.signal(signal.SIGTERM, before) == handler
 
 
 def test_an_instance_file_of_version_1_opens_whole():
