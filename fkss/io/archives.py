@@ -1,19 +1,21 @@
-"""Unpacks gzip, bz2, xz and zip, within the limit on a file's size."""
+"""Unpacks gzip, bz2, xz and zip, within the limits on a file's size."""
 
+import copy
 import io
 import re
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from pathlib import PurePosixPath
-from typing import IO, TYPE_CHECKING, NamedTuple
+from typing import IO, TYPE_CHECKING, NamedTuple, cast
 
 from fkss.errors import InputError
-from fkss.io import limits
 from fkss.io.foreign_kinds import ZIPPED_KINDS
+from fkss.io.limits import check_content, read_within_limits
 
 if TYPE_CHECKING:
-    from zipfile import ZipFile
+    from zipfile import ZipFile, ZipInfo
 
 ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
 # By the module that unpacks it.
@@ -32,6 +34,7 @@ class Unpacked(NamedTuple):
 
 def unpacked(data: bytes, name: str, member: str | None) -> Unpacked:
     """`member` chooses among the files of a zip archive. An error gives the cause, but not the file."""
+    packed_size = len(data)
     for _ in range(_MOST_LAYERS):
         module = next((module for module, mark in _COMPRESSIONS.items() if re.match(mark, data)), None)
         if module:
@@ -39,10 +42,10 @@ def unpacked(data: bytes, name: str, member: str | None) -> Unpacked:
                 _damage_named("xz" if module == "lzma" else module),
                 import_module(module).open(io.BytesIO(data)) as stream,
             ):
-                data = _read_within_limit(stream)
+                data = read_within_limits(stream, packed_size)
             name = re.sub(r"\.(gz|bz2|xz)$", "", name, flags=re.IGNORECASE)
         elif data.startswith(ZIP_MARKS):
-            data, name, is_workbook = _from_zip(data, name, member)
+            data, name, is_workbook = _from_zip(data, name, member, packed_size)
             if is_workbook:
                 return _unless_unused(member, Unpacked(data, name, is_workbook))
             member = None
@@ -57,9 +60,9 @@ def _unless_unused(member: str | None, content: Unpacked) -> Unpacked:
     return content
 
 
-def _from_zip(data: bytes, name: str, member: str | None) -> Unpacked:
+def _from_zip(data: bytes, name: str, member: str | None, packed_size: int) -> Unpacked:
     """A workbook is a zip archive too, and stays as it is."""
-    from zipfile import ZipFile  # noqa: PLC0415 (few files need it)
+    from zipfile import ZIP_LZMA, ZipFile  # noqa: PLC0415 (few files need it)
 
     with (
         _damage_named(".xlsx workbook's" if name.lower().endswith(".xlsx") else "zip"),
@@ -67,7 +70,7 @@ def _from_zip(data: bytes, name: str, member: str | None) -> Unpacked:
     ):
         names = archive.namelist()
         if any(re.fullmatch(r"xl/workbook[^/]*\.xml", each) for each in names):
-            _check_bytes(sum(entry.file_size for entry in archive.infolist()))  # zipfile reads no more than these
+            check_content(n_bytes=sum(entry.file_size for entry in archive.infolist()))  # zipfile reads no more
             return Unpacked(data, name, is_workbook=True)
         for pattern, kind in ZIPPED_KINDS.items():
             if member is None and any(re.fullmatch(pattern, each, re.IGNORECASE) for each in names):
@@ -75,9 +78,30 @@ def _from_zip(data: bytes, name: str, member: str | None) -> Unpacked:
         entry = archive.getinfo(_chosen(archive, member))
         if entry.flag_bits & 1:
             raise InputError("the zip archive needs a password; unpack it first")
-        _check_bytes(entry.file_size)
-        with archive.open(entry) as stream:
-            return Unpacked(_read_within_limit(stream), entry.filename)
+        check_content(n_bytes=entry.file_size)
+        with _open_member(archive, entry) as stream:
+            content = read_within_limits(stream, packed_size)
+        if entry.compress_type == ZIP_LZMA and zlib.crc32(content) != entry.CRC:  # the others check their own
+            raise ValueError(f"bad CRC-32 for {entry.filename!r}")
+        return Unpacked(content, entry.filename)
+
+
+def _open_member(archive: "ZipFile", entry: "ZipInfo") -> IO[bytes]:
+    """Open a member to be unpacked in chunks. zipfile does that for deflate, but unpacks bzip2 and LZMA all at once."""
+    from zipfile import ZIP_BZIP2, ZIP_LZMA, ZIP_STORED  # noqa: PLC0415 (as above)
+
+    if entry.compress_type not in (ZIP_BZIP2, ZIP_LZMA):
+        return archive.open(entry)
+    as_stored = copy.copy(entry)
+    as_stored.compress_type, as_stored.file_size = ZIP_STORED, entry.compress_size
+    del as_stored.CRC  # it is that of the unpacked bytes
+    packed = archive.read(as_stored)
+    if entry.compress_type == ZIP_LZMA:
+        # An .lzma file has the same five bytes of properties, without zip's four before them, and then the size.
+        has_end_mark = entry.flag_bits & 2
+        packed = packed[4:9] + (-1 if has_end_mark else entry.file_size).to_bytes(8, "little", signed=True) + packed[9:]
+    module = import_module("lzma" if entry.compress_type == ZIP_LZMA else "bz2")
+    return cast(IO[bytes], module.open(io.BytesIO(packed)))
 
 
 def _chosen(archive: "ZipFile", member: str | None) -> str:
@@ -92,19 +116,6 @@ def _chosen(archive: "ZipFile", member: str | None) -> str:
         raise InputError("the zip archive holds no file of data")
     wanted = "" if member is None else f", and not one {member!r}"
     raise InputError(f"the zip archive holds {files[:20]}{wanted}; choose with --member NAME")
-
-
-def _read_within_limit(stream: IO[bytes]) -> bytes:
-    whole = io.BytesIO()
-    while chunk := stream.read(2**24):
-        whole.write(chunk)
-        _check_bytes(whole.tell())
-    return whole.getvalue()
-
-
-def _check_bytes(count: int) -> None:
-    if count > limits.MOST_BYTES:
-        raise InputError(f"a file is limited to {limits.MOST_BYTES:,} bytes, and this one unpacks to more")
 
 
 @contextmanager

@@ -1,10 +1,27 @@
-"""Size limits. They are checked before anything of that size is allocated."""
+"""Size limits. They are checked before anything of that size is allocated, and while a file is read or unpacked."""
+
+import io
+import math
+import shutil
+from typing import IO
+
+import numpy as np
 
 from fkss.errors import InputError
 
 MOST_SETS = MOST_ELEMENTS = 50_000_000
 MOST_INCIDENCES = 200_000_000
 MOST_BYTES = 4 * 2**30
+# A line for each incidence, and one for each set or element that has none.
+MAX_LINES = MOST_INCIDENCES + MOST_SETS
+# An incidence may come with its burden, its set's weight and its group.
+MAX_CELLS = 4 * MAX_LINES
+# Sixteen times what Excel can hold.
+MAX_SHEET_ROWS = 2**24
+
+_CHUNK_BYTES = 2**20
+_MIN_KEPT_BYTES, _USUAL_EXPANSION = 2**26, 30
+_LINE_ENDS, _SEPARATORS = b"\n\r", b",;\t|"
 
 
 def check_size(where: str, *, elements: float = 0, sets: float = 0, incidences: float = 0) -> None:
@@ -17,3 +34,36 @@ def check_size(where: str, *, elements: float = 0, sets: float = 0, incidences: 
         if count > most:
             shown = f"{int(count):,}" if count < 10**18 else "more than 10^18"
             raise InputError(f"{where}: the limit is {most:,} {name}, got {shown}")
+
+
+def check_content(*, n_bytes: int = 0, lines: int = 0, cells: int = 0, packed: bool = True) -> None:
+    """Refuse a file's content once a count passes its limit. The error gives the cause, but not the file."""
+    for name, count, most in (("bytes", n_bytes, MOST_BYTES), ("lines", lines, MAX_LINES), ("cells", cells, MAX_CELLS)):
+        if count > most:
+            verb = "unpacks to" if packed else "has"
+            raise InputError(f"a file is limited to {most:,} {name}, and this one {verb} more")
+
+
+def read_within_limits(stream: IO[bytes], packed_size: int | None = None) -> bytes:
+    """Read a stream to its end, and stop as soon as it has too many bytes, lines or cells.
+
+    A stream that unpacks `packed_size` bytes must be able to seek. If it grows far beyond that size, the rest is only
+    counted, and unpacked a second time once it is known to fit. So refusing a small file takes little memory.
+    """
+    max_kept = math.inf if packed_size is None else max(_MIN_KEPT_BYTES, _USUAL_EXPANSION * packed_size)
+    whole = io.BytesIO()
+    n_bytes, counts = 0, dict.fromkeys(_LINE_ENDS + _SEPARATORS, 0)
+    while chunk := stream.read(_CHUNK_BYTES):
+        n_bytes += len(chunk)
+        for mark in counts:
+            if mark in chunk:
+                counts[mark] += int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == mark))
+        lines = max(counts[mark] for mark in _LINE_ENDS)
+        cells = lines + max(counts[mark] for mark in _SEPARATORS)
+        check_content(n_bytes=n_bytes, lines=lines, cells=cells, packed=packed_size is not None)
+        if n_bytes <= max_kept:
+            whole.write(chunk)
+    if n_bytes > max_kept:
+        stream.seek(whole.tell())
+        shutil.copyfileobj(stream, whole, _CHUNK_BYTES)
+    return whole.getvalue()

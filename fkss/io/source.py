@@ -1,15 +1,17 @@
 """The one place where bytes become text: archives, standard input, encodings and line ends."""
 
 import codecs
+import io
 import os
 import sys
 from functools import cached_property
 from pathlib import Path
+from typing import IO, cast
 
 from fkss.errors import InputError
 from fkss.io.archives import unpacked
 from fkss.io.foreign_kinds import binary_kind, text_kind
-from fkss.io.limits import MOST_BYTES
+from fkss.io.limits import MOST_BYTES, check_content, read_within_limits
 from fkss.io.options import Origin
 
 # UTF-32 first, since its little-endian mark starts with that of UTF-16.
@@ -32,29 +34,38 @@ class Source:
         if not is_path and not hasattr(origin, "read"):
             raise InputError(f"expected a path, an open file or a pandas frame, got {type(origin).__name__}")
         self.name = os.fspath(origin) if is_path else str(getattr(origin, "name", "the stream"))
+        if origin == "-":
+            self.name, origin, is_path = "standard input", sys.stdin.buffer, False
         try:
-            if origin == "-":
-                self.name = "standard input"
-                content = sys.stdin.buffer.read()
-            elif is_path and os.path.getsize(origin) > MOST_BYTES:
-                raise self.error(f"a file is limited to {MOST_BYTES:,} bytes, got {os.path.getsize(origin):,}")
-            else:
-                content = Path(origin).read_bytes() if is_path else origin.read()
+            content = _read_file(origin) if is_path else self._read_stream(origin)
+            self.data, self._inner_name, self.is_workbook = unpacked(content, self.name, member)
         except OSError as error:
             raise self.error(f"cannot be read: {error.strerror or error}") from None
-        if isinstance(content, str):
-            content = content.encode()
-            self._encoding = "utf-8"
-        try:
-            self.data, self._inner_name, self.is_workbook = unpacked(content, self.name, member)
         except InputError as error:
             raise self.error(str(error)) from None
         if member is not None:
             self.name += f", file {self._inner_name!r}"
 
+    def _read_stream(self, stream: IO[bytes] | IO[str]) -> bytes:
+        """Read a binary file or a pipe in chunks. Text, a terminal and any other object are read in one call."""
+        if isinstance(stream, io.BufferedIOBase) and not stream.isatty():
+            return read_within_limits(cast(IO[bytes], stream))
+        content = stream.read()
+        if isinstance(content, str):
+            self._encoding = "utf-8"
+            content = content.encode()
+        return read_within_limits(io.BytesIO(content))
+
     def error(self, cause: str, line: int | None = None) -> InputError:
         """An error to raise, which names the file and the line."""
         return InputError(f"{self.place(line)}: {cause}")
+
+    def check_unpacked(self, *, cells: int, lines: int = 0, n_bytes: int = 0) -> None:
+        """Refuse a workbook or Parquet file that unpacks to more than the limits. Each cell counts as 8 bytes."""
+        try:
+            check_content(n_bytes=max(n_bytes, 8 * cells), lines=lines)
+        except InputError as error:
+            raise self.error(str(error)) from None
 
     def place(self, line: int | None = None) -> str:
         """The start of a message."""
@@ -116,3 +127,10 @@ class Source:
 
     def _line_of(self, offset: int) -> int:
         return self.data.count(b"\n", 0, offset) + 1
+
+
+def _read_file(path: str) -> bytes:
+    if os.path.getsize(path) > MOST_BYTES:
+        raise InputError(f"a file is limited to {MOST_BYTES:,} bytes, got {os.path.getsize(path):,}")
+    with open(path, "rb") as stream:
+        return read_within_limits(stream)

@@ -10,11 +10,13 @@ from typing import NamedTuple
 
 from fkss.errors import InputError
 from fkss.io.source import Source
-from fkss.io.tables.workbook import open_sheets
-from fkss.io.writing import guarded, unguarded, write_whole
+from fkss.io.tables.workbook import open_sheets, rows_within_limits
+from fkss.io.writing import guarded, unguarded, write_failure_named, write_whole
 
 _MOST_ROWS = 1_048_576
 MOST_CHARACTERS = 32_767
+# All that an answer claims is in the first columns of its sheets.
+_N_COLUMNS = 4
 SUMMARY, SETS, AGENTS, OURS = "Summary", "Sets", "Agents", "fkss"
 """The names of a workbook's sheets. The last has the rows that a CSV file has."""
 # XML cannot hold control characters. A workbook spells them _xHHHH_, and so must escape that spelling too.
@@ -33,7 +35,9 @@ class Sheet(NamedTuple):
 def write_rows(path: str, rows: Sequence[Sequence[object]], sheets_before: Sequence[Sheet] = ()) -> None:
     """A workbook if the name ends in .xlsx, and otherwise CSV, marked as UTF-8 for Excel's sake."""
     if Path(path).suffix.lower() == ".xlsx":
-        write_whole(path, _workbook([*sheets_before, Sheet(OURS, rows)]))
+        with write_failure_named(path, "A workbook also needs room in the folder for temporary files"):
+            content = _workbook([*sheets_before, Sheet(OURS, rows)])
+        write_whole(path, content)
     else:
         write_whole(path, _csv_text(rows).encode("utf-8-sig"))
 
@@ -55,11 +59,13 @@ def read_sheets(source: Source) -> dict[str, list[list[str]]]:
         return {
             name: [
                 [_unescaped("" if cell is None else str(cell)) for cell in row]
-                for row in sheet.iter_rows(values_only=True)
+                for row in rows_within_limits(source, sheet.iter_rows(max_col=_N_COLUMNS, values_only=True))
             ]
             for name, sheet in sheets.items()
             if name in (SUMMARY, SETS, AGENTS, OURS)
         }
+    except InputError:
+        raise
     except Exception as error:  # a damaged file fails in the codec, csv, zipfile, the XML parser or openpyxl
         raise source.error(f"not a table that fkss wrote: {error}") from None
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from fkss.arrays import Ints
 from fkss.errors import InputError
-from fkss.io import limits
 from fkss.io.options import NUMBER_MATRICES, PAIR_OPTIONS, POINT_OPTIONS, ReadOptions
 from fkss.io.source import Source
 from fkss.io.tables.decimals import is_number
@@ -27,9 +26,11 @@ def parquet_grid(source: Source, options: ReadOptions) -> Grid:
 
     try:
         metadata = parquet.read_metadata(BufferReader(source.data))
-        n_bytes = sum(metadata.row_group(group).total_byte_size for group in range(metadata.num_row_groups))
-        if max(n_bytes, 8 * metadata.num_rows * metadata.num_columns) > limits.MOST_BYTES:
-            raise source.error(f"a file is limited to {limits.MOST_BYTES:,} bytes, and this one unpacks to more")
+        groups = [metadata.row_group(group) for group in range(metadata.num_row_groups)]
+        # A cell that holds a list counts once for each item.
+        n_cells = sum(group.column(column).num_values for group in groups for column in range(group.num_columns))
+        n_bytes = sum(group.total_byte_size for group in groups)
+        source.check_unpacked(n_bytes=n_bytes, lines=metadata.num_rows, cells=n_cells)
         # As dictionaries, or a long text that is repeated in every row would be unpacked as often.
         flat = [column.path for column in metadata.schema if column.path == column.name]
         file = parquet.ParquetFile(BufferReader(source.data), read_dictionary=flat)

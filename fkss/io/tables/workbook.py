@@ -3,13 +3,14 @@
 import io
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fkss.errors import InputError
+from fkss.io import limits
 from fkss.io.source import Source
 from fkss.io.tables.grid import Grid, RawCells, cell_text
 
@@ -58,7 +59,7 @@ def _damage_named(source: Source) -> Iterator[None]:
 
 def _read(source: Source, sheet: str | None, takes_na: bool) -> Grid:
     sheets = open_sheets(source, computed=False)
-    sizes = {name: sum(cell.value is not None for row in each.rows for cell in row) for name, each in sheets.items()}
+    sizes = {name: _count_filled(source, each) for name, each in sheets.items()}
     filled = [name for name in sheets if sizes[name]]
     visible = [name for name in filled if sheets[name].sheet_state == "visible"] or filled
     matches = visible if sheet is None else [name for name in filled if name.casefold() == str(sheet).casefold()]
@@ -81,6 +82,26 @@ def _read(source: Source, sheet: str | None, takes_na: bool) -> Grid:
     if len(matches) > 1:
         grid.notes.append(f"{source.name}: read the sheet {chosen!r} of {matches}; --sheet names another")
     return grid
+
+
+def _count_filled(source: Source, sheet: "Worksheet") -> int:
+    """Count the cells that are not empty. No row is kept, so a sheet beyond the limits is refused in little memory."""
+    return sum(len(row) - row.count(None) for row in rows_within_limits(source, sheet.iter_rows(values_only=True)))
+
+
+def rows_within_limits(source: Source, rows: Iterable[Sequence[object]]) -> Iterator[Sequence[object]]:
+    """Pass a sheet's rows on, and refuse too many rows or cells.
+
+    The size of the XML does not bound these: one cell with a far address stands for all the empty ones before it.
+    """
+    n_cells = 0
+    for number, row in enumerate(rows, start=1):
+        if number > limits.MAX_SHEET_ROWS:
+            raise source.error(f"a sheet is limited to {limits.MAX_SHEET_ROWS:,} rows, and this one has more")
+        if row:
+            n_cells += len(row)
+            source.check_unpacked(cells=n_cells)
+        yield row
 
 
 def open_sheets(source: Source, computed: bool) -> dict[str, "Worksheet"]:

@@ -5,14 +5,18 @@ import io
 import pickle
 import sqlite3
 import tarfile
+import tracemalloc
+import zipfile
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from scipy.io import savemat
 
 from fkss import InputError
 from fkss.io import limits
+from fkss.io.source import Source
 from tests.fkss.io.examples import PAIRS, PAIRS_OPTIONS, PAIRS_SETS, sets_of
 from tests.fkss.io.saving import SAVED, members_and_notes, parse, workbook, zipped
 
@@ -64,6 +68,85 @@ def test_the_size_limit_holds_after_unpacking(packing, monkeypatch):
     assert len(content) < 15_000
     with pytest.raises(InputError, match="limited to 15,000 bytes, and this one unpacks to more"):
         parse(content)
+
+
+def zipped_by(method):
+    def pack(text):
+        content = io.BytesIO()
+        with zipfile.ZipFile(content, "w", method) as archive:
+            archive.writestr("pairs.csv", text)
+        return content.getvalue()
+
+    return pack
+
+
+PACKED = {name: SAVED[name] for name in ("gzip", "bz2", "xz", "zip")}
+PACKED |= {"zip with bzip2": zipped_by(zipfile.ZIP_BZIP2), "zip with LZMA": zipped_by(zipfile.ZIP_LZMA)}
+PACKED["zip in gzip"] = lambda text: gzip.compress(SAVED["zip"](text))
+
+
+@pytest.fixture
+def small_chunks(monkeypatch):
+    monkeypatch.setattr(limits, "_CHUNK_BYTES", 1000)
+    monkeypatch.setattr(limits, "_MIN_KEPT_BYTES", 2500)
+    monkeypatch.setattr(limits, "_USUAL_EXPANSION", 0)
+
+
+@pytest.mark.usefixtures("small_chunks")
+@pytest.mark.parametrize("packing", [*PACKED, "plain", "CR", "UTF-16"])
+@pytest.mark.parametrize(("limit", "count", "noun"), [("MAX_LINES", 3000, "lines"), ("MAX_CELLS", 6000, "cells")])
+def test_lines_and_cells_are_limited_and_a_file_at_the_limit_is_read_whole(packing, limit, count, noun, monkeypatch):
+    text = "".join(f"{row},b\n" for row in range(3000))
+    content = (SAVED | PACKED)[packing](text)
+    monkeypatch.setattr(limits, limit, count)
+    assert Source(io.BytesIO(content)).text == text
+    monkeypatch.setattr(limits, limit, count - 1)
+    with pytest.raises(InputError, match=f"the stream: a file is limited to {count - 1:,} {noun}"):
+        Source(io.BytesIO(content))
+
+
+@pytest.mark.usefixtures("small_chunks")
+@pytest.mark.parametrize("packing", PACKED)
+def test_a_small_file_that_unpacks_to_too_many_lines_is_refused_without_being_held(packing, monkeypatch):
+    content = PACKED[packing](f"{'a' * 999}\n" * 24_000)
+    monkeypatch.setattr(limits, "MAX_LINES", 23_000)
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputError, match="limited to 23,000 lines, and this one unpacks to more"):
+            Source(io.BytesIO(content))
+        assert tracemalloc.get_traced_memory()[1] < 12_000_000  # LZMA's dictionary alone takes 8 MB
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_zip_member_in_lzma_is_held_to_its_checksum():
+    content = bytearray(PACKED["zip with LZMA"](PAIRS))
+    content[content.index(b"PK\x01\x02") + 16] ^= 1
+    with pytest.raises(InputError, match="the zip data is damaged or truncated: bad CRC"):
+        parse(bytes(content))
+
+
+def test_the_rows_of_a_parquet_file_and_the_items_of_its_lists_are_limited(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_LINES", 4999)
+    with pytest.raises(InputError, match="limited to 4,999 lines"):
+        parse(written(FRAME.to_parquet))
+    monkeypatch.setattr(limits, "MOST_BYTES", 15_000)
+    with pytest.raises(InputError, match="limited to 15,000 bytes, and this one unpacks to more"):
+        parse(written(pd.DataFrame({"agent": ["x"], "set": [["a"] * 5000]}).to_parquet))
+
+
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [(["A1001"], "a sheet is limited to 1,000 rows"), (["XFD2", "XFD3"], "limited to 200,000 bytes")],
+)
+def test_the_empty_cells_before_a_far_one_count_in_a_workbook(cells, message, monkeypatch):
+    book = openpyxl.Workbook()
+    for cell in ("A1", *cells):
+        book.active[cell] = "x"
+    monkeypatch.setattr(limits, "MAX_SHEET_ROWS", 1000)
+    monkeypatch.setattr(limits, "MOST_BYTES", 200_000)
+    with pytest.raises(InputError, match=message):
+        parse(written(book.save))
 
 
 @pytest.mark.parametrize(
