@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fkss import clock
+from fkss.advice import rules
 from fkss.arrays import Flags, Floats, Ints
 from fkss.bounds.certificate import least_mean_load, prices_of_proof, proven_bound
 from fkss.io.text import counted, listed, shown
@@ -150,9 +151,7 @@ class _Explainer:
                 yield self._argument(whole.elements[:size], shares, whole.allowed)
 
     def _any_selection(self) -> str:
-        instance = self._instance
-        is_restricted = instance.quotas or instance.has_decided_sets
-        return f"Any {'allowed ' if is_restricted else ''}choice of {counted(instance.k, 'set')}"
+        return f"Any {rules.allowed(self._instance, 'choice')} of {counted(self._instance.k, 'set')}"
 
     def _by_heavy_sets(self) -> str:
         instance, posed = self._instance, self._posed
@@ -196,7 +195,7 @@ class _Explainer:
         sets = _names(instance.set_labels, np.sort(chosen[reaches[chosen]]))
         them = agents if len(argument.elements) == 1 else "them"
         n_avoiding = int(np.sum(~reaches & argument.allowed))
-        no_choice = "no allowed choice" if instance.quotas or instance.has_decided_sets else "no choice"
+        no_choice = f"no {rules.allowed(instance, 'choice')}"
         if self._goal.is_maximin:
             sentence = f"{no_choice} does more for {them} than one with {sets}."
         elif n_avoiding < instance.k:

@@ -118,7 +118,7 @@ def _print_comparison(instance: Instance, plan: Ints, best: Result, broken: list
     print(f"\nYour plan: {_in_words(instance, plan, maximin)}.\n  {_named(instance, plan)}")
     for rule in broken:
         print(f"  It is not allowed: {shown(rule)}.")
-    title = "The best plan" if best.status == "optimal" else "The best plan found"
+    title = f"The best {'allowed plan' if broken else 'plan'}{'' if best.status == 'optimal' else ' found'}"
     is_same = np.array_equal(np.sort(plan), best.selected)
     print(f"{title} is yours." if is_same else f"{title}: {_in_words(instance, best.selected, maximin)}.")
     if not is_same:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fkss.advice.rules import allowed, has_rules, what_allowed_means
 from fkss.bounds import trust
 from fkss.cli.terminal import print_table
 from fkss.demands import MostSets
@@ -48,7 +49,8 @@ def verdict(instance: Instance, result: Result, maximin: bool) -> list[str]:
     """Sentences on whether the value is proven best, and how."""
     own_bound = result.upper_bound if maximin else result.lower_bound
     if result.status == "optimal":
-        sentences = [f"This is proven best: no selection of {counted(instance.k, 'set')} does better."]
+        rivals = f"{allowed(instance, 'selection')} of {counted(instance.k, 'set')}"
+        sentences = [f"This is proven best: no {rivals} does better.", *what_allowed_means(instance)]
     elif not result.size:
         cause = "before it was interrupted" if result.interrupted else "in time; raise --time-limit, or use --algo auto"
         sentences = [f"There is no answer: {result.algo} found no selection {cause}."]
@@ -66,7 +68,7 @@ def verdict(instance: Instance, result: Result, maximin: bool) -> list[str]:
             f"{trust.SOLVER_NAMES.get(result.claimed_by, result.claimed_by)} claims a bound of "
             f"{shown(result.claimed_bound)}. That does not count: it is sometimes wrong with numbers like these."
         )
-    return sentences + _on_ties(result)
+    return sentences + _on_ties(instance, result)
 
 
 def verdict_on_most_sets(instance: Instance, answer: MostSets, max_load: float) -> list[str]:
@@ -78,9 +80,11 @@ def verdict_on_most_sets(instance: Instance, answer: MostSets, max_load: float) 
     elif size == 0 and instance.scaled.partition.least.any():
         rules = "quotas and decided sets" if instance.has_decided_sets else "quotas"
         sentences.append(f"No allowed selection fits: the {rules} need at least {counted(instance.k, 'set')}.")
+    elif has_rules(instance):
+        sentences += ["This is proven best: no allowed selection of more sets fits.", *what_allowed_means(instance)]
     else:
         sentences.append("This is proven best: no more can fit.")
-    return [*sentences, _on_basis(answer.basis), *(_on_ties(answer.result) if answer.result else [])]
+    return [*sentences, _on_basis(answer.basis), *(_on_ties(instance, answer.result) if answer.result else [])]
 
 
 def question_on(result: Result, maximin: bool) -> str:
@@ -125,11 +129,12 @@ def _on_basis(basis: str) -> str:
     return f"The bound {shown(trust.explained(basis))}."
 
 
-def _on_ties(result: Result) -> list[str]:
+def _on_ties(instance: Instance, result: Result) -> list[str]:
     if "ties_proven" not in result.details or result.status == "short":
         return []
     if result.details["ties_proven"]:
-        return ["The tie-break is proven: no selection with this value is fairer to the other agents."]
+        rival = allowed(instance, "selection")
+        return [f"The tie-break is proven: no {rival} with this value is fairer to the other agents."]
     return ["The tie-break is not proven: this is the fairest to the other agents that was found."]
 
 

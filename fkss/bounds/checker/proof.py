@@ -18,7 +18,7 @@ FORMS = get_args(Form)
 
 @dataclass(frozen=True, eq=False)
 class Proof:
-    """Shows that no selection beats a value, in a way that needs no trust in the search or in any solver.
+    """Shows that no allowed selection beats a value, with no need to trust the search or any solver.
 
     Attributes
     ----------

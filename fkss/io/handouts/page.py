@@ -12,6 +12,7 @@ from jinja2 import Environment, FileSystemLoader
 
 import fkss
 from fkss.advice.distribution import brief, load_rows
+from fkss.advice.rules import quota_in_words
 from fkss.io.handouts.contents import Handout
 from fkss.io.text import listed, shown
 from fkss.io.writing import write_whole
@@ -67,8 +68,8 @@ def _quotas(handout: Handout) -> str:
     instance = handout.instance
     counts = Counter(instance.groups[v] for v in handout.result.selected.tolist()) if instance.groups else Counter()
     phrases = [
-        f"{shown(group)} has {counts[group]} ({f'at least {least}' if most is None else f'{least} to {most}'} allowed)"
-        for group, (least, most) in instance.quotas.items()
+        f"{shown(group)} has {counts[group]} ({quota_in_words(quota)} allowed)"
+        for group, quota in instance.quotas.items()
     ]
     return listed(phrases, most=_MOST_SETS) if phrases else ""
 
