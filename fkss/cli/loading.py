@@ -8,7 +8,7 @@ from dataclasses import fields
 
 from fkss.errors import InputError
 from fkss.io.dataset import Dataset
-from fkss.io.options import ReadOptions
+from fkss.io.options import Origin, ReadOptions
 from fkss.io.reading import load
 from fkss.io.text import counted, shown
 from fkss.model.instance import Instance
@@ -33,12 +33,12 @@ def load_dataset(arguments: Namespace, keeps_columns: bool = False) -> Dataset:
 
 
 def load_with_notes(
-    arguments: Namespace, path: str, options: dict[str, object], keeps_columns: bool = False
+    arguments: Namespace, origin: Origin, options: dict[str, object], keeps_columns: bool = False
 ) -> Dataset:
     """Shows the notes on standard error. Those on the flags come first, since they may explain an error."""
     notes_on_flags = [*arguments.notes_on_flags, *_repeated_keys(getattr(arguments, "option", []))]
     _print_notes(notes_on_flags)
-    dataset = load(path, ReadOptions.checked(options), keeps_columns)
+    dataset = load(origin, ReadOptions.checked(options), keeps_columns)
     _print_notes(dataset.notes)
     return dataset.with_notes(*notes_on_flags)
 

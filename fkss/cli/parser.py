@@ -26,6 +26,7 @@ _EXAMPLES = {
   fkss evaluate blocks.csv --elements user --sets ad --selection cars,pets""",
     "verify": """\
   fkss verify answer.json
+  fkss verify answer.json mine.json -k 5 --objective minimax --require-proof
   fkss verify answer.xlsx moved/blocks.csv""",
     "info": "  fkss info graph.clq --complement",
     "convert": """\
@@ -135,6 +136,18 @@ def _verify_arguments(command: argparse.ArgumentParser) -> None:
         "file", metavar="FILE", nargs="?", help="the instance (default: the one that the answer names)"
     )
     command.add_argument("-k", "--k", type=int, metavar="K", help="the demand to check against (default: the answer's)")
+    command.add_argument(
+        "--objective", metavar="NAME", help="minimax or maximin: an answer for the other fails (default: the answer's)"
+    )
+    command.add_argument(
+        "--max-load",
+        type=float,
+        metavar="T",
+        help="check that these are the most sets within T (default: the answer's)",
+    )
+    command.add_argument(
+        "--require-proof", action="store_true", help="exit with 1 unless all of the answer's claim was rechecked"
+    )
     command.add_argument("--json", action="store_true", help="print only JSON")
 
 

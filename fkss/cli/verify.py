@@ -1,74 +1,177 @@
-"""`fkss verify`: rechecks a saved answer against its instance, with arithmetic alone."""
+"""`fkss verify`: rechecks a saved answer against its instance with arithmetic alone, and shows the question."""
 
 import json
+import os
+import sys
 from argparse import Namespace
+from collections.abc import Hashable
 from dataclasses import asdict
 from pathlib import Path
+from typing import NamedTuple
 
+from fkss import checks
+from fkss.advice.rules import quota_in_words
 from fkss.cli.loading import load_with_notes, print_reading, reading_options
 from fkss.cli.wording import print_warnings
 from fkss.errors import InputError
-from fkss.io.answers.document import Answer, read_answer
+from fkss.io.answers.document import Answer, is_table, read_answer
+from fkss.io.answers.overrides import overrides, read_without
 from fkss.io.answers.verification import Verdict, verify
 from fkss.io.dataset import Dataset
 from fkss.io.json_documents import has_json_name
+from fkss.io.options import ReadOptions
 from fkss.io.source import Source
+from fkss.io.text import counted, listed, shown
 from fkss.model.instance import Instance
+
+_MAX_LISTED = 30
+
+
+class _Question(NamedTuple):
+    """The instance that is checked, and where it comes from."""
+
+    file: str
+    saved_options: dict[str, object]
+    """Those of the answer that were used to read the file."""
+    dataset: Dataset
+    instance: Instance
+    overrides: list[str]
+    """A sentence for each thing that the answer changes in what the file says."""
 
 
 def run(arguments: Namespace) -> int:
     """Returns the exit code."""
-    answer_path, instance_path, answer = _sort_out(arguments.answer, arguments.file)
+    _check_flags(arguments)
+    source, answer, instance_path = _sort_out(arguments.answer, arguments.file)
     try:
-        dataset = _load_instance(Path(answer_path), instance_path, answer, arguments)
-        instance = dataset.instance(answer["k"] if arguments.k is None else arguments.k)
-        if not arguments.json:
-            print_reading(dataset, instance)
-        verdict = _verdict_on(answer_path, instance, answer)
-        if dataset.k not in (None, instance.k) and "max_load" not in answer:
-            verdict.findings.insert(0, f"Note: the file says k = {dataset.k}. The checks are for k = {instance.k}.")
+        question = _load_question(arguments, answer, source, instance_path)
+        verdict = _verdict_on(arguments, question, answer, source)
     except InputError:
         raise
     except (KeyError, OverflowError, TypeError, ValueError) as error:
-        raise InputError(f"{answer_path}: a field of the answer is missing or has the wrong form: {error}") from None
+        raise source.error(f"a field of the answer is missing or has the wrong form: {error}") from None
+    lacks_proof = arguments.require_proof and verdict.holds and verdict.unchecked is not None
     if arguments.json:
-        print(json.dumps(asdict(verdict) | {"read_as": dataset.reading, "warnings": dataset.notes}))
+        print(json.dumps(asdict(verdict) | _as_json(question)))
     else:
-        print(*verdict.findings, *([] if verdict.holds else [f"FAILED: {verdict.fault}"]), sep="\n")
-        print_warnings(dataset.notes)
-    return 0 if verdict.holds else 1
+        _print_question(question, verdict)
+        print(*verdict.findings, sep="\n", end="\n" if verdict.findings else "")
+        if not verdict.holds:
+            print(f"FAILED: {verdict.fault}")
+        if lacks_proof:
+            print("NOT PROVEN: nothing was refuted, but --require-proof asks that all of the claim is rechecked.")
+        _print_overrides(question)
+        print_warnings(question.dataset.notes)
+    return 0 if verdict.holds and not lacks_proof else 1
 
 
-def _verdict_on(path: str, instance: Instance, answer: Answer) -> Verdict:
+def _check_flags(arguments: Namespace) -> None:
+    if arguments.objective is not None:
+        checks.objective(arguments.objective)
+    if arguments.max_load is not None:
+        checks.amount("--max-load", arguments.max_load)
+        if arguments.objective == "maximin":
+            raise InputError("--max-load needs the minimax objective, got 'maximin'")
+
+
+def _sort_out(first: str, second: str | None) -> tuple[Source, Answer, str | None]:
+    """Return the answer's file, the answer and the instance's path. The two may be given in either order."""
     try:
-        return verify(instance, answer)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-
-
-def _load_instance(answer_path: Path, path: str | None, answer: Answer, arguments: Namespace) -> Dataset:
-    """From `path`, or else from where the answer says. The flags override the options that it was solved with."""
-    options = dict(answer.get("options") or {})
-    if options.get("sites"):
-        options["sites"] = str(answer_path.parent / str(options["sites"]))
-    original = answer.get("file")
-    if not path:
-        if original is None:
-            raise InputError(f"{answer_path} does not name its instance; give that file too")
-        path = str(answer_path.parent / original)
-    elif has_json_name(path) and not has_json_name(original):
-        options = {}  # a converted file holds what the options once meant
-    return load_with_notes(arguments, path, options | reading_options(arguments))
-
-
-def _sort_out(first: str, second: str | None) -> tuple[str, str | None, Answer]:
-    """The answer and the instance may come in either order."""
-    try:
-        return first, second, read_answer(Source(first))
+        source = Source(first)
+        return source, read_answer(source), second
     except InputError as error:
         if second is None or "-" in (first, second):
             raise
         try:
-            return second, first, read_answer(Source(second))
+            source = Source(second)
+            return source, read_answer(source), first
         except InputError:
             raise error from None
+
+
+def _load_question(arguments: Namespace, answer: Answer, source: Source, path: str | None) -> _Question:
+    """Read the instance from `path`, or else from where the answer says. Flags override the answer's options."""
+    folder = Path(source.name).parent
+    saved = dict(answer.get("options") or {})
+    if saved.get("sites"):
+        saved["sites"] = str(folder / str(saved["sites"]))
+    original = answer.get("file")
+    if not path:
+        if original is None:
+            raise InputError(f"{source.name} does not name its instance; give that file too")
+        path = str(folder / original)
+    elif has_json_name(path) and not has_json_name(original):
+        saved = {}  # a converted file holds what the options once meant
+    flags = reading_options(arguments)
+    saved = {name: value for name, value in ReadOptions.checked(saved).given().items() if name not in flags}
+    options = ReadOptions.checked(saved | flags)
+    origin = path if os.path.isfile(path) else Source(path, options.encoding, options.member)  # a pipe is read once
+    dataset = load_with_notes(arguments, origin, options.given())
+    instance = dataset.instance(answer["k"] if arguments.k is None else arguments.k)
+
+    own = read_without(saved, origin, flags, dataset)
+    changes = overrides(own, dataset, saved)
+    own_k = (own or dataset).k
+    if own_k is not None and arguments.k is None and arguments.max_load is None:
+        if "max_load" in answer:
+            changes.append(f"the answer changes the aim: the file gives k = {own_k}, and the checks use a largest load")
+        elif own_k != instance.k:
+            changes.append(f"the answer changes k: the file gives {own_k}, and the checks use {instance.k}")
+    for change in changes:
+        print(f"fkss: warning: {shown(change)}", file=sys.stderr)
+    return _Question(path, saved, dataset, instance, changes)
+
+
+def _verdict_on(arguments: Namespace, question: _Question, answer: Answer, source: Source) -> Verdict:
+    asked = {"objective": arguments.objective, "max_load": arguments.max_load}
+    try:
+        verdict = verify(question.instance, answer, **asked, from_table=is_table(source))
+    except InputError as error:
+        raise source.error(str(error)) from None
+    if question.dataset.k not in (None, verdict.k) and verdict.max_load is None:
+        verdict.findings.insert(0, f"Note: the file says k = {question.dataset.k}. The checks are for k = {verdict.k}.")
+    return verdict
+
+
+def _decided(instance: Instance) -> dict[str, list[Hashable]]:
+    columns = {"included": instance.included, "excluded": instance.excluded}
+    return {how: [instance.set_labels[column] for column in sets.tolist()] for how, sets in columns.items()}
+
+
+def _as_json(question: _Question) -> dict[str, object]:
+    return {
+        "file": question.file,
+        "options": question.saved_options,
+        "read_as": question.dataset.reading,
+        "quotas": {str(group): quota for group, quota in question.instance.quotas.items()},
+        **_decided(question.instance),
+        "overrides": question.overrides,
+        "warnings": [*question.overrides, *question.dataset.notes],
+    }
+
+
+def _print_question(question: _Question, verdict: Verdict) -> None:
+    instance = question.instance
+    print_reading(question.dataset, instance)
+    aim = "raise the smallest load" if verdict.objective == "maximin" else "lower the largest load"
+    size = f"k = {verdict.k}"
+    if verdict.max_load is not None:
+        size = f"the most with every load within {shown(verdict.max_load)}; the answer has {counted(verdict.k, 'set')}"
+    quotas = [f"{shown(group)} {quota_in_words(quota)}" for group, quota in instance.quotas.items()]
+    rows = {"File": shown(question.file)}
+    if question.saved_options:
+        rows["Saved options"] = shown(", ".join(f"{name}={value!r}" for name, value in question.saved_options.items()))
+    rows |= {"Objective": f"{verdict.objective} ({aim})", "Sets to select": size, "Quotas": _listed_or_none(quotas)}
+    rows |= {how.title(): _listed_or_none(list(map(shown, names))) for how, names in _decided(instance).items()}
+    print("\nThe question that is checked:", *(f"  {name}: {text}" for name, text in rows.items()), "", sep="\n")
+
+
+def _listed_or_none(names: list[str]) -> str:
+    return listed(names, most=_MAX_LISTED) if names else "none"
+
+
+def _print_overrides(question: _Question) -> None:
+    if question.overrides:
+        print(f"\nWarning: this verdict is for the answer's question, which overrides {shown(question.file)}:")
+        for change in question.overrides:
+            print(f"  - {shown(change)}")

@@ -81,12 +81,12 @@ def read(source: Origin, k: int | None = None, **options: object) -> Instance:
 
 
 def load(origin: Origin, options: ReadOptions, keeps_columns: bool = False) -> Dataset:
-    """What the file or frame holds. Unlike `read`, it needs no k, and leaves it to the caller to show the notes."""
+    """What the file, `Source` or frame holds. Unlike `read`, it needs no k, and does not show the notes."""
     if is_frame(origin):
         where = "the frame"
         dataset = _load_table(origin, options)
     else:
-        source = Source(origin, options.encoding, options.member)
+        source = origin if isinstance(origin, Source) else Source(origin, options.encoding, options.member)
         where = source.name
         dataset = _load_file(source, options)
     if not keeps_columns:

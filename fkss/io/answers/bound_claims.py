@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fkss import checks
+from fkss.advice.rules import has_rules
 from fkss.arrays import NO_SETS, Ints
 from fkss.bounds import trust
 from fkss.bounds.certificate import Certificate
@@ -24,6 +25,7 @@ from fkss.model.scaled import ScaledInstance
 from fkss.result import is_better
 
 # A certificate that falls short of its promise by more than this is false, and not just rounded in storage.
+# Either way, only the bound that it does prove counts as rechecked.
 _CERTIFICATE_TOLERANCE = 1e-9
 _ARGUMENTS = {
     Duals: "proof's duals",
@@ -47,21 +49,20 @@ class Rechecked(NamedTuple):
         return "\n".join(filter(None, [self.finding, self.unchecked and f"Not checked: {self.unchecked}"]))
 
 
-def recheck_bound(instance: Instance, answer: Answer, value: float) -> Rechecked:
-    """The lower bound, or under maximin the upper one."""
+def recheck_bound(instance: Instance, answer: Answer, value: float, asks_most_sets: bool) -> Rechecked:
+    """Recheck the lower bound, or under maximin the upper one, against the selection's exact value."""
     maximin = answer.get("objective") == "maximin"
     name = "upper_bound" if maximin else "lower_bound"
     claimed = checks.amount(name, answer.get(name))
-    saved_value = checks.amount("value", answer["value"])
     says_optimal = answer["status"] == "optimal" and "max_load" not in answer
-    if is_better(saved_value, claimed, maximin) or (says_optimal and claimed != saved_value):
+    if is_better(value, claimed, maximin) or (says_optimal and claimed != value):
         raise FalseAnswer(
             f"the status {answer['status']!r} and the bound {shown(claimed)} do not fit the value {shown(value)}"
         )
 
     proven, source = _by_amounts_alone(instance, maximin), f"{_amounts(instance)} alone"
     if not maximin and "shares" in answer:
-        proven, source = max(proven, _by_certificate(instance, answer, claimed)), "certificate"
+        proven, source = max(proven, _by_certificate(instance, answer, claimed, value)), "certificate"
     if "proof" in answer:
         saved = decoded(answer["proof"])
         by_proof = _by_proof(instance, answer, saved, maximin)
@@ -69,7 +70,7 @@ def recheck_bound(instance: Instance, answer: Answer, value: float) -> Rechecked
             has_trees = isinstance(saved.proof.argument, Derivation) and saved.proof.argument.trees
             proven, source = by_proof, "search tree" if has_trees else _ARGUMENTS[type(saved.proof.argument)]
 
-    for_k = f" among those of {counted(instance.k, 'set')}" if "max_load" in answer else ""
+    for_k = f" among those of {counted(instance.k, 'set')}" if asks_most_sets else ""
     if not is_better(proven, value, maximin):
         finding = f"OK: the bound {shown(proven)} follows from the {source}, so the selection is proven best{for_k}."
         return Rechecked(proven, finding)
@@ -81,25 +82,30 @@ def recheck_bound(instance: Instance, answer: Answer, value: float) -> Rechecked
     return Rechecked(proven, f"OK: a bound of {shown(proven)} follows from the {source}.", f"{rest} {resting_on}")
 
 
-def recheck_most_sets(instance: Instance, answer: Answer) -> Rechecked:
-    """For --max-load: the bound on how many sets fit."""
-    claimed = checks.whole("k_upper_bound", answer["k_upper_bound"])
-    if claimed < instance.k or (answer["status"] == "optimal" and claimed > instance.k):
+def recheck_most_sets(instance: Instance, answer: Answer, n_selected: int, max_load: float) -> Rechecked:
+    """Recheck the bound on how many sets fit within `max_load`, which need not be the load that was solved for."""
+    own_load = answer.get("max_load", -math.inf)
+    claimed = checks.whole("k_upper_bound", answer["k_upper_bound"]) if "max_load" in answer else n_selected
+    if claimed < n_selected or (answer["status"] == "optimal" and claimed > instance.k and "max_load" in answer):
         raise FalseAnswer(
-            f"the status {answer['status']!r} and the bound of {claimed} sets do not fit {instance.k} sets"
+            f"the status {answer['status']!r} and the bound of {claimed} sets do not fit {n_selected} sets"
         )
     most = int(instance.scaled.partition.most.sum())
+    among = " in any allowed selection" if has_rules(instance) else ""
+    claim = f"no more than {claimed} sets fit within the load{among}."
     if claimed < most:
         one_more = instance.with_k(claimed + 1)
         least_load = _by_amounts_alone(one_more, maximin=False)
         if "k_proof" in answer:
             least_load = _by_proof(one_more, answer, decoded(answer["k_proof"]), maximin=False)
-            if least_load <= answer["max_load"]:
+            if least_load <= min(own_load, max_load):
                 raise FalseAnswer(f"the proof for {claimed + 1} sets shows only a load of {shown(least_load)}")
-        if least_load <= answer["max_load"]:
+        if least_load <= max_load:
             resting_on = _resting_on(instance, answer, answer.get("k_bound_basis"), answer.get("k_bound_by"))
-            return Rechecked(most, "", f"that no more than {claimed} sets fit within the load. {resting_on}")
-    return Rechecked(min(claimed, most), f"OK: no more than {claimed} sets fit within the load.")
+            if max_load > own_load:
+                resting_on = f"The answer was not solved for a load of {shown(max_load)}."
+            return Rechecked(most, "", f"that {claim} {resting_on}")
+    return Rechecked(min(claimed, most), f"OK: {claim}")
 
 
 def _amounts(instance: Instance) -> str:
@@ -116,7 +122,7 @@ def _by_amounts_alone(instance: Instance, maximin: bool) -> float:
     return scaled.unit.to_user(scaled.singleton_bound)
 
 
-def _by_certificate(instance: Instance, answer: Answer, claimed: float) -> float:
+def _by_certificate(instance: Instance, answer: Answer, claimed: float, value: float) -> float:
     threshold = answer.get("threshold")
     y = np.zeros(instance.n_elements)
     y[positions(answer["agents"], instance.element_labels, "agent")] = answer["shares"]
@@ -127,7 +133,7 @@ def _by_certificate(instance: Instance, answer: Answer, claimed: float) -> float
     promised = answer.get("certified", 0.0)
     if answer.get("bound_by") in ("relaxation", "floor") and "max_load" not in answer:
         promised = max(promised, claimed)
-    if proven < promised * (1 - _CERTIFICATE_TOLERANCE):
+    if promised > value or proven < promised * (1 - _CERTIFICATE_TOLERANCE):
         raise FalseAnswer(f"the certificate should prove {shown(promised)}, but proves only {shown(proven)}")
     return proven
 

@@ -10,6 +10,7 @@ from fkss.bounds.certificate import Certificate
 from fkss.bounds.checker.proof import proof_from
 from fkss.errors import InputError
 from fkss.io.answers.proofs import encoded
+from fkss.io.answers.rounding import agrees_in_a_cell
 from fkss.io.answers.spreadsheets import AGENTS, OURS, SETS, SUMMARY, Sheet, read_sheets, write_rows
 from fkss.io.json_documents import Json, check_version, parse_json
 from fkss.io.options import NUMBER_MATRICES
@@ -141,7 +142,8 @@ def write_answer(path: str, answer: Answer, readable: Sequence[Sheet] = ()) -> N
         return
     elements = answer.get("agents", [])
     loads = answer.get("loads", [])
-    duals = answer.get("shares", [None] * len(elements))
+    # As text, since a workbook rounds its numbers, and rounded duals may prove a little less.
+    duals = list(map(repr, answer["shares"])) if "shares" in answer else [None] * len(elements)
     rows: list[Sequence[object]] = [_HEADER, *(["set", str(name), None, None] for name in answer["selected"])]
     rows += [["agent", str(name), load, dual] for name, load, dual in zip(elements, loads, duals, strict=True)]
     rows += [["fact", name, json.dumps(value), None] for name, value in answer.items() if name not in _LISTS + _PROOFS]
@@ -152,10 +154,14 @@ def write_answer(path: str, answer: Answer, readable: Sequence[Sheet] = ()) -> N
     write_rows(path, rows, readable)
 
 
+def is_table(source: Source) -> bool:
+    """Return whether a saved answer is laid out as a table, and not as JSON."""
+    return source.is_workbook or not source.text.lstrip().startswith("{")
+
+
 def read_answer(source: Source) -> Answer:
     """From JSON or a table. Its claims, and the types of its fields, are left to `verification`."""
-    is_json = not source.is_workbook and source.text.lstrip().startswith("{")
-    answer = parse_json(source) if is_json else _from_rows(source)
+    answer = _from_rows(source) if is_table(source) else parse_json(source)
     if isinstance(answer, dict) and answer.get("type") == "FeatureCollection":
         answer = answer.get(GEOJSON_MEMBER, answer)
     try:
@@ -194,8 +200,5 @@ def _take_what_people_see(answer: dict[str, Json], sheets: dict[str, list[list[s
         answer["loads"] = [shown.get(name, load) for name, load in zip(answer["agents"], answer["loads"], strict=True)]
     for label, number, _, _ in sheets.get(SUMMARY, []):
         key = label.lower().replace(" ", "_")
-        # A cell keeps only 15 digits.
-        if key in ("value", "lower_bound", "upper_bound") and not math.isclose(
-            float(number), answer[key], rel_tol=1e-14
-        ):
+        if key in ("value", "lower_bound", "upper_bound") and not agrees_in_a_cell(float(number), answer[key]):
             answer[key] = float(number)

@@ -12,23 +12,22 @@ from fkss.arrays import Ints
 from fkss.io.answers.bound_claims import recheck_bound, recheck_most_sets
 from fkss.io.answers.document import Answer
 from fkss.io.answers.names import FalseAnswer, positions
+from fkss.io.answers.rounding import agrees_in_a_cell, relative_sum_error
 from fkss.io.text import counted, shown
 from fkss.model.fingerprint import fingerprint
 from fkss.model.instance import Instance
 from fkss.result import Status, is_better
 
-# A workbook keeps 15 digits of a load or a dual, and older answers hold floating-point sums.
-_TOLERANCE = 1e-12
-
 
 @dataclass
 class Verdict:
-    """What `fkss verify --json` prints. docs/commands.md describes the keys. What was not reached is None."""
+    """The outcome of `verify`. docs/commands.md describes each field. What was not reached is None."""
 
     k: int
     objective: str
     max_load: float | None
     holds: bool = False
+    proven_best: bool = False
     value: float | None = None
     lower_bound: float | None = None
     upper_bound: float | None = None
@@ -39,56 +38,108 @@ class Verdict:
     fault: str | None = None
 
 
-def verify(instance: Instance, answer: Answer) -> Verdict:
-    """Stops at the first claim that does not hold.
+def verify(
+    instance: Instance,
+    answer: Answer,
+    *,
+    objective: str | None = None,
+    max_load: float | None = None,
+    from_table: bool = False,
+) -> Verdict:
+    """Check the answer's claims, and stop at the first that does not hold.
+
+    `objective` and `max_load` state the question, and default to the answer's own. The loads of an answer that is
+    `from_table` need to be right only to the digits that a spreadsheet keeps.
 
     A field that is missing or has the wrong type gives a KeyError, OverflowError, TypeError or ValueError.
     """
-    objective = checks.objective(answer.get("objective", "minimax"))
-    max_load = checks.amount("max_load", answer["max_load"]) if "max_load" in answer else None
+    own_objective = checks.objective(answer.get("objective", "minimax"))
+    own_max_load = checks.amount("max_load", answer["max_load"]) if "max_load" in answer else None
     checks.choice("status", answer["status"], get_args(Status))
-    if max_load is not None and objective == "maximin":
+    if own_max_load is not None and own_objective == "maximin":
         raise ValueError("max_load goes only with the minimax objective")
-    verdict = Verdict(instance.k, objective, max_load)
+    if max_load is None:
+        verdict = Verdict(instance.k, objective or own_objective, own_max_load)
+    else:
+        verdict = Verdict(instance.k, "minimax", max_load)
     verdict.lower_bound, verdict.upper_bound = answer["lower_bound"], answer.get("upper_bound")
     try:
-        _check_claims(instance, answer, verdict)
+        if verdict.objective != own_objective:
+            raise FalseAnswer(f"the answer is for the objective {own_objective}, but {verdict.objective} was asked for")
+        _check_claims(instance, answer, verdict, from_table)
     except FalseAnswer as fault:
         verdict.fault = str(fault)
     verdict.holds = verdict.fault is None
     return verdict
 
 
-def _check_claims(instance: Instance, answer: Answer, verdict: Verdict) -> None:
+def _check_claims(instance: Instance, answer: Answer, verdict: Verdict, from_table: bool) -> None:
     say = verdict.findings.append
-    maximin = answer.get("objective") == "maximin"
+    maximin = verdict.objective == "maximin"
     if answer.get("fingerprint") not in (None, fingerprint(instance)):
         say("Note: the data, or its order, differs from what was solved. The checks are against this file.")
     selected = positions(answer["selected"], instance.set_labels, "set")
     say(_check_selection(instance, selected, maximin))
 
-    verdict.value = value = instance.value(selected, "maximin" if maximin else "minimax")
-    _expect("the value", answer["value"], value, 0.0 if instance.scaled.unit.integral else _TOLERANCE)
-    attained = verdict.lower_bound if maximin else verdict.upper_bound
-    if attained is not None and attained != answer["value"] and is_better(attained, value, maximin):
+    verdict.value = value = instance.value(selected, verdict.objective)
+    is_from_first_release = answer["version"] == 1 and "bound_basis" not in answer
+    sum_error = relative_sum_error(instance, selected) if is_from_first_release else 0.0
+    _expect("the value", answer["value"], value, sum_error)
+    if answer["value"] != value:
+        say(f"Note: the saved value {shown(answer['value'])} is a rounded sum. The checks are for the exact value.")
+        answer = _with_exact_value(answer, value)
+    attained = answer["lower_bound"] if maximin else answer.get("upper_bound")
+    if attained is not None and is_better(attained, value, maximin):
         raise FalseAnswer(f"the answer has the value {shown(value)}, but says that {shown(attained)} can be reached")
-    elements = positions(answer.get("agents", []), instance.element_labels, "agent")
-    loads = instance.loads(selected)
-    for element, saved in zip(elements, answer.get("loads", []), strict=True):
-        _expect(f"the load of {instance.element_labels[element]!r}", saved, loads[element], _TOLERANCE)
-    if value > answer.get("max_load", math.inf):
-        raise FalseAnswer(f"the value {shown(value)} is above the load of {shown(answer['max_load'])} that was allowed")
-    about_loads = ", and every saved load is right" if len(elements) else ""
+    about_loads = _check_loads(instance, answer, selected, sum_error, from_table)
+    if verdict.max_load is not None and value > verdict.max_load:
+        raise FalseAnswer(f"the value {shown(value)} is above the load of {shown(verdict.max_load)} that was allowed")
     say(f"OK: the value is {shown(value)}{about_loads}.")
+    _check_bounds(instance, answer, verdict, len(selected), value)
 
-    rechecked = recheck_bound(instance, answer, value)
-    verdict.certified = rechecked.bound
-    say(rechecked.text)
-    if "max_load" in answer:
-        rechecked = recheck_most_sets(instance, answer)
-        verdict.k_certified = int(rechecked.bound)
-        say(rechecked.text)
-    verdict.unchecked = rechecked.unchecked
+
+def _check_bounds(instance: Instance, answer: Answer, verdict: Verdict, n_selected: int, value: float) -> None:
+    """Recheck the bound on the value, and for a `max_load` also that on the number of sets."""
+    on_value = recheck_bound(instance, answer, value, asks_most_sets=verdict.max_load is not None)
+    verdict.certified, verdict.unchecked = on_value.bound, on_value.unchecked
+    verdict.findings.append(on_value.text)
+    if verdict.max_load is None:
+        verdict.proven_best = not is_better(on_value.bound, value, verdict.objective == "maximin")
+        return
+    on_size = recheck_most_sets(instance, answer, n_selected, verdict.max_load)
+    verdict.k_certified = int(on_size.bound)
+    verdict.unchecked = " Also ".join(filter(None, [on_value.unchecked, on_size.unchecked])) or None
+    verdict.findings.append(on_size.text)
+    verdict.proven_best = verdict.k_certified == n_selected
+
+
+def _with_exact_value(answer: Answer, value: float) -> Answer:
+    """Replace the rounded value wherever it stands, so that "optimal" is a claim about the exact one."""
+    rounded = answer["value"]
+    assert rounded is not None
+    exact = answer.copy()
+    exact["value"] = value
+    low, high = sorted([rounded, value])
+    if low <= answer["lower_bound"] <= high:
+        exact["lower_bound"] = value
+    if (upper := answer.get("upper_bound")) is not None and low <= upper <= high:
+        exact["upper_bound"] = value
+    return exact
+
+
+def _check_loads(instance: Instance, answer: Answer, selected: Ints, sum_error: float, from_table: bool) -> str:
+    """Compare each saved load with the exact one, and return a clause that says how well they agree."""
+    elements = positions(answer.get("agents", []), instance.element_labels, "agent")
+    loads = instance.loads(selected)[elements].tolist()
+    saved_loads = answer.get("loads", [])
+    for element, saved, load in zip(elements, saved_loads, loads, strict=True):
+        if not (from_table and agrees_in_a_cell(saved, load, sum_error * load)):
+            _expect(f"the load of {instance.element_labels[element]!r}", saved, load, sum_error)
+    if not loads:
+        return ""
+    return ", and every saved load is right" + (
+        "" if saved_loads == loads else " up to the rounding of its last digits"
+    )
 
 
 def _check_selection(instance: Instance, selected: Ints, maximin: bool) -> str:
