@@ -1,16 +1,46 @@
 """The `fkss` command. Each subcommand is a module here, which loads only when it is run, so `--help` is instant."""
 
 import atexit
+import contextlib
 import gc
 import io
 import os
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from importlib import import_module
+from typing import Any, TextIO
 
 from fkss.cli.parser import build_parser
 from fkss.errors import InputError, RefutedBound
+
+
+class _NamedOutput:
+    """Standard output, whose failures say that it was standard output. The system's message names no file."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        """Write to the stream."""
+        with self._failure_named():
+            return self._stream.write(text)
+
+    def flush(self) -> None:
+        """Flush the stream."""
+        with self._failure_named():
+            self._stream.flush()
+
+    @contextlib.contextmanager
+    def _failure_named(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())  # or Python complains again on exit
+            raise type(error)(f"cannot write to standard output: {error.strerror or error}") from None
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -34,12 +64,12 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _run(argv: Sequence[str] | None) -> int:
     try:
         arguments = build_parser().parse_args(argv)
-        try:
-            return int(import_module(f"fkss.cli.{arguments.command}").run(arguments))
-        finally:
-            sys.stdout.flush()
+        with contextlib.redirect_stdout(_NamedOutput(sys.stdout)):
+            try:
+                return int(import_module(f"fkss.cli.{arguments.command}").run(arguments))
+            finally:
+                sys.stdout.flush()
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again on exit
         return 141
     except (InputError, OSError, MemoryError) as error:
         print(f"fkss: error: {str(error) or 'out of memory'}", file=sys.stderr)
@@ -49,6 +79,7 @@ def _run(argv: Sequence[str] | None) -> int:
         if error.selected:
             print(f"fkss: that selection has the sets {error.selected}, counted from 0", file=sys.stderr)
         return 1
-    except KeyboardInterrupt:
-        print("fkss: interrupted before there was an answer", file=sys.stderr)
+    except KeyboardInterrupt as interrupt:
+        # A command that knows how far it got says so in the exception.
+        print("fkss: interrupted", *interrupt.args, file=sys.stderr)
         return 130

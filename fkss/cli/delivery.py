@@ -1,10 +1,11 @@
 """Where the answer of `fkss solve` goes: `--json`, `--output` and `--plot`."""
 
+import contextlib
 import json
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from fkss.cli.loading import reading_in_words, reading_options
@@ -96,31 +97,50 @@ def deliver_answer(
         note_nothing_saved(arguments)
         return
 
-    if arguments.output:
-        certificate = result.certificate
-        if certificate is None and arguments.objective == "minimax":
-            with stdout_to_stderr():
-                certificate = relax(instance, time_limit=_SECONDS_FOR_CERTIFICATE).certificate
-        origin = _origin(arguments, Path(arguments.output).resolve().parent)
-        evidence = document.evidence(instance, result, certificate)
-        if one_more is not None:
-            evidence |= document.evidence_against(
-                instance.with_k(answer["k_upper_bound"] + 1), one_more, answer["max_load"]
-            )
-        _save(arguments.output, handout, answer | origin | evidence)
-        if arguments.proof and result.status != "short":
-            _note_what_is_not_proven(instance, answer | evidence)
-    with warnings_to_stderr():
-        if arguments.plot:
-            _draw(arguments.plot, handout)
-        if arguments.report:
-            from fkss.io.handouts.page import write_page  # noqa: PLC0415 (it loads matplotlib)
+    with _saving(arguments) as saved:
+        if arguments.output:
+            answer |= _origin(arguments, Path(arguments.output).resolve().parent) | _evidence(handout, answer, one_more)
+            _save(arguments.output, handout, answer)
+            saved.append(arguments.output)
+            if arguments.proof and result.status != "short":
+                _note_what_is_not_proven(instance, answer)
+        with warnings_to_stderr():
+            if arguments.plot:
+                _draw(arguments.plot, handout)
+                saved.append(arguments.plot)
+            if arguments.report:
+                from fkss.io.handouts.page import write_page  # noqa: PLC0415 (it loads matplotlib)
 
-            write_page(arguments.report, handout)
-    if not arguments.json and (
-        saved := [path for path in (arguments.output, arguments.plot, arguments.report) if path]
-    ):
+                write_page(arguments.report, handout)
+                saved.append(arguments.report)
+    if saved and not arguments.json:
         print(f"Saved {listed(saved)}.")
+
+
+@contextlib.contextmanager
+def _saving(arguments: Namespace) -> Iterator[list[str]]:
+    """Give a list for the files as they are saved, so that Ctrl-C can say which are there and which are not."""
+    saved: list[str] = []
+    try:
+        yield saved
+    except KeyboardInterrupt:
+        missing = [path for path in (arguments.output, arguments.plot, arguments.report) if path and path not in saved]
+        parts = [f"{how}: {listed(paths)}." for how, paths in (("Saved", saved), ("Not saved", missing)) if paths]
+        raise KeyboardInterrupt("after the answer was printed.", *parts) from None
+
+
+def _evidence(handout: Handout, answer: Answer, one_more: Result | None) -> Answer:
+    """Collect what `fkss verify` needs. A minimax result without a certificate gets the relaxation's."""
+    instance, certificate = handout.instance, handout.result.certificate
+    if certificate is None and not handout.maximin:
+        with stdout_to_stderr():
+            certificate = relax(instance, time_limit=_SECONDS_FOR_CERTIFICATE).certificate
+    evidence = document.evidence(instance, handout.result, certificate)
+    if one_more is not None:
+        evidence |= document.evidence_against(
+            instance.with_k(answer["k_upper_bound"] + 1), one_more, answer["max_load"]
+        )
+    return evidence
 
 
 def _suffix(path: str | None) -> str:
@@ -169,17 +189,25 @@ def curve_rows(curve: Sequence[Answer]) -> list[list[object]]:
 
 
 def save_curve(arguments: Namespace, curve: Sequence[Answer], results: Sequence[Result]) -> None:
-    """In a table, the names of the selected sets follow each row."""
-    if arguments.output and arguments.output.lower().endswith(".json"):
-        write_whole(arguments.output, (json.dumps(curve) + "\n").encode())
-    elif arguments.output:
-        header, *rows = curve_rows(curve)
-        with_names = [[*row, *map(str, point["selected"])] for row, point in zip(rows, curve, strict=True)]
-        write_rows(arguments.output, [[*header, "selected"], *with_names])
-    if arguments.plot:
-        from fkss.plots import charts  # noqa: PLC0415 (as above)
+    """Write the trade-off curve to `--output` and `--plot`."""
+    with _saving(arguments) as saved:
+        if arguments.output:
+            _write_curve(arguments.output, curve)
+            saved.append(arguments.output)
+        if arguments.plot:
+            from fkss.plots import charts  # noqa: PLC0415 (as above)
 
-        charts.save(charts.curve_figure([point["k"] for point in curve], results), arguments.plot)
+            charts.save(charts.curve_figure([point["k"] for point in curve], results), arguments.plot)
+
+
+def _write_curve(path: str, curve: Sequence[Answer]) -> None:
+    """In a table, the names of the selected sets follow each row."""
+    if _suffix(path) == ".json":
+        write_whole(path, (json.dumps(curve) + "\n").encode())
+        return
+    header, *rows = curve_rows(curve)
+    with_names = [[*row, *map(str, point["selected"])] for row, point in zip(rows, curve, strict=True)]
+    write_rows(path, [[*header, "selected"], *with_names])
 
 
 def _origin(arguments: Namespace, folder: Path) -> Answer:

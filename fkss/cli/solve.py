@@ -1,6 +1,7 @@
 """`fkss solve`: one k, a range of k, or the most sets under a load."""
 
 import json
+import sys
 from argparse import Namespace
 from dataclasses import replace
 
@@ -18,7 +19,7 @@ from fkss.io.answers.document import Answer, summary, version_for
 from fkss.io.dataset import Dataset
 from fkss.io.text import listed, shown
 from fkss.model.instance import Instance
-from fkss.result import Outcome, with_selection
+from fkss.result import Outcome, Result, with_selection
 from fkss.ties.breaking import reserved_seconds, with_fair_ties
 
 _SECONDS_FOR_EACH_K = 2.0
@@ -52,8 +53,7 @@ def _solve_one_k(arguments: Namespace, dataset: Dataset, instance: Instance) -> 
     """Like the two functions below, it returns whether it has an answer."""
     result = Solver(arguments)(instance, arguments.time_limit)
     maximin = arguments.objective == "maximin"
-    with stdout_to_stderr():
-        explanation = "" if result.interrupted else explain(instance, result, maximin)
+    explanation = "" if result.interrupted else _explanation(instance, result, maximin)
     verdict = wording.verdict(instance, result, maximin)
     if not arguments.json:
         if result.size:
@@ -64,6 +64,16 @@ def _solve_one_k(arguments: Namespace, dataset: Dataset, instance: Instance) -> 
         wording.print_warnings(dataset.notes)
     delivery.deliver_answer(arguments, delivery.handout(arguments, dataset, instance, result, verdict, explanation))
     return result.size > 0
+
+
+def _explanation(instance: Instance, result: Result, maximin: bool) -> str:
+    """Explain the bound. Ctrl-C gives up only that, since the answer has not been printed yet."""
+    try:
+        with stdout_to_stderr():
+            return explain(instance, result, maximin)
+    except KeyboardInterrupt:
+        print("fkss: interrupted; the answer is complete, but its bound is not explained", file=sys.stderr)
+        return ""
 
 
 def _solve_max_load(arguments: Namespace, dataset: Dataset, instance: Instance) -> bool:
@@ -96,8 +106,7 @@ def _solve_max_load(arguments: Namespace, dataset: Dataset, instance: Instance) 
     verdict = wording.verdict_on_most_sets(instance, found._replace(result=result), max_load)
     explanation = ""
     if found.one_more and not found.interrupted:
-        with stdout_to_stderr():
-            explanation = explain(instance.with_k(max(found.most + 1, instance.k)), found.one_more)
+        explanation = _explanation(instance.with_k(max(found.most + 1, instance.k)), found.one_more, maximin=False)
     if not arguments.json:
         if result:
             wording.print_selection(instance, result)
