@@ -23,7 +23,8 @@ class Housing:
     houses : list or None
         The k houses to fill, if feasible.
     result : Result
-        The solver's answer to the instance with base loads C - limit, where C is the highest limit.
+        The solver's answer to the instance with base loads C - limit, where C is the highest limit, and a limit
+        above k counts as k. All its numbers are loads in that instance: a value of at most C keeps every limit.
 
     Examples
     --------
@@ -70,6 +71,8 @@ def house_refugees(neighbours: UserData, limits: UserData, k: int, **options: Us
     """
     if not hasattr(limits, "items"):
         raise InputError(f"limits must map each inhabitant to a whole number, got {limits!r}")
+    if options.get("objective", "minimax") != "minimax":
+        raise InputError(f"limits on the loads need the minimax objective, got {options['objective']!r}")
     # A limit above k never binds, and would only make the numbers large.
     limits = {
         name: min(checks.whole(f"the limit of {name!r}", limit), checks.whole("k", k)) for name, limit in limits.items()
@@ -91,5 +94,7 @@ def house_refugees(neighbours: UserData, limits: UserData, k: int, **options: Us
         options["target"] = highest
     result = solve(instance, **options)
     if result.status != "short" and result.value <= highest:
-        return Housing("feasible", result.labels[: instance.k], result)
+        # A rounding may select more than k, and the surplus must not be an included house.
+        kept = sorted(instance.scaled.partition.selection_among(result.selected).tolist())
+        return Housing("feasible", [instance.set_labels[house] for house in kept], result)
     return Housing("infeasible" if result.lower_bound > highest else "undecided", None, result)

@@ -1,12 +1,13 @@
 """Minimax approval voting: a committee burdens each voter with the members that they do not approve."""
 
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import sparse
 
 from fkss import checks
+from fkss.bounds.checker.proof import Proof
 from fkss.errors import InputError
 from fkss.model import user_frames, user_input
 from fkss.model.instance import Instance
@@ -15,6 +16,17 @@ from fkss.result import Result, TracePoint
 from fkss.solving import solve
 
 _OF_CANDIDATES = ("groups", "quotas", "include", "exclude")
+
+
+@dataclass(frozen=True, eq=False)
+class _DistanceProof(Proof):
+    """A proof about the voters' loads, whose `claim` and `bound` are Hamming distances."""
+
+    of_loads: Proof = field(repr=False)
+
+    def bound(self, instance: Instance) -> float:
+        """Recheck the proof on the instance that `minimax_approval` describes, and return its bound as a distance."""
+        return _distance(self.of_loads.bound(instance), instance.k)
 
 
 def minimax_approval(
@@ -38,7 +50,10 @@ def minimax_approval(
     Returns
     -------
     Result
-        Its value and bounds are Hamming distances, and so are `target` and what `progress` is told.
+        Its value, bounds, trace, `proof.claim`, `details["guarantee"]` and `details["solver_value"]` are Hamming
+        distances, and so are `target` and what `progress` is told. It has no `certificate`. `proof.bound` returns a
+        distance too, and takes the instance that is solved: each candidate is a set of weight 2 that holds the voters
+        who do not approve of them, and a voter's base load is the size of their ballot.
 
     Raises
     ------
@@ -54,23 +69,42 @@ def minimax_approval(
     """
     instance = _voting_instance(ballots, k, candidates, {name: options.pop(name, None) for name in _OF_CANDIDATES})
     k = instance.k
-
-    def as_distances(point: TracePoint) -> TracePoint:
-        return point._replace(value=point.value - k, lower_bound=max(point.lower_bound - k, 0.0))
-
     if options.get("target") is not None:
         options["target"] = checks.amount("target", options["target"]) + k
     if callable(progress := options.get("progress")):
-        options["progress"] = lambda point: progress(as_distances(point))
-    result = solve(instance, **options)
+        options["progress"] = lambda point: progress(_point_in_distances(point, k))
+    return _result_in_distances(solve(instance, **options), k)
+
+
+def _distance(load: float, size: int) -> float:
+    """Convert a voter's load under a committee of this size, or a bound on that load, to a Hamming distance."""
+    return max(load - size, 0.0)
+
+
+def _point_in_distances(point: TracePoint, k: int) -> TracePoint:
+    return point._replace(value=_distance(point.value, k), lower_bound=_distance(point.lower_bound, k))
+
+
+def _result_in_distances(result: Result, k: int) -> Result:
+    details = dict(result.details)
+    for name in ("guarantee", "solver_value"):
+        if details.get(name) is not None:
+            details[name] = _distance(details[name], result.size)
+    proof = result.proof
+    if proof is not None:
+        proof = _DistanceProof(proof.form, proof.value, _distance(proof.claim, k), proof.argument, of_loads=proof)
     return replace(
         result,
-        value=result.value - result.size,
-        lower_bound=max(result.lower_bound - k, 0.0),
-        upper_bound=result.upper_bound - k,
-        claimed_bound=None if result.claimed_bound is None else max(result.claimed_bound - k, 0.0),
-        trace=tuple(map(as_distances, result.trace)),
+        value=_distance(result.value, result.size),
+        lower_bound=_distance(result.lower_bound, k),
+        upper_bound=_distance(result.upper_bound, k),
+        # With more than k members, a load that meets the bound is a distance that does not.
+        status="feasible" if result.size > k else result.status,
+        claimed_bound=None if result.claimed_bound is None else _distance(result.claimed_bound, k),
+        details=details,
+        trace=tuple(_point_in_distances(point, k) for point in result.trace),
         certificate=None,
+        proof=proof,
     )
 
 

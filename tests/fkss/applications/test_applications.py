@@ -3,7 +3,8 @@ import itertools
 import numpy as np
 import pytest
 
-from fkss import InputError, house_refugees, minimax_approval
+from fkss import InputError, Instance, honours, house_refugees, minimax_approval, solve
+from fkss.bounds import trust
 
 
 def test_minimax_approval_matches_hamming_distances():
@@ -52,3 +53,59 @@ def test_a_target_and_the_progress_are_hamming_distances():
     reachable, seen = minimax_approval(ballots, 30, iterations=20_000).value, []
     result = minimax_approval(ballots, 30, target=reachable, time_limit=1000, progress=seen.append)
     assert result.trace[0].value > reachable >= result.value == seen[-1].value
+
+
+BALLOTS = np.random.default_rng(1).random((9, 12)) < 0.4
+COMMITTEES = [np.isin(range(12), members) for members in itertools.combinations(range(12), 5)]
+DISTANCES = np.array([(committee != BALLOTS).sum(axis=1) for committee in COMMITTEES])
+
+
+@pytest.mark.parametrize("objective", ["minimax", "maximin"])
+def test_a_proof_claims_and_shows_a_hamming_distance(objective):
+    ballots = [[0, 1], [1, 2], [2, 0], [3, 4], [4, 5], [5, 3], [0, 1, 2, 3]]
+    marks = np.array([np.isin(range(6), ballot) for ballot in ballots])
+    distances = np.array([(np.isin(range(6), c) != marks).sum(axis=1) for c in itertools.combinations(range(6), 3)])
+    best = distances.min(axis=1).max() if objective == "maximin" else distances.max(axis=1).min()
+    result = minimax_approval(marks, 3, algo="branch_and_bound", proof=True, objective=objective)
+    solved = Instance.from_matrix(~marks, 3, [2] * 6, base_loads=marks.sum(axis=1))
+    assert result.value == result.proof.claim == result.proof.bound(solved) == best
+    with pytest.raises(InputError, match="the proof does not hold"):
+        result.proof.bound(Instance.from_matrix(marks, 3))
+
+
+@pytest.mark.parametrize("algo", ["pipage", "derandomised", "buckets"])
+def test_a_guarantee_is_a_hamming_distance(algo):
+    result = minimax_approval(BALLOTS, 5, algo=algo)
+    of_loads = solve(Instance.from_matrix(~BALLOTS, 5, [2] * 12, base_loads=BALLOTS.sum(axis=1)), algo)
+    assert result.lower_bound <= DISTANCES.max(axis=1).min() <= result.value
+    assert result.value <= result.details["guarantee"] == of_loads.details["guarantee"] - 5
+
+
+def test_what_an_outside_solver_reports_is_a_hamming_distance(monkeypatch):
+    monkeypatch.setitem(trust.MOST_UNITS, trust.HIGHS, 0)
+    result = minimax_approval(BALLOTS, 5, algo="milp")
+    assert result.details["solver_value"] == result.claimed_bound == result.value == DISTANCES.max(axis=1).min()
+
+
+def test_a_committee_that_is_too_large_is_not_called_optimal():
+    @honours("base_loads")
+    def everyone(instance):
+        return range(instance.n_sets)
+
+    result = minimax_approval([["a", "b"]], 1, algo=everyone)
+    assert (result.value, result.lower_bound, result.status) == (0, 1, "feasible")
+
+
+def test_housing_keeps_an_included_house_when_an_algorithm_selects_too_many():
+    def everything(instance):
+        return range(instance.n_sets)
+
+    housing = house_refugees(
+        {"a": ["x"], "b": ["y"], "c": ["z"]}, dict.fromkeys("xyz", 1), 2, include="c", algo=everything
+    )
+    assert (len(housing.houses), "c" in housing.houses) == (2, True)
+
+
+def test_housing_refuses_the_objective_under_which_its_value_says_nothing_of_the_limits():
+    with pytest.raises(InputError, match="need the minimax objective"):
+        house_refugees({"a": ["x"], "b": ["x"]}, {"x": 1, "y": 1}, 2, objective="maximin")
