@@ -56,9 +56,19 @@ def print_runs(runs: pd.DataFrame) -> None:
     if run.status == "not_applicable":
         print(shown(run.error))
     if pd.notna(run.optimum_source):
-        print(
-            f"The optimum is proven by: {run.optimum_source}. The proof {shown(trust.explained(run.best_bound_basis))}."
-        )
+        print(shown(on_the_optimum(run.optimum_source, run.best_bound_basis)))
+
+
+def on_the_optimum(source: str, basis: str) -> str:
+    """Say what proves an optimum. `source` names the run that gave the bound, which need not be what proved it."""
+    if basis != trust.CHECKED:
+        return f"The optimum is proven by a bound that {trust.explained(basis)}."
+    if solver := trust.SOLVER_BEHIND.get(source):
+        # The run was handed the relaxation's bound, or its claim was confirmed by brute force.
+        how = f"with no need for {trust.SOLVER_NAMES[solver]}'s word"
+    else:
+        how = f"in {source}"
+    return f"The optimum is proven by a bound that fkss worked out itself, {how}."
 
 
 def print_summary(runs: pd.DataFrame) -> None:
