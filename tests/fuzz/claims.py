@@ -72,12 +72,15 @@ def patched(changes):
 
 
 class Trial:
-    """`faults` lists the false claims and the crashes, and `counts` what was exercised."""
+    """`faults` lists the false claims and the crashes, and `counts` what was exercised.
 
-    def __init__(self, seed):
+    The seed draws the case, unless one is given.
+    """
+
+    def __init__(self, seed, case=None):
         self.seed, self.rng = seed, np.random.default_rng([seed, 1])
-        self.kind, self.instance, self.maximin = draw_case(seed)
-        if seed % 7 == 3:
+        self.kind, self.instance, self.maximin = case or draw_case(seed)
+        if case is None and seed % 7 == 3:
             self.instance = with_decided(self.instance, seed)
         self.reference = Reference(self.instance)
         self.optimum = self.reference.optimum(self.maximin)
@@ -225,8 +228,9 @@ class Trial:
             result = self.solve("auto", must_prove=path != "knapsacks alone", ties="any", **budget)
         self.counts[f"auto's bound from {result.details['bound_by']}"] += 1
 
-    def branch_and_bound(self, must_prove=True):
-        turns = itertools.compress(TREE_TURNS, self.rng.random(len(TREE_TURNS)) < TREE_TURN_CHANCES)
+    def branch_and_bound(self, must_prove=True, turns=None):
+        if turns is None:
+            turns = itertools.compress(TREE_TURNS, self.rng.random(len(TREE_TURNS)) < TREE_TURN_CHANCES)
         budget = {"time_limit": 20 if must_prove else 0.5, "workers": int(self.rng.integers(1, 4))}
         with patched({target: value for turn in turns for target, value in turn.items()}):
             result = self.solve("branch_and_bound", must_prove, proof=True, **budget)

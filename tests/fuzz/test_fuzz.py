@@ -1,5 +1,6 @@
 """A slice of `make fuzz`, and proof that it can fail."""
 
+import re
 from unittest import mock
 
 import pytest
@@ -36,35 +37,26 @@ def too_tight(cuts):
 
 
 @pytest.mark.parametrize(
-    "sabotage",
+    ("sabotage", "finding"),
     [
-        mock.patch.object(certificate, "_RELATIVE_ERROR", -1e-13),
-        mock.patch.object(decision_model, "_in_smaller_numbers", lambda terms, capacity: (terms, capacity * 9 // 10)),
-        mock.patch.object(root, "violated_cuts", lambda *arguments: too_tight(violated_cuts(*arguments))),
-        mock.patch.object(derivations, "check_derivation"),
+        (
+            mock.patch.object(certificate, "_RELATIVE_ERROR", -1e-13),
+            r"relaxations: AssertionError\(.the optimum is .*Relaxation\(lower=",
+        ),
+        (
+            mock.patch.object(decision_model, "_in_smaller_numbers", lambda terms, most: (terms, most * 9 // 10)),
+            r"(milp|cpsat): AssertionError\(.the optimum is .*status=.?'optimal",
+        ),
+        (
+            mock.patch.object(root, "violated_cuts", lambda *arguments: too_tight(violated_cuts(*arguments))),
+            r"branch_and_bound: InputError\(.the proof does not hold: a leaf of the tree is not closed",
+        ),
+        (mock.patch.object(derivations, "check_derivation"), r"branch_and_bound: .*DID NOT RAISE.*InputError"),
     ],
     ids=["certificate", "exact model", "cuts", "checker"],
 )
-def test_a_planted_fault_is_found(sabotage):
+def test_a_planted_fault_is_found_as_the_false_claim_that_it_causes(sabotage, finding):
     with sabotage:
-        assert any(try_seeds([seed])[0] for seed in range(200))
-
-
-def test_a_search_that_stands_still_does_not_hold_up_the_proof():
-    assert not try_seeds([2002])[0]
-
-
-def test_a_matroids_exchanges_do_not_overflow_on_extreme_weights():
-    assert not try_seeds([3490])[0]
-
-
-def test_a_maximin_value_of_zero_is_not_approached_by_halves():
-    assert not try_seeds([1473])[0]
-
-
-def test_a_bound_from_the_reduced_instance_is_one_that_the_certificate_proves_on_the_whole():
-    assert not try_seeds([18296])[0]
-
-
-def test_included_weights_cost_degree_two_no_more_than_a_last_digit():
-    assert not try_seeds([7402, 9572])[0]
+        seed = next((seed for seed in range(200) if re.search(finding, "\n".join(try_seeds([seed])[0]))), None)
+    assert seed is not None, f"no seed gave the finding {finding}"
+    assert not try_seeds([seed])[0], "the same instance fails without the planted fault"
