@@ -5,9 +5,15 @@ from importlib import import_module
 from fkss import algorithms
 from fkss.kernels.compiling import load_imported_kernels
 
-if __name__ == "__main__":
+
+def warm_up() -> None:
+    """Import every built-in algorithm, and compile or load its kernels."""
     # Between them, the algorithms import nearly every module that has a kernel.
     for name in algorithms.BUILT_IN:
         algorithms.load(name)
     import_module("fkss.ties.searching")
     load_imported_kernels()
+
+
+if __name__ == "__main__":
+    warm_up()

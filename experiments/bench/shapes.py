@@ -13,11 +13,12 @@ from generators.scenarios import scenarios
 
 
 class Shape(NamedTuple):
-    """A way to build an instance from a seed, and the objective to solve it for."""
+    """A way to build an instance from a seed, and how to solve it: for an objective, or under a matroid."""
 
     name: str
     build: Callable[[int], Instance]
     objective: str = "minimax"
+    is_matroid: bool = False
 
 
 def _weighted(n: int, m: int, density: float, k: int, seed: int) -> Instance:
@@ -62,4 +63,5 @@ SHAPES = [
     Shape("large: 500,000 × 500,000, weights", lambda seed: _sparse(500_000, seed, weights="uniform")),
     Shape("maximin: 1,000 × 2,000, floats", lambda seed: _floats(1000, 2000, seed), "maximin"),
     Shape("maximin: 300 × 30,000, weights", lambda seed: _weighted(300, 30_000, 0.03, 3000, seed), "maximin"),
+    Shape("matroid: 10 × 30,000, burdens", lambda seed: scenarios(n=10, m=30_000, k=500, seed=seed), is_matroid=True),
 ]

@@ -7,7 +7,7 @@ from functools import partial
 from importlib import metadata
 from pathlib import Path
 
-from experiments.bench import commands, features, proofs, quality, release, speed
+from experiments.bench import commands, features, limits, proofs, quality, release, speed
 from experiments.bench.measuring import Measurement
 from experiments.commands.entry import keywords
 from experiments.store.provenance import processor_name
@@ -47,6 +47,8 @@ def _chosen_sections(
         "loading": commands.loading,
         "sweeps": commands.sweeps,
         **{name: partial(quality.public, Path(data, listing)) for name, listing in _LISTINGS.items()},
+        "limits": limits.overruns,
+        "one_pass": limits.against_one_pass,
         "ties": speed.ties,
         "features": partial(features.comparison, Path(data, "reuters-r52-test.tab") if data else None),
         "dense_proofs": proofs.dense,

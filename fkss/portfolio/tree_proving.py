@@ -1,5 +1,6 @@
 """The subsolvers that run the branch and bound."""
 
+import contextlib
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -98,26 +99,30 @@ class TreeProver:
         return min(top, just_beyond) if just_beyond > self._sign * incumbent.true_bound else top
 
     def _lead(self) -> Subsolver:
+        try:
+            with contextlib.suppress(TooLarge):
+                yield from self._refute_values()
+        finally:  # also when a checkpoint drops it, since others wait for this
+            self.has_given_up = True
+
+    def _refute_values(self) -> Subsolver:
         incumbent = self._portfolio.incumbent
         paused: dict[float, _Attempt] = {}
-        while not self.has_given_up:
+        while True:
             if self._priority() < _HIGH_PRIORITY:
                 yield from self._portfolio.wait_for_stall()
             bound, top = self._sign * incumbent.true_bound, self._top()
             if bound >= top:
-                break
+                return
             rung = self._ladder.next_rung(bound, top)
             attempt = paused.pop(rung.level, None) or self._new_attempt(rung.level)
             self._refutation = attempt.refutation
             try:
                 yield from self._work_on(attempt, rung)
-            except TooLarge:
-                break
             finally:
                 self._refutation = None
             if rung.level == self._top() and attempt.refutation.tree_work > rung.work:
                 paused = {rung.level: attempt}
-        self.has_given_up = True
 
     def _new_attempt(self, level: float) -> _Attempt:
         goal = self._portfolio.goal

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fkss import stopping
 from fkss.algorithms import honours
 from fkss.arrays import FloatRows, Floats, Ints
 from fkss.kernels.compiling import inlined, kernel
@@ -56,6 +57,7 @@ def greedy(instance: Instance) -> Ints:
     """
     run = Greedy(instance.scaled)
     while not run.is_done:
+        stopping.checkpoint()
         run.advance()
     return run.selection()
 

@@ -23,12 +23,16 @@ from tests.helpers import meets_quotas, with_decided
 
 
 def nothing(*_):
-    return iter(())
+    yield from ()
+
+
+def only_the_start(_portfolio, start, **_):
+    return start
 
 
 UNTIL_PROVEN = {"iterations": 10**9, "time_limit": 20}
 NO_BRUTE_FORCE = {"fkss.exact.brute_force._TINY_WORK": 0}
-AS_IF_LARGE = NO_BRUTE_FORCE | {"fkss.portfolio.auto._solve_if_polynomial": lambda *_: False}
+AS_IF_LARGE = NO_BRUTE_FORCE | {"fkss.portfolio.auto._try_polynomial_cases": nothing}
 # The search would find the optimum first, and a false bound would then be refuted before it could do harm.
 NO_SEARCH = {
     "fkss.portfolio.relaxing.search_all_sets": nothing,
@@ -38,7 +42,7 @@ NO_KNAPSACKS = {"fkss.portfolio.auto.bound_by_knapsacks": nothing}
 NO_TREES = {"fkss.portfolio.state._MOST_INCIDENCES_FOR_TREES": -1}
 AUTO_PATHS = {
     "as shipped": {},
-    "as if large": AS_IF_LARGE | {"fkss.portfolio.reductions._LARGE": 0},
+    "as if large": AS_IF_LARGE | {"fkss.portfolio.reductions._LARGE": 0, "fkss.portfolio.state._LARGE": 0},
     "CP-SAT alone": AS_IF_LARGE | NO_SEARCH | NO_KNAPSACKS | NO_TREES,
     "knapsacks alone": AS_IF_LARGE
     | NO_SEARCH
@@ -46,7 +50,7 @@ AUTO_PATHS = {
 }
 # Each is switched on at random, so that a small instance takes the turns that a large one does.
 TREE_TURNS = [
-    {"fkss.portfolio.branch_and_bound.relax_and_search": lambda *_, **__: nothing()},
+    {"fkss.portfolio.branch_and_bound.relax_and_search": only_the_start},
     {"fkss.exact.tree.walker._SLICE_WORK": 1},
     {"fkss.exact.tree.walker._MOST_STORED": 0},
     {"fkss.exact.tree.root._MANY_ROWS": 0},

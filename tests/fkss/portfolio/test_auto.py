@@ -24,7 +24,6 @@ from tests.helpers import (
     no_solver_is_running,
     optimum,
     small_instance,
-    wait_until,
 )
 
 HARD = random_bipartite(n=400, m=600, weights="uniform")
@@ -86,7 +85,7 @@ def test_under_maximin_the_trace_rises_to_the_result():
 
 
 def test_the_knapsack_bound_beats_the_lp_and_stays_below_the_optimum(monkeypatch):
-    monkeypatch.setattr(auto_module, "_start_provers", lambda *_: iter(()))
+    monkeypatch.setattr(auto_module, "_start_provers", lambda *_: (each for each in ()))
     gains = []
     for seed, conditions in itertools.product(range(5), [{}, {"groups": 4, "base_load": 50}]):
         instance = random_bipartite(n=30, m=40, weights="uniform", seed=seed, **conditions)
@@ -172,11 +171,11 @@ def test_an_error_in_the_progress_function_stops_cpsat(monkeypatch):
     monkeypatch.setattr(auto_module, "_is_time_for_cpsat", lambda *_: True)
     with pytest.raises(KeyError, match="my mistake"):
         solve(HARD, time_limit=1000, workers=2, progress=fail_during_a_proof)
-    wait_until(no_solver_is_running, seconds=30)
+    assert no_solver_is_running()
 
 
 def test_an_error_in_a_worker_thread_reaches_the_caller(monkeypatch):
-    monkeypatch.setattr(auto_module, "quick_selection", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr(auto_module, "run_greedy", lambda *_, **__: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         solve(HARD)
 

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from fkss import solve
+from fkss.search import greedy
 from generators.ads import ads
 from generators.random_bipartite import random_bipartite
-from tests.helpers import burdens_of
+from tests.helpers import burdens_of, meets_quotas
 
 
 @pytest.mark.parametrize("family", [random_bipartite, partial(ads, grades=9)], ids=["weights", "burdens"])
@@ -18,3 +19,35 @@ def test_each_step_adds_a_set_with_the_lowest_resulting_peak(family):
         (added,) = set(solve(instance.with_k(k), "greedy").selected) - set(chosen)
         assert peaks[added] == np.delete(peaks, chosen).min()
         chosen.append(added)
+
+
+def plain_greedy(instance):
+    burdens, partition = burdens_of(instance), instance.scaled.partition
+    holds, chosen = instance.matrix.toarray() > 0, []
+    while len(chosen) < instance.k:
+        peaks = np.where(holds, instance.loads(chosen)[:, None] + burdens, 0).max(axis=0) * burdens.any(axis=0)
+        counts = partition.counts(np.array(chosen, dtype=int))
+        has_spare = np.maximum(counts, partition.least).sum() < instance.k
+        peaks[(counts >= (partition.most if has_spare else partition.least))[partition.group_of]] = np.inf
+        peaks[chosen] = np.inf
+        chosen.append(np.lexsort((burdens.sum(axis=0), peaks))[0])
+    return sorted(chosen)
+
+
+@pytest.mark.parametrize(
+    "conditions", [{}, {"weights": "uniform"}, {"weights": "uniform", "groups": 7, "base_load": 30}]
+)
+def test_in_batches_and_slices_it_selects_what_the_plain_rule_does(conditions, monkeypatch):
+    monkeypatch.setattr(greedy, "_SLICE_WORK", 1)
+    for seed in range(3):
+        instance = random_bipartite(n=40, m=300, seed=seed, **conditions)
+        assert solve(instance, "greedy").selected.tolist() == plain_greedy(instance)
+
+
+def test_stopped_at_any_point_it_completes_its_selection_within_the_quotas(monkeypatch):
+    monkeypatch.setattr(greedy, "_SLICE_WORK", 1)
+    instance = random_bipartite(n=20, m=60, weights="uniform", groups=5)
+    run = greedy.Greedy(instance.scaled)
+    while not run.is_done:
+        assert (len(set(run.selection())), meets_quotas(instance, run.selection())) == (instance.k, True)
+        run.advance()

@@ -54,7 +54,7 @@ def test_it_agrees_with_cpsat_also_when_it_has_to_find_the_optimum_itself(name, 
     reference = solve(MEDIUM[name], "cpsat", objective=objective, workers=2)
     assert reference.status == "optimal"
     assert proven(MEDIUM[name], objective).value == reference.value
-    monkeypatch.setattr(branch_and_bound, "relax_and_search", lambda *_, **__: iter(()))
+    monkeypatch.setattr(branch_and_bound, "relax_and_search", lambda _, start, **__: start)
     assert proven(MEDIUM[name], objective).value == reference.value
 
 
@@ -85,7 +85,7 @@ def test_an_instance_that_falls_apart_or_nearly_so_is_proven_part_by_part(links)
 
 
 def test_parts_are_searched_together_where_their_counts_do_not_decide(monkeypatch):
-    monkeypatch.setattr(branch_and_bound, "relax_and_search", lambda *_, **__: iter(()))
+    monkeypatch.setattr(branch_and_bound, "relax_and_search", lambda _, start, **__: start)
     # Only a quota on the pentagons' corners 0 to 2 rules out two from each.
     groups = ["near" if v % 5 < 3 else "far" for v in range(70)]
     instance = Instance.from_matrix(odd_cycles(14), k=28, groups=groups, quotas={"near": (0, 13)})
