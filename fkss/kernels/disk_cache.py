@@ -7,18 +7,24 @@ import contextlib
 import hashlib
 import logging
 import os
+import pickle
 import re
 import tempfile
+import uuid
 from functools import cache
 from pathlib import Path
+from types import FunctionType
 
 import numba
 from llvmlite import binding
+from numba.core import serialize
+from numba.core.caching import FunctionCache
 from numba.core.dispatcher import Dispatcher
 from numba.core.errors import TypingError
 
 _PACKAGE = Path(__file__).parent.parent
 _IMPORTS_DECORATORS = re.compile(rb"(?m)^from fkss\.kernels(\.compiling import (?!load_\w+$)| import .*compiling)")
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 def load_or_compile(dispatcher: Dispatcher, signature: tuple[numba.types.Type, ...]) -> bool:
@@ -40,7 +46,7 @@ def _try_cache(place: Path, dispatcher: Dispatcher, signature: tuple[numba.types
         dispatcher.compile(signature)
     except TypingError:  # the kernel is at fault, and not the cache
         raise
-    except Exception as error:  # unpickling a damaged file can raise anything
+    except Exception as error:  # unpickling and linking can raise anything
         _forget(place, dispatcher)
         if dispatcher.signatures:  # it compiled, and only the saving failed
             _warn_once(f"fkss: cannot save the kernels in {place} ({getattr(error, 'strerror', None) or error})")
@@ -79,8 +85,8 @@ def kernel_sources() -> list[Path]:
 def _version() -> str:
     """A hash of all that decides the machine code.
 
-    numba notices an edit to a kernel's own file, but not to a file whose functions it inlines. And it numbers
-    the code for each processor without a lock, so two machines that share a folder can get each other's.
+    numba notices an edit to a kernel's own file, but not to a file whose functions it inlines. And a kernel's file
+    holds the code for one processor, so two machines that shared a folder would keep replacing each other's.
     """
     try:
         features = binding.get_host_cpu_features().flatten()
@@ -99,9 +105,52 @@ def _cache_in(place: Path, dispatcher: Dispatcher) -> None:
     before = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(place)
     try:
-        dispatcher.enable_caching()
+        dispatcher._cache = _CheckedCache(dispatcher.py_func)  # noqa: SLF001 (as `enable_caching` sets numba's own)
     finally:
         numba.config.CACHE_DIR = before
+
+
+class _CheckedCache(FunctionCache):
+    """numba's cache of one function, with a `_CheckedFile` in place of its index and data files."""
+
+    def __init__(self, function: FunctionType) -> None:
+        super().__init__(function)
+        path = Path(self.cache_path, f"{self._impl.filename_base}.kernel")
+        self._cache_file = _CheckedFile(path, self._impl.locator.get_source_stamp())
+
+
+class _CheckedFile:
+    """Stores one kernel's machine code behind its checksum, because damaged code would crash the process.
+
+    The checksum and the code share a file, which is replaced in one step. So processes that start together need no lock.
+    """
+
+    def __init__(self, path: Path, source_stamp: object) -> None:
+        self._path = path
+        self._source_stamp = source_stamp
+
+    def load(self, key: object) -> object:
+        """Returns the code that was saved under numba's `key`, or None if the kernel must be compiled."""
+        try:
+            stored = self._path.read_bytes()
+        except FileNotFoundError:
+            return None
+        checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+        if hashlib.sha256(content).digest() != checksum:
+            _warn_once(f"fkss: a cached kernel in {folder()} is damaged, and will be replaced")
+            return None
+        source_stamp, saved_key, code = pickle.loads(content)
+        return code if (source_stamp, saved_key) == (self._source_stamp, key) else None
+
+    def save(self, key: object, code: object) -> None:
+        """Replaces the file."""
+        content = serialize.dumps((self._source_stamp, key, code))
+        draft = self._path.with_suffix(f".{uuid.uuid4().hex[:8]}.tmp")
+        try:
+            draft.write_bytes(hashlib.sha256(content).digest() + content)
+            draft.replace(self._path)
+        finally:
+            draft.unlink(missing_ok=True)
 
 
 def _forget(place: Path, dispatcher: Dispatcher) -> None:
