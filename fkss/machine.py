@@ -1,9 +1,12 @@
 """How many cores and how much memory this process may use, also inside a container or a cluster job."""
 
 import contextlib
+import logging
 import math
 import os
+import sys
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 _PROCESS = Path("/proc/self")
@@ -29,6 +32,25 @@ def usable_memory_mb() -> float:
         words = _words(group / "memory.max") + _words(group / "memory.limit_in_bytes")
         size = min([size, *(int(word) for word in words if word.isdigit())])
     return size / 2**20
+
+
+def usable_cpsat_workers(wanted: int) -> int:
+    """Returns `wanted`, or 1 where CP-SAT would deadlock with more: on macOS, once pyarrow is loaded.
+
+    OR-Tools 9.15 and pyarrow each bring a copy of Abseil, and the loader of macOS mixes the two copies' locks. See
+    https://github.com/google/or-tools/issues/5119 and https://github.com/google/or-tools/issues/5301.
+    """
+    if wanted > 1 and sys.platform == "darwin" and "pyarrow" in sys.modules:
+        _announce_one_cpsat_worker()
+        return 1
+    return wanted
+
+
+@cache
+def _announce_one_cpsat_worker() -> None:
+    logging.getLogger("fkss").warning(
+        "fkss: CP-SAT runs with one worker, because on macOS it hangs with more once pyarrow is loaded (pandas loads it)"
+    )
 
 
 def _control_groups(controller: str) -> Iterator[Path]:

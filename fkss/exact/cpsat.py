@@ -15,6 +15,7 @@ from fkss.bounds import trust
 from fkss.bounds.certificate import Certificate
 from fkss.exact.outside.claims import Budget, Claim, judge, prepare
 from fkss.exact.outside.cpsat_call import CpSatCall, Model, selection_model
+from fkss.machine import usable_cpsat_workers
 from fkss.model import user_input
 from fkss.model.instance import Instance
 from fkss.model.scaled import ScaledInstance
@@ -55,7 +56,8 @@ def cpsat(
     work_limit : float, optional
         In CP-SAT's deterministic seconds. With one worker, it gives the same answer every time.
     workers : int
-        Eight run CP-SAT's full portfolio, which pays even on two cores.
+        Eight run CP-SAT's full portfolio, which pays even on two cores. On macOS it gets only one once pyarrow is
+        loaded, because it would hang with more. ``details["workers"]`` then says so.
     presolve : bool
         CP-SAT's presolve can stall on instances with very many sets.
     confirm : bool
@@ -94,6 +96,7 @@ def cpsat(
     work_limit = None if work_limit is None else checks.positive("work_limit", work_limit)
     budget = Budget.starting_now(time_limit, work_limit)
     confirm = checks.flag("confirm", confirm)
+    usable_workers = usable_cpsat_workers(checks.whole("workers", workers, 1))
     maximin = objective == "maximin"
     scaled = instance.scaled
     certified = 0.0 if certificate is None or maximin else certificate.bound(instance)
@@ -104,7 +107,7 @@ def cpsat(
     # Rounded in the direction that would keep a true bound true.
     whole = in_whole_numbers(scaled, _SIGNIFICANT_BITS, round_up=maximin)
     model = _plain_model(whole, scaled.unit.from_user(certified), maximin)
-    call = CpSatCall(model, instance.n_sets, seed, checks.whole("workers", workers, 1), hint)
+    call = CpSatCall(model, instance.n_sets, seed, usable_workers, hint)
     if not checks.flag("presolve", presolve):
         call.parameters.cp_model_presolve = False
         call.parameters.symmetry_level = 0
@@ -120,6 +123,8 @@ def cpsat(
     finished = call.status in ("OPTIMAL", "INFEASIBLE") and not interrupted
     claim = Claim(trust.CPSAT, call.status, selected, bound, finished, interrupted)
     outcome = replace(judge(instance, claim, maximin, confirm, budget), trace=tuple(trace.points))
+    if usable_workers < workers:
+        outcome = replace(outcome, details={**outcome.details, "workers": usable_workers})
     if certified and certified >= (outcome.bound or 0.0) and not outcome.optimal:
         return replace(outcome, bound=certified, bound_basis=trust.CHECKED, certificate=certificate)
     return outcome

@@ -11,6 +11,7 @@ from fkss.arrays import NO_SETS
 from fkss.bounds import trust
 from fkss.exact.outside.claims import Budget, Claim, judge, prepare
 from fkss.exact.outside.highs_call import HighsCall
+from fkss.machine import usable_cores
 from fkss.model.instance import Instance
 from fkss.model.linear_model import linear_model
 from fkss.result import Outcome
@@ -31,6 +32,7 @@ def milp(
     node_limit: int | None = None,
     presolve: bool = True,
     confirm: bool = True,
+    workers: int | None = None,
 ) -> Outcome:
     """Gives the plain model to HiGHS.
 
@@ -48,6 +50,8 @@ def milp(
         Whether HiGHS presolves.
     confirm : bool
         Outside the tested range, spend the rest of the time on an independent proof.
+    workers : int, optional
+        The threads of HiGHS, up to the usable cores. By default half of those, as in HiGHS itself.
 
     Returns
     -------
@@ -78,6 +82,8 @@ def milp(
     """
     budget = Budget.starting_now(time_limit, None if node_limit is None else _CONFIRMING_WORK)
     confirm = checks.flag("confirm", confirm)
+    cores = usable_cores()
+    threads = math.ceil(cores / 2) if workers is None else min(checks.whole("workers", workers, 1), cores)
     maximin = objective == "maximin"
     sense = -1.0 if maximin else 1.0
     scaled = instance.scaled
@@ -95,6 +101,7 @@ def milp(
         ceilings=np.append(np.ones(m), highest),
         is_whole=np.append(np.ones(m, dtype=bool), has_whole_loads),
     )
+    call.set_option("threads", threads)
     call.set_option("mip_rel_gap", 0.0)
     call.set_option("presolve", "on" if checks.flag("presolve", presolve) else "off")
     if node_limit is not None:

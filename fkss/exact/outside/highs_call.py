@@ -57,6 +57,8 @@ class HighsCall:
 
     def run_interruptibly(self) -> bool:
         """Returns whether Ctrl-C cut it short."""
+        # HiGHS keeps a scheduler for each calling thread, and refuses a run whose `threads` differ from that
+        # scheduler's. So every call needs a new thread, which this gives it.
         return run_interruptibly(self._solve, self._stop, _GRACE_SECONDS)
 
     def _solve(self) -> None:

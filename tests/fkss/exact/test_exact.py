@@ -1,11 +1,15 @@
 import signal
 import threading
+from types import SimpleNamespace
 
 import numpy as np
+import psutil
 import pytest
 from scipy import sparse
 
-from fkss import Instance, NotApplicable, relax, solve
+from fkss import Instance, NotApplicable, machine, relax, solve
+from fkss.exact import milp
+from fkss.exact.outside.cpsat_call import CpSatCall
 from fkss.exact.outside.highs_call import HighsCall
 from generators.degree_two import degree_two
 from generators.laminar import laminar
@@ -135,3 +139,40 @@ def test_ctrl_c_stops_highs_and_keeps_its_answer(monkeypatch):
         result = solve(instance, "milp", time_limit=1000)
     assert (result.interrupted, result.size, result.status) == (True, instance.k, "feasible")
     wait_until(no_solver_is_running)
+
+
+def test_highs_starts_the_threads_that_it_is_given_whatever_an_earlier_call_had(monkeypatch):
+    listen, started = HighsCall._listen, set()
+
+    def thread_ids():
+        return {thread.id for thread in psutil.Process().threads()}
+
+    def note_new_threads(job, *news):
+        started.update(thread_ids() - before)
+        listen(job, *news)
+
+    monkeypatch.setattr(HighsCall, "_listen", note_new_threads)
+    monkeypatch.setattr(milp, "usable_cores", lambda: 4)
+    instance = random_bipartite(n=12, m=12, set_size=4, weights="uniform")
+    relax(instance, method="highs")  # starts a scheduler for this thread
+    for workers, expected in ((3, 3), (1, 1), (None, 2), (1000, 4)):
+        before = thread_ids()
+        started.clear()
+        assert solve(instance, "milp", workers=workers).value == optimum(instance)
+        assert len(started) == expected
+
+
+@pytest.mark.parametrize(
+    ("platform", "loaded", "expected"), [("darwin", ["pyarrow"], 1), ("darwin", [], 4), ("linux", ["pyarrow"], 4)]
+)
+def test_cpsat_gets_one_worker_where_more_would_hang(platform, loaded, expected, monkeypatch):
+    run, given = CpSatCall.run, []
+
+    def note_the_workers(call, callback=None):
+        given.append(call.parameters.num_workers)
+        run(call, callback)
+
+    monkeypatch.setattr(CpSatCall, "run", note_the_workers)
+    monkeypatch.setattr(machine, "sys", SimpleNamespace(platform=platform, modules=loaded))
+    result = solve(Instance.from_sets([[1, 2], [2, 3], [3, 1]], k=2), "cpsat", workers=4)
+    assert (result.value, given, result.details.get("workers", 4)) == (2, [expected], expected)
