@@ -5,6 +5,7 @@ import math
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -27,6 +28,8 @@ _OPTION_VARIABLES = {
     "SBATCH_CLUSTERS": "clusters",
 }
 _MEMORY_OPTIONS = {"mem", "mem_per_cpu", "mem_per_gpu"}
+# These options take a word for true and another for false. Other boolean options are flags, given or left out.
+_BOOLEAN_WORDS = {"kill_on_invalid_dep": ("yes", "no"), "wait_all_nodes": ("1", "0")}
 _HOW_TO_REACH_SLURM = ("SLURM_CONF", "SLURM_CONF_SERVER", "SLURM_CLUSTERS", "SLURM_JWT")
 _ENDED = {
     "BOOT_FAIL",
@@ -43,7 +46,7 @@ _ENDED = {
 
 def sbatch_options(settings: SlurmSettings, threads: int, job_name: str) -> dict[str, object]:
     """What sbatch will go by: our settings, then the user's further options, then their environment."""
-    theirs = {str(name).lstrip("-").replace("-", "_"): value for name, value in settings.sbatch.items()}
+    theirs = _in_sbatch_words(settings.sbatch)
     if "cluster" in theirs:  # sbatch takes it as short for the plural
         theirs["clusters"] = theirs.pop("cluster")
     theirs |= {option: os.environ[name] for name, option in _OPTION_VARIABLES.items() if os.environ.get(name)}
@@ -57,6 +60,21 @@ def sbatch_options(settings: SlurmSettings, threads: int, job_name: str) -> dict
     if settings.memory_gb is not None and not theirs.keys() & _MEMORY_OPTIONS:
         ours["mem"] = f"{round(1024 * settings.memory_gb)}M"
     return {name: value for name, value in (ours | theirs).items() if value is not None}
+
+
+def _in_sbatch_words(given: dict[str, object]) -> dict[str, object]:
+    """Rewrites a user's booleans for submitit, which writes True as a bare flag but False as `--flag=False`."""
+    options: dict[str, object] = {}
+    for written, value in given.items():
+        name = str(written).lstrip("-").replace("-", "_")
+        if isinstance(value, bool) and name in _BOOLEAN_WORDS:
+            if_true, if_false = _BOOLEAN_WORDS[name]
+            options[name] = if_true if value else if_false
+        elif value is not False:
+            options[name] = value
+        elif name == "requeue":  # most clusters requeue unless they are told not to
+            options["no_requeue"] = True
+    return options
 
 
 def seconds_in(time_limit: object) -> float:
@@ -115,6 +133,8 @@ class Job:
 
 def submit(calls: Sequence[Callable[[], None]], options: dict[str, object], at_once: int, log_folder: Path) -> Job:
     """One array, with a task for each call."""
+    if not hasattr(signal, "SIGUSR2"):  # submitit and the array tasks need it
+        raise InputError("executor=slurm needs a POSIX system, such as the cluster's login node; or use executor=local")
     try:
         import submitit  # noqa: PLC0415 (an optional extra)
     except ImportError:
@@ -125,6 +145,7 @@ def submit(calls: Sequence[Callable[[], None]], options: dict[str, object], at_o
     executor.update_parameters(
         array_parallelism=at_once,
         signal_delay_s=5,
+        wckey=None,  # submitit would send a key of its own, which some clusters refuse
         additional_parameters=options,
         # From Slurm 22.05, srun does not inherit this from sbatch, and would confine all threads to one core.
         setup=['[ -z "$SLURM_CPUS_PER_TASK" ] || export SRUN_CPUS_PER_TASK="$SLURM_CPUS_PER_TASK"'],

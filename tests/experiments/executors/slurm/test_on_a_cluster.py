@@ -67,6 +67,7 @@ def test_code_edited_while_the_job_waits_is_not_stored_under_the_old_hash(lab):
 def test_the_users_own_memory_and_cores_reach_the_task_even_from_inside_another_job(lab):
     lab.study(["plugins:reports_its_job"])
     options = ["executor.sbatch.mem_per_cpu=700M", "executor.sbatch.cpus-per-task=2"]
+    options += [f"executor.sbatch.{name}=false" for name in ("exclusive", "requeue", "kill_on_invalid_dep")]
     lab.sweep(*SLURM, *options, env=os.environ | {"SLURM_JOB_ID": "1", "SLURM_MEM_PER_NODE": "100"})
     (row,) = lab.rows().to_dict("records")
     assert (row["detail.SLURM_MEM_PER_CPU"], row["detail.SRUN_CPUS_PER_TASK"]) == (700, 2)

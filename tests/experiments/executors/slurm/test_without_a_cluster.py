@@ -152,3 +152,36 @@ def test_a_run_that_is_cut_short_by_the_others_time_gets_no_record(lab, monkeypa
     with contextlib.closing(Writer(lab.out, provenance({}, {}))) as writer:
         assert not local.run_locally(tasks, 1, Limits(None, 4000, 1), writer, seen.append, seconds=50)
     assert [record["status"] for record in lab.stored().values()] == ["feasible"]
+
+
+@pytest.mark.parametrize(
+    ("settings", "flags"),
+    [
+        ([], set()),
+        (["wckey=lab", "exclusive=true", "requeue=true"], {"--wckey=lab", "--exclusive", "--requeue"}),
+        (["exclusive=false", "hold=false", "requeue=false", "mem_per_cpu=false"], {"--no-requeue"}),
+        (["kill-on-invalid-dep=true", "wait_all_nodes=false"], {"--kill-on-invalid-dep=yes", "--wait-all-nodes=0"}),
+    ],
+)
+def test_the_script_has_only_our_own_options_and_those_that_the_user_gave(lab, fake, monkeypatch, settings, flags):
+    for name in ("srun", "squeue", "scancel"):
+        fake(name)
+    fake("sbatch", "exit 1")
+    lab.study(["random"], ["bounded_degree"])
+    with pytest.raises(InputError, match="Slurm refused"):
+        session_of(lab, monkeypatch, "executor=slurm", *(f"executor.sbatch.{each}" for each in settings)).run()
+    (script,) = (lab.out / "slurm").glob("*.sh")
+    written = {line.split()[1] for line in script.read_text().splitlines() if line.startswith("#SBATCH")}
+    ours = {
+        "--cpus-per-task",
+        "--error",
+        "--job-name",
+        "--mem",
+        "--nodes",
+        "--open-mode",
+        "--output",
+        "--signal",
+        "--time",
+    }
+    assert {flag for flag in written if flag.partition("=")[0] not in ours} == flags
+    assert "--mem=4096M" in written
