@@ -49,7 +49,7 @@ def usable_cpsat_workers(wanted: int) -> int:
 @cache
 def _announce_one_cpsat_worker() -> None:
     logging.getLogger("fkss").warning(
-        "fkss: CP-SAT runs with one worker, because on macOS it hangs with more once pyarrow is loaded (pandas loads it)"
+        "fkss: CP-SAT runs with one worker, because on macOS it hangs with more once pandas or pyarrow is loaded"
     )
 
 

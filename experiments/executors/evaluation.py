@@ -3,7 +3,7 @@
 import contextlib
 import json
 import math
-import resource
+import os
 import sys
 import time
 import traceback
@@ -12,7 +12,7 @@ from functools import cache, partial
 from importlib import import_module
 
 from experiments.baseline import baseline
-from experiments.executors.memory import peak_memory_mb, reset_peak_memory
+from experiments.executors.memory import PeakMemory
 from experiments.plan.instances import build_instance
 from experiments.plan.specs import LpSettings, Spec, load_generator
 from experiments.plan.tasks import Run, Task
@@ -127,15 +127,13 @@ class Evaluation:
 
     def _measure(self, run: Run, attempt: Callable[[], Result]) -> tuple[Result, Findings]:
         self._begin_stage([run.key])
-        with _as_planned(run.spec):
-            reset_peak_memory()
+        with _as_planned(run.spec), PeakMemory() as peak:
             cpu_started = _cpu_seconds()
             result = attempt()
             cpu_time = _cpu_seconds() - cpu_started
-            memory_mb = peak_memory_mb()
         if result.interrupted:
             raise RuntimeError("the run was interrupted, so its result is not that of a finished run")
-        return result, _answer(result) | {"cpu_time": cpu_time, "peak_memory_mb": memory_mb}
+        return result, _answer(result) | {"cpu_time": cpu_time, "peak_memory_mb": peak.megabytes}
 
     def _relaxation(self, settings: LpSettings) -> tuple[Relaxation, float]:
         """With the CPU time that it took."""
@@ -147,9 +145,9 @@ class Evaluation:
 
 
 def _cpu_seconds() -> float:
-    """With those of the children that have ended."""
-    children = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return time.process_time() + children.ru_utime + children.ru_stime
+    """With those of the children that have ended, except on Windows."""
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
 
 
 class _Stale(Exception):

@@ -1,10 +1,10 @@
 """Runs tasks in worker processes on this machine."""
 
 import math
+import threading
 import time
 from collections import deque
 from collections.abc import Callable
-from multiprocessing.connection import wait
 
 from experiments.executors.limits import Limits
 from experiments.executors.supervision import Worker
@@ -40,7 +40,7 @@ def run_locally(
     try:
         while pool.has_work():
             pool.hand_out_tasks()
-            wait([worker.connection for worker in pool.workers if worker.task], _CHECK_SECONDS)
+            pool.wait_for_news(_CHECK_SECONDS)
             now = time.monotonic()
             check_limits = now - limits_checked_at >= _CHECK_SECONDS
             if check_limits:
@@ -79,6 +79,7 @@ class _Pool:
         self._queue = deque(tasks)
         self._most_workers = n_workers
         self._limits = limits
+        self._news = threading.Event()
         self.workers: list[Worker] = []
         self.last_task: dict[Worker, Task] = {}
         """What each worker was last given, with all its runs."""
@@ -89,11 +90,15 @@ class _Pool:
     def hand_out_tasks(self) -> None:
         idle = [worker for worker in self.workers if worker.task is None]
         while len(self.workers) < self._most_workers and len(idle) < len(self._queue):
-            self.workers.append(Worker(self._limits))
+            self.workers.append(Worker(self._limits, self._news))
             idle.append(self.workers[-1])
         for worker in idle[: len(self._queue)]:
             self.last_task[worker] = self._queue.popleft()
             worker.assign(self.last_task[worker])
+
+    def wait_for_news(self, seconds: float) -> None:
+        self._news.wait(seconds)
+        self._news.clear()
 
     def retire_workers(self) -> None:
         """A dead worker's untried runs go back to the front of the queue."""

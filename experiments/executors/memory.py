@@ -2,28 +2,66 @@
 
 import contextlib
 import re
-import resource
 import sys
+import threading
 import time
 from pathlib import Path
+from typing import Self
 
 import psutil
 
 _CHILD_SCAN_SECONDS = 0.25
-
-
-def reset_peak_memory() -> None:
-    """Only Linux can do this."""
-    with contextlib.suppress(OSError):
-        Path("/proc/self/clear_refs").write_bytes(b"5")
+_SAMPLE_SECONDS = 0.01
 
 
 def peak_memory_mb() -> float:
-    """Of the whole process: since the reset on Linux, and since its start elsewhere."""
+    """Returns this process's peak memory, since its start or since a `PeakMemory` last reset it."""
     with contextlib.suppress(OSError):
         if found := re.search(rb"VmHWM:\s*(\d+)", Path("/proc/self/status").read_bytes()):
             return int(found[1]) / 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 1024)
+    with contextlib.suppress(ImportError):
+        import resource  # noqa: PLC0415 (Windows lacks it)
+
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 1024)
+    memory = psutil.Process().memory_info()
+    return float(getattr(memory, "peak_wset", memory.rss) / 2**20)
+
+
+class PeakMemory:
+    """Measures this process's peak memory during a `with` block, and leaves it in `megabytes`.
+
+    Linux can reset a process's peak. Elsewhere that peak counts only if it rises during the block, and a thread samples
+    the memory in case it does not. Sampling can miss a short peak.
+    """
+
+    def __init__(self) -> None:
+        self.megabytes = 0.0
+        self._earlier_peak = 0.0
+        self._sampler: threading.Thread | None = None
+
+    def __enter__(self) -> Self:
+        try:
+            Path("/proc/self/clear_refs").write_bytes(b"5")
+        except OSError:
+            self._earlier_peak = peak_memory_mb()
+            self._ended = threading.Event()
+            self._sampler = threading.Thread(target=self._sample, name="memory sampler", daemon=True)
+            self._sampler.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._sampler:
+            self._ended.set()
+            self._sampler.join()
+        if (peak := peak_memory_mb()) > self._earlier_peak:
+            self.megabytes = max(self.megabytes, peak)
+
+    def _sample(self) -> None:
+        process = psutil.Process()
+        self.megabytes = _resident_mb(process)
+        while not self._ended.wait(_SAMPLE_SECONDS):
+            self.megabytes = max(self.megabytes, _resident_mb(process))
+        self.megabytes = max(self.megabytes, _resident_mb(process))
 
 
 class ProcessWatch:

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from experiments.store.records import TaskRecord
+
 
 class StageBegun(NamedTuple):
     """The time limit starts afresh."""
@@ -18,3 +20,10 @@ class Notice(NamedTuple):
 
 class TaskDone(NamedTuple):
     """The worker is ready for another."""
+
+
+class WorkerGone(NamedTuple):
+    """The worker has closed its end, as it does by dying. The channel adds this message itself."""
+
+
+Message = TaskRecord | StageBegun | Notice | TaskDone | WorkerGone

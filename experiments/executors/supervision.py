@@ -7,16 +7,19 @@ import signal
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Iterator
 from dataclasses import replace
-from multiprocessing import Pipe
-from pathlib import Path
 from typing import cast
 
+import psutil
+
+from experiments.executors import worker
+from experiments.executors.channel import Channel
 from experiments.executors.limits import Limits
 from experiments.executors.memory import ProcessWatch
-from experiments.executors.messages import Notice, StageBegun, TaskDone
+from experiments.executors.messages import Notice, StageBegun, TaskDone, WorkerGone
 from experiments.plan.tasks import Task
 from experiments.store.records import ANSWERED, Findings, RunRecord, TaskRecord, run_record
 
@@ -38,80 +41,66 @@ _OF_AN_ANSWER = (
 
 
 class Worker:
-    """Starts the process.
+    """Starts the process. The event `news` is set whenever `poll` has something to give.
 
     Attributes
     ----------
     task
         The task in hand, with only the runs that have no record yet.
-    connection
-        It becomes readable when `poll` has something to give.
     """
 
-    def __init__(self, limits: Limits) -> None:
+    def __init__(self, limits: Limits, news: threading.Event) -> None:
         self._limits = limits
-        self._output = tempfile.TemporaryFile("a+b")  # noqa: SIM115 (closed in stop)
-        self.connection, theirs = Pipe()
-        script = Path(__file__).with_name("worker.py")
-        # In a session of its own, it never sees the terminal's Ctrl-C, and can be killed with its children.
+        self._output = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115 (closed in stop)
+        # In a process group of its own, it never sees the terminal's Ctrl-C, and can be killed with its children.
         self._process = subprocess.Popen(
-            [sys.executable, "-P", str(script), str(theirs.fileno()), str(os.getpid())],
-            pass_fds=[theirs.fileno()],
-            stdin=subprocess.DEVNULL,
-            stdout=self._output,
+            [sys.executable, "-P", worker.__file__, str(os.getpid())],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
             stderr=self._output,
             env=os.environ | dict.fromkeys(_THREAD_VARIABLES, str(limits.threads)),
-            start_new_session=True,
+            start_new_session=True,  # Windows ignores this, and has the flag below
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
-        theirs.close()
+        assert self._process.stdin is not None
+        assert self._process.stdout is not None
+        self._channel = Channel(self._process.stdin, self._process.stdout, news)
         self._watch = ProcessWatch(self._process.pid)
         self.task: Task | None = None
         self.alive = True
         self._stage_keys: list[str] = []
         self._stage_began = time.monotonic()
-        self._send(sys.path)
+        self._channel.send(sys.path)
 
     def assign(self, task: Task) -> None:
         """Gives an idle worker a task."""
         self.task = replace(task, runs=dict(task.runs))
         self._begin_stage([])
-        self._output.truncate(0)
-        self._send(task)
+        self._output.seek(0)  # on Windows the worker writes at this position, and not at the end
+        self._output.truncate()
+        self._channel.send(task)
 
     def poll(self) -> Iterator[TaskRecord]:
         """The records that have arrived, then those of the runs that the worker's death ended."""
-        try:
-            while self.task and self.connection.poll():
-                message = self.connection.recv()
-                if isinstance(message, Notice):
-                    print(message.text, file=sys.stderr)
-                elif isinstance(message, StageBegun):
-                    self._begin_stage(message.keys)
-                elif isinstance(message, TaskDone):
-                    self.task = None
-                else:
-                    self.task.runs.pop(message["key"], None)
-                    self._begin_stage([])  # what follows a record is the loading of the next run's code
-                    yield self._within_memory(message)
-        except (EOFError, OSError):
-            yield from self.fail("crash", self._cause_of_death())
+        while self.task and (message := self._channel.receive()) is not None:
+            if isinstance(message, Notice):
+                print(message.text, file=sys.stderr)
+            elif isinstance(message, StageBegun):
+                self._begin_stage(message.keys)
+            elif isinstance(message, TaskDone):
+                self.task = None
+            elif isinstance(message, WorkerGone):
+                yield from self.fail("crash", self._cause_of_death())
+            else:
+                self.task.runs.pop(message["key"], None)
+                self._begin_stage([])  # what follows a record is the loading of the next run's code
+                yield self._within_memory(message)
 
     def enforce_limits(self) -> list[RunRecord]:
         """Ends the worker if it has passed a limit, and returns the records of the runs that this ends."""
-        if self.task is None or self.connection.poll():
-            return []
-        run = self.task.runs[self._stage_keys[0]] if self._stage_keys else None
-        limit = self._limits.seconds_for(run) if run else _LOADING_SECONDS
-        if self._process.poll() is not None:
-            return self.fail("crash", self._cause_of_death())
-        if time.monotonic() - self._stage_began > limit:
-            return self.fail("timeout", f"stopped at the limit of {limit:g} s")
-        most = self._limits.cpu_seconds_for(run) if run else math.inf
-        if most < math.inf and self._watch.cpu_seconds_of_children() > most + _CPU_TICK_SECONDS:
-            return self.fail("timeout", f"stopped at the limit of {most:g} s of processor time")
-        if (used := self.memory_mb()) > self._limits.memory_mb:
-            return self.fail("out_of_memory", self._over_memory(used))
-        return []
+        failure = self._failure(self.task) if self.task else None
+        # A message on its way may say that the stage has ended in time.
+        return self.fail(*failure) if failure and self._channel.is_silent() else []
 
     def memory_mb(self) -> float:
         """With that of its children."""
@@ -121,8 +110,8 @@ class Worker:
         """Ends the worker, and returns records for the runs of its stage. The task keeps those not yet tried."""
         assert self.task is not None
         runtime = time.monotonic() - self._stage_began
-        if self._process.poll() is None:
-            self._process.send_signal(signal.SIGUSR1)  # it answers with its stack
+        if worker.STACK_SIGNAL and self._process.poll() is None:
+            self._process.send_signal(worker.STACK_SIGNAL)
             time.sleep(0.05)
         self._output.seek(max(0, os.fstat(self._output.fileno()).st_size - _LAST_OUTPUT_BYTES))
         stack = self._output.read().decode(errors="replace")
@@ -138,19 +127,29 @@ class Worker:
         """Kills the process and its children."""
         if self.alive:
             self.alive = False
-            with contextlib.suppress(ProcessLookupError, PermissionError):
-                os.killpg(self._process.pid, signal.SIGKILL)
+            _kill_with_descendants(self._process)
             self._process.wait()
-            self.connection.close()
+            self._channel.close()
             self._output.close()
 
     def _begin_stage(self, keys: list[str]) -> None:
         self._stage_keys = keys
         self._stage_began = time.monotonic()
 
-    def _send(self, message: object) -> None:
-        with contextlib.suppress(OSError):  # a dead worker shows at the next poll
-            self.connection.send(message)
+    def _failure(self, task: Task) -> tuple[str, str] | None:
+        """Returns the status and the error with which the present stage must end, if it must."""
+        run = task.runs[self._stage_keys[0]] if self._stage_keys else None
+        limit = self._limits.seconds_for(run) if run else _LOADING_SECONDS
+        if self._process.poll() is not None:
+            return "crash", self._cause_of_death()
+        if time.monotonic() - self._stage_began > limit:
+            return "timeout", f"stopped at the limit of {limit:g} s"
+        most = self._limits.cpu_seconds_for(run) if run else math.inf
+        if most < math.inf and self._watch.cpu_seconds_of_children() > most + _CPU_TICK_SECONDS:
+            return "timeout", f"stopped at the limit of {most:g} s of processor time"
+        if (used := self.memory_mb()) > self._limits.memory_mb:
+            return "out_of_memory", self._over_memory(used)
+        return None
 
     def _within_memory(self, record: TaskRecord) -> TaskRecord:
         """A peak between two looks from outside counts too."""
@@ -169,3 +168,18 @@ class Worker:
             self._process.wait(timeout=2)
         code = self._process.returncode or 0
         return f"killed by signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exited with code {code}"
+
+
+def _kill_with_descendants(process: subprocess.Popen[bytes]) -> None:
+    """Kills the process's group, or on Windows its tree. Only a group still holds a process whose parent has ended."""
+    if hasattr(os, "killpg"):
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(process.pid, signal.SIGKILL)
+        return
+    descendants = []
+    with contextlib.suppress(psutil.Error):
+        descendants = psutil.Process(process.pid).children(recursive=True)
+    process.kill()
+    for descendant in descendants:
+        with contextlib.suppress(psutil.Error):
+            descendant.kill()

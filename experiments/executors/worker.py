@@ -1,52 +1,68 @@
-"""The process that runs tasks. Its supervisor sends them over a socket, and enforces the limits."""
+"""The process that runs tasks. Its supervisor sends them through a `Channel`, and enforces the limits."""
 
 import ctypes
 import faulthandler
 import logging
 import os
+import pickle
 import signal
 import sys
-from multiprocessing.connection import Connection
+from typing import BinaryIO
+
+GREETING = b"fkss worker\n"
+"""All that follows it on the worker's standard output is messages."""
+STACK_SIGNAL = getattr(signal, "SIGUSR1", None)
+"""Makes a worker write its stack to its output. Windows has no such signal."""
 
 _PR_SET_PDEATHSIG = 1
 
 
-def main(descriptor: int, supervisor: int) -> None:
-    """Serves the socket with this file descriptor, for as long as the process `supervisor` lives."""
+def main(supervisor: int) -> None:
+    """Runs tasks for as long as the process `supervisor` lives. Outside Linux, it finishes the run in hand first."""
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    if os.getppid() != supervisor:
-        return
+        if os.getppid() != supervisor:
+            return
     # With SIGINT blocked, no solver can catch it and pass off its incumbent as a finished run.
-    signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    # After a crash, or when its supervisor asks, it writes its stack to its output.
+    if hasattr(signal, "pthread_sigmask"):
+        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     faulthandler.enable()
-    faulthandler.register(signal.SIGUSR1)
-    os.set_inheritable(descriptor, False)
-    connection = Connection(descriptor)
-    sys.path[:] = connection.recv()
-    _serve(connection)
+    if STACK_SIGNAL:
+        faulthandler.register(STACK_SIGNAL)
+    # The messages move to descriptors of their own, so that a run may print and read as it likes.
+    with open(os.dup(0), "rb") as incoming, open(os.dup(1), "wb") as outgoing:
+        with open(os.devnull, "rb") as nothing:
+            os.dup2(nothing.fileno(), 0)
+        os.dup2(2, 1)
+        outgoing.write(GREETING)
+        sys.path[:] = pickle.load(incoming)
+        _serve(incoming, outgoing)
 
 
-def _serve(connection: Connection) -> None:
+def _serve(incoming: BinaryIO, outgoing: BinaryIO) -> None:
     # Our own packages can be found only now, on the supervisor's import path.
     from experiments.executors.evaluation import Evaluation  # noqa: PLC0415
     from experiments.executors.messages import Notice, StageBegun, TaskDone  # noqa: PLC0415
 
+    def send(message: object) -> None:
+        outgoing.write(pickle.dumps(message))
+        outgoing.flush()
+
     class Forwarder(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
-            connection.send(Notice(record.getMessage()))
+            send(Notice(record.getMessage()))
 
     # A worker's output is kept for tracebacks, but the user should hear that kernels are compiling.
     logging.getLogger("fkss").addHandler(Forwarder())
     evaluation = None
-    while (task := connection.recv()) is not None:
+    while True:
+        task = pickle.load(incoming)
         if evaluation is None or not evaluation.has_built(task):
-            evaluation = Evaluation(lambda keys: connection.send(StageBegun(keys)))
+            evaluation = Evaluation(lambda keys: send(StageBegun(keys)))
         for record in evaluation.records(task):
-            connection.send(record)
-        connection.send(TaskDone())
+            send(record)
+        send(TaskDone())
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]), int(sys.argv[2]))
+    main(int(sys.argv[1]))

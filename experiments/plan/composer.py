@@ -74,7 +74,7 @@ def mapping(what: str, value: object) -> RawConfig:
 
 def our_file(name: str) -> RawConfig:
     """The contents of conf/NAME.yaml, as they are written."""
-    return yaml.safe_load((OUR_FOLDER / f"{name}.yaml").read_text())
+    return yaml.safe_load((OUR_FOLDER / f"{name}.yaml").read_text("utf-8"))
 
 
 @cache

@@ -1,5 +1,6 @@
 """A command line with placeholders. It is split into words as a shell would, but no shell ever sees it."""
 
+import os
 import re
 import shlex
 import shutil
@@ -24,6 +25,8 @@ class Command:
     """
 
     def __init__(self, text: object) -> None:
+        if not hasattr(os, "posix_spawn"):
+            raise InputError("an external program can be run only on a POSIX system, such as Linux, macOS or WSL")
         if not isinstance(text, str) or not text.strip():
             raise InputError(f'command must be text such as "./rival {{instance}} {{k}}", got {text!r}')
         try:

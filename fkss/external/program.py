@@ -54,7 +54,7 @@ def external(
     Raises
     ------
     InputError
-        If the command is not valid, or its program is not found.
+        If the command is not valid, its program is not found, or the system is Windows.
     ChildProcessError
         If the program fails, runs over, or prints no valid selection. The message shows the end of its output.
 

@@ -12,8 +12,8 @@ from typing import BinaryIO, NamedTuple
 import psutil
 
 from fkss import clock
-from fkss.external import warden
 
+_WARDEN = Path(__file__).with_name("warden.py")  # not imported, since it needs a POSIX system
 _SAMPLE_SECONDS = 0.1
 MOST_OUTPUT_BYTES = 10**9
 
@@ -33,7 +33,7 @@ def watch(words: list[str], instance_file: Path, most_seconds: float, output: Bi
     ours, theirs = socket.socketpair()
     with clock.stopped(), theirs:
         # In a session of its own, the warden survives whatever ends us, and can then clean up.
-        script = [sys.executable, "-I", "-S", warden.__file__, str(instance_file)]
+        script = [sys.executable, "-I", "-S", str(_WARDEN), str(instance_file)]
         process = subprocess.Popen(
             [*script, *words], stdin=theirs.fileno(), stdout=output, stderr=errors, start_new_session=True
         )

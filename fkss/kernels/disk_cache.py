@@ -122,7 +122,7 @@ class _CheckedCache(FunctionCache):
 class _CheckedFile:
     """Stores one kernel's machine code behind its checksum, because damaged code would crash the process.
 
-    The checksum and the code share a file, which is replaced in one step. So processes that start together need no lock.
+    Both are in one file, which is replaced in one step. So processes that start together need no lock.
     """
 
     def __init__(self, path: Path, source_stamp: object) -> None:

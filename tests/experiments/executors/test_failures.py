@@ -7,14 +7,8 @@ import signal
 import psutil
 import pytest
 
-from tests.helpers import wait_until
-
-
-def is_gone(pid):
-    try:
-        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
+from tests.experiments.processes import is_gone
+from tests.helpers import ROOT, wait_until
 
 
 def test_every_kind_of_failure_is_a_row_and_is_retried(lab):
@@ -95,3 +89,13 @@ def test_pages_that_forked_children_share_count_once_and_their_own_still_count(l
     lab.study([{"function": "plugins:forks", "each_mb": [1, 300]}])
     lab.sweep("limits.memory_mb=800", expect=1)
     assert list(lab.rows().sort_values("algo.each_mb")["status"] == "out_of_memory") == [False, True]
+
+
+def test_printing_and_reading_do_not_disturb_a_workers_messages(lab):
+    (lab.folder / "sitecustomize.py").write_text("print('Welcome', end='', flush=True)")
+    (lab.folder / "mine.py").write_text(
+        "import os, sys\ndef chats(instance):\n    os.write(1, b'x' * 10**6)\n    return [len(sys.stdin.read()), 1]\n"
+    )
+    lab.study(["mine:chats"], seeds=3)
+    lab.sweep(env=os.environ | {"PYTHONPATH": os.pathsep.join([str(lab.folder), str(ROOT)])})
+    assert list(lab.rows()["size"]) == [2, 2, 2]
