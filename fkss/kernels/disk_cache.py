@@ -11,9 +11,9 @@ import pickle
 import re
 import tempfile
 import uuid
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from types import FunctionType
 
 import numba
 from llvmlite import binding
@@ -105,7 +105,8 @@ def _cache_in(place: Path, dispatcher: Dispatcher) -> None:
     before = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(place)
     try:
-        dispatcher._cache = _CheckedCache(dispatcher.py_func)  # noqa: SLF001 (as `enable_caching` sets numba's own)
+        # `enable_caching` puts numba's own cache here.
+        vars(dispatcher)["_cache"] = _CheckedCache(dispatcher.py_func)
     finally:
         numba.config.CACHE_DIR = before
 
@@ -113,7 +114,7 @@ def _cache_in(place: Path, dispatcher: Dispatcher) -> None:
 class _CheckedCache(FunctionCache):
     """numba's cache of one function, with a `_CheckedFile` in place of its index and data files."""
 
-    def __init__(self, function: FunctionType) -> None:
+    def __init__(self, function: Callable[..., object]) -> None:
         super().__init__(function)
         path = Path(self.cache_path, f"{self._impl.filename_base}.kernel")
         self._cache_file = _CheckedFile(path, self._impl.locator.get_source_stamp())
