@@ -1,8 +1,10 @@
 """Runs, sweeps and reports. `load` gives a folder's results as a pandas frame, and `Report` its tables and figures."""
 
 from importlib import import_module
+from pkgutil import extend_path
 from typing import TYPE_CHECKING
 
+from experiments import import_path
 from fkss import released_modules
 
 if TYPE_CHECKING:
@@ -12,6 +14,9 @@ if TYPE_CHECKING:
     from experiments.store.frame import load
 
 __all__ = ["Changes", "Report", "Table", "changes", "load"]
+
+# A user's own experiments/ folder without __init__.py stays importable. Our modules come first.
+__path__[:] = extend_path(__path__, __name__)
 
 _MODULE_OF = {
     "Changes": "experiments.reporting.changes",
@@ -28,4 +33,5 @@ def __getattr__(name: str) -> object:
     # Loaded on first use, since every worker process imports this package and needs no pandas.
     if name not in _MODULE_OF:
         raise AttributeError(f"module 'experiments' has no attribute {name!r}")
+    import_path.check_name_clashes()
     return getattr(import_module(_MODULE_OF[name]), name)

@@ -2,13 +2,13 @@
 
 import os
 import re
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from hydra.core.override_parser.types import Quote, QuotedString
 
+from experiments.import_path import add_to_import_path
 from fkss import InputError
 
 # Hydra's grammar rejects many ordinary file names. These keys take any text, and with -m the paths split at commas.
@@ -93,7 +93,7 @@ def _config_folder(flag: str, name: str | None) -> Path:
         raise InputError(f"{flag} must be a folder, got {name!r}")
     folder = Path(name).resolve()
     # A user's functions are likely to lie in that folder, or beside it.
-    sys.path += [str(folder), str(folder.parent)]
+    add_to_import_path([str(folder), str(folder.parent)])
     return folder
 
 

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import NoReturn
 
+from experiments.import_path import check_name_clashes
 from fkss import InputError, checks
 from fkss.errors import RefutedBoundWarning
 
@@ -50,6 +51,7 @@ def execute(main: Main, usage: str | None = None) -> NoReturn:
     warnings.formatwarning = as_line
     warnings.simplefilter("default", RefutedBoundWarning)
     try:
+        check_name_clashes()
         sys.exit(main(sys.argv[1:]) or (1 if refutations else 0))
     except (InputError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import fkss
+from experiments.import_path import is_ours
 from fkss.algorithms import BUILT_IN
 from fkss.released_modules import present_name
 
@@ -80,7 +81,7 @@ def _imports(name: str, path: Path) -> list[str]:
     if path.suffix != ".py":
         return []
     package = name if path.name == "__init__.py" else name.rpartition(".")[0]
-    found = [package] if package and package.partition(".")[0] not in _OURS else []
+    found = [package] if package and not is_ours(package) else []
     for node in _statements(ast.parse(path.read_bytes())):
         if isinstance(node, ast.Import):
             found += [module for alias in node.names for module in _behind(alias.name, "*")]

@@ -7,6 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from experiments.import_path import is_ours
 from experiments.plan.code_version import Code, loaded_otherwise, reachable_code
 from experiments.plan.data_version import digest, file_named, file_version, files_of_command, names_a_folder_of_data
 from fkss import InputError, algorithms, checks
@@ -208,7 +209,7 @@ def _with_keywords_spelt_out(target: str, signature: Mapping[str, inspect.Parame
     for parameter in signature.values():
         if (
             parameter.kind is parameter.VAR_KEYWORD
-            and target.startswith("generators.")
+            and is_ours(target.partition(":")[0])
             and parameter.name in _PASSED_ON
         ):
             # The default is no plain value, so that it stays out of the run's key.

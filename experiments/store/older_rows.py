@@ -7,6 +7,7 @@ lose tiny weights beside huge ones. Whether any of that matters depends on the i
 import math
 import warnings
 
+from experiments.import_path import is_ours
 from experiments.plan.instances import build_instance
 from experiments.plan.specs import Spec
 from experiments.store.contents import Store
@@ -32,7 +33,7 @@ def is_older(record: RunRecord) -> bool:
 def can_rebuild(generator: Spec) -> bool:
     """Opening a store must never run code that the store names, other than ours."""
     module, _, name = generator.function.partition(":")
-    return module == f"generators.{name}"
+    return module == f"generators.{name}" and is_ours(module)
 
 
 class TodaysRules:

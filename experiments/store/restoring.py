@@ -1,10 +1,10 @@
 """Turns a stored record back into work that can be done again, or into a checked result."""
 
 import math
-import sys
 from collections.abc import Callable
 from pathlib import Path
 
+from experiments.import_path import add_to_import_path
 from experiments.plan.specs import Parameters, Spec, algorithm_spec, generator_spec
 from experiments.plan.tasks import Run, Task
 from experiments.store.contents import Store
@@ -17,9 +17,7 @@ from fkss.result import Outcome, Result, checked_result
 def stored_task(store: Store, record: RunRecord) -> Task:
     """A task with just this run. It also makes the user's own modules importable again, where they still exist."""
     if session := store.sessions.get(record["session"]):
-        sys.path += [
-            entry for entry in session["import_path"] if entry not in sys.path and "site-packages" not in entry
-        ]
+        add_to_import_path(entry for entry in session["import_path"] if "site-packages" not in entry)
     run = Run(record["key"], record["kind"], store.spec(record["algo"]), record["seed"], record["repeat"])
     return Task(record["task"], store.spec(record["gen"]), record["seed"], {run.key: run})
 

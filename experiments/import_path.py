@@ -1,0 +1,49 @@
+"""Lets a user's own `experiments` and `generators` folders live beside our packages of those names.
+
+Python prefers an installed package to a folder without `__init__.py`, so each of our two packages also searches such
+folders, after its own. A folder with `__init__.py` replaces our package instead.
+"""
+
+import itertools
+import os
+import sys
+import warnings
+from collections.abc import Iterable
+from importlib.util import find_spec
+from pathlib import Path
+from pkgutil import extend_path, iter_modules
+
+from fkss import InputError
+
+_INSTALLATION = Path(__file__).parents[1]
+_SHARED_NAMES = ("experiments", "generators")
+
+
+def add_to_import_path(folders: Iterable[str]) -> None:
+    """Makes the modules in these folders importable, also those in their `experiments` and `generators`."""
+    sys.path += [folder for folder in folders if folder not in sys.path]
+    for name in _SHARED_NAMES:
+        if package := sys.modules.get(name):
+            package.__path__[:] = extend_path(package.__path__, name)
+
+
+def is_ours(module: str) -> bool:
+    """Returns whether a module with this dotted name comes with fkss. It imports nothing."""
+    parts = module.split(".")
+    place = _INSTALLATION.joinpath(*parts)
+    return parts[0] in ("fkss", *_SHARED_NAMES) and (place.is_dir() or Path(f"{place}.py").is_file())
+
+
+def check_name_clashes() -> None:
+    """Refuses a user's `generators` that hides ours, and warns of each module of theirs that one of ours hides."""
+    found = find_spec("generators")
+    ours = _INSTALLATION / "generators" / "__init__.py"
+    if found and found.origin and (theirs := Path(found.origin)).resolve() != ours.resolve():
+        remedy = "delete that file, or rename its folder" if theirs.stem == "__init__" else "rename that file"
+        raise InputError(f"{theirs} hides the package 'generators', which is part of fkss; {remedy}")
+    for name, entry in itertools.product(_SHARED_NAMES, dict.fromkeys(sys.path)):
+        folder = Path(entry, name).absolute()
+        # An installation of fkss has an `__init__.py`, and is no user's folder.
+        if os.path.isdir(folder) and not os.path.exists(folder / "__init__.py"):
+            for hidden in [each.name for each in iter_modules([str(folder)], f"{name}.") if is_ours(each.name)]:
+                warnings.warn(f"{hidden} means fkss's module, and not yours in {folder}; rename yours", stacklevel=1)
