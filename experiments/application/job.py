@@ -30,8 +30,13 @@ class Job:
     def __call__(self, config: DictConfig) -> float | None:
         """For a single run, and for each job of a launcher or sweeper that is not ours."""
         with contextlib.nullcontext() if _is_launched() else self.keeping_errors():
-            return self.work(list(resolved(config, [{}], HydraConfig.get().overrides.task)))
+            return self.run(list(resolved(config, [{}], HydraConfig.get().overrides.task)))
         return None
+
+    def run(self, configs: list[Composed]) -> float | None:
+        """Does the work in the folder where the command was given, so that `hydra.job.chdir` breaks no path."""
+        with contextlib.chdir(HydraConfig.get().runtime.cwd):
+            return self.work(configs)
 
     @contextlib.contextmanager
     def keeping_errors(self) -> Iterator[None]:
@@ -53,8 +58,9 @@ def resolved(config: DictConfig, swept: Iterable[Mapping[str, object]], override
         Composed,
         picks={group: name for group in GROUP_NAMES if (name := hydra.runtime.choices.get(group))},
         overrides=list(overrides),
-        out=Path(hydra.runtime.cwd, folder) if hydra.job.chdir else Path(folder),
+        out=Path(folder),
         job_folder=Path(hydra.runtime.output_dir),
+        algorithm_folder=Path(hydra.runtime.output_dir) if hydra.job.chdir else None,
         is_multirun=is_multirun,
         is_launched=_is_launched(),
         entry=cache(partial(_entry, list(hydra.searchpath))),

@@ -75,7 +75,7 @@ class StoreSweeper(Sweeper):
                     config.hydra.runtime.output_dir = job_folder
                     HydraConfig.instance().set_config(config)
                     everything += resolved(config, _combinations(swept), lines)
-                self._job.work(everything)
+                self._job.run(everything)
 
         absent = absent_folders(configs[0].hydra.sweep.dir)
         ending = run_job(all_at_once, copy.deepcopy(configs[0]), "hydra.sweep.dir", None, self._context)

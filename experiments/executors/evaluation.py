@@ -13,6 +13,7 @@ from importlib import import_module
 
 from experiments.baseline import baseline
 from experiments.executors.memory import PeakMemory
+from experiments.plan.data_version import with_absolute_folders
 from experiments.plan.instances import build_instance
 from experiments.plan.specs import LpSettings, Spec, load_generator
 from experiments.plan.tasks import Run, Task
@@ -95,9 +96,14 @@ class Evaluation:
                 self._begin_stage([key for key, other in self._left.items() if other.spec.lp_settings == settings])
             options["relaxation"], lp_cpu_time = self._relaxation(settings)
             del options["lp_method"], options["lp_tolerance"]
-        result, findings = self._measure(
-            run, partial(solve, self._instance, run.spec.function, run.algorithm_seed, **options)
-        )
+        # A program's command line has relative paths of its own, so a program stays in our folder.
+        folder = None if run.spec.is_external else run.folder
+        if folder:
+            options = with_absolute_folders(options)
+        with contextlib.chdir(folder) if folder else contextlib.nullcontext():
+            result, findings = self._measure(
+                run, partial(solve, self._instance, run.spec.function, run.algorithm_seed, **options)
+            )
         findings["cpu_time"] += lp_cpu_time
         if run.spec.is_external:
             findings["cpu_time"] = result.details["program_cpu_time"]

@@ -29,6 +29,8 @@ class Composed:
     out: Path
     job_folder: Path
     """That is `out`, unless each job has one of its own."""
+    algorithm_folder: Path | None
+    """The working folder of an algorithm's function: `job_folder` under `hydra.job.chdir`, and otherwise None."""
     is_multirun: bool
     is_launched: bool
     """Whether it is one of many jobs, from a launcher or a sweeper that is not ours."""

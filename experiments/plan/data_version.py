@@ -8,6 +8,7 @@ import sys
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from fkss import InputError
 
@@ -54,6 +55,14 @@ def names_a_folder_of_data(key: str, value: str) -> bool:
     if not _FOLDER_KEY.search(key) or _OUTPUT_KEY.search(key) or not os.path.isdir(value):
         return False
     return not Path.cwd().is_relative_to(Path(value).resolve())
+
+
+def with_absolute_folders(parameters: dict[str, Any]) -> dict[str, Any]:
+    """Returns the parameters with each folder of data as an absolute path. A spec's files have one already."""
+    return {
+        key: os.path.abspath(value) if isinstance(value, str) and names_a_folder_of_data(key, value) else value
+        for key, value in parameters.items()
+    }
 
 
 def file_version(path: Path) -> str:

@@ -6,6 +6,7 @@ import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 
 from experiments.plan.code_version import reachable_code
 from experiments.plan.composer import Composed, RawConfig, mapping
@@ -33,6 +34,7 @@ class _Part:
     baseline: BaselineBudget | None
     threads: int
     tags: Tags
+    algorithm_folder: Path | None
 
 
 def plan_of_runs(configs: list[Composed]) -> Plan:
@@ -55,6 +57,7 @@ def plan_of_runs(configs: list[Composed]) -> Plan:
             baseline=baseline_budget(config.setting("baseline")),
             threads=threads,
             tags=checked_tags(config.added("algo", "gen", "seed")),
+            algorithm_folder=config.algorithm_folder,
         )
         _add(plan, part)
     return plan
@@ -88,6 +91,7 @@ def _parts_of_study(config: Composed) -> Iterator[_Part]:
             baseline=baseline_budget(values["baseline"]),
             threads=threads,
             tags=checked_tags(config.added("study", "seeds")),
+            algorithm_folder=config.algorithm_folder,
         )
 
 
@@ -109,7 +113,7 @@ def _add(plan: Plan, part: _Part) -> None:
         task = plan.tasks.setdefault(task_key, Task(task_key, generator, seed, {}))
         for algorithm, repeat in itertools.product(part.algorithms, range(part.repeats)):
             key = _key(task_key, algorithm.key, seed, repeat, *tagged)
-            task.runs[key] = Run(key, "run", algorithm, seed, repeat, part.tags)
+            task.runs[key] = Run(key, "run", algorithm, seed, repeat, part.tags, part.algorithm_folder)
             keys.append(key)
         for baseline in baselines:
             key = _key(task_key, baseline.key)

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Container
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -23,6 +24,8 @@ class Run(NamedTuple):
     seed: int
     repeat: int
     tags: Tags | None = None
+    folder: Path | None = None
+    """Under `hydra.job.chdir`, the working folder of the algorithm's function."""
 
     @property
     def algorithm_seed(self) -> int:

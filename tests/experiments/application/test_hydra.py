@@ -105,6 +105,28 @@ def test_the_output_folder_has_a_resolved_config_that_gives_the_same_run(planned
     assert (again.out, again.tasks, again.plan.run_keys()) == (Path("out"), [], list(lab.rows()["run"]))
 
 
+@pytest.mark.parametrize("flags", [[], ["-m"]])
+def test_under_chdir_inputs_are_found_from_the_commands_folder_and_an_algorithm_writes_to_the_jobs(lab, flags):
+    (lab.folder / "data").mkdir()
+    (lab.folder / "data" / "pairs.csv").write_text("element,set\nx,a\ny,b\nx,c\n")
+    (lab.folder / "data" / "choice").write_text("0 2")
+    (lab.folder / "mine.py").write_text(
+        "from pathlib import Path\ndef pick(instance, data_dir, choice_file):\n    Path('log').touch()\n"
+        "    assert Path(data_dir, 'choice').samefile(choice_file)\n    return [0, 1]\n"
+    )
+    lab.study(
+        [
+            {"function": "mine:pick", "data_dir": "data", "choice_file": "data/choice"},
+            {"name": "external", "command": "cat data/choice", "reads": "data"},
+        ],
+        [{"name": "file", "path": "data/*.csv", "k": 2}],
+    )
+    lab.sweep("hydra.job.chdir=true", *flags)
+    assert dict(lab.rows().set_index("algo")["value"]) == {"pick": 1, "external": 2}
+    assert list(lab.folder.rglob("log")) == [lab.out / "log"]
+    assert "2 already done" in lab.sweep("--dry-run").stdout
+
+
 def test_an_added_key_is_a_column_and_keeps_the_runs_of_older_code_in_view(lab):
     for tag, start in (("v1", "0"), ("v2", "1 + 1")):
         (lab.folder / "mine.py").write_text(f"def pick(instance):\n    return range({start}, {start} + instance.k)\n")
