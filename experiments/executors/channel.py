@@ -8,6 +8,7 @@ import pickle
 import threading
 import time
 from collections import deque
+from queue import SimpleQueue
 from typing import IO
 
 from experiments.executors.messages import Message, WorkerGone
@@ -17,9 +18,9 @@ _IN_TRANSIT_SECONDS = 0.02
 
 
 class Channel:
-    """The supervisor's end. It sets `news` whenever a message arrives. The last message is `WorkerGone`."""
+    """The supervisor's end. It puts a None into `news` for each message that arrives. The last message is `WorkerGone`."""
 
-    def __init__(self, to_worker: IO[bytes], from_worker: IO[bytes], news: threading.Event) -> None:
+    def __init__(self, to_worker: IO[bytes], from_worker: IO[bytes], news: SimpleQueue[None]) -> None:
         self._to_worker = to_worker
         self._news = news
         self._inbox: deque[Message] = deque()
@@ -61,4 +62,4 @@ class Channel:
 
     def _deliver(self, message: Message) -> None:
         self._inbox.append(message)
-        self._news.set()
+        self._news.put(None)

@@ -1,10 +1,11 @@
 """Runs tasks in worker processes on this machine."""
 
+import contextlib
 import math
-import threading
 import time
 from collections import deque
 from collections.abc import Callable
+from queue import Empty, SimpleQueue
 
 from experiments.executors.limits import Limits
 from experiments.executors.supervision import Worker
@@ -79,7 +80,7 @@ class _Pool:
         self._queue = deque(tasks)
         self._most_workers = n_workers
         self._limits = limits
-        self._news = threading.Event()
+        self._news: SimpleQueue[None] = SimpleQueue()  # unlike an Event, Ctrl-C cannot leave it half locked
         self.workers: list[Worker] = []
         self.last_task: dict[Worker, Task] = {}
         """What each worker was last given, with all its runs."""
@@ -97,8 +98,10 @@ class _Pool:
             worker.assign(self.last_task[worker])
 
     def wait_for_news(self, seconds: float) -> None:
-        self._news.wait(seconds)
-        self._news.clear()
+        with contextlib.suppress(Empty):
+            self._news.get(timeout=seconds)
+        while not self._news.empty():
+            self._news.get()
 
     def retire_workers(self) -> None:
         """A dead worker's untried runs go back to the front of the queue."""

@@ -7,10 +7,10 @@ import signal
 import subprocess
 import sys
 import tempfile
-import threading
 import time
 from collections.abc import Iterator
 from dataclasses import replace
+from queue import SimpleQueue
 from typing import cast
 
 import psutil
@@ -41,7 +41,7 @@ _OF_AN_ANSWER = (
 
 
 class Worker:
-    """Starts the process. The event `news` is set whenever `poll` has something to give.
+    """Starts the process. A None is put into `news` whenever `poll` has something to give.
 
     Attributes
     ----------
@@ -49,7 +49,7 @@ class Worker:
         The task in hand, with only the runs that have no record yet.
     """
 
-    def __init__(self, limits: Limits, news: threading.Event) -> None:
+    def __init__(self, limits: Limits, news: SimpleQueue[None]) -> None:
         self._limits = limits
         self._output = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115 (closed in stop)
         # In a process group of its own, it never sees the terminal's Ctrl-C, and can be killed with its children.
