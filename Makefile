@@ -1,8 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+PYTHONS ?= 3.11 3.13
+UV := build/uv/bin/uv
 
-.PHONY: demo kernels test lint docs fuzz bench paper
+.PHONY: demo kernels test lint docs fuzz bench paper versions
 
 demo: $(READY)
 	$(BIN)/python -m experiments.run algo=pipage gen=bounded_degree
@@ -30,6 +32,31 @@ bench: $(READY)
 
 paper: $(READY)
 	$(BIN)/python -m experiments.paper
+
+# Tests the oldest and the newest versions that pyproject.toml allows. `make oldest-3.11` tests one combination.
+versions: $(PYTHONS:%=oldest-%) $(PYTHONS:%=newest-%)
+
+oldest-%: $(UV)
+	$(call test-with,lowest-direct)
+
+newest-%: $(UV)
+	$(call test-with,highest)
+
+# Only the library's own requirements are resolved to their limits, since the test tools have none. A version without
+# a wheel for this Python is passed over. Hydra's parser has no wheel at all.
+define test-with
+	$(UV) venv --quiet --clear --python $* build/$@
+	$(UV) pip compile --quiet --python build/$@ --resolution $(1) --extra sklearn --extra slurm \
+		--only-binary :all: --no-binary antlr4-python3-runtime pyproject.toml > build/$@/versions.txt
+	$(UV) pip install --quiet --python build/$@ --compile-bytecode --constraint build/$@/versions.txt --editable ".[dev]"
+	build/$@/bin/python -m fkss.warm_up
+	build/$@/bin/pytest $(or $(ARGS),-n 2 --dist worksteal)
+endef
+
+$(UV): constraints.txt
+	$(PYTHON) -m venv build/uv
+	build/uv/bin/python -m pip install --quiet --constraint constraints.txt uv
+	touch $@
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
