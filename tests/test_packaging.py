@@ -1,9 +1,11 @@
 import os
 import zipfile
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
+from experiments.store.older_rows import can_rebuild
 from tests.helpers import ROOT, python
 
 USERS_FILES = {
@@ -73,6 +75,11 @@ def test_those_folders_are_found_from_elsewhere_and_an_edit_in_them_is_noticed(t
     assert "1 selections are right" in python("-m", "experiments.check", **here).stdout
     write(tmp_path / "project", {"experiments/tools/__init__.py": "START = 1"})
     assert "0 already done" in python(*USERS_RUN, "--config-dir", "project/conf", "--dry-run", **here).stdout
+
+
+def test_opening_a_store_never_runs_a_generator_from_the_users_folder():
+    rebuilt = [can_rebuild(SimpleNamespace(function=f"generators.{name}:{name}")) for name in ("planted", "rings")]
+    assert rebuilt == [True, False]
 
 
 def test_a_users_module_that_one_of_ours_hides_is_pointed_out(tmp_path):

@@ -18,7 +18,7 @@ _IN_TRANSIT_SECONDS = 0.02
 
 
 class Channel:
-    """The supervisor's end. It puts a None into `news` for each message that arrives. The last message is `WorkerGone`."""
+    """The supervisor's end. It puts a None into `news` for each message that arrives. The last is `WorkerGone`."""
 
     def __init__(self, to_worker: IO[bytes], from_worker: IO[bytes], news: SimpleQueue[None]) -> None:
         self._to_worker = to_worker
