@@ -34,7 +34,7 @@ DAMAGE = {
     "emptied": lambda content: b"",
     "cut short": lambda content: content[:100],
     # This block lies inside the machine code, so the file still unpickles. Loading it once ended in a segfault.
-    "a zeroed block": lambda content: content[:1024] + bytes(4096) + content[1024 + 4096 :],
+    "a zeroed block": lambda content: content[:2560] + bytes(4096) + content[2560 + 4096 :],
 }
 
 
