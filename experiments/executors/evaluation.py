@@ -178,7 +178,9 @@ def _warmed_up(name: str) -> algorithms.Algorithm:
     """A first call pays for imports and for binding kernels, so our own algorithms make one beforehand."""
     function = algorithms.load(name)
     if name == "auto":
-        import_module("fkss.portfolio.proving")
+        import_module("fkss.rounding.derandomised")
+        with contextlib.suppress(ImportError):  # auto goes on without CP-SAT
+            import_module("fkss.portfolio.proving")
     if name in algorithms.BUILT_IN:
         solve(Instance.from_matrix([[1, 1, 0], [0, 0, 1]], 2, [1, 2, 2]), name, time_limit=0.05)
     return function

@@ -16,6 +16,7 @@ from fkss.external.failures import ProgramFailed, ProgramRanOver
 from fkss.external.watching import MOST_OUTPUT_BYTES, Ending, watch
 from fkss.io.formats.json_instances import json_of
 from fkss.io.text import shown
+from fkss.io.writing import write_failure_named
 from fkss.model import user_input
 from fkss.model.instance import Instance
 from fkss.result import Outcome
@@ -85,7 +86,7 @@ def external(
         tempfile.TemporaryFile() as errors,
     ):
         path = Path(folder, "instance.json")
-        with clock.stopped():
+        with clock.stopped(), write_failure_named(path):
             path.write_text(json_of(instance, instance.k))
         values = {"instance": path, "k": instance.k, "seed": seed, "time_limit": shown(time_limit)}
         ending = watch(parsed.filled(values | {"objective": objective}), path, most_seconds, output, errors)

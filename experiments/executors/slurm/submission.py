@@ -47,7 +47,7 @@ def run_on_slurm(
     while tasks:
         name = f"fkss-{uuid.uuid4().hex[:8]}"
         options = sbatch_options(settings, limits.threads, name)
-        seconds = seconds_in(options["time"])
+        seconds = seconds_in(options.get("time"))
         # Packs may be half empty, and should still fit into one array.
         most_runs = max(
             settings.runs_per_task, math.ceil(2 * sum(len(task.runs) for task in tasks) / _MOST_ARRAY_TASKS)

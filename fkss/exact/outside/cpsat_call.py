@@ -12,6 +12,7 @@ from ortools.sat.python import cp_model_helper
 from fkss import stopping
 from fkss.arrays import NO_SETS, Ints
 from fkss.exact.outside.interruption import run_interruptibly
+from fkss.machine import usable_cpsat_workers
 from fkss.model.linear_model import linear_model
 from fkss.model.scaled import ScaledInstance
 
@@ -76,7 +77,7 @@ class CpSatCall:
         self._solver = cp_model_helper.SolveWrapper()
         self.parameters = cp_model_helper.SatParameters()
         self.parameters.random_seed = seed % 2**31
-        self.parameters.num_workers = workers
+        self.parameters.num_workers = usable_cpsat_workers(workers)
         # Otherwise CP-SAT swallows Ctrl-C, and returns its incumbent as if it had finished.
         self.parameters.catch_sigint_signal = False
         self.status = "UNKNOWN"

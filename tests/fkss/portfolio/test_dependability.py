@@ -161,7 +161,7 @@ def without_ortools(monkeypatch):
 
 @pytest.mark.usefixtures("without_ortools")
 def test_without_ortools_auto_warns_and_keeps_its_answer(monkeypatch):
-    monkeypatch.setattr(auto_module, "_is_time_for_cpsat", lambda *_: True)
+    monkeypatch.setattr(state, "_MOST_INCIDENCES_FOR_TREES", -1)
     instance = random_bipartite(n=400, m=600, weights="uniform")
     with pytest.warns(UserWarning, match="auto goes on without CP-SAT"):
         result = solve(instance, iterations=100_000)
