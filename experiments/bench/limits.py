@@ -20,7 +20,7 @@ _NO_TIME = 1e-6
 _PEERS = ("greedy", "derandomised")
 _MAX_PEER_SECONDS = 10.0
 # `auto` gets a peer's own time, and then this multiple of it with the set-up on top.
-_SLACK = 1.5
+_SLACK = 2.0
 _GROUPS_IN_THE_MATROID = 60
 
 

@@ -21,7 +21,7 @@ from fkss.result import Outcome
 # 32 bytes each. Only deep nesting above very many equal sets comes near it.
 _MOST_ENTRIES = 150_000_000
 _ENTRIES_PER_SLICE = 50_000
-_WORK_PER_SET, _WORK_PER_ENTRY = 80, 20
+_WORK_PER_SET, _WORK_PER_ENTRY = 80, 50
 
 
 class _Tables(NamedTuple):
@@ -94,6 +94,7 @@ def laminar(instance: Instance) -> Outcome:
 
 def solve_tree(scaled: ScaledInstance, tree: LaminarTree) -> tuple[Ints, float]:
     """A selection and a lower bound, given no quotas. Raises NotApplicable if it is too large."""
+    stopping.checkpoint(_WORK_PER_SET * scaled.n_sets)
     most_terms = min(scaled.k + int(scaled.base_loads.any()), scaled.most_terms)
     at_least_optimum = 2 * most_terms * scaled.singleton_bound
     selected, bound = _solve(scaled, tree, _summable_weights(scaled, at_least_optimum, most_terms))
@@ -128,6 +129,7 @@ def _solve(scaled: ScaledInstance, tree: LaminarTree, amounts: WideFloats) -> tu
     sets = by_weight[np.argsort(place[node_of[by_weight]], kind="stable")]
 
     size = int(lengths.sum())
+    stopping.checkpoint(_WORK_PER_SET * scaled.n_sets // 2)
     tables = _Tables(
         first_child=offsets(child_counts[order]) + 1,
         start=offsets(lengths[order]),

@@ -86,7 +86,7 @@ class FirstOrder:
         sum_of_step_sizes = 0.0
         last_gap = math.inf
         while True:
-            stopping.checkpoint(self.work_per_estimate)
+            stopping.checkpoint(2 * self.work_per_estimate)
             last_step = self._steps + self._steps_per_estimate
             self._step_size, accepted = pdhg.advance(
                 state, self._steps, last_step, self._step_size, self._primal_weight
@@ -94,7 +94,7 @@ class FirstOrder:
             self._steps = last_step
             sum_of_step_sizes += accepted
 
-            stopping.checkpoint(self._work_per_step)
+            stopping.checkpoint(3 * self._work_per_step)
             candidates = [state.point]
             if sum_of_step_sizes:
                 candidates.append(pdhg.Point(*(part / sum_of_step_sizes for part in state.total)))
@@ -115,13 +115,14 @@ class FirstOrder:
     def _keep_best(self, estimates: list[Estimate], point: pdhg.Point) -> None:
         """The best x and the best y need not come from one point."""
         dual = max(self._best, *estimates, key=lambda estimate: estimate.lower)
+        stopping.checkpoint(5 * self._work_per_step)
         shaved = self._without_peaks(point, dual.lower)
         primal = min(self._best, *estimates, shaved, key=lambda estimate: estimate.upper)
         self._best = Estimate(primal.x, primal.upper, dual.y, dual.lower)
 
     def _pose(self, allowed: Flags) -> pdhg.Problem:
         scaled = self._scaled
-        stopping.checkpoint(2 * len(scaled.burdens.amounts))
+        stopping.checkpoint(10 * len(scaled.burdens.amounts))
         burdens = scaled.burdens.only_of(allowed)
         if not scaled.unit.integral:
             # Amounts of any magnitude may come here, and the steps must neither overflow nor underflow.
@@ -131,6 +132,7 @@ class FirstOrder:
         n, m = scaled.matrix.shape
         by_row, by_column, factors = np.empty(0), np.empty(0), burdens.amounts
         if burdens.is_graded:
+            stopping.checkpoint(8 * scaled.n_incidences)
             by_row, by_column, factors = burdens.amounts, burdens.by_set, np.ones(m)
         all_elements = np.ones(n, dtype=bool)
         return pdhg.Problem(

@@ -36,7 +36,7 @@ class Sliced(NamedTuple):
 
 def sliced(matrix: sparse.csr_array | sparse.csc_array, amounts: Floats, lines: Flags, indices: Flags) -> Sliced:
     """Only the entries in these lines and at these indices. `amounts` is empty, or runs beside the matrix's entries."""
-    stopping.checkpoint(2 * matrix.nnz)
+    stopping.checkpoint(4 * matrix.nnz)
     start, listed = fixed_ids(matrix.indptr), fixed_ids(matrix.indices)
     lengths = np.zeros(len(lines) + -len(lines) % LANES, dtype=np.int64)
     _count(start, listed, lines, indices, lengths)

@@ -16,8 +16,8 @@ from fkss.exact.laminar_forest import LaminarTree, laminar_tree
 from fkss.model.instance import Instance
 from fkss.model.subproblem import Subproblem
 from fkss.portfolio.bounding import bound_by_knapsacks
-from fkss.portfolio.relaxing import START_PRIORITY, relax_and_search
-from fkss.portfolio.scheduler import PASS, Subsolver
+from fkss.portfolio.relaxing import relax_and_search
+from fkss.portfolio.scheduler import PASS, URGENT, Subsolver
 from fkss.portfolio.starts import run_greedy
 from fkss.portfolio.state import DEFAULT_SECONDS, Portfolio
 from fkss.result import Outcome, TracePoint
@@ -114,7 +114,7 @@ def auto(
 def _stages(portfolio: Portfolio, proof: bool) -> Subsolver:
     polynomial = _try_polynomial_cases(portfolio, portfolio.problem)
     if portfolio.is_large:
-        portfolio.scheduler.add(polynomial, START_PRIORITY)
+        portfolio.scheduler.add(polynomial, URGENT)
     else:
         yield from polynomial
     if portfolio.incumbent.bound < portfolio.incumbent.value:
@@ -139,7 +139,7 @@ def _try_polynomial_cases(portfolio: Portfolio, problem: Subproblem) -> Subsolve
     scaled = problem.scaled
     if scaled.partition.n_groups > 1 or scaled.base_loads.any() or scaled.burdens.is_graded:
         return
-    stopping.checkpoint(2 * scaled.n_incidences)
+    stopping.checkpoint(4 * scaled.n_incidences + 30 * scaled.n_sets)
     if scaled.max_degree <= 2:
         selected = solve_paths_and_cycles(scaled)
         _accept(portfolio, problem, selected, scaled.value(selected), "degree_two", PathsAndCycles(problem.elements))

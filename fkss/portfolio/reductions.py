@@ -23,6 +23,7 @@ def reduce(part: Subproblem, harmless: float, to_beat: float) -> Subproblem | No
     Out go the sets that alone reach `to_beat`, the elements that can never pass `harmless`, and those that
     another element always outweighs. Sets that then burden nobody are taken. One set is always left to choose.
     """
+    dominance_work = _DOMINANCE_WORK
     for _ in range(_MOST_ROUNDS):
         scaled = part.scaled
         stopping.checkpoint(3 * scaled.n_incidences)
@@ -30,7 +31,8 @@ def reduce(part: Subproblem, harmless: float, to_beat: float) -> Subproblem | No
         if not scaled.partition.restricted(np.flatnonzero(usable), taken=NO_SETS).is_feasible():
             return None
         matters = scaled.loads_exact_near(np.flatnonzero(usable), harmless) > harmless
-        _drop_dominated(scaled, matters)
+        if dominance_work > 0:
+            dominance_work -= _drop_dominated(scaled, matters, dominance_work)
         taken = _free_sets(scaled, usable, matters)
         usable[taken] = False
         removed = max(np.mean(~usable), np.sum(~matters) / max(scaled.n_elements, 1))
@@ -55,20 +57,21 @@ def _free_sets(scaled: ScaledInstance, usable: Flags, matters: Flags) -> Ints:
     return free[: scaled.k - 1]
 
 
-def _drop_dominated(scaled: ScaledInstance, matters: Flags) -> None:
+def _drop_dominated(scaled: ScaledInstance, matters: Flags, max_work: int) -> int:
     """Clear `matters` where another element that matters bears no less from any set, or as its base load.
 
-    On a large instance, only the elements that a budget of work reaches are looked at.
+    Return the work done. On a large instance, `max_work` may not reach every element.
     """
     stopping.checkpoint(2 * scaled.n_incidences)
     graph = graph_of(scaled)
     signatures = np.zeros(scaled.n_elements, dtype=np.int64)
     _sign(graph, signatures)
     element = spent = 0
-    while element < scaled.n_elements and spent < _DOMINANCE_WORK:
+    while element < scaled.n_elements and spent < max_work:
         stopping.checkpoint(_SLICE_WORK)
-        element, work = _mark_dominated(graph, signatures, matters, element, min(_SLICE_WORK, _DOMINANCE_WORK - spent))
+        element, work = _mark_dominated(graph, signatures, matters, element, min(_SLICE_WORK, max_work - spent))
         spent += work
+    return spent
 
 
 @inlined

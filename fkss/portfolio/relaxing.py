@@ -9,17 +9,17 @@ from fkss.bounds.certificate import proven_bound
 from fkss.bounds.checker.records import Duals
 from fkss.lp.first_order import FirstOrder
 from fkss.lp.thresholds import ThresholdSearch, is_within
-from fkss.portfolio.scheduler import Job, Subsolver
+from fkss.portfolio.scheduler import URGENT, Job, Subsolver
 from fkss.portfolio.searching import search_all_sets, search_core_problems
 from fkss.portfolio.state import LpSolution, Portfolio
 from fkss.search.pair_scan import is_dense
 
-START_PRIORITY = 100.0
-"""For the steps that give a first selection. They are short, and go before all else."""
 # On a large instance the relaxation does not wait for the start. It keeps a thread until it reaches this tolerance, and
 # is then rounded, all as in `derandomised`. On a small instance the search is better than that as soon.
 _ROUNDING_TOLERANCE = 0.01
 _ROUNDING_PRIORITY = 4.0
+# Before that it is rounded at random, whenever its gap has fallen to this share.
+_WORTH_A_ROUNDING = 0.6
 # The relaxation guides the search once it is this close, or has taken this share of the time or this many estimates.
 _GUIDING_TOLERANCE = 0.003
 # A dense instance's loads are long sums, and the whole gap to its optimum may be less than that.
@@ -49,7 +49,7 @@ def relax_and_search(portfolio: Portfolio, start: Subsolver, to_the_end: bool) -
     all_sets_rng, *core_rngs = portfolio.rng.spawn(max(scheduler.threads, 2))
     searches = [search_core_problems(portfolio, rng, first_turn) for first_turn, rng in enumerate(core_rngs)]
     all_sets = search_all_sets(portfolio, all_sets_rng)
-    started = scheduler.add(start, START_PRIORITY)
+    started = scheduler.add(start, URGENT)
     if scheduler.threads > 1:
         scheduler.add(all_sets, after=started)
     else:
@@ -103,6 +103,7 @@ class _Relaxing:
         self._lp = ThresholdSearch(problem.scaled, solver)
         self._seconds_per_estimate = solver.work_per_estimate * stopping.SECONDS_PER_WORK
         self._n_estimates = 0
+        self._gap_at_last_rounding = self._gap()
 
     def _is_within(self, tolerance: float) -> bool:
         return is_within(tolerance, self._lp.lower, self._lp.upper, self._portfolio.goal.origin)
@@ -117,6 +118,8 @@ class _Relaxing:
                 self._publish_bound()
             if self.must_round and lp.is_solved_within(_ROUNDING_TOLERANCE, self._portfolio.goal.origin):
                 self._round()
+            elif self.must_round and self._gap() < _WORTH_A_ROUNDING * self._gap_at_last_rounding:
+                self._round_roughly()
             yield self._seconds_per_estimate
             if is_enough():
                 break
@@ -134,6 +137,16 @@ class _Relaxing:
         selected, _ = round_by_estimator(self._problem.scaled, self._lp.x)
         self._portfolio.incumbent.offer(self._problem.lift(selected), "derandomised")
         self.must_round = False
+
+    def _gap(self) -> float:
+        return self._lp.upper - self._lp.lower
+
+    def _round_roughly(self) -> None:
+        """Offer a quick random rounding of the relaxation as it stands, in case time ends before it is solved."""
+        stopping.checkpoint(2 * self._problem.scaled.n_incidences)
+        x, self._gap_at_last_rounding = self._lp.x, self._gap()
+        selected = self._problem.scaled.partition.cheapest(self._portfolio.rng.random(len(x)) - x)
+        self._portfolio.incumbent.offer(self._problem.lift(selected), "rounding")
 
     def _publish_bound(self) -> None:
         portfolio, lp = self._portfolio, self._lp

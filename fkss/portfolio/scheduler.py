@@ -1,5 +1,6 @@
 """Shares a few threads among subsolvers that each do a slice of work at a time."""
 
+import math
 import threading
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
@@ -19,6 +20,9 @@ PASS = -1.0
 # One that passes waits until the others have had this long, whatever its priority.
 _PASSED_SECONDS = 0.001
 
+URGENT = math.inf
+"""The priority of a subsolver that keeps its thread until it ends."""
+
 _POLL_SECONDS = 0.01
 
 
@@ -30,6 +34,7 @@ class Job:
     priority: Callable[[], float]
     used: float
     """Its seconds so far, divided by its priority."""
+    is_urgent: bool
     awaited: "Job | None" = None
     has_ended: bool = False
 
@@ -82,7 +87,7 @@ class Scheduler:
         """
         present_priority = priority if callable(priority) else lambda: priority
         with self._changed:
-            job = Job(subsolver, present_priority, used=self._last_used + delay, awaited=after)
+            job = Job(subsolver, present_priority, self._last_used + delay, priority == URGENT, awaited=after)
             self._idle.append(job)
             self._changed.notify()
         return job
@@ -159,7 +164,7 @@ class Scheduler:
             self._changed.wait_for(lambda: self._has_ready_job() or self.finished.is_set())
             if self.finished.is_set():
                 return None
-            job = min((job for job in self._idle if job.is_ready), key=lambda job: job.used)
+            job = min((job for job in self._idle if job.is_ready), key=lambda job: (job.used, not job.is_urgent))
             self._idle.remove(job)
             self._n_busy += 1
             if job.awaited is not None:  # it has no claim to the time that it slept
@@ -182,7 +187,7 @@ class Scheduler:
                 self._idle.append(job)
             else:
                 self._changed.notify_all()
-            if not self._n_busy and not self._has_ready_job():
+            if clock.now() > self.deadline or not (self._n_busy or self._has_ready_job()):
                 self.finished.set()
 
     def _has_ready_job(self) -> bool:

@@ -18,7 +18,7 @@ from fkss.search.pair_scan import Guide, is_dense
 
 _FRACTIONAL = 1e-3
 _LARGE = 20_000
-_ROUNDING_WORK_PER_SET = 60
+_ROUNDING_WORK_PER_SET = 150
 # Greedy may look at every incidence for each set that it selects. That takes large loads, on which the relaxation and
 # its rounding are both quicker and better. So it gets a budget, and this share of it whatever its progress.
 _MIN_GREEDY_WORK, _GREEDY_WORK_PER_INCIDENCE, _GREEDY_WORK_PER_SET = 4_000_000, 80, 200
@@ -44,7 +44,7 @@ def run_greedy(portfolio: Portfolio) -> Subsolver:
     """Offer the selection of `greedy`. If greedy is stopped, or would pass its budget, complete what it has."""
     scaled = portfolio.original
     budget = _MIN_GREEDY_WORK + _GREEDY_WORK_PER_INCIDENCE * scaled.n_incidences + _GREEDY_WORK_PER_SET * scaled.n_sets
-    stopping.checkpoint(2 * scaled.n_incidences)
+    stopping.checkpoint(3 * scaled.n_incidences + 4 * len(scaled.burdens.amounts))
     greedy = Greedy(scaled)
     spent = 0
     try:
@@ -55,7 +55,8 @@ def run_greedy(portfolio: Portfolio) -> Subsolver:
             if not greedy.is_done:
                 yield work * stopping.SECONDS_PER_WORK
     finally:
-        portfolio.incumbent.offer(greedy.selection(), "greedy")
+        portfolio.incumbent.offer(greedy.finish(), "greedy")
+        portfolio.end_grace()
     yield 0.0
 
 

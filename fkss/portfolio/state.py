@@ -24,8 +24,11 @@ DEFAULT_SECONDS = 10.0
 _MOST_INCIDENCES_FOR_TREES = 400_000
 _MOST_DEFAULT_WORKERS = 8
 _LARGE = 50_000
+# Greedy is far better than the lightest sets, so it may take this long under any time limit, where that may be enough.
+_GRACE_SECONDS = 0.05
+_MAX_INCIDENCES_FOR_GRACE = 1_000_000
 # What checking and labelling the answer costs afterwards, for each incidence and each set.
-_WRAP_UP_SECONDS = 1.8e-8
+_WRAP_UP_SECONDS = 1.5e-8
 
 
 class LpSolution(NamedTuple):
@@ -84,7 +87,14 @@ class Portfolio:
         target = None if target is None else checks.amount("target", target)
         self.incumbent = Incumbent(self.goal, self.started, target)
         deadline = self.started + self.seconds - _WRAP_UP_SECONDS * (original.n_incidences + 4 * original.n_sets)
+        self._deadline = deadline
+        if original.n_incidences <= _MAX_INCIDENCES_FOR_GRACE:
+            deadline = max(deadline, self.started + _GRACE_SECONDS)
         self.scheduler = Scheduler(threads, iterations is not None, self.incumbent.finished, deadline)
+
+    def end_grace(self) -> None:
+        """Apply the time limit from now on, however short it is. Until greedy has ended, a very short one is lifted."""
+        self.scheduler.deadline = self._deadline
 
     @property
     def is_large(self) -> bool:

@@ -13,15 +13,19 @@ from fkss.kernels.graph import Graph, Quotas, burden, entries, graph_of, quotas_
 from fkss.model.instance import Instance
 from fkss.model.scaled import ScaledInstance
 
-# The columns of the heap, in the order in which they decide between two sets.
+# The columns of the heap, which are the parts of a set's key.
 _PEAK, _TOTAL, _SET = 0, 1, 2
 # The slots of `_State.counters`. A place in the selection is unreserved if no group's lower quota needs it.
 _HEAP_SIZE, _N_SELECTED, _N_UNRESERVED, _N_REFILLS = 0, 1, 2, 3
 # The heap takes about one set in this many at a time.
-_SAMPLE_SIZE = 32
+_SAMPLE_SIZE = 16
+# The sample's offset jumps about. Where keys rise with the index, the next offset would admit only one more set.
+_OFFSET_STEP = 2_654_435_761
 _LARGEST_FLOAT = sys.float_info.max
 _WORK_PER_SET, _WORK_PER_HEAP_STEP = 4, 30
 _SLICE_WORK = 500_000
+# The limit of each finishing pass, as a multiple of the final peak that the progress so far suggests.
+_FINISHING_RISES = (1.15, 1.15, 1.3, 2.0)
 
 
 @honours("quotas", "base_loads", "burdens")
@@ -59,22 +63,23 @@ def greedy(instance: Instance) -> Ints:
     while not run.is_done:
         stopping.checkpoint()
         run.advance()
-    return run.selection()
+    return run.finish()
 
 
 class _State(NamedTuple):
     """Invariant: `loads` and `group_counts` are those of the sets selected so far.
 
     A set's peak is the highest load among its elements if it were added. Loads only rise, so a peak that was worked
-    out earlier is a lower bound. The heap holds only the sets whose stored peak is at most `threshold[0]`, which keeps
-    it in the processor's cache.
+    out earlier is a lower bound. Its key is that stored peak, then its total burden, then its index. The heap holds
+    only the sets whose key is at most the threshold, which keeps it in the processor's cache.
     """
 
     peaks: Floats
     """Infinite for a set that is selected, or whose group has no place left."""
     totals: Floats
     heap: FloatRows
-    threshold: Floats
+    threshold: FloatRows
+    """One row, like those of the heap."""
     loads: Floats
     group_counts: Ints
     selected: Ints
@@ -92,7 +97,7 @@ class Greedy:
             peaks=scaled.weights.copy(),
             totals=scaled.burdens.totals(),
             heap=np.empty((scaled.n_sets, 3)),
-            threshold=np.zeros(1),
+            threshold=np.zeros((1, 3)),
             loads=scaled.base_loads.copy(),
             group_counts=np.zeros(partition.n_groups, dtype=np.int64),
             selected=np.empty(scaled.k, dtype=np.int64),
@@ -113,9 +118,17 @@ class Greedy:
         """Select sets for one slice, and return the work that this took."""
         return _add_lowest_peaks(self._graph, self._quotas, self._state, _SLICE_WORK)
 
-    def selection(self) -> Ints:
-        """Return k sets within the quotas. An unfinished run is completed with the sets of least total burden."""
-        state = self._state
+    def finish(self) -> Ints:
+        """End the run, and return k sets within the quotas.
+
+        A run that is past half way is completed in a few passes, with any sets that fit under a rising limit.
+        Otherwise, or if too few fit, the sets of least total burden fill up the selection.
+        """
+        state, k = self._state, self._partition.k
+        if k / 2 <= self.n_selected < k:
+            for rise in _FINISHING_RISES:
+                level = min(float(state.threshold[0, _PEAK]) * rise * k / self.n_selected, _LARGEST_FLOAT)
+                _add_any_within(self._graph, self._quotas, state, level)
         if self.is_done:
             return state.selected
         prices = state.totals.copy()
@@ -131,6 +144,11 @@ def _goes_before(heap: FloatRows, row: int, peak: float, total: float, column: f
 
 
 @inlined
+def _put(heap: FloatRows, row: int, peak: float, total: float, column: float) -> None:
+    heap[row, _PEAK], heap[row, _TOTAL], heap[row, _SET] = peak, total, column
+
+
+@inlined
 def _sink(heap: FloatRows, size: int, row: int, source: int) -> None:
     """Put the entry of row `source` into the heap at `row`, or as far below that as the order demands."""
     peak, total, column = heap[source, _PEAK], heap[source, _TOTAL], heap[source, _SET]
@@ -140,10 +158,9 @@ def _sink(heap: FloatRows, size: int, row: int, source: int) -> None:
             child += _goes_before(heap, child + 1, heap[child, _PEAK], heap[child, _TOTAL], heap[child, _SET])
         if not _goes_before(heap, child, peak, total, column):
             break
-        for field in range(3):
-            heap[row, field] = heap[child, field]
+        _put(heap, row, heap[child, _PEAK], heap[child, _TOTAL], heap[child, _SET])
         row = child
-    heap[row, _PEAK], heap[row, _TOTAL], heap[row, _SET] = peak, total, column
+    _put(heap, row, peak, total, column)
 
 
 @inlined
@@ -162,23 +179,31 @@ def _update_peak(graph: Graph, quotas: Quotas, state: _State, v: int) -> int:
 
 
 @inlined
+def _is_due(state: _State, v: int) -> bool:
+    """Return whether set v belongs in the heap: whether its stored key is at most the threshold."""
+    if state.peaks[v] > state.threshold[0, _PEAK]:
+        return False
+    return not _goes_before(state.threshold, 0, state.peaks[v], state.totals[v], v)
+
+
+@inlined
 def _refill_heap(graph: Graph, quotas: Quotas, state: _State) -> int:
-    """Raise the threshold to the least peak in a sample, and heap up the sets within it. Return the work done."""
+    """Raise the threshold to the least key in a sample, and heap up the sets within it. Return the work done."""
     peaks, heap = state.peaks, state.heap
     stride = len(peaks) // _SAMPLE_SIZE + 1
     state.counters[_N_REFILLS] += 1
-    threshold = _LARGEST_FLOAT
-    for v in range(state.counters[_N_REFILLS] % stride, len(peaks), stride):
-        threshold = min(threshold, peaks[v])
+    _put(state.threshold, 0, _LARGEST_FLOAT, np.inf, np.inf)
+    for v in range(state.counters[_N_REFILLS] * _OFFSET_STEP % stride, len(peaks), stride):
+        if _is_due(state, v):
+            _put(state.threshold, 0, peaks[v], state.totals[v], v)
     size, work = 0, len(peaks) // 8
     for v in range(len(peaks)):
-        if peaks[v] <= threshold:
+        if _is_due(state, v):
             work += _update_peak(graph, quotas, state, v)
-            heap[size, _PEAK], heap[size, _TOTAL], heap[size, _SET] = peaks[v], state.totals[v], v
-            size += peaks[v] <= threshold
+            _put(heap, size, peaks[v], state.totals[v], v)
+            size += _is_due(state, v)
     for row in range(size // 2 - 1, -1, -1):
         _sink(heap, size, row, row)
-    state.threshold[0] = threshold
     state.counters[_HEAP_SIZE] = size
     return work
 
@@ -209,7 +234,17 @@ def _add_lowest_peaks(graph: Graph, quotas: Quotas, state: _State, max_work: int
         if state.peaks[v] == heap[0, _PEAK]:
             _select(graph, quotas, state, v)
         heap[0, _PEAK] = state.peaks[v]
-        leaves_heap = state.peaks[v] > state.threshold[0]
+        leaves_heap = not _is_due(state, v)
         counters[_HEAP_SIZE] -= leaves_heap
         _sink(heap, counters[_HEAP_SIZE], 0, counters[_HEAP_SIZE] if leaves_heap else 0)
     return work
+
+
+@kernel
+def _add_any_within(graph: Graph, quotas: Quotas, state: _State, level: float) -> None:
+    """Go through the sets once, and select each whose peak is at most `level`, until there are k."""
+    for v in range(len(state.peaks)):
+        if state.peaks[v] <= level and state.counters[_N_SELECTED] < len(state.selected):
+            _update_peak(graph, quotas, state, v)
+            if state.peaks[v] <= level:
+                _select(graph, quotas, state, v)

@@ -43,14 +43,13 @@ def with_fair_ties(
 ) -> Outcome:
     """The same, with a selection that is at least as fair. The details say whether it is `ties_proven`."""
     selected = np.sort(np.asarray(outcome.selected, dtype=np.int64))
-    is_proven, interrupted = False, outcome.interrupted
+    is_proven, interrupted, trace = False, outcome.interrupted, outcome.trace
     if not interrupted and scaled.partition.is_selection(selected):
         found, is_proven, interrupted = _fairer(scaled, selected, maximin, seed, started, time_limit)
         if not np.array_equal(found, selected) and is_fairer(*(profile(scaled, s, maximin) for s in (found, selected))):
             selected = found
-    trace = outcome.trace
-    if trace and (value := scaled.unit.to_user(scaled.value(selected, maximin))) != trace[-1].value:
-        trace += (TracePoint(clock.now() - started, value, value if maximin else trace[-1].lower_bound),)
+            if trace and (value := scaled.unit.to_user(scaled.value(selected, maximin))) != trace[-1].value:
+                trace += (TracePoint(clock.now() - started, value, value if maximin else trace[-1].lower_bound),)
     details = {**outcome.details, "ties_proven": is_proven}
     return replace(outcome, selected=selected, details=details, trace=trace, interrupted=interrupted)
 
@@ -61,7 +60,7 @@ def _fairer(
     """With whether it is proven fairest, and whether Ctrl-C came."""
     m, k = scaled.n_sets, scaled.k
     n_selections = math.comb(m, k) if min(k, m - k) <= 20 else math.inf
-    if n_selections == 1 or scaled.n_elements == 0 or (not maximin and scaled.value(selected) == 0):
+    if n_selections == 1 or scaled.n_elements == 0 or (not maximin and _burdens_nobody(scaled, selected)):
         return selected, True, False
     if n_selections * (scaled.n_incidences + 10 * (m + scaled.n_elements)) <= _TINY_WORK:
         return fairest_of_all(scaled, maximin), True, False
@@ -87,3 +86,7 @@ def _fairer(
     except KeyboardInterrupt:
         return selected if search is None else search.selected, False, True
     return search.selected, is_proven, False
+
+
+def _burdens_nobody(scaled: ScaledInstance, selected: Ints) -> bool:
+    return not (scaled.weights[selected].any() or scaled.base_loads.any())

@@ -53,6 +53,15 @@ def test_where_greedy_is_quick_auto_is_no_worse_before_its_first_swap(name):
     assert solve(SMALL[name], iterations=0, ties="any").value <= solve(SMALL[name], "greedy").value
 
 
+@pytest.mark.parametrize("name", SMALL)
+def test_under_the_shortest_limit_greedy_runs_and_nothing_after_it(name, monkeypatch):
+    readings = itertools.count()
+    monkeypatch.setattr(clock, "now", lambda: 1e-7 * next(readings))
+    result = solve(SMALL[name], time_limit=1e-9, workers=1)
+    assert result.value <= solve(SMALL[name], "greedy").value
+    assert result.details["iterations"] == 0
+
+
 def ending_the_run_after(n_checkpoints):
     passed = itertools.count()
 

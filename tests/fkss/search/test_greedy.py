@@ -1,3 +1,4 @@
+import itertools
 from functools import partial
 
 import numpy as np
@@ -6,6 +7,7 @@ import pytest
 from fkss import solve
 from fkss.search import greedy
 from generators.ads import ads
+from generators.bounded_degree import bounded_degree
 from generators.random_bipartite import random_bipartite
 from tests.helpers import burdens_of, meets_quotas
 
@@ -47,7 +49,29 @@ def test_in_batches_and_slices_it_selects_what_the_plain_rule_does(conditions, m
 def test_stopped_at_any_point_it_completes_its_selection_within_the_quotas(monkeypatch):
     monkeypatch.setattr(greedy, "_SLICE_WORK", 1)
     instance = random_bipartite(n=20, m=60, weights="uniform", groups=5)
+    for n_slices in itertools.count():
+        run = greedy.Greedy(instance.scaled)
+        for _ in range(n_slices):
+            run.advance()
+        was_done, selected = run.is_done, run.finish()
+        assert (len(set(selected)), meets_quotas(instance, selected)) == (instance.k, True)
+        if was_done:
+            break
+
+
+def test_stopped_near_its_end_it_comes_near_its_value(monkeypatch):
+    monkeypatch.setattr(greedy, "_SLICE_WORK", 1000)
+    instance = random_bipartite(n=5000, m=5000, set_size=10, k=0.3, weights="uniform")
     run = greedy.Greedy(instance.scaled)
-    while not run.is_done:
-        assert (len(set(run.selection())), meets_quotas(instance, run.selection())) == (instance.k, True)
+    while run.n_selected < 0.8 * instance.k:
         run.advance()
+    assert instance.value(run.finish()) < 1.3 * solve(instance, "greedy").value
+
+
+@pytest.mark.parametrize("weights", ["equal", "uniform"])
+def test_on_a_regular_sparse_instance_its_work_is_a_few_passes(weights):
+    instance = bounded_degree(n=20_000, m=20_000, degree=10, k=0.3, weights=weights)
+    run, work = greedy.Greedy(instance.scaled), 0
+    while not run.is_done:
+        work += run.advance()
+    assert work < 15 * instance.n_incidences
