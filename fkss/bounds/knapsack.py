@@ -101,7 +101,7 @@ class KnapsackBound:
         level = min(int(lower / self._cell), self._width - 1)
         collected = np.zeros(min(int(level * _LOOK_AHEAD) + 2, self._width))
         self.work = scaled.n_incidences * (len(collected) / 10 + 6) + 10_000
-        stopping.checkpoint(self.work)
+        stopping.checkpoint(2 * self.work + 50 * scaled.n_sets)
 
         intended_prices = np.where(scaled.set_sizes > 0, self._group_prices[scaled.partition.group_of], 0.0)
         factors = intended_prices / np.maximum(self._prices(), 1e-300)

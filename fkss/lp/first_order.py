@@ -37,7 +37,7 @@ class FirstOrder:
         # The projection wants each group in one slice.
         self._order = None
         if scaled.partition.n_groups > 1:
-            stopping.checkpoint(WORK_TO_NARROW * scaled.n_incidences)
+            stopping.checkpoint(WORK_TO_NARROW * (scaled.n_incidences + 10 * scaled.n_sets))
             self._order = np.argsort(scaled.partition.group_of, kind="stable")
             scaled = Subproblem.whole(scaled).narrowed(self._order).scaled
         self._scaled = scaled
@@ -122,11 +122,12 @@ class FirstOrder:
 
     def _pose(self, allowed: Flags) -> pdhg.Problem:
         scaled = self._scaled
-        stopping.checkpoint(10 * len(scaled.burdens.amounts))
+        stopping.checkpoint(4 * len(scaled.burdens.amounts))
         burdens = scaled.burdens.only_of(allowed)
         if not scaled.unit.integral:
             # Amounts of any magnitude may come here, and the steps must neither overflow nor underflow.
             self._divisor = power_of_two_below(max(burdens.amounts.max(), scaled.base_loads.max(initial=0.0)))
+            stopping.checkpoint(10 * len(burdens.amounts))
             divided = np.maximum(burdens.amounts / self._divisor, _NEGLIGIBLE)
             burdens = burdens.with_amounts(np.where(burdens.amounts > 0, divided, 0.0))
         n, m = scaled.matrix.shape

@@ -123,7 +123,7 @@ def _search(
         yield _SLICE_WORK * SECONDS_PER_WORK
         portfolio.spend_steps(1)
         return
-    stopping.checkpoint(_SET_UP_WORK * (3 * len(scaled.burdens.amounts) + scaled.n_incidences + 10 * scaled.n_sets))
+    stopping.checkpoint(_SET_UP_WORK * (scaled.n_incidences + 25 * scaled.n_sets))
     search = new_search(scaled, start.selected)
     # Changing the aim costs a pass over the incidences, so a slice is long enough to outweigh that.
     slice_work = max(_SLICE_WORK, 2 * scaled.n_incidences)

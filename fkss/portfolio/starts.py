@@ -44,7 +44,7 @@ def run_greedy(portfolio: Portfolio) -> Subsolver:
     """Offer the selection of `greedy`. If greedy is stopped, or would pass its budget, complete what it has."""
     scaled = portfolio.original
     budget = _MIN_GREEDY_WORK + _GREEDY_WORK_PER_INCIDENCE * scaled.n_incidences + _GREEDY_WORK_PER_SET * scaled.n_sets
-    stopping.checkpoint(3 * scaled.n_incidences + 4 * len(scaled.burdens.amounts))
+    stopping.checkpoint(3 * scaled.n_incidences + 6 * len(scaled.burdens.amounts))
     greedy = Greedy(scaled)
     spent = 0
     try:

@@ -51,7 +51,7 @@ def best_estimator(scaled: ScaledInstance, x: Floats) -> tuple[Estimator, float]
     highest = float(settled_loads.max(initial=0.0))
 
     def growth_and_log_terms(log_lambda: float) -> tuple[Floats, Floats]:
-        stopping.checkpoint(4 * relative_burdens.nnz)
+        stopping.checkpoint(8 * relative_burdens.nnz)
         growth = np.expm1(math.exp(log_lambda) * relative_burdens.data)
         log_products = np.bincount(relative_burdens.indices, np.log1p(x_of_entry * growth), scaled.n_elements)
         with np.errstate(over="ignore"):  # -inf is right for a load that can never catch up

@@ -25,7 +25,7 @@ _LARGEST_FLOAT = sys.float_info.max
 _WORK_PER_SET, _WORK_PER_HEAP_STEP = 4, 30
 _SLICE_WORK = 500_000
 # The limit of each finishing pass, as a multiple of the final peak that the progress so far suggests.
-_FINISHING_RISES = (1.15, 1.15, 1.3, 2.0)
+_FINISHING_RISES = (1.1, 1.25, 1.5, 2.0)
 
 
 @honours("quotas", "base_loads", "burdens")
@@ -126,9 +126,9 @@ class Greedy:
         """
         state, k = self._state, self._partition.k
         if k / 2 <= self.n_selected < k:
+            expected = float(state.threshold[0, _PEAK]) * k / self.n_selected
             for rise in _FINISHING_RISES:
-                level = min(float(state.threshold[0, _PEAK]) * rise * k / self.n_selected, _LARGEST_FLOAT)
-                _add_any_within(self._graph, self._quotas, state, level)
+                _add_any_within(self._graph, self._quotas, state, min(rise * expected, _LARGEST_FLOAT))
         if self.is_done:
             return state.selected
         prices = state.totals.copy()

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fkss import stopping
 from fkss.arrays import Floats, Ints
 from fkss.kernels.graph import quotas_of
 from fkss.model.scaled import ScaledInstance
@@ -133,10 +134,13 @@ class PairScan:
 
 
 def _table(scaled: ScaledInstance, duals: Floats, guidance: Floats, rng: np.random.Generator) -> Table:
+    work_per_step = 6 * scaled.n_elements * scaled.n_sets
+    stopping.checkpoint(work_per_step)
     burdens = scaled.burdens.matrix().toarray()
     relative = burdens - burdens.min(axis=1, keepdims=True)
     duals = duals / duals.sum()
     # What all elements have in common is in the prices, and the search can steer that. The rest is its noise.
+    stopping.checkpoint(work_per_step)
     noise = (relative - scaled.burdens.prices(duals)).std(axis=1)
     spread = float(np.sum(duals * noise) or relative.max() or 1.0)
     spread = max(spread, scaled.largest_amount / _MOST_SPREADS)
@@ -146,6 +150,7 @@ def _table(scaled: ScaledInstance, duals: Floats, guidance: Floats, rng: np.rand
         guidance = np.clip(guidance * n_binding / spread, -_MOST_SPREADS, _MOST_SPREADS)
     likeness = np.column_stack([scaled.burdens.prices(rng.random(scaled.n_elements)), scaled.partition.group_of])
     _, kind = np.unique(likeness, axis=0, return_inverse=True)
+    stopping.checkpoint(work_per_step)
     return Table(
         by_set=np.ascontiguousarray(burdens.T),
         relative=(relative / spread).astype(np.float32),
