@@ -16,6 +16,9 @@ from fkss.portfolio.state import DEFAULT_SECONDS, Portfolio
 from fkss.stopping import SECONDS_PER_WORK
 
 MOST_PROOF_BYTES = 200_000_000
+_TREE_NOT_KEPT = (
+    f"a search tree passed {MOST_PROOF_BYTES // 10**6} MB and was not kept, so the proof shows less than the bound"
+)
 # While a proof seems near, the trees get most of every thread. Otherwise one of them works on the bound, and gets
 # more as the seconds pass, since the search gains most at the start.
 _HIGH_PRIORITY = 8.0
@@ -154,10 +157,7 @@ class TreeProver:
             return
         derivation = refutation.derivation() if self._keeps_trees else None
         if self._keeps_trees and derivation is None:
-            portfolio.warnings.append(
-                f"a search tree passed {MOST_PROOF_BYTES // 10**6} MB and was not kept, so the proof shows less than "
-                "the bound"
-            )
+            portfolio.warnings.append(_TREE_NOT_KEPT)
         self._ladder.note_refuted(rung.level, refutation.tree_work)
         incumbent.tighten_true_bound(abs(rung.level), "branch_and_bound", argument=derivation)
 
