@@ -121,7 +121,7 @@ class Result:
     algo : str
         The algorithm and its variant, such as "lll(scale=2, trim)".
     runtime : float
-        Seconds, with the relaxation and without compilation.
+        Seconds, with the relaxation, and without compiling or importing code.
     lp_runtime : float
         The part of `runtime` that went into a rounding's relaxation.
     details : dict

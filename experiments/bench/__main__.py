@@ -1,4 +1,4 @@
-"""Measures speed and quality. Run it with nothing else running. It takes about 25 minutes, or 40 with `data`.
+"""Measures speed and quality. Run it with nothing else running. It takes about 50 minutes, and more with `data`.
 
   python -m experiments.bench
   python -m experiments.bench sections=relaxation,startup

@@ -90,7 +90,7 @@ def auto(
     -----
     Guarantee: exactly k sets and a valid bound, whenever it stops. Often a proof.
 
-    Time: at most the budget.
+    Time: the budget, but at least a few passes over the incidences. No thread is left running.
 
     Source: ours.
 

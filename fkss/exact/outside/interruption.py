@@ -22,15 +22,18 @@ def run_interruptibly(solve: Callable[[], object], stop: Callable[[], None], gra
         finally:
             done.set()
 
+    thread = threading.Thread(target=work, name="fkss")
     interrupted = False
     try:
-        threading.Thread(target=work, name="fkss").start()
+        thread.start()
         while not done.wait(_POLL_SECONDS):
             pass
     except KeyboardInterrupt:
         interrupted = True
     finally:
         stop()
-    if done.wait(grace_seconds) and failures:
-        raise failures[0]
+    if done.wait(grace_seconds):
+        thread.join()
+        if failures:
+            raise failures[0]
     return interrupted
