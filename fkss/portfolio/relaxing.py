@@ -15,7 +15,7 @@ from fkss.portfolio.state import LpSolution, Portfolio
 from fkss.search.pair_scan import is_dense
 
 # On a large instance the relaxation does not wait for the start. It keeps a thread until it reaches this tolerance, and
-# is then rounded, all as in `derandomised`. On a small instance the search is better than that as soon.
+# is then rounded, as in `derandomised`. On a small instance, the search finds a better selection sooner.
 _ROUNDING_TOLERANCE = 0.01
 _ROUNDING_PRIORITY = 4.0
 # Before that it is rounded at random, whenever its gap has fallen to this share.
@@ -70,6 +70,7 @@ class _Relaxing:
         return _ROUNDING_PRIORITY if self.must_round else 1.0
 
     def run(self, searches: list[Subsolver], to_the_end: bool) -> Subsolver:
+        """Solve the relaxation far enough to guide the `searches`, start those, and then solve it more closely."""
         portfolio = self._portfolio
         guiding_time = portfolio.started + _GUIDING_SHARE * portfolio.seconds
 
@@ -88,15 +89,15 @@ class _Relaxing:
         portfolio.lp = LpSolution(lp.x, lp.y)
         for search in searches:
             portfolio.scheduler.add(search)
-        if lp.lower < lp.upper and (to_the_end or not self._is_within(_ROUNDING_TOLERANCE)):
-            last_estimate = self._n_estimates + _FINAL_ESTIMATES
-            yield from self._narrow(
-                _FINAL_TOLERANCE, lambda: self._n_estimates >= last_estimate or lp.lower >= lp.upper
-            )
+        is_close = is_within(_ROUNDING_TOLERANCE, lp.lower, lp.upper, portfolio.goal.origin)
+        if self._gap() > 0 and (to_the_end or not is_close):
+            last = self._n_estimates + _FINAL_ESTIMATES
+            yield from self._narrow(_FINAL_TOLERANCE, lambda: self._n_estimates >= last or self._gap() <= 0)
             portfolio.lp = LpSolution(lp.x, lp.y)
         self._round()
 
     def _pose(self) -> None:
+        """Begin the relaxation of the problem as it now stands."""
         self._problem = problem = self._portfolio.problem
         vars(self).pop("_lp", None)  # two copies of a large matrix need not be there at once
         solver = FirstOrder(problem.scaled)
@@ -104,9 +105,6 @@ class _Relaxing:
         self._seconds_per_estimate = solver.work_per_estimate * stopping.SECONDS_PER_WORK
         self._n_estimates = 0
         self._gap_at_last_rounding = self._gap()
-
-    def _is_within(self, tolerance: float) -> bool:
-        return is_within(tolerance, self._lp.lower, self._lp.upper, self._portfolio.goal.origin)
 
     def _narrow(self, tolerance: float, is_enough: Callable[[], bool]) -> Subsolver:
         """Make estimates until the gap is within the tolerance or `is_enough`, and publish the bounds on the way."""

@@ -19,8 +19,8 @@ from fkss.search.pair_scan import Guide, is_dense
 _FRACTIONAL = 1e-3
 _LARGE = 20_000
 _ROUNDING_WORK_PER_SET = 150
-# Greedy may look at every incidence for each set that it selects. That takes large loads, on which the relaxation and
-# its rounding are both quicker and better. So it gets a budget, and this share of it whatever its progress.
+# Greedy may look at every incidence for each set that it selects. That happens where loads are large, and there the
+# rounded relaxation is quicker and better. So greedy has a budget, of which it gets this share whatever its progress.
 _MIN_GREEDY_WORK, _GREEDY_WORK_PER_INCIDENCE, _GREEDY_WORK_PER_SET = 4_000_000, 80, 200
 _GREEDY_TRIAL_SHARE = 0.125
 

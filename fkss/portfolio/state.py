@@ -24,7 +24,7 @@ DEFAULT_SECONDS = 10.0
 _MOST_INCIDENCES_FOR_TREES = 400_000
 _MOST_DEFAULT_WORKERS = 8
 _LARGE = 50_000
-# Greedy is far better than the lightest sets, so it may take this long under any time limit, where that may be enough.
+# Greedy is far better than the lightest sets, so it gets this long under any time limit. A larger instance needs more.
 _GRACE_SECONDS = 0.05
 _MAX_INCIDENCES_FOR_GRACE = 1_000_000
 # What checking and labelling the answer costs afterwards, for each incidence and each set.
@@ -93,7 +93,7 @@ class Portfolio:
         self.scheduler = Scheduler(threads, iterations is not None, self.incumbent.finished, deadline)
 
     def end_grace(self) -> None:
-        """Apply the time limit from now on, however short it is. Until greedy has ended, a very short one is lifted."""
+        """End the extra time that greedy gets under a very short limit."""
         self.scheduler.deadline = self._deadline
 
     @property
