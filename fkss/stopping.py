@@ -4,10 +4,8 @@ The caller sets the deadline with `until`. Code at any depth below calls `checkp
 interrupted. Outside `until`, a checkpoint does nothing, so the same code also serves algorithms with no time limit.
 """
 
-import contextlib
 import math
 import threading
-from collections.abc import Iterator
 from contextvars import ContextVar
 from typing import NamedTuple
 
@@ -30,9 +28,8 @@ _NO_LIMIT = _Limit(math.inf, None)
 _limit = ContextVar("limit", default=_NO_LIMIT)
 
 
-@contextlib.contextmanager
-def until(deadline: float, ended: threading.Event | None = None) -> Iterator[None]:
-    """Run a block in this thread, and leave it at the first checkpoint that fails.
+class until:
+    """A context manager that runs a block in this thread, and leaves it at the first checkpoint that fails.
 
     Parameters
     ----------
@@ -41,13 +38,19 @@ def until(deadline: float, ended: threading.Event | None = None) -> Iterator[Non
     ended
         Another thread sets it to stop the block early.
     """
-    token = _limit.set(_Limit(deadline, ended))
-    try:
-        yield
-    except _Stopped:
-        pass
-    finally:
-        _limit.reset(token)
+
+    # Not written with contextlib: from Python 3.12, an exception that such a manager swallows stays in a reference
+    # cycle, with every array of the frames that it unwound.
+
+    def __init__(self, deadline: float, ended: threading.Event | None = None) -> None:
+        self._limit = _Limit(deadline, ended)
+
+    def __enter__(self) -> None:
+        self._token = _limit.set(self._limit)
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> bool:
+        _limit.reset(self._token)
+        return kind is _Stopped
 
 
 def has_time(work: float = 0.0) -> bool:

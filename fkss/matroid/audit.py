@@ -3,7 +3,7 @@
 import contextlib
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -112,10 +112,14 @@ def _rounds(deadline: float) -> Iterator[int]:
     return itertools.takewhile(lambda done: done < _LEAST_ROUNDS or clock.now() < deadline, range(_ROUNDS))
 
 
-def challenge_greedy(
-    matroid: Matroid, prices: Floats, rng: np.random.Generator, deadline: float, known: Sequence[Sequence[int]] = ()
-) -> None:
-    """Raise InputError if greedy's selection at these prices is beaten by one of the `known` bases, or by some others.
+def challenge_greedy(matroid: Matroid, prices: Floats, rng: np.random.Generator, deadline: float) -> None:
+    """Compare greedy's selection at these prices with its selections in other orders."""
+    rivals = _rivals(matroid, by_price(prices), matroid.greedy_by_price(prices), rng, deadline)
+    compare_with_greedy(matroid, prices, rivals)
+
+
+def compare_with_greedy(matroid: Matroid, prices: Floats, rivals: Iterable[Sequence[int]]) -> None:
+    """Raise InputError if one of these independent selections beats greedy's at these prices.
 
     In a matroid, no independent selection has more sets than greedy's in any first part of the order. That is all
     that a bound needs of the test.
@@ -123,7 +127,7 @@ def challenge_greedy(
     order, chosen = by_price(prices), matroid.greedy_by_price(prices)
     place = np.argsort(order)
     own_places = np.append(place[chosen], np.full(matroid.k - len(chosen), len(order)))
-    for rival in itertools.chain(known, _rivals(matroid, order, chosen, rng, deadline)):
+    for rival in rivals:
         stopping.checkpoint()
         in_order = sorted(rival, key=place.__getitem__)
         ahead = np.flatnonzero(place[in_order] < own_places[: len(rival)])

@@ -182,11 +182,12 @@ def _relaxed(
 
     lower_bound = max(scaled.singleton_bound, scaled.unit.from_user(certificate.bound(instance)))
     with stopping.until(schedule.at(_SECOND_AUDIT.stop)):
-        if (proven := search.proven_lower()) >= lower_bound:
-            certificate, lower_bound = Certificate(search.y, scaled.unit.to_user(search.threshold)), proven
+        proven = search.proven_lower()
         prices = prices_of_proof(scaled, search.y, scaled.singleton_values <= search.threshold)
-        known = [base.tolist() for base in columns.bases]
-        audit.challenge_greedy(matroid, prices, rng, schedule.at(_SECOND_AUDIT.aim), known)
+        audit.compare_with_greedy(matroid, prices, [base.tolist() for base in columns.bases])
+        if proven >= lower_bound:
+            certificate, lower_bound = Certificate(search.y, scaled.unit.to_user(search.threshold)), proven
+        audit.challenge_greedy(matroid, prices, rng, schedule.at(_SECOND_AUDIT.aim))
     return _Relaxed(columns, search, certificate, lower_bound)
 
 

@@ -103,6 +103,11 @@ class ScaledInstance:
         """The number of pairs of a set and one of its elements."""
         return int(self.matrix.nnz)
 
+    @property
+    def work_per_pass(self) -> int:
+        """About the work of pricing every set, and taking the cheapest selection. Under quotas that sorts the sets."""
+        return self.n_incidences + self.n_sets * (30 if self.partition.n_groups > 1 else 5)
+
     @cached_property
     def columns(self) -> sparse.csc_array:
         """The matrix by columns, for walking through a set's elements."""

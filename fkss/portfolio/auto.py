@@ -90,7 +90,7 @@ def auto(
     -----
     Guarantee: exactly k sets and a valid bound, whenever it stops. Often a proof.
 
-    Time: the budget, but at least a few passes over the incidences. No thread is left running.
+    Time: the budget, but at least a few passes over the incidences.
 
     Source: ours.
 
@@ -135,18 +135,21 @@ def _start(portfolio: Portfolio) -> Subsolver:
 
 
 def _try_polynomial_cases(portfolio: Portfolio, problem: Subproblem) -> Subsolver:
-    """Solve the problem exactly if Δ <= 2 or its sets are laminar. Both algorithms take weights, and no condition."""
+    """Solve the problem exactly if Δ <= 2 or its sets are laminar. Step aside for quotas, base loads or burdens."""
     scaled = problem.scaled
     if scaled.partition.n_groups > 1 or scaled.base_loads.any() or scaled.burdens.is_graded:
         return
-    stopping.checkpoint(4 * scaled.n_incidences + 30 * scaled.n_sets)
-    if scaled.max_degree <= 2:
-        selected = solve_paths_and_cycles(scaled)
-        _accept(portfolio, problem, selected, scaled.value(selected), "degree_two", PathsAndCycles(problem.elements))
-    elif isinstance(tree := laminar_tree(scaled), LaminarTree):
-        with contextlib.suppress(NotApplicable):  # its table would be too large
-            selected, bound = solve_tree(scaled, tree)
-            _accept(portfolio, problem, selected, bound, "laminar", Laminar(problem.elements))
+    # If time is too short for this, the cheaper steps after it must still run.
+    with stopping.until(portfolio.scheduler.deadline, portfolio.incumbent.finished):
+        stopping.checkpoint(4 * scaled.n_incidences + 30 * scaled.n_sets)
+        if scaled.max_degree <= 2:
+            selected = solve_paths_and_cycles(scaled)
+            value = scaled.value(selected)
+            _accept(portfolio, problem, selected, value, "degree_two", PathsAndCycles(problem.elements))
+        elif isinstance(tree := laminar_tree(scaled), LaminarTree):
+            with contextlib.suppress(NotApplicable):  # its table would be too large
+                selected, bound = solve_tree(scaled, tree)
+                _accept(portfolio, problem, selected, bound, "laminar", Laminar(problem.elements))
     yield 0.0
 
 

@@ -1,5 +1,6 @@
 """The subsolver that works on the knapsack bound."""
 
+from fkss import stopping
 from fkss.bounds.checker.records import Cuts, sum_of_cuts
 from fkss.bounds.knapsack import KnapsackBound, is_worthwhile
 from fkss.portfolio.scheduler import Subsolver
@@ -16,6 +17,7 @@ def bound_by_knapsacks(portfolio: Portfolio) -> Subsolver:
     upper = portfolio.incumbent.value
     if portfolio.lp is None or not is_worthwhile(scaled, upper):
         return
+    stopping.checkpoint(4 * scaled.work_per_pass)
     knapsacks = KnapsackBound(scaled, portfolio.lp.y, upper)
     sets = problem.kept[scaled.matrix.indices]
 

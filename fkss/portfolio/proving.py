@@ -27,7 +27,7 @@ _GROWTH = 8
 _REPEATABLE_SHARE = 0.1
 _LAST_DIGITS_WORK = 1.0
 # CP-SAT notices a stop only between the steps of its presolve. Some take this long for each term of the model, and some
-# for each pair of terms in one constraint. It gets no model on which one could take longer than the last figure.
+# for each pair of terms in one constraint. It gets no model on which one could pass _MAX_STOPPING_SECONDS.
 _STOPPING_SECONDS_PER_TERM, _STOPPING_SECONDS_PER_PAIR = 6e-7, 3e-10
 _MAX_STOPPING_SECONDS = 0.5
 

@@ -14,8 +14,9 @@ from fkss.portfolio.searching import search_all_sets, search_core_problems
 from fkss.portfolio.state import LpSolution, Portfolio
 from fkss.search.pair_scan import is_dense
 
-# On a large instance the relaxation does not wait for the start. It keeps a thread until it reaches this tolerance, and
-# is then rounded, as in `derandomised`. On a small instance, the search finds a better selection sooner.
+# On a large instance the relaxation does not wait for the start. It has a high priority until it reaches this
+# tolerance, and is then rounded, as in `derandomised`.
+# On a small instance, the search finds a better selection sooner.
 _ROUNDING_TOLERANCE = 0.01
 _ROUNDING_PRIORITY = 4.0
 # Before that it is rounded at random, whenever its gap has fallen to this share.
@@ -100,6 +101,7 @@ class _Relaxing:
         """Begin the relaxation of the problem as it now stands."""
         self._problem = problem = self._portfolio.problem
         vars(self).pop("_lp", None)  # two copies of a large matrix need not be there at once
+        stopping.checkpoint(2 * problem.scaled.work_per_pass)
         solver = FirstOrder(problem.scaled)
         self._lp = ThresholdSearch(problem.scaled, solver)
         self._seconds_per_estimate = solver.work_per_estimate * stopping.SECONDS_PER_WORK
@@ -141,7 +143,7 @@ class _Relaxing:
 
     def _round_roughly(self) -> None:
         """Offer a quick random rounding of the relaxation as it stands, in case time ends before it is solved."""
-        stopping.checkpoint(2 * self._problem.scaled.n_incidences)
+        stopping.checkpoint(2 * self._problem.scaled.work_per_pass)
         x, self._gap_at_last_rounding = self._lp.x, self._gap()
         selected = self._problem.scaled.partition.cheapest(self._portfolio.rng.random(len(x)) - x)
         self._portfolio.incumbent.offer(self._problem.lift(selected), "rounding")
@@ -149,7 +151,10 @@ class _Relaxing:
     def _publish_bound(self) -> None:
         portfolio, lp = self._portfolio, self._lp
         incumbent, original = portfolio.incumbent, portfolio.original
-        if lp.lower <= incumbent.bound or (proven := lp.proven_lower()) <= incumbent.bound:
+        if lp.lower <= incumbent.bound:
+            return
+        stopping.checkpoint(original.work_per_pass)
+        if (proven := lp.proven_lower()) <= incumbent.bound:
             return
         y = np.zeros(original.n_elements)
         y[self._problem.elements] = lp.y

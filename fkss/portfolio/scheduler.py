@@ -4,14 +4,15 @@ import math
 import threading
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
+from functools import partial
 
 from fkss import clock, stopping
 
 Subsolver = Generator["float | Job", None, None]
 """A generator that does a slice of work at a time, and then yields that slice's nominal seconds.
 
-Those are a count of work, not a reading of a clock. It is charged at least half of them. It yields PASS instead if it
-has nothing to do yet, or a `Job` to sleep until that has ended.
+Nominal seconds count work, and are no reading of a clock. A slice is charged its real time, but at least half of its
+nominal time. The generator yields PASS instead if it has nothing to do yet, or a `Job` to sleep until that has ended.
 
 The run waits for every slice to end. So a slice takes a few milliseconds, or calls `stopping.checkpoint` between its
 steps. A subsolver that fails a checkpoint is dropped, and the others go on.
@@ -62,6 +63,7 @@ class Scheduler:
         self._changed = threading.Condition()
         self._idle: list[Job] = []
         self._n_busy = 0
+        self._is_closed = False
         self._last_used = 0.0
         self._failures: list[BaseException] = []
 
@@ -96,7 +98,8 @@ class Scheduler:
         """Run the subsolvers until `finished`, the deadline, their end, or Ctrl-C. Return whether it was Ctrl-C.
 
         `report` is called about every 10 ms. However the run ends, its threads have ended and its subsolvers are
-        closed on return. Only Ctrl-C can leave a thread behind: a second one, or one that comes during a compilation.
+        closed on return. Only Ctrl-C can leave a thread to finish its step, if it comes during a compilation or while
+        the last slices are being waited for.
         """
         threads = [threading.Thread(target=self._work, name="fkss") for _ in range(self.threads)]
         interrupted = False
@@ -114,30 +117,34 @@ class Scheduler:
             interrupted = True
         finally:
             self.finished.set()
-            interrupted = self._join(threads, interrupted)
-            self._close_subsolvers()
+            interrupted = self._shut_down(threads, interrupted)
         if self._failures:
             raise self._failures.pop(0)
         return interrupted
 
-    def _join(self, threads: list[threading.Thread], interrupted: bool) -> bool:
-        """Wait for the slices that are under way. Return whether Ctrl-C has come, before or meanwhile."""
+    def _shut_down(self, threads: list[threading.Thread], interrupted: bool) -> bool:
+        """Wait for the slices that are under way, and close the subsolvers. Return whether Ctrl-C has come."""
         with self._changed:
             self._changed.notify_all()
-        try:
-            for thread in threads:
-                # A compilation cannot be stopped, and Ctrl-C must not take many seconds.
-                while thread.is_alive() and not (interrupted and clock.is_stopped()):
-                    self._watch()
-                    thread.join(_POLL_SECONDS)
-        except KeyboardInterrupt:
-            return True
+        for step in (partial(self._join, threads, interrupted), self._watch, self._close_subsolvers):
+            try:
+                step()
+            except KeyboardInterrupt:
+                interrupted = True
         return interrupted
+
+    def _join(self, threads: list[threading.Thread], interrupted: bool) -> None:
+        for thread in threads:
+            # A compilation cannot be stopped, and Ctrl-C must not take many seconds.
+            while thread.is_alive() and not (interrupted and clock.is_stopped()):
+                self._watch()
+                thread.join(_POLL_SECONDS)
 
     def _close_subsolvers(self) -> None:
         """Free what the unfinished subsolvers hold. They refer back to the scheduler, which would keep it all alive."""
         with self._changed:
             unfinished, self._idle = self._idle, []
+            self._is_closed = True
         for job in unfinished:
             job.subsolver.close()
 
@@ -152,9 +159,11 @@ class Scheduler:
                 started = clock.now()
                 yielded = None
                 with stopping.until(self.deadline, self.finished):
+                    stopping.checkpoint()  # the run may have ended while the clock stood still
                     yielded = next(job.subsolver, None)
                     job.has_ended = yielded is None
-                self._put_back(job, yielded, clock.now() - started)
+                if yielded is None or not self._put_back(job, yielded, clock.now() - started):
+                    self._retire(job)
         except BaseException as failure:
             self._failures.append(failure)
             self.finished.set()
@@ -173,22 +182,32 @@ class Scheduler:
             self._last_used = job.used
             return job
 
-    def _put_back(self, job: Job, yielded: "float | Job | None", seconds: float) -> None:
-        """Charge the job for its slice, and queue it again unless it has ended or was dropped."""
+    def _put_back(self, job: Job, yielded: "float | Job", seconds: float) -> bool:
+        """Charge the job for its slice, and queue it again. Return False if the scheduler has closed meanwhile."""
         with self._changed:
-            self._n_busy -= 1
+            if self._is_closed:
+                return False
             if isinstance(yielded, Job):
                 job.awaited = yielded
-            elif yielded is not None:
+            else:
                 charged = yielded if self.repeatable else max(seconds, yielded / 2)
                 self.elapsed += max(charged, 0.0) / self.threads
                 job.used += _PASSED_SECONDS if yielded == PASS else charged / job.priority()
-            if yielded is not None:
-                self._idle.append(job)
-            else:
-                self._changed.notify_all()
-            if clock.now() > self.deadline or not (self._n_busy or self._has_ready_job()):
-                self.finished.set()
+            self._idle.append(job)
+            self._release_thread()
+            return True
+
+    def _retire(self, job: Job) -> None:
+        """Close a job that has ended or was dropped, and wake the threads for the jobs that waited for it."""
+        job.subsolver.close()
+        with self._changed:
+            self._changed.notify_all()
+            self._release_thread()
+
+    def _release_thread(self) -> None:
+        self._n_busy -= 1
+        if clock.now() > self.deadline or not (self._n_busy or self._has_ready_job()):
+            self.finished.set()
 
     def _has_ready_job(self) -> bool:
         return any(job.is_ready for job in self._idle)

@@ -55,13 +55,14 @@ def run_greedy(portfolio: Portfolio) -> Subsolver:
             if not greedy.is_done:
                 yield work * stopping.SECONDS_PER_WORK
     finally:
-        portfolio.incumbent.offer(greedy.finish(), "greedy")
+        if portfolio.incumbent.bound < portfolio.incumbent.value:
+            portfolio.incumbent.offer(greedy.finish(), "greedy")
         portfolio.end_grace()
     yield 0.0
 
 
 def first_start(portfolio: Portfolio) -> Start:
-    """Return a start that needs no relaxation. On a small instance it hardly matters, and is not worth a kernel."""
+    """Return a start that needs no relaxation: a balanced selection for large equal burdens, or else the incumbent."""
     scaled = portfolio.problem.scaled
     is_large = scaled.n_incidences > _LARGE and not is_dense(scaled)
     if is_large and balancing.suits(scaled, portfolio.incumbent.value):
@@ -72,6 +73,7 @@ def first_start(portfolio: Portfolio) -> Start:
 def incumbent_start(portfolio: Portfolio) -> Start:
     """Return the selection of the presolved problem that keeps most of the incumbent, and has light sets otherwise."""
     problem = portfolio.problem
+    stopping.checkpoint(problem.scaled.work_per_pass)
     totals = np.minimum(problem.scaled.burdens.totals(), sys.float_info.max)
     is_selected = np.zeros(portfolio.original.n_sets, dtype=bool)
     is_selected[portfolio.incumbent.selected] = True

@@ -24,7 +24,8 @@ DEFAULT_SECONDS = 10.0
 _MOST_INCIDENCES_FOR_TREES = 400_000
 _MOST_DEFAULT_WORKERS = 8
 _LARGE = 50_000
-# Greedy is far better than the lightest sets, so it gets this long under any time limit. A larger instance needs more.
+# Greedy is far better than the lightest sets, so it gets this long under any time limit, up to the size at which
+# this is no longer enough for it.
 _GRACE_SECONDS = 0.05
 _MAX_INCIDENCES_FOR_GRACE = 1_000_000
 # What checking and labelling the answer costs afterwards, for each incidence and each set.

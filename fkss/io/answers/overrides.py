@@ -66,6 +66,8 @@ def _changed_data(own: Dataset, checked: Dataset) -> Iterator[str]:
         ("weights", own.set_labels, 1.0, (own.weights, checked.weights)),
         ("base loads", own.element_labels, 0.0, (own.base_loads, checked.base_loads)),
     ):
+        if given[0] is None:  # a table with no such column of its own leaves the choice to the options
+            continue
         before, after = (user_input.amounts(name, amounts, labels, default, unnamed=default) for amounts in given)
         if len(changed := np.flatnonzero(before != after)):
             at = int(changed[0])

@@ -100,6 +100,12 @@ def test_an_option_that_changes_nothing_in_the_file_is_only_shown(fkss, question
     assert (found["overrides"], list(found["options"])) == ([], [question[-2].lstrip("-")])
 
 
+def test_naming_the_weights_of_a_table_that_has_none_by_default_is_no_override(fkss):
+    fkss("solve", "blocks.csv", "-k", 5, "--elements", "user", "--sets", "ad", "--weights", "annoyance", "-o", "a.json")
+    found = verdict(fkss, "a.json")
+    assert (found["overrides"], found["options"]["weights"]) == ([], "annoyance")
+
+
 def test_an_override_is_found_in_a_file_that_can_be_read_only_once(fkss, monkeypatch):
     fkss("solve", "own.json", "--include", "c", "-o", "answer.json")
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(json.dumps(OWN).encode())))

@@ -3,6 +3,7 @@
 import gc
 import itertools
 import sys
+import weakref
 
 import numpy as np
 import pytest
@@ -128,6 +129,23 @@ def test_a_run_leaves_no_instance_or_array_to_the_garbage_collector(objective, o
         gc.set_debug(0)
         gc.garbage.clear()
     assert not held
+
+
+def test_a_block_that_is_stopped_frees_its_arrays_at_once():
+    def step(array):
+        stopping.checkpoint()
+
+    array = np.zeros(1)
+    alive = weakref.ref(array)
+    gc.disable()
+    try:
+        with stopping.until(clock.now() - 1):
+            step(array)
+            pytest.fail("the checkpoint let it pass")
+        del array
+        assert alive() is None
+    finally:
+        gc.enable()
 
 
 def test_a_short_limit_does_not_postpone_the_tree(monkeypatch):

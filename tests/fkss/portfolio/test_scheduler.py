@@ -140,18 +140,24 @@ def test_ctrl_c_stops_a_slice_that_is_under_way():
     assert run(scheduler, lambda: began.is_set() and signal.raise_signal(signal.SIGINT))
 
 
-def test_ctrl_c_does_not_wait_for_a_compilation():
-    scheduler, compiled = new_scheduler(repeatable=False), threading.Event()
+def test_ctrl_c_does_not_wait_for_a_compilation_but_stops_and_closes_the_rest():
+    scheduler, compiled, log = new_scheduler(repeatable=False), threading.Event(), []
+    scheduler.watchers.append(lambda: scheduler.finished.is_set() and log.append("told to stop"))
 
     def compiling():
-        with clock.stopped():
-            compiled.wait(60)
-        yield 0.0
+        try:
+            with clock.stopped():
+                compiled.wait(60)
+            yield 0.0
+        finally:
+            log.append("closed")
 
-    scheduler.add(compiling())
+    subsolver = compiling()
+    scheduler.add(subsolver)
     assert scheduler.run(lambda: clock.is_stopped() and signal.raise_signal(signal.SIGINT))
     assert clock.is_stopped()
     compiled.set()
     for thread in threading.enumerate():
         if thread.name == "fkss":
             thread.join()
+    assert log[-2:] == ["told to stop", "closed"]
