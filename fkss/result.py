@@ -205,7 +205,7 @@ def checked_result(
     lower, upper = (attained, bound) if maximin else (bound, attained)
     return Result(
         selected=selected,
-        labels=[instance.set_labels[column] for column in selected.tolist()],
+        labels=list(map(instance.set_labels.__getitem__, selected.tolist())),
         value=value,
         lower_bound=float(lower),
         upper_bound=float(upper),

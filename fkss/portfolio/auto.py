@@ -141,7 +141,7 @@ def _try_polynomial_cases(portfolio: Portfolio, problem: Subproblem) -> Subsolve
         return
     # If time is too short for this, the cheaper steps after it must still run.
     with stopping.until(portfolio.scheduler.deadline, portfolio.incumbent.finished):
-        stopping.checkpoint(4 * scaled.n_incidences + 30 * scaled.n_sets)
+        stopping.checkpoint(6 * scaled.n_incidences + 40 * scaled.n_sets)
         if scaled.max_degree <= 2:
             selected = solve_paths_and_cycles(scaled)
             value = scaled.value(selected)

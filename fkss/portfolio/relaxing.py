@@ -101,7 +101,7 @@ class _Relaxing:
         """Begin the relaxation of the problem as it now stands."""
         self._problem = problem = self._portfolio.problem
         vars(self).pop("_lp", None)  # two copies of a large matrix need not be there at once
-        stopping.checkpoint(2 * problem.scaled.work_per_pass)
+        stopping.checkpoint(4 * problem.scaled.work_per_pass)
         solver = FirstOrder(problem.scaled)
         self._lp = ThresholdSearch(problem.scaled, solver)
         self._seconds_per_estimate = solver.work_per_estimate * stopping.SECONDS_PER_WORK

@@ -28,8 +28,8 @@ _LARGE = 50_000
 # this is no longer enough for it.
 _GRACE_SECONDS = 0.05
 _MAX_INCIDENCES_FOR_GRACE = 1_000_000
-# What checking and labelling the answer costs afterwards, for each incidence and each set.
-_WRAP_UP_SECONDS = 1.5e-8
+# What it costs afterwards to check the answer, for each incidence or set, and to look up each of its labels.
+_CHECKING_SECONDS, _LABELLING_SECONDS = 1.5e-8, 2e-7
 
 
 class LpSolution(NamedTuple):
@@ -87,8 +87,8 @@ class Portfolio:
         self.rng = np.random.default_rng(seed)
         target = None if target is None else checks.amount("target", target)
         self.incumbent = Incumbent(self.goal, self.started, target)
-        deadline = self.started + self.seconds - _WRAP_UP_SECONDS * (original.n_incidences + 4 * original.n_sets)
-        self._deadline = deadline
+        wrap_up = _CHECKING_SECONDS * (scaled.n_incidences + scaled.n_sets) + _LABELLING_SECONDS * scaled.k
+        self._deadline = deadline = self.started + self.seconds - wrap_up
         if original.n_incidences <= _MAX_INCIDENCES_FOR_GRACE:
             deadline = max(deadline, self.started + _GRACE_SECONDS)
         self.scheduler = Scheduler(threads, iterations is not None, self.incumbent.finished, deadline)
