@@ -56,4 +56,4 @@ def test_the_programs_bytes_are_in_the_key_and_its_log_is_not(lab):
         (lab.folder / "rival.py").write_text(f"open('rival.log', 'a').write('.')\nprint({selection})")
         assert headline in lab.sweep().stdout
     assert len(lab.rows()) == 2
-    assert changes(lab.out, algo="external").summary.frame[["wins", "ties", "losses"]].sum(axis=None) == 2
+    assert changes(lab.out, algo="external").summary.frame[["wins", "ties", "losses"]].to_numpy().sum() == 2

@@ -10,6 +10,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.optimize._highspy import _core
 
 from fkss import InputError, Instance, Outcome, RefutedBound, read, relax, solve
 from fkss.bounds.certificate import Certificate
@@ -82,6 +83,10 @@ def test_an_unfinished_claim_outside_the_range_falls_back_to_the_relaxation(algo
     assert result.lower_bound == result.certificate.bound(instance) == relax(instance).lower
     assert result.claimed_bound > 0
     assert all(point.lower_bound <= result.lower_bound for point in result.trace)
+
+
+def test_the_installed_highs_is_the_release_whose_range_was_tested():
+    assert _core._Highs().version() == "1.12.0"
 
 
 def test_a_crash_inside_highs_still_gives_the_optimum():
