@@ -102,7 +102,7 @@ class ThresholdSearch:
             if is_within(tolerance, self._fractional_lower, self._fractional_upper, origin):
                 effort_to_close = min(effort_to_close, effort)
                 is_out_of_patience = effort > _ROUNDING_PATIENCE * effort_to_close + 200
-                if is_out_of_patience or is_within(tolerance, self.lower, self.upper, origin):
+                if is_out_of_patience or self.is_solved_within(tolerance, origin):
                     return
 
     def _bisect(self) -> Iterator[None]:

@@ -176,7 +176,7 @@ class Scheduler:
             job = min((job for job in self._idle if job.is_ready), key=lambda job: (job.used, not job.is_urgent))
             self._idle.remove(job)
             self._n_busy += 1
-            if job.awaited is not None:  # it has no claim to the time that it slept
+            if job.awaited is not None:  # a job that slept gets no extra turns to catch up
                 job.awaited = None
                 job.used = max(job.used, self._last_used)
             self._last_used = job.used

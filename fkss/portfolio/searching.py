@@ -20,6 +20,7 @@ from fkss.stopping import SECONDS_PER_WORK
 _NewSearch = Callable[[ScaledInstance, Ints], SwapSearch | PairScan]
 
 _SLICE_WORK = 500_000
+# Setting up a search takes about this many passes over the instance.
 _SET_UP_WORK = 4
 # Aiming again clears the scores' rounding drift, so a search without gains does it once in so many slices.
 _SLICES_BETWEEN_AIMS = 64

@@ -8,7 +8,7 @@ import weakref
 import numpy as np
 import pytest
 
-from experiments.bench.shapes import SHAPES
+from experiments.bench.shapes import SHAPES, _weighted
 from fkss import Instance, NotApplicable, clock, solve, solve_matroid, stopping
 from fkss.exact.outside.cpsat_call import CpSatCall
 from fkss.model.scaled import ScaledInstance
@@ -30,11 +30,6 @@ SMALL = {
     "laminar": laminar(m=300, weights="uniform"),
     "degree_two": degree_two(m=300, weights="uniform"),
 }
-
-
-def weighted(n, m, density, k, seed):
-    rng = np.random.default_rng(seed)
-    return Instance.from_matrix(rng.random((n, m)) < density, k, rng.integers(1, 1000, m))
 
 
 @pytest.mark.parametrize("name", [WIDE, "skewed: 50,000 × 10,000 ratings"])
@@ -152,7 +147,7 @@ def test_a_short_limit_does_not_postpone_the_tree(monkeypatch):
     # With `iterations` the schedule counts nominal seconds, and this clock never reaches the limit.
     monkeypatch.setattr(clock, "now", lambda: 0.0)
     for seed in range(5):
-        instance = weighted(300, 40, 0.1, 15, seed)
+        instance = _weighted(300, 40, 0.1, 15, seed)
         short, long = (solve(instance, time_limit=limit, iterations=10**8, ties="any") for limit in (0.01, 10))
         assert (short.status, short.details["bound_by"]) == ("optimal", "branch_and_bound")
         assert short.details["iterations"] == long.details["iterations"]
