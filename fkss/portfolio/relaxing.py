@@ -27,7 +27,8 @@ _GUIDING_TOLERANCE = 0.003
 _DENSE_GUIDING_TOLERANCE = 2e-5
 _GUIDING_SHARE = 0.3
 _GUIDING_ESTIMATES = 100
-# Proving a bound takes a pass over the incidences. It waits for this many estimates, or for this share of the gap.
+# Proving a bound takes a pass over the incidences. It waits for this many estimates, or until the bound would rise by
+# this share of the gap or of itself.
 _ESTIMATES_BETWEEN_PROOFS = 8
 _WORTH_A_PROOF = 0.2
 _FINAL_TOLERANCE = 1e-6
@@ -113,8 +114,8 @@ class _Relaxing:
         incumbent, lp = self._portfolio.incumbent, self._lp
         for _ in lp.narrow(tolerance, self._portfolio.goal.origin):
             self._n_estimates += 1
-            worth_a_proof = incumbent.bound + _WORTH_A_PROOF * (incumbent.value - incumbent.bound)
-            if self._n_estimates % _ESTIMATES_BETWEEN_PROOFS == 0 or lp.lower >= worth_a_proof:
+            worthwhile_rise = _WORTH_A_PROOF * min(incumbent.value - incumbent.bound, incumbent.bound)
+            if self._n_estimates % _ESTIMATES_BETWEEN_PROOFS == 0 or lp.lower >= incumbent.bound + worthwhile_rise:
                 self._publish_bound()
             if self.must_round and lp.is_solved_within(_ROUNDING_TOLERANCE, self._portfolio.goal.origin):
                 self._round()
