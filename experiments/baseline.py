@@ -5,11 +5,11 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from fkss import Instance, NotApplicable, RefutedBound, Relaxation, Result, solve
-from fkss.exact.brute_force import is_tiny
+from fkss.methods.brute_force import is_tiny
 from fkss.result import strongest_bound
 
 # CP-SAT goes first on small instances with equal weights. On others, our branch and bound is the better prover.
-_CPSAT_MOST_INCIDENCES = 5_000
+_CPSAT_MAX_INCIDENCES = 5_000
 # It gets this share of a time limit, or else this many deterministic seconds.
 _CPSAT_SHARE = 0.15
 _CPSAT_WORK = 0.1
@@ -47,7 +47,7 @@ def baseline(
         return solve(instance, "brute_force")
 
     by_cpsat = None
-    if instance.n_incidences <= _CPSAT_MOST_INCIDENCES and instance.scaled.burdens.are_equal:
+    if instance.n_incidences <= _CPSAT_MAX_INCIDENCES and instance.scaled.burdens.are_equal:
         by_cpsat = _cpsat_from_rounding(instance, relaxation(), workers, time_limit)
         if by_cpsat.status == "optimal":
             return by_cpsat

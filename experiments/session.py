@@ -22,7 +22,7 @@ from experiments.store.records import TaskRecord
 from fkss import InputError
 from fkss.machine import usable_cores, usable_memory_mb
 
-_MOST_EXPORTS = 2
+_MAX_EXPORTS = 2
 
 
 class Session:
@@ -119,7 +119,7 @@ class Session:
 
     def _export(self) -> pd.DataFrame:
         self.store.refresh()
-        for _ in range(_MOST_EXPORTS):
+        for _ in range(_MAX_EXPORTS):
             frame = to_frame(self.store)
             if self.store.folder.exists():
                 export(frame, self.out / "runs.csv")

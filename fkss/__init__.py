@@ -7,16 +7,16 @@ from fkss import released_modules
 from fkss.errors import InputError, NotApplicable, RefutedBound
 
 if TYPE_CHECKING:
-    from fkss.algorithms import honours
     from fkss.applications.housing import house_refugees
     from fkss.applications.voting import minimax_approval
-    from fkss.bounds.checker.proof import Proof
     from fkss.io.reading import read
-    from fkss.lp.relaxation import Relaxation, relax
-    from fkss.matroid.solving import solve_matroid
+    from fkss.methods.declarations import honours
+    from fkss.methods.lp.relaxation import Relaxation, relax
+    from fkss.methods.matroid.solving import solve_matroid
     from fkss.model.instance import Instance
+    from fkss.proof.checker.proof import Proof
     from fkss.result import Outcome, Result
-    from fkss.solving import solve
+    from fkss.solver.solving import solve
 
 __version__ = "0.2.0"
 __all__ = [
@@ -41,26 +41,19 @@ __all__ = [
 MODULE_OF = {
     "Instance": "fkss.model.instance",
     "Outcome": "fkss.result",
-    "Proof": "fkss.bounds.checker.proof",
-    "Relaxation": "fkss.lp.relaxation",
+    "Proof": "fkss.proof.checker.proof",
+    "Relaxation": "fkss.methods.lp.relaxation",
     "Result": "fkss.result",
-    "honours": "fkss.algorithms",
+    "honours": "fkss.methods.declarations",
     "house_refugees": "fkss.applications.housing",
     "minimax_approval": "fkss.applications.voting",
     "read": "fkss.io.reading",
-    "relax": "fkss.lp.relaxation",
-    "solve": "fkss.solving",
-    "solve_matroid": "fkss.matroid.solving",
+    "relax": "fkss.methods.lp.relaxation",
+    "solve": "fkss.solver.solving",
+    "solve_matroid": "fkss.methods.matroid.solving",
 }
 
-released_modules.keep_importable(
-    {
-        "fkss.instance": "fkss.model.instance",
-        "fkss.lp.certificate": "fkss.bounds.certificate",
-        "fkss.search.auto": "fkss.portfolio.auto",
-        "fkss.search.local_search": "fkss.portfolio.local_search",
-    }
-)
+released_modules.keep_importable(released_modules.MOVED)
 
 
 def __getattr__(name: str) -> object:

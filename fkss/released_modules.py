@@ -1,38 +1,80 @@
-"""Keeps public functions and classes importable from the modules in which they were released.
+"""Keeps functions and classes importable from the modules in which they were released.
 
 Users have those paths in their imports, and in the `function:` strings of their configs and stored rows.
 """
 
 import sys
+from functools import partial
 from importlib import import_module
 from importlib.machinery import ModuleSpec
+from importlib.util import find_spec
 from types import ModuleType
 
-_PRESENT_NAME: dict[str, str] = {}
+MOVED = {
+    "fkss.advice": "fkss.answers.advice",
+    "fkss.algorithms": "fkss.solver.algorithms",
+    "fkss.bounds": "fkss.proof",
+    "fkss.checks": "fkss.model.checks",
+    "fkss.demands": "fkss.solver.demands",
+    "fkss.exact": "fkss.methods",
+    "fkss.exact.cpsat": "fkss.methods.backends.cpsat",
+    "fkss.exact.degree_two": "fkss.methods.polynomial.degree_two",
+    "fkss.exact.laminar": "fkss.methods.polynomial.laminar",
+    "fkss.exact.milp": "fkss.methods.backends.milp",
+    "fkss.instance": "fkss.model.instance",
+    "fkss.io.answers": "fkss.answers.saved",
+    "fkss.io.handouts": "fkss.answers.handouts",
+    "fkss.lp": "fkss.methods.lp",
+    "fkss.lp.certificate": "fkss.proof.certificate",
+    "fkss.matroid": "fkss.methods.matroid",
+    "fkss.plots": "fkss.answers.plots",
+    "fkss.portfolio": "fkss.solver",
+    "fkss.rounding": "fkss.methods.rounding",
+    "fkss.search": "fkss.methods.search",
+    "fkss.search.auto": "fkss.solver.auto",
+    "fkss.search.local_search": "fkss.solver.local_search",
+    "fkss.solving": "fkss.solver.solving",
+}
+"""The released names in `fkss`, each with its present name. A package's entry also covers the modules inside it."""
 
-
-class _Redirection:
-    """A finder and loader for Python's import system, which gives the present module under its released name."""
-
-    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
-        """Claims the released names."""
-        return ModuleSpec(name, self) if name in _PRESENT_NAME else None  # type: ignore[arg-type]
-
-    def create_module(self, spec: ModuleSpec) -> None:
-        """Leaves it to Python to make an empty module."""
-
-    def exec_module(self, module: ModuleType) -> None:
-        """Replaces the empty module. An import returns whatever is in `sys.modules` afterwards."""
-        sys.modules[module.__name__] = import_module(_PRESENT_NAME[module.__name__])
+_present_names: dict[str, str] = {}
 
 
 def keep_importable(present_names: dict[str, str]) -> None:
-    """Takes the released names of some modules, each with its present one."""
-    if not _PRESENT_NAME:
-        sys.meta_path.append(_Redirection())  # last, so that it is asked only about modules that do not exist
-    _PRESENT_NAME.update(present_names)
+    """Redirect imports of these released module names to the present ones."""
+    if not _present_names:
+        # First in line, since an upgrade may leave an old folder behind, which Python would take for a package.
+        sys.meta_path.insert(0, _Redirection())
+    _present_names.update(present_names)
 
 
 def present_name(module: str) -> str:
-    """The same name, unless the module has moved."""
-    return _PRESENT_NAME.get(module, module)
+    """Return the name that a module has now. That is the given name, unless the module or its package has moved."""
+    prefix = module
+    while prefix and prefix not in _present_names:
+        prefix = prefix.rpartition(".")[0]
+    return _present_names.get(prefix, "") + module.removeprefix(prefix)
+
+
+class _Redirection:
+    """A finder and loader for Python's import system, which serves the present modules under their released names."""
+
+    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
+        """Claim a released name if its present module exists."""
+        present = present_name(name)
+        if present == name or (spec := find_spec(present)) is None:
+            return None
+        is_package = spec.submodule_search_locations is not None
+        return ModuleSpec(name, self, is_package=is_package)  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        """Let Python make an empty module."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        """Put the present module in place of the empty one. An import returns what `sys.modules` then holds."""
+        present = import_module(present_name(module.__name__))
+        if hasattr(module, "__path__"):
+            # A package keeps its released name, since Python finds the modules inside it by that name.
+            vars(module)["__getattr__"] = partial(getattr, present)
+        else:
+            sys.modules[module.__name__] = present

@@ -13,16 +13,16 @@ try:
 except ImportError as error:
     raise ImportError('fkss.sklearn needs scikit-learn 1.6 or later: pip install "fkss[sklearn]"') from error
 
-from fkss import checks
 from fkss.arrays import Flags, Floats, Ints
+from fkss.model import checks
 from fkss.model.instance import Instance
 from fkss.model.user_input import UserData
-from fkss.solving import solve
+from fkss.solver.solving import solve
 
 # Shares become whole numbers of this part, so that a last digit cannot change the selection.
 _PARTS = 100_000
 # A feature is a candidate if it is among this many times k of the best for some class, or for all. Never fewer than 20.
-_CANDIDATES, _LEAST_CANDIDATES = 2, 20
+_CANDIDATES, _MIN_CANDIDATES = 2, 20
 
 
 class FairSelector(SelectorMixin, BaseEstimator):
@@ -133,6 +133,6 @@ def _fairest(shares: Floats, k: int, iterations: int, seed: int) -> Ints:
     if k == 0 or len(shares) == 0:
         return np.arange(k)
     merits = np.vstack([shares, shares.sum(axis=0)])
-    candidates = np.unique(np.argsort(-merits, axis=1, kind="stable")[:, : max(_CANDIDATES * k, _LEAST_CANDIDATES)])
+    candidates = np.unique(np.argsort(-merits, axis=1, kind="stable")[:, : max(_CANDIDATES * k, _MIN_CANDIDATES)])
     instance = Instance.from_burdens(np.rint(_PARTS * shares[:, candidates]), k)
     return candidates[solve(instance, seed=seed, objective="maximin", iterations=iterations).selected]

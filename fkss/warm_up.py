@@ -2,8 +2,8 @@
 
 from importlib import import_module
 
-from fkss import algorithms
 from fkss.kernels.compiling import load_imported_kernels
+from fkss.solver import algorithms
 
 
 def warm_up() -> None:
@@ -11,7 +11,7 @@ def warm_up() -> None:
     # Between them, the algorithms import nearly every module that has a kernel.
     for name in algorithms.BUILT_IN:
         algorithms.load(name)
-    import_module("fkss.ties.searching")
+    import_module("fkss.methods.leximin.searching")
     load_imported_kernels()
 
 

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from fkss import Instance, checks
-from fkss.io.limits import check_size
+from fkss import Instance
+from fkss.model import checks
+from fkss.model.limits import check_size
 from generators.toolkit import Extras, random_source
 
-_MOST_GRADES = 10**6
+_MAX_GRADES = 10**6
 
 
 def ads(
@@ -75,7 +76,7 @@ def ads(
     rank = (rng.random(len(users)) ** 2 * ((m - topic + topics - 1) // topics)).astype(int)
     disliked = rng.permutation(m)[rank * topics + topic]
     ratings = None
-    if checks.whole("grades", grades, 1, _MOST_GRADES) > 1:
+    if checks.whole("grades", grades, 1, _MAX_GRADES) > 1:
         users, disliked = np.divmod(np.unique(users * m + disliked), m)  # a user rates an ad once
         ratings = 1 + rng.binomial(grades - 1, rng.uniform(0.2, 0.8, m)[disliked])
     return Extras.checked(extras).instance(users, disliked, (n, m), k, rng, burdens=ratings)

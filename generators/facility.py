@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from fkss import Instance, checks
+from fkss import Instance
 from fkss.arrays import Floats
 from fkss.io.decay import Decay
 from fkss.io.layouts.points import within
-from fkss.io.limits import check_size
+from fkss.model import checks
+from fkss.model.limits import check_size
 from generators.toolkit import Extras, random_source
 
 

@@ -5,10 +5,11 @@ import math
 
 import numpy as np
 
-from fkss import InputError, Instance, checks
+from fkss import InputError, Instance
+from fkss.model import checks
 from generators.toolkit import Extras, demand, draws_no_extras, random_source, seedless_when, solved
 
-_MOST_ELEMENTS = math.comb(36, 6)
+_MAX_ELEMENTS = math.comb(36, 6)
 
 
 @seedless_when(draws_no_extras)
@@ -54,9 +55,9 @@ def integrality_gap(
     m = checks.whole("k", k, 1) ** 2 if m is None else checks.whole("m", m, 1)
     count = demand(k, m)
     degree = count if degree is None else checks.whole("degree", degree, 1, m)
-    if min(degree, m - degree) > 20 or math.comb(m, degree) * max(degree, 6) > 6 * _MOST_ELEMENTS:
+    if min(degree, m - degree) > 20 or math.comb(m, degree) * max(degree, 6) > 6 * _MAX_ELEMENTS:
         raise InputError(
-            f"integrality_gap is limited to the size of k = 6, which has {_MOST_ELEMENTS:,} elements; "
+            f"integrality_gap is limited to the size of k = 6, which has {_MAX_ELEMENTS:,} elements; "
             f"got C({m}, {degree}) elements in {degree} sets each"
         )
     n = math.comb(m, degree)

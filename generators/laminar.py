@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from fkss import Instance, checks
-from fkss.io.limits import check_size
+from fkss import Instance
+from fkss.model import checks
+from fkss.model.limits import check_size
 from generators.toolkit import Extras, random_source
 
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from fkss import InputError, Instance, checks
-from fkss.io.limits import check_size
+from fkss import InputError, Instance
+from fkss.model import checks
+from fkss.model.limits import check_size
 from generators.toolkit import Extras, distinct_draws, random_source
 
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from fkss import Instance, checks
+from fkss import Instance
 from fkss.arrays import Ints
-from fkss.io.limits import check_size
+from fkss.model import checks
+from fkss.model.limits import check_size
 from generators.toolkit import Extras, random_source
 
 _MODELS = ("impartial", "mallows")

@@ -10,7 +10,7 @@ import pytest
 
 import experiments
 import fkss
-from fkss.algorithms import BUILT_IN, EXTERNAL
+from fkss.solver.algorithms import BUILT_IN, EXTERNAL
 from generators import toolkit
 from tests.helpers import ROOT, python
 

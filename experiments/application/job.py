@@ -14,7 +14,8 @@ from omegaconf import Container, DictConfig, OmegaConf
 
 from experiments.application.yaml_text import names_kept_as_text
 from experiments.plan.composer import GROUP_NAMES, Composed, RawConfig
-from fkss import InputError, checks
+from fkss import InputError
+from fkss.model import checks
 
 Work = Callable[[list[Composed]], float | None]
 """A command's work on one config or many. It returns a score, if a tuning sweeper could use one."""

@@ -13,7 +13,7 @@ from experiments.bench.measuring import Measurement, table
 from fkss.arrays import Floats, Ints
 
 _FOLDS, _SHUFFLES = 3, 3
-_LEAST_DOCUMENTS = 10
+_MIN_DOCUMENTS = 10
 
 
 class _Data(NamedTuple):
@@ -42,7 +42,7 @@ def _data_sets(reuters: Path | None) -> Iterator[_Data]:
     if reuters and reuters.is_file():
         documents = [line.split("\t") for line in reuters.read_text().splitlines()[3:] if line]
         sizes = Counter(topic for topic, _ in documents)
-        topics, texts = zip(*(each for each in documents if sizes[each[0]] >= _LEAST_DOCUMENTS), strict=True)
+        topics, texts = zip(*(each for each in documents if sizes[each[0]] >= _MIN_DOCUMENTS), strict=True)
         words = CountVectorizer(binary=True, min_df=3).fit_transform(texts)
         yield _Data("Reuters R52", words, np.unique(topics, return_inverse=True)[1], (20, 50, 100))
     pixels, digits = datasets.load_digits(return_X_y=True)

@@ -87,7 +87,7 @@ def _load_code() -> None:
     """The time limits do not count the loading of code, so the wall clock must not see it either."""
     warm_up()
     load_provers()
-    for module in ("scipy.sparse.csgraph", "scipy.cluster.hierarchy", "fkss.lp.highs"):
+    for module in ("scipy.sparse.csgraph", "scipy.cluster.hierarchy", "fkss.methods.lp.highs"):
         import_module(module)
 
 

@@ -8,11 +8,11 @@ from ortools.pdlp.python import pdlp
 from scipy import sparse
 
 from fkss import Instance
-from fkss.bounds.certificate import least_mean_load
+from fkss.proof.certificate import least_mean_load
 
 _FIRST_ITERATIONS = 16
 _GROWTH = 1.25
-_MOST_SECONDS = 60.0
+_MAX_SECONDS = 60.0
 
 
 def seconds_to_gap(instance: Instance, tolerance: float, threads: int) -> float:
@@ -22,7 +22,7 @@ def seconds_to_gap(instance: Instance, tolerance: float, threads: int) -> float:
     """
     program = _program(instance)
     settings = solvers_pb2.PrimalDualHybridGradientParams(num_threads=threads)
-    settings.termination_criteria.time_sec_limit = _MOST_SECONDS
+    settings.termination_criteria.time_sec_limit = _MAX_SECONDS
     iterations = _FIRST_ITERATIONS
     while True:
         settings.termination_criteria.iteration_limit = iterations
@@ -30,7 +30,7 @@ def seconds_to_gap(instance: Instance, tolerance: float, threads: int) -> float:
         found = pdlp.primal_dual_hybrid_gradient(program, settings)
         seconds = time.perf_counter() - started
         if (
-            seconds >= _MOST_SECONDS
+            seconds >= _MAX_SECONDS
             or _gap(instance, found.primal_solution[:-1], -found.dual_solution[:-1]) <= tolerance
         ):
             return seconds

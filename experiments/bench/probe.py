@@ -21,7 +21,7 @@ import fkss
 from generators.random_bipartite import random_bipartite
 
 # An earlier release has no such option, and takes any tie.
-_ANY_TIES: dict[str, Any] = {"ties": "any"} if find_spec("fkss.ties") else {}
+_ANY_TIES: dict[str, Any] = {"ties": "any"} if find_spec("fkss.ties") or find_spec("fkss.solver") else {}
 
 
 def _sparse(size: int) -> fkss.Instance:

@@ -9,12 +9,12 @@ from experiments.bench.cases import DENSE_PROOFS, SPARSE_PROOFS, Case, generated
 from experiments.bench.measuring import Measurement, table
 from experiments.bench.quality import load_provers, peer
 from fkss import RefutedBound, Result, solve
-from fkss.io.answers.proofs import decoded, encoded
+from fkss.answers.saved.proofs import decoded, encoded
 
 _OUR_SECONDS = 60.0
 # A peer is stopped at this many times our time, but not before this many seconds.
 _PEER_PATIENCE = 60
-_LEAST_PEER_SECONDS = 10.0
+_MIN_PEER_SECONDS = 10.0
 _PEERS: list[tuple[str, dict[str, int]]] = [("cpsat", {"workers": 8}), ("milp", {}), ("cpsat", {"workers": 2})]
 
 
@@ -84,7 +84,7 @@ def _race(case: Case) -> _Race:
     ours = sorted(
         (solve(instance, seed=seed, time_limit=_OUR_SECONDS, ties="any") for seed in range(3)), key=lambda r: r.runtime
     )[1]
-    winner, seconds = "", max(_LEAST_PEER_SECONDS, min(_PEER_PATIENCE * ours.runtime, 2 * _OUR_SECONDS))
+    winner, seconds = "", max(_MIN_PEER_SECONDS, min(_PEER_PATIENCE * ours.runtime, 2 * _OUR_SECONDS))
     for algo, options in _PEERS:
         theirs = peer(instance, algo, seconds, **options)
         if theirs.upper_bound < ours.lower_bound:

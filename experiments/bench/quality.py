@@ -11,7 +11,7 @@ from typing import NamedTuple
 from experiments.bench.cases import FAMILIES, WITH_BURDENS, WITH_CONDITIONS, Case, generated_cases, public_cases
 from experiments.bench.measuring import Measurement, table
 from fkss import Instance, RefutedBound, Result, solve
-from fkss.bounds import trust
+from fkss.proof import trust
 from fkss.result import strongest_bound
 
 _PEER_SECONDS = 20.0
@@ -107,8 +107,8 @@ def compare(cases: Iterable[Case]) -> Measurement:
 
 def load_provers() -> None:
     """Loading code is not timed, for us or for the peers."""
-    for module in ("proving", "tree_proving"):
-        import_module(f"fkss.portfolio.{module}")
+    for module in ("cpsat", "tree"):
+        import_module(f"fkss.solver.components.{module}")
 
 
 def _solve_with_all(case: Case) -> _Results:

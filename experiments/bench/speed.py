@@ -12,9 +12,9 @@ from experiments.bench import pdlp
 from experiments.bench.measuring import Measurement, median_seconds, table
 from experiments.executors.memory import peak_memory_mb
 from fkss import Instance, Relaxation, clock, relax, solve
-from fkss.lp.first_order import FirstOrder
-from fkss.lp.highs import Highs
 from fkss.machine import usable_cores
+from fkss.methods.lp.first_order import FirstOrder
+from fkss.methods.lp.highs import Highs
 from generators.degree_two import degree_two
 from generators.facility import facility
 from generators.laminar import laminar

@@ -11,9 +11,10 @@ from experiments.bench import commands, features, limits, proofs, quality, relea
 from experiments.bench.measuring import Measurement
 from experiments.commands.entry import keywords
 from experiments.store.provenance import processor_name
-from fkss import InputError, checks
+from fkss import InputError
 from fkss.io.writing import write_whole
 from fkss.machine import usable_cores
+from fkss.model import checks
 
 # The sections on public files, each with the table that lists its cases.
 _LISTINGS = {"reference": "reference.csv", "reference_burdens": "burdens.csv"}

@@ -4,7 +4,7 @@ from experiments.commands.entry import keywords
 from experiments.reporting.changes import changes
 from experiments.reporting.tables.table import Table, columns_of
 from fkss.cli.terminal import print_table
-from fkss.io.text import counted, shown
+from fkss.model.text import counted, shown
 
 
 def main(arguments: list[str]) -> int:

@@ -10,8 +10,9 @@ from importlib import import_module
 from typing import NoReturn
 
 from experiments.import_path import check_name_clashes
-from fkss import InputError, checks
+from fkss import InputError
 from fkss.errors import RefutedBoundWarning
+from fkss.model import checks
 
 Main = Callable[[list[str]], int]
 """A command: from its arguments to its exit code."""

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from experiments.application.running import run_application
 from experiments.plan.composer import Composed, our_file
-from fkss import checks
+from fkss.model import checks
 
 
 def main(arguments: list[str]) -> int:

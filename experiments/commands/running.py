@@ -14,7 +14,7 @@ from experiments.plan.settings import settings_of
 from experiments.plan.tasks import Plan
 from experiments.reporting.console import print_plan, print_records, print_runs, report_failures
 from experiments.session import Session
-from fkss import checks
+from fkss.model import checks
 
 Planner = Callable[[list[Composed]], Plan]
 Show = Callable[[Session, pd.DataFrame], None]

@@ -18,12 +18,14 @@ from experiments.plan.instances import build_instance
 from experiments.plan.specs import LpSettings, Spec, load_generator
 from experiments.plan.tasks import Run, Task
 from experiments.store.records import Findings, InstanceRecord, TaskRecord, instance_record, pack_selection, run_record
-from fkss import InputError, Instance, NotApplicable, Relaxation, Result, algorithms, relax, solve
-from fkss.bounds import trust
+from fkss import InputError, Instance, NotApplicable, Relaxation, Result, relax, solve
 from fkss.external.failures import ProgramFailed, ProgramRanOver
-from fkss.lp.relaxation import load_method
+from fkss.methods import declarations
+from fkss.methods.lp.relaxation import load_method
+from fkss.proof import trust
+from fkss.solver import algorithms
 
-_MOST_TRACE_POINTS = 200
+_MAX_TRACE_POINTS = 200
 
 
 class Evaluation:
@@ -79,12 +81,12 @@ class Evaluation:
 
     def _run_algorithm(self, run: Run) -> Findings:
         function = _warmed_up(run.spec.function)
-        algorithms.prepare(function, self._instance)
+        declarations.prepare(function, self._instance)
         options = dict(run.spec.parameters)
         if algorithms.is_built_in(function):
             options.setdefault("ties", "any")
         if options.get("ties") == "fair":
-            import_module("fkss.ties.searching")
+            import_module("fkss.methods.leximin.searching")
         if run.spec.is_external:
             options.pop("reads", None)  # it is only for the run's key
         lp_cpu_time = 0.0
@@ -174,13 +176,13 @@ def _as_planned(spec: Spec) -> Iterator[None]:
 
 
 @cache
-def _warmed_up(name: str) -> algorithms.Algorithm:
+def _warmed_up(name: str) -> declarations.Algorithm:
     """A first call pays for imports and for binding kernels, so our own algorithms make one beforehand."""
     function = algorithms.load(name)
     if name == "auto":
-        import_module("fkss.rounding.derandomised")
+        import_module("fkss.methods.rounding.derandomised")
         with contextlib.suppress(ImportError):  # auto goes on without CP-SAT
-            import_module("fkss.portfolio.proving")
+            import_module("fkss.solver.components.cpsat")
     if name in algorithms.BUILT_IN:
         solve(Instance.from_matrix([[1, 1, 0], [0, 0, 1]], 2, [1, 2, 2]), name, time_limit=0.05)
     return function
@@ -194,7 +196,7 @@ def _load_kernels() -> None:
 
 def _answer(result: Result) -> Findings:
     # A long trace is thinned from the end, so that it keeps its last point.
-    stride = math.ceil(len(result.trace) / _MOST_TRACE_POINTS) or 1
+    stride = math.ceil(len(result.trace) / _MAX_TRACE_POINTS) or 1
     trace = reversed(result.trace[::-stride])
     findings: Findings = {
         "status": result.status,

@@ -9,7 +9,7 @@ from rich import progress
 from experiments.plan.tasks import Task
 from experiments.store.records import FAILED, RunRecord, TaskRecord
 from fkss.cli.console import can_redraw, progress_console
-from fkss.io.text import shown
+from fkss.model.text import shown
 
 _LINE_SECONDS = 5.0
 

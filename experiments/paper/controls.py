@@ -3,9 +3,9 @@
 import numpy as np
 
 from fkss import Instance, Relaxation, solve
-from fkss.algorithms import honours
 from fkss.arrays import Ints
-from fkss.rounding.trimming import drop_surplus
+from fkss.methods.declarations import honours
+from fkss.methods.rounding.trimming import drop_surplus
 
 # The LP solver leaves rounding errors in entries that should be 0. Counting those would handicap the control.
 _NOISE = 1e-6

@@ -10,8 +10,8 @@ from experiments.paper.finding import Section
 from experiments.plan.tasks import Plan
 from experiments.reporting.figures.style import theme
 from experiments.store.export import export
+from fkss.answers.plots import save
 from fkss.io.writing import write_whole
-from fkss.plots import save
 
 _SECTIONS = [
     families.STEPS,

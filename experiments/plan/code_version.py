@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import fkss
 from experiments.import_path import is_ours
-from fkss.algorithms import BUILT_IN
 from fkss.released_modules import present_name
+from fkss.solver.algorithms import BUILT_IN
 
 _OURS = ("fkss", "generators", "experiments")
 _LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))

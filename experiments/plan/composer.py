@@ -8,7 +8,8 @@ from typing import Any
 
 import yaml
 
-from fkss import InputError, checks
+from fkss import InputError
+from fkss.model import checks
 
 RawConfig = dict[str, Any]
 """Nested values as a user wrote them, before they are checked."""

@@ -15,11 +15,12 @@ from experiments.plan.settings import BaselineBudget, baseline_budget
 from experiments.plan.specs import Spec, algorithm_spec, make_spec
 from experiments.plan.tags import Tags, checked_tags, tags_text
 from experiments.plan.tasks import Plan, Run, Task
-from fkss import InputError, checks
+from fkss import InputError
+from fkss.model import checks
 
 _PART_KEYS = ("generators", "algorithms", "seeds", "repeats", "time_limit", "baseline")
 _COMMON_KEYS = ("repeats", "time_limit")
-_MOST_RUNS = 10_000_000
+_MAX_RUNS = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ def plan_of_runs(configs: list[Composed]) -> Plan:
             cases=cases(gen),
             algorithms=[algorithm(algo, _time_limit(config.setting("time_limit")), threads)],
             seeds=[checks.whole("seed", config.values.get("seed", 0))],
-            repeats=checks.whole("repeats", config.setting("repeats"), 1, _MOST_RUNS),
+            repeats=checks.whole("repeats", config.setting("repeats"), 1, _MAX_RUNS),
             baseline=baseline_budget(config.setting("baseline")),
             threads=threads,
             tags=checked_tags(config.added("algo", "gen", "seed")),
@@ -69,8 +70,8 @@ def plan_of_studies(configs: list[Composed]) -> Plan:
     n_runs = 0
     for part in itertools.chain.from_iterable(map(_parts_of_study, configs)):
         n_runs += len(part.cases) * len(part.algorithms) * len(part.seeds) * part.repeats
-        if n_runs > _MOST_RUNS:
-            raise InputError(f"a study is limited to {_MOST_RUNS:,} runs, got at least {n_runs:,}")
+        if n_runs > _MAX_RUNS:
+            raise InputError(f"a study is limited to {_MAX_RUNS:,} runs, got at least {n_runs:,}")
         _add(plan, part)
     return plan
 
@@ -86,7 +87,7 @@ def _parts_of_study(config: Composed) -> Iterator[_Part]:
             name=name,
             cases=[case for entry in _entries(config, "gen", values["generators"]) for case in cases_of(entry)],
             algorithms=[algorithm_spec(entry, _time_limit(values["time_limit"]), threads) for entry in algorithms],
-            seeds=range(checks.whole("seeds", values["seeds"], 1, _MOST_RUNS)),
+            seeds=range(checks.whole("seeds", values["seeds"], 1, _MAX_RUNS)),
             repeats=checks.whole("repeats", values["repeats"], 1),
             baseline=baseline_budget(values["baseline"]),
             threads=threads,

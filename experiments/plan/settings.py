@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import TypeVar
 
 from experiments.plan.composer import Composed, RawConfig, mapping, our_file
-from fkss import InputError, checks
+from fkss import InputError
+from fkss.model import checks
 
 _Checked = TypeVar("_Checked")
 _SCORES = ("value", "ratio", "ratio_low", "ratio_high", "lower_bound", "size", "runtime", "cpu_time", "peak_memory_mb")

@@ -10,9 +10,11 @@ from typing import Any, NamedTuple
 from experiments.import_path import is_ours
 from experiments.plan.code_version import Code, loaded_otherwise, reachable_code
 from experiments.plan.data_version import digest, file_named, file_version, files_of_command, names_a_folder_of_data
-from fkss import InputError, algorithms, checks
+from fkss import InputError
 from fkss.external.command import Command
 from fkss.io.options import ReadOptions
+from fkss.model import checks
+from fkss.solver import algorithms
 from generators.toolkit import Extras
 
 # Filled in by the evaluation or by `fkss.solve`, never by a config.
@@ -128,7 +130,7 @@ def algorithm_spec(entry: Parameters, time_limit: float | None, threads: int) ->
         parameters["time_limit"] = None
     checks.objective(parameters["objective"])
     checks.whole("workers", parameters.get("workers", 1), 1)
-    code = reachable_code(*_modules(target, function), "fkss.solving")
+    code = reachable_code(*_modules(target, function), "fkss.solver.solving")
     spec = make_spec(name, target, parameters, defaults, code)
     return _with_its_program(spec) if target == algorithms.EXTERNAL else spec
 

@@ -11,7 +11,8 @@ from experiments.reporting.selection import one_variant
 from experiments.reporting.tables.comparisons import differences, paired
 from experiments.reporting.tables.table import Table
 from experiments.store.frame import load
-from fkss import InputError, checks
+from fkss import InputError
+from fkss.model import checks
 
 _PROBLEM = ["variant", "instance", "objective"]
 _ONE_RUN = [*_PROBLEM, "seed", "repeat"]

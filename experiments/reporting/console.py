@@ -10,12 +10,12 @@ from experiments.reporting.naming import in_natural_order, setting_names, with_d
 from experiments.reporting.statistics import summary
 from experiments.reporting.tables.instances import remarks_on_best_known
 from experiments.store.records import ANSWERED
-from fkss.bounds import trust
 from fkss.cli.terminal import print_table
-from fkss.io.text import shown
+from fkss.model.text import shown
+from fkss.proof import trust
 
-_MOST_RUNS_SHOWN = 30
-_MOST_SUMMARY_ROWS = 200
+_MAX_RUNS_SHOWN = 30
+_MAX_SUMMARY_ROWS = 200
 
 
 def print_plan(plan: Plan, left: list[Task]) -> None:
@@ -33,7 +33,7 @@ def print_plan(plan: Plan, left: list[Task]) -> None:
 
 def print_runs(runs: pd.DataFrame) -> None:
     """A row for each run, if they are few. A single one also gets why it was refused, or its optimum's source."""
-    if len(runs) > _MOST_RUNS_SHOWN:
+    if len(runs) > _MAX_RUNS_SHOWN:
         return
     runs = _named(runs)
     has_repeats = runs["repeat"].any()
@@ -74,7 +74,7 @@ def on_the_optimum(source: str, basis: str) -> str:
 def print_summary(runs: pd.DataFrame) -> None:
     """A row for each file or setting of a generator, and each algorithm that applies to it."""
     named = _named(runs)
-    if len(named.drop_duplicates(["gen", "variant"])) > _MOST_SUMMARY_ROWS:
+    if len(named.drop_duplicates(["gen", "variant"])) > _MAX_SUMMARY_ROWS:
         named = with_distinct_variants(runs)
         print(
             "\nThere are too many settings to list, so each row covers a whole family. The report has every instance."

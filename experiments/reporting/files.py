@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 
 from experiments.reporting.tables.table import Table, html_of
 from experiments.store.export import export
+from fkss.answers.plots import save
 from fkss.io.writing import write_whole
-from fkss.plots import save
 
 
 class SavedFigure(NamedTuple):

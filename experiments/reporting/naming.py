@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from fkss.algorithms import BUILT_IN, EXTERNAL
+from fkss.solver.algorithms import BUILT_IN, EXTERNAL
 
 # The paper's names and the solvers' own.
 _NAMES = {name: name.replace("_", " ") for name in BUILT_IN}

@@ -18,10 +18,11 @@ from experiments.reporting.tables.table import Table
 from experiments.store.contents import Store
 from experiments.store.frame import to_frame
 from experiments.store.records import FAILED, SessionRecord
-from fkss import InputError, checks
-from fkss.bounds import trust
+from fkss import InputError
 from fkss.errors import RefutedBoundWarning
 from fkss.io.writing import write_whole
+from fkss.model import checks
+from fkss.proof import trust
 
 _TABLES = ("instances", "summary", "comparisons", "failures", "provenance")
 _INTERVAL = {"ci_low": ("95% ci", "low"), "ci_high": ("95% ci", "high")}

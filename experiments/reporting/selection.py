@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from experiments.reporting.naming import display_name, in_natural_order, with_distinct_variants
-from fkss import InputError, checks
+from fkss import InputError
+from fkss.model import checks
 
 
 def labelled(runs: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:

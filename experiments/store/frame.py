@@ -14,7 +14,7 @@ from experiments.store.older_rows import OLD_ARITHMETIC, TodaysRules
 from experiments.store.ratios import add_ratios
 from experiments.store.records import RunRecord, SpecRecord, unpack_selection
 from experiments.store.refutation import without_refuted_bounds
-from fkss.algorithms import EXTERNAL
+from fkss.solver.algorithms import EXTERNAL
 
 # fmt: off
 _FIRST_COLUMNS = [

@@ -12,15 +12,15 @@ from experiments.plan.instances import build_instance
 from experiments.plan.specs import Spec
 from experiments.store.contents import Store
 from experiments.store.records import ANSWERED, InstanceRecord, RunRecord, instance_record
-from fkss.algorithms import BUILT_IN
-from fkss.bounds import trust
+from fkss.proof import trust
+from fkss.solver.algorithms import BUILT_IN
 
 OLD_ARITHMETIC = "fkss 0.1.0"
 VALUE_ERROR = 1e-12
 """Such a value was a floating-point sum, unless the amounts had a common unit."""
 # Up to this many elements and sets, the fixed allowance of 1e-11 covers the certificate's sums.
-_MOST_SUMMED = 30_000
-_MOST_ORDERS_OF_MAGNITUDE = 270
+_MAX_SUMMED = 30_000
+_MAX_ORDERS_OF_MAGNITUDE = 270
 _WITHOUT_CERTIFICATE = {"floor", "only_selection", "reductions", "knapsacks", "brute_force", "degree_two", "laminar"}
 _WITHOUT_CERTIFICATE |= {"greedy", "random"}
 
@@ -57,7 +57,7 @@ class TodaysRules:
             return record | {"bound_basis": algorithm.function, "value_error": VALUE_ERROR}
 
         shape = self._store.instance_of(record)
-        is_large = shape is not None and shape["n_elements"] + shape["n_sets"] > _MOST_SUMMED
+        is_large = shape is not None and shape["n_elements"] + shape["n_sets"] > _MAX_SUMMED
         solver = trust.SOLVER_BEHIND.get(source)
         has_long_sums = is_large and not solver and source not in _WITHOUT_CERTIFICATE
         is_from_file = generator.function == "generators.file:file"
@@ -68,7 +68,7 @@ class TodaysRules:
         maximin = algorithm.objective == "maximin"
         # Our own families draw whole weights, which cannot underflow.
         may_underflow = numbers is None and (is_from_file or not can_rebuild(generator))
-        underflows = numbers is not None and numbers["orders_of_magnitude"] > _MOST_ORDERS_OF_MAGNITUDE
+        underflows = numbers is not None and numbers["orders_of_magnitude"] > _MAX_ORDERS_OF_MAGNITUDE
         if underflows or (may_underflow and record["value"] == 0):
             return _as_claim(record, maximin, solver or OLD_ARITHMETIC) | {"value_error": math.inf}
         if solver and not (numbers and trust.word_counts(solver, numbers["load_units"])):

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from experiments.store.refutation import PROBLEM, signed_bounds, signed_values
-from fkss.algorithms import BUILT_IN
-from fkss.bounds import trust
+from fkss.proof import trust
+from fkss.solver.algorithms import BUILT_IN
 
 
 def add_ratios(runs: pd.DataFrame, baselines: pd.DataFrame) -> pd.DataFrame:

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from experiments.store.older_rows import VALUE_ERROR
-from fkss.bounds import trust
 from fkss.errors import RefutedBoundWarning
+from fkss.proof import trust
 
 PROBLEM = ["instance", "objective"]
 """Rows that agree in these columns share an optimum."""
-_MOST_NAMED = 5
+_MAX_NAMED = 5
 
 
 def sense(rows: pd.DataFrame) -> pd.Series:
@@ -43,10 +43,10 @@ def without_refuted_bounds(runs: pd.DataFrame, baselines: pd.DataFrame) -> tuple
     baselines, of_baselines = _withdraw(baselines, best)
     baselines, of_generators = _withdraw_stated_optima(baselines, runs)
     if faults := of_runs + of_baselines + of_generators:
-        more = [f"and {len(faults) - _MOST_NAMED} more"] if len(faults) > _MOST_NAMED else []
+        more = [f"and {len(faults) - _MAX_NAMED} more"] if len(faults) > _MAX_NAMED else []
         warnings.warn(
             "the store refutes one of its own bounds, so an algorithm, a solver or a generator is wrong: "
-            f"{'; '.join(faults[:_MOST_NAMED] + more)}. Such a bound is now only a claim, and gives no optimum",
+            f"{'; '.join(faults[:_MAX_NAMED] + more)}. Such a bound is now only a claim, and gives no optimum",
             RefutedBoundWarning,
             stacklevel=4,
         )

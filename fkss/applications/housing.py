@@ -4,12 +4,12 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Literal
 
-from fkss import checks
 from fkss.errors import InputError
+from fkss.model import checks
 from fkss.model.instance import Instance
 from fkss.model.user_input import UserData
 from fkss.result import Result
-from fkss.solving import solve
+from fkss.solver.solving import solve
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy import sparse
 
-from fkss import checks
-from fkss.bounds.checker.proof import Proof
 from fkss.errors import InputError
-from fkss.model import user_frames, user_input
+from fkss.model import checks, user_frames, user_input
 from fkss.model.instance import Instance
 from fkss.model.user_input import UserData
+from fkss.proof.checker.proof import Proof
 from fkss.result import Result, TracePoint
-from fkss.solving import solve
+from fkss.solver.solving import solve
 
 _OF_CANDIDATES = ("groups", "quotas", "include", "exclude")
 

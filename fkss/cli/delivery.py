@@ -8,21 +8,21 @@ from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from fkss.answers.handouts.contents import Handout
+from fkss.answers.handouts.geojson import write_geojson
+from fkss.answers.handouts.sheets import readable_sheets
+from fkss.answers.saved import document
+from fkss.answers.saved.document import Answer
+from fkss.answers.saved.spreadsheets import write_rows
 from fkss.cli.loading import reading_in_words, reading_options
 from fkss.cli.streams import stdout_to_stderr, warnings_to_stderr
 from fkss.errors import InputError, RefutedBound
-from fkss.io.answers import document
-from fkss.io.answers.document import Answer
-from fkss.io.answers.spreadsheets import write_rows
 from fkss.io.dataset import Dataset
-from fkss.io.handouts.contents import Handout
-from fkss.io.handouts.geojson import write_geojson
-from fkss.io.handouts.sheets import readable_sheets
-from fkss.io.text import listed
 from fkss.io.writing import check_outputs, write_whole
-from fkss.lp.relaxation import relax
+from fkss.methods.lp.relaxation import relax
 from fkss.model.fingerprint import fingerprint
 from fkss.model.instance import Instance
+from fkss.model.text import listed
 from fkss.result import Result
 
 _SECONDS_FOR_CERTIFICATE = 2.0
@@ -109,7 +109,7 @@ def deliver_answer(
                 _draw(arguments.plot, handout)
                 saved.append(arguments.plot)
             if arguments.report:
-                from fkss.io.handouts.page import write_page  # noqa: PLC0415 (it loads matplotlib)
+                from fkss.answers.handouts.page import write_page  # noqa: PLC0415 (it loads matplotlib)
 
                 write_page(arguments.report, handout)
                 saved.append(arguments.report)
@@ -157,7 +157,7 @@ def _save(path: str, handout: Handout, answer: Answer) -> None:
 
 
 def _draw(path: str, handout: Handout) -> None:
-    from fkss.plots import charts, maps  # noqa: PLC0415 (matplotlib would add a third to a small command's time)
+    from fkss.answers.plots import charts, maps  # noqa: PLC0415 (matplotlib would add a third to a small command's time)
 
     if (positions := handout.dataset.positions) is None:
         charts.save(charts.loads_figure(handout.instance, handout.result), path)
@@ -167,7 +167,7 @@ def _draw(path: str, handout: Handout) -> None:
 
 def _note_what_is_not_proven(instance: Instance, answer: Answer) -> None:
     """By checking the saved answer as `fkss verify` will."""
-    from fkss.io.answers.verification import verify  # noqa: PLC0415 (only --proof needs the checker)
+    from fkss.answers.saved.verification import verify  # noqa: PLC0415 (only --proof needs the checker)
 
     verdict = verify(instance, answer)
     if verdict.fault is not None:
@@ -195,7 +195,7 @@ def save_curve(arguments: Namespace, curve: Sequence[Answer], results: Sequence[
             _write_curve(arguments.output, curve)
             saved.append(arguments.output)
         if arguments.plot:
-            from fkss.plots import charts  # noqa: PLC0415 (as above)
+            from fkss.answers.plots import charts  # noqa: PLC0415 (as above)
 
             charts.save(charts.curve_figure([point["k"] for point in curve], results), arguments.plot)
 

@@ -7,23 +7,23 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from fkss import checks
-from fkss.advice.distribution import load_rows
-from fkss.advice.exchanges import Exchange, best_exchanges
+from fkss.answers.advice.distribution import load_rows
+from fkss.answers.advice.exchanges import Exchange, best_exchanges
+from fkss.answers.saved.plans import read_plan
+from fkss.answers.saved.verification import broken_rules
 from fkss.arrays import Ints
 from fkss.cli import wording
 from fkss.cli.loading import load_dataset, print_reading
 from fkss.cli.solver import Solver
 from fkss.cli.terminal import print_table
 from fkss.errors import InputError
-from fkss.io.answers.plans import read_plan
-from fkss.io.answers.verification import broken_rules
-from fkss.io.text import counted, listed, shown
+from fkss.methods.leximin.order import is_fairer, profile
+from fkss.model import checks
 from fkss.model.instance import Instance
+from fkss.model.text import counted, listed, shown
 from fkss.result import Result, with_selection
-from fkss.ties.order import is_fairer, profile
 
-_MOST_ELEMENTS = 5
+_MAX_ELEMENTS = 5
 
 
 def run(arguments: Namespace) -> int:
@@ -130,7 +130,7 @@ def _print_comparison(instance: Instance, plan: Ints, best: Result, broken: list
     print("\nAgents with each load:")
     print_table([["load", "yours", "best"], *([row.load, *row.counts] for row in load_rows([yours, theirs], maximin))])
     print(f"\n{'Least served' if maximin else 'Most burdened'} by your plan:")
-    worst = np.argsort(yours if maximin else -yours, kind="stable")[:_MOST_ELEMENTS]
+    worst = np.argsort(yours if maximin else -yours, kind="stable")[:_MAX_ELEMENTS]
     print_table([["agent", "yours", "best"], *([instance.element_labels[u], yours[u], theirs[u]] for u in worst)])
 
 

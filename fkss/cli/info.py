@@ -8,8 +8,8 @@ import numpy as np
 
 from fkss.cli.loading import load_dataset, print_reading
 from fkss.cli.terminal import print_table
-from fkss.io.text import shown
 from fkss.model.instance import Instance
+from fkss.model.text import shown
 
 
 def run(arguments: Namespace) -> int:

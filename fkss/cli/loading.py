@@ -10,8 +10,8 @@ from fkss.errors import InputError
 from fkss.io.dataset import Dataset
 from fkss.io.options import Origin, ReadOptions
 from fkss.io.reading import load
-from fkss.io.text import counted, shown
 from fkss.model.instance import Instance
+from fkss.model.text import counted, shown
 
 
 def reading_options(arguments: Namespace) -> dict[str, object]:

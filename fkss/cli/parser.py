@@ -7,9 +7,9 @@ from functools import partial
 from typing import Any, NoReturn
 
 import fkss
-from fkss.algorithms import BUILT_IN
 from fkss.errors import InputError
 from fkss.io.options import NUMERIC_OPTIONS, REPEATABLE_OPTIONS, ReadOptions, flag_of, quotas_in
+from fkss.solver.algorithms import BUILT_IN
 
 _EXAMPLES = {
     "solve": """\

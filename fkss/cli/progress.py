@@ -4,7 +4,7 @@ import sys
 from typing import TYPE_CHECKING
 
 from fkss import clock
-from fkss.io.text import shown
+from fkss.model.text import shown
 from fkss.result import TracePoint
 
 if TYPE_CHECKING:

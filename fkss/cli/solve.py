@@ -7,20 +7,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from fkss import checks, clock, demands
-from fkss.advice.explanation import explain
-from fkss.bounds import trust
+from fkss import clock
+from fkss.answers.advice.explanation import explain
+from fkss.answers.saved.document import Answer, summary, version_for
 from fkss.cli import delivery, wording
 from fkss.cli.loading import load_dataset, print_reading
 from fkss.cli.solver import Solver
 from fkss.cli.streams import stdout_to_stderr
 from fkss.errors import InputError
-from fkss.io.answers.document import Answer, summary, version_for
 from fkss.io.dataset import Dataset
-from fkss.io.text import listed, shown
+from fkss.methods.leximin.breaking import reserved_seconds, with_fair_ties
+from fkss.model import checks
 from fkss.model.instance import Instance
+from fkss.model.text import listed, shown
+from fkss.proof import trust
 from fkss.result import Outcome, Result, with_selection
-from fkss.ties.breaking import reserved_seconds, with_fair_ties
+from fkss.solver import demands
 
 _SECONDS_FOR_EACH_K = 2.0
 _SECONDS_FOR_MAX_LOAD = 10.0

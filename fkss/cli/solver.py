@@ -5,14 +5,14 @@ import sys
 import warnings
 from argparse import Namespace
 
-from fkss import algorithms
 from fkss.cli.progress import Progress
 from fkss.cli.streams import stdout_to_stderr, warnings_to_stderr
 from fkss.errors import InputError
+from fkss.methods.leximin.breaking import is_fair
 from fkss.model.instance import Instance
 from fkss.result import Result
-from fkss.solving import solve
-from fkss.ties.breaking import is_fair
+from fkss.solver import algorithms
+from fkss.solver.solving import solve
 
 
 class Solver:

@@ -7,7 +7,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 
-from fkss.io.text import shown
+from fkss.model.text import shown
 
 
 @contextlib.contextmanager

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from rich.cells import cell_len, set_cell_size
 
-from fkss.io.text import shown
+from fkss.model.text import shown
 
 
 def print_table(rows: Sequence[Sequence[object]]) -> None:

@@ -9,20 +9,20 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import NamedTuple
 
-from fkss import checks
-from fkss.advice.rules import quota_in_words
+from fkss.answers.advice.rules import quota_in_words
+from fkss.answers.saved.document import Answer, is_table, read_answer
+from fkss.answers.saved.overrides import overrides, read_without
+from fkss.answers.saved.verification import Verdict, verify
 from fkss.cli.loading import load_with_notes, print_reading, reading_options
 from fkss.cli.wording import print_warnings
 from fkss.errors import InputError
-from fkss.io.answers.document import Answer, is_table, read_answer
-from fkss.io.answers.overrides import overrides, read_without
-from fkss.io.answers.verification import Verdict, verify
 from fkss.io.dataset import Dataset
 from fkss.io.json_documents import has_json_name
 from fkss.io.options import ReadOptions
 from fkss.io.source import Source
-from fkss.io.text import counted, listed, shown
+from fkss.model import checks
 from fkss.model.instance import Instance
+from fkss.model.text import counted, listed, shown
 
 _MAX_LISTED = 30
 

@@ -7,34 +7,34 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fkss.advice.rules import allowed, has_rules, what_allowed_means
-from fkss.bounds import trust
+from fkss.answers.advice.rules import allowed, has_rules, what_allowed_means
 from fkss.cli.terminal import print_table
-from fkss.demands import MostSets
-from fkss.io.text import counted, shown
 from fkss.model.instance import Instance
+from fkss.model.text import counted, shown
+from fkss.proof import trust
 from fkss.result import Result
+from fkss.solver.demands import MostSets
 
-_MOST_NAMES = 1000
-_MOST_ELEMENTS = 5
+_MAX_NAMES = 1000
+_MAX_ELEMENTS = 5
 
 
 def print_selection(instance: Instance, result: Result, maximin: bool = False) -> None:
     """The selected sets, their groups, and the elements that are worst off."""
     print(f"\nSelected {counted(result.size, 'set')} with {result.algo} in {result.runtime:.2f} s:")
-    _print_names([shown(label) for label in result.labels[:_MOST_NAMES]])
-    if result.size > _MOST_NAMES:
-        print(f"  and {result.size - _MOST_NAMES} more; --json and --output give them all")
+    _print_names([shown(label) for label in result.labels[:_MAX_NAMES]])
+    if result.size > _MAX_NAMES:
+        print(f"  and {result.size - _MAX_NAMES} more; --json and --output give them all")
     if instance.quotas and instance.groups:
         counts = Counter(instance.groups[column] for column in result.selected)
         print("By group:")
-        _print_names([f"{shown(group)}: {counts[group]}" for group in list(instance.quotas)[:_MOST_NAMES]])
+        _print_names([f"{shown(group)}: {counts[group]}" for group in list(instance.quotas)[:_MAX_NAMES]])
     loads = instance.loads(result.selected)
     extreme = loads.min(initial=np.inf) if maximin else loads.max(initial=0.0)
     if len(loads):
         heading = "Least served" if maximin else "Most burdened"
         print(f"\n{heading} agents ({np.sum(loads == extreme)} at {shown(extreme)}):")
-        worst = np.argsort(loads if maximin else -loads, kind="stable")[:_MOST_ELEMENTS]
+        worst = np.argsort(loads if maximin else -loads, kind="stable")[:_MAX_ELEMENTS]
         print_table([[instance.element_labels[u], loads[u]] for u in worst])
 
 

@@ -8,17 +8,17 @@ from pathlib import Path
 from typing import BinaryIO
 
 from fkss import clock
-from fkss.algorithms import honours
 from fkss.arrays import Ints
 from fkss.errors import InputError, NotApplicable
 from fkss.external.command import Command
 from fkss.external.failures import ProgramFailed, ProgramRanOver
-from fkss.external.watching import MOST_OUTPUT_BYTES, Ending, watch
+from fkss.external.watching import MAX_OUTPUT_BYTES, Ending, watch
 from fkss.io.formats.json_instances import json_of
-from fkss.io.text import shown
 from fkss.io.writing import write_failure_named
+from fkss.methods.declarations import honours
 from fkss.model import user_input
 from fkss.model.instance import Instance
+from fkss.model.text import shown
 from fkss.result import Outcome
 
 _DEFAULT_SECONDS = 10.0
@@ -90,7 +90,7 @@ def external(
             path.write_text(json_of(instance, instance.k))
         values = {"instance": path, "k": instance.k, "seed": seed, "time_limit": shown(time_limit)}
         ending = watch(parsed.filled(values | {"objective": objective}), path, most_seconds, output, errors)
-        printed_too_much = sum(stream.seek(0, os.SEEK_END) for stream in (output, errors)) > MOST_OUTPUT_BYTES
+        printed_too_much = sum(stream.seek(0, os.SEEK_END) for stream in (output, errors)) > MAX_OUTPUT_BYTES
         # Enough for the longest selection, however it is spaced.
         printed = _end_of(output, 32 * instance.n_sets + 100_000)
         complaints = _end_of(errors, 4 * _SHOWN_CHARACTERS)
@@ -99,7 +99,7 @@ def external(
     if ending.ran_over:
         raise ProgramRanOver(f"the program passed its limit of {time_limit:g} s, and was ended. {evidence}")
     if printed_too_much:
-        raise ProgramFailed(f"the program printed more than {MOST_OUTPUT_BYTES / 1e9:g} GB. {evidence}")
+        raise ProgramFailed(f"the program printed more than {MAX_OUTPUT_BYTES / 1e9:g} GB. {evidence}")
     try:
         selected = _selection(instance, ending, printed)
     except InputError as error:

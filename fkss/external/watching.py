@@ -13,9 +13,9 @@ import psutil
 
 from fkss import clock
 
-_WARDEN = Path(__file__).with_name("warden.py")  # not imported, since it needs a POSIX system
+_WARDEN = Path(__file__).with_name("supervisor.py")  # not imported, since it needs a POSIX system
 _SAMPLE_SECONDS = 0.1
-MOST_OUTPUT_BYTES = 10**9
+MAX_OUTPUT_BYTES = 10**9
 
 
 class Ending(NamedTuple):
@@ -46,7 +46,7 @@ def watch(words: list[str], instance_file: Path, most_seconds: float, output: Bi
         while not select.select([ours], [], [], _SAMPLE_SECONDS)[0]:
             sampled_mb = max(sampled_mb, _megabytes_below(process.pid))
             ran_over = ran_over or clock.now() > deadline
-            if ran_over or sum(os.fstat(stream.fileno()).st_size for stream in (output, errors)) > MOST_OUTPUT_BYTES:
+            if ran_over or sum(os.fstat(stream.fileno()).st_size for stream in (output, errors)) > MAX_OUTPUT_BYTES:
                 with contextlib.suppress(OSError):
                     ours.shutdown(socket.SHUT_WR)
         report = ours.recv(1000).split()

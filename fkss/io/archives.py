@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
 # By the module that unpacks it.
 _COMPRESSIONS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", "lzma": rb"\xfd7zXZ\x00"}
-_MOST_LAYERS = 4
+_MAX_LAYERS = 4
 _NO_DATA = re.compile(r"(^|/)(__MACOSX/|\.[^/]*$|(readme|licen[cs]e|thumbs\.db|desktop\.ini)[^/]*$)|/$", re.IGNORECASE)
 
 
@@ -35,7 +35,7 @@ class Unpacked(NamedTuple):
 def unpacked(data: bytes, name: str, member: str | None) -> Unpacked:
     """`member` chooses among the files of a zip archive. An error gives the cause, but not the file."""
     packed_size = len(data)
-    for _ in range(_MOST_LAYERS):
+    for _ in range(_MAX_LAYERS):
         module = next((module for module, mark in _COMPRESSIONS.items() if re.match(mark, data)), None)
         if module:
             with (
@@ -51,7 +51,7 @@ def unpacked(data: bytes, name: str, member: str | None) -> Unpacked:
             member = None
         else:
             return _unless_unused(member, Unpacked(data, name))
-    raise InputError(f"it is packed at least {_MOST_LAYERS} times over; unpack it first")
+    raise InputError(f"it is packed at least {_MAX_LAYERS} times over; unpack it first")
 
 
 def _unless_unused(member: str | None, content: Unpacked) -> Unpacked:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fkss import checks
 from fkss.arrays import Floats
 from fkss.errors import InputError
+from fkss.model import checks
 from fkss.model.summation import power_of_two_below
 from fkss.model.units import as_written, products
 

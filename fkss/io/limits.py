@@ -1,4 +1,4 @@
-"""Size limits. They are checked before anything of that size is allocated, and while a file is read or unpacked."""
+"""Limits on the size of a file. They are checked while the file is read or unpacked."""
 
 import io
 import math
@@ -8,12 +8,11 @@ from typing import IO
 import numpy as np
 
 from fkss.errors import InputError
+from fkss.model.limits import MAX_INCIDENCES, MAX_SETS
 
-MOST_SETS = MOST_ELEMENTS = 50_000_000
-MOST_INCIDENCES = 200_000_000
-MOST_BYTES = 4 * 2**30
+MAX_BYTES = 4 * 2**30
 # A line for each incidence, and one for each set or element that has none.
-MAX_LINES = MOST_INCIDENCES + MOST_SETS
+MAX_LINES = MAX_INCIDENCES + MAX_SETS
 # An incidence may come with its burden, its set's weight and its group.
 MAX_CELLS = 4 * MAX_LINES
 # Sixteen times what Excel can hold.
@@ -24,21 +23,9 @@ _MIN_KEPT_BYTES, _USUAL_EXPANSION = 2**26, 30
 _LINE_ENDS, _SEPARATORS = b"\n\r", b",;\t|"
 
 
-def check_size(where: str, *, elements: float = 0, sets: float = 0, incidences: float = 0) -> None:
-    """Refuses a count beyond its limit. `where` starts the message."""
-    for name, count, most in (
-        ("elements", elements, MOST_ELEMENTS),
-        ("sets", sets, MOST_SETS),
-        ("incidences", incidences, MOST_INCIDENCES),
-    ):
-        if count > most:
-            shown = f"{int(count):,}" if count < 10**18 else "more than 10^18"
-            raise InputError(f"{where}: the limit is {most:,} {name}, got {shown}")
-
-
 def check_content(*, n_bytes: int = 0, lines: int = 0, cells: int = 0, packed: bool = True) -> None:
     """Refuse a file's content once a count passes its limit. The error gives the cause, but not the file."""
-    for name, count, most in (("bytes", n_bytes, MOST_BYTES), ("lines", lines, MAX_LINES), ("cells", cells, MAX_CELLS)):
+    for name, count, most in (("bytes", n_bytes, MAX_BYTES), ("lines", lines, MAX_LINES), ("cells", cells, MAX_CELLS)):
         if count > most:
             verb = "unpacks to" if packed else "has"
             raise InputError(f"a file is limited to {most:,} {name}, and this one {verb} more")

@@ -10,7 +10,7 @@ from fkss.model.user_input import DistinctLabels
 TOTALS = ("total", "totals", "grand total", "sum", "count", "gesamt", "summe", "anzahl", "somme", "totaal", "all")
 _NO_CHOICE = re.compile(r"none of (the above|these|them)", re.IGNORECASE)
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\u00ad]")
-_MOST_CHOICES = 1000
+_MAX_CHOICES = 1000
 
 
 def remarks_on_names(dataset: Dataset) -> Iterator[str]:
@@ -21,7 +21,7 @@ def remarks_on_names(dataset: Dataset) -> Iterator[str]:
             yield from _look_alikes(what, labels)
             if _key(labels[-1]) in TOTALS:
                 yield f"{labels[-1]!r} is read as one of the {what}; remove it if it is a row or column of totals"
-    for label in dataset.set_labels[:_MOST_CHOICES]:
+    for label in dataset.set_labels[:_MAX_CHOICES]:
         if _NO_CHOICE.fullmatch(str(label)) and label not in dataset.exclude:
             yield f"{label!r} is read as a set that may be selected; --exclude rules it out"
 

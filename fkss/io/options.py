@@ -5,8 +5,8 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from fkss import checks
 from fkss.errors import InputError
+from fkss.model import checks
 
 NUMBER_MATRICES = ("burdens", "distances")
 COUNTED_FORMATS = ("scp", "rail", "hmetis", "metis", "steiner")

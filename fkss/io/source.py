@@ -11,7 +11,7 @@ from typing import IO, cast
 from fkss.errors import InputError
 from fkss.io.archives import unpacked
 from fkss.io.foreign_kinds import binary_kind, text_kind
-from fkss.io.limits import MOST_BYTES, check_content, read_within_limits
+from fkss.io.limits import MAX_BYTES, check_content, read_within_limits
 from fkss.io.options import Origin
 
 # UTF-32 first, since its little-endian mark starts with that of UTF-16.
@@ -130,7 +130,7 @@ class Source:
 
 
 def _read_file(path: str) -> bytes:
-    if os.path.getsize(path) > MOST_BYTES:
-        raise InputError(f"a file is limited to {MOST_BYTES:,} bytes, got {os.path.getsize(path):,}")
+    if os.path.getsize(path) > MAX_BYTES:
+        raise InputError(f"a file is limited to {MAX_BYTES:,} bytes, got {os.path.getsize(path):,}")
     with open(path, "rb") as stream:
         return read_within_limits(stream)

@@ -10,8 +10,8 @@ from fkss.arrays import NO_SETS, Ints, frozen
 from fkss.errors import InputError
 from fkss.model.user_input import UserData
 
-_MOST_COMPARED = 50_000
-_MOST_PARTS = 6
+_MAX_COMPARED = 50_000
+_MAX_PARTS = 6
 
 
 class Decided(NamedTuple):
@@ -62,7 +62,7 @@ def split_names(texts: Iterable[Hashable], known: Container[str]) -> list[Hashab
             continue
         parts = text.split(",")
         while parts:
-            joined = [",".join(parts[:count]).strip() for count in range(1, min(len(parts), _MOST_PARTS) + 1)]
+            joined = [",".join(parts[:count]).strip() for count in range(1, min(len(parts), _MAX_PARTS) + 1)]
             count = max((at + 1 for at, name in enumerate(joined) if name in known), default=1)
             names += filter(None, [joined[count - 1]])
             del parts[:count]
@@ -72,6 +72,6 @@ def split_names(texts: Iterable[Hashable], known: Container[str]) -> list[Hashab
 def _nearest(name: str, labels: Sequence[Hashable]) -> str:
     if isinstance(labels, range):
         return f"; they are numbered from {labels[0]} to {labels[-1]}"
-    spelt = {str(label).casefold(): label for label in list(labels)[:_MOST_COMPARED]}
+    spelt = {str(label).casefold(): label for label in list(labels)[:_MAX_COMPARED]}
     (nearest,) = difflib.get_close_matches(name.casefold(), spelt, n=1, cutoff=0)
     return f"; the nearest is {spelt[nearest]!r}"

@@ -8,10 +8,9 @@ from types import MappingProxyType
 import numpy as np
 from scipy import sparse
 
-from fkss import checks
 from fkss.arrays import Floats, Ints, frozen, frozen_matrix
 from fkss.errors import InputError
-from fkss.model import user_frames, user_input, user_matrices
+from fkss.model import checks, user_frames, user_input, user_matrices
 from fkss.model.burdens import Burdens
 from fkss.model.decided import NOTHING_DECIDED, Decided
 from fkss.model.partition import Quota, build_partition, check_quotas

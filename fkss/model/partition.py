@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fkss import checks
 from fkss.arrays import Flags, Floats, Ints, frozen, ranks_among_equals
 from fkss.errors import InputError
+from fkss.model import checks
 from fkss.model.decided import NOTHING_DECIDED, Decided
 
 Quota = tuple[int, int | None]

@@ -16,7 +16,7 @@ from fkss.model.summation import digit_slices, rounded_sum
 from fkss.model.units import Unit, in_common_unit
 
 # Beyond this many loads, summing them all at once is quicker.
-_MOST_SUMMED_SINGLY = 1000
+_MAX_SUMMED_SINGLY = 1000
 _SAME_UNDER_ANY_PARTITION = frozenset(
     {"columns", "max_degree", "most_terms", "summable_parts", "full_loads", "singleton_values"}
 )
@@ -162,7 +162,7 @@ class ScaledInstance:
         if level is None:
             level = float(loads.max(initial=0.0))
         doubtful = np.flatnonzero(np.abs(loads - level) <= level * (self.most_terms * 2.0**-51))
-        if len(doubtful) > _MOST_SUMMED_SINGLY:
+        if len(doubtful) > _MAX_SUMMED_SINGLY:
             return self.loads(selected)
         is_selected = self._flags(selected)
         for u in doubtful.tolist():

@@ -7,7 +7,7 @@ import numpy as np
 from fkss.arrays import Floats
 
 _EXACT_BELOW = 2.0**52
-_MOST_DECIMALS = 15
+_MAX_DECIMALS = 15
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def in_common_unit(amounts: Floats, heaviest_load: float) -> tuple[Floats, Unit]
     largest = float(amounts.max())
     if largest == 0:
         return amounts, Unit(integral=True)
-    for decimals in range(_MOST_DECIMALS + 1):
+    for decimals in range(_MAX_DECIMALS + 1):
         power = 10.0**decimals
         if heaviest_load * power >= _EXACT_BELOW:
             break
@@ -78,7 +78,7 @@ def products(amounts: Floats, factors: Floats) -> Floats:
     divisor = one.divisor * other.divisor
     if (
         not (one.integral and other.integral)
-        or divisor > 10.0**_MOST_DECIMALS
+        or divisor > 10.0**_MAX_DECIMALS
         or inexact.max() >= _EXACT_BELOW / divisor
     ):
         return inexact

@@ -11,7 +11,7 @@ from fkss.arrays import Flags
 from fkss.errors import InputError
 from fkss.model.user_input import UserData
 
-_MOST_COLUMNS_OF_PAIRS = 4
+_MAX_COLUMNS_OF_PAIRS = 4
 _WORDS = {"yes": 1, "true": 1, "no": 0, "false": 0}
 
 Labels = tuple[Sequence[Hashable], bool]
@@ -77,12 +77,12 @@ def lists_in(frame: UserData, owner: str, member: str, remedy: str) -> dict[Hash
     if len(columns) == 2 and named.keys() == {owner, member}:
         return _gathered(named[owner], named[member])
     as_lists = f"each of the columns {frame.columns.tolist()[:10]} is the list of one {owner}"
-    if lists or (1 < len(columns) <= _MOST_COLUMNS_OF_PAIRS and not all(each.dropna().is_unique for each in columns)):
+    if lists or (1 < len(columns) <= _MAX_COLUMNS_OF_PAIRS and not all(each.dropna().is_unique for each in columns)):
         raise InputError(
             f"this frame seems to have a row for each pair or {owner}; {remedy}. If {as_lists}, pass a dict. "
             "If it is a 0/1 matrix, make its names the index"
         )
-    if 1 < len(columns) <= _MOST_COLUMNS_OF_PAIRS:
+    if 1 < len(columns) <= _MAX_COLUMNS_OF_PAIRS:
         warnings.warn(f"the frame is read as if {as_lists}; if it has a row for each pair, {remedy}", stacklevel=3)
     return {column.name: column.dropna().tolist() for column in columns}
 

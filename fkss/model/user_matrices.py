@@ -14,7 +14,7 @@ from fkss.model.units import products
 from fkss.model.user_input import UserData, as_floats
 
 # Elements, sets and incidences are each numbered with 32 bits.
-MOST_ITEMS = 2**31 - 1
+MAX_ITEMS = 2**31 - 1
 Rectangle: TypeAlias = np.ndarray | sparse.sparray
 
 
@@ -103,8 +103,8 @@ def _check_shape(matrix: Rectangle) -> None:
         raise InputError(f"the matrix must have 2 dimensions (elements, sets), got shape {matrix.shape}")
     if matrix.shape[1] == 0:
         raise InputError("an instance needs at least one set, got none")
-    if max(matrix.shape) > MOST_ITEMS or (not isinstance(matrix, np.ndarray) and matrix.nnz > MOST_ITEMS):
-        raise InputError(f"elements, sets and incidences are limited to {MOST_ITEMS:,}, got {matrix.shape}")
+    if max(matrix.shape) > MAX_ITEMS or (not isinstance(matrix, np.ndarray) and matrix.nnz > MAX_ITEMS):
+        raise InputError(f"elements, sets and incidences are limited to {MAX_ITEMS:,}, got {matrix.shape}")
 
 
 def _canonical(entries: np.ndarray, pattern: sparse.csr_array) -> sparse.csr_array:

@@ -7,13 +7,14 @@ from dataclasses import asdict, dataclass
 import numpy as np
 from scipy import sparse
 
-from fkss import InputError, Instance, checks
+from fkss import InputError, Instance
 from fkss.arrays import Floats, Ints
 from fkss.io.dataset import memberships
+from fkss.model import checks
 
 WEIGHTS = ("equal", "uniform", "heavy_tailed", "log_uniform")
 
-_MOST_AMOUNT = 10**12
+_MAX_AMOUNT = 10**12
 
 
 def demand(k: float, n_sets: int) -> int:
@@ -136,9 +137,9 @@ class Extras:
         values |= {checks.choice("option", name, values): value for name, value in given.items()}
         return cls(
             weights=checks.choice("kind of weights", values["weights"], WEIGHTS),
-            spread=checks.whole("spread", values["spread"], 1, _MOST_AMOUNT),
+            spread=checks.whole("spread", values["spread"], 1, _MAX_AMOUNT),
             groups=checks.whole("groups", values["groups"]),
-            base_load=checks.whole("base_load", values["base_load"], 0, _MOST_AMOUNT),
+            base_load=checks.whole("base_load", values["base_load"], 0, _MAX_AMOUNT),
         )
 
     def draw_weights(self, count: int, rng: np.random.Generator) -> Floats:

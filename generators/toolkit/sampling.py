@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fkss import checks
 from fkss.arrays import Ints, offsets
+from fkss.model import checks
 
 
 def random_source(seed: int) -> np.random.Generator:

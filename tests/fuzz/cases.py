@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fkss import Instance
-from fkss.bounds import trust
+from fkss.proof import trust
 
 
 def near(top, rng, count):
@@ -17,7 +17,7 @@ def up_to_the_edge(solver):
     """The heaviest load ends up near the end of the solver's range, and mostly inside it."""
 
     def draw(rng, count, most_terms):
-        top = max(trust.MOST_UNITS[solver] // most_terms, 2)
+        top = max(trust.MAX_UNITS[solver] // most_terms, 2)
         return near(top, rng, count) if rng.random() < 0.5 else rng.integers(1, top + 1, count).astype(float)
 
     return draw

@@ -12,11 +12,11 @@ import numpy as np
 import pytest
 
 from fkss import InputError, Instance, NotApplicable, relax, solve, solve_matroid
-from fkss.bounds import trust
-from fkss.bounds.checker.records import BRANCH
-from fkss.demands import most_sets, trade_off
-from fkss.io.answers.proofs import decoded, encoded
+from fkss.answers.saved.proofs import decoded, encoded
+from fkss.proof import trust
+from fkss.proof.checker.records import BRANCH
 from fkss.result import is_better
+from fkss.solver.demands import most_sets, trade_off
 from tests.fuzz.cases import draw_case
 from tests.fuzz.reference import Reference
 from tests.helpers import meets_quotas, with_decided
@@ -31,38 +31,42 @@ def only_the_start(_portfolio, start, **_):
 
 
 UNTIL_PROVEN = {"iterations": 10**9, "time_limit": 20}
-NO_BRUTE_FORCE = {"fkss.exact.brute_force._TINY_WORK": 0}
-AS_IF_LARGE = NO_BRUTE_FORCE | {"fkss.portfolio.auto._try_polynomial_cases": nothing}
+NO_BRUTE_FORCE = {"fkss.methods.brute_force._TINY_WORK": 0}
+AS_IF_LARGE = NO_BRUTE_FORCE | {"fkss.solver.auto._try_polynomial_cases": nothing}
 # The search would find the optimum first, and a false bound would then be refuted before it could do harm.
 NO_SEARCH = {
-    "fkss.portfolio.relaxing.search_all_sets": nothing,
-    "fkss.portfolio.relaxing.search_core_problems": nothing,
+    "fkss.solver.components.relaxation.search_all_sets": nothing,
+    "fkss.solver.components.relaxation.search_core_problems": nothing,
 }
-NO_KNAPSACKS = {"fkss.portfolio.auto.bound_by_knapsacks": nothing}
-NO_TREES = {"fkss.portfolio.state._MOST_INCIDENCES_FOR_TREES": -1}
+NO_KNAPSACKS = {"fkss.solver.auto.bound_by_knapsacks": nothing}
+NO_TREES = {"fkss.solver.portfolio._MAX_INCIDENCES_FOR_TREES": -1}
 AUTO_PATHS = {
     "as shipped": {},
-    "as if large": AS_IF_LARGE | {"fkss.portfolio.reductions._LARGE": 0, "fkss.portfolio.state._LARGE": 0},
+    "as if large": AS_IF_LARGE | {"fkss.methods.presolve._LARGE": 0, "fkss.solver.portfolio._LARGE": 0},
     "CP-SAT alone": AS_IF_LARGE | NO_SEARCH | NO_KNAPSACKS | NO_TREES,
     "knapsacks alone": AS_IF_LARGE
     | NO_SEARCH
-    | {"fkss.portfolio.auto._start_provers": nothing, "fkss.portfolio.bounding._PATIENCE": 30},
+    | {"fkss.solver.auto._start_provers": nothing, "fkss.solver.components.knapsack._PATIENCE": 30},
 }
 # Each is switched on at random, so that a small instance takes the turns that a large one does.
 TREE_TURNS = [
-    {"fkss.portfolio.branch_and_bound.relax_and_search": only_the_start},
-    {"fkss.exact.tree.walker._SLICE_WORK": 1},
-    {"fkss.exact.tree.walker._MOST_STORED": 0},
-    {"fkss.exact.tree.root._MANY_ROWS": 0},
-    {"fkss.exact.tree.root._has_stalled": lambda *_: True},
+    {"fkss.solver.branch_and_bound.relax_and_search": only_the_start},
+    {"fkss.methods.branch_and_bound.walker._SLICE_WORK": 1},
+    {"fkss.methods.branch_and_bound.walker._MAX_STORED": 0},
+    {"fkss.methods.branch_and_bound.root._MANY_ROWS": 0},
+    {"fkss.methods.branch_and_bound.root._has_stalled": lambda *_: True},
     {
-        "fkss.portfolio.ladder._FIRST_WORK": 1,
-        "fkss.portfolio.ladder._NEGLIGIBLE_WORK": 1,
-        "fkss.portfolio.ladder._LEAST_SHARE_OF_GAP": 0.6,
+        "fkss.solver.components.destructive_bounding._FIRST_WORK": 1,
+        "fkss.solver.components.destructive_bounding._NEGLIGIBLE_WORK": 1,
+        "fkss.solver.components.destructive_bounding._MIN_SHARE_OF_GAP": 0.6,
     },
-    {"fkss.exact.tree.program._FULL_SHARE": 1},
-    {"fkss.exact.tree.parts._BUNDLE": 1, "fkss.exact.tree.parts._SMALL": 1, "fkss.exact.tree.parts._LEAST_PART": 2},
-    {"fkss.exact.tree.refutation.parts_of": lambda rows: np.array_split(np.arange(rows.shape[1]), 3)},
+    {"fkss.methods.branch_and_bound.program._FULL_SHARE": 1},
+    {
+        "fkss.methods.branch_and_bound.parts._BUNDLE": 1,
+        "fkss.methods.branch_and_bound.parts._SMALL": 1,
+        "fkss.methods.branch_and_bound.parts._MIN_PART": 2,
+    },
+    {"fkss.methods.branch_and_bound.refutation.parts_of": lambda rows: np.array_split(np.arange(rows.shape[1]), 3)},
 ]
 TREE_TURN_CHANCES = [0.8, 0.4, 0.2, 0.15, 0.4, 0.3, 0.6, 0.5, 0.2]
 
@@ -216,7 +220,9 @@ class Trial:
             return np.all(counts <= partition.most) and np.maximum(counts, partition.least).sum() <= instance.k
 
         without_quotas = Instance.from_burdens(instance.burdens, instance.k, base_loads=instance.base_loads)
-        with patched({"fkss.matroid.exchanges._LEAST_PATIENCE": 10, "fkss.matroid.audit._MOST_SUBSETS": 200}):
+        with patched(
+            {"fkss.methods.matroid.exchanges._MIN_PATIENCE": 10, "fkss.methods.matroid.audit._MAX_SUBSETS": 200}
+        ):
             result = solve_matroid(without_quotas, can_be_completed, self.seed)
         self.check(result, without_quotas, self.optimum)
         self.check_guarantee(result)
@@ -260,7 +266,9 @@ class Trial:
 
     def ties(self):
         """By the kernels, which a tiny instance would do without."""
-        with patched({"fkss.ties.breaking._TINY_WORK": 0, "fkss.ties.breaking._LEAST_WORK": 20_000}):
+        with patched(
+            {"fkss.methods.leximin.breaking._TINY_WORK": 0, "fkss.methods.leximin.breaking._MIN_WORK": 20_000}
+        ):
             result = self.solve("brute_force", ties="fair")
         if result.details["ties_proven"]:
             assert self.reference.profile(result.selected, self.maximin) == self.reference.fairest(self.maximin)

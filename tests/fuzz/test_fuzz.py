@@ -5,11 +5,11 @@ from unittest import mock
 
 import pytest
 
-from fkss.bounds import certificate
-from fkss.bounds.checker import derivations
-from fkss.exact.outside import decision_model
-from fkss.exact.tree import root
-from fkss.exact.tree.cuts import violated_cuts
+from fkss.methods.backends import decision_model
+from fkss.methods.branch_and_bound import root
+from fkss.methods.branch_and_bound.cuts import violated_cuts
+from fkss.proof import certificate
+from fkss.proof.checker import derivations
 from tests.fuzz.claims import try_seeds
 
 

@@ -18,7 +18,7 @@ from experiments.store.records import Provenance, run_record
 from fkss import InputError
 
 # Slurm's default MaxArraySize allows one more.
-_MOST_ARRAY_TASKS = 1000
+_MAX_ARRAY_TASKS = 1000
 # The share of a task's time that packing plans for.
 _PLANNED_SHARE = 0.5
 _READ_SECONDS = 1.0
@@ -49,13 +49,11 @@ def run_on_slurm(
         options = sbatch_options(settings, limits.threads, name)
         seconds = seconds_in(options.get("time"))
         # Packs may be half empty, and should still fit into one array.
-        most_runs = max(
-            settings.runs_per_task, math.ceil(2 * sum(len(task.runs) for task in tasks) / _MOST_ARRAY_TASKS)
-        )
+        most_runs = max(settings.runs_per_task, math.ceil(2 * sum(len(task.runs) for task in tasks) / _MAX_ARRAY_TASKS))
         packs = pack(tasks, most_runs, _PLANNED_SHARE * seconds, seconds_per_run)
         array = [
             ArrayTask(each, limits, seconds, out, provenance, logs / f"{name}-{index}.out-of-time")
-            for index, each in enumerate(packs[:_MOST_ARRAY_TASKS])
+            for index, each in enumerate(packs[:_MAX_ARRAY_TASKS])
         ]
         job = submit(array, options, settings.parallel_tasks, logs)
         print(f"Submitted Slurm job {job.id}: {len(array)} array tasks, with logs in {store.out / 'slurm'}", flush=True)
@@ -68,7 +66,7 @@ def run_on_slurm(
         for task in watch.unfinished(ran_out_of_time=False):
             _record_as_lost(task, job, writer, notify)
         seconds_per_run = max(seconds_per_run, watch.seconds_per_run())
-        tasks = watch.unfinished(ran_out_of_time=True) + [task for each in packs[_MOST_ARRAY_TASKS:] for task in each]
+        tasks = watch.unfinished(ran_out_of_time=True) + [task for each in packs[_MAX_ARRAY_TASKS:] for task in each]
 
 
 class _Watch:

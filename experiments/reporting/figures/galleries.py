@@ -13,7 +13,7 @@ from experiments.reporting.figures.style import Looks
 from experiments.reporting.figures.swept import sweeps
 
 GALLERIES = ("ratios", "sweeps", "profiles", "anytime")
-_MOST_LINES = 12
+_MAX_LINES = 12
 
 
 def all_figures(runs: pd.DataFrame, looks: Looks) -> Iterator[tuple[str, str, Figure]]:
@@ -45,5 +45,5 @@ def _candidates(runs: pd.DataFrame, looks: Looks) -> Iterator[tuple[str, str, Fi
 def _in_parts(frame: pd.DataFrame, column: str) -> list[pd.DataFrame]:
     """Too many lines are spread evenly over several figures."""
     codes, names = pd.factorize(frame[column])
-    n_parts = math.ceil(len(names) / _MOST_LINES)
+    n_parts = math.ceil(len(names) / _MAX_LINES)
     return [part for _, part in frame.groupby(codes * n_parts // max(len(names), 1))]

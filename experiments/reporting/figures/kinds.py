@@ -15,7 +15,7 @@ from experiments.reporting.figures.swept import Sweep
 from experiments.reporting.naming import display_name, shortest_names
 from experiments.reporting.statistics import per_instance
 
-_MOST_POINTS = 300
+_MAX_POINTS = 300
 
 
 def ratio_overview(runs: pd.DataFrame, looks: Looks) -> Figure | None:
@@ -44,7 +44,7 @@ def ratio_overview(runs: pd.DataFrame, looks: Looks) -> Figure | None:
 
 def _draw_strip(axes: Axes, instances: pd.DataFrame, row: int, style: Look) -> None:
     """A point for each proven ratio, and a bar for each unproven one, spread around the height `row`."""
-    shown = instances.iloc[:: len(instances) // _MOST_POINTS + 1]
+    shown = instances.iloc[:: len(instances) // _MAX_POINTS + 1]
     heights = row + (np.linspace(-0.25, 0.25, len(shown)) if len(shown) > 1 else np.zeros(1))
     colour = style["color"]
     ratios = shown["ratio"].to_numpy()

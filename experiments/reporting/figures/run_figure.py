@@ -10,7 +10,7 @@ from experiments.reporting.naming import with_distinct_variants
 from experiments.store.contents import Store
 from experiments.store.records import ANSWERED
 from experiments.store.restoring import stored_result
-from fkss.plots import loads_figure, save
+from fkss.answers.plots import loads_figure, save
 
 
 def draw_run_figure(plan: Plan, store: Store, runs: pd.DataFrame) -> Path | None:

@@ -19,10 +19,10 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.typing import LineStyleType
 
-from fkss.plots.fonts import families_for
+from fkss.answers.plots.fonts import families_for
 
 COLUMN_INCHES = 3.4
-_LEAST_LEGEND_COLUMN_INCHES = 1.3
+_MIN_LEGEND_COLUMN_INCHES = 1.3
 KEY = "key"
 """The `gid` of a legend's entry that is no algorithm. Those come last."""
 _Marker = str | tuple[int, int, float]
@@ -181,7 +181,7 @@ def legend_below(figure: Figure) -> Figure:
         return figure
     labels = sorted(entries, key=lambda label: entries[label].get_gid() == KEY)
     width, height = figure.get_size_inches()
-    n_columns = min(len(labels), max(int(width / _LEAST_LEGEND_COLUMN_INCHES), 1))
+    n_columns = min(len(labels), max(int(width / _MIN_LEGEND_COLUMN_INCHES), 1))
     while True:
         legend = figure.legend(
             [entries[label] for label in labels], labels, loc="outside lower center", ncols=n_columns, columnspacing=1.0

@@ -10,7 +10,7 @@ from scipy import stats
 from experiments.reporting.statistics import per_instance
 
 # With ties, scipy's default for samples up to this size is a permutation test that takes seconds.
-_MOST_FOR_EXACT_TEST = 13
+_MAX_FOR_EXACT_TEST = 13
 
 
 class Paired(NamedTuple):
@@ -71,5 +71,5 @@ def paired(a_worse_by: np.ndarray) -> Paired:
 def _signed_rank_p(differences: np.ndarray) -> float:
     if len(differences) == 0:
         return 1.0
-    method = "exact" if len(differences) <= _MOST_FOR_EXACT_TEST else "auto"
+    method = "exact" if len(differences) <= _MAX_FOR_EXACT_TEST else "auto"
     return float(stats.wilcoxon(differences, method=method).pvalue)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from experiments.reporting.naming import display_name, instance_names
 from experiments.reporting.tables.table import Table
-from fkss.io.text import shown
+from fkss.model.text import shown
 
 _PROBLEM = ["gen", "name", "instance", "objective"]
 

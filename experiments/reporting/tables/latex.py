@@ -18,7 +18,7 @@ _KEYS_EM = 20.0
 _TEXT_EM = 12.0
 _HEADING_EM = 4.0
 _BOLD = 1.16
-_MOST_LINES = 8
+_MAX_LINES = 8
 
 
 class _SetColumn(NamedTuple):
@@ -61,7 +61,7 @@ def _set(column: Column, most_em: float) -> _SetColumn:
 
 def _lines(text: str, most_em: float) -> list[str]:
     lines = wrapped(text, most_em)
-    return lines if len(lines) <= _MOST_LINES else [*lines[: _MOST_LINES - 1], "…"]
+    return lines if len(lines) <= _MAX_LINES else [*lines[: _MAX_LINES - 1], "…"]
 
 
 def _width(columns: Sequence[_SetColumn]) -> float:

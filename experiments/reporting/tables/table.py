@@ -13,7 +13,7 @@ from tabulate import tabulate
 from experiments.reporting.tables.cells import Cell, Column
 from experiments.reporting.tables.latex import latex_of
 
-_MOST_WHOLE = 1e15
+_MAX_WHOLE = 1e15
 _VALUE_DIGITS = 7
 # Rounded the other way, a bound could be false.
 _ROUNDINGS = {"lower_bound": ROUND_FLOOR, "upper_bound": ROUND_CEILING}
@@ -144,7 +144,7 @@ def _shown(entry: object, is_value: bool, rounding: str) -> str:
     if not isinstance(entry, Real):
         return " ".join(str(entry).split())
     number = float(entry)
-    if abs(number) < _MOST_WHOLE and (number.is_integer() or (abs(number) >= 1000 and not is_value)):
+    if abs(number) < _MAX_WHOLE and (number.is_integer() or (abs(number) >= 1000 and not is_value)):
         return f"{number + 0.0:.0f}"
     if not is_value:
         return f"{number:.4g}" if abs(number) >= 1 else f"{number:.3g}"

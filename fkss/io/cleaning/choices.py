@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fkss.arrays import Ints, offsets, spans
-from fkss.io.limits import check_size
 from fkss.io.tables.grid import clean_text
 from fkss.io.tables.table import Table
+from fkss.model.limits import check_size
 
 _SPELLED_OUT = {"comma": ",", "semicolon": ";", "bar": "|", "tab": "\t", "space": " ", "newline": "\n"}
 _SPELLED_OUT |= {r"\t": "\t", r"\n": "\n"}

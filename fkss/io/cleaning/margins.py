@@ -11,7 +11,7 @@ from fkss.io.odd_names import TOTALS
 from fkss.io.tables.decimals import is_number
 from fkss.io.tables.marks import is_answer
 from fkss.io.tables.table import Table, match_key
-from fkss.io.text import listed
+from fkss.model.text import listed
 
 _SAMPLE = 200
 _COUNT = re.compile(r"[0-9][0-9.,:/+%() ]*")

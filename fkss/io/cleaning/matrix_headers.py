@@ -11,7 +11,7 @@ from fkss.io.tables.grid import Grid
 from fkss.io.tables.marks import is_answer
 from fkss.io.tables.table import Table, likely_header, match_key, shape_of
 
-_MOST_HEADER_ROWS = 5
+_MAX_HEADER_ROWS = 5
 _SAMPLE = 50
 
 CellTest = Callable[[str], bool]
@@ -62,12 +62,12 @@ def _header_rows(grid: Grid, options: ReadOptions, is_cell: CellTest) -> tuple[i
         return main, 0
 
     top = bottom = main
-    while bottom - top < _MOST_HEADER_ROWS and _continues_header(grid, top, bottom, is_cell):
+    while bottom - top < _MAX_HEADER_ROWS and _continues_header(grid, top, bottom, is_cell):
         if match_key(grid.row(bottom + 1)[0]) in map(match_key, options.attribute_columns()):
             break
         bottom += 1
     if bottom > top or not _are_names(names[1:]):
-        while bottom - top < _MOST_HEADER_ROWS and _spans_columns(grid, top - 1):
+        while bottom - top < _MAX_HEADER_ROWS and _spans_columns(grid, top - 1):
             top -= 1
     return top, bottom - top + 1
 

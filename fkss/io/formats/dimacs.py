@@ -7,8 +7,8 @@ import numpy as np
 from fkss.arrays import Floats, Ints, first_true
 from fkss.io.dataset import Dataset, memberships
 from fkss.io.formats.numeric_lines import NumericLines, content_lines
-from fkss.io.limits import check_size
 from fkss.io.source import Source
+from fkss.model.limits import check_size
 from fkss.model.user_input import DistinctLabels
 
 HEADER = r"p\s+(?:edges?|col|clq|band)"

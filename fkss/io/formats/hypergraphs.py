@@ -8,8 +8,8 @@ import numpy as np
 from fkss.arrays import spans
 from fkss.io.dataset import Dataset
 from fkss.io.formats.numeric_lines import NumericLines, content_lines
-from fkss.io.limits import check_size
 from fkss.io.source import Source
+from fkss.model.limits import check_size
 
 
 def read_pace(source: Source) -> Dataset:

@@ -8,8 +8,8 @@ from scipy import sparse
 from fkss.arrays import first_true
 from fkss.io.dataset import Dataset
 from fkss.io.formats.numeric_lines import NumericLines, content_lines
-from fkss.io.limits import check_size
 from fkss.io.source import Source
+from fkss.model.limits import check_size
 
 BANNER = r"%%MatrixMarket|%+ *MatrixMarket\s+matrix\s+(?:coordinate|array)"
 _VALUES_PER_ENTRY = {"pattern": 0, "integer": 1, "unsigned-integer": 1, "real": 1, "double": 1, "complex": 2}

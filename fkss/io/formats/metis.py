@@ -6,7 +6,7 @@ from fkss.arrays import first_true, spans
 from fkss.io.dataset import Dataset
 from fkss.io.formats.dimacs import graph_dataset
 from fkss.io.formats.numeric_lines import NumericLines
-from fkss.io.limits import check_size
+from fkss.model.limits import check_size
 
 _FMTS = (0, 1, 10, 11, 100, 101, 110, 111)
 

@@ -5,7 +5,7 @@ import numpy as np
 from fkss.arrays import Ints, spans
 from fkss.io.dataset import Dataset
 from fkss.io.formats.numeric_lines import NumericLines
-from fkss.io.limits import check_size
+from fkss.model.limits import check_size
 
 
 def read_scp(numbers: NumericLines) -> Dataset:

@@ -10,9 +10,9 @@ from scipy import sparse
 from fkss.arrays import offsets, spans
 from fkss.io.dataset import Dataset, memberships
 from fkss.io.formats.numeric_lines import content_lines
-from fkss.io.limits import check_size
 from fkss.io.source import Source
 from fkss.io.tables.marks import answers_named
+from fkss.model.limits import check_size
 
 _ID = r"[0-9]{1,18}"
 _GROUP = rf"{_ID}|\{{(?:{_ID}(?:,{_ID})*)?\}}"

@@ -19,7 +19,7 @@ from fkss.io.tables.grid import Cells, Grid
 from fkss.io.tables.marks import NO, is_answer
 from fkss.io.tables.table import Table, is_id_name
 
-_MOST_COLUMNS_OF_PAIRS = 8
+_MAX_COLUMNS_OF_PAIRS = 8
 
 
 def read_matrix(grid: Grid, options: ReadOptions) -> Dataset:
@@ -113,7 +113,7 @@ def _doubts(matrix: Matrix, options: ReadOptions, has_told_names: bool) -> Itera
 
 def _refuse_pairs(table: Table, numbers_are: str) -> None:
     """A narrow table with a second column of ids, or with a name twice in its first, lists pairs."""
-    if not 3 <= len(table.header) <= _MOST_COLUMNS_OF_PAIRS:
+    if not 3 <= len(table.header) <= _MAX_COLUMNS_OF_PAIRS:
         return
     names = table.column_at(0)
     has_repeats = len(np.unique(names.codes)) < len(names.codes)

@@ -15,7 +15,7 @@ from fkss.io.tables.table import is_id_name, match_key
 _LENGTHS = r"dist(ance)?s?|met(re|er)s|kilomet(re|er)s|km|miles|min(ute)?s|length|duration|travel"
 _AMOUNTS = r"ratings?|scores?|burden|stars"
 _SAMPLE = 1000
-_MOST_ANSWERS = 12
+_MAX_ANSWERS = 12
 # A table without the pairs of a point with itself, or with a few gaps, still means to list them all.
 _NEARLY_ALL = 0.9
 
@@ -90,7 +90,7 @@ def _texts(cells: Cells) -> list[str]:
 
 
 def _holds_answers(cells: Cells) -> bool:
-    if len(_texts(cells)) > _MOST_ANSWERS or not all(map(is_answer, _texts(cells))):
+    if len(_texts(cells)) > _MAX_ANSWERS or not all(map(is_answer, _texts(cells))):
         return False
     texts = cells.grid.distinct(cells.codes)[0]
     return bool(texts) and all(map(is_answer, texts))
@@ -99,7 +99,7 @@ def _holds_answers(cells: Cells) -> bool:
 def _holds_grades(cells: Cells) -> bool:
     """Whether it has numbers, and among them 0, or only a few small ones, as ratings are."""
     texts = _texts(cells)
-    are_few = len(texts) <= _MOST_ANSWERS and all(len(text) <= 3 for text in texts)
+    are_few = len(texts) <= _MAX_ANSWERS and all(len(text) <= 3 for text in texts)
     return bool(texts) and all(map(is_number, texts)) and (are_few or any(map(NO.fullmatch, texts)))
 
 

@@ -10,7 +10,7 @@ from fkss.io.cleaning import choices
 from fkss.io.dataset import Doubt, Symptom
 from fkss.io.layouts.attributes import Side
 from fkss.io.tables.table import Table
-from fkss.io.text import counted
+from fkss.model.text import counted
 
 # In a form, at least this share of the rows name a new respondent.
 _NEW_IN_A_FORM = 0.7

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from fkss import checks
 from fkss.arrays import Flags, Floats, Ints, first_true
 from fkss.errors import InputError
 from fkss.io.dataset import Dataset, memberships
@@ -16,6 +15,7 @@ from fkss.io.options import ReadOptions
 from fkss.io.tables.decimals import is_number, numbers
 from fkss.io.tables.grid import Cells, Grid
 from fkss.io.tables.marks import burdening, is_answer
+from fkss.model import checks
 
 # How R, pandas, spreadsheets and GIS tools write that there is no value.
 _NO_VALUE = r"na|n/a|#n/a|nan|none|null|<null>|<na>"

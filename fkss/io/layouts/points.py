@@ -13,10 +13,10 @@ from fkss.io.dataset import Dataset, Doubt, Positions, memberships
 from fkss.io.decay import Decay
 from fkss.io.layouts.attributes import Side, with_attributes
 from fkss.io.layouts.coordinates import Located, doubts_on_axes, locate
-from fkss.io.limits import check_size
 from fkss.io.options import ReadOptions
 from fkss.io.tables.grid import Grid
 from fkss.io.tables.table import distinct_labels, match_key
+from fkss.model.limits import check_size
 
 EARTH_RADIUS_KM = 6371.0088
 # By its name, what an unused column may be for.

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fkss.arrays import Flags
-from fkss.io.text import listed
 from fkss.model.decided import split_names
+from fkss.model.text import listed
 
 _TICK = "[✓✔☑✅√]\ufe0f?"
 _CROSS = "[✗✘✕✖❌]\ufe0f?"

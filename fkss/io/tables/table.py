@@ -10,7 +10,7 @@ from fkss.arrays import Ints, first_true
 from fkss.io.tables.grid import Cells, Grid
 
 # A header is looked for this far down.
-_MOST_TITLE_ROWS = 50
+_MAX_TITLE_ROWS = 50
 
 
 def match_key(name: object) -> str:
@@ -107,7 +107,7 @@ def _without_repeats_of(grid: Grid, header_row: int, rows: Ints) -> Ints:
 
 def row_with(grid: Grid, *wanted: Sequence[object]) -> int | None:
     """The first row near the top that holds one of the names in each of `wanted`."""
-    for index in range(1 if grid.starts_with_header else min(len(grid), _MOST_TITLE_ROWS)):
+    for index in range(1 if grid.starts_with_header else min(len(grid), _MAX_TITLE_ROWS)):
         names = {match_key(name) for name in grid.row(index)}
         if all(names & {match_key(name) for name in choices} for choices in wanted):
             return index
@@ -116,7 +116,7 @@ def row_with(grid: Grid, *wanted: Sequence[object]) -> int | None:
 
 def likely_header(grid: Grid) -> int:
     """The first of the widest rows near the top."""
-    return 0 if grid.starts_with_header else int(grid.written_width[:_MOST_TITLE_ROWS].argmax())
+    return 0 if grid.starts_with_header else int(grid.written_width[:_MAX_TITLE_ROWS].argmax())
 
 
 def is_position(name: object, width: int) -> bool:

@@ -13,7 +13,7 @@ from experiments import load
 from experiments.commands.running import session_of
 from experiments.plan.expansion import plan_of_runs, plan_of_studies
 from experiments.plan.tags import _TAKEN
-from fkss.algorithms import BUILT_IN
+from fkss.solver.algorithms import BUILT_IN
 from tests.warm_python import run_module
 
 TINY = ["gen.n=12", "gen.m=12", "gen.degree=3", "baseline.enabled=false"]

@@ -55,7 +55,7 @@ def test_a_race_to_a_proof_gets_a_row_and_a_verdict():
 
 
 def test_pdlp_is_given_the_same_lp_and_stops_at_the_gap():
-    assert pdlp.seconds_to_gap(random_bipartite(weights="uniform"), 0.01, threads=1) < pdlp._MOST_SECONDS
+    assert pdlp.seconds_to_gap(random_bipartite(weights="uniform"), 0.01, threads=1) < pdlp._MAX_SECONDS
 
 
 def test_each_shape_gets_its_ratio_value_and_bound_and_an_overrun_is_named(monkeypatch):

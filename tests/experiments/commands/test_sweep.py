@@ -3,7 +3,7 @@ import pytest
 from experiments import load
 from experiments.commands.sweep import session_of_study
 from experiments.executors.slurm.packing import pack
-from fkss.algorithms import BUILT_IN
+from fkss.solver.algorithms import BUILT_IN
 from tests.helpers import ROOT
 
 

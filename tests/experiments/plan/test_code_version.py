@@ -2,14 +2,19 @@ import pytest
 
 from experiments.plan.code_version import reachable_code
 from experiments.plan.specs import algorithm_spec
-from fkss.algorithms import BUILT_IN
+from fkss.solver.algorithms import BUILT_IN
 
 
 def test_an_algorithms_hash_covers_what_is_imported_late_and_no_other_algorithm():
     sources = algorithm_spec({"function": "pipage"}, None, 1).sources
-    assert {"fkss.lp.highs", "fkss.lp.pdhg", "fkss.model.scaled", "fkss.rounding.guarantee"} <= sources.keys()
-    assert "fkss.rounding.lll" not in sources
-    assert "fkss.portfolio.proving" in algorithm_spec({"function": "auto"}, None, 1).sources
+    assert {
+        "fkss.methods.lp.highs",
+        "fkss.methods.lp.pdhg",
+        "fkss.model.scaled",
+        "fkss.methods.rounding.guarantee",
+    } <= sources.keys()
+    assert "fkss.methods.rounding.lll" not in sources
+    assert "fkss.solver.components.cpsat" in algorithm_spec({"function": "auto"}, None, 1).sources
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import pandas as pd
 
 from experiments.reporting.naming import with_distinct_variants
-from fkss.algorithms import EXTERNAL
+from fkss.solver.algorithms import EXTERNAL
 
 
 def variants(*rows):

@@ -14,7 +14,7 @@ from experiments.reporting.figures.swept import sweeps
 from experiments.reporting.naming import display_name
 from experiments.reporting.tables.comparisons import paired_comparisons
 from experiments.store.ratios import add_ratios
-from fkss.algorithms import BUILT_IN
+from fkss.solver.algorithms import BUILT_IN
 
 DEFAULTS = {
     "gen": "g",

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fkss import InputError, Instance, honours, house_refugees, minimax_approval, solve
-from fkss.bounds import trust
+from fkss.proof import trust
 
 
 def test_minimax_approval_matches_hamming_distances():
@@ -82,7 +82,7 @@ def test_a_guarantee_is_a_hamming_distance(algo):
 
 
 def test_what_an_outside_solver_reports_is_a_hamming_distance(monkeypatch):
-    monkeypatch.setitem(trust.MOST_UNITS, trust.HIGHS, 0)
+    monkeypatch.setitem(trust.MAX_UNITS, trust.HIGHS, 0)
     result = minimax_approval(BALLOTS, 5, algo="milp")
     assert result.details["solver_value"] == result.claimed_bound == result.value == DISTANCES.max(axis=1).min()
 

@@ -40,14 +40,14 @@ def test_a_claim_about_every_selection_says_which_are_allowed(fkss, rule, meanin
 
 
 def test_ctrl_c_while_the_page_is_drawn_says_what_was_saved(fkss):
-    with mock.patch("fkss.io.handouts.page.write_page", CTRL_C):
+    with mock.patch("fkss.answers.handouts.page.write_page", CTRL_C):
         assert "proven best" in fkss("solve", *BLOCKS, "-k", 3, "-o", "a.json", "--report", "a.html", expect=130)
     assert fkss.errors.endswith("interrupted after the answer was printed. Saved: a.json. Not saved: a.html.\n")
     assert json.loads(fkss("verify", "a.json", "--json"))["holds"]
 
 
 def test_ctrl_c_while_the_curve_is_drawn_says_what_was_saved(fkss):
-    with mock.patch("fkss.plots.charts.curve_figure", CTRL_C):
+    with mock.patch("fkss.answers.plots.charts.curve_figure", CTRL_C):
         fkss("solve", *BLOCKS, "-k", "2:3", "-o", "a.csv", "--plot", "a.png", expect=130)
     assert "Saved: a.csv. Not saved: a.png." in fkss.errors
 
@@ -64,7 +64,7 @@ def test_ctrl_c_while_the_bound_is_explained_does_not_lose_the_answer(fkss, ques
     ("flag", "name", "step"),
     [
         *(("-o", f"a.{suffix}", "os.fsync") for suffix in ("json", "csv", "xlsx")),
-        ("-o", "a.xlsx", "fkss.io.answers.spreadsheets._workbook"),
+        ("-o", "a.xlsx", "fkss.answers.saved.spreadsheets._workbook"),
         ("--plot", "a.png", "os.fsync"),
         ("--report", "a.html", "os.fsync"),
     ],

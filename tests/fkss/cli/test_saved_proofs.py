@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fkss.io.answers import document, proofs
-from fkss.portfolio import tree_proving
+from fkss.answers.saved import document, proofs
+from fkss.solver.components import tree as tree_proving
 from generators.scenarios import scenarios
 from tests.helpers import FIXTURES, python
 
@@ -67,7 +67,14 @@ def test_verify_loads_no_solver_and_no_kernel(fkss, tmp_path):
     code += "; print(*sys.modules)"
     output = python("-c", code, cwd=tmp_path).stdout
     assert output.count("so the selection is proven best") == 2
-    assert not set(output.split()) & {"numba", "ortools", "scipy.optimize", "fkss.exact", "fkss.kernels", "fkss.lp"}
+    assert not set(output.split()) & {
+        "numba",
+        "ortools",
+        "scipy.optimize",
+        "fkss.methods.branch_and_bound",
+        "fkss.kernels",
+        "fkss.methods.lp",
+    }
 
 
 def test_the_order_of_the_data_does_not_matter_but_its_numbers_do(fkss, costs):
@@ -109,7 +116,7 @@ def test_a_damaged_or_newer_proof_gets_a_clear_error(fkss, tmp_path, monkeypatch
 
 @pytest.mark.usefixtures("costs")
 def test_a_tree_that_grows_too_large_is_named_and_the_answer_stands(fkss, monkeypatch):
-    monkeypatch.setattr(tree_proving, "MOST_PROOF_BYTES", 100)
+    monkeypatch.setattr(tree_proving, "MAX_PROOF_BYTES", 100)
     assert "proven best" in fkss("solve", *COSTS, "-k", 13, "--proof", "-o", "answer.json")
     assert "a search tree passed 200 MB and was not kept" in fkss.errors
     assert "cannot recheck the rest of the bound" in fkss.errors

@@ -125,7 +125,7 @@ def test_nothing_outlives_a_caller_that_is_killed(program, tmp_path):
 
 def test_a_program_that_prints_without_end_is_ended(monkeypatch):
     for each in (module, watching):
-        monkeypatch.setattr(each, "MOST_OUTPUT_BYTES", 10**6)
+        monkeypatch.setattr(each, "MAX_OUTPUT_BYTES", 10**6)
     with pytest.raises(ChildProcessError, match="printed more than"):
         solve(PATH, "external", command="yes")
 

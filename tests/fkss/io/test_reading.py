@@ -10,7 +10,7 @@ import pytest
 
 from experiments.plan.files import options_in
 from fkss import InputError, read
-from fkss.io import limits
+from fkss.model import limits
 from tests.fkss.io.examples import EXAMPLES, GRADED, PAIRS, PAIRS_OPTIONS, PAIRS_SETS, PREFLIB, sets_of
 from tests.fkss.io.saving import SAVED, parse, workbook
 from tests.helpers import DATA, SAMPLES, needs_data
@@ -165,7 +165,7 @@ def test_an_error_names_the_file(tmp_path):
 
 
 def test_a_radius_beyond_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr(limits, "MOST_INCIDENCES", 1000)
+    monkeypatch.setattr(limits, "MAX_INCIDENCES", 1000)
     with pytest.raises(InputError, match="with this radius: the limit"):
         read(SAMPLES / "homes.csv", 1, radius=100)
 

@@ -64,7 +64,7 @@ def test_the_size_limit_holds_after_unpacking(packing, monkeypatch):
     }
     content = (SAVED | others)[packing](FRAME.to_csv(index=False))
     assert parse(content).n_incidences == 1
-    monkeypatch.setattr(limits, "MOST_BYTES", 15_000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 15_000)
     assert len(content) < 15_000
     with pytest.raises(InputError, match="limited to 15,000 bytes, and this one unpacks to more"):
         parse(content)
@@ -130,7 +130,7 @@ def test_the_rows_of_a_parquet_file_and_the_items_of_its_lists_are_limited(monke
     monkeypatch.setattr(limits, "MAX_LINES", 4999)
     with pytest.raises(InputError, match="limited to 4,999 lines"):
         parse(written(FRAME.to_parquet))
-    monkeypatch.setattr(limits, "MOST_BYTES", 15_000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 15_000)
     with pytest.raises(InputError, match="limited to 15,000 bytes, and this one unpacks to more"):
         parse(written(pd.DataFrame({"agent": ["x"], "set": [["a"] * 5000]}).to_parquet))
 
@@ -144,7 +144,7 @@ def test_the_empty_cells_before_a_far_one_count_in_a_workbook(cells, message, mo
     for cell in ("A1", *cells):
         book.active[cell] = "x"
     monkeypatch.setattr(limits, "MAX_SHEET_ROWS", 1000)
-    monkeypatch.setattr(limits, "MOST_BYTES", 200_000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 200_000)
     with pytest.raises(InputError, match=message):
         parse(written(book.save))
 

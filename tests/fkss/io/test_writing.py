@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from ortools.linear_solver.python import model_builder
 
 from fkss import read
-from fkss.io.answers.document import FORMAT, SUFFIXES, read_answer, write_answer
-from fkss.io.answers.spreadsheets import write_rows
+from fkss.answers.saved.document import FORMAT, SUFFIXES, read_answer, write_answer
+from fkss.answers.saved.spreadsheets import write_rows
 from fkss.io.dataset import Dataset
 from fkss.io.formats.json_instances import instance_json
 from fkss.io.formats.mps import instance_mps

@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 from numba.core.dispatcher import Dispatcher
 
-from fkss import algorithms
 from fkss.kernels.compiling import _Kernel
 from fkss.kernels.disk_cache import kernel_sources
+from fkss.solver import algorithms
 from tests.helpers import ROOT, python
 
 SOLVE = "import fkss; print(fkss.solve(fkss.Instance.from_matrix([[1, 1]], 1), 'degree_two').value)"
@@ -86,7 +86,7 @@ def test_the_kernels_run_uncompiled_where_numba_is_turned_off(tmp_path):
 def test_the_cache_is_keyed_by_every_file_that_holds_compiled_code():
     for name in algorithms.BUILT_IN:
         algorithms.load(name)
-    import_module("fkss.ties.searching")
+    import_module("fkss.methods.leximin.searching")
     modules = [module for name, module in list(sys.modules.items()) if name.startswith("fkss.")]
     compiled = [value for module in modules for value in vars(module).values() if isinstance(value, Dispatcher)]
     functions = [function.py_func for function in compiled]

@@ -6,8 +6,8 @@ import pytest
 from scipy import sparse
 
 from fkss import InputError, Instance, solve
-from fkss.algorithms import BUILT_IN
 from fkss.model.fingerprint import fingerprint
+from fkss.solver.algorithms import BUILT_IN
 from tests.helpers import WEIGHT_KINDS, small_instance
 
 COSTS = [[4, 0, 3.5], [1, 5, 3]]

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from fkss import InputError, Instance, NotApplicable, honours, minimax_approval, read, relax, solve, solve_matroid
-from fkss.algorithms import BUILT_IN
 from fkss.model.fingerprint import fingerprint
+from fkss.solver.algorithms import BUILT_IN
 from generators.degree_two import degree_two
 from generators.laminar import laminar
 from tests.helpers import WEIGHT_KINDS, close, draw_weights, meets_quotas, optimum, small_instance, with_decided

@@ -1,0 +1,1 @@
+"""What happens to an answer after solving: it is saved, verified, explained, drawn and handed out."""

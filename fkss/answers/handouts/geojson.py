@@ -1,0 +1,41 @@
+"""An answer as GeoJSON (RFC 7946): a point for each site and each resident, and the saved answer beside them."""
+
+import json
+
+from fkss.answers.handouts.contents import Handout
+from fkss.answers.handouts.sheets import typed
+from fkss.answers.saved.document import GEOJSON_MEMBER, Answer
+from fkss.arrays import Floats
+from fkss.io.writing import write_whole
+
+
+def write_geojson(path: str, handout: Handout, answer: Answer) -> None:
+    """Plain x and y are written as they are, since we do not know their projection."""
+    instance, positions, own = handout.instance, handout.dataset.positions, handout.own_columns
+    assert positions is not None
+
+    def feature(point: Floats, ours: dict[str, object], theirs: dict[str, list[str]], row: int) -> dict[str, object]:
+        x, y = point.tolist()
+        if positions.geographic and abs(x) > 180:
+            x = (x + 180) % 360 - 180
+        properties = {f"{name} (yours)" if name in ours else name: typed(texts[row]) for name, texts in theirs.items()}
+        return {
+            "type": "Feature",
+            "geometry": {"type": "Point", "coordinates": [x, y]},
+            "properties": ours | properties,
+        }
+
+    sites = [
+        feature(
+            positions.sets[v], {"kind": "site", "name": str(label), "selected": handout.is_selected[v]}, own.sets, v
+        )
+        for v, label in enumerate(instance.set_labels)
+    ]
+    residents = []
+    for u, label in enumerate(instance.element_labels):
+        ours = {"kind": "resident", "name": str(label), "load": float(handout.loads[u])}
+        residents.append(
+            feature(positions.elements[u], ours | {"sites": list(handout.selected_sets_of(u))}, own.elements, u)
+        )
+    collection = {"type": "FeatureCollection", "features": sites + residents, GEOJSON_MEMBER: answer}
+    write_whole(path, (json.dumps(collection) + "\n").encode())

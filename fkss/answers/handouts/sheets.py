@@ -1,0 +1,89 @@
+"""The sheets of a workbook that people read. They come before the one that `fkss verify` needs."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from fkss.answers.advice.distribution import load_rows
+from fkss.answers.handouts.contents import Handout
+from fkss.answers.saved.spreadsheets import AGENTS, MAX_CHARACTERS, SETS, SUMMARY, Sheet
+from fkss.model.text import listed
+
+_MAX_NAMED = 40
+
+
+def readable_sheets(handout: Handout) -> list[Sheet]:
+    """The summary first."""
+    return [_summary(handout), _sets(handout), _agents(handout)]
+
+
+def typed(text: str) -> str | float:
+    """A user's cell becomes a number only if nothing is lost by that, as the zeros of 007 would be."""
+    is_plain = re.fullmatch(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?", text) and len(text) <= 15
+    return (float(text) if "." in text else int(text)) if is_plain else text
+
+
+def _summary(handout: Handout) -> Sheet:
+    result = handout.result
+    bound = ("Upper bound", result.upper_bound) if handout.maximin else ("Lower bound", result.lower_bound)
+    rows: list[Sequence[object]] = [
+        ["File", handout.file],
+        ["Sets selected", result.size],
+        [
+            "Selection",
+            listed([str(label)[:200] for label in result.labels[: _MAX_NAMED + 1]], result.size, _MAX_NAMED),
+        ],
+        ["Value", result.value],
+        list(bound),
+        ["Verdict", " ".join(handout.verdict)],
+        *([["Why not better", handout.explanation]] if handout.explanation else []),
+        *(["Note", note] for note in handout.dataset.notes),
+        ["Read as", " ".join(handout.reading)],
+    ]
+    if len(handout.loads):
+        counts = load_rows([handout.loads], handout.maximin)
+        rows += [[], *([f"Agents with a load of {row.load}", row.counts[0]] for row in counts)]
+    return Sheet(SUMMARY, rows, has_header=False)
+
+
+def _sets(handout: Handout) -> Sheet:
+    """The selected ones first."""
+    instance, decisions = handout.instance, handout.decisions()
+    columns: dict[str, list[object]] = {
+        "set": list(map(str, instance.set_labels)),
+        "selected": ["yes" if is_selected else "no" for is_selected in handout.is_selected],
+        "agents reached": instance.scaled.set_sizes.tolist(),
+    }
+    if decisions:
+        columns["decided"] = [decisions.get(column) for column in range(instance.n_sets)]
+    order = np.argsort(~np.array(handout.is_selected), kind="stable").tolist()
+    return _table(SETS, columns, handout.own_columns.sets, order)
+
+
+def _agents(handout: Handout) -> Sheet:
+    """The worst off first."""
+    instance = handout.instance
+    columns: dict[str, list[object]] = {
+        "agent": list(map(str, instance.element_labels)),
+        "load": handout.loads.tolist(),
+        "served by" if handout.maximin else "burdened by": [
+            _within_a_cell(", ".join(handout.selected_sets_of(element))) for element in range(instance.n_elements)
+        ],
+    }
+    if instance.base_loads.any():
+        columns["base load"] = instance.base_loads.tolist()
+    return _table(AGENTS, columns, handout.own_columns.elements, handout.worst_first().tolist())
+
+
+def _table(name: str, ours: dict[str, list[object]], own: dict[str, list[str]], order: list[int]) -> Sheet:
+    columns: list[Sequence[object]] = [
+        *ours.values(),
+        *([typed(_within_a_cell(text)) for text in texts] for texts in own.values()),
+    ]
+    header: list[object] = [*ours, *(f"{title} (yours)" if title in ours else title for title in own)]
+    return Sheet(name, [header, *([column[row] for column in columns] for row in order)])
+
+
+def _within_a_cell(text: str) -> str:
+    return text if len(text) <= MAX_CHARACTERS else text[: MAX_CHARACTERS - 1] + "…"

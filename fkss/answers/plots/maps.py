@@ -1,0 +1,216 @@
+"""The residents by load and the sites, in true proportions, with a scale."""
+
+import math
+from functools import partial
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Ellipse
+from matplotlib.text import Annotation
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.transforms import Bbox
+
+from fkss.answers.advice.distribution import brief
+from fkss.answers.plots.charts import GREY, label_of, titled_figure
+from fkss.answers.plots.fonts import drawable
+from fkss.arrays import Floats, Ints
+from fkss.io.dataset import Positions
+from fkss.model.instance import Instance
+from fkss.model.text import counted
+from fkss.result import Result
+
+_KM_PER_DEGREE = 111.195
+_WIDTH_INCHES = 6.8
+_MAX_NAMED = 60
+_MAX_CIRCLES = 40
+_MAX_IN_LEGEND = 7
+_MAX_AS_VECTORS = 3_000
+_SELECTED = "#0B3C8A"
+# Where a name may stand, in points from its site.
+_PLACES = [(5, 3), (-5, 3), (5, -4), (-5, -4), (0, 6), (0, -6)]
+
+
+def map_figure(
+    instance: Instance, result: Result, positions: Positions, radius: float | None = None, fonts_are_known: bool = True
+) -> Figure:
+    """`radius` is in km on the globe. Unless `fonts_are_known`, as they are not for a browser, every name is kept."""
+    residents, sites = _unwrapped(positions)
+    everything = np.vstack([residents, sites])
+    latitude = float(np.clip(everything[:, 1].min() / 2 + everything[:, 1].max() / 2, -85, 85))
+    # The length of one unit along each axis.
+    units = _KM_PER_DEGREE * np.array([math.cos(math.radians(latitude)), 1]) if positions.geographic else np.ones(2)
+    low, high = _limits(everything, units, radius if result.size <= _MAX_CIRCLES else None, positions.geographic)
+    width, height = (high - low) * units
+    figure, axes = titled_figure(result, (_WIDTH_INCHES, 1.5 + float(np.clip(6 * height / width, 2.2, 6.2))))
+    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=units[1] / units[0])
+    axes.spines[:].set(visible=True, color="#BBBBBB")
+    axes.tick_params(labelsize=8, color="#BBBBBB")
+    if positions.geographic:
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: _degrees((x + 180) % 360 - 180, "EW")))
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _degrees(y, "NS")))
+        axes.xaxis.set_major_locator(MaxNLocator(5))
+
+    keys = _draw_residents(axes, residents, instance.loads(result.selected))
+    keys += _draw_sites(axes, instance, sites, result.selected)
+    if radius and result.size <= _MAX_CIRCLES and radius / units[1] < (5 if positions.geographic else math.inf):
+        keys += _draw_reach(axes, sites[result.selected], radius, positions.geographic)
+    _draw_scale(axes, width, units[0], latitude if positions.geographic else None)
+    figure.legend(handles=keys, loc="outside lower center", ncols=min(len(keys), 4), frameon=False, fontsize=8)
+    if result.size <= _MAX_NAMED:
+        _name_sites(axes, instance, residents, sites, result.selected, fonts_are_known)
+    return figure
+
+
+def _unwrapped(positions: Positions) -> tuple[Floats, Floats]:
+    """The globe is cut where there are no points, which need not be at 180°."""
+    if not positions.geographic:
+        return positions.elements, positions.sets
+    longitudes = np.sort(np.append(positions.elements[:, 0], positions.sets[:, 0]) % 360)
+    west = longitudes[np.diff(longitudes, prepend=longitudes[-1] - 360).argmax()]
+    residents, sites = (
+        np.column_stack([(points[:, 0] % 360 - west) % 360 + west, points[:, 1]])
+        for points in (positions.elements, positions.sets)
+    )
+    return residents, sites
+
+
+def _limits(points: Floats, units: Floats, radius: float | None, geographic: bool) -> tuple[Floats, Floats]:
+    """With a margin, more of it below for the scale. Points on one line still get some room across it."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    extents = (high - low) * units
+    longest = max(float(extents.max()), radius or 0.0) or 1.0
+    margin = np.maximum(0.06 * longest, (longest / 3 - extents) / 2) / units
+    low, high = low - margin * [1, 1.6], high + margin
+    if geographic:
+        low[1], high[1] = max(low[1], -90), min(high[1], 90)
+    return low, high
+
+
+def _degrees(angle: float, sides: str) -> str:
+    return f"{abs(round(angle, 6)):g}°{sides[int(angle < 0)] if round(angle, 6) % 180 else ''}"
+
+
+def _marker_area(count: int, most: float) -> float:
+    """The more markers, the smaller each."""
+    return float(np.clip(6000 / max(count, 1), 2, most))
+
+
+def _draw_residents(axes: Axes, points: Floats, loads: Floats) -> list[Line2D]:
+    """The darker, the higher the load. A few loads get a key each, and many a colour bar."""
+    order = np.argsort(loads)
+    shades = colormaps["YlOrRd"].resampled(256)(np.linspace(0.08, 1, 256))
+    scale = Normalize(0, loads.max(initial=0.0) or 1.0)
+    dots = axes.scatter(
+        points[order, 0],
+        points[order, 1],
+        c=loads[order],
+        s=_marker_area(len(loads), most=30),
+        cmap=ListedColormap(shades),
+        norm=scale,
+        edgecolors=GREY,
+        linewidths=0.25 if len(loads) <= _MAX_AS_VECTORS else 0,
+        rasterized=len(loads) > _MAX_AS_VECTORS,
+        zorder=2,
+    )
+    distinct, counts = np.unique(loads, return_counts=True)
+    if len(distinct) > _MAX_IN_LEGEND:
+        bar = axes.inset_axes((1.02, 0.0, 0.03, 1.0))
+        axes.figure.colorbar(dots, cax=bar, label="resident's load").ax.tick_params(labelsize=8)
+        return []
+    return [
+        _key("o", dots.to_rgba(np.array([load]))[0], GREY, f"load {brief(load)}: {counted(count, 'resident')}")
+        for load, count in zip(distinct, counts, strict=True)
+    ]
+
+
+def _draw_sites(axes: Axes, instance: Instance, sites: Floats, selected: Ints) -> list[Line2D]:
+    others = np.delete(np.arange(len(sites)), np.append(selected, instance.excluded))
+    unnamed = " (too many to name)" if len(selected) > _MAX_NAMED else ""
+    kinds = [
+        (f"selected site{unnamed}", np.setdiff1d(selected, instance.included), "^", _SELECTED, "white"),
+        ("included site", instance.included, "s", _SELECTED, "white"),
+        ("other site", others, "^", "none", GREY),
+        ("excluded site", instance.excluded, "X", "none", GREY),
+    ]
+    keys = []
+    for label, columns, marker, face, edge in kinds:
+        if len(columns):
+            is_chosen = face != "none"
+            area = _marker_area(len(columns), most=80 if is_chosen else 40)
+            marks = axes.scatter(sites[columns, 0], sites[columns, 1], s=area, marker=marker, zorder=1 + 2 * is_chosen)
+            marks.set(facecolor=face, edgecolor=edge, linewidth=0.6 if area > 10 else 0.2)
+            marks.set_rasterized(len(columns) > _MAX_AS_VECTORS)
+            keys.append(_key(marker, face, edge, label))
+    return keys
+
+
+def _draw_reach(axes: Axes, sites: Floats, radius: float, geographic: bool) -> list[Line2D]:
+    for x, y in sites:
+        height = 2 * radius / (_KM_PER_DEGREE if geographic else 1)
+        width = height / max(math.cos(math.radians(y)), 0.01) if geographic else height
+        axes.add_artist(
+            Ellipse((x, y), width, height, fill=False, color=_SELECTED, alpha=0.35, linewidth=0.6, zorder=1)
+        )
+    label = f"within {brief(radius)}{' km' if geographic else ''}"
+    return [Line2D([], [], color=_SELECTED, alpha=0.5, linewidth=0.8, label=label)]
+
+
+def _key(marker: str, face: object, edge: str, label: str) -> Line2D:
+    key = Line2D(
+        [], [], marker=marker, linestyle="", markeredgecolor=edge, markeredgewidth=0.5, markersize=7, label=label
+    )
+    key.set(markerfacecolor=face)
+    return key
+
+
+def _draw_scale(axes: Axes, width: float, length_of_unit: float, latitude: float | None) -> None:
+    """On the globe it holds along the middle latitude, which a map of many degrees has to say."""
+    power = 10.0 ** math.floor(math.log10(width / 4))
+    length = max(factor * power for factor in (1, 2, 5) if factor * power <= width / 4 * (1 + 1e-9))
+    label = f"{length:g}" if latitude is None else f"{length:g} km" if length >= 1 else f"{1000 * length:g} m"
+    if latitude is not None and np.ptp(axes.get_ylim()) > 5:
+        label += f" at {_degrees(round(latitude), 'NS')}"
+    ends = 0.03 + np.array([0, length / length_of_unit / np.ptp(axes.get_xlim())])
+    axes.plot(ends, [0.035, 0.035], "k|-", linewidth=1.2, markersize=5, transform=axes.transAxes, zorder=5)
+    axes.text(ends[1] + 0.012, 0.035, label, va="center", fontsize=8, transform=axes.transAxes, zorder=5)
+
+
+def _name_sites(
+    axes: Axes, instance: Instance, residents: Floats, sites: Floats, selected: Ints, fonts_are_known: bool
+) -> None:
+    """The selected ones first, each where it covers least. On a small map, the others follow if there is room."""
+    others = np.delete(np.arange(len(sites)), selected).tolist() if len(sites) <= _MAX_NAMED else []
+    columns = [*selected.tolist(), *others]
+    labels, families = [label_of(instance.set_labels[column]) for column in columns], ["DejaVu Sans", "sans-serif"]
+    if fonts_are_known:
+        labels, families = drawable(labels, (column + 1 for column in columns))
+    figure = axes.get_figure(root=True)
+    assert figure is not None
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    dots = axes.transData.transform(residents)
+    taken = [Bbox.from_bounds(x - 5, y - 5, 10, 10) for x, y in axes.transData.transform(sites[columns])]
+
+    def cost_at(name: Annotation, place: tuple[float, float]) -> tuple[int, int]:
+        """The names and sites that it would cover there, and then the residents."""
+        x, y = place
+        name.set(position=place, ha=("center", "left", "right")[int(np.sign(x))], va="bottom" if y > 0 else "top")
+        box = name.get_window_extent()
+        is_inside = axes.bbox.contains(*box.min) and axes.bbox.contains(*box.max)
+        return box.count_overlaps(taken) + (not is_inside), box.padded(3).count_contains(dots)
+
+    for rank, (column, label) in enumerate(zip(columns, labels, strict=True)):
+        is_selected = rank < len(selected)
+        name = axes.annotate(label, sites[column], (0, 0), textcoords="offset points", parse_math=False, zorder=4)
+        name.set(fontfamily=families, fontsize=8 if is_selected else 6.5, color=_SELECTED if is_selected else GREY)
+        if is_selected and len(residents) > _MAX_AS_VECTORS:
+            name.set_bbox({"facecolor": "white", "alpha": 0.8, "pad": 0.8, "linewidth": 0})
+        n_covered, _ = cost_at(name, min(_PLACES, key=partial(cost_at, name)))
+        if n_covered and not is_selected:
+            name.remove()
+        else:
+            taken.append(name.get_window_extent())

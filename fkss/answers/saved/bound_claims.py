@@ -1,0 +1,174 @@
+"""Rechecks what a saved answer says of the selections that it did not make."""
+
+import math
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fkss.answers.advice.rules import has_rules
+from fkss.answers.saved.document import Answer
+from fkss.answers.saved.names import FalseAnswer, positions
+from fkss.answers.saved.proofs import SavedProof, decoded
+from fkss.arrays import NO_SETS, Ints
+from fkss.errors import InputError
+from fkss.model import checks
+from fkss.model.burdens import Burdens
+from fkss.model.goals import Maximin
+from fkss.model.instance import Instance
+from fkss.model.scaled import ScaledInstance
+from fkss.model.text import counted, shown
+from fkss.proof import trust
+from fkss.proof.certificate import Certificate
+from fkss.proof.checker.proof import check
+from fkss.proof.checker.records import Derivation, Duals, Laminar, PathsAndCycles
+from fkss.result import is_better
+
+# A certificate that falls short of its promise by more than this is false, and not just rounded in storage.
+# Either way, only the bound that it does prove counts as rechecked.
+_CERTIFICATE_TOLERANCE = 1e-9
+_ARGUMENTS = {
+    Duals: "proof's duals",
+    PathsAndCycles: "proof's paths and cycles",
+    Laminar: "proof's nested sets",
+    Derivation: "proof's inequalities",
+}
+
+
+class Rechecked(NamedTuple):
+    """The part of a bound that holds, and what to say of it."""
+
+    bound: float
+    finding: str
+    unchecked: str | None = None
+    """The part that is left, and what it rests on."""
+
+    @property
+    def text(self) -> str:
+        """Both, on a line each."""
+        return "\n".join(filter(None, [self.finding, self.unchecked and f"Not checked: {self.unchecked}"]))
+
+
+def recheck_bound(instance: Instance, answer: Answer, value: float, asks_most_sets: bool) -> Rechecked:
+    """Recheck the lower bound, or under maximin the upper one, against the selection's exact value."""
+    maximin = answer.get("objective") == "maximin"
+    name = "upper_bound" if maximin else "lower_bound"
+    claimed = checks.amount(name, answer.get(name))
+    says_optimal = answer["status"] == "optimal" and "max_load" not in answer
+    if is_better(value, claimed, maximin) or (says_optimal and claimed != value):
+        raise FalseAnswer(
+            f"the status {answer['status']!r} and the bound {shown(claimed)} do not fit the value {shown(value)}"
+        )
+
+    proven, source = _by_amounts_alone(instance, maximin), f"{_amounts(instance)} alone"
+    if not maximin and "shares" in answer:
+        proven, source = max(proven, _by_certificate(instance, answer, claimed, value)), "certificate"
+    if "proof" in answer:
+        saved = decoded(answer["proof"])
+        by_proof = _by_proof(instance, answer, saved, maximin)
+        if is_better(proven, by_proof, maximin):
+            has_trees = isinstance(saved.proof.argument, Derivation) and saved.proof.argument.trees
+            proven, source = by_proof, "search tree" if has_trees else _ARGUMENTS[type(saved.proof.argument)]
+
+    for_k = f" among those of {counted(instance.k, 'set')}" if asks_most_sets else ""
+    if not is_better(proven, value, maximin):
+        finding = f"OK: the bound {shown(proven)} follows from the {source}, so the selection is proven best{for_k}."
+        return Rechecked(proven, finding)
+    if not is_better(proven, claimed, maximin):
+        finding = f"OK: the whole bound of {shown(claimed)} follows from the {source}."
+        return Rechecked(proven, f"{finding} The selection is not proven best{for_k}.")
+    rest = f"the rest of the bound, {'down' if maximin else 'up'} to {shown(claimed)}."
+    resting_on = _resting_on(instance, answer, answer.get("bound_basis"), answer.get("bound_by"))
+    return Rechecked(proven, f"OK: a bound of {shown(proven)} follows from the {source}.", f"{rest} {resting_on}")
+
+
+def recheck_most_sets(instance: Instance, answer: Answer, n_selected: int, max_load: float) -> Rechecked:
+    """Recheck the bound on how many sets fit within `max_load`, which need not be the load that was solved for."""
+    own_load = answer.get("max_load", -math.inf)
+    claimed = checks.whole("k_upper_bound", answer["k_upper_bound"]) if "max_load" in answer else n_selected
+    if claimed < n_selected or (answer["status"] == "optimal" and claimed > instance.k and "max_load" in answer):
+        raise FalseAnswer(
+            f"the status {answer['status']!r} and the bound of {claimed} sets do not fit {n_selected} sets"
+        )
+    most = int(instance.scaled.partition.most.sum())
+    among = " in any allowed selection" if has_rules(instance) else ""
+    claim = f"no more than {claimed} sets fit within the load{among}."
+    if claimed < most:
+        one_more = instance.with_k(claimed + 1)
+        least_load = _by_amounts_alone(one_more, maximin=False)
+        if "k_proof" in answer:
+            least_load = _by_proof(one_more, answer, decoded(answer["k_proof"]), maximin=False)
+            if least_load <= min(own_load, max_load):
+                raise FalseAnswer(f"the proof for {claimed + 1} sets shows only a load of {shown(least_load)}")
+        if least_load <= max_load:
+            resting_on = _resting_on(instance, answer, answer.get("k_bound_basis"), answer.get("k_bound_by"))
+            if max_load > own_load:
+                resting_on = f"The answer was not solved for a load of {shown(max_load)}."
+            return Rechecked(most, "", f"that {claim} {resting_on}")
+    return Rechecked(min(claimed, most), f"OK: {claim}")
+
+
+def _amounts(instance: Instance) -> str:
+    return "burdens" if "burdens" in instance.conditions else "weights"
+
+
+def _by_amounts_alone(instance: Instance, maximin: bool) -> float:
+    scaled = instance.scaled
+    if scaled.k == scaled.n_sets:
+        return scaled.unit.to_user(scaled.value(np.arange(scaled.n_sets), maximin))
+    if maximin:
+        goal = Maximin(scaled)
+        return scaled.unit.to_user(goal.bound(goal.posed.singleton_bound))
+    return scaled.unit.to_user(scaled.singleton_bound)
+
+
+def _by_certificate(instance: Instance, answer: Answer, claimed: float, value: float) -> float:
+    threshold = answer.get("threshold")
+    y = np.zeros(instance.n_elements)
+    y[positions(answer["agents"], instance.element_labels, "agent")] = answer["shares"]
+    try:
+        proven = Certificate(y, math.inf if threshold is None else threshold).bound(instance)
+    except InputError as error:
+        raise FalseAnswer(str(error)) from None
+    promised = answer.get("certified", 0.0)
+    if answer.get("bound_by") in ("relaxation", "floor") and "max_load" not in answer:
+        promised = max(promised, claimed)
+    if promised > value or proven < promised * (1 - _CERTIFICATE_TOLERANCE):
+        raise FalseAnswer(f"the certificate should prove {shown(promised)}, but proves only {shown(proven)}")
+    return proven
+
+
+def _by_proof(instance: Instance, answer: Answer, saved: SavedProof, maximin: bool) -> float:
+    if (saved.proof.form != "minimax") != maximin:
+        raise FalseAnswer("the proof is for the other objective")
+    elements = _order(answer["agents"], instance.element_labels, "agent")
+    sets = _order(saved.sets, instance.set_labels, "set")
+    try:
+        check(saved.proof, _in_order(instance.scaled, elements, sets))
+    except InputError as error:
+        raise FalseAnswer(str(error)) from None
+    return saved.proof.claim
+
+
+def _in_order(scaled: ScaledInstance, elements: Ints, sets: Ints) -> ScaledInstance:
+    """A proof numbers the elements and sets as they were when it was made."""
+    if np.all(np.diff(elements) > 0) and np.all(np.diff(sets) > 0):
+        return scaled
+    burdens = Burdens.from_matrix(scaled.burdens.matrix()[elements][:, sets].sorted_indices())
+    return ScaledInstance(burdens, scaled.base_loads[elements], scaled.partition.restricted(sets, NO_SETS), scaled.unit)
+
+
+def _order(names: Sequence[Hashable], labels: Sequence[Hashable], what: str) -> Ints:
+    if len(names) != len(labels):
+        raise FalseAnswer(f"the proof is for {len(names)} {what}s, but the instance has {len(labels)}")
+    return positions(names, labels, what)
+
+
+def _resting_on(instance: Instance, answer: Answer, basis: str | None, bound_by: str | None) -> str:
+    source = str(bound_by or answer.get("algo"))
+    solver = trust.SOLVER_BEHIND.get(source)
+    if basis is None and solver and not trust.word_counts(solver, instance.scaled.load_units):
+        return f"That is only {trust.SOLVER_NAMES[solver]}'s claim, and may be false at these numbers. Solve again."
+    if basis in (None, trust.CHECKED):
+        return f"That rests on the solver ({shown(source)}), and no proof of it was saved (see --proof)."
+    return f"That {shown(trust.explained(basis))}."

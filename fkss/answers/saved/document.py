@@ -1,0 +1,204 @@
+"""Saved answers. One versioned document, stored as JSON or laid out as a table."""
+
+import json
+import math
+from collections.abc import Hashable, Mapping, Sequence
+from pathlib import Path
+from typing import TypedDict, cast
+
+from fkss.answers.saved.proofs import encoded
+from fkss.answers.saved.rounding import agrees_in_a_cell
+from fkss.answers.saved.spreadsheets import AGENTS, OURS, SETS, SUMMARY, Sheet, read_sheets, write_rows
+from fkss.errors import InputError
+from fkss.io.json_documents import Json, check_version, parse_json
+from fkss.io.options import NUMBER_MATRICES
+from fkss.io.source import Source
+from fkss.io.tables.marks import YES
+from fkss.io.writing import write_whole
+from fkss.model.instance import Instance
+from fkss.proof.certificate import Certificate
+from fkss.proof.checker.proof import proof_from
+from fkss.result import Result
+
+FORMAT = "fkss-answer"
+VERSION = 3
+SUFFIXES = (".json", ".csv", ".xlsx", ".geojson")
+GEOJSON_MEMBER = "fkss"
+
+_HEADER = ["kind", "name", "value", "share"]
+_OPTIONS_SINCE_2 = {"burdens", "distances", "missing", "decay", "near"}
+_OPTIONS_SINCE_3 = {"include", "exclude", "include_if", "exclude_if"}
+_OPTIONS_SINCE_3 |= {"split", "sites_sheet", "member", "header_rows", "no_row_names", "fill_down"}
+_LISTS = ("selected", "agents", "loads", "shares")
+_PROOFS = ("proof", "k_proof")
+# A workbook's cell holds 32,767.
+_CHARACTERS_PER_CELL = 30_000
+
+
+class Answer(TypedDict, total=False):
+    """What `--json` prints and `--output` saves. docs/formats.md says which keys may be absent."""
+
+    format: str
+    version: int
+
+    # The result, as in `fkss.Result`. An infinite bound, or the value of no selection, is None.
+    selected: list[Hashable]
+    value: float | None
+    lower_bound: float
+    upper_bound: float | None
+    status: str
+    runtime: float
+    k: int
+    algo: str
+    bound_by: str | None
+    bound_basis: str
+    claimed_bound: float | None
+    claimed_by: str | None
+    interrupted: bool
+    ties_proven: bool | None
+    explanation: str
+    reading: str
+    warnings: list[str]
+
+    # What was asked, and how to read the instance again.
+    objective: str
+    seed: int
+    fingerprint: str
+    file: str | None
+    options: dict[str, object]
+
+    # Only for --max-load.
+    max_load: float
+    k_upper_bound: int
+    k_bound_basis: str
+    k_bound_by: str | None
+    k_proof: str
+
+    # The evidence. The three lists have an entry for each element, and `shares` are the certificate's duals.
+    agents: list[Hashable]
+    loads: list[float]
+    shares: list[float]
+    threshold: float | None
+    certified: float
+    proof: str
+
+
+def version_for(instance: Instance, options: Mapping[str, object]) -> int:
+    """The oldest that can hold the question, so that older releases open what they can and refuse the rest."""
+    if instance.has_decided_sets or options.keys() & _OPTIONS_SINCE_3:
+        return 3
+    has_new_options = bool(options.keys() & _OPTIONS_SINCE_2) or options.get("format") in NUMBER_MATRICES
+    return 2 if has_new_options or "burdens" in instance.conditions else 1
+
+
+def summary(result: Result, k: int, version: int) -> Answer:
+    """The result's own fields."""
+    return {
+        "selected": result.labels,
+        "value": result.value if result.size else None,
+        "lower_bound": result.lower_bound,
+        "upper_bound": result.upper_bound if math.isfinite(result.upper_bound) else None,
+        "status": result.status,
+        "runtime": result.runtime,
+        "k": k,
+        "algo": result.algo,
+        "bound_by": result.details.get("bound_by"),
+        "bound_basis": result.bound_basis,
+        "claimed_bound": result.claimed_bound,
+        "claimed_by": result.claimed_by,
+        "interrupted": result.interrupted,
+        "ties_proven": result.details.get("ties_proven"),
+        "format": FORMAT,
+        "version": version,
+    }
+
+
+def evidence(instance: Instance, result: Result, certificate: Certificate | None) -> Answer:
+    """Each element's load, the certificate and the proof."""
+    found: Answer = {"agents": list(instance.element_labels), "loads": instance.loads(result.selected).tolist()}
+    if certificate is not None:
+        threshold = certificate.threshold if math.isfinite(certificate.threshold) else None
+        found |= {"shares": certificate.y.tolist(), "threshold": threshold, "certified": certificate.bound(instance)}
+    if result.proof is not None:
+        found["proof"] = encoded(result.proof, instance.set_labels)
+    return found
+
+
+def evidence_against(instance: Instance, result: Result, max_load: float) -> Answer:
+    """What the result has to show that this instance's k sets cannot keep within the load."""
+    proof = result.proof
+    if (proof is None or proof.claim <= max_load) and result.certificate is not None:
+        proof = proof_from(result.certificate, instance.scaled)
+    return {"k_proof": encoded(proof, instance.set_labels)} if proof and proof.claim > max_load else {}
+
+
+def write_answer(path: str, answer: Answer, readable: Sequence[Sheet] = ()) -> None:
+    """A table has a row for each selected set, then for each element, then for each other fact, as JSON text.
+
+    Last come the proofs, in pieces. In a workbook, the `readable` sheets go before that table.
+    """
+    if Path(path).suffix.lower() == ".json":
+        write_whole(path, (json.dumps(answer) + "\n").encode())
+        return
+    elements = answer.get("agents", [])
+    loads = answer.get("loads", [])
+    # As text, since a workbook rounds its numbers, and rounded duals may prove a little less.
+    duals = list(map(repr, answer["shares"])) if "shares" in answer else [None] * len(elements)
+    rows: list[Sequence[object]] = [_HEADER, *(["set", str(name), None, None] for name in answer["selected"])]
+    rows += [["agent", str(name), load, dual] for name, load, dual in zip(elements, loads, duals, strict=True)]
+    rows += [["fact", name, json.dumps(value), None] for name, value in answer.items() if name not in _LISTS + _PROOFS]
+    for name in _PROOFS:
+        text = str(answer.get(name, ""))
+        starts = range(0, len(text), _CHARACTERS_PER_CELL)
+        rows += [[name, None, json.dumps(text[start : start + _CHARACTERS_PER_CELL]), None] for start in starts]
+    write_rows(path, rows, readable)
+
+
+def is_table(source: Source) -> bool:
+    """Return whether a saved answer is laid out as a table, and not as JSON."""
+    return source.is_workbook or not source.text.lstrip().startswith("{")
+
+
+def read_answer(source: Source) -> Answer:
+    """From JSON or a table. Its claims, and the types of its fields, are left to `verification`."""
+    answer = _from_rows(source) if is_table(source) else parse_json(source)
+    if isinstance(answer, dict) and answer.get("type") == "FeatureCollection":
+        answer = answer.get(GEOJSON_MEMBER, answer)
+    try:
+        check_version(answer, FORMAT, VERSION)
+    except InputError as error:
+        raise source.error(f"not a saved answer: {error}") from None
+    return cast(Answer, answer)
+
+
+def _from_rows(source: Source) -> dict[str, Json]:
+    sheets = {name: [[*row, "", "", ""][:4] for row in rows if any(row)] for name, rows in read_sheets(source).items()}
+    rows = sheets[OURS]
+    if rows[:1] != [_HEADER]:
+        raise source.error(f"not a saved answer: expected JSON, or a table with the columns {_HEADER}")
+    element_rows = [row for row in rows if row[0] == "agent"]
+    try:
+        answer = {name: json.loads(value) for kind, name, value, _ in rows if kind == "fact"}
+        answer["selected"] = [name for kind, name, _, _ in rows if kind == "set"]
+        answer |= {"agents": [row[1] for row in element_rows], "loads": [float(row[2]) for row in element_rows]}
+        if "certified" in answer:
+            answer["shares"] = [float(row[3]) for row in element_rows]
+        for name in set(_PROOFS) & {row[0] for row in rows}:
+            answer[name] = "".join(json.loads(value) for kind, _, value, _ in rows if kind == name)
+        _take_what_people_see(answer, sheets)
+    except (ValueError, TypeError, KeyError) as error:
+        raise source.error(f"a saved answer has a damaged cell: {error}") from None
+    return answer
+
+
+def _take_what_people_see(answer: dict[str, Json], sheets: dict[str, list[list[str]]]) -> None:
+    """Or a workbook could pass its check, while its first sheets show something else."""
+    if SETS in sheets:
+        answer["selected"] = [name for name, mark, _, _ in sheets[SETS][1:] if YES.fullmatch(mark.strip())]
+    if AGENTS in sheets:
+        shown = {name: float(load) for name, load, _, _ in sheets[AGENTS][1:]}
+        answer["loads"] = [shown.get(name, load) for name, load in zip(answer["agents"], answer["loads"], strict=True)]
+    for label, number, _, _ in sheets.get(SUMMARY, []):
+        key = label.lower().replace(" ", "_")
+        if key in ("value", "lower_bound", "upper_bound") and not agrees_in_a_cell(float(number), answer[key]):
+            answer[key] = float(number)

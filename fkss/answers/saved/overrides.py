@@ -1,0 +1,108 @@
+"""Finds where an answer's saved options change the question that its instance file poses.
+
+The file is read once more without those options, and the two readings are compared. So an option counts by its
+effect: one that repeats what the file says is no override.
+"""
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+
+import numpy as np
+from scipy import sparse
+
+from fkss.answers.advice.rules import quota_in_words
+from fkss.errors import InputError
+from fkss.io.dataset import Dataset
+from fkss.io.options import Origin, ReadOptions, flag_of
+from fkss.io.reading import load
+from fkss.model import user_input
+from fkss.model.text import counted, listed, shown
+
+Options = Mapping[str, object]
+
+_RULES = {"quotas", "include", "exclude", "unweighted", "transpose", "complement"}
+_COLUMN_CHOICES = {"weights", "groups", "base_loads", "include_if", "exclude_if"}
+
+
+def read_without(saved: Options, origin: Origin, flags: Options, checked: Dataset) -> Dataset | None:
+    """Read the file with the reader's `flags`, and as few of the `saved` options as it needs. None if that fails.
+
+    Many tables do not show their layout, and then the options that describe it have to stay. `checked` is the
+    reading with all of them.
+    """
+    tried = []
+    for dropped in (saved.keys(), _RULES | _COLUMN_CHOICES, _RULES):
+        kept = {name: value for name, value in saved.items() if name not in dropped}
+        if kept == saved:
+            return checked
+        if kept in tried:
+            continue
+        tried.append(kept)
+        try:
+            own = load(origin, ReadOptions.checked({**kept, **flags}))
+        except InputError:
+            continue
+        # Without the column of its sets, a form may pass for a matrix. A reading that needs a note is only a guess.
+        is_guess = "sets" in saved and "sets" not in kept and not set(own.notes) <= set(checked.notes)
+        if not is_guess:
+            return own
+    return None
+
+
+def overrides(own: Dataset | None, checked: Dataset, saved: Options) -> list[str]:
+    """Return a sentence for each difference between the file's `own` reading and the one that was `checked`."""
+    if own is None:
+        return [f"the answer adds {listed(sorted(map(flag_of, saved.keys() & _RULES)))} to what the file says"]
+    changes = [] if own is checked else [*_changed_data(own, checked), *_changed_rules(own, checked)]
+    return [f"the answer's options change {change}" for change in changes]
+
+
+def _changed_data(own: Dataset, checked: Dataset) -> Iterator[str]:
+    if list(own.set_labels) != list(checked.set_labels) or list(own.element_labels) != list(checked.element_labels):
+        yield f"which sets and agents there are: {_contrast(_size(own), _size(checked))}"
+        return
+    if (_entries(own) != _entries(checked)).nnz:
+        yield "what each set puts on each agent"
+    for name, labels, default, given in (
+        ("weights", own.set_labels, 1.0, (own.weights, checked.weights)),
+        ("base loads", own.element_labels, 0.0, (own.base_loads, checked.base_loads)),
+    ):
+        if given[0] is None:  # a table with no such column of its own leaves the choice to the options
+            continue
+        before, after = (user_input.amounts(name, amounts, labels, default, unnamed=default) for amounts in given)
+        if len(changed := np.flatnonzero(before != after)):
+            at = int(changed[0])
+            example = _contrast(shown(before[at]), shown(after[at]))
+            yield f"the {name}, {len(changed)} of {len(labels)}: for {labels[at]!r} {example}"
+    if own.groups is not None and checked.quotas and list(own.groups) != list(checked.groups or ()):
+        yield "which group each set is in"
+
+
+def _changed_rules(own: Dataset, checked: Dataset) -> Iterator[str]:
+    groups = [group for group in {**own.quotas, **checked.quotas} if own.quotas.get(group) != checked.quotas.get(group)]
+    if groups:
+        yield f"the quotas: {_contrast(_quotas(own, groups), _quotas(checked, groups))}"
+    for how, before, after in (("included", own.include, checked.include), ("excluded", own.exclude, checked.exclude)):
+        if set(map(str, before)) != set(map(str, after)):
+            yield f"the {how} sets: {_contrast(_names(before), _names(after))}"
+
+
+def _contrast(own: str, checked: str) -> str:
+    return f"the file alone gives {own}, and the checks use {checked}"
+
+
+def _size(dataset: Dataset) -> str:
+    return f"{counted(len(dataset.set_labels), 'set')} and {counted(len(dataset.element_labels), 'agent')}"
+
+
+def _entries(dataset: Dataset) -> sparse.csr_array:
+    matrix = sparse.csr_array(dataset.matrix)
+    return matrix if dataset.has_burdens else matrix != 0
+
+
+def _quotas(dataset: Dataset, groups: list[Hashable]) -> str:
+    phrases = [f"{group!r} {quota_in_words(dataset.quotas[group])}" for group in groups if group in dataset.quotas]
+    return listed(phrases) if phrases else "none"
+
+
+def _names(names: Iterable[Hashable]) -> str:
+    return listed([repr(name) for name in dict.fromkeys(names)] or ["none"])

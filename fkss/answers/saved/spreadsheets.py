@@ -1,0 +1,120 @@
+"""Writes rows as CSV or as a workbook, and reads them back. Text stays text in both."""
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from fkss.errors import InputError
+from fkss.io.source import Source
+from fkss.io.tables.workbook import open_sheets, rows_within_limits
+from fkss.io.writing import guarded, unguarded, write_failure_named, write_whole
+
+_MAX_ROWS = 1_048_576
+MAX_CHARACTERS = 32_767
+# All that an answer claims is in the first columns of its sheets.
+_N_COLUMNS = 4
+SUMMARY, SETS, AGENTS, OURS = "Summary", "Sets", "Agents", "fkss"
+"""The names of a workbook's sheets. The last has the rows that a CSV file has."""
+# XML cannot hold control characters. A workbook spells them _xHHHH_, and so must escape that spelling too.
+_UNSAFE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
+_WIDEST_COLUMN, _WIDTH_OF_TEXT = 50, 95
+
+
+class Sheet(NamedTuple):
+    """A table, or without a header a list of labelled facts."""
+
+    name: str
+    rows: Sequence[Sequence[object]]
+    has_header: bool = True
+
+
+def write_rows(path: str, rows: Sequence[Sequence[object]], sheets_before: Sequence[Sheet] = ()) -> None:
+    """A workbook if the name ends in .xlsx, and otherwise CSV, marked as UTF-8 for Excel's sake."""
+    if Path(path).suffix.lower() == ".xlsx":
+        with write_failure_named(path, "A workbook also needs room in the folder for temporary files"):
+            content = _workbook([*sheets_before, Sheet(OURS, rows)])
+        write_whole(path, content)
+    else:
+        write_whole(path, _csv_text(rows).encode("utf-8-sig"))
+
+
+def _csv_text(rows: Iterable[Sequence[object]]) -> str:
+    text = io.StringIO()
+    csv.writer(text).writerows([guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    return text.getvalue()
+
+
+def read_sheets(source: Source) -> dict[str, list[list[str]]]:
+    """The inverse of `write_rows`, with every cell as text. A lone table counts as `OURS`, whatever its name."""
+    try:
+        if not source.is_workbook:
+            text = io.StringIO(source.data.decode("utf-8-sig"), newline="")
+            return {OURS: [[unguarded(cell) for cell in row] for row in csv.reader(text)]}
+        sheets = open_sheets(source, computed=False)
+        sheets.setdefault(OURS, next(iter(sheets.values())))
+        return {
+            name: [
+                [_unescaped("" if cell is None else str(cell)) for cell in row]
+                for row in rows_within_limits(source, sheet.iter_rows(max_col=_N_COLUMNS, values_only=True))
+            ]
+            for name, sheet in sheets.items()
+            if name in (SUMMARY, SETS, AGENTS, OURS)
+        }
+    except InputError:
+        raise
+    except Exception as error:  # a damaged file fails in the codec, csv, zipfile, the XML parser or openpyxl
+        raise source.error(f"not a table that fkss wrote: {error}") from None
+
+
+def _unescaped(text: str) -> str:
+    return re.sub(r"_x([0-9A-Fa-f]{4})_", lambda match: chr(int(match[1], 16)), text)
+
+
+def _workbook(sheets: Sequence[Sheet]) -> bytes:
+    import openpyxl  # noqa: PLC0415 (slow to load, and only workbooks need it)
+
+    for _, rows, _ in sheets:
+        if len(rows) > _MAX_ROWS or any(isinstance(c, str) and len(c) > MAX_CHARACTERS for row in rows for c in row):
+            raise InputError(
+                f"a sheet holds {_MAX_ROWS:,} rows of {MAX_CHARACTERS:,} characters a cell; save as .csv or .json"
+            )
+    book = openpyxl.Workbook(write_only=True)
+    bold = openpyxl.styles.Font(bold=True)
+    wrapping = openpyxl.styles.Alignment(horizontal="left", vertical="top", wrap_text=True)
+    for name, rows, has_header in sheets:
+        sheet = book.create_sheet(name)
+        for number, width in enumerate(_widths(rows, has_header), start=1):
+            sheet.column_dimensions[openpyxl.utils.get_column_letter(number)].width = width
+        if has_header:
+            sheet.freeze_panes = "A2"
+            sheet.auto_filter.ref = f"A1:{openpyxl.utils.get_column_letter(len(rows[0]))}{len(rows)}"
+        for number, row in enumerate(rows, start=1):
+            cells = [openpyxl.cell.WriteOnlyCell(sheet, _escaped(value)) for value in row]
+            for place, cell in enumerate(cells):
+                if isinstance(cell.value, str):
+                    cell.data_type = "s"  # openpyxl takes a leading = for a formula
+                if number == 1 if has_header else place == 0:
+                    cell.font = bold
+                if not has_header:
+                    cell.alignment = wrapping
+            if row and not has_header:  # not every program fits a row to its text
+                sheet.row_dimensions[number].height = 15 * (1 + len(str(row[-1])) // _WIDTH_OF_TEXT)
+            sheet.append(cells)
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
+
+
+def _escaped(value: object) -> object:
+    return _UNSAFE.sub(lambda match: f"_x{ord(match[0]):04X}_", value) if isinstance(value, str) else value
+
+
+def _widths(rows: Sequence[Sequence[object]], has_header: bool) -> list[int]:
+    """In characters, by the first rows."""
+    columns = itertools.zip_longest(*rows[:200], fillvalue="")
+    widths = [min(4 + max(len(str(cell)) for cell in column), _WIDEST_COLUMN) for column in columns]
+    return widths if has_header else [widths[0], _WIDTH_OF_TEXT]

@@ -1,0 +1,176 @@
+"""Rechecks a saved answer against its instance, with arithmetic alone. It imports no solver and no kernel."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import get_args
+
+import numpy as np
+
+from fkss.answers.saved.bound_claims import recheck_bound, recheck_most_sets
+from fkss.answers.saved.document import Answer
+from fkss.answers.saved.names import FalseAnswer, positions
+from fkss.answers.saved.rounding import agrees_in_a_cell, relative_sum_error
+from fkss.arrays import Ints
+from fkss.model import checks
+from fkss.model.fingerprint import fingerprint
+from fkss.model.instance import Instance
+from fkss.model.text import counted, shown
+from fkss.result import Status, is_better
+
+
+@dataclass
+class Verdict:
+    """The outcome of `verify`. docs/commands.md describes each field. What was not reached is None."""
+
+    k: int
+    objective: str
+    max_load: float | None
+    holds: bool = False
+    proven_best: bool = False
+    value: float | None = None
+    lower_bound: float | None = None
+    upper_bound: float | None = None
+    certified: float | None = None
+    k_certified: int | None = None
+    unchecked: str | None = None
+    findings: list[str] = field(default_factory=list)
+    fault: str | None = None
+
+
+def verify(
+    instance: Instance,
+    answer: Answer,
+    *,
+    objective: str | None = None,
+    max_load: float | None = None,
+    from_table: bool = False,
+) -> Verdict:
+    """Check the answer's claims, and stop at the first that does not hold.
+
+    `objective` and `max_load` state the question, and default to the answer's own. The loads of an answer that is
+    `from_table` need to be right only to the digits that a spreadsheet keeps.
+
+    A field that is missing or has the wrong type gives a KeyError, OverflowError, TypeError or ValueError.
+    """
+    own_objective = checks.objective(answer.get("objective", "minimax"))
+    own_max_load = checks.amount("max_load", answer["max_load"]) if "max_load" in answer else None
+    checks.choice("status", answer["status"], get_args(Status))
+    if own_max_load is not None and own_objective == "maximin":
+        raise ValueError("max_load goes only with the minimax objective")
+    if max_load is None:
+        verdict = Verdict(instance.k, objective or own_objective, own_max_load)
+    else:
+        verdict = Verdict(instance.k, "minimax", max_load)
+    verdict.lower_bound, verdict.upper_bound = answer["lower_bound"], answer.get("upper_bound")
+    try:
+        if verdict.objective != own_objective:
+            raise FalseAnswer(f"the answer is for the objective {own_objective}, but {verdict.objective} was asked for")
+        _check_claims(instance, answer, verdict, from_table)
+    except FalseAnswer as fault:
+        verdict.fault = str(fault)
+    verdict.holds = verdict.fault is None
+    return verdict
+
+
+def _check_claims(instance: Instance, answer: Answer, verdict: Verdict, from_table: bool) -> None:
+    say = verdict.findings.append
+    maximin = verdict.objective == "maximin"
+    if answer.get("fingerprint") not in (None, fingerprint(instance)):
+        say("Note: the data, or its order, differs from what was solved. The checks are against this file.")
+    selected = positions(answer["selected"], instance.set_labels, "set")
+    say(_check_selection(instance, selected, maximin))
+
+    verdict.value = value = instance.value(selected, verdict.objective)
+    is_from_first_release = answer["version"] == 1 and "bound_basis" not in answer
+    sum_error = relative_sum_error(instance, selected) if is_from_first_release else 0.0
+    _expect("the value", answer["value"], value, sum_error)
+    if answer["value"] != value:
+        say(f"Note: the saved value {shown(answer['value'])} is a rounded sum. The checks are for the exact value.")
+        answer = _with_exact_value(answer, value)
+    attained = answer["lower_bound"] if maximin else answer.get("upper_bound")
+    if attained is not None and is_better(attained, value, maximin):
+        raise FalseAnswer(f"the answer has the value {shown(value)}, but says that {shown(attained)} can be reached")
+    about_loads = _check_loads(instance, answer, selected, sum_error, from_table)
+    if verdict.max_load is not None and value > verdict.max_load:
+        raise FalseAnswer(f"the value {shown(value)} is above the load of {shown(verdict.max_load)} that was allowed")
+    say(f"OK: the value is {shown(value)}{about_loads}.")
+    _check_bounds(instance, answer, verdict, len(selected), value)
+
+
+def _check_bounds(instance: Instance, answer: Answer, verdict: Verdict, n_selected: int, value: float) -> None:
+    """Recheck the bound on the value, and for a `max_load` also that on the number of sets."""
+    on_value = recheck_bound(instance, answer, value, asks_most_sets=verdict.max_load is not None)
+    verdict.certified, verdict.unchecked = on_value.bound, on_value.unchecked
+    verdict.findings.append(on_value.text)
+    if verdict.max_load is None:
+        verdict.proven_best = not is_better(on_value.bound, value, verdict.objective == "maximin")
+        return
+    on_size = recheck_most_sets(instance, answer, n_selected, verdict.max_load)
+    verdict.k_certified = int(on_size.bound)
+    verdict.unchecked = " Also ".join(filter(None, [on_value.unchecked, on_size.unchecked])) or None
+    verdict.findings.append(on_size.text)
+    verdict.proven_best = verdict.k_certified == n_selected
+
+
+def _with_exact_value(answer: Answer, value: float) -> Answer:
+    """Replace the rounded value wherever it stands, so that "optimal" is a claim about the exact one."""
+    rounded = answer["value"]
+    assert rounded is not None
+    exact = answer.copy()
+    exact["value"] = value
+    low, high = sorted([rounded, value])
+    if low <= answer["lower_bound"] <= high:
+        exact["lower_bound"] = value
+    if (upper := answer.get("upper_bound")) is not None and low <= upper <= high:
+        exact["upper_bound"] = value
+    return exact
+
+
+def _check_loads(instance: Instance, answer: Answer, selected: Ints, sum_error: float, from_table: bool) -> str:
+    """Compare each saved load with the exact one, and return a clause that says how well they agree."""
+    elements = positions(answer.get("agents", []), instance.element_labels, "agent")
+    loads = instance.loads(selected)[elements].tolist()
+    saved_loads = answer.get("loads", [])
+    for element, saved, load in zip(elements, saved_loads, loads, strict=True):
+        if not (from_table and agrees_in_a_cell(saved, load, sum_error * load)):
+            _expect(f"the load of {instance.element_labels[element]!r}", saved, load, sum_error)
+    if not loads:
+        return ""
+    return ", and every saved load is right" + (
+        "" if saved_loads == loads else " up to the rounding of its last digits"
+    )
+
+
+def _check_selection(instance: Instance, selected: Ints, maximin: bool) -> str:
+    """More than k sets are allowed where dropping some can do no harm."""
+    if len(selected) < instance.k or (len(selected) > instance.k and (maximin or instance.quotas)):
+        raise FalseAnswer(f"the answer selects {counted(len(selected), 'set')}, but k is {instance.k}")
+    if broken := broken_rules(instance, selected):
+        raise FalseAnswer(broken[0])
+    within = ", within the quotas" if instance.quotas else ""
+    if instance.has_decided_sets:
+        within += ", with all that are included and none that is excluded"
+    return f"OK: {counted(len(selected), 'distinct set')} for k = {instance.k}{within}."
+
+
+def broken_rules(instance: Instance, selected: Ints) -> list[str]:
+    """A phrase for each quota that a selection breaks, and each decision that it goes against."""
+    labels = instance.set_labels
+    broken = [
+        f"{labels[v]!r} is included, but not selected" for v in np.setdiff1d(instance.included, selected).tolist()
+    ]
+    broken += [f"{labels[v]!r} is excluded, but selected" for v in np.intersect1d(instance.excluded, selected).tolist()]
+    counts = Counter(instance.groups[v] for v in selected) if instance.groups else Counter()
+    for group, (least, most) in instance.quotas.items():
+        if counts[group] < least or (most is not None and counts[group] > most):
+            limit = f"at least {least}" if counts[group] < least else f"at most {most}"
+            broken.append(f"group {group!r} has {counts[group]} selected, but its quota is {limit}")
+    return broken
+
+
+def _expect(what: str, saved: float | None, actual: float, tolerance: float) -> None:
+    if saved is None:
+        raise TypeError(f"{what} is null")
+    if not math.isclose(saved, actual, rel_tol=tolerance):
+        raise FalseAnswer(f"{what} is saved as {shown(saved)}, but is {shown(actual)}")

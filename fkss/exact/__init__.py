@@ -1,1 +1,0 @@
-"""Algorithms that prove their answer optimal."""

@@ -1,0 +1,130 @@
+"""Is any selection better than a given value? As a CP-SAT model that is exact, and has only small numbers.
+
+With the value fixed, every element is a knapsack with a known capacity. Where its numbers are too large for
+CP-SAT's word to count, it is written as a long addition: one constraint for each digit, with carries between.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fkss import clock, stopping
+from fkss.methods.backends.cpsat_call import Model, add_at_most, selection_model
+from fkss.model.scaled import ScaledInstance
+from fkss.model.subproblem import Subproblem
+from fkss.model.summation import first_load_beyond, over_common_denominator
+from fkss.proof import trust
+
+_MAX_INCIDENCES = 400_000
+# CP-SAT takes about this long for each incidence to load and presolve a model.
+LOADING_SECONDS = 1e-5
+# Those two figures allow for this many digits to an incidence, as ordinary floats need.
+_DIGITS_EXPECTED = 4
+
+
+class DecisionModel(NamedTuple):
+    """A model whose first variables are the sets."""
+
+    model: Model
+    demand_row: int
+    """The index of the constraint that k sets are selected."""
+
+
+def better_than(scaled: ScaledInstance, value: float, deadline: float, maximin: bool = False) -> DecisionModel | None:
+    """The model whose solutions are the selections that beat `value`.
+
+    None if it grows too large, or if CP-SAT could not load it by `deadline` on `clock`.
+    """
+    if not _is_affordable(scaled.n_incidences, deadline):
+        return None
+    if not trust.word_counts(trust.CPSAT, scaled.load_units):
+        return _digit_by_digit(scaled, value, deadline, maximin)
+    limit = int(value) + 1 if maximin else int(value) - 1
+    model = selection_model(scaled, limit, limit, maximin)
+    return DecisionModel(model, demand_row=scaled.n_elements)
+
+
+def _digit_by_digit(scaled: ScaledInstance, value: float, deadline: float, maximin: bool) -> DecisionModel | None:
+    """Works in Python's integers, with every amount multiplied by a common denominator."""
+    without_elements = Subproblem.whole(scaled).narrowed(np.arange(scaled.n_sets), elements=np.arange(0)).scaled
+    model = selection_model(without_elements, 0, 0)
+    amounts = np.unique(np.concatenate([scaled.burdens.amounts, scaled.base_loads])).tolist()
+    numerators, denominator = over_common_denominator(amounts)
+    in_whole_numbers = dict(zip(amounts, numerators, strict=True))
+    limit = first_load_beyond(value, denominator, upwards=maximin)
+    n_terms = 0
+    for element, base_load in enumerate(scaled.base_loads.tolist()):
+        stopping.checkpoint()
+        pairs = zip(scaled.sets_of(element).tolist(), scaled.burdens.on_element(element).tolist(), strict=True)
+        terms = {v: in_whole_numbers[burden] for v, burden in pairs}
+        n_rows_before = len(model.constraints)
+        _add_load_limit(model, terms, limit - in_whole_numbers[base_load], at_least=maximin)
+        n_terms += len(terms) * (len(model.constraints) - n_rows_before)
+        if not _is_affordable(n_terms // _DIGITS_EXPECTED, deadline):
+            return None
+    return DecisionModel(model, demand_row=0)
+
+
+def _is_affordable(n_incidences: int, deadline: float) -> bool:
+    return n_incidences <= _MAX_INCIDENCES and n_incidences * LOADING_SECONDS < deadline - clock.now()
+
+
+def _add_load_limit(model: Model, terms: dict[int, int], limit: int, at_least: bool) -> None:
+    """The selected sets' weights sum to at most `limit`, or to at least that."""
+    # A weight that settles the matter alone may be cut down until it only just does.
+    heaviest = max(limit if at_least else limit + 1, 0)
+    terms = {v: min(weight, heaviest) for v, weight in terms.items()}
+    total = sum(terms.values())
+    # To reach the limit is to leave out at most the rest.
+    capacity = total - limit if at_least else limit
+    if capacity < 0:
+        add_at_most(model, {}, -1)
+    elif capacity < total:
+        _add_knapsack(model, *_in_smaller_numbers(terms, capacity), of_left_out=at_least)
+
+
+def _in_smaller_numbers(terms: dict[int, int], capacity: int) -> tuple[dict[int, int], int]:
+    """A knapsack with the same solutions."""
+    common = math.gcd(*terms.values())
+    terms = {v: weight // common for v, weight in terms.items() if weight}
+    capacity //= common
+    lightest = min(terms.values())
+    excess = sum(terms.values()) - len(terms) * lightest
+    if excess >= lightest:
+        return terms, capacity
+    # The weights are so nearly equal that the number of sets comes first, however small their common part is made.
+    count, room = divmod(capacity, lightest)
+    shrunk = excess + 1
+    return {v: weight - lightest + shrunk for v, weight in terms.items()}, count * shrunk + min(room, excess)
+
+
+def _add_knapsack(model: Model, terms: dict[int, int], capacity: int, of_left_out: bool) -> None:
+    """From the lowest digit up: its sum, with the carry into it, is at most the capacity's digit and the carry out."""
+    most_carried = len(terms)
+    digit_bits = max((trust.MAX_UNITS[trust.CPSAT] // (2 * most_carried + 2)).bit_length() - 1, 1)
+    base = 1 << digit_bits
+    n_bits = max(capacity, *terms.values()).bit_length()
+    n_digits = math.ceil(n_bits / digit_bits)
+    # Padding at the low end fills the highest digit, which is the one that guides the solver.
+    padding = n_digits * digit_bits - n_bits if n_digits > 1 else 0
+
+    def digit(number: int, place: int) -> int:
+        return ((number << padding) >> (place * digit_bits)) % base
+
+    carry_in = None
+    for place in range(n_digits):
+        row = {v: digit(weight, place) for v, weight in terms.items()}
+        limit = digit(capacity, place)
+        if carry_in is None and sum(row.values()) <= limit:
+            continue
+        if of_left_out:
+            limit -= sum(row.values())
+            row = {v: -coefficient for v, coefficient in row.items()}
+        if carry_in is not None:
+            row[carry_in] = 1
+        if place < n_digits - 1:
+            carry_in = len(model.variables)
+            model.variables.add().domain.extend([0, most_carried])
+            row[carry_in] = -base
+        add_at_most(model, row, limit)

@@ -1,0 +1,119 @@
+"""The plain model in HiGHS: a second exact solver, independent of CP-SAT."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from fkss.arrays import NO_SETS
+from fkss.machine import usable_cores
+from fkss.methods.backends.claims import Budget, Claim, judge, prepare
+from fkss.methods.backends.highs_call import HighsCall
+from fkss.methods.declarations import honours, prepared_by
+from fkss.model import checks
+from fkss.model.instance import Instance
+from fkss.model.linear_model import linear_model
+from fkss.proof import trust
+from fkss.result import Outcome
+
+# HiGHS works in floating point, to tolerances near this share of the largest coefficient.
+_SOLVER_ERROR = 1e-6
+# Under a node limit, the deterministic seconds that a confirmation may take.
+_CONFIRMING_WORK = 1.0
+
+
+@honours("quotas", "base_loads", "burdens")
+@prepared_by(partial(prepare, trust.HIGHS))
+def milp(
+    instance: Instance,
+    *,
+    objective: str,
+    time_limit: float | None = None,
+    node_limit: int | None = None,
+    presolve: bool = True,
+    confirm: bool = True,
+    workers: int | None = None,
+) -> Outcome:
+    """Gives the plain model to HiGHS.
+
+    Parameters
+    ----------
+    instance : Instance
+        With any burdens, quotas and base loads.
+    objective : {"minimax", "maximin"}
+        Filled in by `solve`.
+    time_limit : float, optional
+        In seconds. By default 60, or none if there is a `node_limit`.
+    node_limit : int, optional
+        A budget that gives the same answer every time.
+    presolve : bool
+        Whether HiGHS presolves.
+    confirm : bool
+        Outside the tested range, spend the rest of the time on an independent proof.
+    workers : int, optional
+        The threads of HiGHS, up to the usable cores. By default half of those, as in HiGHS itself.
+
+    Returns
+    -------
+    Outcome
+        It has no sets if the solver found no selection in time.
+
+    Raises
+    ------
+    RefutedBound
+        If the solver is found to be wrong inside its tested range.
+
+    Notes
+    -----
+    Guarantee: optimal if it finishes. The solver's bound counts only in its tested range of numbers. Outside
+    that range it is reported as a claim, unless it is confirmed.
+
+    Time: exponential in the worst case.
+
+    Source: the branch-and-cut solver of HiGHS, as SciPy ships it.
+
+    Examples
+    --------
+    >>> import fkss
+    >>> triangle = fkss.Instance.from_sets([[1, 2], [2, 3], [3, 1]], k=2)
+    >>> result = fkss.solve(triangle, "milp", objective="maximin")
+    >>> result.value, result.status
+    (1.0, 'optimal')
+    """
+    budget = Budget.starting_now(time_limit, None if node_limit is None else _CONFIRMING_WORK)
+    confirm = checks.flag("confirm", confirm)
+    cores = usable_cores()
+    threads = math.ceil(cores / 2) if workers is None else min(checks.whole("workers", workers, 1), cores)
+    maximin = objective == "maximin"
+    sense = -1.0 if maximin else 1.0
+    scaled = instance.scaled
+    m = scaled.n_sets
+
+    # T is an integer variable where HiGHS can tell one unit from the next. Otherwise the largest amount becomes 1.
+    largest = scaled.largest_amount or 1.0
+    has_whole_loads = scaled.unit.integral and largest * _SOLVER_ERROR < 0.5
+    divisor = 1.0 if has_whole_loads else largest
+    highest = math.ceil(scaled.float_loads(np.arange(m)).max(initial=0.0) / divisor) + 1
+    burdens = scaled.burdens.with_amounts(scaled.burdens.amounts / divisor)
+    call = HighsCall(
+        linear_model(burdens.matrix(), scaled.base_loads / divisor, scaled.partition, maximin),
+        costs=np.append(np.zeros(m), sense),
+        ceilings=np.append(np.ones(m), highest),
+        is_whole=np.append(np.ones(m, dtype=bool), has_whole_loads),
+    )
+    call.set_option("threads", threads)
+    call.set_option("mip_rel_gap", 0.0)
+    call.set_option("presolve", "on" if checks.flag("presolve", presolve) else "off")
+    if node_limit is not None:
+        call.set_option("mip_max_nodes", min(checks.whole("node_limit", node_limit, 1), 2**31 - 1))
+    call.set_option("time_limit", budget.seconds_left())
+    interrupted = call.run_interruptibly()
+
+    selected = NO_SETS if call.x is None else np.flatnonzero(call.x[:m] > 0.5)
+    bound = None
+    if math.isfinite(call.bound) and scaled.n_elements:
+        allowance = _SOLVER_ERROR * largest * (1 if has_whole_loads else 10)
+        least_cost = scaled.unit.round_up(call.bound * divisor - allowance)
+        bound = max(0.0, scaled.unit.to_user(sense * least_cost))
+    claim = Claim(trust.HIGHS, call.status, selected, bound, call.finished and not interrupted, interrupted)
+    return judge(instance, claim, maximin, confirm, budget)

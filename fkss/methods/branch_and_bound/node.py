@@ -1,0 +1,102 @@
+"""The work at one node: pivots, and the LP's duals as proposals for exact steps."""
+
+from fkss.kernels.compiling import inlined
+from fkss.methods.branch_and_bound import tableau as lp
+from fkss.methods.branch_and_bound.node_domain import CLOSED, NOTHING, Box, Log, propose, step_by_sum
+from fkss.methods.branch_and_bound.program import Program
+from fkss.methods.branch_and_bound.tableau import N_BASIC, N_NONBASIC, NONE, Tableau
+
+# What a pivot comes to, besides CLOSED.
+PIVOTED, OPTIMAL, STUCK = 3, 4, 5
+# The multipliers are scaled for sums of at most this magnitude. `step_by_sum` checks them once they are rounded.
+_MAX_MAGNITUDE = 2.0**60
+# Each flip costs a ratio test over all columns. A pivot's flips may look at this many columns in all.
+_MAX_COLUMNS_TESTED = 4_000_000
+# Multipliers get just enough digits that rounding them costs about this share of the surplus, which keeps proofs small.
+_ROUNDING_SHARE = 1 / 64
+_MIN_SURPLUS = 1e-11
+
+
+@inlined
+def _dual(tableau: Tableau, j: int, step: float) -> float:
+    return max(tableau.losses[j] - step * tableau.repair[j], 0.0)
+
+
+@inlined
+def _step_by_duals(
+    program: Program, tableau: Tableau, box: Box, log: Log, leaving: int, step: float, surplus: float
+) -> int:
+    """Rounds the duals that lie `step` along the way to repairing `leaving`, and takes an exact step with them."""
+    largest = 1.0
+    magnitude = program.magnitudes[-1] + 1.0
+    for j in range(tableau.sizes[N_NONBASIC]):
+        row = ~tableau.nonbasic[j]
+        if row >= 0:
+            largest = max(largest, program.largest[row])
+            magnitude += _dual(tableau, j, step) * program.magnitudes[row] / program.largest[row]
+    if leaving < 0:
+        largest = max(largest, program.largest[~leaving])
+        magnitude += step * program.magnitudes[~leaving] / program.largest[~leaving]
+    wanted = largest * (tableau.sizes[N_BASIC] + 1) / (_ROUNDING_SHARE * max(abs(surplus), _MIN_SURPLUS))
+    scale = int(min(wanted + 1, _MAX_MAGNITUDE / magnitude))
+
+    propose(log, 0, 0, scale)
+    n_terms = 1
+    for j in range(tableau.sizes[N_NONBASIC]):
+        row = ~tableau.nonbasic[j]
+        if row >= 0:
+            multiplier = int(scale * _dual(tableau, j, step) / program.largest[row] + 0.5)
+            propose(log, n_terms, row + 1, multiplier)
+            n_terms += multiplier > 0
+    if leaving < 0:
+        propose(log, n_terms, ~leaving + 1, int(scale * step / program.largest[~leaving] + 0.5))
+        n_terms += 1
+    return step_by_sum(program, box, log, n_terms)
+
+
+@inlined
+def fix_by_reduced_costs(program: Program, tableau: Tableau, box: Box, log: Log) -> int:
+    """At the LP's optimum."""
+    surplus = tableau.surplus[0]
+    is_promising = surplus < 0
+    for j in range(tableau.sizes[N_NONBASIC]):
+        is_promising |= (tableau.losses[j] > surplus) & (tableau.nonbasic[j] >= 0)
+    return _step_by_duals(program, tableau, box, log, NONE, 0.0, surplus) if is_promising else NOTHING
+
+
+@inlined
+def repair_one(program: Program, tableau: Tableau, box: Box, log: Log, is_first: bool) -> tuple[int, int]:
+    """Make one iteration of the dual simplex. Return what it came to, and the columns that its flips looked at.
+
+    It closes the node in place of a pivot that would fall below the goal. The first iteration at a node repairs the
+    set that was branched on, without a look at the rows.
+    """
+    leaving, violation = lp.violated_set(tableau, box)
+    if leaving == NONE or not is_first:
+        lp.update_room(program, tableau)
+        row = lp.violated_row(program, tableau, violation)
+        leaving = leaving if row == NONE else row
+    if leaving == NONE:
+        return OPTIMAL, 0
+    violation = lp.aim_at_row(program, tableau, ~leaving) if leaving < 0 else lp.aim_at_set(tableau, box, leaving)
+    tested = 0
+    while True:
+        entering = lp.cheapest_repair(tableau)
+        step = max(tableau.surplus[0] + 1, 0.0) / violation
+        if entering != NONE:
+            step = min(step, max(tableau.losses[entering], 0.0) / tableau.repair[entering])
+        surplus = tableau.surplus[0] - step * violation
+        if surplus < -_MIN_SURPLUS:
+            found = _step_by_duals(program, tableau, box, log, leaving, step, surplus)
+            return (CLOSED if found == CLOSED else STUCK), tested
+        if entering == NONE:
+            return STUCK, tested
+        # A set that cannot repair it all goes to its other bound, and the search for a pivot goes on. If it has
+        # to enter for want of time, it passes that bound, and a later iteration repairs it.
+        repairs_all = tableau.nonbasic[entering] < 0 or tableau.repair[entering] >= violation - lp.FEASIBLE
+        if repairs_all or tested >= _MAX_COLUMNS_TESTED:
+            lp.pivot(program, tableau, box, leaving, entering, violation)
+            return PIVOTED, tested
+        violation -= tableau.repair[entering]
+        lp.flip(program, tableau, entering)
+        tested += tableau.sizes[N_NONBASIC]

@@ -1,0 +1,229 @@
+"""Decides whether any selection beats a value: part by part where it can, and otherwise in one tree."""
+
+import math
+from collections.abc import Generator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from fkss import stopping
+from fkss.arrays import NO_SETS, Ints, offsets
+from fkss.methods.branch_and_bound.derivation import Shown, derivation_of
+from fkss.methods.branch_and_bound.dominance import swaps_of, with_swaps
+from fkss.methods.branch_and_bound.parts import parts_of
+from fkss.methods.branch_and_bound.program import System
+from fkss.methods.branch_and_bound.root import Root, fits_in_memory, has_room_for_swaps, solve_root
+from fkss.methods.branch_and_bound.search import TreeSearch
+from fkss.proof.checker.packing import Packing
+from fkss.proof.checker.records import Derivation, Tree
+from fkss.result import is_better
+
+# What it takes to set up a tree, to pose a system for each entry, and to start again.
+_WORK_PER_TREE = 200_000
+_WORK_PER_ENTRY = 20
+_WORK_PER_RESTART = 3_000_000
+
+
+class TooLarge(Exception):
+    """A tableau would take too much memory."""
+
+
+@dataclass
+class _Part:
+    """Invariant: `packed` fits in it, and no more than `most` sets do, which `tree` shows."""
+
+    root: Root
+    most: int
+    packed: Ints
+    tree: Tree | None = None
+    work: int = 0
+    """Of its last tree."""
+
+
+class Refutation:
+    """One thread goes through `slices`. Others may call `lend_a_hand` meanwhile.
+
+    Parameters
+    ----------
+    packing
+        The question.
+    elements
+        Those that are likely to matter. Any other is taken in once a solution overloads it.
+    most_bytes
+        For the trees of the proof. 0 keeps none.
+
+    Attributes
+    ----------
+    better
+        A selection that beats the value, once one is found.
+    near_ties
+        How often it had to start again, because a solution of the rounded rows did not beat the value.
+    """
+
+    def __init__(self, packing: Packing, elements: Ints, most_bytes: int) -> None:
+        self._packing = packing
+        self._elements = elements
+        stopping.checkpoint(_WORK_PER_ENTRY * packing.scaled.n_incidences)
+        self._swaps = swaps_of(packing)
+        self._bytes_left = most_bytes
+        self._search: TreeSearch | None = None
+        self._shown: list[Shown] | None = []
+        self._conclusion: list[int] = []
+        self._earlier_work = self._earlier_nodes = 0
+        self.near_ties = 0
+        self.better: Ints | None = None
+
+    @property
+    def tree_work(self) -> int:
+        """In the trees so far."""
+        return self._earlier_work + (self._search.work if self._search else 0)
+
+    @property
+    def nodes(self) -> int:
+        """In the trees so far."""
+        return self._earlier_nodes + (self._search.nodes if self._search else 0)
+
+    def lend_a_hand(self) -> int:
+        """Does a slice of the present tree, and returns its work. That is 0 if there is nothing to share."""
+        search = self._search
+        return search.advance() if search else 0
+
+    def derivation(self) -> Derivation | None:
+        """Once the value is refuted. None if the trees were not kept."""
+        return None if self._shown is None else derivation_of(self._packing, self._shown, self._conclusion)
+
+    def slices(self) -> Generator[int, None, None]:
+        """Decide the question, and yield the work of each slice. Call this once. It may raise `TooLarge`."""
+        packing, elements = self._packing, self._elements
+        stopping.checkpoint(_WORK_PER_ENTRY * packing.scaled.n_incidences)
+        scaled, partition = packing.scaled, packing.partition
+        system = System(np.arange(scaled.n_sets), packing.rows, packing.limits, np.arange(len(packing.limits)))
+        system = system.with_rows(np.append(elements, np.arange(scaled.n_elements, len(packing.limits))))
+        if partition.n_groups == 1:  # surplus sets can be dropped, and the goal sees to the least
+            system = system.with_rows(np.arange(len(elements)))
+        system = system.with_columns(np.flatnonzero(packing.usable))
+        system = system.with_rows(system.violable_rows())
+        yield _WORK_PER_ENTRY * scaled.n_incidences
+
+        while (packed := (yield from self._pack(system))) is not None:
+            packed = partition.selection_among(packed)
+            selected = np.delete(np.arange(scaled.n_sets), packed) if packing.maximin else packed
+            if is_better(scaled.value(selected, packing.maximin), packing.value, packing.maximin):
+                self.better = selected
+                return
+            self.near_ties += 1
+            self._earlier_work += _WORK_PER_RESTART
+            system = _with_covers(system, packing, selected, packed)
+
+    def _pack(self, system: System) -> Generator[int, None, Ints | None]:
+        """Enough sets that meet all rows, or None if there are none."""
+        goal = self._packing.partition.k
+        self._shown = []
+        is_quota = system.premises >= self._packing.scaled.n_elements
+        without_quotas = system.with_rows(np.flatnonzero(~is_quota)) if is_quota.any() else system
+        columns_of_parts = parts_of(without_quotas.rows)
+        if len(columns_of_parts) > 1:
+            in_no_part = np.delete(system.sets, np.concatenate(columns_of_parts))
+            parts = yield from self._bound_parts(without_quotas, columns_of_parts, goal - len(in_no_part))
+            self._conclusion = [self._keep(part.root, part.tree) for part in parts]
+            if sum(part.most for part in parts) + len(in_no_part) < goal:
+                return None
+            packed = np.concatenate([in_no_part, *(part.packed for part in parts)])
+            if len(packed) >= goal and np.all(system.rows @ np.isin(system.sets, packed) <= system.limits):
+                return packed
+            counts = _counting_rows(columns_of_parts, len(system.sets))
+            system = system.with_more_rows(counts, np.array([part.most for part in parts]), np.array(self._conclusion))
+
+        root = yield from self._solve_root(system, goal)
+        search = yield from self._search_tree(root, goal)
+        if search.solution is None:
+            self._conclusion = [self._keep(root, search.tree())]
+        return search.solution
+
+    def _bound_parts(
+        self, system: System, columns_of_parts: list[Ints], goal: int
+    ) -> Generator[int, None, list[_Part]]:
+        """Lowers one part's bound after another, the easiest first, until the bounds or the packings decide."""
+        parts = []
+        by_column = system._replace(rows=system.rows.tocsc())
+        for columns in columns_of_parts:
+            own = by_column.with_columns(columns)
+            own = own._replace(rows=own.rows.tocsr())
+            root = yield from self._solve_root(own.with_rows(own.violable_rows()), goal=None)
+            parts.append(_Part(root, len(columns), NO_SETS))
+            yield from self._tighten(parts[-1], goal=min(math.floor(root.bound), len(columns)) + 1)
+
+        unsolved = parts.copy()
+        while (excess := sum(part.most for part in parts) - goal) >= 0 and unsolved:
+            part = min(unsolved, key=lambda part: part.work)
+            # The last part need not be solved: it only has to give up the excess, or show that it cannot.
+            is_last = len(unsolved) == 1
+            if len(part.packed) < part.most:
+                yield from self._tighten(part, goal=max(part.most - excess, 1) if is_last else part.most)
+            enough = part.most - excess if is_last else part.most
+            if len(part.packed) >= enough:
+                unsolved = [other for other in unsolved if other is not part]
+        return parts
+
+    def _tighten(self, part: _Part, goal: int) -> Generator[int, None, None]:
+        search = yield from self._search_tree(part.root, goal)
+        part.work = search.work
+        if search.solution is not None:
+            part.packed = search.solution
+            # The LP may have been too low by rounding, in which case the part has no tree yet.
+            if part.tree is None and len(part.packed) >= goal > part.root.bound:
+                yield from self._tighten(part, len(part.packed) + 1)
+        else:
+            part.most = goal - 1
+            part.tree = search.tree()
+
+    def _solve_root(self, system: System, goal: int | None) -> Generator[int, None, Root]:
+        if not fits_in_memory(system):
+            raise TooLarge
+        if has_room_for_swaps(swapped := with_swaps(system, self._swaps)):
+            system = swapped
+        is_knapsack = (system.premises >= 0) & (system.premises < self._packing.scaled.n_elements)
+        return (yield from solve_root(system, np.flatnonzero(is_knapsack), goal))
+
+    def _search_tree(self, root: Root, goal: int) -> Generator[int, None, TreeSearch]:
+        self._search = search = TreeSearch(root, goal, self._bytes_left)
+        yield _WORK_PER_TREE
+        while not search.is_over:
+            yield search.advance()
+        self._search = None
+        self._earlier_work += search.work
+        self._earlier_nodes += search.nodes
+        if search.solution is None:
+            self._bytes_left -= search.n_bytes
+        return search
+
+    def _keep(self, root: Root, tree: Tree | None) -> int:
+        """Returns the number of the row that the tree shows."""
+        if tree is None or self._shown is None:
+            self._shown = None
+            return len(self._packing.limits)
+        self._shown.append(Shown(tree, root.system))
+        return len(self._packing.limits) + len(self._shown) - 1
+
+
+def _counting_rows(columns_of_parts: list[Ints], n_columns: int) -> sparse.csr_array:
+    columns = np.concatenate(columns_of_parts)
+    start = offsets(np.array([len(own) for own in columns_of_parts]))
+    return sparse.csr_array((np.ones(len(columns), np.int64), columns, start), (len(columns_of_parts), n_columns))
+
+
+def _with_covers(system: System, packing: Packing, selected: Ints, packed: Ints) -> System:
+    """Cuts off a packing that only met the rows because they are rounded, or because an element was left out."""
+    loads = packing.scaled.loads_exact_near(selected, packing.value)
+    for element in np.flatnonzero(loads <= packing.value if packing.maximin else loads >= packing.value).tolist():
+        stopping.checkpoint()
+        weights, capacity = packing.knapsack(element)
+        cover = sorted(weights.keys() & packed.tolist(), key=weights.__getitem__, reverse=True)
+        while cover and sum(weights[v] for v in cover[:-1]) > capacity:
+            cover.pop()
+        # Any set that is as heavy as the heaviest could stand in for one of them.
+        as_heavy = [v for v, weight in weights.items() if cover and weight >= weights[cover[0]]]
+        row = sparse.csr_array(np.isin(system.sets, cover + as_heavy)[None, :].astype(np.int64))
+        system = system.with_more_rows(row, np.array([len(cover) - 1]), np.array([~element]))
+    return system

@@ -1,0 +1,184 @@
+"""The LP at the root of a tree, and the rounds of cuts that tighten it."""
+
+import math
+from collections.abc import Generator
+from typing import NamedTuple
+
+import numpy as np
+
+from fkss.arrays import NO_SETS, Floats, Ints
+from fkss.methods.branch_and_bound.cuts import violated_cuts
+from fkss.methods.branch_and_bound.descent import ARRIVED, PAUSED, TO_THE_OPTIMUM
+from fkss.methods.branch_and_bound.program import SWAP, Program, System, is_full, program_of
+from fkss.methods.branch_and_bound.tableau import N_BASIC, N_NONBASIC, UNSET, Tableau, empty_tableau
+from fkss.methods.branch_and_bound.walker import Walker
+
+_MAX_TABLEAU_ENTRIES = 2_500_000
+# Few dominance constraints are tight at a time, so most of the room for them is never touched.
+_MAX_ENTRIES_WITH_SWAPS = 25_000_000
+_MAX_FRACTIONAL_IN_A_ROW = 12
+# Cutting stops if the first round, or any three in a row, close less than this share of the gap.
+_MIN_GAIN = 0.05
+_ROUNDS_TO_STALL = 3
+# Cuts make every node slower, so all are dropped unless they close this share of the gap.
+_WORTHWHILE_GAIN = 0.1
+# A cut is dropped once its slack is this share of its largest coefficient.
+_MAX_ROOM = 0.1
+_WORK_PER_ROUND = 400_000
+_WORK_PER_SEPARATED_ENTRY = 200
+# Trying the selections one by one beats the LP if there are this many rows for each set, and the work is this small.
+_MANY_ROWS = 100
+_MAX_ENUMERATION_WORK = 2e9
+
+
+class Root(NamedTuple):
+    """A system, and a tableau of its program for the goal 0. Without an LP, that has no rows."""
+
+    system: System
+    program: Program
+    tableau: Tableau
+    n_watched: int
+
+    @property
+    def bound(self) -> float:
+        """About the most sets that the LP allows."""
+        return float(len(self.system.sets) if self.tableau.sizes[N_BASIC] == UNSET else self.tableau.surplus[0])
+
+
+def solve_root(system: System, knapsacks: Ints, goal: int | None) -> Generator[int, None, Root]:
+    """Adds cuts from these rows for as long as they bring the bound nearer to the goal, if there is one.
+
+    It yields its work.
+    """
+    n, m = system.rows.shape
+    if n == 0 or (goal is not None and _is_enumerable(system, goal)):
+        return Root(system, program_of(system, 0, n, has_lp=False), empty_tableau(0, m), n_watched=n)
+    sources = system.with_rows(knapsacks)
+    # A long row seldom fixes a set before the LP does.
+    n_watched = int(np.sum(system.premises == SWAP)) if is_full(sources.rows) else n
+    root = Root(system, program_of(system, 0, 0), empty_tableau(n, m), n_watched)
+    is_solved = yield from _solve(root, goal or 0)
+    if not is_solved or not _may_have_cuts(sources, root.tableau):
+        return root
+
+    without_cuts = root
+    bounds = [root.bound]
+    while is_solved and not _has_stalled(bounds, goal):
+        cuts = violated_cuts(sources.rows, sources.limits, root.tableau.x, _reluctance(root.tableau))
+        yield _WORK_PER_ROUND + _WORK_PER_SEPARATED_ENTRY * sources.rows.nnz
+        if len(cuts.limits) == 0:
+            break
+        kept = _rows_to_keep(root.tableau, n)
+        tighter = root.system.with_rows(kept).with_more_rows(cuts.rows, cuts.limits, ~sources.premises[cuts.sources])
+        root = moved(root, tighter, program_of(tighter, 0, 0), kept, np.arange(m))
+        is_solved = yield from _solve(root, goal or 0)
+        bounds.append(root.bound)
+    if not is_solved:
+        return root
+    if bounds[0] - bounds[-1] <= _WORTHWHILE_GAIN * _gap(bounds[0], goal):
+        return without_cuts
+    kept = _rows_to_keep(root.tableau, n)
+    leaner = root.system.with_rows(kept)
+    return moved(root, leaner, program_of(leaner, 0, 0), kept, np.arange(m))
+
+
+def fits_in_memory(system: System) -> bool:
+    """Return whether the system's tableau is small enough."""
+    return _tableau_entries(system) <= _MAX_TABLEAU_ENTRIES
+
+
+def has_room_for_swaps(system: System) -> bool:
+    """Return whether the tableau is small enough, for a system that includes its dominance constraints."""
+    return _tableau_entries(system) <= _MAX_ENTRIES_WITH_SWAPS
+
+
+def _tableau_entries(system: System) -> int:
+    n, m = system.rows.shape
+    return min(n, m) * m
+
+
+def moved(root: Root, system: System, program: Program, rows: Ints, columns: Ints) -> Root:
+    """The same basis in another system, which starts with these of the root's rows and has these of its columns.
+
+    They must include the tight rows, and the columns that the tableau still has.
+    """
+    old = root.tableau
+    new = empty_tableau(len(system.limits) if len(old.room) else 0, len(columns))
+    n_basic, n_nonbasic = new.sizes[:] = old.sizes
+    if n_basic == UNSET:
+        return Root(system, program, new, root.n_watched)
+    nonbasic = old.nonbasic[:n_nonbasic]
+    is_slack = nonbasic < 0
+    tight = np.searchsorted(rows, ~nonbasic[is_slack])
+    new.nonbasic[:n_nonbasic] = np.searchsorted(columns, nonbasic)
+    new.nonbasic[:n_nonbasic][is_slack] = ~tight
+    # A slack is measured in its row's largest entry, which may have left with its column.
+    stretch = np.ones(n_nonbasic)
+    stretch[is_slack] = program.largest[tight] / root.program.largest[~nonbasic[is_slack]]
+
+    new.basic[:n_basic] = np.searchsorted(columns, old.basic[:n_basic])
+    new.values[:n_basic] = old.values[:n_basic]
+    new.rates[:n_basic, :n_nonbasic] = old.rates[:n_basic, :n_nonbasic] * stretch
+    new.losses[:n_nonbasic] = old.losses[:n_nonbasic] * stretch
+    new.surplus[:] = old.surplus
+    new.x[:] = old.x[columns]
+    if len(new.room):
+        new.room[:] = (system.limits - system.rows @ new.x) / program.largest
+    return Root(system, program, new, root.n_watched)
+
+
+def tight_rows(tableau: Tableau) -> Ints:
+    """Those whose slack is nonbasic."""
+    nonbasic = tableau.nonbasic[: tableau.sizes[N_NONBASIC]]
+    return ~nonbasic[nonbasic < 0]
+
+
+def _solve(root: Root, goal: float) -> Generator[int, None, bool]:
+    """Returns whether it came to the optimum, and that still reaches the goal."""
+    walker = Walker(root.program, root.tableau, NO_SETS)
+    reason = PAUSED
+    while reason == PAUSED and root.bound >= goal - 0.01:
+        reason = walker.advance(TO_THE_OPTIMUM)
+        yield walker.work
+    if reason not in (PAUSED, ARRIVED) or len(walker.trail):  # infeasible, or nearly: its steps have to be made again
+        root.tableau.sizes[:] = UNSET, 0
+        return False
+    return reason == ARRIVED and root.bound >= goal
+
+
+def _is_enumerable(system: System, goal: int) -> bool:
+    n, m = system.rows.shape
+    return n >= _MANY_ROWS * m and math.comb(m + 1, goal) * system.rows.nnz <= _MAX_ENUMERATION_WORK * m
+
+
+def _gap(bound: float, goal: int | None) -> float:
+    return 1.0 if goal is None else bound - goal
+
+
+def _may_have_cuts(sources: System, tableau: Tableau) -> bool:
+    """A knapsack with many fractional sets is nearly its own LP, and one with equal burdens is exactly that."""
+    rows = sources.rows
+    is_fractional = np.abs(tableau.x - 0.5) < 0.499
+    if rows.nnz == 0 or (rows.data == 1).all():
+        return False
+    return bool(is_fractional[rows.indices].sum() <= _MAX_FRACTIONAL_IN_A_ROW * len(sources.limits))
+
+
+def _has_stalled(bounds: list[float], goal: int | None) -> bool:
+    rounds = 1 if len(bounds) == 2 else _ROUNDS_TO_STALL
+    return len(bounds) > rounds and bounds[-1 - rounds] - bounds[-1] <= _MIN_GAIN * _gap(bounds[-1], goal) + 1e-6
+
+
+def _reluctance(tableau: Tableau) -> Floats:
+    """For each set: its reduced cost, or if it is basic, less than 0 by how fractional it is."""
+    reluctance = -np.minimum(tableau.x, 1 - tableau.x)
+    nonbasic = tableau.nonbasic[: tableau.sizes[N_NONBASIC]]
+    reluctance[nonbasic[nonbasic >= 0]] = tableau.losses[: len(nonbasic)][nonbasic >= 0]
+    return reluctance
+
+
+def _rows_to_keep(tableau: Tableau, n_own: int) -> Ints:
+    is_kept = tableau.room < _MAX_ROOM
+    is_kept[:n_own] = True
+    is_kept[tight_rows(tableau)] = True
+    return np.flatnonzero(is_kept)

@@ -1,0 +1,83 @@
+"""Decorators by which an algorithm tells `solve` what it can take, and what must be done before it is timed.
+
+An algorithm is a function of an instance that returns column indices or an `Outcome`. Its keyword parameters are its
+options. `solve` fills in `seed`, `time_limit`, `objective` and `relaxation` if the function has such a parameter.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, TypeVar
+
+from fkss.model import checks
+
+if TYPE_CHECKING:
+    from fkss.model.instance import Instance
+    from fkss.result import Outcome
+
+Algorithm = Callable[..., "Iterable[int] | Outcome"]
+_Function = TypeVar("_Function", bound=Algorithm)
+
+CONDITIONS = ("quotas", "base_loads", "burdens")
+
+
+def honours(*conditions: str) -> Callable[[_Function], _Function]:
+    """A decorator that declares which conditions an algorithm honours. `solve` refuses it instances with others.
+
+    Parameters
+    ----------
+    *conditions : {"quotas", "base_loads", "burdens"}
+        The conditions that the algorithm takes into account. One that honours burdens reads `Instance.burdens`, and
+        not the matrix and the weights.
+
+    Returns
+    -------
+    callable
+        A decorator that returns the function itself.
+
+    Raises
+    ------
+    InputError
+        If a condition is unknown.
+
+    Examples
+    --------
+    >>> import fkss
+    >>> @fkss.honours("base_loads")
+    ... def lightest(instance):
+    ...     return instance.weights.argsort()[: instance.k]
+    >>> fkss.solve(fkss.Instance.from_matrix([[1, 1]], k=1, weights=[2, 1], base_loads=[3]), lightest).value
+    4.0
+    """
+    declared = tuple(checks.choice("condition", condition, CONDITIONS) for condition in conditions)
+
+    def declare(function: _Function) -> _Function:
+        vars(function)["honours"] = declared
+        return function
+
+    return declare
+
+
+def honoured_conditions(function: Algorithm) -> tuple[str, ...]:
+    """What `honours` has declared."""
+    return getattr(function, "honours", ())
+
+
+def takes_included_as_base_loads(function: _Function) -> _Function:
+    """Declares that one of ours, which refuses base loads in general, can take those that included sets leave."""
+    vars(function)["takes_included_as_base_loads"] = True
+    return function
+
+
+def prepared_by(preparation: Callable[["Instance"], None]) -> Callable[[_Function], _Function]:
+    """Declares what must be done before the clock starts, such as loading code that may have to compile."""
+
+    def declare(function: _Function) -> _Function:
+        vars(function)["fkss_preparation"] = preparation
+        return function
+
+    return declare
+
+
+def prepare(function: Algorithm, instance: "Instance") -> None:
+    """Does what `prepared_by` has declared."""
+    if preparation := getattr(function, "fkss_preparation", None):
+        preparation(instance)

@@ -1,0 +1,195 @@
+"""A bound for unequal burdens that is far stronger than the LP: each element is a knapsack of its own.
+
+It is a Lagrangian decomposition. Split each set's price among its elements, with one multiplier for each
+incidence. At value T an element can collect at most its best knapsack of those multipliers. If the k cheapest
+sets cost more than all elements can collect together, T is out of reach. The LP is the special case of
+multipliers in proportion to the burdens, with knapsacks that may cut sets.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fkss import stopping
+from fkss.arrays import FloatRows, Floats, Ids, Ints
+from fkss.kernels.compiling import inlined, kernel, signed
+from fkss.model.scaled import ScaledInstance
+
+# Loads are measured in at most this many cells. Rounding the burdens down to cells keeps the bound valid.
+_MAX_CELLS = 512
+_MAX_WORK_PER_STEP = 150_000_000
+_MAX_TABLE_CELLS = 20_000_000
+# A step also tries the values up to this factor above the best bound.
+_LOOK_AHEAD = 1.03
+# A set's price is about 1. A proof has its multipliers times this, rounded down.
+_WHOLE_SCALE = 2.0**30
+
+
+class Found(NamedTuple):
+    """A bound, and the multipliers that prove it, as whole numbers."""
+
+    bound: float
+    multipliers: Ints
+
+
+class _Knapsacks(NamedTuple):
+    """Element u may take the incidences `start[u]` to `start[u + 1] - 1`."""
+
+    start: Ids
+    sets: Ids
+    multipliers: Floats
+    """One for each incidence."""
+    burden_cells: Ints
+    """One for each set, or for each incidence if `is_graded`."""
+    is_graded: bool
+    base_cells: Ints
+    table: FloatRows
+    """Room for one element's dynamic programme: its best collection from its first i sets, for each capacity."""
+
+
+def is_worthwhile(scaled: ScaledInstance, upper: float) -> bool:
+    """Whether a step is affordable for values up to `upper`, and can beat the LP. With equal burdens it cannot."""
+    width = _width(scaled, upper)
+    if scaled.n_incidences * width > _MAX_WORK_PER_STEP or scaled.element_degrees.max() * width > _MAX_TABLE_CELLS:
+        return False
+    return not scaled.burdens.are_equal
+
+
+class KnapsackBound:
+    """Improves the multipliers by exponentiated subgradient steps.
+
+    Parameters
+    ----------
+    scaled
+        The instance.
+    duals
+        The relaxation's dual values, from which the multipliers start.
+    upper
+        The value of a known selection. No bound is looked for beyond it.
+
+    Attributes
+    ----------
+    work
+        What the last step cost, in about one visit to an incidence each.
+    """
+
+    def __init__(self, scaled: ScaledInstance, duals: Floats, upper: float) -> None:
+        self._scaled = scaled
+        self._cell = _cell_size(scaled, upper)
+        self._width = _width(scaled, upper)
+        self._group_prices = np.ones(scaled.partition.n_groups)
+        self._group_sizes = np.maximum(scaled.partition.counts(np.arange(scaled.n_sets)), 1)
+        self._n_steps = 0
+        self.work = 0.0
+        self._knapsacks = _Knapsacks(
+            start=scaled.matrix.indptr.astype(np.uint32),
+            sets=scaled.matrix.indices.astype(np.uint32),
+            # No multiplier may start at 0, where a multiplicative step would leave it.
+            multipliers=np.repeat(duals + (0.1 * duals.mean() or 1.0), scaled.element_degrees),
+            burden_cells=self._in_cells(scaled.burdens.amounts),
+            is_graded=scaled.burdens.is_graded,
+            base_cells=self._in_cells(scaled.base_loads),
+            table=np.zeros((scaled.element_degrees.max() + 1, self._width + 1)),
+        )
+
+    def step(self, lower: float) -> Found | None:
+        """Tries to show that the value `lower` is out of reach. Returns a higher bound, if it finds one."""
+        scaled = self._scaled
+        self._n_steps += 1
+        step_size = 1 / math.sqrt(self._n_steps + 1)
+        level = min(int(lower / self._cell), self._width - 1)
+        collected = np.zeros(min(int(level * _LOOK_AHEAD) + 2, self._width))
+        self.work = scaled.n_incidences * (len(collected) / 10 + 6) + 10_000
+        stopping.checkpoint(2 * self.work + 50 * scaled.n_sets)
+
+        intended_prices = np.where(scaled.set_sizes > 0, self._group_prices[scaled.partition.group_of], 0.0)
+        factors = intended_prices / np.maximum(self._prices(), 1e-300)
+        self._knapsacks.multipliers[:] *= factors[self._knapsacks.sets]
+        # The proof prices each set at the sum of its multipliers as they are, and not as they were meant to be.
+        multipliers = self._knapsacks.multipliers.copy()
+        prices = self._prices()
+        least_cost = prices[scaled.partition.cheapest(prices)].sum()
+
+        taken = np.zeros(scaled.n_sets)
+        _solve_knapsacks(self._knapsacks, level, math.exp(-step_size), collected, taken)
+        if scaled.partition.n_groups > 1:
+            self._move_group_prices(scaled.partition.cheapest(intended_prices), taken, step_size)
+
+        # Both sides are sums of non-negative multipliers. None passes through more than n + m additions, each
+        # off by at most 2^-53 in any order. This is twice what the two sides need together.
+        sum_error = 4 * (scaled.n_elements + scaled.n_sets + 1) * 2.0**-53
+        lost_in_whole_numbers = scaled.n_incidences / _WHOLE_SCALE
+        out_of_reach = np.flatnonzero(collected * (1 + sum_error) + lost_in_whole_numbers < least_cost)
+        if len(out_of_reach) == 0 or out_of_reach[-1] < level:
+            return None
+        # Whoever needs more than r cells has a load of at least r + 1 cells.
+        return Found(float(out_of_reach[-1] + 1) * self._cell, (multipliers * _WHOLE_SCALE).astype(np.int64))
+
+    def _prices(self) -> Floats:
+        return np.bincount(self._knapsacks.sets, self._knapsacks.multipliers, self._scaled.n_sets).astype(float)
+
+    def _move_group_prices(self, cheapest: Ints, taken: Floats, step_size: float) -> None:
+        """A group's price rises if the cheapest selection wants more of its sets than the elements take."""
+        partition = self._scaled.partition
+        supplied = np.bincount(partition.group_of, taken, partition.n_groups) / self._group_prices
+        self._group_prices *= np.exp(0.5 * step_size * (partition.counts(cheapest) - supplied) / self._group_sizes)
+        self._group_prices /= self._group_prices.mean()
+
+    def _in_cells(self, amounts: Floats) -> Ints:
+        return (np.minimum(amounts, self._width * self._cell) // self._cell).astype(np.int64)
+
+
+def _cell_size(scaled: ScaledInstance, upper: float) -> float:
+    """A power of two, so that dividing by it is exact."""
+    cell = 2.0 ** max(math.ceil(math.log2(upper) - math.log2(_MAX_CELLS)), -1074)
+    return max(cell, 1.0) if scaled.unit.integral else cell
+
+
+def _width(scaled: ScaledInstance, upper: float) -> int:
+    """The number of capacities that a knapsack is solved for."""
+    return int(upper / _cell_size(scaled, upper)) + 2
+
+
+@inlined
+def _cells(knapsacks: _Knapsacks, entry: int) -> int:
+    """The room that an incidence takes."""
+    return knapsacks.burden_cells[entry if knapsacks.is_graded else signed(knapsacks.sets[entry])]
+
+
+@inlined
+def _offer_set(before: Floats, after: Floats, cells: int, multiplier: float) -> None:
+    """The best collection for each capacity, with one more set on offer."""
+    cells = min(cells, len(after))
+    for capacity in range(cells):
+        after[capacity] = before[capacity]
+    without = before[cells:]
+    extended = after[cells:]
+    for capacity in range(len(extended)):
+        extended[capacity] = max(without[capacity], before[capacity] + multiplier)
+
+
+@kernel
+def _solve_knapsacks(knapsacks: _Knapsacks, level: int, shrink: float, collected: Floats, taken: Floats) -> None:
+    """Adds what each element can collect at each value to `collected`.
+
+    The multipliers that it collects at `level` are added to their sets in `taken`, and multiplied by `shrink`.
+    """
+    start, sets, multipliers, _, _, base_cells, table = knapsacks
+    for u in range(len(base_cells)):
+        first = signed(start[u])
+        degree = signed(start[u + 1] - start[u])
+        width = len(collected) - base_cells[u]
+        if width <= 0:
+            continue
+        for i in range(degree):
+            _offer_set(table[i, :width], table[i + 1, :width], _cells(knapsacks, first + i), multipliers[first + i])
+        for capacity in range(width):
+            collected[base_cells[u] + capacity] += table[degree, capacity]
+
+        capacity = level - base_cells[u]
+        for i in range(degree - 1, -1, -1):
+            if capacity >= 0 and table[i + 1, capacity] > table[i, capacity]:
+                capacity -= _cells(knapsacks, first + i)
+                taken[sets[first + i]] += multipliers[first + i]
+                multipliers[first + i] = max(multipliers[first + i] * shrink, 1e-9)

@@ -1,0 +1,93 @@
+"""`ties="fair"`: how much effort the tie-break gets, and what becomes of the outcome."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from fkss import clock
+from fkss.arrays import Ints
+from fkss.methods.leximin.order import fairest_of_all, is_fairer, profile
+from fkss.model import checks
+from fkss.model.scaled import ScaledInstance
+from fkss.result import Outcome, TracePoint
+
+# Work counts steps of two to four nanoseconds, so that a seed gives the same answer wherever there is time for them.
+_MIN_WORK, _WORK_PER_INCIDENCE, _MAX_WORK = 25_000_000, 3_000, 180_000_000
+# On a dense instance a step takes twice that, and without a time limit only this keeps it near a second.
+_MAX_WORK_WITH_NO_CLOCK = 100_000_000
+# After a longer solve, it also gets this much for each second of that.
+_WORK_PER_SECOND = 200_000_000
+_MAX_SECONDS_AFTER_A_QUICK_SOLVE = 0.9
+# With up to this many selections, a proof is likely, and worth up to a second.
+_FEW_SELECTIONS, _WORK_FOR_FEW = 3_000_000, 450_000_000
+# Selections times the instance's size, up to which trying them all is quicker than loading a kernel.
+_TINY_WORK = 2_000_000
+_SET_UP_SECONDS_PER_INCIDENCE = 4e-8
+# A run that may use all its time leaves this share of it to the tie-break, up to a second.
+_RESERVED_SHARE = 0.08
+
+
+def is_fair(ties: object) -> bool:
+    """Checks the option."""
+    return checks.choice("ties", ties, ("fair", "any")) == "fair"
+
+
+def reserved_seconds(time_limit: float, n_incidences: int = 0) -> float:
+    """Return the part of a time limit to keep for the tie-break: none, where that would not cover its set-up."""
+    seconds = min(_RESERVED_SHARE * time_limit, 1.0)
+    return seconds if seconds > 2 * _SET_UP_SECONDS_PER_INCIDENCE * n_incidences else 0.0
+
+
+def with_fair_ties(
+    scaled: ScaledInstance, outcome: Outcome, maximin: bool, seed: int, started: float, time_limit: float
+) -> Outcome:
+    """The same, with a selection that is at least as fair. The details say whether it is `ties_proven`."""
+    selected = np.sort(np.asarray(outcome.selected, dtype=np.int64))
+    is_proven, interrupted, trace = False, outcome.interrupted, outcome.trace
+    if not interrupted and scaled.partition.is_selection(selected):
+        found, is_proven, interrupted = _fairer(scaled, selected, maximin, seed, started, time_limit)
+        if not np.array_equal(found, selected) and is_fairer(*(profile(scaled, s, maximin) for s in (found, selected))):
+            selected = found
+            if trace and (value := scaled.unit.to_user(scaled.value(selected, maximin))) != trace[-1].value:
+                trace += (TracePoint(clock.now() - started, value, value if maximin else trace[-1].lower_bound),)
+    details = {**outcome.details, "ties_proven": is_proven}
+    return replace(outcome, selected=selected, details=details, trace=trace, interrupted=interrupted)
+
+
+def _fairer(
+    scaled: ScaledInstance, selected: Ints, maximin: bool, seed: int, started: float, time_limit: float
+) -> tuple[Ints, bool, bool]:
+    """With whether it is proven fairest, and whether Ctrl-C came."""
+    m, k = scaled.n_sets, scaled.k
+    n_selections = math.comb(m, k) if min(k, m - k) <= 20 else math.inf
+    if n_selections == 1 or scaled.n_elements == 0 or (not maximin and _burdens_nobody(scaled, selected)):
+        return selected, True, False
+    if n_selections * (scaled.n_incidences + 10 * (m + scaled.n_elements)) <= _TINY_WORK:
+        return fairest_of_all(scaled, maximin), True, False
+    work = min(_MIN_WORK + _WORK_PER_INCIDENCE * scaled.n_incidences, _MAX_WORK)
+    deadline = started + time_limit
+    if time_limit < math.inf:
+        elapsed = clock.now() - started
+        work = max(work, int(_WORK_PER_SECOND * elapsed))
+        deadline = min(deadline, clock.now() + max(elapsed, _MAX_SECONDS_AFTER_A_QUICK_SOLVE))
+    else:
+        work = min(work, _MAX_WORK_WITH_NO_CLOCK)
+    deadline -= _SET_UP_SECONDS_PER_INCIDENCE * scaled.n_incidences  # to check the result
+    if clock.now() + _SET_UP_SECONDS_PER_INCIDENCE * scaled.n_incidences > deadline:
+        return selected, False, False
+
+    with clock.loading("fkss.methods.leximin.searching"):
+        from fkss.methods.leximin.searching import FairerSearch  # noqa: PLC0415 (a tiny instance needs no compiler)
+
+    search = None
+    try:
+        search = FairerSearch(scaled, selected, maximin, seed, deadline)
+        is_proven = search.run(work, work_for_a_proof=_WORK_FOR_FEW if n_selections <= _FEW_SELECTIONS else work)
+    except KeyboardInterrupt:
+        return selected if search is None else search.selected, False, True
+    return search.selected, is_proven, False
+
+
+def _burdens_nobody(scaled: ScaledInstance, selected: Ints) -> bool:
+    return not (scaled.weights[selected].any() or scaled.base_loads.any())

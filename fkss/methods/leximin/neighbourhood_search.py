@@ -1,0 +1,188 @@
+"""Takes some sets out of a plan, and finds the fairest way to put as many back, by branch and bound.
+
+The distinct loads of the best plan so far are its *levels*. A *tally* counts, from the top down, how many more elements
+the plan at hand has on each level and between each two. Its first entry that is not 0 says which plan is fairer. Loads
+only grow, so that entry also bounds every completion: none may pass its level, and only so many may reach it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fkss.arrays import Floats, Ints
+from fkss.kernels.compiling import allocating_helper, inlined
+from fkss.kernels.graph import entries
+from fkss.methods.leximin.plan import Plan
+
+
+class _Levels(NamedTuple):
+    """`negated` has the levels, negated so that they ascend. Level i has the entry 2i + 1 in `tally`."""
+
+    negated: Floats
+    tally: Ints
+
+
+@allocating_helper
+def repack(
+    plan: Plan, taken_out: Ints, candidates: Ints, elements: Ints, takes_a_tie: bool, work: Ints
+) -> tuple[bool, bool]:
+    """Returns whether the plan is now fairer, and whether every way was ruled out before `work[0]` fell to 0.
+
+    `candidates` includes the sets that are taken out, and `elements` has all of theirs.
+    """
+    need = len(taken_out)
+    best = taken_out.copy()
+    levels = _levels_of(plan, elements)
+    for v in taken_out:
+        _move(plan, levels, v, -1)
+    # Row d has the candidates at depth d, the most promising first, with the number that each brings to the deciding
+    # level.
+    rows = np.empty((need + 1, len(candidates)), dtype=np.int64)
+    costs = np.empty((need + 1, len(candidates)), dtype=np.int64)
+    lengths, places = np.zeros(need + 1, dtype=np.int64), np.zeros(need + 1, dtype=np.int64)
+    slacks, peaks = np.zeros(need + 1, dtype=np.int64), np.empty(len(candidates))
+
+    gained, depth = False, 0
+    lengths[0], slacks[0] = _shortlist(plan, levels, candidates, need, takes_a_tie, rows[0], costs[0], peaks, work)
+    while depth >= 0:
+        left, place = need - depth, places[depth]
+        if work[0] <= 0 or place + left > lengths[depth] or costs[depth, place : place + left].sum() > slacks[depth]:
+            depth -= 1
+            if depth >= 0:
+                _move(plan, levels, rows[depth, places[depth] - 1], -1)
+            continue
+        v = rows[depth, place]
+        places[depth] += 1
+        _move(plan, levels, v, 1)
+        work[0] -= 20 * len(entries(plan.column_start, v))
+        depth += 1
+        places[depth] = lengths[depth] = 0
+        if depth < need:
+            later = rows[depth - 1, place + 1 : lengths[depth - 1]]
+            shortlist = _shortlist(plan, levels, later, left - 1, takes_a_tie, rows[depth], costs[depth], peaks, work)
+            lengths[depth], slacks[depth] = shortlist
+            continue
+        deciding = _deciding_entry(levels)
+        is_fairer = deciding >= 0 and levels.tally[deciding] < 0
+        if is_fairer or (deciding < 0 and takes_a_tie):
+            for d in range(need):
+                best[d] = rows[d, places[d] - 1]
+            levels = _levels_of(plan, elements)
+            work[0] -= 20 * len(elements)
+            gained, takes_a_tie = gained or is_fairer, False
+        depth -= 1
+        _move(plan, levels, v, -1)
+    for v in best:
+        _move(plan, levels, v, 1)
+    return gained, work[0] > 0
+
+
+@allocating_helper
+def _levels_of(plan: Plan, elements: Ints) -> _Levels:
+    negated = np.empty(len(elements))
+    for i in range(len(elements)):
+        negated[i] = -float(plan.loads[elements[i]])
+    negated.sort()
+    count = 0
+    for level in negated:
+        if count == 0 or level != negated[count - 1]:
+            negated[count] = level
+            count += 1
+    return _Levels(negated[:count], np.zeros(2 * count + 1, dtype=np.int64))
+
+
+@inlined
+def _entry_of(levels: _Levels, load: int) -> int:
+    low, high = 0, len(levels.negated)
+    while low < high:
+        middle = (low + high) // 2
+        if levels.negated[middle] < -float(load):
+            low = middle + 1
+        else:
+            high = middle
+    return 2 * low + int(low < len(levels.negated) and levels.negated[low] == -float(load))
+
+
+@inlined
+def _move(plan: Plan, levels: _Levels, v: int, sign: int) -> None:
+    """Packs the set, or with the sign -1 takes it out."""
+    plan.is_packed[v] = sign > 0
+    plan.counts[plan.quotas.group_of[v]] += sign
+    for entry in entries(plan.column_start, v):
+        u = plan.column_elements[entry]
+        levels.tally[_entry_of(levels, plan.loads[u])] -= 1
+        plan.loads[u] += sign * plan.burdens[entry]
+        levels.tally[_entry_of(levels, plan.loads[u])] += 1
+
+
+@inlined
+def _deciding_entry(levels: _Levels) -> int:
+    """-1 if the two plans are equally fair."""
+    for entry in range(len(levels.tally)):
+        if levels.tally[entry] != 0:
+            return entry
+    return -1
+
+
+@inlined
+def _shortlist(
+    plan: Plan,
+    levels: _Levels,
+    candidates: Ints,
+    need: int,
+    takes_a_tie: bool,
+    row: Ints,
+    costs: Ints,
+    peaks: Floats,
+    work: Ints,
+) -> tuple[int, int]:
+    """Fills the row with the candidates that could still be part of a fairer plan.
+
+    Returns their number, and the slack.
+    """
+    deciding = _deciding_entry(levels)
+    work[0] -= 10 + deciding + len(plan.counts)
+    if (deciding < 0 and not takes_a_tie) or (deciding >= 0 and levels.tally[deciding] > 0):
+        return 0, 0
+    level, slack = (-levels.negated[deciding // 2], -levels.tally[deciding]) if deciding >= 0 else (-1e300, 0)
+    group_of, least, most = plan.quotas
+    unreserved = need
+    for group in range(len(least)):
+        unreserved -= max(least[group] - plan.counts[group], 0)
+
+    length = 0
+    for v in candidates:
+        count = plan.counts[group_of[v]]
+        if count >= most[group_of[v]] or (count >= least[group_of[v]] and unreserved <= 0):
+            continue
+        cost, peak = _cost(plan, v, level, work)
+        if peak > level or cost > slack:
+            continue
+        at = length
+        while at > 0 and (costs[at - 1], peaks[at - 1]) > (cost, peak):
+            row[at], costs[at], peaks[at] = row[at - 1], costs[at - 1], peaks[at - 1]
+            at -= 1
+        row[at], costs[at], peaks[at] = v, cost, peak
+        work[0] -= 1 + length - at
+        length += 1
+    return length, slack
+
+
+@inlined
+def _cost(plan: Plan, v: int, level: float, work: Ints) -> tuple[int, float]:
+    """How many loads the set would raise to the level, and the highest that it would raise.
+
+    It stops above the level.
+    """
+    cost, peak, visited = 0, -1e300, 3
+    for entry in entries(plan.column_start, v):
+        visited += 1
+        load = plan.loads[plan.column_elements[entry]]
+        raised = float(load + plan.burdens[entry])
+        if raised != float(load):
+            cost += int(raised == level)
+            peak = max(peak, raised)
+            if peak > level:
+                break
+    work[0] -= visited
+    return cost, peak

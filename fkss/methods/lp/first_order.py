@@ -1,0 +1,210 @@
+"""The relaxation by restarted PDHG: scaling, restarts, and the bounds that each point proves.
+
+The adaptive step size, the restart rules and the primal weight follow PDLP (Applegate et al., 2021).
+"""
+
+import math
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from fkss import stopping
+from fkss.arrays import Flags, Floats, Ints, offsets
+from fkss.methods.lp import pdhg
+from fkss.methods.lp.products import sliced
+from fkss.methods.lp.projection import Domain
+from fkss.methods.lp.thresholds import Estimate
+from fkss.model.scaled import ScaledInstance
+from fkss.model.subproblem import WORK_TO_NARROW, Subproblem
+from fkss.model.summation import power_of_two_below
+
+# Restart when the gap has fallen to this share of the gap at the last restart,
+_SUFFICIENT_DECAY = 0.2
+# or to this share and then rises,
+_NECESSARY_DECAY = 0.8
+# or when the last restart lies further back than this share of all steps.
+_OVERDUE_SHARE = 0.6
+# From uniform starts, y has about this much further to go than x, relative to its length.
+_FIRST_PRIMAL_WEIGHT = 2.0
+# A burden below this share of the heaviest is raised to it. The bound is worked out again with the true ones.
+_NEGLIGIBLE = 2.0**-100
+
+
+class FirstOrder:
+    """An `LpSolver`. It keeps its point between calls, so each threshold starts from the solution of the last."""
+
+    def __init__(self, scaled: ScaledInstance) -> None:
+        # The projection wants each group in one slice.
+        self._order = None
+        if scaled.partition.n_groups > 1:
+            stopping.checkpoint(WORK_TO_NARROW * (scaled.n_incidences + 10 * scaled.n_sets))
+            self._order = np.argsort(scaled.partition.group_of, kind="stable")
+            scaled = Subproblem.whole(scaled).narrowed(self._order).scaled
+        self._scaled = scaled
+        self._divisor = 1.0
+        """The kernels' amounts are in multiples of this many units."""
+        n, m = scaled.matrix.shape
+        partition = scaled.partition
+        group_sizes = np.bincount(partition.group_of, minlength=partition.n_groups)
+        self._sets = _domain(group_sizes, partition.least, partition.most, total=partition.k)
+        self._elements = _domain(np.array([n]), least=np.zeros(1), most=np.ones(1), total=1)
+        self._refill = self._sets._replace(scaling=np.ones(m), shifts=np.zeros(partition.n_groups + 1))
+        self._points = [_zero_point(n, m) for _ in range(3)]
+        self._points[0].x[:] = scaled.k / m
+        self._points[0].y[:] = 1 / max(n, 1)
+        self._steps_per_estimate = int(np.clip(10_000_000 // (scaled.n_incidences + n + m), 2, 8))
+        self._work_per_step = (scaled.n_incidences + 10 * m + 10_000) / 2
+        self.work_per_estimate = self._steps_per_estimate * self._work_per_step
+
+    def estimates(self, allowed: Flags) -> Iterator[Estimate]:
+        """The best x and y after every few steps, without end."""
+        allowed = allowed if self._order is None else allowed[self._order]
+        vars(self).pop("_state", None)  # two copies of a large matrix need not be there at once
+        self._state: pdhg.State = pdhg.State(self._pose(allowed), self._sets, self._elements, *self._points)
+        stopping.checkpoint(4 * self._work_per_step)
+        self._precondition(allowed)
+        pdhg.start(self._state)
+        self._best = restart_point = self._assess(self._state.point)
+        yield self._for_the_caller(self._best)
+
+        ratio = self._distance_ratio(restart_point.x, restart_point.y)
+        self._primal_weight = _FIRST_PRIMAL_WEIGHT * ratio if ratio > 0 else 1.0
+        self._step_size = 1.0
+        self._steps = 0
+        while True:
+            reached = yield from self._run_until_restart(_gap(restart_point))
+            if ratio := self._distance_ratio(reached.x - restart_point.x, reached.y - restart_point.y):
+                self._primal_weight *= math.sqrt(min(max(ratio / self._primal_weight, 0.01), 100))
+            restart_point = reached
+
+    def _run_until_restart(self, first_gap: float) -> Generator[Estimate, None, Estimate]:
+        """Steps on, and ends by moving to the better of the current point and the average since it began."""
+        state = self._state
+        for part in state.total:
+            part.fill(0.0)
+        first_step = self._steps
+        sum_of_step_sizes = 0.0
+        last_gap = math.inf
+        while True:
+            stopping.checkpoint(2 * self.work_per_estimate)
+            last_step = self._steps + self._steps_per_estimate
+            self._step_size, accepted = pdhg.advance(
+                state, self._steps, last_step, self._step_size, self._primal_weight
+            )
+            self._steps = last_step
+            sum_of_step_sizes += accepted
+
+            stopping.checkpoint(3 * self._work_per_step)
+            candidates = [state.point]
+            if sum_of_step_sizes:
+                candidates.append(pdhg.Point(*(part / sum_of_step_sizes for part in state.total)))
+            estimates = [self._assess(point) for point in candidates]
+            estimate, point = min(zip(estimates, candidates, strict=True), key=lambda pair: _gap(pair[0]))
+            self._keep_best(estimates, point)
+            yield self._for_the_caller(self._best)
+
+            gap = _gap(estimate)
+            has_stalled = last_gap < gap <= _NECESSARY_DECAY * first_gap
+            is_overdue = self._steps - first_step >= _OVERDUE_SHARE * self._steps
+            if gap <= _SUFFICIENT_DECAY * first_gap or has_stalled or is_overdue:
+                for part, source in zip(state.point, point, strict=True):
+                    part[:] = source
+                return estimate
+            last_gap = gap
+
+    def _keep_best(self, estimates: list[Estimate], point: pdhg.Point) -> None:
+        """The best x and the best y need not come from one point."""
+        dual = max(self._best, *estimates, key=lambda estimate: estimate.lower)
+        stopping.checkpoint(5 * self._work_per_step)
+        shaved = self._without_peaks(point, dual.lower)
+        primal = min(self._best, *estimates, shaved, key=lambda estimate: estimate.upper)
+        self._best = Estimate(primal.x, primal.upper, dual.y, dual.lower)
+
+    def _pose(self, allowed: Flags) -> pdhg.Problem:
+        scaled = self._scaled
+        stopping.checkpoint(4 * len(scaled.burdens.amounts))
+        burdens = scaled.burdens.only_of(allowed)
+        if not scaled.unit.integral:
+            # Amounts of any magnitude may come here, and the steps must neither overflow nor underflow.
+            self._divisor = power_of_two_below(max(burdens.amounts.max(), scaled.base_loads.max(initial=0.0)))
+            stopping.checkpoint(10 * len(burdens.amounts))
+            divided = np.maximum(burdens.amounts / self._divisor, _NEGLIGIBLE)
+            burdens = burdens.with_amounts(np.where(burdens.amounts > 0, divided, 0.0))
+        n, m = scaled.matrix.shape
+        by_row, by_column, factors = np.empty(0), np.empty(0), burdens.amounts
+        if burdens.is_graded:
+            stopping.checkpoint(8 * scaled.n_incidences)
+            by_row, by_column, factors = burdens.amounts, burdens.by_set, np.ones(m)
+        all_elements = np.ones(n, dtype=bool)
+        return pdhg.Problem(
+            rows=sliced(scaled.matrix, by_row, all_elements, allowed),
+            columns=sliced(scaled.columns, by_column, allowed, all_elements),
+            factors=factors,
+            base_loads=scaled.base_loads / self._divisor,
+            padded_x=np.zeros(m + 1),
+            padded_y=np.zeros(n + 1),
+        )
+
+    def _precondition(self, allowed: Flags) -> None:
+        """Each coordinate steps in inverse proportion to its row's or column's total burden."""
+        self._sets.cap[:] = allowed
+        self._surcharge = np.where(allowed, 0.0, np.inf)
+        pdhg.total_burdens(self._state.problem, self._sets.scaling, self._elements.scaling)
+        for domain in (self._sets, self._elements):
+            domain.scaling[:] = _inverse(domain.scaling)
+
+    def _assess(self, point: pdhg.Point) -> Estimate:
+        """The point's largest load, and the least mean load under its duals."""
+        prices = point.prices + self._surcharge
+        mean_load = prices[self._scaled.partition.cheapest(prices)].sum()
+        mean_load += np.sum(point.y * self._state.problem.base_loads)
+        x = np.minimum(point.x, 1.0)
+        return Estimate(x, float(point.loads.max()), point.y.copy(), float(mean_load / point.y.sum()))
+
+    def _without_peaks(self, point: pdhg.Point, level: float) -> Estimate:
+        trial = self._state.trial
+        pdhg.shave_peaks(self._state, point, level, self._refill)
+        return Estimate(trial.x.copy(), float(trial.loads.max()), trial.y, -math.inf)
+
+    def _distance_ratio(self, x: Floats, y: Floats) -> float:
+        """The length of y over that of x, each in its own metric, or 0 if either vanishes."""
+        x_squared = np.sum(x * x / self._state.sets.scaling)
+        y_squared = np.sum(y * y / self._state.elements.scaling)
+        return math.sqrt(y_squared / x_squared) if x_squared > 0 else 0.0
+
+    def _for_the_caller(self, estimate: Estimate) -> Estimate:
+        """In the instance's units, and with its order of the sets."""
+        x = estimate.x
+        if self._order is not None:
+            x = np.empty_like(x)
+            x[self._order] = estimate.x
+        return Estimate(x, estimate.upper * self._divisor, estimate.y, estimate.lower * self._divisor)
+
+
+def _gap(estimate: Estimate) -> float:
+    return estimate.upper - estimate.lower
+
+
+def _inverse(totals: Floats) -> Floats:
+    """1 / total. A total of 0, or near it, would take an unbounded step, so it is raised to a small one."""
+    positive = totals[totals > 0]
+    if len(positive) == 0:
+        return np.ones_like(totals)
+    return 1 / np.maximum(totals, max(positive.min(), positive.max() * 1e-9))
+
+
+def _zero_point(n_elements: int, n_sets: int) -> pdhg.Point:
+    return pdhg.Point(x=np.zeros(n_sets), loads=np.zeros(n_elements), y=np.zeros(n_elements), prices=np.zeros(n_sets))
+
+
+def _domain(sizes: Ints, least: np.ndarray, most: np.ndarray, total: int) -> Domain:
+    start = offsets(sizes).astype(np.uint32)
+    return Domain(
+        start=start,
+        least=least.astype(float),
+        most=most.astype(float),
+        total=float(total),
+        cap=np.ones(start[-1]),
+        scaling=np.ones(start[-1]),
+        shifts=np.zeros(len(start)),
+    )

@@ -1,0 +1,141 @@
+"""Brackets T* = min over thresholds τ of max(τ, LP(τ)), where LP(τ) allows only singleton values up to τ."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from fkss.arrays import Flags, Floats
+from fkss.model.scaled import ScaledInstance
+from fkss.proof.certificate import least_mean_load, proven_bound
+
+# A fractional load this close above a whole number counts as that number.
+_LOAD_ERROR = 1e-9
+# The same for a solver's estimate of the bound.
+_ESTIMATE_ERROR = 1e-11
+# When LP sits right at a whole number, only the exact solution settles how it rounds. A first-order
+# method may never get there, so it gets this many times the effort that closed the fractional gap.
+_ROUNDING_PATIENCE = 20
+# The second threshold lies this share above the bound, and each later one three times as far.
+_FIRST_STRIDE = 0.01
+
+
+class Estimate(NamedTuple):
+    """A feasible x with its largest load, and duals y with about the bound that they prove."""
+
+    x: Floats
+    upper: float
+    y: Floats
+    lower: float
+
+
+class LpSolver(Protocol):
+    """A way to solve LP(τ)."""
+
+    def estimates(self, allowed: Flags) -> Iterator[Estimate]:
+        """Ever better solutions of "min T" over the allowed sets."""
+
+
+def is_within(tolerance: float, lower: float, upper: float, origin: float) -> bool:
+    """Whether the gap is at most this share of the distance from `origin` to `lower`."""
+    return upper <= lower + tolerance * abs(lower - origin)
+
+
+class ThresholdSearch:
+    """Solves LP(τ) for one threshold after another, and keeps the best x and y.
+
+    `lower` and `upper` come from the solver's floating-point estimates, and steer the work. Only `proven_lower`
+    may be reported as a bound. With `plain`, it solves the plain "min T" LP: no thresholds, and no rounding up.
+    """
+
+    def __init__(self, scaled: ScaledInstance, solver: LpSolver, plain: bool = False) -> None:
+        self._scaled = scaled
+        self._solver = solver
+        self._plain = plain
+        self._thresholds = np.array([math.inf]) if plain else np.unique(scaled.singleton_values)
+        lightest = scaled.lightest_selection()
+        self.x = np.zeros(scaled.n_sets)
+        self.x[lightest] = 1.0
+        self.y = np.zeros(scaled.n_elements)
+        self.threshold = math.inf
+        """The one at which `y` was found."""
+        self._fractional_lower = 0.0 if plain else scaled.singleton_bound
+        self._fractional_upper = scaled.value(lightest)
+
+    @property
+    def lower(self) -> float:
+        """About the bound that `y` proves."""
+        if self._plain:
+            return min(self._fractional_lower, self._fractional_upper)
+        rounded = self._scaled.unit.round_up(self._fractional_lower * (1 - _ESTIMATE_ERROR))
+        return max(rounded, self._scaled.singleton_bound)
+
+    @property
+    def upper(self) -> float:
+        """A value at which `x` is feasible."""
+        upper = self._fractional_upper
+        if self._scaled.unit.integral and not self._plain:
+            upper = math.ceil(upper - min(0.01, upper * _LOAD_ERROR))
+        return max(upper, self.lower)
+
+    def proven_lower(self) -> float:
+        """What `y` and `threshold` prove. It costs a pass over the incidences."""
+        allowed = self._scaled.singleton_values <= self.threshold
+        if self._plain:
+            return least_mean_load(self._scaled, self.y, allowed)
+        return proven_bound(self._scaled, self.y, allowed)
+
+    def is_solved_within(self, tolerance: float, origin: float = 0.0) -> bool:
+        """Return whether both the fractional gap and the gap after rounding up are within the tolerance."""
+        fractional = is_within(tolerance, self._fractional_lower, self._fractional_upper, origin)
+        return fractional and is_within(tolerance, self.lower, self.upper, origin)
+
+    def narrow(self, tolerance: float, origin: float = 0.0) -> Iterator[None]:
+        """Works until the gap is within `tolerance`, as a share of the bound's distance from `origin`.
+
+        It yields after every estimate.
+        """
+        effort_to_close = math.inf
+        for effort, _ in enumerate(self._bisect(), start=1):
+            yield
+            if is_within(tolerance, self._fractional_lower, self._fractional_upper, origin):
+                effort_to_close = min(effort_to_close, effort)
+                is_out_of_patience = effort > _ROUNDING_PATIENCE * effort_to_close + 200
+                if is_out_of_patience or self.is_solved_within(tolerance, origin):
+                    return
+
+    def _bisect(self) -> Iterator[None]:
+        """Leaves a threshold as soon as an estimate shows on which side of it T* lies."""
+        tried: set[int] = set()
+        guess = self._fractional_upper
+        stride = _FIRST_STRIDE
+        while self._fractional_upper > 0:
+            index = max(int(np.searchsorted(self._thresholds, guess, side="right")) - 1, 0)
+            if index in tried:
+                return
+            tried.add(index)
+            threshold = float(self._thresholds[index])
+            next_threshold = float(self._thresholds[index + 1]) if index + 1 < len(self._thresholds) else math.inf
+            for estimate in self._solver.estimates(self._scaled.singleton_values <= threshold):
+                self._keep_if_better(estimate, threshold, next_threshold)
+                yield
+                if not self._plain and (estimate.upper <= threshold or estimate.lower >= next_threshold):
+                    break
+            # Heavy sets seldom matter to LP(τ), so T* is likely just above the bound. Gallop up from there.
+            low, high = self._fractional_lower, self._fractional_upper
+            guess = max(min(low * (1 + stride), math.sqrt(low) * math.sqrt(high), math.nextafter(high, 0)), low)
+            stride *= 3
+
+    def _keep_if_better(self, estimate: Estimate, threshold: float, next_threshold: float) -> None:
+        upper = estimate.upper
+        if not self._plain and upper < threshold:
+            upper = max(upper, float(self._scaled.singleton_values[estimate.x > 0].max()))
+        if upper <= self._fractional_upper:
+            self.x = estimate.x
+            self._fractional_upper = upper
+        lower = min(estimate.lower, next_threshold)
+        if lower >= self._fractional_lower:
+            self.y = estimate.y
+            self.threshold = threshold
+            self._fractional_lower = lower

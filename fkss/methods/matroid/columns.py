@@ -1,0 +1,96 @@
+"""The relaxation over a matroid, by column generation: x is a mixture of bases, and greedy finds the next one."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from fkss.arrays import Flags, Floats, Ints
+from fkss.methods.lp.relaxation import relax
+from fkss.methods.lp.thresholds import Estimate
+from fkss.model.instance import Instance
+from fkss.model.scaled import ScaledInstance
+
+_MASTER_TOLERANCE = 0.002
+# The master's duals swing wildly. So bases are priced at a point this close to the best duals so far (Wentges).
+_SMOOTHING = 0.8
+
+
+class Mixture(NamedTuple):
+    """Bases, each with a positive share. The shares sum to 1."""
+
+    bases: list[Ints]
+    shares: Floats
+
+    def x(self, n_sets: int) -> Floats:
+        """The fractional selection."""
+        share_of_entry = np.repeat(self.shares, len(self.bases[0]))
+        return np.bincount(np.concatenate(self.bases), share_of_entry, n_sets).astype(float)
+
+
+class ColumnGeneration:
+    """An `LpSolver` for an instance whose partition is a `Matroid`.
+
+    Parameters
+    ----------
+    scaled
+        The instance.
+    first_duals
+        Any that are likely to be good.
+
+    Attributes
+    ----------
+    bases
+        All that were generated.
+    """
+
+    def __init__(self, scaled: ScaledInstance, first_duals: Floats) -> None:
+        self._scaled = scaled
+        self._centre = first_duals / (first_duals.sum() or 1.0)
+        self._loads: list[Floats] = []
+        self.bases: list[Ints] = []
+        self._add(scaled.lightest_selection())
+
+    def estimates(self, allowed: Flags) -> Iterator[Estimate]:
+        """One for each new base, until there is none that helps."""
+        scaled = self._scaled
+        lower, _ = self._price(self._centre, allowed)
+        while True:
+            mixture, duals = self.best_mixture(allowed)
+            x = mixture.x(scaled.n_sets)
+            loads = scaled.burdens.loads(x) + scaled.base_loads
+            yield Estimate(x, float(loads.max()), self._centre, lower)
+            for smoothing in (_SMOOTHING, _SMOOTHING / 2, 0.0):
+                y = smoothing * self._centre + (1 - smoothing) * duals
+                mean_load, is_new = self._price(y, allowed)
+                if mean_load > lower:
+                    self._centre, lower = y, mean_load
+                if is_new:
+                    break
+            else:
+                yield Estimate(x, float(loads.max()), self._centre, lower)
+                return
+
+    def best_mixture(self, allowed: Flags) -> tuple[Mixture, Floats]:
+        """Of the known bases that hold only allowed sets, with the duals of that master problem."""
+        usable = [index for index, base in enumerate(self.bases) if allowed[base].all()]
+        loads = np.column_stack([self._loads[index] for index in usable])
+        # To mix bases is to select one of them fractionally, with their loads as the burdens.
+        master = Instance.from_burdens(loads / (loads.max(initial=0.0) or 1.0), k=1)
+        solution = relax(master, tolerance=_MASTER_TOLERANCE, plain=True)
+        used = np.flatnonzero(solution.x > 0)
+        mixture = Mixture([self.bases[usable[index]] for index in used], solution.x[used] / solution.x[used].sum())
+        return mixture, solution.certificate.y / (solution.certificate.y.sum() or 1.0)
+
+    def _price(self, y: Floats, allowed: Flags) -> tuple[float, bool]:
+        """Keeps the cheapest base under duals that sum to 1. Returns its mean load, and whether it is new."""
+        base = self._scaled.partition.cheapest(np.where(allowed, self._scaled.burdens.prices(y), np.inf))
+        return float(y @ self._scaled.float_loads(base)), self._add(base)
+
+    def _add(self, base: Ints) -> bool:
+        base = np.sort(base)
+        if any(np.array_equal(base, known) for known in self.bases):
+            return False
+        self.bases.append(base)
+        self._loads.append(self._scaled.float_loads(base))
+        return True

@@ -1,0 +1,97 @@
+"""A local search that exchanges one set at a time, and puts only its most promising exchanges to the test."""
+
+import numpy as np
+
+from fkss import stopping
+from fkss.arrays import Floats, Ints
+from fkss.methods.matroid.oracle import Matroid
+from fkss.model.scaled import ScaledInstance
+
+# It ends after this many exchanges without a better value, and some more for each selected set.
+_MIN_PATIENCE = 500
+_PATIENCE_PER_SET = 3
+# Exchanged sets are left alone for up to this many exchanges.
+_MAX_TENURE = 4
+# Each set on the shortlist for dropping costs a pass over the incidences, so a large instance has a short one.
+_PRICED_ENTRIES = 30_000
+_LONGEST_SHORTLIST = 12
+# The search aims at least this share of the gap below the best value.
+_AIM = 0.02
+# Loads beyond this multiple of the value are all alike, which keeps their sums finite.
+_HUGE = 1e100
+
+
+class ExchangeSearch:
+    """Aims below the best value, and lowers the penalised excess over that target, as the search of `auto` does.
+
+    Attributes
+    ----------
+    best, value
+        The best base so far, and its value in units.
+    exchanges
+        The number that were tried.
+    """
+
+    def __init__(self, scaled: ScaledInstance, matroid: Matroid, start: Ints, rng: np.random.Generator) -> None:
+        self._scaled = scaled
+        self._matroid = matroid
+        self._rng = rng
+        self._burdens = scaled.burdens.matrix().tocoo()
+        self._is_selected = np.isin(np.arange(scaled.n_sets), start)
+        self._penalties = np.ones(scaled.n_elements)
+        self._tabu_until = np.zeros(scaled.n_sets, dtype=np.int64)
+        self._shortlist_length = min(1 + _PRICED_ENTRIES // (scaled.n_incidences + 1), _LONGEST_SHORTLIST)
+        self.best, self.value = start, scaled.value(start)
+        self.exchanges = 0
+
+    def run(self, lower_bound: float) -> None:
+        """Exchange sets until the value meets the bound or stops falling."""
+        patience = _MIN_PATIENCE + _PATIENCE_PER_SET * self._scaled.k
+        last_success = 0
+        while self.value > lower_bound and self.exchanges < last_success + patience:
+            stopping.checkpoint(10 * self._scaled.n_incidences)
+            target = self.value - _AIM * (self.value - lower_bound)
+            self._exchange(np.floor(target) if self._scaled.unit.integral else target)
+            selected = np.flatnonzero(self._is_selected)
+            if (value := self._scaled.value(selected)) < self.value:
+                self.best, self.value = selected, value
+                last_success = self.exchanges
+
+    def _exchange(self, target: float) -> None:
+        """Makes the cheapest exchange that the test accepts, of those that relieve one overloaded element."""
+        self.exchanges += 1
+        selected = np.flatnonzero(self._is_selected)
+        loads = self._scaled.float_loads(selected)
+        overloaded = np.flatnonzero((loads > target) | (loads == loads.max()))
+        self._penalties[overloaded] += 1
+        is_tabu = self._tabu_until > self.exchanges
+
+        holders = self._scaled.sets_of(self._rng.choice(overloaded))
+        holders = self._rng.permutation(holders[self._is_selected[holders]])
+        on_dropping = self._change_in_excess(loads - target, -1.0)
+        shortlist = holders[np.lexsort((on_dropping[holders], is_tabu[holders]))[: self._shortlist_length]]
+        outside = self._rng.permutation(np.flatnonzero(~self._is_selected))
+        costs = np.empty((len(shortlist), len(outside)))
+        for row, dropped in enumerate(shortlist):
+            over_target = loads - target
+            over_target[self._scaled.elements_of(dropped)] -= self._scaled.burdens_of(dropped)
+            costs[row] = on_dropping[dropped] + self._change_in_excess(over_target, 1.0)[outside]
+
+        is_tabu_pair = is_tabu[shortlist, None] | is_tabu[outside]
+        base = set(selected.tolist())
+        for pair in np.lexsort((costs.ravel(), is_tabu_pair.ravel())):
+            row, column = divmod(pair, len(outside))
+            exchanged = [int(shortlist[row]), int(outside[column])]
+            if self._matroid.accepts(base.symmetric_difference(exchanged)):
+                self._is_selected[exchanged] = False, True
+                self._tabu_until[exchanged] = self.exchanges + 1 + self._rng.integers(1, _MAX_TENURE + 1, size=2)
+                return
+
+    def _change_in_excess(self, over_target: Floats, sign: float) -> Floats:
+        """For each set, were it added, or with the sign -1 dropped. It is relative to the value, lest it overflow."""
+        elements, sets = self._burdens.coords
+        with np.errstate(over="ignore"):
+            before = np.clip(over_target[elements] / self.value, -_HUGE, _HUGE)
+            after = before + sign * np.minimum(self._burdens.data / self.value, _HUGE)
+        change = self._penalties[elements] * (np.maximum(after, 0) - np.maximum(before, 0))
+        return np.bincount(sets, change, self._scaled.n_sets).astype(float)

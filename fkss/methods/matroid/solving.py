@@ -1,0 +1,237 @@
+"""`solve_matroid`: the relaxation, its rounding, and then exchanges."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fkss import clock, stopping
+from fkss.arrays import Ints
+from fkss.errors import InputError, NotApplicable
+from fkss.methods.lp.relaxation import relax
+from fkss.methods.lp.thresholds import ThresholdSearch
+from fkss.methods.matroid import audit
+from fkss.methods.matroid.columns import ColumnGeneration
+from fkss.methods.matroid.exchanges import ExchangeSearch
+from fkss.methods.matroid.oracle import IndependenceTest, Matroid, no_matroid, shown
+from fkss.methods.matroid.swap_rounding import SwapRounding
+from fkss.methods.rounding.guarantee import Guarantee
+from fkss.model import checks
+from fkss.model.instance import Instance
+from fkss.model.scaled import ScaledInstance
+from fkss.proof import trust
+from fkss.proof.certificate import Certificate, prices_of_proof
+from fkss.result import Outcome, Result, checked_result
+from fkss.result.remainder import Remainder
+
+_TOLERANCE = 0.01
+_MAX_BASES = 300
+
+
+class _Step(NamedTuple):
+    """The share of the time by which a step aims to end, and the share at which it is stopped wherever it is."""
+
+    aim: float
+    stop: float
+
+
+_FIRST_AUDIT = _Step(0.05, 0.15)
+_PLAIN_RELAXATION = _Step(0.2, 0.3)
+_COLUMNS = _Step(0.4, 0.6)
+_SECOND_AUDIT = _Step(0.45, 0.8)
+_ROUNDING = _Step(0.7, 0.9)
+
+
+class _Schedule(NamedTuple):
+    """The time that is left once there is a first base, as two readings of `clock`."""
+
+    start: float
+    deadline: float
+
+    def at(self, share: float) -> float:
+        return self.start + share * (self.deadline - self.start)
+
+
+class _Relaxed(NamedTuple):
+    columns: ColumnGeneration
+    search: ThresholdSearch
+    certificate: Certificate
+    lower_bound: float
+    """In units."""
+
+
+def solve_matroid(
+    instance: Instance, independent: IndependenceTest, seed: int = 0, time_limit: float | None = None
+) -> Result:
+    """Selects k sets that are independent in a matroid, such as the edges of a spanning tree.
+
+    Parameters
+    ----------
+    instance : Instance
+        With any burdens, base loads, and included or excluded sets, but without quotas.
+    independent : callable
+        Takes a list of at most k column indices, in any order, and returns whether they are independent.
+    seed : int
+        The only source of randomness.
+    time_limit : float, optional
+        In seconds. By default each step runs to its end. The first base is found whatever the limit, with up to m calls
+        of the test. A limit that cuts the later steps short gives a weaker bound and guarantee.
+
+    Returns
+    -------
+    Result
+        Its `bound_basis` is "matroid" where the bound rests on the test being a matroid's. The details have a certain
+        `guarantee` on the value, the `rounded_value` before the `exchanges`, and the number of `bases` generated.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid, no k sets are independent, or the test is seen to break a matroid's axioms. Up to
+        20,000 selections of at most k sets, all are checked, if time allows. Beyond that, a breach may go unseen.
+    NotApplicable
+        If the instance has quotas.
+
+    Notes
+    -----
+    Guarantee: exactly k sets, within O(log n / log log n) of the relaxation's fractional value, with certainty.
+
+    Time: up to 300 bases, each of which takes up to m calls of the test and an LP over the bases so far.
+
+    Source: swap rounding is by Chekuri, Vondrák and Zenklusen (2010), as is this ratio for any matroid.
+
+    Examples
+    --------
+    A spanning tree of least largest degree, on a wheel with four spokes.
+
+    >>> import fkss
+    >>> edges = ["ab", "bc", "cd", "da", "ha", "hb", "hc", "hd"]
+    >>> def is_forest(columns):
+    ...     tree = {vertex: {vertex} for vertex in "abcdh"}
+    ...     for one, other in (edges[column] for column in columns):
+    ...         if other in tree[one]:
+    ...             return False
+    ...         joined = tree[one] | tree[other]
+    ...         tree.update(dict.fromkeys(joined, joined))
+    ...     return True
+    >>> result = fkss.solve_matroid(fkss.Instance.from_sets([list(edge) for edge in edges], k=4), is_forest)
+    >>> result.size, result.value, result.status
+    (4, 2.0, 'optimal')
+    """
+    matroid = _checked_matroid(instance, independent)
+    if instance.has_decided_sets:
+        return _solve_the_remainder(instance, matroid, seed, time_limit)
+    rng = np.random.default_rng(checks.whole("seed", seed))
+    seconds = math.inf if time_limit is None else checks.positive("time_limit", time_limit)
+    scaled = instance.scaled.with_partition(matroid)
+    started = clock.now()
+    lightest = matroid.greedy_by_price(scaled.singleton_values)  # any answer needs one base, so this is never stopped
+    schedule = _Schedule(clock.now(), started + seconds)
+
+    with stopping.until(schedule.at(_FIRST_AUDIT.stop)):
+        audit.check_axioms(matroid, rng, schedule.at(_FIRST_AUDIT.aim))
+        audit.challenge_greedy(matroid, scaled.singleton_values, rng, schedule.at(_FIRST_AUDIT.aim))
+    if len(lightest) < matroid.k:
+        raise InputError(
+            f"k must be at most the matroid's rank, got {matroid.k}: independent lets no set be added to the "
+            f"{len(lightest)} sets {shown(lightest)}"
+        )
+
+    columns, search, certificate, lower_bound = _relaxed(instance, scaled, matroid, rng, schedule)
+    lp_runtime = clock.now() - started
+
+    best_base = min(columns.bases, key=scaled.value)
+    # Until a mixture is rounded, the best base stands in: it is a mixture of one, and its own rounding.
+    rounded, guarantee = best_base, scaled.value(best_base)
+    with stopping.until(schedule.at(_ROUNDING.stop)):
+        rounding = SwapRounding(scaled, matroid, columns.best_mixture(search.x > 0)[0])
+        rounded, guarantee = _rounded(scaled, rounding, schedule.at(_ROUNDING.aim)), rounding.guarantee
+    exchanges = ExchangeSearch(scaled, matroid, min(rounded, best_base, key=scaled.value), rng)
+    with stopping.until(schedule.deadline):
+        exchanges.run(lower_bound)
+    if exchanges.value < lower_bound:
+        raise no_matroid(f"it accepts {shown(exchanges.best.tolist())}, which is cheaper than greedy's selection")
+    if not matroid.accepts(sorted(exchanges.best.tolist())):
+        raise no_matroid(f"it accepted {shown(exchanges.best.tolist())}, and then rejected the same sets")
+
+    to_user = scaled.unit.to_user
+    details = {
+        **Guarantee(to_user(guarantee), probability=1.0).as_details(),
+        "bases": len(columns.bases),
+        "rounded_value": to_user(scaled.value(rounded)),
+        "exchanges": exchanges.exchanges,
+    }
+    basis = trust.CHECKED if certificate.bound(instance) >= to_user(lower_bound) else trust.MATROID
+    outcome = Outcome(exchanges.best, to_user(lower_bound), details=details, certificate=certificate, bound_basis=basis)
+    runtime = clock.now() - started
+    return checked_result(instance, outcome, algo="matroid", maximin=False, runtime=runtime, lp_runtime=lp_runtime)
+
+
+def _relaxed(
+    instance: Instance, scaled: ScaledInstance, matroid: Matroid, rng: np.random.Generator, schedule: _Schedule
+) -> _Relaxed:
+    """Generate bases, and prove a bound. If time runs out before that, the bound is the one without the matroid."""
+    certificate = Certificate(np.zeros(scaled.n_elements))
+    with stopping.until(schedule.at(_PLAIN_RELAXATION.stop)):
+        seconds = schedule.at(_PLAIN_RELAXATION.aim) - clock.now()
+        certificate = relax(instance, time_limit=max(seconds, 1e-9) if seconds < math.inf else None).certificate
+    columns = ColumnGeneration(scaled, first_duals=certificate.y)
+    search = ThresholdSearch(scaled, columns)
+    with stopping.until(schedule.at(_COLUMNS.stop)):
+        for _ in search.narrow(_TOLERANCE):
+            if len(columns.bases) >= _MAX_BASES or clock.now() > schedule.at(_COLUMNS.aim):
+                break
+
+    lower_bound = max(scaled.singleton_bound, scaled.unit.from_user(certificate.bound(instance)))
+    with stopping.until(schedule.at(_SECOND_AUDIT.stop)):
+        proven = search.proven_lower()
+        prices = prices_of_proof(scaled, search.y, scaled.singleton_values <= search.threshold)
+        audit.compare_with_greedy(matroid, prices, [base.tolist() for base in columns.bases])
+        if proven >= lower_bound:
+            certificate, lower_bound = Certificate(search.y, scaled.unit.to_user(search.threshold)), proven
+        audit.challenge_greedy(matroid, prices, rng, schedule.at(_SECOND_AUDIT.aim))
+    return _Relaxed(columns, search, certificate, lower_bound)
+
+
+def _solve_the_remainder(instance: Instance, matroid: Matroid, seed: int, time_limit: float | None) -> Result:
+    """Deleting the excluded sets and contracting the included ones leaves a matroid."""
+    started = clock.now()
+    if len(instance.included) and not matroid.accepts(instance.included.tolist()):
+        raise InputError(
+            f"the included sets must be independent, but the test rejects {shown(instance.included.tolist())}"
+        )
+    remainder = Remainder(instance, as_base_loads=True)
+    outcome, lp_runtime = remainder.only_selection(), 0.0
+    if remainder.k:
+
+        def independent(columns: list[int]) -> bool:
+            return matroid.accepts(remainder.lift(np.array(columns, dtype=np.int64)).tolist())
+
+        try:
+            rest = solve_matroid(remainder.instance(), independent, seed, time_limit)
+        except InputError as error:
+            raise InputError(f"{error} (counting only the sets that are neither included nor excluded)") from None
+        found = Outcome(rest.selected, rest.lower_bound, details=rest.details, bound_basis=rest.bound_basis)
+        outcome, lp_runtime = remainder.lifted(found, maximin=False), rest.lp_runtime
+    runtime = clock.now() - started
+    return checked_result(instance, outcome, algo="matroid", maximin=False, runtime=runtime, lp_runtime=lp_runtime)
+
+
+def _checked_matroid(instance: Instance, independent: IndependenceTest) -> Matroid:
+    if not isinstance(instance, Instance):
+        raise InputError(f"solve_matroid needs an fkss.Instance, got {type(instance).__name__}")
+    if not callable(independent):
+        raise InputError(f"independent must be a function of a list of column indices, got {independent!r}")
+    if instance.quotas:
+        raise NotApplicable(
+            "solve_matroid cannot honour quotas, which this instance has: they are a second matroid; "
+            "use fkss.solve for quotas alone"
+        )
+    return Matroid.within(instance.scaled.partition, independent)
+
+
+def _rounded(scaled: ScaledInstance, rounding: SwapRounding, deadline: float) -> Ints:
+    """Past the deadline, the first base that keeps the guarantee will do."""
+    for base in rounding.bases():
+        if clock.now() > deadline and scaled.value(base) <= rounding.guarantee:
+            break
+    return base

@@ -1,0 +1,174 @@
+"""The exact algorithm for Δ <= 2, where the sets form paths and cycles."""
+
+from bisect import bisect_left
+from typing import NamedTuple
+
+import numpy as np
+
+from fkss import stopping
+from fkss.arrays import Flags, Floats, Ints
+from fkss.errors import NotApplicable
+from fkss.kernels.compiling import inlined, kernel, signed
+from fkss.methods.declarations import takes_included_as_base_loads
+from fkss.model.instance import Instance
+from fkss.model.scaled import ScaledInstance
+from fkss.proof.checker.proof import minimax_proof
+from fkss.proof.checker.records import PathsAndCycles
+from fkss.result import Outcome
+
+_NONE = -1
+
+
+class _Chains(NamedTuple):
+    """The paths and cycles laid end to end, each in walking order."""
+
+    sets: Ints
+    weights: Floats
+    links: Floats
+    """The load of the element shared with the next set. A cycle's last set links to its first."""
+    is_last: Flags
+
+
+@takes_included_as_base_loads
+def degree_two(instance: Instance) -> Outcome:
+    """Solves an instance with Δ <= 2, where the sets form paths and cycles.
+
+    At value T, two sets that share an element exclude each other if their weights sum to more than T. So T
+    is reachable if and only if some paths and cycles hold an independent set of size k.
+
+    Parameters
+    ----------
+    instance : Instance
+        With one weight for each set, and without quotas or base loads.
+
+    Returns
+    -------
+    Outcome
+
+    Raises
+    ------
+    NotApplicable
+        If an element is in more than two sets, or a set has more than two elements. The message names it.
+
+    Notes
+    -----
+    Guarantee: optimal. A gap in the last digit may remain if two included sets share an element with a third set,
+    and the weights have no common unit.
+
+    Time: O(m log m).
+
+    Source: Li, Xu and Zhang (2025) state that this case is polynomial. The algorithm is ours.
+
+    Examples
+    --------
+    >>> import fkss
+    >>> cycle = fkss.Instance.from_sets([[1, 2], [2, 3], [3, 1]], k=2, weights=[1, 2, 4])
+    >>> fkss.solve(cycle, "degree_two").value
+    3.0
+    """
+    degrees = instance.scaled.element_degrees + (instance.base_loads > 0)
+    if degrees.max(initial=0) > 2:
+        element = instance.element_labels[int(degrees.argmax())]
+        raise NotApplicable(f"degree_two needs Δ <= 2, but element {element!r} is in {degrees.max()} sets")
+    sizes = instance.scaled.set_sizes
+    if sizes.max() > 2:
+        label = instance.set_labels[int(sizes.argmax())]
+        raise NotApplicable(f"degree_two needs Δ <= 2, but set {label!r} has {sizes.max()} elements")
+    scaled = instance.scaled
+    selected = solve_paths_and_cycles(scaled)
+    proof = minimax_proof(scaled, scaled.value(selected), PathsAndCycles(np.arange(scaled.n_elements)))
+    return Outcome(selected, proof.claim, proof=proof)
+
+
+def solve_paths_and_cycles(scaled: ScaledInstance) -> Ints:
+    """An optimal selection, given Δ <= 2, no quotas, and no base load on an element of two sets.
+
+    It bisects on the value.
+    """
+    m = scaled.n_sets
+    stopping.checkpoint(20 * m)
+    first_entries = scaled.matrix.indptr[:-1][scaled.element_degrees == 2]
+    pairs = scaled.matrix.indices[np.column_stack([first_entries, first_entries + 1])].astype(np.int64)
+    neighbours = np.full(2 * m, _NONE)
+    _list_neighbours(pairs.ravel(), neighbours)
+    chains = _Chains(
+        sets=np.empty(m, dtype=np.int64), weights=np.empty(m), links=np.zeros(m), is_last=np.zeros(m, dtype=bool)
+    )
+    stopping.checkpoint(40 * m)
+    _lay_out(neighbours, scaled.weights.copy(), np.zeros(m, dtype=bool), chains)
+    chains.weights[:] = scaled.singleton_values[chains.sets]
+
+    stopping.checkpoint(50 * m)
+    taken = np.zeros(m, dtype=bool)
+    values = np.unique(np.concatenate([chains.weights, chains.links]))
+    optimum = values[bisect_left(values, scaled.k, key=lambda value: _take_most(chains, value, taken))]
+    _take_most(chains, optimum, taken)
+    return chains.sets[taken][: scaled.k]
+
+
+@kernel
+def _list_neighbours(pairs: Ints, neighbours: Ints) -> None:
+    """`pairs` has the two sets of each shared element. Set v's neighbours go into the slots 2v and 2v + 1."""
+    for i in range(0, len(pairs), 2):
+        for v, neighbour in ((pairs[i], pairs[i + 1]), (pairs[i + 1], pairs[i])):
+            slot = 2 * v if neighbours[2 * v] == _NONE else 2 * v + 1
+            neighbours[slot] = neighbour
+
+
+@inlined
+def _follow(neighbours: Ints, weights: Floats, seen: Flags, chains: _Chains, first: int, position: int) -> int:
+    """Lays out the chain that starts with the set `first`. Returns the position after it."""
+    previous = _NONE
+    v = first
+    while v != _NONE and not seen[v]:
+        seen[v] = True
+        following = neighbours[2 * v + 1] if neighbours[2 * v] == previous else neighbours[2 * v]
+        chains.sets[position] = v
+        chains.weights[position] = weights[v]
+        if following != _NONE:
+            chains.links[position] = weights[v] + weights[following]
+        position += 1
+        previous, v = v, following
+    chains.is_last[position - 1] = True
+    return position
+
+
+@kernel
+def _lay_out(neighbours: Ints, weights: Floats, seen: Flags, chains: _Chains) -> None:
+    """Paths first, each from one end. Every set that is left over lies on a cycle."""
+    position = signed(0)
+    for v in range(len(weights)):
+        if not seen[v] and neighbours[2 * v + 1] == _NONE:
+            position = _follow(neighbours, weights, seen, chains, v, position)
+    for v in range(len(weights)):
+        if not seen[v]:
+            position = _follow(neighbours, weights, seen, chains, v, position)
+
+
+@kernel
+def _take_most(chains: _Chains, value: float, taken: Flags) -> int:
+    """Marks a largest selection of at most this value, and returns its size."""
+    count = first = 0
+    while first < len(taken):
+        # Greedy is optimal on a path, so cut each chain open where it is already broken.
+        last = first - 1
+        cut = _NONE
+        while last < first or not chains.is_last[last]:
+            last += 1
+            taken[last] = False
+            if chains.links[last] <= value or chains.weights[last] > value:
+                cut = last
+        length = last - first + 1
+        if cut == _NONE:  # an unbroken cycle loses nothing by leaving one set out
+            cut = last
+            length -= 1
+
+        i = cut
+        is_blocked = False
+        for _ in range(length):
+            i = i + 1 if i < last else first
+            taken[i] = chains.weights[i] <= value and not is_blocked
+            is_blocked = taken[i] and chains.links[i] > value
+            count += int(taken[i])
+        first = last + 1
+    return count

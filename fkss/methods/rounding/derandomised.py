@@ -1,0 +1,68 @@
+"""Pipage rounding with no draws, so that its guarantee is certain."""
+
+import numpy as np
+
+from fkss import stopping
+from fkss.arrays import Floats, Ints
+from fkss.methods.declarations import honours
+from fkss.methods.lp.relaxation import Relaxation
+from fkss.methods.rounding.estimator import best_estimator, pair_off
+from fkss.methods.rounding.guarantee import Guarantee
+from fkss.methods.rounding.pipage import round_in_pairs
+from fkss.model.instance import Instance
+from fkss.model.scaled import ScaledInstance
+from fkss.result import Outcome
+
+_INCIDENCES_PER_SLICE = 30_000
+
+
+@honours("quotas", "base_loads", "burdens")
+def derandomised(instance: Instance, *, relaxation: Relaxation) -> Outcome:
+    """Pipage rounding that takes each move to the end where a pessimistic estimator is lower.
+
+    Parameters
+    ----------
+    instance : Instance
+        With any burdens, quotas and base loads.
+    relaxation : Relaxation
+        Filled in by `solve`, from its options `lp_method` and `lp_tolerance`, unless a finished one is given.
+
+    Returns
+    -------
+    Outcome
+        The details have a `guarantee` on the value, whose `guarantee_probability` is 1.
+
+    Notes
+    -----
+    Guarantee: exactly k sets, within O(log n / log log n) of the optimum, with certainty.
+
+    Time: O(N + m log m) for N incidences, after the relaxation.
+
+    Source: the ratio is Doerr's (2013), and concave estimators for pipage are Harvey and Olver's (2014).
+
+    Examples
+    --------
+    >>> import fkss
+    >>> triangle = fkss.Instance.from_sets([[1, 2], [2, 3], [3, 1]], k=2)
+    >>> result = fkss.solve(triangle, "derandomised")
+    >>> result.size, result.value <= result.details["guarantee"]
+    (2, True)
+    """
+    selected, bound = round_by_estimator(instance.scaled, relaxation.x)
+    return Outcome(selected, details=Guarantee(instance.scaled.unit.to_user(bound), probability=1.0).as_details())
+
+
+def round_by_estimator(scaled: ScaledInstance, x: Floats) -> tuple[Ints, float]:
+    """Round a fractional selection. Return the sets, and a bound in units that their value does not pass."""
+    estimator, bound = best_estimator(scaled, x)
+
+    def smallest_first(x: Floats, sets: Ints) -> None:
+        # The set that is carried on is then never larger than the next, so no large set is walked again and again.
+        sets = sets[np.argsort(scaled.set_sizes[sets], kind="stable")]
+        n_slices = 1 + int(scaled.set_sizes[sets].sum()) // _INCIDENCES_PER_SLICE
+        carried = int(sets[0])
+        for others in np.array_split(sets[1:], n_slices) if n_slices > 1 else [sets[1:]]:
+            stopping.checkpoint()
+            carried = pair_off(estimator, x, carried, others)
+
+    return round_in_pairs(x, scaled.partition, smallest_first), bound

@@ -1,0 +1,84 @@
+"""Algorithm 1 of the paper, with its symbols and line numbers."""
+
+import math
+
+import numpy as np
+
+from fkss.methods.declarations import honours
+from fkss.methods.lp.relaxation import Relaxation
+from fkss.methods.rounding.guarantee import chernoff_guarantee, heaviest_allowed
+from fkss.methods.rounding.variants import chosen_scale, variant_outcome
+from fkss.model.instance import Instance
+from fkss.result import Outcome
+
+
+@honours("burdens")
+def independent(
+    instance: Instance, *, seed: int, relaxation: Relaxation, scale: float | None = None, trim: bool = False
+) -> Outcome:
+    """Independent rounding: scales the relaxation up, and draws each set by itself.
+
+    Parameters
+    ----------
+    instance : Instance
+        With any burdens, but without quotas or base loads.
+    seed : int
+        For the draws.
+    relaxation : Relaxation
+        Filled in by `solve`, from its options `lp_method` and `lp_tolerance`, unless a finished one is given.
+    scale : float, optional
+        Replaces the factor 10 ln n / ln ln n.
+    trim : bool
+        Drop the surplus down to k sets, each time from a most loaded element.
+
+    Returns
+    -------
+    Outcome
+        It usually has far more than k sets, and may have fewer. The details have the `factor`, the numbers of sets
+        `fixed` and `sampled`, and a `guarantee` on the value with its `guarantee_probability`.
+
+    Raises
+    ------
+    InputError
+        If an option is not valid.
+
+    Notes
+    -----
+    Guarantee: at least k sets, within O(log n / log log n) of the optimum, both with high probability.
+
+    Time: O(m) after the relaxation.
+
+    Source: Li, Xu and Zhang (2025), Algorithm 1 and Theorem 1.
+
+    Examples
+    --------
+    >>> import fkss
+    >>> path = fkss.Instance.from_sets([[1], [1, 2], [2]], k=2)
+    >>> result = fkss.solve(path, "independent", trim=True)
+    >>> result.size, result.value <= result.details["guarantee"]
+    (2, True)
+    """
+    # The factor is undefined below 3 vertices, and has its minimum near 15.
+    n = max(instance.n_elements + instance.n_sets, 16)
+    factor = chosen_scale(scale, printed=10 * math.log(n) / math.log(math.log(n)))
+    x = relaxation.x
+    W = heaviest_allowed(instance, relaxation)
+    guarantee = chernoff_guarantee(instance, factor * relaxation.upper, W)
+
+    # Lines 1 and 2: the sets with a large x are fixed.
+    A = np.flatnonzero(relaxation.allowed & (x >= 1 / factor))
+    B = np.flatnonzero(relaxation.allowed & (x < 1 / factor))
+
+    if x[B].sum() <= 1:
+        # Lines 3 to 5: one more set meets the demand. It is the one with the largest x, unless B is empty.
+        B_prime = B[np.argsort(-x[B], kind="stable")[:1]]
+        guarantee = guarantee._replace(value=guarantee.value + W)
+    else:
+        # Lines 6 to 11: each other set is drawn by itself.
+        p = factor * x[B]
+        B_prime = B[np.random.default_rng(seed).random(len(B)) < p]
+
+    # Line 12.
+    S = np.concatenate([A, B_prime])
+    details = {"factor": factor, "fixed": len(A), "sampled": len(B_prime), **guarantee.as_details()}
+    return variant_outcome(instance, S, scale, trim, details)

@@ -1,0 +1,134 @@
+"""Algorithm 2 of the paper, with its symbols and line numbers."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+
+from fkss.arrays import Floats, Ints
+from fkss.methods.declarations import honours
+from fkss.methods.lp.relaxation import Relaxation
+from fkss.methods.rounding.guarantee import Guarantee, heaviest_allowed
+from fkss.methods.rounding.moser_tardos import BadEvents, Resampler, Variables
+from fkss.methods.rounding.variants import chosen_scale, variant_outcome
+from fkss.model import checks
+from fkss.model.instance import Instance
+from fkss.result import Outcome
+
+# Sums of x carry the LP solver's rounding error.
+_SUM_ERROR = 1e-9
+
+
+@honours("burdens")
+def lll(
+    instance: Instance,
+    *,
+    seed: int,
+    relaxation: Relaxation,
+    scale: float | None = None,
+    trim: bool = False,
+    max_resamplings: int = 20_000,
+) -> Outcome:
+    """Rounding by the Lovász Local Lemma: draws sets, and draws again wherever a bad event occurs.
+
+    Parameters
+    ----------
+    instance : Instance
+        With any burdens, but without quotas or base loads.
+    seed : int
+        For the draws.
+    relaxation : Relaxation
+        Filled in by `solve`, from its options `lp_method` and `lp_tolerance`, unless a finished one is given.
+    scale : float, optional
+        Replaces the factor c = 4 ln(2eΔ²). With a lower one, resampling may never end.
+    trim : bool
+        Drop the surplus down to k sets, each time from a most loaded element.
+    max_resamplings : int
+        Resampling stops here, and the guarantee is then None.
+
+    Returns
+    -------
+    Outcome
+        The details have the `factor`, the last `phase`, the `resamplings`, whether they were `resampling_capped`,
+        and a `guarantee` on the value.
+
+    Raises
+    ------
+    InputError
+        If an option is not valid.
+
+    Notes
+    -----
+    Guarantee: at least k sets, within O(log Δ) of the optimum.
+
+    Time: expected linear in the incidences, after the relaxation.
+
+    Source: Li, Xu and Zhang (2025), Algorithm 2 and Theorem 3.
+
+    Examples
+    --------
+    For Δ up to 35, the printed constant selects every set.
+
+    >>> import fkss
+    >>> result = fkss.solve(fkss.Instance.from_sets([[1], [1, 2], [2]], k=2), "lll")
+    >>> result.size, result.details["phase"]
+    (3, 1)
+    """
+    max_resamplings = checks.whole("max_resamplings", max_resamplings)
+    delta = max(instance.max_degree, 1)
+    c = chosen_scale(scale, printed=4 * math.log(2 * math.e * delta**2))
+    T = relaxation.upper
+    W = heaviest_allowed(instance, relaxation)
+    x = relaxation.x
+    R = np.flatnonzero(relaxation.allowed)
+
+    def finish(S: Ints, phase: int, most_load: float, resamplings: int = 0, capped: bool = False) -> Outcome:
+        details = {"factor": c, "phase": phase, "resamplings": resamplings, "resampling_capped": capped}
+        guarantee = Guarantee(most_load, probability=1.0).as_details()
+        if capped:  # a bad event may remain, so nothing is guaranteed
+            return variant_outcome(instance, S, scale, trim, details | dict.fromkeys(guarantee, None))
+        return variant_outcome(instance, S, scale, trim, details | guarantee)
+
+    # Lines 1 to 3: the probabilities.
+    p = np.minimum(1.0, (x + 1 / delta) * c)
+
+    # Phase 1, fixed choice (lines 4 to 7).
+    S1 = R[p[R] == 1]
+    if len(S1) >= instance.k:
+        return finish(S1, 1, c * (T + W))
+
+    # Phase 2, local search (lines 8 to 18).
+    rest = R[p[R] < 1]
+    bad_events = _performance_events(instance, rest, 2 * c * (T + W)).union(_feasibility_events(x[rest], delta))
+    resampler = Resampler(bad_events.coefficients, Variables.coin_flips(p[rest]), np.random.default_rng(seed))
+    capped = not resampler.avoid(bad_events.limits, max_resamplings)
+    resamplings = resampler.resamplings
+    S2 = rest[resampler.drawn]
+    if len(S1) + len(S2) >= instance.k:
+        return finish(np.concatenate([S1, S2]), 2, c * (T + W) * 3, resamplings, capped)
+
+    # Phase 3, one vertex (lines 19 to 22). It is the one with the largest x.
+    others = np.setdiff1d(rest, S2)
+    v_star = others[x[others].argmax()]
+    return finish(np.concatenate([S1, S2, [v_star]]), 3, c * (T + W) * 3 + W, resamplings, capped)
+
+
+def _performance_events(instance: Instance, rest: Ints, limit: float) -> BadEvents:
+    """Definition 1, P-BE: an element's load from phase 2 reaches the limit."""
+    # With a limit of 0 every allowed set is free, and no element can be overloaded.
+    return BadEvents(instance.burdens[:, rest], np.full(instance.n_elements, limit or np.inf))
+
+
+def _feasibility_events(x: Floats, delta: int) -> BadEvents:
+    """Definition 1, F-BE: a group of Δ sets selects fewer than its share of x.
+
+    The last group has an event if Σ(x + 1/Δ) >= 1, as the paper's prose says. The definition itself
+    prints that condition backwards.
+    """
+    group = np.arange(len(x)) // delta
+    shares = np.bincount(group, weights=x)
+    # "Fewer than the share", negated to read "at least the limit".
+    limits = 1 - np.ceil(shares - _SUM_ERROR)
+    if shares[-1] + np.sum(group == group[-1]) / delta < 1:
+        limits[-1] = np.inf
+    return BadEvents(sparse.csr_array((-np.ones(len(x)), (group, np.arange(len(x))))), limits)

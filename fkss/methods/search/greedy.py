@@ -1,0 +1,250 @@
+"""The baseline that a practitioner would write first."""
+
+import sys
+from typing import NamedTuple
+
+import numpy as np
+
+from fkss import stopping
+from fkss.arrays import FloatRows, Floats, Ints
+from fkss.kernels.compiling import inlined, kernel
+from fkss.kernels.graph import Graph, Quotas, burden, entries, graph_of, quotas_of
+from fkss.methods.declarations import honours
+from fkss.model.instance import Instance
+from fkss.model.scaled import ScaledInstance
+
+# The columns of the heap, which are the parts of a set's key.
+_PEAK, _TOTAL, _SET = 0, 1, 2
+# The slots of `_State.counters`. A place in the selection is unreserved if no group's lower quota needs it.
+_HEAP_SIZE, _N_SELECTED, _N_UNRESERVED, _N_REFILLS = 0, 1, 2, 3
+# The heap takes about one set in this many at a time.
+_SAMPLE_SIZE = 16
+# The sample's offset jumps about. Where keys rise with the index, the next offset would admit only one more set.
+_OFFSET_STEP = 2_654_435_761
+_LARGEST_FLOAT = sys.float_info.max
+_WORK_PER_SET, _WORK_PER_HEAP_STEP = 4, 30
+_SLICE_WORK = 500_000
+# The limit of each finishing pass, as a multiple of the final peak that the progress so far suggests.
+_FINISHING_RISES = (1.1, 1.25, 1.5, 2.0)
+
+
+@honours("quotas", "base_loads", "burdens")
+def greedy(instance: Instance) -> Ints:
+    """Adds, k times, the set whose own elements end up with the lowest peak load.
+
+    Ties go to the set that adds the least load in all.
+
+    Parameters
+    ----------
+    instance : Instance
+        With any burdens, quotas and base loads.
+
+    Returns
+    -------
+    numpy.ndarray
+        The k column indices.
+
+    Notes
+    -----
+    Guarantee: none.
+
+    Time: O(k(N + m log m)) at worst, for N incidences. That is reached where most sets share a heavily loaded
+    element. On a sparse matrix with even degrees, a lazy heap needs only a few passes over the incidences.
+
+    Source: the usual greedy rule.
+
+    Examples
+    --------
+    >>> import fkss
+    >>> fkss.solve(fkss.Instance.from_sets([[1], [1, 2], [2]], k=2), "greedy").labels
+    [0, 2]
+    """
+    run = Greedy(instance.scaled)
+    while not run.is_done:
+        stopping.checkpoint()
+        run.advance()
+    return run.finish()
+
+
+class _State(NamedTuple):
+    """Invariant: `loads` and `group_counts` are those of the sets selected so far.
+
+    A set's peak is the highest load among its elements if it were added. Loads only rise, so a peak that was worked
+    out earlier is a lower bound. Its key is that stored peak, then its total burden, then its index. The heap holds
+    only the sets whose key is at most the threshold, which keeps it in the processor's cache.
+    """
+
+    peaks: Floats
+    """Infinite for a set that is selected, or whose group has no place left."""
+    totals: Floats
+    heap: FloatRows
+    threshold: FloatRows
+    """One row, like those of the heap."""
+    loads: Floats
+    group_counts: Ints
+    selected: Ints
+    counters: Ints
+
+
+class Greedy:
+    """One run of `greedy`, a slice at a time, so that it can be stopped."""
+
+    def __init__(self, scaled: ScaledInstance) -> None:
+        self._partition = partition = scaled.partition
+        self._graph = graph_of(scaled)
+        self._quotas = quotas_of(scaled)
+        self._state = _State(
+            peaks=scaled.weights.copy(),
+            totals=scaled.burdens.totals(),
+            heap=np.empty((scaled.n_sets, 3)),
+            threshold=np.zeros((1, 3)),
+            loads=scaled.base_loads.copy(),
+            group_counts=np.zeros(partition.n_groups, dtype=np.int64),
+            selected=np.empty(scaled.k, dtype=np.int64),
+            counters=np.array([0, 0, scaled.k - partition.least.sum(), 0]),
+        )
+
+    @property
+    def n_selected(self) -> int:
+        """The number of sets that it has selected so far."""
+        return int(self._state.counters[_N_SELECTED])
+
+    @property
+    def is_done(self) -> bool:
+        """Whether it has selected k sets."""
+        return self.n_selected == self._partition.k
+
+    def advance(self) -> int:
+        """Select sets for one slice, and return the work that this took."""
+        return _add_lowest_peaks(self._graph, self._quotas, self._state, _SLICE_WORK)
+
+    def finish(self) -> Ints:
+        """End the run, and return k sets within the quotas.
+
+        A run that is past half way is completed in a few passes, with any sets that fit under a rising limit.
+        Otherwise, or if too few fit, the sets of least total burden fill up the selection.
+        """
+        state, k = self._state, self._partition.k
+        if k / 2 <= self.n_selected < k:
+            expected = float(state.threshold[0, _PEAK]) * k / self.n_selected
+            for rise in _FINISHING_RISES:
+                _add_any_within(self._graph, self._quotas, state, min(rise * expected, _LARGEST_FLOAT))
+        if self.is_done:
+            return state.selected
+        prices = state.totals.copy()
+        prices[state.selected[: self.n_selected]] = -1.0
+        return self._partition.cheapest(prices)
+
+
+@inlined
+def _goes_before(heap: FloatRows, row: int, peak: float, total: float, column: float) -> bool:
+    if heap[row, _PEAK] != peak:
+        return heap[row, _PEAK] < peak
+    return heap[row, _TOTAL] < total if heap[row, _TOTAL] != total else heap[row, _SET] < column
+
+
+@inlined
+def _put(heap: FloatRows, row: int, peak: float, total: float, column: float) -> None:
+    heap[row, _PEAK], heap[row, _TOTAL], heap[row, _SET] = peak, total, column
+
+
+@inlined
+def _sink(heap: FloatRows, size: int, row: int, source: int) -> None:
+    """Put the entry of row `source` into the heap at `row`, or as far below that as the order demands."""
+    peak, total, column = heap[source, _PEAK], heap[source, _TOTAL], heap[source, _SET]
+    while 2 * row + 1 < size:
+        child = 2 * row + 1
+        if child + 1 < size:
+            child += _goes_before(heap, child + 1, heap[child, _PEAK], heap[child, _TOTAL], heap[child, _SET])
+        if not _goes_before(heap, child, peak, total, column):
+            break
+        _put(heap, row, heap[child, _PEAK], heap[child, _TOTAL], heap[child, _SET])
+        row = child
+    _put(heap, row, peak, total, column)
+
+
+@inlined
+def _update_peak(graph: Graph, quotas: Quotas, state: _State, v: int) -> int:
+    """Bring the stored peak of set v up to date. Return the work done."""
+    group = quotas.group_of[v]
+    weight = graph.weights[v]
+    peak = 0.0
+    if state.group_counts[group] >= (quotas.most[group] if state.counters[_N_UNRESERVED] else quotas.least[group]):
+        peak = np.inf
+    elif weight > 0:
+        for entry in entries(graph.column_start, v):
+            peak = max(peak, state.loads[graph.column_elements[entry]] + burden(graph.column_burdens, entry, weight))
+    state.peaks[v] = peak
+    return _WORK_PER_SET + len(entries(graph.column_start, v))
+
+
+@inlined
+def _is_due(state: _State, v: int) -> bool:
+    """Return whether set v belongs in the heap: whether its stored key is at most the threshold."""
+    if state.peaks[v] > state.threshold[0, _PEAK]:
+        return False
+    return not _goes_before(state.threshold, 0, state.peaks[v], state.totals[v], v)
+
+
+@inlined
+def _refill_heap(graph: Graph, quotas: Quotas, state: _State) -> int:
+    """Raise the threshold to the least key in a sample, and heap up the sets within it. Return the work done."""
+    peaks, heap = state.peaks, state.heap
+    stride = len(peaks) // _SAMPLE_SIZE + 1
+    state.counters[_N_REFILLS] += 1
+    _put(state.threshold, 0, _LARGEST_FLOAT, np.inf, np.inf)
+    for v in range(state.counters[_N_REFILLS] * _OFFSET_STEP % stride, len(peaks), stride):
+        if _is_due(state, v):
+            _put(state.threshold, 0, peaks[v], state.totals[v], v)
+    size, work = 0, len(peaks) // 8
+    for v in range(len(peaks)):
+        if _is_due(state, v):
+            work += _update_peak(graph, quotas, state, v)
+            _put(heap, size, peaks[v], state.totals[v], v)
+            size += _is_due(state, v)
+    for row in range(size // 2 - 1, -1, -1):
+        _sink(heap, size, row, row)
+    state.counters[_HEAP_SIZE] = size
+    return work
+
+
+@inlined
+def _select(graph: Graph, quotas: Quotas, state: _State, v: int) -> None:
+    for entry in entries(graph.column_start, v):
+        state.loads[graph.column_elements[entry]] += burden(graph.column_burdens, entry, graph.weights[v])
+    group = quotas.group_of[v]
+    state.counters[_N_UNRESERVED] -= state.group_counts[group] >= quotas.least[group]
+    state.group_counts[group] += 1
+    state.selected[state.counters[_N_SELECTED]] = v
+    state.counters[_N_SELECTED] += 1
+    state.peaks[v] = np.inf
+
+
+@kernel
+def _add_lowest_peaks(graph: Graph, quotas: Quotas, state: _State, max_work: int) -> int:
+    """Select the set at the top of the heap whenever its peak proves up to date. Return the work done."""
+    heap, counters = state.heap, state.counters
+    work = 0
+    while counters[_N_SELECTED] < len(state.selected) and work < max_work:
+        if counters[_HEAP_SIZE] == 0:
+            work += _refill_heap(graph, quotas, state)
+            continue
+        v = int(heap[0, _SET])
+        work += _update_peak(graph, quotas, state, v) + _WORK_PER_HEAP_STEP
+        if state.peaks[v] == heap[0, _PEAK]:
+            _select(graph, quotas, state, v)
+        heap[0, _PEAK] = state.peaks[v]
+        leaves_heap = not _is_due(state, v)
+        counters[_HEAP_SIZE] -= leaves_heap
+        _sink(heap, counters[_HEAP_SIZE], 0, counters[_HEAP_SIZE] if leaves_heap else 0)
+    return work
+
+
+@kernel
+def _add_any_within(graph: Graph, quotas: Quotas, state: _State, level: float) -> None:
+    """Go through the sets once, and select each whose peak is at most `level`, until there are k."""
+    for v in range(len(state.peaks)):
+        if state.peaks[v] <= level and state.counters[_N_SELECTED] < len(state.selected):
+            _update_peak(graph, quotas, state, v)
+            if state.peaks[v] <= level:
+                _select(graph, quotas, state, v)

@@ -1,0 +1,40 @@
+"""The baseline that does not look at the instance."""
+
+import numpy as np
+
+from fkss.arrays import Ints
+from fkss.methods.declarations import honours
+from fkss.model.instance import Instance
+
+
+@honours("quotas", "base_loads", "burdens")
+def random_choice(instance: Instance, *, seed: int) -> Ints:
+    """Takes sets in a uniformly random order, and passes over those that the quotas forbid. Its name is "random".
+
+    Parameters
+    ----------
+    instance : Instance
+        With any burdens, quotas and base loads.
+    seed : int
+        For the order.
+
+    Returns
+    -------
+    numpy.ndarray
+        The k column indices.
+
+    Notes
+    -----
+    Guarantee: none.
+
+    Time: O(m), or O(m log m) with quotas.
+
+    Source: the usual baseline.
+
+    Examples
+    --------
+    >>> import fkss
+    >>> fkss.solve(fkss.Instance.from_sets([[1], [1, 2], [2]], k=2), "random", seed=1).size
+    2
+    """
+    return instance.scaled.partition.cheapest(np.random.default_rng(seed).random(instance.n_sets))

@@ -1,0 +1,18 @@
+"""Limits on the size of an instance. They are checked before anything of that size is allocated."""
+
+from fkss.errors import InputError
+
+MAX_SETS = MAX_ELEMENTS = 50_000_000
+MAX_INCIDENCES = 200_000_000
+
+
+def check_size(where: str, *, elements: float = 0, sets: float = 0, incidences: float = 0) -> None:
+    """Refuses a count beyond its limit. `where` starts the message."""
+    for name, count, most in (
+        ("elements", elements, MAX_ELEMENTS),
+        ("sets", sets, MAX_SETS),
+        ("incidences", incidences, MAX_INCIDENCES),
+    ):
+        if count > most:
+            shown = f"{int(count):,}" if count < 10**18 else "more than 10^18"
+            raise InputError(f"{where}: the limit is {most:,} {name}, got {shown}")

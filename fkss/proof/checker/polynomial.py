@@ -1,0 +1,80 @@
+"""Counts the most sets that stay below a value, in the two polynomial cases.
+
+Both leave out the other elements, the quotas and the base loads, which can only raise the count.
+"""
+
+from collections import defaultdict
+from itertools import accumulate
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from fkss.arrays import Ints
+from fkss.model.burdens import Burdens
+from fkss.model.scaled import ScaledInstance
+from fkss.model.summation import first_load_beyond, over_common_denominator
+from fkss.proof.checker.records import require, require_below
+
+
+def most_on_paths_and_cycles(scaled: ScaledInstance, elements: Ints, value: float) -> int:
+    """Two sets conflict if they reach the value together. A path of p holds ceil(p / 2) sets, a cycle floor(p / 2)."""
+    matrix = _burdens_of_usable_sets(scaled, elements, value).matrix()
+    n_sets = matrix.shape[1]
+    pairs = matrix.indptr[:-1][np.diff(matrix.indptr) == 2]
+    conflicts = pairs[matrix.data[pairs] + matrix.data[pairs + 1] >= value]
+    one, other = matrix.indices[conflicts], matrix.indices[conflicts + 1]
+    require(np.bincount(np.append(one, other)).max(initial=0) <= 2, "a set is in more than two conflicts")
+    graph = sparse.coo_array((np.ones(len(one)), (one, other)), (n_sets, n_sets))
+    n_parts, part_of = connected_components(graph, directed=False)
+    sizes = np.bincount(part_of, minlength=n_parts)
+    is_path = np.bincount(part_of[one], minlength=n_parts) < sizes
+    return int(np.sum((sizes + is_path) // 2))
+
+
+def most_in_laminar_family(scaled: ScaledInstance, elements: Ints, value: float) -> int:
+    """Works from the innermost sets outwards. A *list* has the least load with which 1, 2, ... sets can be had."""
+    burdens = _burdens_of_usable_sets(scaled, elements, value)
+    require(not burdens.is_graded, "a set burdens its elements unequally")
+    largest_first = np.argsort(-burdens.set_sizes, kind="stable")
+    parents = _parents(burdens.incidences[:, largest_first].sorted_indices())
+    sizes = burdens.set_sizes[largest_first].tolist()
+    weights, denominator = over_common_denominator(burdens.weights[largest_first].tolist())
+    capacity = first_load_beyond(value, denominator, upwards=False)
+
+    inner_lists: dict[int, list[int]] = defaultdict(list)
+    equal_sets: dict[int, list[int]] = defaultdict(list)
+    for v in reversed(range(len(parents))):
+        parent, inner, own = parents[v], inner_lists.pop(v, []), equal_sets.pop(v, [])
+        own.append(weights[v])
+        if parent >= 0 and sizes[parent] == sizes[v]:
+            inner_lists[parent], equal_sets[parent] = inner, own
+        else:
+            loads = _least_sums(sorted(inner), list(accumulate(sorted(own))))
+            inner_lists[parent] += [load for load in loads[: scaled.k] if load <= capacity]
+    return len(inner_lists[-1])
+
+
+def _burdens_of_usable_sets(scaled: ScaledInstance, elements: Ints, value: float) -> Burdens:
+    require_below(elements, scaled.n_elements, "an element")
+    return scaled.burdens.part(np.unique(elements), np.flatnonzero(scaled.singleton_values < value))
+
+
+def _parents(matrix: sparse.csr_array) -> list[int]:
+    """Each element lists its sets from the outermost inwards. All must agree on which set comes before which."""
+    before = np.roll(matrix.indices, 1)
+    before[matrix.indptr[:-1][np.diff(matrix.indptr) > 0]] = -1
+    parents = np.full(matrix.shape[1], -1)
+    parents[matrix.indices] = before
+    require(np.array_equal(parents[matrix.indices], before), "two sets cross")
+    return parents.tolist()
+
+
+def _least_sums(one: list[int], other: list[int]) -> list[int]:
+    """The list for sets from both, where their loads add up."""
+    shorter, longer = sorted([one, other], key=len)
+    least = longer.copy()
+    for taken, load in enumerate(shorter):
+        with_taken = [load, *(load + more for more in longer)]
+        least[taken:] = [*map(min, least[taken:], with_taken), with_taken[-1]]
+    return least

@@ -1,0 +1,116 @@
+"""A proof of a bound, and the way into its check."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal, get_args
+
+import numpy as np
+
+from fkss.model.goals import Maximin, Minimax
+from fkss.model.instance import Instance
+from fkss.model.scaled import ScaledInstance
+from fkss.proof.certificate import Certificate, proven_bound
+from fkss.proof.checker.records import Argument, Derivation, Duals, Laminar, require
+
+Form = Literal["minimax", "maximin", "left_out"]
+FORMS = get_args(Form)
+
+
+@dataclass(frozen=True, eq=False)
+class Proof:
+    """Shows that no allowed selection beats a value, with no need to trust the search or any solver.
+
+    Attributes
+    ----------
+    form : {"minimax", "maximin", "left_out"}
+        The objective. "left_out" is maximin, posed as a minimax choice of the sets to leave out.
+    value : float
+        In the instance's units, and in that form.
+    claim : float
+        The same on your scale: the bound that `bound` confirms.
+    argument : tuple
+        Duals, cuts and search trees, or the elements of a polynomial case. docs/formats.md describes each.
+
+    Examples
+    --------
+    >>> import fkss
+    >>> instance = fkss.Instance.from_burdens([[5, 4, 0], [0, 5, 4], [4, 0, 5]], k=2)
+    >>> result = fkss.solve(instance, proof=True)
+    >>> result.value, result.certificate.bound(instance), result.proof.bound(instance)
+    (9.0, 6.0, 9.0)
+    """
+
+    form: Form
+    value: float = field(repr=False)
+    claim: float
+    argument: Argument = field(repr=False)
+
+    def bound(self, instance: Instance) -> float:
+        """Rechecks the proof, and returns the bound that it shows: from below, or from above under maximin.
+
+        Parameters
+        ----------
+        instance : Instance
+            With its elements and sets in the order in which it was solved.
+
+        Returns
+        -------
+        float
+
+        Raises
+        ------
+        InputError
+            If the proof does not hold for this instance. The message names the step that fails.
+
+        Examples
+        --------
+        >>> import fkss
+        >>> triangle = fkss.Instance.from_sets([[1, 2], [2, 3], [3, 1]], k=2)
+        >>> proof = fkss.solve(triangle).proof
+        >>> proof.bound(triangle)
+        2.0
+        >>> proof.bound(triangle.with_k(1))
+        Traceback (most recent call last):
+        fkss.errors.InputError: the proof does not hold: enough sets fit for a better selection
+        """
+        check(self, instance.scaled)
+        return self.claim
+
+
+def check(proof: Proof, scaled: ScaledInstance) -> None:
+    """Raises InputError unless the proof shows its claim."""
+    goal = Maximin(scaled) if proof.form == "left_out" else Minimax(scaled)
+    require(scaled.unit.to_user(goal.bound(proof.value)) == proof.claim, "it is for other amounts than these")
+    _check_argument(goal.posed, proof.value, proof.argument, maximin=proof.form == "maximin")
+
+
+def minimax_proof(scaled: ScaledInstance, value: float, argument: Argument) -> Proof:
+    """For a value in units."""
+    return Proof("minimax", value, scaled.unit.to_user(value), argument)
+
+
+def proof_from(certificate: Certificate, scaled: ScaledInstance) -> Proof:
+    """Of all that it shows."""
+    allowed = scaled.unit.all_to_user(scaled.singleton_values) <= certificate.threshold
+    duals = Duals(certificate.y, threshold=float(scaled.singleton_values[allowed].max(initial=-1.0)))
+    return minimax_proof(scaled, proven_bound(scaled, certificate.y, allowed), duals)
+
+
+def _check_argument(scaled: ScaledInstance, value: float, argument: Argument, maximin: bool) -> None:
+    # Every result names this class, and most commands never check one.
+    from fkss.proof.checker import derivations, packing, polynomial  # noqa: PLC0415
+
+    is_a_load = 0 <= value < math.inf and (not scaled.unit.integral or (value < 2**53 and value == int(value)))
+    require(is_a_load, f"no load can be {value!r} units")
+    if isinstance(argument, Derivation):
+        derivations.check_derivation(packing.Packing(scaled, value, maximin), argument)
+        return
+    require(not maximin, "its argument is for minimax")
+    if isinstance(argument, Duals):
+        y, allowed = argument.y, scaled.singleton_values <= argument.threshold
+        require(y.shape == (scaled.n_elements,) and np.all(np.isfinite(y) & (y >= 0)), "a dual is out of range")
+        require(proven_bound(scaled, y, allowed) >= value, "its duals prove less")
+    else:
+        is_laminar = isinstance(argument, Laminar)
+        count = polynomial.most_in_laminar_family if is_laminar else polynomial.most_on_paths_and_cycles
+        require(count(scaled, argument.elements, value) < scaled.k, "enough sets fit for a better selection")

@@ -1,0 +1,88 @@
+"""Replays a search tree: that it leaves no branch out, and that each step's arithmetic holds."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from fkss.arrays import Ints, offsets
+from fkss.proof.checker.records import BRANCH, LEAF, MAX_MAGNITUDE, Steps, require, require_below
+
+# A *box* has a byte for each set: 0 or 1 if it is fixed, and otherwise this.
+_FREE = 2
+_BYTES_PER_BATCH = 2**18
+_MAX_DENSE_ENTRIES = 2**18
+
+
+def check_tree(rows: sparse.csr_array, limits: Ints, steps: Steps) -> None:
+    """Raises InputError unless the steps show that no vector x of zeros and ones has rows · x <= limits."""
+    n_rows, n_sets = rows.shape
+    _check_form(steps, n_rows, n_sets)
+    magnitudes = abs(rows).astype(float).sum(axis=1) + np.abs(limits.astype(float))
+    columns = rows.tocsc()
+    box: bytearray | None = bytearray([_FREE] * n_sets)
+    waiting: list[bytearray] = []
+    for batch in _batches(steps, size=_BYTES_PER_BATCH // (n_sets + 1) + 64):
+        boxes = bytearray()
+        fixes = iter(batch.fixes.tolist())
+        for n_fixes, then in zip(batch.n_fixes.tolist(), batch.then.tolist(), strict=True):
+            require(box is not None, "the tree goes on after its last leaf")
+            assert box is not None
+            boxes += box
+            for literal in islice(fixes, n_fixes):
+                box[literal >> 1] = literal & 1
+            if then == LEAF:
+                box = waiting.pop() if waiting else None
+            elif then >= BRANCH:
+                v, side = divmod(then - BRANCH, 2)
+                waiting.append(box.copy())
+                box[v], waiting[-1][v] = side, 1 - side
+
+        terms = sparse.csr_array((batch.multipliers, batch.rows, offsets(batch.n_terms)), (len(batch.then), n_rows))
+        require((terms @ magnitudes).max() < MAX_MAGNITUDE, "a step's multipliers are too large")
+        _check_sums(terms, columns, limits, np.frombuffer(boxes, np.uint8).reshape(len(batch.then), n_sets), batch)
+    require(box is None, "a branch of the tree is missing")
+
+
+def _check_sums(
+    terms: sparse.csr_array, columns: sparse.csc_array, limits: Ints, boxes: NDArray[np.uint8], batch: Steps
+) -> None:
+    """Step s makes the inequality costs[s] · x <= limit. Its slack is what the cheapest x in its box leaves of that."""
+    # Most sets are fixed alike throughout a batch, and can move into the limits.
+    varies = np.any((boxes != boxes[0]) | (boxes == _FREE), axis=0)
+    limits = limits - columns @ np.where(varies, 0, boxes[0]).astype(np.int64)
+    open_columns, open_boxes = columns[:, varies], boxes[:, varies]
+    is_small = open_columns.shape[0] * open_columns.shape[1] <= _MAX_DENSE_ENTRIES
+    costs = terms @ open_columns.toarray(order="C") if is_small else (terms @ open_columns).toarray()
+
+    cheapest_x = (open_boxes == 1) | ((open_boxes == _FREE) & (costs < 0))
+    slack = terms @ limits - np.sum(costs * cheapest_x, axis=1)
+    require(np.all(slack[batch.then == LEAF] < 0), "a leaf of the tree is not closed by its multipliers")
+
+    step = np.repeat(np.arange(len(slack)), batch.n_fixes)
+    v, side = np.divmod(batch.fixes, 2)
+    require(np.all(boxes[step, v] == _FREE), "a step fixes a set that is fixed already")
+    cost = costs[step, (np.cumsum(varies) - 1)[v]]
+    cost_of_other_side = np.where(side == 1, -cost, cost)
+    require(np.all(cost_of_other_side > slack[step]), "a step fixes a set that its multipliers leave free")
+
+
+def _check_form(steps: Steps, n_rows: int, n_sets: int) -> None:
+    limits = Steps(2**31, 2**31, BRANCH + 2 * n_sets, n_rows, MAX_MAGNITUDE, 2 * n_sets)  # type: ignore[arg-type]
+    for name, numbers, limit in zip(Steps._fields, steps, limits, strict=True):
+        require_below(numbers, float(limit), f"a number in the tree's {name}")
+    fit = len(steps.n_terms) == len(steps.n_fixes) == len(steps.then) and steps.n_fixes.sum() == len(steps.fixes)
+    require(fit and steps.n_terms.sum() == len(steps.rows) == len(steps.multipliers), "the tree's lists do not match")
+
+
+def _batches(steps: Steps, size: int) -> Iterator[Steps]:
+    """In 64 bits, however few a saved tree uses."""
+    terms = fixes = slice(0, 0)
+    for first in range(0, len(steps.then), size):
+        own = slice(first, first + size)
+        terms = slice(terms.stop, terms.stop + int(steps.n_terms[own].sum()))
+        fixes = slice(fixes.stop, fixes.stop + int(steps.n_fixes[own].sum()))
+        parts = zip(steps, (own, own, own, terms, terms, fixes), strict=True)
+        yield Steps(*(numbers[part].astype(np.int64) for numbers, part in parts))

@@ -1,0 +1,171 @@
+"""The subsolvers that search: which search runs, what it aims at, and its restarts."""
+
+import itertools
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from fkss import stopping
+from fkss.arrays import Ints
+from fkss.methods.search.pair_scan import PairScan, Tactic, is_dense
+from fkss.methods.search.swap_search import SwapSearch
+from fkss.model.scaled import ScaledInstance
+from fkss.solver.components.starts import CoreSize, Start, first_start, incumbent_start, rounded_start
+from fkss.solver.portfolio import Portfolio
+from fkss.solver.scheduler import Subsolver
+from fkss.stopping import SECONDS_PER_WORK
+
+_NewSearch = Callable[[ScaledInstance, Ints], SwapSearch | PairScan]
+
+_SLICE_WORK = 500_000
+# Setting up a search takes about this many passes over the instance.
+_SET_UP_WORK = 4
+# Aiming again clears the scores' rounding drift, so a search without gains does it once in so many slices.
+_SLICES_BETWEEN_AIMS = 64
+_ALL_SETS = CoreSize(1.0, math.inf)
+# The cores of the swap search. Restarts take them in turn.
+_CORES = (CoreSize(2.0, 100), CoreSize(1.4, 70), CoreSize(3.0, 150))
+# The same for the pair scan. Small cores and deep aims suit many binding elements. Where few bind, the optimum lies
+# close to the relaxation's vertex, and takes wide scans with strong guidance.
+_SCANS = (
+    (CoreSize(1.5, 64), Tactic(shortlist=24, guidance=1.0, depth=0.5)),
+    (CoreSize(2.0, 160), Tactic(shortlist=64, guidance=8.0, depth=0.0)),
+    (CoreSize(1.5, 64), Tactic(shortlist=16, guidance=2.0, depth=1.0)),
+    (CoreSize(2.0, 128), Tactic(shortlist=32, guidance=1.0, depth=0.0)),
+)
+# The core of a longer scan is larger, by this power of its length.
+_CORE_GROWTH = 0.15
+# A search aims below the incumbent by a share of its value: the first at most, and one of the others at least.
+_WIDEST_MARGIN = 0.08
+_COARSE_MARGIN = 0.004
+_FINE_MARGIN = 0.0005
+# A short memory suits lattices and graphs, and a longer one weights. Restarts take them in turn.
+_TENURES = (1, 3)
+# The slices without a gain after which the first search restarts.
+_FIRST_PATIENCE = 40
+_FIRST_SCAN_PATIENCE = 6
+# A new core is a new chance. A restart among all sets only forgets its penalties, so it waits this much longer.
+_ALL_SETS_PATIENCE = 25
+
+
+def search_all_sets(portfolio: Portfolio, rng: np.random.Generator) -> Subsolver:
+    """Searches the whole problem. The swap search seldom restarts, since its penalties are what it has learnt."""
+    scaled = portfolio.problem.scaled
+    # Its first starts need no relaxation, and so use a thread that would otherwise wait for it.
+    start = first_start(portfolio)
+    while True:
+        if is_dense(scaled):
+            yield from _scan_pairs(portfolio, start, _SCANS[0][1], _FIRST_SCAN_PATIENCE, rng)
+        else:
+            yield from _swap(portfolio, start, _TENURES[0], _COARSE_MARGIN, _FIRST_PATIENCE, rng)
+        if portfolio.lp is not None:
+            break
+        start = incumbent_start(portfolio)
+    if is_dense(scaled):
+        return  # the pair scan's cores grow until they hold all sets
+    patience = float(_ALL_SETS_PATIENCE * _FIRST_PATIENCE)
+    for tenure in itertools.cycle(_TENURES):
+        yield from _swap(portfolio, rounded_start(portfolio, _ALL_SETS, rng), tenure, _FINE_MARGIN, patience, rng)
+        patience *= 2
+
+
+def search_core_problems(portfolio: Portfolio, rng: np.random.Generator, first_turn: int) -> Subsolver:
+    """Searches among the sets that the relaxation is least sure of, which makes each step much cheaper."""
+    if is_dense(portfolio.problem.scaled):
+        yield from _scan_cores(portfolio, rng, first_turn)
+    patience = float(_FIRST_PATIENCE)
+    for turn in itertools.count(first_turn):
+        start = rounded_start(portfolio, _CORES[turn % len(_CORES)], rng)
+        tenure = _TENURES[(turn + 1) % len(_TENURES)]
+        slices = patience * _ALL_SETS_PATIENCE if start.part is portfolio.problem else patience
+        yield from _swap(portfolio, start, tenure, _COARSE_MARGIN, slices, rng)
+        patience *= 1.5
+
+
+def _scan_cores(portfolio: Portfolio, rng: np.random.Generator, first_turn: int) -> Subsolver:
+    for turn in itertools.count(first_turn):
+        cycle, place = divmod(turn, len(_SCANS))
+        size, tactic = _SCANS[place]
+        length = _luby(cycle + 1)
+        growth = length**_CORE_GROWTH
+        start = rounded_start(portfolio, CoreSize(size.factor * growth, size.least * growth), rng)
+        yield from _scan_pairs(portfolio, start, tactic, _FIRST_SCAN_PATIENCE * length, rng)
+
+
+def _luby(place: int) -> int:
+    """1, 1, 2, 1, 1, 2, 4, ...: restarts of every length get the same time (Luby, Sinclair and Zuckerman, 1993)."""
+    power = 1 << (place.bit_length() - 1)
+    return power if place == 2 * power - 1 else _luby(place - power + 1)
+
+
+def _swap(
+    portfolio: Portfolio, start: Start, tenure: int, least_margin: float, patience: float, rng: np.random.Generator
+) -> Subsolver:
+    return _search(portfolio, start, partial(SwapSearch, tenure=tenure, rng=rng), least_margin, patience)
+
+
+def _scan_pairs(
+    portfolio: Portfolio, start: Start, tactic: Tactic, patience: float, rng: np.random.Generator
+) -> Subsolver:
+    return _search(portfolio, start, partial(PairScan, tactic=tactic, guide=start.guide, rng=rng), 0.0, patience)
+
+
+def _search(
+    portfolio: Portfolio, start: Start, new_search: _NewSearch, least_margin: float, patience: float
+) -> Subsolver:
+    """One search. It ends after `patience` slices without a gain of its own."""
+    incumbent = portfolio.incumbent
+    part = start.part
+    scaled = part.scaled
+    incumbent.offer(part.lift(start.selected), "start")
+    if scaled.singleton_bound >= incumbent.value or scaled.n_elements == 0:
+        yield _SLICE_WORK * SECONDS_PER_WORK
+        portfolio.spend_steps(1)
+        return
+    stopping.checkpoint(_SET_UP_WORK * (scaled.n_incidences + 25 * scaled.n_sets))
+    search = new_search(scaled, start.selected)
+    # Changing the aim costs a pass over the incidences, so a slice is long enough to outweigh that.
+    slice_work = max(_SLICE_WORK, 2 * scaled.n_incidences)
+    margin = _WIDEST_MARGIN / 4 if least_margin else 0.0
+    aim = None
+    idle_slices = 0
+    while idle_slices < patience and not search.is_stuck:
+        value = incumbent.value
+        distance = margin * abs(value - portfolio.goal.origin)
+        if scaled.unit.integral:
+            distance = max(1.0, math.floor(distance))
+        target = max(value - distance, incumbent.bound, scaled.singleton_bound)
+        work_before = search.work
+        if aim != (target, value) or (idle_slices + 1) % _SLICES_BETWEEN_AIMS == 0:
+            aim = target, value
+            stopping.checkpoint(2 * scaled.n_incidences)
+            search.aim(target, value)
+        steps, improved = _advance(search, portfolio.steps_left(), slice_work)
+        if improved is not None:
+            incumbent.offer(part.lift(improved), "local_search")
+
+        gained = improved is not None and incumbent.value < value
+        idle_slices = 0 if gained else idle_slices + 1
+        if search.reached_target:
+            margin = min(2 * margin, _WIDEST_MARGIN)
+        elif not gained:
+            margin = max(margin / 2, least_margin)
+        # A search that is stuck, or at its target only by rounding, must still use up its budget and its turn.
+        portfolio.spend_steps(steps if gained else max(steps, 1), gained)
+        work = 0 if search.is_stuck else search.work - work_before
+        yield (work or _SLICE_WORK) * SECONDS_PER_WORK
+
+
+def _advance(search: SwapSearch | PairScan, max_steps: int, max_work: int) -> tuple[int, Ints | None]:
+    """Call the search's `advance` in short pieces, so that a long slice can end early and keep its gain."""
+    last_work = search.work + max_work
+    steps, best = 0, None
+    while True:
+        taken, improved = search.advance(max_steps - steps, min(last_work - search.work, _SLICE_WORK))
+        steps += taken
+        best = best if improved is None else improved
+        has_ended = taken == 0 or search.is_stuck or search.reached_target
+        if has_ended or search.work >= last_work or not stopping.has_time():
+            return steps, best

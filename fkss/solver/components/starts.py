@@ -1,0 +1,115 @@
+"""Where a search starts, and which sets it may use."""
+
+import sys
+from typing import NamedTuple
+
+import numpy as np
+
+from fkss import stopping
+from fkss.arrays import Floats, Ints
+from fkss.methods.rounding.pipage import round_dependently
+from fkss.methods.search import balancing
+from fkss.methods.search.greedy import Greedy
+from fkss.methods.search.pair_scan import Guide, is_dense
+from fkss.model.scaled import ScaledInstance
+from fkss.model.subproblem import WORK_TO_NARROW, Subproblem
+from fkss.solver.portfolio import Portfolio
+from fkss.solver.scheduler import Subsolver
+
+_FRACTIONAL = 1e-3
+_LARGE = 20_000
+_ROUNDING_WORK_PER_SET = 150
+# Greedy may look at every incidence for each set that it selects. That happens where loads are large, and there the
+# rounded relaxation is quicker and better. So greedy has a budget, of which it gets this share whatever its progress.
+_MIN_GREEDY_WORK, _GREEDY_WORK_PER_INCIDENCE, _GREEDY_WORK_PER_SET = 4_000_000, 80, 200
+_GREEDY_TRIAL_SHARE = 0.125
+
+
+class Start(NamedTuple):
+    """A problem to search, and a selection in its numbering."""
+
+    part: Subproblem
+    selected: Ints
+    guide: Guide | None = None
+
+
+class CoreSize(NamedTuple):
+    """A core has `factor` times as many sets as the relaxation leaves fractional, and at least `least`."""
+
+    factor: float
+    least: float
+
+
+def run_greedy(portfolio: Portfolio) -> Subsolver:
+    """Offer the selection of `greedy`. If greedy is stopped, or would pass its budget, complete what it has."""
+    scaled = portfolio.original
+    budget = _MIN_GREEDY_WORK + _GREEDY_WORK_PER_INCIDENCE * scaled.n_incidences + _GREEDY_WORK_PER_SET * scaled.n_sets
+    stopping.checkpoint(3 * scaled.n_incidences + 6 * len(scaled.burdens.amounts))
+    greedy = Greedy(scaled)
+    spent = 0
+    try:
+        # Later sets cost more than earlier ones, so a run that falls behind its budget does not catch up.
+        while not greedy.is_done and spent <= budget * max(greedy.n_selected / scaled.k, _GREEDY_TRIAL_SHARE):
+            work = greedy.advance()
+            spent += work
+            if not greedy.is_done:
+                yield work * stopping.SECONDS_PER_WORK
+    finally:
+        if portfolio.incumbent.bound < portfolio.incumbent.value:
+            portfolio.incumbent.offer(greedy.finish(), "greedy")
+        portfolio.end_grace()
+    yield 0.0
+
+
+def first_start(portfolio: Portfolio) -> Start:
+    """Return a start that needs no relaxation: a balanced selection for large equal burdens, or else the incumbent."""
+    scaled = portfolio.problem.scaled
+    is_large = scaled.n_incidences > _LARGE and not is_dense(scaled)
+    if is_large and balancing.suits(scaled, portfolio.incumbent.value):
+        return Start(portfolio.problem, balancing.balanced_selection(scaled))
+    return incumbent_start(portfolio)
+
+
+def incumbent_start(portfolio: Portfolio) -> Start:
+    """Return the selection of the presolved problem that keeps most of the incumbent, and has light sets otherwise."""
+    problem = portfolio.problem
+    stopping.checkpoint(problem.scaled.work_per_pass)
+    totals = np.minimum(problem.scaled.burdens.totals(), sys.float_info.max)
+    is_selected = np.zeros(portfolio.original.n_sets, dtype=bool)
+    is_selected[portfolio.incumbent.selected] = True
+    prices = totals / (totals.max() or 1.0) - 2.0 * is_selected[problem.kept]
+    return Start(problem, problem.scaled.partition.cheapest(prices))
+
+
+def rounded_start(portfolio: Portfolio, size: CoreSize, rng: np.random.Generator) -> Start:
+    """A rounding of the relaxation, in a core problem that fixes the sets with the clearest reduced costs."""
+    assert portfolio.lp is not None
+    x, y = portfolio.lp
+    scaled = portfolio.problem.scaled
+    stopping.checkpoint(_ROUNDING_WORK_PER_SET * scaled.n_sets)
+    is_selected = np.zeros(scaled.n_sets, dtype=bool)
+    is_selected[round_dependently(x, scaled.partition, rng)] = True
+    is_fractional = (x > _FRACTIONAL) & (x < 1 - _FRACTIONAL)
+    in_core = is_selected | (scaled.singleton_values < portfolio.incumbent.value)
+    core_size = max(size.factor * is_fractional.sum(), size.least)
+    stopping.checkpoint(scaled.n_incidences + _ROUNDING_WORK_PER_SET * scaled.n_sets)
+    reduced_costs = _reduced_costs(scaled, y)
+    if core_size < scaled.n_sets:
+        certainty = np.where(is_fractional, -1.0, np.abs(reduced_costs))
+        least_certain_first = np.lexsort((rng.random(scaled.n_sets), certainty))
+        in_core[least_certain_first[int(core_size) :]] = False
+    if in_core.all() or not np.any(is_selected & in_core):
+        return Start(portfolio.problem, np.flatnonzero(is_selected), Guide(y, reduced_costs))
+    stopping.checkpoint(WORK_TO_NARROW * scaled.n_incidences)
+    core = portfolio.problem.narrowed(kept=np.flatnonzero(in_core), taken=np.flatnonzero(is_selected & ~in_core))
+    return Start(core, np.flatnonzero(is_selected[in_core]), Guide(y, reduced_costs[in_core]))
+
+
+def _reduced_costs(scaled: ScaledInstance, y: Floats) -> Floats:
+    """Each set's price under the duals y, less that of its group's dearest set in a cheapest selection."""
+    prices = scaled.burdens.prices(y)
+    group_of = scaled.partition.group_of
+    cheapest = scaled.partition.cheapest(prices)
+    group_prices = np.zeros(scaled.partition.n_groups)
+    np.maximum.at(group_prices, group_of[cheapest], prices[cheapest])
+    return prices - group_prices[group_of]

@@ -1,0 +1,138 @@
+"""The best selection and bound so far, shared by the threads of one run."""
+
+import math
+import threading
+
+import numpy as np
+
+from fkss import clock
+from fkss.arrays import NO_SETS, Ints
+from fkss.errors import RefutedBound
+from fkss.model.goals import Goal
+from fkss.proof import trust
+from fkss.proof.certificate import Certificate
+from fkss.proof.checker.proof import Form, Proof
+from fkss.proof.checker.records import Argument, Duals
+from fkss.result import Outcome, TracePoint, is_better
+
+
+class Incumbent:
+    """Attributes
+    ----------
+    selected, value, bound
+        In the instance that the goal poses. They steer the subsolvers.
+    true_value, true_bound
+        In the user's instance, and in its units. They decide.
+    finished
+        Set once the two meet, or it is known whether `target` can be reached.
+    """
+
+    def __init__(self, goal: Goal, started: float, target: float | None = None) -> None:
+        self._goal = goal
+        self._scaled = scaled = goal.posed
+        self._started = started
+        self.target = target
+        self._lock = threading.Lock()
+        self.finished = threading.Event()
+        self.selected = NO_SETS
+        self.value = math.inf
+        self.true_value = -math.inf if goal.is_maximin else math.inf
+        self._found_by = ""
+        self.bound = scaled.singleton_bound
+        self.true_bound = goal.bound(self.bound)
+        self._bound_by = "floor"
+        self._basis = trust.CHECKED
+        self._certificate: Certificate | None = None
+        self._proof: Proof | None = None
+        self.trace: list[TracePoint] = []
+        self.offer(scaled.lightest_selection(), "lightest")
+        if scaled.k in (0, scaled.n_sets):
+            self.tighten_true_bound(self.true_value, "only_selection")
+
+    def offer(self, selected: Ints, source: str) -> None:
+        """Keep the selection if it is better. One that is not k distinct sets within the quotas is refused."""
+        if not self._is_allowed(selected):
+            return
+        value = self._scaled.value(selected)
+        if value >= self.value + (0 if self._goal.is_exact else self._scaled.most_terms):
+            return
+        true_value = self._goal.value(selected, value)
+        with self._lock:
+            self.value = min(self.value, value)
+            if is_better(true_value, self.true_value, self._goal.is_maximin):
+                self.selected = selected
+                self.true_value = true_value
+                self._found_by = source
+                self._record()
+
+    def raise_bound(
+        self, bound: float, source: str, basis: str = trust.CHECKED, argument: Argument | None = None
+    ) -> None:
+        """Keeps a lower bound on the optimum of the whole posed instance, if it is better."""
+        true_bound = self._goal.bound(bound)
+        with self._lock:
+            self.bound = max(self.bound, bound)
+            if isinstance(argument, Duals) and not self._goal.is_maximin:
+                self._certificate = Certificate(argument.y, self._to_user(argument.threshold))
+            elif argument is not None:
+                self._keep_proof("left_out" if self._goal.is_maximin else "minimax", bound, true_bound, argument)
+            self._tighten(true_bound, source, basis)
+
+    def tighten_true_bound(
+        self, bound: float, source: str, basis: str = trust.CHECKED, argument: Argument | None = None
+    ) -> None:
+        """The same for a value that no selection of the user's instance beats."""
+        with self._lock:
+            self.bound = max(self.bound, self._goal.posed_bound(bound))
+            if argument is not None:
+                self._keep_proof("maximin" if self._goal.is_maximin else "minimax", bound, bound, argument)
+            self._tighten(bound, source, basis)
+
+    def outcome(self, interrupted: bool, details: dict[str, object]) -> Outcome:
+        """As things stand, on the user's scale."""
+        with self._lock:
+            return Outcome(
+                self._goal.selection(self.selected),
+                self._to_user(self.true_bound),
+                details={"found_by": self._found_by, "bound_by": self._bound_by, **details},
+                trace=tuple(self.trace),
+                certificate=self._certificate,
+                interrupted=interrupted,
+                bound_basis=self._basis,
+                proof=self._proof,
+            )
+
+    def _is_allowed(self, selected: Ints) -> bool:
+        is_selected = np.zeros(self._scaled.n_sets, dtype=bool)
+        is_selected[selected] = True
+        return np.count_nonzero(is_selected) == len(selected) and self._scaled.partition.is_selection(selected)
+
+    def _to_user(self, amount: float) -> float:
+        return self._goal.scaled.unit.to_user(amount)
+
+    def _keep_proof(self, form: Form, value: float, true_bound: float, argument: Argument) -> None:
+        claim = self._to_user(true_bound)
+        if self._proof is None or is_better(self._proof.claim, claim, self._goal.is_maximin):
+            self._proof = Proof(form, value, claim, argument)
+
+    def _tighten(self, true_bound: float, source: str, basis: str) -> None:
+        if is_better(self.true_bound, true_bound, self._goal.is_maximin):
+            self.true_bound = true_bound
+            self._bound_by = source
+            self._basis = basis
+            self._record()
+
+    def _record(self) -> None:
+        value, bound = self._to_user(self.true_value), self._to_user(self.true_bound)
+        maximin = self._goal.is_maximin
+        if is_better(self.true_value, self.true_bound, maximin):
+            raise RefutedBound(
+                f"the bound {bound!r} from {self._bound_by} is refuted by a selection from {self._found_by}, "
+                f"whose value is {value!r}",
+                self._goal.selection(self.selected),
+            )
+        self.trace.append(TracePoint(clock.now() - self._started, value, value if maximin else bound))
+        target = self.target
+        is_open = target is None or (is_better(target, value, maximin) and not is_better(target, bound, maximin))
+        if value == bound or not is_open:
+            self.finished.set()

@@ -1,0 +1,163 @@
+import itertools
+import math
+import signal
+import threading
+from collections import Counter
+
+import pytest
+
+from fkss import clock, stopping
+from fkss.solver.scheduler import PASS, Scheduler
+from tests.helpers import no_solver_is_running
+
+
+def new_scheduler(threads=1, repeatable=True, seconds=math.inf):
+    return Scheduler(threads, repeatable, threading.Event(), clock.now() + seconds)
+
+
+def run(scheduler, report=lambda: None):
+    interrupted = scheduler.run(report)
+    assert no_solver_is_running()
+    return interrupted
+
+
+def slices(log, name, count=None, seconds=1.0):
+    for _ in itertools.repeat(None) if count is None else range(count):
+        log.append(name)
+        yield seconds
+
+
+def busy_until_stopped(began):
+    began.set()
+    while True:
+        stopping.checkpoint()
+    yield
+
+
+def test_time_is_shared_in_proportion_to_priority():
+    scheduler, log = new_scheduler(), []
+    scheduler.add(slices(log, "low", 100))
+    scheduler.add(slices(log, "high", 100), priority=3.0)
+    scheduler.add(slices(log, "long", 100, seconds=5.0), priority=lambda: 5.0)
+    assert not run(scheduler)
+    assert Counter(log[:50]) == pytest.approx({"low": 10, "high": 30, "long": 10}, abs=1)
+    assert (len(log), scheduler.elapsed) == (300, 700.0)
+
+
+def test_a_delayed_subsolver_waits_for_that_much_work_and_passing_costs_no_time():
+    scheduler, log = new_scheduler(), []
+    scheduler.add(slices(log, "late", 1), delay=2.5)
+    scheduler.add(slices(log, "early", 5))
+    scheduler.add(slices([], "idle", 20, seconds=PASS))
+    run(scheduler)
+    assert (log.index("late"), scheduler.elapsed) == (3, 6.0)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_subsolver_can_wait_for_another(threads):
+    scheduler, log = new_scheduler(threads, repeatable=False), []
+
+    def waiting(job):
+        yield job
+        log.append("awoken")
+
+    first = scheduler.add(slices(log, "first", 50))
+    second = scheduler.add(slices(log, "second", 2), after=first)
+    scheduler.add(waiting(second))
+    run(scheduler)
+    assert log == ["first"] * 50 + ["second"] * 2 + ["awoken"]
+
+
+def test_a_subsolver_has_no_claim_to_the_time_that_it_slept():
+    scheduler, log = new_scheduler(), []
+    scheduler.add(slices(log, "awake", 40))
+    scheduler.add(slices(log, "asleep", 10), after=scheduler.add(slices([], "first", 20)))
+    run(scheduler)
+    assert "awake" in log[log.index("asleep") :][:3]
+
+
+def test_a_step_too_long_for_the_time_left_drops_its_subsolver_and_those_that_wait_but_no_other():
+    scheduler, log = new_scheduler(seconds=1000), []
+
+    def too_long():
+        stopping.checkpoint(work=2000 / stopping.SECONDS_PER_WORK)
+        yield from slices(log, "too long", 1)
+
+    scheduler.add(slices(log, "dependent", 1), after=scheduler.add(too_long()))
+    scheduler.add(slices(log, "short", 2))
+    run(scheduler)
+    assert log == ["short", "short"]
+
+
+def test_the_deadline_ends_endless_subsolvers_and_closes_them():
+    scheduler, closed = new_scheduler(2, repeatable=False, seconds=0.05), []
+
+    def endless():
+        try:
+            yield from slices([], "endless")
+        finally:
+            closed.append(True)
+
+    subsolver = endless()
+    next(subsolver)
+    scheduler.add(subsolver)
+    scheduler.add(busy_until_stopped(threading.Event()))
+    assert not run(scheduler)
+    assert closed == [True]
+
+
+def test_the_watchers_are_called_until_the_last_slice_has_ended():
+    scheduler, told_to_stop, calls = new_scheduler(repeatable=False), threading.Event(), itertools.count()
+
+    def slow_to_notice():
+        scheduler.watchers.append(lambda: next(calls) >= 5 and told_to_stop.set())
+        scheduler.finished.set()
+        assert told_to_stop.wait(60)
+        yield 0.0
+
+    scheduler.add(slow_to_notice())
+    run(scheduler)
+    assert told_to_stop.is_set()
+
+
+def test_an_error_in_one_subsolver_stops_the_others_and_reaches_the_caller():
+    scheduler, began = new_scheduler(2, repeatable=False), threading.Event()
+
+    def failing():
+        began.wait(60)
+        yield 1 / 0
+
+    scheduler.add(busy_until_stopped(began))
+    scheduler.add(failing())
+    with pytest.raises(ZeroDivisionError):
+        scheduler.run(lambda: None)
+    assert no_solver_is_running()
+
+
+def test_ctrl_c_stops_a_slice_that_is_under_way():
+    scheduler, began = new_scheduler(repeatable=False), threading.Event()
+    scheduler.add(busy_until_stopped(began))
+    assert run(scheduler, lambda: began.is_set() and signal.raise_signal(signal.SIGINT))
+
+
+def test_ctrl_c_does_not_wait_for_a_compilation_but_stops_and_closes_the_rest():
+    scheduler, compiled, log = new_scheduler(repeatable=False), threading.Event(), []
+    scheduler.watchers.append(lambda: scheduler.finished.is_set() and log.append("told to stop"))
+
+    def compiling():
+        try:
+            with clock.stopped():
+                compiled.wait(60)
+            yield 0.0
+        finally:
+            log.append("closed")
+
+    subsolver = compiling()
+    scheduler.add(subsolver)
+    assert scheduler.run(lambda: clock.is_stopped() and signal.raise_signal(signal.SIGINT))
+    assert clock.is_stopped()
+    compiled.set()
+    for thread in threading.enumerate():
+        if thread.name == "fkss":
+            thread.join()
+    assert log[-2:] == ["told to stop", "closed"]
