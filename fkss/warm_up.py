@@ -11,7 +11,8 @@ def warm_up() -> None:
     # Between them, the algorithms import nearly every module that has a kernel.
     for name in algorithms.BUILT_IN:
         algorithms.load(name)
-    import_module("fkss.methods.leximin.searching")
+    for module in ("methods.leximin.searching", "solver.components.tree", "solver.components.cpsat"):
+        import_module(f"fkss.{module}")
     load_imported_kernels()
 
 

@@ -4,7 +4,7 @@ An algorithm is a function of an instance that returns column indices or an `Out
 options. `solve` fills in `seed`, `time_limit`, `objective` and `relaxation` if the function has such a parameter.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, TypeVar
 
 from fkss.model import checks
@@ -81,3 +81,19 @@ def prepare(function: Algorithm, instance: "Instance") -> None:
     """Does what `prepared_by` has declared."""
     if preparation := getattr(function, "fkss_preparation", None):
         preparation(instance)
+
+
+def options_checked_by(check: Callable[[Mapping[str, object]], None]) -> Callable[[_Function], _Function]:
+    """Declare a check of an algorithm's options, so that a sweep can refuse bad ones before it runs anything."""
+
+    def declare(function: _Function) -> _Function:
+        vars(function)["fkss_check"] = check
+        return function
+
+    return declare
+
+
+def check_options(function: Algorithm, options: Mapping[str, object]) -> None:
+    """Raise InputError if the check that the algorithm declared with `options_checked_by` refuses these options."""
+    if check := getattr(function, "fkss_check", None):
+        check(options)

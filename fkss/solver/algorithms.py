@@ -27,16 +27,16 @@ BUILT_IN = {
     "random": "fkss.methods.search.random_choice:random_choice",
 }
 EXTERNAL = "fkss.external.program:external"
-"""The algorithm "external". It is not among ours, since the program that it runs is the user's."""
+"""The function behind the name "external". It does not count as built in, since it runs a user's program."""
 
 
 def is_built_in(function: Algorithm) -> bool:
-    """Whether it is one of ours, under whatever name it was given."""
+    """Return whether the function is a built-in algorithm, under whatever name it was loaded."""
     return f"{getattr(function, '__module__', '')}:{getattr(function, '__name__', '')}" in BUILT_IN.values()
 
 
 def load(algo: str | Algorithm) -> Algorithm:
-    """The function for a built-in name or for "package.module:function", ready to be timed."""
+    """Import and return the function for a built-in name or for "package.module:function"."""
     if callable(algo):
         return algo
     if not isinstance(algo, str) or ":" not in algo:
@@ -54,7 +54,7 @@ def load(algo: str | Algorithm) -> Algorithm:
 
 
 def parameters(function: Algorithm) -> list[str]:
-    """The names of an algorithm's parameters after the instance. "**" stands for any other name."""
+    """Return the names of an algorithm's parameters after the instance. "**" stands for any other name."""
     found = list(inspect.signature(function).parameters.values())[1:]
     return ["**" if p.kind is p.VAR_KEYWORD else p.name for p in found if p.kind is not p.VAR_POSITIONAL]
 

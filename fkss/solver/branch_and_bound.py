@@ -1,20 +1,22 @@
-"""Our own exact method by itself: a start from the search, and then the tree."""
+"""The branch and bound of `auto` as an algorithm of its own."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 
-from fkss.methods.declarations import honours
-from fkss.model import checks
+from fkss.methods.declarations import honours, options_checked_by
 from fkss.model.instance import Instance
 from fkss.result import Outcome, TracePoint
-from fkss.solver.components.relaxation import relax_and_search
-from fkss.solver.components.starts import run_greedy
-from fkss.solver.components.tree import TreeProver
 from fkss.solver.portfolio import Portfolio
-from fkss.solver.scheduler import Subsolver
+from fkss.solver.recipe import Recipe
+from fkss.solver.settings import Settings
 
 _DEFAULT_SECONDS = 60.0
+_RECIPE = Recipe(
+    ("greedy", "presolve", "rounding", "relaxation", "full_search", "core_search", "branch_and_bound"),
+    Settings(tree_first=True),
+)
 
 
+@options_checked_by(_RECIPE.check_options)
 @honours("quotas", "base_loads", "burdens")
 def branch_and_bound(
     instance: Instance,
@@ -27,17 +29,19 @@ def branch_and_bound(
     target: float | None = None,
     proof: bool = False,
     progress: Callable[[TracePoint], None] | None = None,
+    disable: Iterable[str] | None = None,
+    settings: Mapping[str, float] | None = None,
 ) -> Outcome:
-    """Branch and cut, in which floating point only proposes and whole numbers decide. It uses no outside solver.
+    """Solve exactly by branch and cut, with no outside solver. Every pruning step is checked in integer arithmetic.
 
-    The search of `auto` gives it a value to beat, and keeps a small share of the time.
+    The local search of `auto` gives it a value to beat, and keeps a small share of the time.
 
     Parameters
     ----------
     instance : Instance
         With any burdens, quotas and base loads.
     seed : int
-        For the search.
+        The random seed for the local search.
     objective : {"minimax", "maximin"}
         Filled in by `solve`.
     time_limit : float, optional
@@ -53,11 +57,16 @@ def branch_and_bound(
         Keep the tree as the result's `proof`. One of more than 200 MB is not kept, and a warning says so.
     progress : callable, optional
         Called about every 10 ms with a `TracePoint`: the seconds, the value and the bound.
+    disable : list of str, optional
+        Components to switch off, such as "knapsack". The answer still has k sets and a valid bound.
+    settings : dict, optional
+        Policy constants to change, such as {"search_patience": 80}. The manual's page on the solver lists them.
 
     Returns
     -------
     Outcome
-        The details have the number of `nodes`. An instance of more than 400,000 incidences, or with a connected part
+        The details have the number of `nodes`, and the statistics of the `components`.
+        An instance of more than 400,000 incidences, or with a connected part
         of more than about 1,500 sets and as many elements, gets only the search and the relaxation's bound.
 
     Raises
@@ -83,16 +92,9 @@ def branch_and_bound(
     """
     if time_limit is None and iterations is None:
         time_limit = _DEFAULT_SECONDS
-    portfolio = Portfolio(instance.scaled, seed, time_limit, iterations, workers, target, objective == "maximin")
-    return portfolio.run(_stages(portfolio, checks.flag("proof", proof)), progress)
-
-
-def _stages(portfolio: Portfolio, proof: bool) -> Subsolver:
-    yield from relax_and_search(portfolio, _start(portfolio), to_the_end=False)
-    if portfolio.may_have_trees():
-        TreeProver(portfolio, keeps_trees=proof, always_first=True).start()
-
-
-def _start(portfolio: Portfolio) -> Subsolver:
-    yield from run_greedy(portfolio)
-    portfolio.presolve()
+    recipe = _RECIPE.changed(disable, settings)
+    maximin = objective == "maximin"
+    portfolio = Portfolio(
+        instance.scaled, recipe.settings, seed, time_limit, iterations, workers, target, maximin, proof
+    )
+    return recipe.run(portfolio, progress)

@@ -18,7 +18,7 @@ from fkss.result import Outcome, Result, checked_result, strongest_bound
 
 
 class MostSets(NamedTuple):
-    """The answer of `most_sets`."""
+    """The largest number of sets that fit within a load: the best selection found, and a proven upper limit."""
 
     result: Result | None
     """The largest selection found within the load, if any."""
@@ -30,12 +30,16 @@ class MostSets(NamedTuple):
 
     @property
     def basis(self) -> str:
-        """How `most` is known, as in `Result.bound_basis`."""
+        """How the upper limit `most` is known: checked by fkss, or on a solver's word. See `Result.bound_basis`."""
         return self.one_more.bound_basis if self.one_more else trust.CHECKED
 
 
 def trade_off(instance: Instance, demands: Sequence[int], solver: Callable[[Instance], Result]) -> list[Result]:
-    """A result for each k, ascending, or up to a Ctrl-C. Bounds pass upwards, and selections downwards."""
+    """Solve for each k in the ascending `demands`, and return the results. After Ctrl-C, return those so far.
+
+    A bound for a smaller k also holds for a larger one, and a selection for a larger k can be cut down to a smaller.
+    Each result is improved in both ways.
+    """
     instances = [instance.with_k(k) for k in demands]
     results: list[Result] = []
     for each in instances:
@@ -80,8 +84,9 @@ def trade_off(instance: Instance, demands: Sequence[int], solver: Callable[[Inst
 def most_sets(
     instance: Instance, max_load: float, seconds: float, solver: Callable[[Instance, float], Result]
 ) -> MostSets:
-    """Bisects on k, in passes with ever more time for each probe, until the answer is proven or time is up.
+    """Find the most sets that can be selected with no load above `max_load`.
 
+    It bisects on k, in passes with ever more time for each probe, until the answer is proven or time is up.
     `solver` gets an instance and a time limit. A probe that decides nothing splits the range in two: the
     search for a larger selection goes on below it, and the search for a bound above it.
     """
@@ -122,7 +127,7 @@ def most_sets(
 
 
 def _next_probe(k_lower: int, k_upper: int, undecided: list[int]) -> int | None:
-    """The middle of the longer untried range, below the undecided probes or above them. None if both are empty."""
+    """Return the next k to try, or None if there is none: the middle of the longer range beside the undecided ones."""
     undecided = [k for k in undecided if k_lower < k <= k_upper]
     last_below = min(undecided) - 1 if undecided else k_upper
     last_undecided = max(undecided, default=k_upper)

@@ -14,32 +14,35 @@ from fkss.proof.certificate import Certificate
 from fkss.proof.checker.proof import Form, Proof
 from fkss.proof.checker.records import Argument, Duals
 from fkss.result import Outcome, TracePoint, is_better
+from fkss.solver.scheduler import Statistics, running_statistics
 
 
 class Incumbent:
-    """Attributes
+    """The best selection and the best bound of a run. Any thread may report an improvement.
+
+    Attributes
     ----------
     selected, value, bound
-        In the instance that the goal poses. They steer the subsolvers.
-    true_value, true_bound
-        In the user's instance, and in its units. They decide.
+        In the transformed instance, where the largest load is minimised. They steer the components.
+    original_value, original_bound
+        In the original instance, in its units. They decide what is returned, and whether it is optimal.
     finished
-        Set once the two meet, or it is known whether `target` can be reached.
+        Set once the value meets the bound, or it is known whether `target` can be reached.
     """
 
     def __init__(self, goal: Goal, started: float, target: float | None = None) -> None:
         self._goal = goal
-        self._scaled = scaled = goal.posed
+        self._scaled = scaled = goal.transformed
         self._started = started
         self.target = target
         self._lock = threading.Lock()
         self.finished = threading.Event()
         self.selected = NO_SETS
         self.value = math.inf
-        self.true_value = -math.inf if goal.is_maximin else math.inf
+        self.original_value = -math.inf if goal.is_maximin else math.inf
         self._found_by = ""
         self.bound = scaled.singleton_bound
-        self.true_bound = goal.bound(self.bound)
+        self.original_bound = goal.bound(self.bound)
         self._bound_by = "floor"
         self._basis = trust.CHECKED
         self._certificate: Certificate | None = None
@@ -47,7 +50,7 @@ class Incumbent:
         self.trace: list[TracePoint] = []
         self.offer(scaled.lightest_selection(), "lightest")
         if scaled.k in (0, scaled.n_sets):
-            self.tighten_true_bound(self.true_value, "only_selection")
+            self.tighten_original_bound(self.original_value, "only_selection")
 
     def offer(self, selected: Ints, source: str) -> None:
         """Keep the selection if it is better. One that is not k distinct sets within the quotas is refused."""
@@ -56,44 +59,48 @@ class Incumbent:
         value = self._scaled.value(selected)
         if value >= self.value + (0 if self._goal.is_exact else self._scaled.most_terms):
             return
-        true_value = self._goal.value(selected, value)
+        original_value = self._goal.value(selected, value)
         with self._lock:
             self.value = min(self.value, value)
-            if is_better(true_value, self.true_value, self._goal.is_maximin):
+            if is_better(original_value, self.original_value, self._goal.is_maximin):
                 self.selected = selected
-                self.true_value = true_value
+                self.original_value = original_value
                 self._found_by = source
+                running_statistics.get(Statistics()).values += 1
                 self._record()
 
     def raise_bound(
         self, bound: float, source: str, basis: str = trust.CHECKED, argument: Argument | None = None
     ) -> None:
-        """Keeps a lower bound on the optimum of the whole posed instance, if it is better."""
-        true_bound = self._goal.bound(bound)
+        """Keep a lower bound for the whole transformed instance, if it is better.
+
+        `source` names the method, `basis` says how the bound is known, and `argument` is its proof, if it has one.
+        """
+        original_bound = self._goal.bound(bound)
         with self._lock:
             self.bound = max(self.bound, bound)
             if isinstance(argument, Duals) and not self._goal.is_maximin:
                 self._certificate = Certificate(argument.y, self._to_user(argument.threshold))
             elif argument is not None:
-                self._keep_proof("left_out" if self._goal.is_maximin else "minimax", bound, true_bound, argument)
-            self._tighten(true_bound, source, basis)
+                self._keep_proof("left_out" if self._goal.is_maximin else "minimax", bound, original_bound, argument)
+            self._tighten(original_bound, source, basis)
 
-    def tighten_true_bound(
+    def tighten_original_bound(
         self, bound: float, source: str, basis: str = trust.CHECKED, argument: Argument | None = None
     ) -> None:
-        """The same for a value that no selection of the user's instance beats."""
+        """Keep a bound for the original instance, if it is better. Under maximin it is an upper bound."""
         with self._lock:
-            self.bound = max(self.bound, self._goal.posed_bound(bound))
+            self.bound = max(self.bound, self._goal.transformed_bound(bound))
             if argument is not None:
                 self._keep_proof("maximin" if self._goal.is_maximin else "minimax", bound, bound, argument)
             self._tighten(bound, source, basis)
 
     def outcome(self, interrupted: bool, details: dict[str, object]) -> Outcome:
-        """As things stand, on the user's scale."""
+        """Return the best selection and bound so far as an `Outcome`, on the user's scale."""
         with self._lock:
             return Outcome(
                 self._goal.selection(self.selected),
-                self._to_user(self.true_bound),
+                self._to_user(self.original_bound),
                 details={"found_by": self._found_by, "bound_by": self._bound_by, **details},
                 trace=tuple(self.trace),
                 certificate=self._certificate,
@@ -110,22 +117,24 @@ class Incumbent:
     def _to_user(self, amount: float) -> float:
         return self._goal.scaled.unit.to_user(amount)
 
-    def _keep_proof(self, form: Form, value: float, true_bound: float, argument: Argument) -> None:
-        claim = self._to_user(true_bound)
+    def _keep_proof(self, form: Form, value: float, original_bound: float, argument: Argument) -> None:
+        claim = self._to_user(original_bound)
         if self._proof is None or is_better(self._proof.claim, claim, self._goal.is_maximin):
             self._proof = Proof(form, value, claim, argument)
 
-    def _tighten(self, true_bound: float, source: str, basis: str) -> None:
-        if is_better(self.true_bound, true_bound, self._goal.is_maximin):
-            self.true_bound = true_bound
+    def _tighten(self, original_bound: float, source: str, basis: str) -> None:
+        if is_better(self.original_bound, original_bound, self._goal.is_maximin):
+            self.original_bound = original_bound
             self._bound_by = source
             self._basis = basis
+            running_statistics.get(Statistics()).bounds += 1
             self._record()
 
     def _record(self) -> None:
-        value, bound = self._to_user(self.true_value), self._to_user(self.true_bound)
+        """Add a point to the trace, and finish the run if it is decided. Raise RefutedBound for a false bound."""
+        value, bound = self._to_user(self.original_value), self._to_user(self.original_bound)
         maximin = self._goal.is_maximin
-        if is_better(self.true_value, self.true_bound, maximin):
+        if is_better(self.original_value, self.original_bound, maximin):
             raise RefutedBound(
                 f"the bound {bound!r} from {self._bound_by} is refuted by a selection from {self._found_by}, "
                 f"whose value is {value!r}",

@@ -1,15 +1,18 @@
-"""Local search from the relaxation."""
+"""The local search of `auto` as an algorithm of its own."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 
-from fkss.methods.declarations import honours
+from fkss.methods.declarations import honours, options_checked_by
 from fkss.model.instance import Instance
 from fkss.result import Outcome, TracePoint
-from fkss.solver.components.relaxation import relax_and_search
-from fkss.solver.components.starts import run_greedy
 from fkss.solver.portfolio import Portfolio
+from fkss.solver.recipe import Recipe
+from fkss.solver.settings import Settings
+
+_RECIPE = Recipe(("greedy", "rounding", "relaxation", "full_search", "core_search"), Settings(refining_gap=0))
 
 
+@options_checked_by(_RECIPE.check_options)
 @honours("quotas", "base_loads", "burdens")
 def local_search(
     instance: Instance,
@@ -19,17 +22,20 @@ def local_search(
     iterations: int | None = None,
     workers: int = 1,
     progress: Callable[[TracePoint], None] | None = None,
+    disable: Iterable[str] | None = None,
+    settings: Mapping[str, float] | None = None,
 ) -> Outcome:
-    """The search of `auto` by itself: swaps sets to bring every load below the best value so far.
+    """Improve a selection by swapping sets, until every load is below the best value so far, and then repeat.
 
-    Elements that stay overloaded get ever higher penalties.
+    Elements that stay overloaded get ever higher penalties. This is the local search of `auto`, with its start from
+    greedy and the LP, and with no presolve or provers.
 
     Parameters
     ----------
     instance : Instance
         With any burdens, quotas and base loads.
     seed : int
-        For the roundings and the swaps.
+        The random seed for the roundings and the swaps.
     time_limit : float, optional
         In seconds. By default 10, or none if `iterations` is given.
     iterations : int, optional
@@ -38,11 +44,15 @@ def local_search(
         Threads.
     progress : callable, optional
         Called about every 10 ms with a `TracePoint`: the seconds, the value and the bound.
+    disable : list of str, optional
+        Components to switch off, such as "knapsack". The answer still has k sets and a valid bound.
+    settings : dict, optional
+        Policy constants to change, such as {"search_patience": 80}. The manual's page on the solver lists them.
 
     Returns
     -------
     Outcome
-        With the relaxation's bound and certificate, and a trace.
+        With the relaxation's bound and certificate, a trace, and the statistics of the `components`.
 
     Raises
     ------
@@ -64,5 +74,5 @@ def local_search(
     >>> fkss.solve(path, "local_search", iterations=100).labels
     [0, 2]
     """
-    portfolio = Portfolio(instance.scaled, seed, time_limit, iterations, workers)
-    return portfolio.run(relax_and_search(portfolio, run_greedy(portfolio), to_the_end=True), progress)
+    recipe = _RECIPE.changed(disable, settings)
+    return recipe.run(Portfolio(instance.scaled, recipe.settings, seed, time_limit, iterations, workers), progress)

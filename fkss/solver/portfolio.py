@@ -1,60 +1,65 @@
-"""One run of `local_search` or `auto`: its budget, and what its subsolvers share."""
+"""The state that the components of one run share, with the run's budget."""
 
 import math
-import warnings
-from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from fkss import clock
 from fkss.arrays import Floats
-from fkss.errors import InputError
 from fkss.machine import usable_cores
-from fkss.methods.presolve import reduce
 from fkss.model import checks
 from fkss.model.goals import Maximin, Minimax
 from fkss.model.scaled import ScaledInstance
 from fkss.model.subproblem import Subproblem
 from fkss.proof.checker.records import Argument
-from fkss.result import Outcome, TracePoint
 from fkss.solver.incumbent import Incumbent
-from fkss.solver.scheduler import PASS, Scheduler, Subsolver
+from fkss.solver.scheduler import Scheduler
+from fkss.solver.settings import Settings
+
+if TYPE_CHECKING:
+    from fkss.solver.components.relaxation import LpRun
+    from fkss.solver.components.tree import TreeProver
 
 DEFAULT_SECONDS = 10.0
-_MAX_INCIDENCES_FOR_TREES = 400_000
 _MAX_DEFAULT_WORKERS = 8
-_LARGE = 50_000
-# Greedy is far better than the lightest sets, so it gets this long under any time limit, up to the size at which
-# this is no longer enough for it.
+# Greedy is far better than the lightest sets, so it gets this long under any time limit. That holds up to the size at
+# which this time is no longer enough for it.
 _GRACE_SECONDS = 0.05
 _MAX_INCIDENCES_FOR_GRACE = 1_000_000
-# What it costs afterwards to check the answer, for each incidence or set, and to look up each of its labels.
+# The time that is kept for after the run: to check the answer, for each incidence or set, and to look up each label.
 _CHECKING_SECONDS, _LABELLING_SECONDS = 1.5e-8, 2e-7
+# The components that spend the budget of iterations. Without them, each iteration buys this much nominal time.
+_SEARCHES = frozenset({"full_search", "core_search"})
+_SECONDS_PER_ITERATION = 4e-6
 
 
 class LpSolution(NamedTuple):
-    """The relaxation's fractional selection, and its duals."""
+    """A fractional selection x of the LP relaxation, and the duals y of its elements."""
 
     x: Floats
     y: Floats
 
 
 class Portfolio:
-    """What the subsolvers of one run share. The parameters are the options of `auto`.
+    """The state that the components of one run share. The parameters are the options of `auto`.
 
     Attributes
     ----------
     goal
-        The objective.
-    original
-        The minimax instance that the goal poses.
+        The objective, with the original instance.
+    whole
+        The transformed instance, in which the largest load is minimised, before presolve.
     problem
-        What the subsolvers work on. It holds every selection with a value below `cutoff`, or one as good.
+        The presolved problem. For every selection with a value below `cutoff`, it holds one that is as good.
     cutoff
-        The incumbent's value when `problem` was reduced. No bound for `problem` says more than this.
+        The incumbent's value at the time of presolve. A bound for `problem` proves no more than this.
     lp
-        The relaxation of `problem`, once it is close enough to guide the search.
+        The LP solution of `problem`, once it is accurate enough to guide the search.
+    lp_run, tree
+        The LP solver and the branch and bound, while they are at work.
+    ended
+        The names of the rows of the component table that have ended, or were skipped.
     steps, nodes
         The swaps made so far in all searches, and the nodes in all trees.
     warnings
@@ -64,87 +69,86 @@ class Portfolio:
     def __init__(
         self,
         scaled: ScaledInstance,
+        settings: Settings,
         seed: int,
         time_limit: float | None,
         iterations: int | None,
         workers: int | None,
         target: float | None = None,
         maximin: bool = False,
+        proof: bool = False,
     ) -> None:
         self.started = clock.now()
-        self._most_steps = None if iterations is None else checks.whole("iterations", iterations)
+        self.settings = settings
+        self.wants_proof = checks.flag("proof", proof)
+        self._max_steps = None if iterations is None else checks.whole("iterations", iterations)
         self.seconds = time_limit or (DEFAULT_SECONDS if iterations is None else math.inf)
         if workers is None:
             workers = min(usable_cores(), _MAX_DEFAULT_WORKERS)
         threads = checks.whole("workers", workers, 1, 256)
         self.goal = Maximin(scaled) if maximin else Minimax(scaled)
-        self.original = original = self.goal.posed
-        self.problem = Subproblem.whole(original)
+        self.whole = self.goal.transformed
+        self.problem = Subproblem.whole(self.whole)
         self.cutoff = math.inf
         self.lp: LpSolution | None = None
-        self.steps = self.nodes = 0
+        self.lp_run: LpRun | None = None
+        self.tree: TreeProver | None = None
+        self.ended: set[str] = set()
+        self.steps = self.nodes = self._steps_at_last_gain = 0
         self.warnings: list[str] = []
-        self._steps_at_last_gain = 0
-        self.rng = np.random.default_rng(seed)
         target = None if target is None else checks.amount("target", target)
         self.incumbent = Incumbent(self.goal, self.started, target)
         wrap_up = _CHECKING_SECONDS * (scaled.n_incidences + scaled.n_sets) + _LABELLING_SECONDS * scaled.k
-        self._deadline = deadline = self.started + self.seconds - wrap_up
-        if original.n_incidences <= _MAX_INCIDENCES_FOR_GRACE:
-            deadline = max(deadline, self.started + _GRACE_SECONDS)
-        self.scheduler = Scheduler(threads, iterations is not None, self.incumbent.finished, deadline)
+        self._deadline = self.started + self.seconds - wrap_up
+        self.scheduler = Scheduler(threads, iterations is not None, self.incumbent.finished, self._deadline)
+        self.rng = np.random.default_rng(seed)
+        self.search_rngs = self.rng.spawn(max(self.scheduler.threads, 2))
+
+    def begin_grace(self) -> None:
+        """Extend a very short time limit, so that greedy can finish."""
+        if self.whole.n_incidences <= _MAX_INCIDENCES_FOR_GRACE:
+            self.scheduler.deadline = max(self._deadline, self.started + _GRACE_SECONDS)
 
     def end_grace(self) -> None:
-        """End the extra time that greedy gets under a very short limit."""
+        """Restore the time limit once greedy has finished."""
         self.scheduler.deadline = self._deadline
 
     @property
     def is_large(self) -> bool:
-        """Whether the first steps take long enough to be worth running side by side."""
-        return self.original.n_incidences > _LARGE
+        """Whether greedy and the LP take long enough to be worth running side by side."""
+        return self.whole.n_incidences > self.settings.large_incidences
 
-    def presolve(self) -> None:
-        """Narrow `problem` to what could beat the incumbent. If nothing could, the bound already says so."""
-        self.cutoff = self.incumbent.value
-        self.problem = reduce(self.problem, harmless=self.incumbent.bound, to_beat=self.cutoff) or self.problem
+    @property
+    def is_searching(self) -> bool:
+        """Whether a local search has begun, and has not ended."""
+        return self.steps > 0 and not self.ended >= _SEARCHES
 
-    def may_have_trees(self) -> bool:
-        """Whether the instance is small enough for the branch and bound."""
-        return self.original.n_incidences <= _MAX_INCIDENCES_FOR_TREES
+    def note_ended(self, row: str) -> None:
+        """Record that a row of the table has ended. After the last search, turn the iterations left into time."""
+        self.ended.add(row)
+        if row in _SEARCHES and self.ended >= _SEARCHES:
+            self.scheduler.max_elapsed = self.scheduler.elapsed + self.steps_left() * _SECONDS_PER_ITERATION
 
     def raise_bound(self, bound: float, source: str, argument: Argument | None = None) -> None:
-        """Takes a bound for `problem`, which says nothing of the selections that were left out of it."""
+        """Report a lower bound for the presolved problem. It holds for the whole only up to the cutoff."""
         self.incumbent.raise_bound(min(bound, self.cutoff), source, argument=argument)
 
     def steps_left(self) -> int:
-        """Of the budget of swaps."""
-        return 2**62 if self._most_steps is None else self._most_steps - self.steps
+        """Return how many more swaps the option `iterations` allows."""
+        return 2**62 if self._max_steps is None else self._max_steps - self.steps
 
     def spend_steps(self, steps: int, gained: bool = False) -> None:
-        """Counts swaps, and ends the run once the budget is spent. `gained` says that they improved the value."""
+        """Count swaps, and end the run once `iterations` are spent. `gained` says that they improved the value."""
         self.steps += min(steps, self.steps_left())
         if self.steps_left() == 0:
             self.incumbent.finished.set()
         if gained:
             self._steps_at_last_gain = self.steps
 
-    def wait_for_stall(self) -> Subsolver:
-        """Gives up its turns until the search has gone as long without a gain as it took to make the last."""
-        while self.steps < 2 * self._steps_at_last_gain:
-            yield PASS
+    def has_search_stalled(self) -> bool:
+        """Return whether the search has gone as long without a gain as it took to make its last one."""
+        return self.steps >= 2 * self._steps_at_last_gain or not self.is_searching
 
-    def run(self, first: Subsolver, progress: Callable[[TracePoint], None] | None) -> Outcome:
-        """Runs this subsolver, and those that it adds to the scheduler."""
-        if progress is not None and not callable(progress):
-            raise InputError(f"progress must be a function, got {progress!r}")
-
-        def report() -> None:
-            if progress is not None:
-                progress(self.incumbent.trace[-1]._replace(seconds=clock.now() - self.started))
-
-        self.scheduler.add(first)
-        interrupted = self.scheduler.run(report)
-        outcome = self.incumbent.outcome(interrupted, {"iterations": self.steps, "nodes": self.nodes})
-        for message in dict.fromkeys(self.warnings):
-            warnings.warn(message, stacklevel=4)
-        return outcome
+    def has_searched_for(self, seconds: float) -> bool:
+        """Return whether the run has had this long, or else has no local search at work that could use the time."""
+        return self.scheduler.elapsed >= seconds or not self.is_searching

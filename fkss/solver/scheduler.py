@@ -1,52 +1,73 @@
-"""Shares a few threads among subsolvers that each do a slice of work at a time."""
+"""Shares a few threads among jobs that each do a slice of work at a time."""
 
+import contextlib
 import math
 import threading
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterator
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import partial
 
 from fkss import clock, stopping
 
-Subsolver = Generator["float | Job", None, None]
-"""A generator that does a slice of work at a time, and then yields that slice's nominal seconds.
+Slices = Generator[float | Callable[[], bool], None, None]
+"""The work of a job: a generator that does one slice at a time, and then yields that slice's nominal seconds.
 
 Nominal seconds count work, and are no reading of a clock. A slice is charged its real time, but at least half of its
-nominal time. The generator yields PASS instead if it has nothing to do yet, or a `Job` to sleep until that has ended.
+nominal time. The generator may instead yield PASS to give up a turn, or a condition to sleep until that holds.
 
 The run waits for every slice to end. So a slice takes a few milliseconds, or calls `stopping.checkpoint` between its
-steps. A subsolver that fails a checkpoint is dropped, and the others go on.
+steps. A job that fails a checkpoint is dropped, and the others go on.
 """
 PASS = -1.0
-# One that passes waits until the others have had this long, whatever its priority.
+# A job that passes waits until the others have had this long, whatever its priority.
 _PASSED_SECONDS = 0.001
 
 URGENT = math.inf
-"""The priority of a subsolver that keeps its thread until it ends."""
+"""The priority of a job that keeps its thread until it ends."""
 
 _POLL_SECONDS = 0.01
 
 
-@dataclass(eq=False)
-class Job:
-    """A subsolver that has been added to a scheduler."""
+@dataclass
+class Statistics:
+    """The thread time that some jobs have used, and how often they improved the value and the bound."""
 
-    subsolver: Subsolver
+    seconds: float = 0.0
+    values: int = 0
+    bounds: int = 0
+
+
+running_statistics: ContextVar[Statistics] = ContextVar("running_statistics")
+"""The statistics of the job that this thread is running."""
+
+
+@dataclass(eq=False)
+class _Job:
+    slices: Slices
     priority: Callable[[], float]
     used: float
-    """Its seconds so far, divided by its priority."""
+    """The job's seconds so far, divided by its priority."""
     is_urgent: bool
-    awaited: "Job | None" = None
-    has_ended: bool = False
+    statistics: Statistics
+    sleeps_until: Callable[[], bool] | None = None
 
     @property
     def is_ready(self) -> bool:
-        """Whether it waits for no other job."""
-        return self.awaited is None or self.awaited.has_ended
+        return self.sleeps_until is None or self.sleeps_until()
+
+    @contextlib.contextmanager
+    def credited(self) -> Iterator[None]:
+        """Credit this job with the improvements that are made in the block."""
+        token = running_statistics.set(self.statistics)
+        try:
+            yield
+        finally:
+            running_statistics.reset(token)
 
 
 class Scheduler:
-    """Always resumes the ready subsolver that has had the least time for its priority.
+    """A weighted fair-share scheduler: it resumes the ready job that has had the least time for its priority.
 
     When `repeatable`, one thread runs and time means nominal seconds, so the order of slices never varies.
     """
@@ -57,11 +78,13 @@ class Scheduler:
         self.finished = finished
         self.deadline = deadline
         self.watchers: list[Callable[[], None]] = []
-        """Called from the waiting thread about every 10 ms, until the last slice has ended."""
+        """Functions that are called from the waiting thread about every 10 ms, until the last slice has ended."""
         self.elapsed = 0.0
-        """The seconds that the subsolvers have been charged, over the threads."""
+        """The seconds that the jobs have been charged, divided by the number of threads."""
+        self.max_elapsed = math.inf
+        """The run ends once `elapsed` passes this."""
         self._changed = threading.Condition()
-        self._idle: list[Job] = []
+        self._idle: list[_Job] = []
         self._n_busy = 0
         self._is_closed = False
         self._last_used = 0.0
@@ -69,40 +92,40 @@ class Scheduler:
 
     def add(
         self,
-        subsolver: Subsolver,
-        priority: float | Callable[[], float] = 1.0,
-        after: Job | None = None,
+        slices: Slices,
+        priority: Callable[[], float] = lambda: 1.0,
         delay: float = 0.0,
-    ) -> Job:
-        """Queue a subsolver.
+        statistics: Statistics | None = None,
+    ) -> None:
+        """Queue a job.
 
         Parameters
         ----------
-        subsolver
-            A generator that has not begun.
+        slices
+            The job's work, as a generator that has not begun.
         priority
-            Its share of the time, relative to the others.
-        after
-            A job that must end first. If that is dropped, this one never runs.
+            Gives the job's share of the time, relative to the others. It is asked again after each slice.
         delay
-            It waits until the others have had this many seconds more, unless a thread is free.
+            The job waits until the others have had this many seconds more, unless a thread is free.
+        statistics
+            Where to add up the job's time and improvements.
         """
-        present_priority = priority if callable(priority) else lambda: priority
+        is_urgent = priority() == URGENT
         with self._changed:
-            job = Job(subsolver, present_priority, self._last_used + delay, priority == URGENT, awaited=after)
-            self._idle.append(job)
+            self._idle.append(_Job(slices, priority, self._last_used + delay, is_urgent, statistics or Statistics()))
             self._changed.notify()
-        return job
 
     def run(self, report: Callable[[], None]) -> bool:
-        """Run the subsolvers until `finished`, the deadline, their end, or Ctrl-C. Return whether it was Ctrl-C.
+        """Run the jobs until `finished`, the deadline, their end, or Ctrl-C. Return whether it was Ctrl-C.
 
-        `report` is called about every 10 ms. However the run ends, its threads have ended and its subsolvers are
+        `report` is called about every 10 ms. However the run ends, its threads have ended and its jobs are
         closed on return. Only Ctrl-C can leave a thread to finish its step, if it comes during a compilation or while
         the last slices are being waited for.
         """
         threads = [threading.Thread(target=self._work, name="fkss") for _ in range(self.threads)]
         interrupted = False
+        if not self._idle:
+            self.finished.set()
         try:
             for thread in threads:
                 thread.start()
@@ -123,10 +146,10 @@ class Scheduler:
         return interrupted
 
     def _shut_down(self, threads: list[threading.Thread], interrupted: bool) -> bool:
-        """Wait for the slices that are under way, and close the subsolvers. Return whether Ctrl-C has come."""
+        """Wait for the slices that are under way, and close the jobs. Return whether Ctrl-C has come."""
         with self._changed:
             self._changed.notify_all()
-        for step in (partial(self._join, threads, interrupted), self._watch, self._close_subsolvers):
+        for step in (partial(self._join, threads, interrupted), self._watch, self._close_jobs):
             try:
                 step()
             except KeyboardInterrupt:
@@ -134,80 +157,79 @@ class Scheduler:
         return interrupted
 
     def _join(self, threads: list[threading.Thread], interrupted: bool) -> None:
+        """Wait for the threads to end, and keep calling the watchers, which stop outside solvers."""
         for thread in threads:
             # A compilation cannot be stopped, and Ctrl-C must not take many seconds.
             while thread.is_alive() and not (interrupted and clock.is_stopped()):
                 self._watch()
                 thread.join(_POLL_SECONDS)
 
-    def _close_subsolvers(self) -> None:
-        """Free what the unfinished subsolvers hold. They refer back to the scheduler, which would keep it all alive."""
+    def _close_jobs(self) -> None:
+        """Free what the unfinished jobs hold. They refer back to the scheduler, which would keep it all alive."""
         with self._changed:
             unfinished, self._idle = self._idle, []
             self._is_closed = True
         for job in unfinished:
-            job.subsolver.close()
+            _close(job)
 
     def _watch(self) -> None:
         for watcher in list(self.watchers):
             watcher()
 
     def _work(self) -> None:
+        """Run slices on this thread until the run is finished."""
         try:
             while (job := self._take()) is not None:
                 clock.wait_until_running()
                 started = clock.now()
                 yielded = None
-                with stopping.until(self.deadline, self.finished):
+                with stopping.until(self.deadline, self.finished), job.credited():
                     stopping.checkpoint()  # the run may have ended while the clock stood still
-                    yielded = next(job.subsolver, None)
-                    job.has_ended = yielded is None
-                if yielded is None or not self._put_back(job, yielded, clock.now() - started):
-                    self._retire(job)
+                    yielded = next(job.slices, None)
+                self._end_turn(job, yielded, clock.now() - started)
         except BaseException as failure:
             self._failures.append(failure)
             self.finished.set()
 
-    def _take(self) -> Job | None:
+    def _take(self) -> _Job | None:
+        """Wait for a job that is ready, and take the one whose turn it is. Return None once the run is finished."""
         with self._changed:
-            self._changed.wait_for(lambda: self._has_ready_job() or self.finished.is_set())
+            while not (ready := [job for job in self._idle if job.is_ready]) and not self.finished.is_set():
+                self._changed.wait()
             if self.finished.is_set():
                 return None
-            job = min((job for job in self._idle if job.is_ready), key=lambda job: (job.used, not job.is_urgent))
+            job = min(ready, key=lambda job: (job.used, not job.is_urgent))
             self._idle.remove(job)
             self._n_busy += 1
-            if job.awaited is not None:  # a job that slept gets no extra turns to catch up
-                job.awaited = None
+            if job.sleeps_until is not None:  # a job that slept gets no extra turns to catch up
+                job.sleeps_until = None
                 job.used = max(job.used, self._last_used)
             self._last_used = job.used
+            if len(ready) > 1:
+                self._changed.notify()
             return job
 
-    def _put_back(self, job: Job, yielded: "float | Job", seconds: float) -> bool:
-        """Charge the job for its slice, and queue it again. Return False if the scheduler has closed meanwhile."""
+    def _end_turn(self, job: _Job, yielded: float | Callable[[], bool] | None, seconds: float) -> None:
+        """Charge a job for its slice, and queue it again. Close it instead if it or the run has ended."""
         with self._changed:
-            if self._is_closed:
-                return False
-            if isinstance(yielded, Job):
-                job.awaited = yielded
-            else:
+            job.statistics.seconds += 0.0 if yielded == PASS else seconds
+            if callable(yielded):
+                job.sleeps_until = yielded
+            elif yielded is not None:
                 charged = yielded if self.repeatable else max(seconds, yielded / 2)
                 self.elapsed += max(charged, 0.0) / self.threads
                 job.used += _PASSED_SECONDS if yielded == PASS else charged / job.priority()
-            self._idle.append(job)
-            self._release_thread()
-            return True
+            goes_on = yielded is not None and not self._is_closed
+            if goes_on:
+                self._idle.append(job)
+            self._n_busy -= 1
+            is_spent = clock.now() > self.deadline or self.elapsed > self.max_elapsed
+            if is_spent or not (self._n_busy or any(job.is_ready for job in self._idle)):
+                self.finished.set()
+        if not goes_on:
+            _close(job)
 
-    def _retire(self, job: Job) -> None:
-        """Close a job that has ended or was dropped, and wake the threads for the jobs that waited for it."""
-        job.subsolver.close()
-        with self._changed:
-            self._changed.notify_all()
-            self._release_thread()
 
-    def _release_thread(self) -> None:
-        self._n_busy -= 1
-        if clock.now() > self.deadline or not (self._n_busy or self._has_ready_job()):
-            self.finished.set()
-
-    def _has_ready_job(self) -> bool:
-        return any(job.is_ready for job in self._idle)
+def _close(job: _Job) -> None:
+    with job.credited():  # greedy reports what it has when it is closed
+        job.slices.close()

@@ -1,4 +1,4 @@
-"""The one entry point to every algorithm."""
+"""`solve`, the entry point to every algorithm."""
 
 import math
 import warnings
@@ -31,7 +31,7 @@ def solve(
     objective: str = "minimax",
     **options: UserData,
 ) -> Result:
-    """Selects k sets, and checks the answer.
+    """Select k sets with an algorithm, and check its answer.
 
     Parameters
     ----------
@@ -123,7 +123,7 @@ def _outcome(returned: Iterable[int] | Outcome) -> Outcome:
 def _on_the_remainder(
     function: declarations.Algorithm, instance: Instance, options: dict[str, UserData], objective: str
 ) -> Outcome:
-    """The algorithm sees only the sets that are neither included nor excluded."""
+    """Run the algorithm on the sets that are neither included nor excluded, and add the included ones afterwards."""
     takes_base_loads = "base_loads" in declarations.honoured_conditions(function)
     remainder = Remainder(instance, takes_base_loads or getattr(function, "takes_included_as_base_loads", False))
     if remainder.k == 0:
@@ -135,7 +135,7 @@ def _on_the_remainder(
 
 
 def _check_options(name: str, options: dict[str, UserData], valid: list[str]) -> None:
-    """An algorithm with `**keywords` takes any option."""
+    """Raise InputError for an option that the algorithm does not take. One with `**keywords` takes any."""
     valid = valid + list(_LP_OPTIONS) if "relaxation" in valid else valid
     for option in options:
         if option not in valid and "**" not in valid:
@@ -160,7 +160,7 @@ def _check_applies(name: str, function: declarations.Algorithm, instance: Instan
 
 
 def _take_relaxation(instance: Instance, options: dict[str, UserData]) -> Relaxation:
-    """Removes the relaxation's options from `options`, and returns the relaxation that they ask for."""
+    """Remove the relaxation's options from `options`, and return the relaxation that they ask for."""
     settings = {_LP_OPTIONS[key]: options.pop(key) for key in _LP_OPTIONS if key in options}
     given = options.get("relaxation")
     if given is None:
@@ -174,7 +174,10 @@ def _take_relaxation(instance: Instance, options: dict[str, UserData]) -> Relaxa
 
 
 def _on_its_word(instance: Instance, outcome: Outcome, name: str, objective: str) -> Outcome:
-    """A user's own floating-point sums may put a bound a hair beyond the value. That is said, and forgiven."""
+    """Mark the bound of a user's algorithm as that algorithm's own claim.
+
+    Floating-point sums may put the bound a hair beyond the value. It is then set to the value, with a warning.
+    """
     selected = user_input.selection(outcome.selected, instance.n_sets)
     # Its name must not pass for one of the bases that fkss vouches for.
     basis = f"{name} (yours)" if name in (trust.CHECKED, *trust.SOLVER_NAMES) else name
@@ -190,7 +193,7 @@ def _on_its_word(instance: Instance, outcome: Outcome, name: str, objective: str
 
 
 def _with_relaxation(outcome: Outcome, relaxation: Relaxation) -> Outcome:
-    """A rounding's outcome gets the bound and the certificate of its relaxation."""
+    """Add the relaxation's bound and certificate to the outcome of a rounding."""
     if relaxation.lower >= (outcome.bound or 0.0):
         basis = outcome.bound_basis if outcome.optimal else trust.CHECKED
         outcome = replace(outcome, bound=relaxation.lower, bound_basis=basis)

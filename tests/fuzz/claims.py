@@ -6,6 +6,7 @@ import math
 import warnings
 from collections import Counter
 from dataclasses import replace
+from importlib import import_module
 from unittest import mock
 
 import numpy as np
@@ -17,40 +18,32 @@ from fkss.proof import trust
 from fkss.proof.checker.records import BRANCH
 from fkss.result import is_better
 from fkss.solver.demands import most_sets, trade_off
+from fkss.solver.recipe import Recipe
 from tests.fuzz.cases import draw_case
 from tests.fuzz.reference import Reference
 from tests.helpers import meets_quotas, with_decided
 
 
-def nothing(*_):
-    yield from ()
-
-
-def only_the_start(_portfolio, start, **_):
-    return start
+def changed(algorithm, disable, **settings):
+    """Return a patch that changes an algorithm's defaults, also where other code calls it."""
+    module = f"fkss.solver.{algorithm}"
+    return {f"{module}._RECIPE": import_module(module)._RECIPE.changed(disable, settings)}
 
 
 UNTIL_PROVEN = {"iterations": 10**9, "time_limit": 20}
 NO_BRUTE_FORCE = {"fkss.methods.brute_force._TINY_WORK": 0}
-AS_IF_LARGE = NO_BRUTE_FORCE | {"fkss.solver.auto._try_polynomial_cases": nothing}
+AS_IF_LARGE = changed("auto", "brute_force polynomial")
 # The search would find the optimum first, and a false bound would then be refuted before it could do harm.
-NO_SEARCH = {
-    "fkss.solver.components.relaxation.search_all_sets": nothing,
-    "fkss.solver.components.relaxation.search_core_problems": nothing,
-}
-NO_KNAPSACKS = {"fkss.solver.auto.bound_by_knapsacks": nothing}
-NO_TREES = {"fkss.solver.portfolio._MAX_INCIDENCES_FOR_TREES": -1}
+NO_SHORTCUT = "brute_force polynomial full_search core_search branch_and_bound"
 AUTO_PATHS = {
     "as shipped": {},
-    "as if large": AS_IF_LARGE | {"fkss.methods.presolve._LARGE": 0, "fkss.solver.portfolio._LARGE": 0},
-    "CP-SAT alone": AS_IF_LARGE | NO_SEARCH | NO_KNAPSACKS | NO_TREES,
-    "knapsacks alone": AS_IF_LARGE
-    | NO_SEARCH
-    | {"fkss.solver.auto._start_provers": nothing, "fkss.solver.components.knapsack._PATIENCE": 30},
+    "as if large": changed("auto", "brute_force polynomial", large_incidences=0) | {"fkss.methods.presolve._LARGE": 0},
+    "CP-SAT alone": changed("auto", f"{NO_SHORTCUT} knapsack"),
+    "knapsacks alone": changed("auto", f"{NO_SHORTCUT} cpsat", knapsack_patience=30),
 }
 # Each is switched on at random, so that a small instance takes the turns that a large one does.
 TREE_TURNS = [
-    {"fkss.solver.branch_and_bound.relax_and_search": only_the_start},
+    changed("branch_and_bound", "relaxation full_search"),
     {"fkss.methods.branch_and_bound.walker._SLICE_WORK": 1},
     {"fkss.methods.branch_and_bound.walker._MAX_STORED": 0},
     {"fkss.methods.branch_and_bound.root._MANY_ROWS": 0},
@@ -237,6 +230,9 @@ class Trial:
         with patched(AUTO_PATHS[path]):
             result = self.solve("auto", must_prove=path != "knapsacks alone", ties="any", **budget)
         self.counts[f"auto's bound from {result.details['bound_by']}"] += 1
+        disable = [name for name in Recipe().components if self.rng.random() < 0.4]
+        settings = {"large_incidences": int(self.rng.choice([0, 1000])), "tree_first": self.rng.random() < 0.5}
+        self.solve("auto", must_prove=False, iterations=300, ties="any", disable=disable, settings=settings)
 
     def branch_and_bound(self, must_prove=True, turns=None):
         if turns is None:

@@ -118,7 +118,7 @@ def _by_amounts_alone(instance: Instance, maximin: bool) -> float:
         return scaled.unit.to_user(scaled.value(np.arange(scaled.n_sets), maximin))
     if maximin:
         goal = Maximin(scaled)
-        return scaled.unit.to_user(goal.bound(goal.posed.singleton_bound))
+        return scaled.unit.to_user(goal.bound(goal.transformed.singleton_bound))
     return scaled.unit.to_user(scaled.singleton_bound)
 
 

@@ -81,7 +81,7 @@ def check(proof: Proof, scaled: ScaledInstance) -> None:
     """Raises InputError unless the proof shows its claim."""
     goal = Maximin(scaled) if proof.form == "left_out" else Minimax(scaled)
     require(scaled.unit.to_user(goal.bound(proof.value)) == proof.claim, "it is for other amounts than these")
-    _check_argument(goal.posed, proof.value, proof.argument, maximin=proof.form == "maximin")
+    _check_argument(goal.transformed, proof.value, proof.argument, maximin=proof.form == "maximin")
 
 
 def minimax_proof(scaled: ScaledInstance, value: float, argument: Argument) -> Proof:

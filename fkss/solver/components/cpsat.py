@@ -1,4 +1,4 @@
-"""The subsolver that asks CP-SAT whether any selection beats the incumbent.
+"""The component that asks CP-SAT whether any selection beats the incumbent.
 
 With the value fixed, every element is a knapsack with a known capacity. CP-SAT's presolve and cuts get much
 further with those than with the plain model's variable T. The model is exact, and keeps to the range of numbers
@@ -17,9 +17,8 @@ from fkss.model.scaled import ScaledInstance
 from fkss.model.subproblem import Subproblem
 from fkss.proof import trust
 from fkss.solver.portfolio import Portfolio
-from fkss.solver.scheduler import PASS, Subsolver
+from fkss.solver.scheduler import PASS, Slices
 
-_FIRST_SECONDS = 0.125
 # The search gains most at the start, so an attempt waits for as long as it will take, up to this.
 _SEARCH_SECONDS = 1.0
 _GROWTH = 8
@@ -32,17 +31,18 @@ _STOPPING_SECONDS_PER_TERM, _STOPPING_SECONDS_PER_PAIR = 6e-7, 3e-10
 _MAX_STOPPING_SECONDS = 0.5
 
 
-def prove_by_cpsat(portfolio: Portfolio) -> Subsolver:
-    """Makes attempts of growing length, until one settles the question or the problem proves too large."""
+def prove_by_cpsat(portfolio: Portfolio) -> Slices:
+    """Ask CP-SAT for a better selection, with growing time limits, until it finds none or the model is too large."""
     incumbent = portfolio.incumbent
     attempt = 0
     while incumbent.bound < incumbent.value:
-        yield from portfolio.wait_for_stall()
-        earliest = min(_seconds(portfolio.problem, attempt), _SEARCH_SECONDS)
-        while portfolio.steps and portfolio.scheduler.elapsed < earliest:
+        while not portfolio.has_search_stalled():
             yield PASS
-        value, true_value = incumbent.value, incumbent.true_value
-        next_below = value - 1 if portfolio.original.unit.integral else math.nextafter(value, 0.0)
+        earliest = min(_seconds(portfolio, portfolio.problem, attempt), _SEARCH_SECONDS)
+        while not portfolio.has_searched_for(earliest):
+            yield PASS
+        value, original_value = incumbent.value, incumbent.original_value
+        next_below = value - 1 if portfolio.whole.unit.integral else math.nextafter(value, 0.0)
         part = reduce(portfolio.problem, harmless=next_below, to_beat=value)
         if part is None:
             break
@@ -50,7 +50,7 @@ def prove_by_cpsat(portfolio: Portfolio) -> Subsolver:
         if decision is None:
             return
         call = _configured_call(portfolio, part, decision, attempt)
-        _run_while_relevant(portfolio, call, true_value)
+        _run_while_relevant(portfolio, call, original_value)
 
         if call.status == "INFEASIBLE":
             incumbent.raise_bound(value, "cpsat", trust.CPSAT)
@@ -63,11 +63,11 @@ def prove_by_cpsat(portfolio: Portfolio) -> Subsolver:
         yield from _settle_last_digits(portfolio)
 
 
-def _settle_last_digits(portfolio: Portfolio) -> Subsolver:
-    """The posed instance is solved, but its amounts were rounded. So this asks about the user's own."""
+def _settle_last_digits(portfolio: Portfolio) -> Slices:
+    """Ask CP-SAT about the original instance, once the transformed one with its rounded burdens is solved."""
     goal, incumbent, scheduler = portfolio.goal, portfolio.incumbent, portfolio.scheduler
     while True:
-        value = incumbent.true_value
+        value = incumbent.original_value
         decision = _decision_model(portfolio, goal.scaled, value, goal.is_maximin)
         if decision is None:
             return
@@ -76,10 +76,10 @@ def _settle_last_digits(portfolio: Portfolio) -> Subsolver:
         call.parameters.max_deterministic_time = _LAST_DIGITS_WORK if scheduler.repeatable else math.inf
         _run_while_relevant(portfolio, call, value)
         if call.status == "INFEASIBLE":
-            incumbent.tighten_true_bound(value, "cpsat", trust.CPSAT)
+            incumbent.tighten_original_bound(value, "cpsat", trust.CPSAT)
         elif (selected := call.selected()) is not None:
             incumbent.offer(goal.selection(selected), "cpsat")
-        if incumbent.true_value == value:
+        if incumbent.original_value == value:
             return
         yield call.work
 
@@ -94,6 +94,7 @@ def _decision_model(
 
 
 def _stopping_seconds(scaled: ScaledInstance) -> float:
+    """Estimate how long CP-SAT may take to notice a stop on this instance."""
     lengths = np.append(scaled.element_degrees, scaled.n_sets).astype(float)  # the last constraint counts the sets
     return float(_STOPPING_SECONDS_PER_TERM * lengths.sum() + _STOPPING_SECONDS_PER_PAIR * np.sum(lengths**2))
 
@@ -103,17 +104,18 @@ def _seconds_left(portfolio: Portfolio, scaled: ScaledInstance) -> float:
     return max(portfolio.scheduler.deadline - clock.now() - _stopping_seconds(scaled), 0.0)
 
 
-def _seconds(part: Subproblem, attempt: int) -> float:
-    seconds = _FIRST_SECONDS * _GROWTH ** (attempt // 2)
+def _seconds(portfolio: Portfolio, part: Subproblem, attempt: int) -> float:
+    """Return the time limit of an attempt, which grows with every second one."""
+    seconds = portfolio.settings.cpsat_first_seconds * _GROWTH ** (attempt // 2)
     return max(seconds, part.scaled.n_incidences * LOADING_SECONDS * _GROWTH ** max(attempt // 2 - 1, 0))
 
 
 def _configured_call(portfolio: Portfolio, part: Subproblem, decision: DecisionModel, attempt: int) -> CpSatCall:
-    """Attempts alternate between two forms of the question, with ever more time."""
+    """Set up the CP-SAT call for one attempt. Attempts alternate between an optimisation and a feasibility model."""
     scaled = part.scaled
     model = decision.model
     call = CpSatCall(model, scaled.n_sets, int(portfolio.rng.integers(2**31)), workers=1)
-    seconds = _seconds(part, attempt)
+    seconds = _seconds(portfolio, part, attempt)
     if attempt % 2 == 0:
         # "How many sets fit?" gives the LP and its cuts an objective to work on. That wins most often.
         model.constraints[decision.demand_row].linear.domain[1] = scaled.n_sets
@@ -136,11 +138,11 @@ def _configured_call(portfolio: Portfolio, part: Subproblem, decision: DecisionM
     return call
 
 
-def _run_while_relevant(portfolio: Portfolio, call: CpSatCall, true_value: float) -> None:
-    """Once the search has beaten `true_value` by itself, the question is stale."""
+def _run_while_relevant(portfolio: Portfolio, call: CpSatCall, original_value: float) -> None:
+    """Run the call, and stop it when the run ends or another component beats `original_value`."""
 
     def stop_if_stale() -> None:
-        if portfolio.incumbent.finished.is_set() or portfolio.incumbent.true_value != true_value:
+        if portfolio.incumbent.finished.is_set() or portfolio.incumbent.original_value != original_value:
             call.stop()
 
     portfolio.scheduler.watchers.append(stop_if_stale)

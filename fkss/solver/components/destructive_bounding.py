@@ -1,6 +1,6 @@
-"""Which value the tree search should refute next, and for how long it should try.
+"""Destructive bounding: chooses the target value that the tree search tries to refute next, and its budget of work.
 
-A tree grows about exponentially with the value. So where the incumbent's own is too hard, a few easier ones cost
+A tree grows about exponentially with the value. So where the incumbent's own value is too hard, a few easier ones cost
 little, raise the bound on the way, and tell how hard it is.
 """
 
@@ -10,44 +10,50 @@ from typing import NamedTuple
 # The work that the first try gets. A tree with much less says nothing about growth.
 _FIRST_WORK = 60_000_000
 _NEGLIGIBLE_WORK = 100_000
-# Each rung is meant to take this many times the work of the last. It is given up at the second figure.
+# Each target is meant to take this many times the work of the last. It is given up at _PATIENCE times.
 _GROWTH = 4
 _PATIENCE = 16
 _FIRST_SHARE_OF_GAP = 0.3
 _MIN_SHARE_OF_GAP = 1 / 64
 # Every level below a hard one may be easy, and a gap in floats can be halved a thousand times.
-_MAX_RUNGS_BEFORE_A_RETRY = 16
+_MAX_TARGETS_BEFORE_A_RETRY = 16
 
 
-class Rung(NamedTuple):
-    """A level is a value, negated under maximin. The higher it is, the harder it is to refute."""
+class Target(NamedTuple):
+    """A target value, with the work that its refutation may take or has taken.
+
+    The `level` is the value, negated under maximin. The higher it is, the harder it is to refute.
+    """
 
     level: float
     work: float
 
 
-class Ladder:
-    """`is_whole` says that only whole levels will do."""
+class TargetValues:
+    """A sequence of target values that learns from each try how fast the trees grow.
+
+    `is_whole` says that all loads are whole numbers, so that the targets must be too.
+    """
 
     def __init__(self, is_whole: bool) -> None:
         self._is_whole = is_whole
-        self._refuted: list[Rung] = []
-        self._too_hard: Rung | None = None
-        self._rungs_since_too_hard = 0
+        self._refuted: list[Target] = []
+        self._too_hard: Target | None = None
+        self._targets_since_too_hard = 0
 
-    def next_rung(self, bound: float, top: float) -> Rung:
-        """A level above `bound` and up to `top`, with the work to allow it."""
+    def next_target(self, bound: float, top: float) -> Target:
+        """Return the next target, above the proven `bound` and at most `top`, with its budget of work."""
         last_work = self._refuted[-1].work if self._refuted else 0.0
         allowed = max(_FIRST_WORK, _PATIENCE * last_work)
         too_hard = self._too_hard
         if too_hard is None:
-            return Rung(top, allowed)
+            return Target(top, allowed)
 
         level = min(bound + self._stride(top - bound), top)
         if self.expected_work(top) <= allowed:
             level = top
         would_fail_again = level >= too_hard.level > bound and allowed <= too_hard.work
-        if would_fail_again and self._rungs_since_too_hard >= _MAX_RUNGS_BEFORE_A_RETRY:
+        if would_fail_again and self._targets_since_too_hard >= _MAX_TARGETS_BEFORE_A_RETRY:
             allowed = _PATIENCE * too_hard.work
         elif would_fail_again:
             level = (bound + min(too_hard.level, top)) / 2
@@ -55,24 +61,24 @@ class Ladder:
             level = math.floor(level)
         lowest = self._lowest_level(bound, top)
         # Below the lowest level there is nothing to fall back on, so it is never given up.
-        return Rung(level, allowed) if level > lowest else Rung(lowest, math.inf)
+        return Target(level, allowed) if level > lowest else Target(lowest, math.inf)
 
     def expected_work(self, level: float) -> float:
-        """Infinite until two rungs show how the work grows."""
+        """Estimate the work to refute this level. It is infinite until two refuted targets show how the work grows."""
         if len(self._refuted) < 2:
             return math.inf
         last = self._refuted[-1]
         return last.work * math.exp(min(self._slope() * (level - last.level), 100))
 
     def note_refuted(self, level: float, work: float) -> None:
-        """With the work that its trees took."""
-        self._refuted.append(Rung(level, work + _NEGLIGIBLE_WORK))
-        self._rungs_since_too_hard += 1
+        """Record that this level was refuted, with this much work."""
+        self._refuted.append(Target(level, work + _NEGLIGIBLE_WORK))
+        self._targets_since_too_hard += 1
 
     def note_given_up(self, level: float, work: float) -> None:
-        """After this much."""
-        self._too_hard = Rung(level, work)
-        self._rungs_since_too_hard = 0
+        """Record that this level was still open after this much work."""
+        self._too_hard = Target(level, work)
+        self._targets_since_too_hard = 0
 
     def _lowest_level(self, bound: float, top: float) -> float:
         level = bound + _MIN_SHARE_OF_GAP * (top - bound)

@@ -1,33 +1,36 @@
-"""The subsolver that works on the knapsack bound."""
+"""The component that raises the bound by a Lagrangian decomposition with one knapsack for each element."""
 
 from fkss import stopping
 from fkss.methods.knapsack import KnapsackBound, is_worthwhile
 from fkss.proof.checker.records import Cuts, sum_of_cuts
 from fkss.solver.portfolio import Portfolio
-from fkss.solver.scheduler import Subsolver
-from fkss.stopping import SECONDS_PER_WORK
-
-_PATIENCE = 300
+from fkss.solver.scheduler import Slices
 
 
-def bound_by_knapsacks(portfolio: Portfolio) -> Subsolver:
-    """Gives up once it has gone as many steps without a gain as it took to make the last, and at least _PATIENCE."""
+def is_suitable(portfolio: Portfolio) -> bool:
+    """Return whether the knapsack bound can beat the LP's here. It needs the LP's duals to start from."""
+    return portfolio.lp is not None and is_worthwhile(portfolio.problem.scaled, portfolio.incumbent.value)
+
+
+def bound_by_knapsacks(portfolio: Portfolio) -> Slices:
+    """Improve the knapsack bound one step at a time, and report each gain with its proof.
+
+    It gives up after as many steps without a gain as the last gain took, but not before `knapsack_patience` steps.
+    """
+    assert portfolio.lp is not None
     problem = portfolio.problem
     scaled = problem.scaled
-    upper = portfolio.incumbent.value
-    if portfolio.lp is None or not is_worthwhile(scaled, upper):
-        return
     stopping.checkpoint(4 * scaled.work_per_pass)
-    knapsacks = KnapsackBound(scaled, portfolio.lp.y, upper)
+    knapsacks = KnapsackBound(scaled, portfolio.lp.y, portfolio.incumbent.value)
     sets = problem.kept[scaled.matrix.indices]
 
     step = last_gain = 0
-    while step - last_gain < max(_PATIENCE, last_gain):
+    while step - last_gain < max(portfolio.settings.knapsack_patience, last_gain):
         step += 1
         found = knapsacks.step(portfolio.incumbent.bound)
         if found is not None:
             cuts = Cuts(problem.elements, scaled.element_degrees, sets, found.multipliers)
-            derivation = sum_of_cuts(cuts, portfolio.original.n_elements, scaled.partition.n_groups)
+            derivation = sum_of_cuts(cuts, portfolio.whole.n_elements, scaled.partition.n_groups)
             portfolio.raise_bound(found.bound, "knapsacks", derivation)
             last_gain = step
-        yield knapsacks.work * SECONDS_PER_WORK
+        yield knapsacks.work * stopping.SECONDS_PER_WORK

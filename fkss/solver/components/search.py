@@ -1,4 +1,4 @@
-"""The subsolvers that search: which search runs, what it aims at, and its restarts."""
+"""The local search components: which search runs, which target value it aims at, and when it restarts."""
 
 import itertools
 import math
@@ -14,7 +14,7 @@ from fkss.methods.search.swap_search import SwapSearch
 from fkss.model.scaled import ScaledInstance
 from fkss.solver.components.starts import CoreSize, Start, first_start, incumbent_start, rounded_start
 from fkss.solver.portfolio import Portfolio
-from fkss.solver.scheduler import Subsolver
+from fkss.solver.scheduler import Slices
 from fkss.stopping import SECONDS_PER_WORK
 
 _NewSearch = Callable[[ScaledInstance, Ints], SwapSearch | PairScan]
@@ -37,85 +37,91 @@ _SCANS = (
 )
 # The core of a longer scan is larger, by this power of its length.
 _CORE_GROWTH = 0.15
-# A search aims below the incumbent by a share of its value: the first at most, and one of the others at least.
-_WIDEST_MARGIN = 0.08
+# A search aims below the incumbent by a share of its value: at most `search_margin`, and at least one of these.
 _COARSE_MARGIN = 0.004
 _FINE_MARGIN = 0.0005
-# A short memory suits lattices and graphs, and a longer one weights. Restarts take them in turn.
-_TENURES = (1, 3)
-# The slices without a gain after which the first search restarts.
-_FIRST_PATIENCE = 40
-_FIRST_SCAN_PATIENCE = 6
+# This tabu tenure suits lattices and graphs, and the longer `search_tenure` suits weights. Restarts take them in turn.
+_SHORT_TENURE = 1
 # A new core is a new chance. A restart among all sets only forgets its penalties, so it waits this much longer.
 _ALL_SETS_PATIENCE = 25
 
 
-def search_all_sets(portfolio: Portfolio, rng: np.random.Generator) -> Subsolver:
-    """Searches the whole problem. The swap search seldom restarts, since its penalties are what it has learnt."""
-    scaled = portfolio.problem.scaled
+def search_all_sets(portfolio: Portfolio) -> Slices:
+    """Search the whole presolved problem. The swap search seldom restarts, to keep the penalties that it has learnt."""
+    scaled, settings, rng = portfolio.problem.scaled, portfolio.settings, portfolio.search_rngs[0]
     # Its first starts need no relaxation, and so use a thread that would otherwise wait for it.
     start = first_start(portfolio)
     while True:
         if is_dense(scaled):
-            yield from _scan_pairs(portfolio, start, _SCANS[0][1], _FIRST_SCAN_PATIENCE, rng)
+            yield from _scan_pairs(portfolio, start, _SCANS[0][1], settings.scan_patience, rng)
         else:
-            yield from _swap(portfolio, start, _TENURES[0], _COARSE_MARGIN, _FIRST_PATIENCE, rng)
-        if portfolio.lp is not None:
+            yield from _swap(portfolio, start, _SHORT_TENURE, _COARSE_MARGIN, settings.search_patience, rng)
+        if portfolio.lp is not None and not (is_dense(scaled) and "core_search" in portfolio.ended):
             break
         start = incumbent_start(portfolio)
     if is_dense(scaled):
         return  # the pair scan's cores grow until they hold all sets
-    patience = float(_ALL_SETS_PATIENCE * _FIRST_PATIENCE)
-    for tenure in itertools.cycle(_TENURES):
+    patience = _ALL_SETS_PATIENCE * settings.search_patience
+    for tenure in itertools.cycle((_SHORT_TENURE, settings.search_tenure)):
         yield from _swap(portfolio, rounded_start(portfolio, _ALL_SETS, rng), tenure, _FINE_MARGIN, patience, rng)
         patience *= 2
 
 
-def search_core_problems(portfolio: Portfolio, rng: np.random.Generator, first_turn: int) -> Subsolver:
-    """Searches among the sets that the relaxation is least sure of, which makes each step much cheaper."""
+def search_core_problems(portfolio: Portfolio, first_turn: int) -> Slices:
+    """Search one core problem after another. A core has only the sets that the LP is least sure of, so steps are cheap.
+
+    Each thread begins at another `first_turn` in the cycle of core sizes.
+    """
+    settings, rng = portfolio.settings, portfolio.search_rngs[1 + first_turn]
     if is_dense(portfolio.problem.scaled):
         yield from _scan_cores(portfolio, rng, first_turn)
-    patience = float(_FIRST_PATIENCE)
+    patience = settings.search_patience
     for turn in itertools.count(first_turn):
         start = rounded_start(portfolio, _CORES[turn % len(_CORES)], rng)
-        tenure = _TENURES[(turn + 1) % len(_TENURES)]
+        tenure = _SHORT_TENURE if turn % 2 else settings.search_tenure
         slices = patience * _ALL_SETS_PATIENCE if start.part is portfolio.problem else patience
         yield from _swap(portfolio, start, tenure, _COARSE_MARGIN, slices, rng)
         patience *= 1.5
 
 
-def _scan_cores(portfolio: Portfolio, rng: np.random.Generator, first_turn: int) -> Subsolver:
+def _scan_cores(portfolio: Portfolio, rng: np.random.Generator, first_turn: int) -> Slices:
+    """Run the pair scan on one core problem after another, with restarts of varying length."""
+    settings = portfolio.settings
     for turn in itertools.count(first_turn):
         cycle, place = divmod(turn, len(_SCANS))
         size, tactic = _SCANS[place]
         length = _luby(cycle + 1)
         growth = length**_CORE_GROWTH
-        start = rounded_start(portfolio, CoreSize(size.factor * growth, size.least * growth), rng)
-        yield from _scan_pairs(portfolio, start, tactic, _FIRST_SCAN_PATIENCE * length, rng)
+        start = rounded_start(portfolio, CoreSize(size.factor * growth, size.min_sets * growth), rng)
+        yield from _scan_pairs(portfolio, start, tactic, settings.scan_patience * length, rng)
 
 
 def _luby(place: int) -> int:
-    """1, 1, 2, 1, 1, 2, 4, ...: restarts of every length get the same time (Luby, Sinclair and Zuckerman, 1993)."""
+    """Return a term of the restart sequence 1, 1, 2, 1, 1, 2, 4, ..., counted from 1.
+
+    Restarts of every length then get the same time (Luby, Sinclair and Zuckerman, 1993).
+    """
     power = 1 << (place.bit_length() - 1)
     return power if place == 2 * power - 1 else _luby(place - power + 1)
 
 
 def _swap(
-    portfolio: Portfolio, start: Start, tenure: int, least_margin: float, patience: float, rng: np.random.Generator
-) -> Subsolver:
-    return _search(portfolio, start, partial(SwapSearch, tenure=tenure, rng=rng), least_margin, patience)
+    portfolio: Portfolio, start: Start, tenure: int, min_margin: float, patience: float, rng: np.random.Generator
+) -> Slices:
+    return _search(portfolio, start, partial(SwapSearch, tenure=tenure, rng=rng), min_margin, patience)
 
 
 def _scan_pairs(
     portfolio: Portfolio, start: Start, tactic: Tactic, patience: float, rng: np.random.Generator
-) -> Subsolver:
+) -> Slices:
     return _search(portfolio, start, partial(PairScan, tactic=tactic, guide=start.guide, rng=rng), 0.0, patience)
 
 
-def _search(
-    portfolio: Portfolio, start: Start, new_search: _NewSearch, least_margin: float, patience: float
-) -> Subsolver:
-    """One search. It ends after `patience` slices without a gain of its own."""
+def _search(portfolio: Portfolio, start: Start, new_search: _NewSearch, min_margin: float, patience: float) -> Slices:
+    """Run one search from `start`, until it has had `patience` slices without improving the incumbent.
+
+    The search aims a margin below the incumbent's value. That margin doubles when it is reached, and halves otherwise.
+    """
     incumbent = portfolio.incumbent
     part = start.part
     scaled = part.scaled
@@ -128,7 +134,7 @@ def _search(
     search = new_search(scaled, start.selected)
     # Changing the aim costs a pass over the incidences, so a slice is long enough to outweigh that.
     slice_work = max(_SLICE_WORK, 2 * scaled.n_incidences)
-    margin = _WIDEST_MARGIN / 4 if least_margin else 0.0
+    margin = portfolio.settings.search_margin / 4 if min_margin else 0.0
     aim = None
     idle_slices = 0
     while idle_slices < patience and not search.is_stuck:
@@ -149,9 +155,9 @@ def _search(
         gained = improved is not None and incumbent.value < value
         idle_slices = 0 if gained else idle_slices + 1
         if search.reached_target:
-            margin = min(2 * margin, _WIDEST_MARGIN)
+            margin = min(2 * margin, portfolio.settings.search_margin)
         elif not gained:
-            margin = max(margin / 2, least_margin)
+            margin = max(margin / 2, min_margin)
         # A search that is stuck, or at its target only by rounding, must still use up its budget and its turn.
         portfolio.spend_steps(steps if gained else max(steps, 1), gained)
         work = 0 if search.is_stuck else search.work - work_before

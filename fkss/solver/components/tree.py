@@ -1,4 +1,4 @@
-"""The subsolvers that run the branch and bound."""
+"""The component that runs branch and bound."""
 
 import contextlib
 import math
@@ -10,122 +10,114 @@ import numpy as np
 from fkss import clock, stopping
 from fkss.methods.branch_and_bound.refutation import Refutation, TooLarge
 from fkss.proof.checker.packing import Packing
-from fkss.solver.components.destructive_bounding import Ladder, Rung
+from fkss.solver.components.destructive_bounding import Target, TargetValues
 from fkss.solver.portfolio import DEFAULT_SECONDS, Portfolio
-from fkss.solver.scheduler import PASS, Subsolver
+from fkss.solver.scheduler import PASS, Slices
 from fkss.stopping import SECONDS_PER_WORK
 
 MAX_PROOF_BYTES = 200_000_000
 _TREE_NOT_KEPT = (
     f"a search tree passed {MAX_PROOF_BYTES // 10**6} MB and was not kept, so the proof shows less than the bound"
 )
-# While a proof seems near, the trees get most of every thread. Otherwise one of them works on the bound, and gets
-# more as the seconds pass, since the search gains most at the start.
-_HIGH_PRIORITY = 8.0
-_LOW_PRIORITY, _PRIORITY_PER_SECOND, _MEDIUM_PRIORITY = 0.2, 0.6, 2.0
-# A proof seems near for this share of the time limit, but within these seconds: a short limit must not postpone an
-# easy tree. After that, it seems near if the work that is expected is at most this many times what is left.
-_TRIAL_SHARE, _MIN_TRIAL_SECONDS, _MAX_TRIAL_SECONDS = 0.1, 0.1, 0.4
-_OPTIMISM = 4
+# While a proof seems near, the trees get most of every thread. Otherwise one thread works on the bound. Its priority
+# starts this low, and rises as the seconds pass, since the search gains most at the start.
+_LOW_PRIORITY, _PRIORITY_PER_SECOND = 0.2, 0.6
+# A proof seems near for this share of the time limit, but at least for these seconds: a short limit must not postpone
+# an easy tree.
+_TRIAL_SHARE, _MIN_TRIAL_SECONDS = 0.1, 0.1
 _MANY_NEAR_TIES = 15
 
 
 class _Attempt(NamedTuple):
-    """A refutation with the slices that it has left. Stored inside it, they would form a reference cycle."""
+    """A try at refuting one target, with its remaining slices. Stored in the refutation, those would form a cycle."""
 
     refutation: Refutation
     slices: Iterator[int]
 
 
 class TreeProver:
-    """Refutes the incumbent's value, or a ladder of values below it.
+    """Proves by branch and bound that no selection beats the incumbent, or else raises the bound by easier targets.
 
-    Parameters
-    ----------
-    portfolio
-        It works on the user's own instance, with the elements that the reductions have left.
-    keeps_trees
-        Whether a bound comes with its proof.
-    always_first
-        Whether to keep the high priority when no proof seems near.
+    It works on the original instance, with the elements that presolve has left.
 
     Attributes
     ----------
-    has_given_up
-        Whether a tableau was too large, or there is nothing left to prove.
     needs_more_digits
         Whether many selections are so close to the value that the tree's rounded rows cannot tell them apart.
     """
 
-    def __init__(self, portfolio: Portfolio, keeps_trees: bool, always_first: bool = False) -> None:
+    def __init__(self, portfolio: Portfolio) -> None:
         self._portfolio = portfolio
-        self._keeps_trees = keeps_trees
-        self._always_first = always_first
+        self._keeps_trees = portfolio.wants_proof
         self._sign = -1 if portfolio.goal.is_maximin else 1
-        self._ladder = Ladder(is_whole=portfolio.goal.scaled.unit.integral)
+        self._targets = TargetValues(is_whole=portfolio.goal.scaled.unit.integral)
         self._refutation: Refutation | None = None
         self._started = portfolio.scheduler.elapsed
         self.needs_more_digits = False
-        self.has_given_up = False
 
-    def start(self) -> None:
-        """Adds a subsolver for each thread."""
-        scheduler = self._portfolio.scheduler
-        scheduler.add(self._lead(), self._priority)
-        for _ in range(scheduler.threads - 1):
-            scheduler.add(self._help(), _HIGH_PRIORITY)
+    def run(self) -> Slices:
+        """Refute one target value after another, until the bound meets the value or a tableau is too large."""
+        with contextlib.suppress(TooLarge):
+            yield from self._refute_values()
+
+    def help_for_a_slice(self) -> int:
+        """Explore open nodes on a further thread, if a proof seems near. Return the work done, which may be 0."""
+        refutation = self._refutation
+        return refutation.lend_a_hand() if refutation and self._comes_first() else 0
 
     def is_promising(self) -> bool:
-        """Whether a proof seems to be within the time that is left."""
-        scheduler = self._portfolio.scheduler
-        trial_seconds = min(max(_TRIAL_SHARE * self._portfolio.seconds, _MIN_TRIAL_SECONDS), _MAX_TRIAL_SECONDS)
-        if self.has_given_up or scheduler.elapsed < self._started + trial_seconds:
-            return not self.has_given_up
+        """Return whether a proof seems near: the trial period is not over, or the expected work fits the time left."""
+        scheduler, settings = self._portfolio.scheduler, self._portfolio.settings
+        trial_seconds = min(
+            max(_TRIAL_SHARE * self._portfolio.seconds, _MIN_TRIAL_SECONDS), settings.tree_trial_seconds
+        )
+        if scheduler.elapsed < self._started + trial_seconds:
+            return True
         left = DEFAULT_SECONDS if scheduler.repeatable else scheduler.deadline - clock.now()
-        return self._ladder.expected_work(self._top()) * SECONDS_PER_WORK <= _OPTIMISM * scheduler.threads * left
+        expected_seconds = self._targets.expected_work(self._top()) * SECONDS_PER_WORK
+        return expected_seconds <= settings.tree_optimism * scheduler.threads * left
 
-    def _priority(self) -> float:
-        if self._always_first or self.is_promising():
-            return _HIGH_PRIORITY
-        if self._portfolio.original.burdens.are_equal:  # CP-SAT has a thread by now, and the search needs the other
-            return _LOW_PRIORITY
-        return min(_LOW_PRIORITY + _PRIORITY_PER_SECOND * self._portfolio.scheduler.elapsed, _MEDIUM_PRIORITY)
+    def priority(self) -> float:
+        """Return the leading thread's share of the time."""
+        settings = self._portfolio.settings
+        if self._comes_first():
+            return settings.tree_priority
+        # With equal burdens, CP-SAT has a thread by now, and the search needs the other.
+        seconds = 0.0 if self._portfolio.whole.burdens.are_equal else self._portfolio.scheduler.elapsed
+        return min(_LOW_PRIORITY + _PRIORITY_PER_SECOND * seconds, settings.tree_background_priority)
+
+    def _comes_first(self) -> bool:
+        return self._portfolio.settings.tree_first or self.is_promising()
 
     def _top(self) -> float:
-        """The level whose refutation ends the run."""
+        """Return the level whose refutation ends the run: the incumbent's value, or just beyond the user's target."""
         incumbent, unit = self._portfolio.incumbent, self._portfolio.goal.scaled.unit
-        top = self._sign * incumbent.true_value
+        top = self._sign * incumbent.original_value
         if incumbent.target is None:
             return top
         target = self._sign * unit.from_user(incumbent.target)
         just_beyond = math.floor(min(target, top)) + 1.0 if unit.integral else math.nextafter(target, math.inf)
-        return min(top, just_beyond) if just_beyond > self._sign * incumbent.true_bound else top
+        return min(top, just_beyond) if just_beyond > self._sign * incumbent.original_bound else top
 
-    def _lead(self) -> Subsolver:
-        try:
-            with contextlib.suppress(TooLarge):
-                yield from self._refute_values()
-        finally:  # also when a checkpoint drops it, since others wait for this
-            self.has_given_up = True
-
-    def _refute_values(self) -> Subsolver:
+    def _refute_values(self) -> Slices:
         incumbent = self._portfolio.incumbent
         paused: dict[float, _Attempt] = {}
         while True:
-            if self._priority() < _HIGH_PRIORITY:
-                yield from self._portfolio.wait_for_stall()
-            bound, top = self._sign * incumbent.true_bound, self._top()
+            if not self._comes_first():
+                while not self._portfolio.has_search_stalled():
+                    yield PASS
+            bound, top = self._sign * incumbent.original_bound, self._top()
             if bound >= top:
                 return
-            rung = self._ladder.next_rung(bound, top)
-            attempt = paused.pop(rung.level, None) or self._new_attempt(rung.level)
+            target = self._targets.next_target(bound, top)
+            attempt = paused.pop(target.level, None) or self._new_attempt(target.level)
             self._refutation = attempt.refutation
             try:
-                yield from self._work_on(attempt, rung)
+                yield from self._work_on(attempt, target)
             finally:
                 self._refutation = None
-            if rung.level == self._top() and attempt.refutation.tree_work > rung.work:
-                paused = {rung.level: attempt}
+            if target.level == self._top() and attempt.refutation.tree_work > target.work:
+                paused = {target.level: attempt}
 
     def _new_attempt(self, level: float) -> _Attempt:
         goal = self._portfolio.goal
@@ -135,8 +127,8 @@ class TreeProver:
         refutation = Refutation(packing, elements, most_bytes=MAX_PROOF_BYTES if self._keeps_trees else 0)
         return _Attempt(refutation, refutation.slices())
 
-    def _work_on(self, attempt: _Attempt, rung: Rung) -> Subsolver:
-        """Until it is decided, has had its work, or no longer matters."""
+    def _work_on(self, attempt: _Attempt, target: Target) -> Slices:
+        """Work on a target until it is decided, has had its budget, or no longer matters. Report the result."""
         portfolio = self._portfolio
         incumbent = portfolio.incumbent
         refutation, slices = attempt
@@ -146,10 +138,10 @@ class TreeProver:
             counted = refutation.nodes
             self.needs_more_digits |= refutation.near_ties > _MANY_NEAR_TIES
             yield work * SECONDS_PER_WORK if work else PASS
-            if not self._sign * incumbent.true_bound < rung.level <= self._top():
+            if not self._sign * incumbent.original_bound < target.level <= self._top():
                 return
-            if refutation.tree_work > rung.work:
-                self._ladder.note_given_up(rung.level, refutation.tree_work)
+            if refutation.tree_work > target.work:
+                self._targets.note_given_up(target.level, refutation.tree_work)
                 return
         portfolio.nodes += refutation.nodes - counted
         if refutation.better is not None:
@@ -158,11 +150,5 @@ class TreeProver:
         derivation = refutation.derivation() if self._keeps_trees else None
         if self._keeps_trees and derivation is None:
             portfolio.warnings.append(_TREE_NOT_KEPT)
-        self._ladder.note_refuted(rung.level, refutation.tree_work)
-        incumbent.tighten_true_bound(abs(rung.level), "branch_and_bound", argument=derivation)
-
-    def _help(self) -> Subsolver:
-        while not self.has_given_up:
-            refutation = self._refutation
-            work = refutation.lend_a_hand() if refutation and self._priority() == _HIGH_PRIORITY else 0
-            yield work * SECONDS_PER_WORK if work else PASS
+        self._targets.note_refuted(target.level, refutation.tree_work)
+        incumbent.tighten_original_bound(abs(target.level), "branch_and_bound", argument=derivation)

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from fkss.answers.saved import document, proofs
-from fkss.solver.components import tree as tree_proving
+from fkss.solver.components import tree
 from generators.scenarios import scenarios
 from tests.helpers import FIXTURES, python
 
@@ -116,7 +116,7 @@ def test_a_damaged_or_newer_proof_gets_a_clear_error(fkss, tmp_path, monkeypatch
 
 @pytest.mark.usefixtures("costs")
 def test_a_tree_that_grows_too_large_is_named_and_the_answer_stands(fkss, monkeypatch):
-    monkeypatch.setattr(tree_proving, "MAX_PROOF_BYTES", 100)
+    monkeypatch.setattr(tree, "MAX_PROOF_BYTES", 100)
     assert "proven best" in fkss("solve", *COSTS, "-k", 13, "--proof", "-o", "answer.json")
     assert "a search tree passed 200 MB and was not kept" in fkss.errors
     assert "cannot recheck the rest of the bound" in fkss.errors

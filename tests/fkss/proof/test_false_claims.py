@@ -15,8 +15,8 @@ from scipy.optimize._highspy import _core
 from fkss import InputError, Instance, Outcome, RefutedBound, read, relax, solve
 from fkss.methods import brute_force
 from fkss.methods.backends import claims, cpsat_call, decision_model
+from fkss.methods.knapsack import KnapsackBound
 from fkss.proof.certificate import Certificate
-from fkss.solver import auto
 from fkss.solver.demands import most_sets, trade_off
 from generators.random_bipartite import random_bipartite
 from tests.fuzz.reference import Reference
@@ -152,11 +152,7 @@ def test_laminar_tells_apart_paths_that_floating_point_sums_do_not():
 
 
 def test_a_bound_above_a_known_value_is_an_error_in_auto(monkeypatch):
-    def too_high(portfolio):
-        portfolio.raise_bound(portfolio.incumbent.value + 1, "knapsacks")
-        yield 0.0
-
-    monkeypatch.setattr(auto, "bound_by_knapsacks", too_high)
+    monkeypatch.setattr(KnapsackBound, "step", lambda *_: SimpleNamespace(bound=10.0**6, multipliers=np.zeros(0)))
     instance = random_bipartite(n=200, m=300, weights="uniform")
     with pytest.raises(RefutedBound, match="from knapsacks is refuted") as refutation:
         solve(instance, iterations=10**6)

@@ -11,7 +11,8 @@ from fkss.methods.backends.cpsat_call import CpSatCall
 from fkss.methods.brute_force import try_all
 from fkss.methods.presolve import reduce
 from fkss.model.subproblem import Subproblem
-from fkss.solver import auto as auto_module
+from fkss.solver.components import starts
+from fkss.solver.components.tree import TreeProver
 from generators.degree_two import degree_two
 from generators.laminar import laminar
 from generators.random_bipartite import random_bipartite
@@ -30,7 +31,7 @@ HARD = random_bipartite(n=400, m=600, weights="uniform")
 
 
 @pytest.mark.parametrize("burdens", [False, True], ids=["weights", "burdens"])
-def test_reductions_keep_the_optimum(burdens):
+def test_presolve_keeps_the_optimum(burdens):
     shrunk = 0
     for seed in range(300):
         instance = small_instance(seed, "integer", quotas=seed % 2, base_loads=seed % 3 == 0, burdens=burdens)
@@ -47,12 +48,11 @@ def test_reductions_keep_the_optimum(burdens):
 
 
 @pytest.mark.parametrize("kind", ["integer", "decimal", "wide", "irrational"])
-def test_bounds_and_proofs_are_true_without_the_shortcut_for_tiny_instances(kind, monkeypatch):
-    monkeypatch.setattr(auto_module, "is_tiny", lambda _: False)
+def test_bounds_and_proofs_are_true_without_the_shortcut_for_tiny_instances(kind):
     sources = set()
     for seed in range(40):
         instance = small_instance(seed, kind, quotas=seed % 2, base_loads=seed % 3 == 0, most_sets=16)
-        result = solve(instance, seed=seed, time_limit=60)
+        result = solve(instance, seed=seed, disable=["brute_force"], time_limit=60)
         assert (result.status, result.value) == ("optimal", close(optimum(instance)))
         sources.add(result.details["bound_by"])
     assert sources & {"knapsacks", "branch_and_bound"}
@@ -60,11 +60,10 @@ def test_bounds_and_proofs_are_true_without_the_shortcut_for_tiny_instances(kind
 
 @pytest.mark.parametrize("objective", ["minimax", "maximin"])
 @pytest.mark.parametrize("kind", ["integer", "decimal", "wide", "irrational"])
-def test_the_same_holds_with_burdens(kind, objective, monkeypatch):
-    monkeypatch.setattr(auto_module, "is_tiny", lambda _: False)
+def test_the_same_holds_with_burdens(kind, objective):
     for seed in range(15):
         instance = small_instance(seed, kind, quotas=seed % 2, base_loads=seed % 3 == 0, most_sets=16, burdens=True)
-        result = solve(instance, seed=seed, time_limit=60, objective=objective)
+        result = solve(instance, seed=seed, disable=["brute_force"], time_limit=60, objective=objective)
         assert (result.status, result.value) == ("optimal", close(optimum(instance, objective == "maximin")))
         assert result.trace[-1].value == result.value
 
@@ -84,12 +83,14 @@ def test_under_maximin_the_trace_rises_to_the_result():
     assert values[0] < values[-1] == result.value == result.lower_bound <= result.upper_bound
 
 
-def test_the_knapsack_bound_beats_the_lp_and_stays_below_the_optimum(monkeypatch):
-    monkeypatch.setattr(auto_module, "_start_provers", lambda *_: (each for each in ()))
+def test_the_knapsack_bound_beats_the_lp_and_stays_below_the_optimum():
     gains = []
     for seed, conditions in itertools.product(range(5), [{}, {"groups": 4, "base_load": 50}]):
         instance = random_bipartite(n=30, m=40, weights="uniform", seed=seed, **conditions)
-        result, reference = solve(instance, iterations=100_000), solve(instance, "milp")
+        result, reference = (
+            solve(instance, iterations=100_000, disable=["branch_and_bound", "cpsat"]),
+            solve(instance, "milp"),
+        )
         bound = result.lower_bound
         assert (result.proof or result.certificate).bound(instance) == bound
         assert reference.status == "optimal"
@@ -168,14 +169,14 @@ def test_an_error_in_the_progress_function_stops_cpsat(monkeypatch):
             raise KeyError("my mistake")
 
     monkeypatch.setattr(CpSatCall, "run", run_without_end)
-    monkeypatch.setattr(auto_module, "_is_time_for_cpsat", lambda *_: True)
+    monkeypatch.setattr(TreeProver, "is_promising", lambda _: False)
     with pytest.raises(KeyError, match="my mistake"):
-        solve(HARD, time_limit=1000, workers=2, progress=fail_during_a_proof)
+        solve(HARD, time_limit=1000, workers=2, settings={"cpsat_time_share": 0}, progress=fail_during_a_proof)
     assert no_solver_is_running()
 
 
 def test_an_error_in_a_worker_thread_reaches_the_caller(monkeypatch):
-    monkeypatch.setattr(auto_module, "run_greedy", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr(starts, "Greedy", lambda *_, **__: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         solve(HARD)
 

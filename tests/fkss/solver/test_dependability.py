@@ -13,8 +13,7 @@ from fkss import Instance, NotApplicable, clock, solve, solve_matroid, stopping
 from fkss.methods.backends.cpsat_call import CpSatCall
 from fkss.methods.search.greedy import Greedy
 from fkss.model.scaled import ScaledInstance
-from fkss.solver import auto as auto_module
-from fkss.solver import portfolio as state
+from fkss.solver.components import provers
 from generators.degree_two import degree_two
 from generators.laminar import laminar
 from generators.random_bipartite import random_bipartite
@@ -74,11 +73,11 @@ def ending_the_run_after(n_checkpoints):
 @pytest.mark.parametrize("name", SMALL)
 def test_stopped_at_any_checkpoint_it_returns_an_allowed_selection_and_a_valid_bound(name, is_large, monkeypatch):
     instance = SMALL[name]
-    monkeypatch.setattr(state, "_LARGE", 0 if is_large else 10**9)
-    reference = solve(instance, iterations=3000, ties="any")
+    options = {"iterations": 3000, "ties": "any", "settings": {"large_incidences": 0 if is_large else 10**9}}
+    reference = solve(instance, **options)
     for passed in [*range(20), 30, 45, 70, 100]:
         monkeypatch.setattr(stopping, "has_time", ending_the_run_after(passed))
-        result = solve(instance, iterations=3000, ties="any")
+        result = solve(instance, **options)
         assert (result.size, meets_quotas(instance, result.selected)) == (instance.k, True)
         assert result.lower_bound <= reference.value
         assert no_solver_is_running()
@@ -98,13 +97,12 @@ def test_a_tree_on_very_many_copies_of_few_sets_fits_in_memory():
 
 def test_cpsat_is_not_started_on_a_model_in_which_it_could_not_be_stopped(monkeypatch):
     calls = []
-    monkeypatch.setattr(state, "_MAX_INCIDENCES_FOR_TREES", -1)
-    monkeypatch.setattr(auto_module, "_HEAD_START", 0.0)
+    monkeypatch.setattr(provers, "_HEAD_START_SECONDS", 0.0)
     monkeypatch.setattr(CpSatCall, "run", lambda call: calls.append(call) or 1 / 0)
-    solve(BUILD[WIDE](0), iterations=3000, ties="any")
+    solve(BUILD[WIDE](0), iterations=3000, ties="any", disable=["branch_and_bound"])
     assert not calls
     with pytest.raises(ZeroDivisionError):
-        solve(random_bipartite(n=400, m=600, weights="uniform"), iterations=10**6, ties="any")
+        solve(random_bipartite(n=400, m=600, weights="uniform"), iterations=10**6, disable=["branch_and_bound"])
 
 
 @pytest.mark.parametrize("objective", ["minimax", "maximin"])
@@ -176,17 +174,16 @@ def test_solve_matroid_stops_calling_the_test_at_its_limit(monkeypatch):
 
 @pytest.fixture
 def without_ortools(monkeypatch):
-    for name in ("portfolio.proving", "exact.cpsat", "exact.outside.confirmation"):
+    for name in ("solver.components.cpsat", "methods.backends.cpsat", "methods.backends.confirmation"):
         monkeypatch.delitem(sys.modules, f"fkss.{name}", raising=False)
     monkeypatch.setitem(sys.modules, "fkss.methods.backends.cpsat_call", None)
 
 
 @pytest.mark.usefixtures("without_ortools")
-def test_without_ortools_auto_warns_and_keeps_its_answer(monkeypatch):
-    monkeypatch.setattr(state, "_MAX_INCIDENCES_FOR_TREES", -1)
+def test_without_ortools_auto_warns_and_keeps_its_answer():
     instance = random_bipartite(n=400, m=600, weights="uniform")
     with pytest.warns(UserWarning, match="auto goes on without CP-SAT"):
-        result = solve(instance, iterations=100_000)
+        result = solve(instance, iterations=100_000, disable=["branch_and_bound"])
     assert result.details["iterations"] == 100_000
     assert result.value < solve(instance, "greedy").value
 

@@ -7,7 +7,7 @@ from collections import Counter
 import pytest
 
 from fkss import clock, stopping
-from fkss.solver.scheduler import PASS, Scheduler
+from fkss.solver.scheduler import PASS, Scheduler, Statistics, running_statistics
 from tests.helpers import no_solver_is_running
 
 
@@ -37,14 +37,14 @@ def busy_until_stopped(began):
 def test_time_is_shared_in_proportion_to_priority():
     scheduler, log = new_scheduler(), []
     scheduler.add(slices(log, "low", 100))
-    scheduler.add(slices(log, "high", 100), priority=3.0)
+    scheduler.add(slices(log, "high", 100), priority=lambda: 3.0)
     scheduler.add(slices(log, "long", 100, seconds=5.0), priority=lambda: 5.0)
     assert not run(scheduler)
     assert Counter(log[:50]) == pytest.approx({"low": 10, "high": 30, "long": 10}, abs=1)
     assert (len(log), scheduler.elapsed) == (300, 700.0)
 
 
-def test_a_delayed_subsolver_waits_for_that_much_work_and_passing_costs_no_time():
+def test_a_delayed_job_waits_for_that_much_work_and_passing_costs_no_time():
     scheduler, log = new_scheduler(), []
     scheduler.add(slices(log, "late", 1), delay=2.5)
     scheduler.add(slices(log, "early", 5))
@@ -53,43 +53,65 @@ def test_a_delayed_subsolver_waits_for_that_much_work_and_passing_costs_no_time(
     assert (log.index("late"), scheduler.elapsed) == (3, 6.0)
 
 
+def after(condition, work):
+    yield condition
+    yield from work
+
+
 @pytest.mark.parametrize("threads", [1, 3])
-def test_a_subsolver_can_wait_for_another(threads):
+def test_a_job_can_sleep_until_a_condition_holds(threads):
     scheduler, log = new_scheduler(threads, repeatable=False), []
-
-    def waiting(job):
-        yield job
-        log.append("awoken")
-
-    first = scheduler.add(slices(log, "first", 50))
-    second = scheduler.add(slices(log, "second", 2), after=first)
-    scheduler.add(waiting(second))
+    scheduler.add(after(lambda: len(log) >= 52, slices(log, "third", 1)))
+    scheduler.add(after(lambda: len(log) >= 50, slices(log, "second", 2)))
+    scheduler.add(after(lambda: False, slices(log, "never", 1)))
+    scheduler.add(slices(log, "first", 50))
     run(scheduler)
-    assert log == ["first"] * 50 + ["second"] * 2 + ["awoken"]
+    assert log == ["first"] * 50 + ["second"] * 2 + ["third"]
 
 
-def test_a_subsolver_has_no_claim_to_the_time_that_it_slept():
+def test_a_run_with_no_job_ends_at_once():
+    assert not run(new_scheduler())
+
+
+def test_a_job_has_no_claim_to_the_time_that_it_slept():
     scheduler, log = new_scheduler(), []
     scheduler.add(slices(log, "awake", 40))
-    scheduler.add(slices(log, "asleep", 10), after=scheduler.add(slices([], "first", 20)))
+    scheduler.add(after(lambda: len(log) >= 20, slices(log, "asleep", 10)))
     run(scheduler)
     assert "awake" in log[log.index("asleep") :][:3]
 
 
-def test_a_step_too_long_for_the_time_left_drops_its_subsolver_and_those_that_wait_but_no_other():
+def test_a_step_too_long_for_the_time_left_drops_its_job_and_no_other():
     scheduler, log = new_scheduler(seconds=1000), []
 
     def too_long():
         stopping.checkpoint(work=2000 / stopping.SECONDS_PER_WORK)
         yield from slices(log, "too long", 1)
 
-    scheduler.add(slices(log, "dependent", 1), after=scheduler.add(too_long()))
+    scheduler.add(too_long())
     scheduler.add(slices(log, "short", 2))
     run(scheduler)
     assert log == ["short", "short"]
 
 
-def test_the_deadline_ends_endless_subsolvers_and_closes_them():
+def test_a_job_is_credited_with_its_time_and_improvements_but_not_with_passing(monkeypatch):
+    now = [0.0]
+    monkeypatch.setattr(clock, "now", lambda: now[0])
+    scheduler, busy, idle = new_scheduler(), Statistics(), Statistics()
+
+    def working(seconds, yielded):
+        for _ in range(3):
+            now[0] += seconds
+            running_statistics.get().values += yielded != PASS
+            yield yielded
+
+    scheduler.add(working(2.0, 1.0), statistics=busy)
+    scheduler.add(working(5.0, PASS), statistics=idle)
+    run(scheduler)
+    assert (busy, idle) == (Statistics(seconds=6.0, values=3), Statistics())
+
+
+def test_the_deadline_ends_endless_jobs_and_closes_them():
     scheduler, closed = new_scheduler(2, repeatable=False, seconds=0.05), []
 
     def endless():
@@ -98,9 +120,9 @@ def test_the_deadline_ends_endless_subsolvers_and_closes_them():
         finally:
             closed.append(True)
 
-    subsolver = endless()
-    next(subsolver)
-    scheduler.add(subsolver)
+    job = endless()
+    next(job)
+    scheduler.add(job)
     scheduler.add(busy_until_stopped(threading.Event()))
     assert not run(scheduler)
     assert closed == [True]
@@ -120,7 +142,7 @@ def test_the_watchers_are_called_until_the_last_slice_has_ended():
     assert told_to_stop.is_set()
 
 
-def test_an_error_in_one_subsolver_stops_the_others_and_reaches_the_caller():
+def test_an_error_in_one_job_stops_the_others_and_reaches_the_caller():
     scheduler, began = new_scheduler(2, repeatable=False), threading.Event()
 
     def failing():
@@ -152,8 +174,8 @@ def test_ctrl_c_does_not_wait_for_a_compilation_but_stops_and_closes_the_rest():
         finally:
             log.append("closed")
 
-    subsolver = compiling()
-    scheduler.add(subsolver)
+    job = compiling()
+    scheduler.add(job)
     assert scheduler.run(lambda: clock.is_stopped() and signal.raise_signal(signal.SIGINT))
     assert clock.is_stopped()
     compiled.set()

@@ -12,8 +12,7 @@ from fkss.methods.branch_and_bound import root, walker
 from fkss.methods.branch_and_bound.cuts import violated_cuts
 from fkss.methods.branch_and_bound.parts import parts_of
 from fkss.proof.checker.records import MAX_EXACT_PROFIT
-from fkss.solver import branch_and_bound
-from fkss.solver.components import destructive_bounding as ladder
+from fkss.solver.components import destructive_bounding
 from generators.facility import facility
 from generators.integrality_gap import integrality_gap
 from generators.random_bipartite import random_bipartite
@@ -31,6 +30,7 @@ MEDIUM = {
     "towns": facility(n=150, m=70, radius=0.08, weights="uniform"),
 }
 TOO_HARD = scenarios(n=60, m=120)
+NO_SEARCH = {"disable": ["relaxation", "full_search"]}
 
 
 def proven(instance, objective="minimax", **options):
@@ -51,12 +51,11 @@ def odd_cycles(count, links=0):
 
 @pytest.mark.parametrize("objective", ["minimax", "maximin"])
 @pytest.mark.parametrize("name", MEDIUM)
-def test_it_agrees_with_cpsat_also_when_it_has_to_find_the_optimum_itself(name, objective, monkeypatch):
+def test_it_agrees_with_cpsat_also_when_it_has_to_find_the_optimum_itself(name, objective):
     reference = solve(MEDIUM[name], "cpsat", objective=objective, workers=2)
     assert reference.status == "optimal"
     assert proven(MEDIUM[name], objective).value == reference.value
-    monkeypatch.setattr(branch_and_bound, "relax_and_search", lambda _, start, **__: start)
-    assert proven(MEDIUM[name], objective).value == reference.value
+    assert proven(MEDIUM[name], objective, **NO_SEARCH).value == reference.value
 
 
 @pytest.mark.parametrize("objective", ["minimax", "maximin"])
@@ -85,13 +84,12 @@ def test_an_instance_that_falls_apart_or_nearly_so_is_proven_part_by_part(links)
     assert (result.value, len(result.proof.argument.trees) > 5) == (2, True)
 
 
-def test_parts_are_searched_together_where_their_counts_do_not_decide(monkeypatch):
-    monkeypatch.setattr(branch_and_bound, "relax_and_search", lambda _, start, **__: start)
+def test_parts_are_searched_together_where_their_counts_do_not_decide():
     # Only a quota on the pentagons' corners 0 to 2 rules out two from each.
     groups = ["near" if v % 5 < 3 else "far" for v in range(70)]
     instance = Instance.from_matrix(odd_cycles(14), k=28, groups=groups, quotas={"near": (0, 13)})
-    assert proven(instance).value == 2
-    assert proven(instance.with_k(27)).value == 1
+    assert proven(instance, **NO_SEARCH).value == 2
+    assert proven(instance.with_k(27), **NO_SEARCH).value == 1
 
 
 def test_copies_of_a_set_are_tried_in_one_order_only():
@@ -136,7 +134,7 @@ def test_a_cut_that_the_checker_could_not_confirm_is_not_made():
 
 
 def test_a_value_that_is_too_hard_still_gets_a_better_bound_with_its_proof(monkeypatch):
-    monkeypatch.setattr(ladder, "_FIRST_WORK", 2_000_000)
+    monkeypatch.setattr(destructive_bounding, "_FIRST_WORK", 2_000_000)
     first, second = (solve(TOO_HARD, "branch_and_bound", iterations=6000, proof=True) for _ in range(2))
     assert first.certificate.bound(TOO_HARD) < first.proof.bound(TOO_HARD) == first.lower_bound < first.value
     assert (first.labels, first.lower_bound, first.details) == (second.labels, second.lower_bound, second.details)
