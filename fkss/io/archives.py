@@ -17,7 +17,7 @@ from fkss.io.limits import check_content, read_within_limits
 if TYPE_CHECKING:
     from zipfile import ZipFile, ZipInfo
 
-ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
+_ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 # By the module that unpacks it.
 _COMPRESSIONS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", "lzma": rb"\xfd7zXZ\x00"}
 _MAX_LAYERS = 4
@@ -34,7 +34,7 @@ class Unpacked(NamedTuple):
 
 def unpacked(data: bytes, name: str, member: str | None) -> Unpacked:
     """`member` chooses among the files of a zip archive. An error gives the cause, but not the file."""
-    packed_size = len(data)
+    packed_size, is_workbook = len(data), False
     for _ in range(_MAX_LAYERS):
         module = next((module for module, mark in _COMPRESSIONS.items() if re.match(mark, data)), None)
         if module:
@@ -44,20 +44,18 @@ def unpacked(data: bytes, name: str, member: str | None) -> Unpacked:
             ):
                 data = read_within_limits(stream, packed_size)
             name = re.sub(r"\.(gz|bz2|xz)$", "", name, flags=re.IGNORECASE)
-        elif data.startswith(ZIP_MARKS):
+        elif data.startswith(_ZIP_SIGNATURES):
             data, name, is_workbook = _from_zip(data, name, member, packed_size)
             if is_workbook:
-                return _unless_unused(member, Unpacked(data, name, is_workbook))
+                break
             member = None
         else:
-            return _unless_unused(member, Unpacked(data, name))
-    raise InputError(f"it is packed at least {_MAX_LAYERS} times over; unpack it first")
-
-
-def _unless_unused(member: str | None, content: Unpacked) -> Unpacked:
+            break
+    else:
+        raise InputError(f"it is packed at least {_MAX_LAYERS} times over; unpack it first")
     if member is not None:
         raise InputError("--member names a file in a zip archive, but this is none")
-    return content
+    return Unpacked(data, name, is_workbook)
 
 
 def _from_zip(data: bytes, name: str, member: str | None, packed_size: int) -> Unpacked:

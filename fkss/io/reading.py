@@ -7,14 +7,13 @@ from dataclasses import replace
 
 from fkss.errors import InputError
 from fkss.io.dataset import Dataset
-from fkss.io.degeneracy import with_doubts_told
-from fkss.io.formats import dimacs, matrix_market
+from fkss.io.formats import graphs, matrix_market
 from fkss.io.formats.counted import read_counted
-from fkss.io.formats.hypergraphs import read_pace
 from fkss.io.formats.json_instances import read_json
 from fkss.io.formats.preflib import read_preflib
+from fkss.io.formats.set_cover import read_pace
 from fkss.io.json_documents import holds_records
-from fkss.io.odd_names import remarks_on_names
+from fkss.io.misreadings import remarks_on_names, with_doubts_told
 from fkss.io.options import STARTS_WITH_COUNTS, TABLE_LAYOUTS, TABLE_OPTIONS, Origin, ReadOptions, quotas_in
 from fkss.io.source import Source
 from fkss.model.decided import split_names
@@ -27,14 +26,14 @@ _SIGNATURES = {
     "json": r'\s*(\{\s*["}]|\[\s*[\[\]{"0-9])',
     "preflib": r"(?:\s*#.*\n)*?\s*#\s*(?:DATA TYPE|NUMBER ALTERNATIVES|FILE NAME)\s*:",
     "pace": r"(?:\s*c.*\n)*\s*p\s+hs\s",
-    "dimacs": rf"(?:\s*c.*\n)*\s*{dimacs.HEADER}\s",
+    "dimacs": rf"(?:\s*c.*\n)*\s*{graphs.DIMACS_HEADER}\s",
     STARTS_WITH_COUNTS: r"(?:\s*%.*\n)*\s*[0-9]+[^\S\n]+[0-9]+(?:[^\S\n]+[0-9]+)*[^\S\n]*(?:\n|$)",
 }
 _SELF_DESCRIBING: dict[str, Callable[[Source, ReadOptions], Dataset]] = {
     "mtx": lambda source, options: matrix_market.read_matrix_market(source, options.format == "burdens"),
     "preflib": lambda source, options: read_preflib(source, options.category),
     "pace": lambda source, _: read_pace(source),
-    "dimacs": lambda source, options: dimacs.read_dimacs(source, options.complement),
+    "dimacs": lambda source, options: graphs.read_dimacs(source, options.complement),
 }
 
 

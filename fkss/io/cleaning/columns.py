@@ -67,17 +67,17 @@ def _header_or_none(grid: Grid, top: int, numbers: list[int]) -> tuple[int, int]
     if (named := row_with(grid, *([number] for number in numbers))) is not None:
         names = grid.row(named)
         if named <= top and _counts_up(names) and _all_numbers_below(grid, named, numbers):
-            _note(grid, named, f"{names[:6]} is read as the header; if it is data, give --header-rows 0")
+            grid.note(f"{names[:6]} is read as the header; if it is data, give --header-rows 0", grid.lines[named])
             return named, 1
         if (named <= top and _counts_up(names)) or _stands_out(grid, named):
             return named, 1
     cells = [grid.row(top)[number - 1] for number in numbers if number <= grid.used_width[top]]
     if _stands_out(grid, top) or any(map(names_things, cells)):
         if any(map(is_number, cells)):
-            _note(grid, top, f"{cells} is read as the header; if it is data, give --header-rows 0")
+            grid.note(f"{cells} is read as the header; if it is data, give --header-rows 0", grid.lines[top])
         return top, 1
     if not all(_is_like_its_column(grid, top, number - 1) for number in numbers):
-        _note(grid, top, f"{cells} is read as data; if it is a header, give --header-rows 1")
+        grid.note(f"{cells} is read as data; if it is a header, give --header-rows 1", grid.lines[top])
     return top, 0
 
 
@@ -135,18 +135,16 @@ def _header_height(grid: Grid, top: int) -> int:
     if not any(map(is_number, cells)) and (
         len(restated) > 1 or any(" " in cell and " " not in name for name, cell in restated)
     ):
-        _note(grid, top + 1, "this row is read as part of the header; if it is data, give --header-rows 1")
+        grid.note("this row is read as part of the header; if it is data, give --header-rows 1", grid.lines[top + 1])
         return 2
     is_question = [cell.endswith("?") for cell in cells]
     asks = any(is_question) and not any(cell.endswith("?") for cell in below[1])
     if not any(map(is_number, cells)) and (asks or _stands_out(grid, top + 1, least=3)):
-        _note(grid, top + 1, f"{cells[:6]} is read as data; if it is part of the header, give --header-rows 2")
+        grid.note(
+            f"{cells[:6]} is read as data; if it is part of the header, give --header-rows 2", grid.lines[top + 1]
+        )
     return 1
 
 
 def _bare(name: str) -> str:
     return match_key(name).replace(" ", "")
-
-
-def _note(grid: Grid, row: int, text: str) -> None:
-    grid.notes.append(f"{grid.name}, line {grid.lines[row]}: {text}")

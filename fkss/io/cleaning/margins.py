@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from fkss.arrays import Flags, Floats, Ints
-from fkss.io.odd_names import TOTALS
+from fkss.io.misreadings import TOTALS
 from fkss.io.tables.decimals import is_number
 from fkss.io.tables.marks import is_answer
 from fkss.io.tables.table import Table, match_key

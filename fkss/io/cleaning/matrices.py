@@ -67,7 +67,7 @@ def clean_matrix(table: Table, options: ReadOptions) -> Matrix:
     columns = [at for at in columns if at not in remarks]
     remark_names = [table.header[at] for at in remarks]
     if remarks:
-        grid.notes.append(f"{grid.name}: the columns {remark_names[:10]} hold no answers, and are no sets")
+        grid.note(f"the columns {remark_names[:10]} hold no answers, and are no sets")
 
     row_labels: Sequence[Hashable] = range(1, len(table.rows) + 1)
     if name_column is not None:
@@ -128,9 +128,9 @@ def _name_column(table: Table, options: ReadOptions, has_named_rows: bool) -> in
     if not answers.issuperset(names):
         return 0
     if names in (["0", "1"], ["1"]):
-        grid.notes.append(f"{grid.name}: {corner!r} is read as the rows' numbers; if it is a set, give --no-row-names")
+        grid.note(f"{corner!r} is read as the rows' numbers; if it is a set, give --no-row-names")
         return 0
-    grid.notes.append(f"{grid.name}: {corner!r} is read as a set; if it names the rows, give --elements {corner!r}")
+    grid.note(f"{corner!r} is read as a set; if it names the rows, give --elements {corner!r}")
     return None
 
 

@@ -30,11 +30,10 @@ def _note_any_guess(grid: Grid, top: int, height: int, names: list[str] | None) 
     first = grid.row(top)
     could_be_names = _are_names(first[1:]) and len(first) == grid.used_width[top : top + _SAMPLE].max()
     if height == 0 and could_be_names and not is_answer(grid.row(len(grid) - 1)[0]):
-        doubt = "this row is read as answers; if it is a header, give --header-rows 1"
-        grid.notes.append(f"{grid.name}, line {grid.lines[top]}: {doubt}")
+        grid.note("this row is read as answers; if it is a header, give --header-rows 1", grid.lines[top])
     if height > 1 and names == first and not ends_a_header(grid.row(top + height - 1)):
         doubt = f"the row {grid.row(top + 1)[0]!r} holds no data, and is read as part of the header"
-        grid.notes.append(f"{grid.name}, line {grid.lines[top + 1]}: {doubt}; if it has groups, name it with --groups")
+        grid.note(f"{doubt}; if it has groups, name it with --groups", grid.lines[top + 1])
 
 
 def sample_of_matrix(grid: Grid, options: ReadOptions, is_cell: CellTest) -> Table:

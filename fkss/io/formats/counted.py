@@ -4,10 +4,9 @@ from collections.abc import Callable
 
 from fkss.errors import InputError
 from fkss.io.dataset import Dataset
-from fkss.io.formats.hypergraphs import read_hmetis, read_steiner
-from fkss.io.formats.metis import read_metis
+from fkss.io.formats.graphs import read_metis
 from fkss.io.formats.numeric_lines import NumericLines, content_lines
-from fkss.io.formats.or_library import read_rail, read_scp
+from fkss.io.formats.set_cover import read_hmetis, read_rail, read_scp, read_steiner
 from fkss.io.options import ReadOptions
 from fkss.io.source import Source
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from fkss.arrays import Floats, Ints
+from fkss.arrays import Floats, Ints, first_true
 from fkss.errors import InputError
 from fkss.io.source import Source
 
@@ -17,6 +17,19 @@ def content_lines(source: Source, comment: str | tuple[str, ...] = ()) -> list[t
     """The numbered lines that are neither blank nor comments, stripped."""
     stripped = enumerate(map(str.strip, source.text.split("\n")), start=1)
     return [(number, line) for number, line in stripped if line and not line.startswith(comment)]
+
+
+def dimacs_lines(source: Source, keywords: str, expected: str) -> list[tuple[int, str]]:
+    """Return the numbered lines of a DIMACS-style file without its comments, and its header cut to the two counts.
+
+    The header must start with the pattern `keywords`. `expected` is the header's form, for the error message.
+    """
+    lines = content_lines(source, ("c", "C"))
+    number, first = lines[0] if lines else (1, "")
+    header = re.fullmatch(rf"{keywords}(\s+\S+\s+\S+)", first, re.IGNORECASE)
+    if not header:
+        raise source.error(f"expected the header {expected!r}, got {first[:60]!r}", number)
+    return [(number, header[1]), *lines[1:]]
 
 
 class NumericLines:
@@ -62,25 +75,22 @@ class NumericLines:
     def ids(self, positions: Ints, most: int, what: str) -> Ints:
         """Ids that count from 1, as indices."""
         values = self.values[positions]
-        bad = np.flatnonzero((values < 1) | (values > most) | (values != np.floor(values)))
-        if len(bad):
-            cause = f"{what} is out of range: it must be a whole number from 1 to {most}, got {values[bad[0]]:.15g}"
-            raise self.error(cause, positions[bad[0]])
+        if (at := first_true((values < 1) | (values > most) | (values != np.floor(values)))) is not None:
+            cause = f"{what} is out of range: it must be a whole number from 1 to {most}, got {values[at]:.15g}"
+            raise self.error(cause, positions[at])
         return values.astype(np.int64) - 1
 
     def weights(self, positions: Ints) -> Floats:
         """Finite numbers of at least 0."""
         values = self.values[positions]
-        bad = np.flatnonzero((values < 0) | ~np.isfinite(values))
-        if len(bad):
-            raise self.error(f"a weight must be finite and not negative, got {values[bad[0]]:g}", positions[bad[0]])
+        if (at := first_true((values < 0) | ~np.isfinite(values))) is not None:
+            raise self.error(f"a weight must be finite and not negative, got {values[at]:g}", positions[at])
         return values
 
     def check_width(self, width: int, rule: str, lines: slice = slice(None)) -> None:
         """Refuses any of these lines that has another count of numbers, with `rule` as the message."""
-        wrong = np.flatnonzero(np.diff(self.start)[lines] != width)
-        if len(wrong):
-            line = range(len(self))[lines][wrong[0]]
+        if (at := first_true(np.diff(self.start)[lines] != width)) is not None:
+            line = range(len(self))[lines][at]
             raise self.source.error(f"{rule}, got {self.start[line + 1] - self.start[line]}", self.line_numbers[line])
 
 

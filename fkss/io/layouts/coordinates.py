@@ -69,7 +69,7 @@ def locate(grid: Grid, options: ReadOptions) -> Located:
             raise grid.error(
                 f"{x!r} and {y!r} may be lengths, which take --radius; for degrees, add --coordinates {y},{x}"
             )
-        grid.notes.append(f"{grid.name}: {x!r} is read as the longitude, and {y!r} as the latitude")
+        grid.note(f"{x!r} is read as the longitude, and {y!r} as the latitude")
     return located
 
 
@@ -114,11 +114,11 @@ def _geographic(table: Table, axes: list[int], options: ReadOptions) -> Located:
     is_x_first = meanings == ["x", "y"]
     fits_only_swapped = np.abs(first).max() > 90 >= np.abs(second).max()
     if meanings == ["longitude", "latitude"] or (is_x_first and fits_only_swapped):
-        grid.notes.append(f"{grid.name}: {names[1]!r} is read as the latitude, though --coordinates names it second")
+        grid.note(f"{names[1]!r} is read as the latitude, though --coordinates names it second")
         axes, first, second = axes[::-1], second, first
     elif meanings[0] not in ("latitude", "y") and meanings[1] != "longitude" and np.abs(second).max() <= 90:
-        grid.notes.append(
-            f"{grid.name}: {names[0]!r} is read as the latitude, and {names[1]!r} as the longitude; if it is the other "
+        grid.note(
+            f"{names[0]!r} is read as the latitude, and {names[1]!r} as the longitude; if it is the other "
             f"way round{', as is usual' * is_x_first}, give --coordinates {names[1]},{names[0]}"
         )
     remedy = "; for lengths such as metres, give --radius" if np.abs(first).max() > 360 else ""
@@ -128,8 +128,7 @@ def _geographic(table: Table, axes: list[int], options: ReadOptions) -> Located:
     _check_range(table, axes[1], second, 360, remedy)
     is_zero = (first == 0) & (second == 0)
     if (at := first_true(is_zero)) is not None and not is_zero.all() and np.hypot(first, second)[~is_zero].min() > 5:
-        line = grid.lines[table.rows[at]]
-        grid.notes.append(f"{grid.name}, line {line}: 0, 0 is in the ocean, and often stands for a place not found")
+        grid.note("0, 0 is in the ocean, and often stands for a place not found", grid.lines[table.rows[at]])
     return Located(table, np.column_stack([second, first]), axes, [])
 
 

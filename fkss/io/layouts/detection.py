@@ -2,20 +2,19 @@
 
 from dataclasses import replace
 
+from fkss.arrays import spans
 from fkss.io.cleaning.matrices import looks_like_matrix
-from fkss.io.dataset import Dataset
-from fkss.io.degeneracy import with_doubts_told
-from fkss.io.layouts.baskets import read_baskets
+from fkss.io.dataset import Dataset, memberships
 from fkss.io.layouts.coordinates import has_coordinates
+from fkss.io.layouts.grids import TableOrigin, grid_of, grids_of_points
 from fkss.io.layouts.labelled_matrix import read_matrix, read_number_matrix
 from fkss.io.layouts.pabulib import is_pabulib, read_pabulib
 from fkss.io.layouts.pairs import SET_NAMES, has_standard_header, read_pairs
 from fkss.io.layouts.points import read_points
-from fkss.io.layouts.sheets import grids_of_points
+from fkss.io.misreadings import with_doubts_told
 from fkss.io.options import NUMBER_MATRICES, PAIR_OPTIONS, POINT_OPTIONS, TABLE_LAYOUTS, ReadOptions
 from fkss.io.source import Source
 from fkss.io.tables.grid import Grid
-from fkss.io.tables.origins import TableOrigin, grid_of
 from fkss.io.tables.table import likely_header, row_with
 
 
@@ -37,7 +36,7 @@ def load_table(origin: TableOrigin, options: ReadOptions) -> Dataset:
     if name == "points":
         dataset = read_points(grid, sites, options)
     elif name == "baskets":
-        dataset = read_baskets(grid).oriented(options)
+        dataset = _read_baskets(grid).oriented(options)
     elif name == "pairs":
         dataset = read_pairs(grid, options)
     elif name in NUMBER_MATRICES:
@@ -73,3 +72,12 @@ def _detect_layout(grid: Grid, options: ReadOptions) -> str:
         "other answers, --category and those that count; for a table of numbers, --format burdens",
         grid.lines[header],
     )
+
+
+def _read_baskets(grid: Grid) -> Dataset:
+    """The sets are numbered from 1, and blank lines do not count."""
+    baskets, positions = spans(grid.start, grid.used_width)
+    items, members = grid.distinct(grid.codes[positions])
+    matrix = memberships(members[members >= 0], baskets[members >= 0], (len(items), len(grid)))
+    reading = f"baskets in a {grid.kind}: lines are sets, and items are agents"
+    return Dataset(matrix, items, range(1, len(grid) + 1), reading)

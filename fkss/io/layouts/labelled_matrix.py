@@ -30,7 +30,7 @@ def read_matrix(grid: Grid, options: ReadOptions) -> Dataset:
     if grid.kind != "workbook" and any(
         cell and NO.fullmatch(cell) for row in table.rows[:100] for cell in grid.row(row)[1:]
     ):
-        _check_widths(table)
+        table.check_widths(len(table.header))
     codes = matrix.block().ravel()
     if options.category is None:
         _check_answers(matrix, codes)
@@ -74,7 +74,7 @@ def read_number_matrix(grid: Grid, options: ReadOptions) -> Dataset:
     matrix = clean_matrix(table, options)
     table = matrix.table
     if grid.kind != "workbook":
-        _check_widths(table)
+        table.check_widths(len(table.header))
     row_of, column_of = np.divmod(np.arange(len(table.rows) * len(matrix.columns)), max(len(matrix.columns), 1))
     cells = Cells(grid, "the matrix", matrix.block().ravel(), grid.lines[table.rows][row_of])
     pairs = pair_numbers.PairCells(cells, row_of, column_of, matrix.row_labels, matrix.column_labels)
@@ -133,11 +133,3 @@ def _may_be_amounts(labels: Sequence[Hashable]) -> bool:
     if all(text.isdecimal() and len(text) < 19 for text in texts):
         return any(int(second) - int(first) != 1 for first, second in pairwise(texts))
     return all(map(is_number, texts))
-
-
-def _check_widths(table: Table) -> None:
-    grid = table.grid
-    short = table.rows[grid.width[table.rows] < len(table.header)]
-    if len(short):
-        cause = f"the header has {len(table.header)} columns, but this row has {grid.width[short[0]]}"
-        raise grid.error(cause, grid.lines[short[0]])

@@ -74,13 +74,9 @@ def doubts_on(pairs: Pairs, unused: list[Cells]) -> list[Doubt]:
         remedy = f"--burdens {name} --category ANSWER keeps the pairs with that answer"
     elif re.search(rf"\b({_LENGTHS})\b", match_key(cells.name)):
         remedy = f"--distances {name} --radius R reads it as distances, and --burdens {name} as burdens"
-    listed = (
-        "every pair is listed"
-        if share == 1
-        else "nearly every pair is listed"
-        if lists_all
-        else "each row is a membership"
-    )
+    listed = "each row is a membership"
+    if lists_all:
+        listed = "every pair is listed" if share == 1 else "nearly every pair is listed"
     return [Doubt(f"{listed}, and the column {name} goes unused; {remedy}", Symptom.FULL)]
 
 

@@ -41,7 +41,7 @@ def with_a_row_for_each_pair(table: Table, sides: dict[int, Side], split: str | 
     elif split != "none" and (at := _column_of_lists(table, sides, is_a_form, separator)) is not None:
         found = choices.split_cells(_names(sides[at]), sides[at].owner, separator or ",", table.grid.name)
         if at == at_set and len(found.cells) > len(table.rows):
-            table.grid.notes += _on_second_answers(table, others[at])
+            _note_repeated_respondent(table, others[at])
         listed = _split(listed, at, found)._replace(reading=f", with a list in each cell of {table.header[at]!r}")
     return listed if split == "none" else listed._replace(doubts=_doubts(listed, is_a_form, separator))
 
@@ -69,13 +69,12 @@ def _split(listed: Listed, at_lists: int, found: choices.Choices) -> Listed:
     return Listed(table, sides, at_lists)
 
 
-def _on_second_answers(table: Table, respondents: Side) -> list[str]:
+def _note_repeated_respondent(table: Table, respondents: Side) -> None:
     """In a form, a name that comes twice may be two people's."""
     times = np.bincount(respondents.owner[respondents.owner >= 0])
-    if (at := first_true(times > 1)) is None:
-        return []
-    cause = f"{respondents.labels[at]!r} has {times[at]} rows, and is read as one agent with the choices of all"
-    return [f"{table.grid.name}: {cause}; if they are different people, give --elements a column of ids"]
+    if (at := first_true(times > 1)) is not None:
+        cause = f"{respondents.labels[at]!r} has {times[at]} rows, and is read as one agent with the choices of all"
+        table.grid.note(f"{cause}; if they are different people, give --elements a column of ids")
 
 
 def _doubts(listed: Listed, is_a_form: dict[int, bool], separator: str | None) -> tuple[Doubt, ...]:
@@ -95,9 +94,6 @@ def _doubts(listed: Listed, is_a_form: dict[int, bool], separator: str | None) -
             remedy = "swap --elements and --sets, and add --transpose, since only one column is split"
         elif listed.at_lists is None:
             remedy += ", and if not, --split none"
-        return (
-            Doubt(
-                f"{example[:60]!r} in {column!r} is read as one name; if it lists several, {remedy}", Symptom.PRIVATE
-            ),
-        )
+        cause = f"{example[:60]!r} in {column!r} is read as one name; if it lists several, {remedy}"
+        return (Doubt(cause, Symptom.PRIVATE),)
     return ()

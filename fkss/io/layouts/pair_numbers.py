@@ -67,7 +67,7 @@ def from_distances(pairs: PairCells, options: ReadOptions, reading: str) -> Data
     is_first, notes = _first_mentions(pairs, distances, "distance")
     if (at := first_true(is_missing)) is not None:
         notes.append(
-            f"{grid.name}, line {pairs.cells.lines[at]}: there is no distance {pairs.name(at)}, so they are taken to "
+            f"{grid.place(pairs.cells.lines[at])}: there is no distance {pairs.name(at)}, so they are taken to "
             f"be out of each other's reach ({is_missing.sum()} in all)"
         )
     is_near = is_first & (distances <= decay.radius)
@@ -128,7 +128,7 @@ def _first_mentions(pairs: PairCells, values: Floats, what: str) -> tuple[Flags,
     if (at := first_true(~is_first)) is None:
         return is_first, []
     return is_first, [
-        f"{cells.grid.name}, line {cells.lines[at]}: the {what} {pairs.name(at)} is repeated, and counts once "
+        f"{cells.grid.place(cells.lines[at])}: the {what} {pairs.name(at)} is repeated, and counts once "
         f"({np.sum(~is_first)} in all)"
     ]
 

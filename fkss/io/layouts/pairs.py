@@ -33,10 +33,8 @@ def read_pairs(grid: Grid, options: ReadOptions) -> Dataset:
         raise grid.error(f"--elements and --sets must name different columns, got {options.sets!r} for both")
     # A workbook and a form's export leave out the empty cells at the end of a row.
     may_stop_early = grid.kind == "workbook" or options.split is not None
-    if not may_stop_early and (at := first_true((grid.width <= max(at_element, at_set))[table.rows])) is not None:
-        row = table.rows[at]
-        cause = f"the header has {len(table.header)} columns, but this row has {grid.width[row]}"
-        raise grid.error(cause, grid.lines[row])
+    if not may_stop_early:
+        table.check_widths(max(at_element, at_set) + 1)
 
     reading = f"pairs in a {table.kind}: agents from {table.header[at_element]!r}, sets from {table.header[at_set]!r}"
     sides = {at_set: _side(table, at_set, at_element), at_element: _side(table, at_element, at_set)}
@@ -50,7 +48,7 @@ def read_pairs(grid: Grid, options: ReadOptions) -> Dataset:
     if (at := first_true(is_odd)) is not None:
         name = table.header[at_element if elements.owner[at] < 0 else at_set]
         dataset = dataset.with_notes(
-            f"{grid.name}, line {grid.lines[table.rows[at]]}: a row with an empty cell is read as an empty set, or as "
+            f"{grid.place(grid.lines[table.rows[at]])}: a row with an empty cell is read as an empty set, or as "
             f"an agent in no set ({is_odd.sum()} in all); if it repeats the cell above, give --fill-down {name!r}"
         )
     return with_attributes(dataset, elements, sets, options)

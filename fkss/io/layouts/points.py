@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -54,10 +54,10 @@ def read_points(resident_grid: Grid, site_grid: Grid, options: ReadOptions) -> D
         )
     decay = Decay.checked(options.decay, options.radius_km if geographic else options.radius, options.near)
     resident_names, site_names = options.elements, options.sets
-    if site_grid is resident_grid:
+    is_one_table = site_grid is resident_grid
+    if is_one_table:
         resident_names = options.sets if options.elements is None else options.elements
         site_names = options.elements if options.sets is None else options.sets
-    is_one_table = site_grid is resident_grid
     located = locate(resident_grid, options)
     residents = _read_side(located, resident_names, options, is_one_table)
     sites = _read_side(located if is_one_table else locate(site_grid, options), site_names, options, is_one_table)
@@ -129,13 +129,13 @@ def _read_side(located: Located, label: str | None, options: ReadOptions, is_one
     names = {table.find(name) for name in (options.elements, options.sets) if name is not None}
     if unused := [at for at in others if at != at_label and table.header[at] and table.header[at] not in names]:
         reading += f"; not used: {', '.join(repr(table.header[at]) for at in unused[:10])}"
-        table.grid.notes += _remarks_on_unused(located, unused, is_one_table)
+        _note_unused_columns(located, unused, is_one_table)
     own_columns = [name for at, name in enumerate(table.header) if name and at != at_label]
     side = Side(labels, np.arange(len(labels)), table.column, own_columns)
     return _Points(side, located.points, reading, located.doubts)
 
 
-def _remarks_on_unused(located: Located, unused: list[int], is_one_table: bool) -> Iterator[str]:
+def _note_unused_columns(located: Located, unused: list[int], is_one_table: bool) -> None:
     """On those that seem meant to count."""
     grid = located.table.grid
     for cells in map(located.table.column_at, unused):
@@ -146,7 +146,7 @@ def _remarks_on_unused(located: Located, unused: list[int], is_one_table: bool) 
                 "every point is both a resident and a site, unless the sites have a table of their own, with --sites"
             ]
         if uses:
-            yield f"{grid.name}: the column {cells.name!r} goes unused; {uses[0]}"
+            grid.note(f"the column {cells.name!r} goes unused; {uses[0]}")
 
 
 def _labels(located: Located, label: str | None, others: list[int]) -> tuple[Sequence[Hashable], int | None]:

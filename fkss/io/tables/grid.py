@@ -116,7 +116,15 @@ class Grid:
 
     def error(self, cause: str, line: Index | None = None) -> InputError:
         """An error to raise, which names the file and the line."""
-        return InputError(f"{self.name}: {cause}" if line is None else f"{self.name}, line {line}: {cause}")
+        return InputError(f"{self.place(line)}: {cause}")
+
+    def note(self, text: str, line: Index | None = None) -> None:
+        """Record a warning for the user in `notes`, prefixed with the file's name and the line."""
+        self.notes.append(f"{self.place(line)}: {text}")
+
+    def place(self, line: Index | None = None) -> str:
+        """Return the location with which a message starts, such as "votes.csv, line 7"."""
+        return self.name if line is None else f"{self.name}, line {line}"
 
     def row(self, index: Index) -> list[str]:
         """A row's texts, without its trailing empty cells."""

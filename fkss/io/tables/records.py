@@ -23,10 +23,8 @@ def records_grid(source: Source) -> Grid:
         raise source.error("expected a list of objects, with at least one in it")
     kind = "list of JSON records"
     if any(record.get("type") == "Feature" for record in records):
-        kind, records = (
-            "GeoJSON file",
-            _points(source, records, document.get("crs") if isinstance(document, dict) else None),
-        )
+        kind = "GeoJSON file"
+        records = _points(source, records, document.get("crs") if isinstance(document, dict) else None)
     header = list(dict.fromkeys(key for record in records for key in record))
     rows = [[_text(record.get(key)) for key in header] for record in records]
     grid = Grid(source.name, kind, RawCells.from_rows([header, *rows]), starts_with_header=True)

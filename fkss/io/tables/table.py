@@ -85,6 +85,13 @@ class Table:
             columns.append(columns[-1] + 1)
         return columns
 
+    def check_widths(self, min_width: int) -> None:
+        """Raise InputError if a data row has fewer than `min_width` cells."""
+        grid = self.grid
+        if (at := first_true((grid.width < min_width)[self.rows])) is not None:
+            cause = f"the header has {len(self.header)} columns, but this row has {grid.width[self.rows[at]]}"
+            raise grid.error(cause, grid.lines[self.rows[at]])
+
     def column(self, name: object) -> Cells:
         """The cells below this name."""
         return self.column_at(self.position(name))

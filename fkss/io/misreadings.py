@@ -1,17 +1,19 @@
 """The guard for misreadings that no reader foresaw: an instance in which the selection hardly matters."""
 
+import re
+import unicodedata
+from collections.abc import Hashable, Iterator, Sequence
+
 import numpy as np
 from scipy import sparse
 
 from fkss.io.dataset import Dataset, Symptom
+from fkss.model.user_input import DistinctLabels
 
 _WRONG_FORMAT = "a slip in whatever wrote the file, or a format other than the one read, which --format names"
 _WRONG_CELLS = "another answer may be the burden, which --category names"
-_RADIUS = {
-    Symptom.EMPTY: "the radius may be too small or in another unit, or the axes swapped",
-    Symptom.FULL: "the radius may be too large or in another unit",
-    Symptom.PRIVATE: "the radius may be too small or in another unit, or the sites missing, which --sites gives",
-}
+_SMALL_RADIUS = "the radius may be too small or in another unit"
+_LARGE_RADIUS = "the radius may be too large or in another unit"
 _LIKELY_CAUSES = {
     "pairs": {
         Symptom.EMPTY: "--elements or --sets may name the wrong column",
@@ -23,12 +25,18 @@ _LIKELY_CAUSES = {
     "preflib": dict.fromkeys(Symptom, _WRONG_CELLS),
     "baskets": dict.fromkeys(Symptom, "the items may have another separator, which --delimiter names"),
     "json": dict.fromkeys(Symptom, "a slip in whatever wrote the file: each list must hold the agents of one set"),
-    "points": _RADIUS | {Symptom.FULL: "the radius may be too large or in another unit; degrees need --radius-km"},
-    "distances": _RADIUS
-    | {Symptom.EMPTY: "the radius may be too small or in another unit"}
-    | {Symptom.PRIVATE: "the radius may be too small or in another unit"},
+    "points": {
+        Symptom.EMPTY: f"{_SMALL_RADIUS}, or the axes swapped",
+        Symptom.FULL: f"{_LARGE_RADIUS}; degrees need --radius-km",
+        Symptom.PRIVATE: f"{_SMALL_RADIUS}, or the sites missing, which --sites gives",
+    },
+    "distances": {Symptom.EMPTY: _SMALL_RADIUS, Symptom.FULL: _LARGE_RADIUS, Symptom.PRIVATE: _SMALL_RADIUS},
 }
 _SAMPLE = 1000
+TOTALS = ("total", "totals", "grand total", "sum", "count", "gesamt", "summe", "anzahl", "somme", "totaal", "all")
+_NO_CHOICE = re.compile(r"none of (the above|these|them)", re.IGNORECASE)
+_INVISIBLE = re.compile("[\u200b-\u200f\u2060\u00ad]")
+_MAX_CHOICES = 1000
 
 
 def with_doubts_told(dataset: Dataset, where: str, format_name: str) -> Dataset:
@@ -68,3 +76,43 @@ def _is_matching(rows: np.ndarray, columns: np.ndarray) -> bool:
     """Whether no row and no column is in two different pairs."""
     n_pairs = len(np.unique(rows.astype(np.int64) * (int(columns.max()) + 1) + columns))
     return n_pairs == len(np.unique(rows)) == len(np.unique(columns))
+
+
+def remarks_on_names(dataset: Dataset) -> Iterator[str]:
+    """At most one remark of each kind for the sets, the elements and the groups."""
+    groups = [group for group in dict.fromkeys(dataset.groups or ()) if group is not None]
+    for what, labels in (("sets", dataset.set_labels), ("agents", dataset.element_labels), ("groups", groups)):
+        if labels and not isinstance(labels, range | DistinctLabels):
+            yield from _look_alikes(what, labels)
+            if _key(labels[-1]) in TOTALS:
+                yield f"{labels[-1]!r} is read as one of the {what}; remove it if it is a row or column of totals"
+    for label in dataset.set_labels[:_MAX_CHOICES]:
+        if _NO_CHOICE.fullmatch(str(label)) and label not in dataset.exclude:
+            yield f"{label!r} is read as a set that may be selected; --exclude rules it out"
+
+
+def _look_alikes(what: str, labels: Sequence[Hashable]) -> Iterator[str]:
+    if _are_plain(labels):
+        return
+    first_with: dict[str, Hashable] = {}
+    for label in labels:
+        if (first := first_with.setdefault(_key(label), label)) is not label:
+            yield f"{first!r} and {label!r} look alike, and are read as two {what}"
+            return
+
+
+def _are_plain(labels: Sequence[Hashable]) -> bool:
+    """Whether each is its own key. This takes no Python code for each of a million names."""
+    try:
+        joined = "\0".join(["", *labels, ""])  # type: ignore[list-item]
+    except TypeError:  # numbers, from JSON
+        return False
+    is_one_case = joined in (joined.lower(), joined.upper())
+    return joined.isascii() and is_one_case and not any(s in joined for s in ("\0 ", " \0", ".\0", "  ", "\t", "\n"))
+
+
+def _key(label: Hashable) -> str:
+    text = str(label)
+    if not text.isascii():
+        text = _INVISIBLE.sub("", unicodedata.normalize("NFKC", text))
+    return " ".join(text.casefold().split()).rstrip(".")

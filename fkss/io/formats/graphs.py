@@ -4,14 +4,15 @@ import re
 
 import numpy as np
 
-from fkss.arrays import Floats, Ints, first_true
+from fkss.arrays import Floats, Ints, first_true, spans
 from fkss.io.dataset import Dataset, memberships
-from fkss.io.formats.numeric_lines import NumericLines, content_lines
+from fkss.io.formats.numeric_lines import NumericLines, dimacs_lines
 from fkss.io.source import Source
 from fkss.model.limits import check_size
 from fkss.model.user_input import DistinctLabels
 
-HEADER = r"p\s+(?:edges?|col|clq|band)"
+DIMACS_HEADER = r"p\s+(?:edges?|col|clq|band)"
+_FMTS = (0, 1, 10, 11, 100, 101, 110, 111)
 
 
 class _EdgeLabels(DistinctLabels):
@@ -31,12 +32,8 @@ class _EdgeLabels(DistinctLabels):
 
 def read_dimacs(source: Source, complement: bool) -> Dataset:
     """`p edge N M`, then `e U V [WEIGHT]` lines and optional `n V WEIGHT` lines. A repeated edge counts once."""
-    lines = content_lines(source, ("c", "C"))
-    number, first = lines[0] if lines else (1, "")
-    match = re.fullmatch(rf"{HEADER}(\s+\S+\s+\S+)", first, re.IGNORECASE)
-    if not match:
-        raise source.error(f"expected the header 'p edge VERTICES EDGES', got {first[:60]!r}", number)
-    header = NumericLines(source, [(number, match[1])])
+    lines = dimacs_lines(source, DIMACS_HEADER, "p edge VERTICES EDGES")
+    header, number = NumericLines(source, lines[:1]), lines[0][0]
     n = header.count(0, "the number of vertices")
     claimed = header.count(1, "the number of edges")
     check_size(source.place(number), sets=n, elements=claimed)
@@ -58,10 +55,10 @@ def read_dimacs(source: Source, complement: bool) -> Dataset:
         notes.append(f"{source.place(number)}: {cause}; it is taken to count each twice, and not to be cut short")
     weights = NumericLines(source, ((at, line[1:]) for at, line in lines[1:] if line[0] in "nN"))
     vertex_weights = _vertex_weights(weights, n) if len(weights) else None
-    return graph_dataset(source, "DIMACS", ends, n, vertex_weights, complement).with_notes(*notes)
+    return _graph_dataset(source, "DIMACS", ends, n, vertex_weights, complement).with_notes(*notes)
 
 
-def graph_dataset(source: Source, kind: str, ends: Ints, n: int, weights: Floats | None, complement: bool) -> Dataset:
+def _graph_dataset(source: Source, kind: str, ends: Ints, n: int, weights: Floats | None, complement: bool) -> Dataset:
     """`ends` has a row for each edge, with the lower vertex first."""
     ends = _complement(source, _distinct(ends[ends[:, 0] != ends[:, 1]], n), n) if complement else _distinct(ends, n)
     return Dataset(
@@ -109,3 +106,57 @@ def _vertex_weights(lines: NumericLines, n: int) -> Floats:
         cause = f"vertex {vertices[line] + 1} has two weights, {weights[vertices[line]]:g} and {given[line]:g}"
         raise lines.error(cause, lines.start[line])
     return weights
+
+
+def read_metis(numbers: NumericLines, complement: bool) -> Dataset:
+    """`VERTICES EDGES [fmt [ncon]]`, then a line for each vertex with its neighbours.
+
+    The digits of fmt say whether a line starts with a size, whether it has ncon weights next, and whether each
+    neighbour is followed by a weight.
+    """
+    n, claimed = numbers.count(0, "the number of vertices"), numbers.count(1, "the number of edges")
+    fmt = numbers.count(2, "fmt") if numbers.start[1] > 2 else 0
+    if not 2 <= numbers.start[1] <= 4 or fmt not in _FMTS:
+        raise numbers.error("expected the header 'VERTICES EDGES', then optionally fmt and ncon", 0)
+    check_size(numbers.header_place(), sets=n, elements=claimed)
+    has_sizes, has_weights, has_edge_weights = map(int, f"{fmt:03}")
+    n_weights = has_weights * (max(numbers.count(3, "ncon"), 1) if numbers.start[1] == 4 else 1)
+    if n_weights > len(numbers.values):
+        raise numbers.error(f"the header gives {n_weights} weights for each vertex, but the file has fewer numbers", 0)
+    lead, step = has_sizes + n_weights, 1 + has_edge_weights
+
+    vertex_of_line = _vertices(numbers, n, may_be_blank=lead == 0)
+    starts, lengths = numbers.start[1:-1] + lead, np.diff(numbers.start[1:]) - lead
+    if (line := first_true((lengths < 0) | (lengths % step != 0))) is not None:
+        raise numbers.error(f"the line does not have the numbers that the fmt {fmt:03} asks for", starts[line] - lead)
+    lines, positions = spans(starts, lengths)
+    tails, positions = vertex_of_line[lines[::step]], positions[::step]
+    heads = numbers.ids(positions, n, "a neighbour")
+    if (at := first_true((tails == heads) | ~np.isin(heads * n + tails, tails * n + heads))) is not None:
+        fault = "itself" if tails[at] == heads[at] else f"{heads[at] + 1}, which does not list it"
+        raise numbers.error(f"vertex {tails[at] + 1} lists {fault}", positions[at])
+    if len(heads) != 2 * claimed:
+        raise numbers.error(f"the header gives {claimed} edges, but the file lists {len(heads) / 2:g}", 0)
+
+    ends = np.column_stack([tails, heads])[tails < heads]
+    weights = numbers.weights(starts - n_weights) if n_weights else None
+    dataset = _graph_dataset(numbers.source, "METIS", ends, n, weights, complement)
+    if has_edge_weights:
+        dataset = dataset.with_notes("the edge weights go unused, since only sets (here, vertices) have weights")
+    if n_weights > 1:
+        dataset = dataset.with_notes(f"of each vertex's {n_weights} weights, only the first is used")
+    return dataset
+
+
+def _vertices(numbers: NumericLines, n: int, may_be_blank: bool) -> np.ndarray:
+    """The vertex of each line of numbers. A blank line is one with no neighbours, and may be cut off at the end."""
+    n_listed = len(numbers) - 1
+    if n_listed == n:
+        return np.arange(n)
+    if may_be_blank and n_listed < n:
+        is_vertex = [not line.lstrip().startswith("%") for line in numbers.source.text.split("\n")]
+        count_up_to = np.cumsum(is_vertex)[np.array(numbers.line_numbers) - 1]
+        vertices = count_up_to[1:] - count_up_to[0] - 1
+        if n_listed and vertices[-1] < n:
+            return np.asarray(vertices)
+    raise numbers.error(f"the header gives {n} vertices, but {n_listed} lines follow", 0)
