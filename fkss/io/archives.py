@@ -1,4 +1,4 @@
-"""Unpacks gzip, bz2, xz and zip, within the limits on a file's size."""
+"""Unpacking of gzip, bz2, xz and zip files, within the limits on a file's size."""
 
 import copy
 import io
@@ -18,14 +18,14 @@ if TYPE_CHECKING:
     from zipfile import ZipFile, ZipInfo
 
 _ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
-# By the module that unpacks it.
+# The signature of each compression format, keyed by the module that decompresses it.
 _COMPRESSIONS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", "lzma": rb"\xfd7zXZ\x00"}
 _MAX_LAYERS = 4
 _NO_DATA = re.compile(r"(^|/)(__MACOSX/|\.[^/]*$|(readme|licen[cs]e|thumbs\.db|desktop\.ini)[^/]*$)|/$", re.IGNORECASE)
 
 
 class Unpacked(NamedTuple):
-    """A file's content, and its name without the endings of what packed it."""
+    """The bytes of an unpacked file, and its name inside the zip archive or without an extension such as ".gz"."""
 
     data: bytes
     name: str
@@ -33,7 +33,10 @@ class Unpacked(NamedTuple):
 
 
 def unpacked(data: bytes, name: str, member: str | None) -> Unpacked:
-    """`member` chooses among the files of a zip archive. An error gives the cause, but not the file."""
+    """Remove every layer of compression from a file's bytes, and return the content.
+
+    `member` chooses among the files of a zip archive. The caller adds the file's name to any error message.
+    """
     packed_size, is_workbook = len(data), False
     for _ in range(_MAX_LAYERS):
         module = next((module for module, mark in _COMPRESSIONS.items() if re.match(mark, data)), None)
@@ -52,14 +55,14 @@ def unpacked(data: bytes, name: str, member: str | None) -> Unpacked:
         else:
             break
     else:
-        raise InputError(f"it is packed at least {_MAX_LAYERS} times over; unpack it first")
+        raise InputError(f"it is compressed at least {_MAX_LAYERS} times over; unpack it first")
     if member is not None:
-        raise InputError("--member names a file in a zip archive, but this is none")
+        raise InputError("--member names a file in a zip archive, but this is not a zip archive")
     return Unpacked(data, name, is_workbook)
 
 
 def _from_zip(data: bytes, name: str, member: str | None, packed_size: int) -> Unpacked:
-    """A workbook is a zip archive too, and stays as it is."""
+    """Extract the data file from a zip archive. An .xlsx workbook, which is also a zip archive, is returned as is."""
     from zipfile import ZIP_LZMA, ZipFile  # noqa: PLC0415 (few files need it)
 
     with (
@@ -68,7 +71,7 @@ def _from_zip(data: bytes, name: str, member: str | None, packed_size: int) -> U
     ):
         names = archive.namelist()
         if any(re.fullmatch(r"xl/workbook[^/]*\.xml", each) for each in names):
-            check_content(n_bytes=sum(entry.file_size for entry in archive.infolist()))  # zipfile reads no more
+            check_content(n_bytes=sum(entry.file_size for entry in archive.infolist()))  # zipfile stops at these sizes
             return Unpacked(data, name, is_workbook=True)
         for pattern, kind in ZIPPED_KINDS.items():
             if member is None and any(re.fullmatch(pattern, each, re.IGNORECASE) for each in names):
@@ -79,23 +82,26 @@ def _from_zip(data: bytes, name: str, member: str | None, packed_size: int) -> U
         check_content(n_bytes=entry.file_size)
         with _open_member(archive, entry) as stream:
             content = read_within_limits(stream, packed_size)
-        if entry.compress_type == ZIP_LZMA and zlib.crc32(content) != entry.CRC:  # the others check their own
+        if entry.compress_type == ZIP_LZMA and zlib.crc32(content) != entry.CRC:  # other methods check themselves
             raise ValueError(f"bad CRC-32 for {entry.filename!r}")
         return Unpacked(content, entry.filename)
 
 
 def _open_member(archive: "ZipFile", entry: "ZipInfo") -> IO[bytes]:
-    """Open a member to be unpacked in chunks. zipfile does that for deflate, but unpacks bzip2 and LZMA all at once."""
-    from zipfile import ZIP_BZIP2, ZIP_LZMA, ZIP_STORED  # noqa: PLC0415 (as above)
+    """Open a file in a zip archive as a stream that decompresses in chunks.
+
+    zipfile does that for deflate, but it decompresses bzip2 and LZMA all at once, which would bypass the size limits.
+    """
+    from zipfile import ZIP_BZIP2, ZIP_LZMA, ZIP_STORED  # noqa: PLC0415 (few files need it)
 
     if entry.compress_type not in (ZIP_BZIP2, ZIP_LZMA):
         return archive.open(entry)
     as_stored = copy.copy(entry)
     as_stored.compress_type, as_stored.file_size = ZIP_STORED, entry.compress_size
-    del as_stored.CRC  # it is that of the unpacked bytes
+    del as_stored.CRC  # the checksum is of the unpacked bytes, and would not match
     packed = archive.read(as_stored)
     if entry.compress_type == ZIP_LZMA:
-        # An .lzma file has the same five bytes of properties, without zip's four before them, and then the size.
+        # Make an .lzma file: drop zip's 4-byte prefix, keep the 5 bytes of properties, and insert the size after them.
         has_end_mark = entry.flag_bits & 2
         packed = packed[4:9] + (-1 if has_end_mark else entry.file_size).to_bytes(8, "little", signed=True) + packed[9:]
     module = import_module("lzma" if entry.compress_type == ZIP_LZMA else "bz2")
@@ -103,6 +109,7 @@ def _open_member(archive: "ZipFile", entry: "ZipInfo") -> IO[bytes]:
 
 
 def _chosen(archive: "ZipFile", member: str | None) -> str:
+    """Return the name of the file to read from a zip archive: `member` if given, or else the only data file."""
     names = archive.namelist()
     files = [name for name in names if not _NO_DATA.search(name)]
     if member in names:
@@ -111,13 +118,14 @@ def _chosen(archive: "ZipFile", member: str | None) -> str:
     if len(matches) == 1:
         return matches[0]
     if not files:
-        raise InputError("the zip archive holds no file of data")
-    wanted = "" if member is None else f", and not one {member!r}"
+        raise InputError("the zip archive holds no data file")
+    wanted = "" if member is None else f", and not exactly one file named {member!r}"
     raise InputError(f"the zip archive holds {files[:20]}{wanted}; choose with --member NAME")
 
 
 @contextmanager
 def _damage_named(kind: str) -> Iterator[None]:
+    """Turn a decompressor's exception into an InputError that says that the `kind` of data is damaged."""
     try:
         yield
     except (InputError, MemoryError):

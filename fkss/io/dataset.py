@@ -1,4 +1,4 @@
-"""What a file holds. With a demand k, it is an instance."""
+"""The `Dataset` that every reader returns: the contents of a file, which become an instance once k is known."""
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping, Sequence
@@ -18,7 +18,10 @@ from fkss.model.partition import Quota
 
 
 class Positions(NamedTuple):
-    """A row (x, y) for each element and each set. If geographic, that is (longitude, latitude)."""
+    """The coordinates of the elements and the sets, with one row (x, y) for each.
+
+    If `geographic` is true, a row is (longitude, latitude) in degrees.
+    """
 
     elements: Floats
     sets: Floats
@@ -26,14 +29,17 @@ class Positions(NamedTuple):
 
 
 class OwnColumns(NamedTuple):
-    """The columns of a user's table that describe its sets or its elements, each with a text for every one."""
+    """The columns of the user's table that describe the sets or the elements, kept for reports.
+
+    Each field maps a column's name to a list with one text for each set, or for each element.
+    """
 
     sets: dict[str, list[str]]
     elements: dict[str, list[str]]
 
 
 class Symptom(Enum):
-    """A way in which an instance is degenerate, as a misread one often is."""
+    """A way in which an instance is degenerate, which suggests that its file was misread. The value is the message."""
 
     EMPTY = "there are no memberships, so no set burdens anyone"
     FULL = "every agent is in every set, so the memberships tell no sets apart"
@@ -41,7 +47,11 @@ class Symptom(Enum):
 
 
 class Doubt(NamedTuple):
-    """A sign that a file was misread, with the remedy, and the symptom that it would explain."""
+    """A reader's suspicion that it has misread a file.
+
+    `cause` is the message for the user, with the remedy. `symptom` is the kind of degenerate instance that such a
+    misreading would produce.
+    """
 
     cause: str
     symptom: Symptom
@@ -49,13 +59,17 @@ class Doubt(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """The arguments of `Instance.from_matrix` or `from_burdens`, and what else a reader has found out."""
+    """The contents of an input file: the data for an `Instance`, and a description of how the file was read.
+
+    Most fields are the arguments of `Instance.from_matrix` or `Instance.from_burdens`. `k` is None unless the file
+    gives it.
+    """
 
     matrix: sparse.sparray
     element_labels: Sequence[Hashable]
     set_labels: Sequence[Hashable]
     reading: str
-    """How the file was read, in words."""
+    """A sentence for the user that says how the file was interpreted, such as which column held the sets."""
     weights: Floats | None = None
     groups: Sequence[Hashable] | None = None
     quotas: Mapping[Hashable, Quota] = field(default_factory=dict)
@@ -63,26 +77,26 @@ class Dataset:
     k: int | None = None
     positions: Positions | None = None
     notes: tuple[str, ...] = ()
-    """What was guessed or left unused."""
+    """Warnings for the user about what the reader had to guess or left unused."""
     doubts: tuple[Doubt, ...] = ()
-    """They become notes once the whole file is read."""
+    """The reader's suspicions that it misread the file. `with_misreading_notes` turns them into warnings."""
     has_burdens: bool = False
-    """Whether `matrix` holds burdens, and not memberships."""
+    """Whether `matrix` holds a burden for each pair of an element and a set. If not, it is a 0/1 incidence matrix."""
     include: Sequence[Hashable] = ()
     exclude: Sequence[Hashable] = ()
     own_columns: Callable[[], OwnColumns] | None = None
-    """It holds on to the whole table, so drop it unless it is needed."""
+    """A function that returns the table's descriptive columns. It keeps the whole table in memory until dropped."""
 
     @classmethod
     def numbered(
         cls, rows: Ints, columns: Ints, shape: tuple[int, int], reading: str, weights: Floats | None = None
     ) -> "Dataset":
-        """From memberships that count from 0, labelled from 1 as in the file."""
+        """Build a dataset from the 0-based row and column of each incidence, labelling elements and sets from 1."""
         n_elements, n_sets = shape
         return cls(memberships(rows, columns, shape), range(1, n_elements + 1), range(1, n_sets + 1), reading, weights)
 
     def instance(self, k: int | None = None) -> Instance:
-        """With this demand, or else the file's."""
+        """Build the instance that selects k sets. If k is None, use the k that the file gives."""
         k = self.k if k is None else k
         if k is None:
             raise InputError("k, the number of sets to select, is needed: the file does not give one")
@@ -101,14 +115,21 @@ class Dataset:
         )
 
     def smallest_instance(self) -> Instance:
-        """With the least k that the quotas and the included sets allow, for uses that do not depend on k."""
+        """Build the instance with the smallest k that the quotas and the included sets allow.
+
+        This serves callers that need an `Instance` but do not depend on k.
+        """
         included = columns_named("include", self.include, self.set_labels)
         counts = Counter(self.groups[column] if self.groups else None for column in set(included.tolist()))
         beyond = sum(max(least - counts[group], 0) for group, (least, _) in self.quotas.items())
         return self.instance(max(1, min(counts.total() + beyond, len(self.set_labels))))
 
     def transposed(self) -> "Dataset":
-        """The sets become the elements. Whatever described one side no longer applies."""
+        """Return the dataset with the roles of sets and elements swapped.
+
+        Weights, groups, quotas, base loads and included or excluded sets no longer apply, and are dropped with a
+        warning.
+        """
         positions = self.positions
         if positions is not None:
             positions = positions._replace(elements=positions.sets, sets=positions.elements)
@@ -128,15 +149,15 @@ class Dataset:
         return turned.with_notes(f"the file's {lost} go unused, since it is transposed") if lost else turned
 
     def oriented(self, options: ReadOptions) -> "Dataset":
-        """Applies the options `unweighted` and `transpose`."""
+        """Return the dataset with the options `unweighted` (drop the weights) and `transpose` applied."""
         dataset = replace(self, weights=None) if options.unweighted else self
         return dataset.transposed() if options.transpose else dataset
 
     def with_notes(self, *notes: str) -> "Dataset":
-        """With these notes added."""
+        """Return a copy of the dataset with these warnings appended to its `notes`."""
         return replace(self, notes=self.notes + notes)
 
 
 def memberships(rows: Ints, columns: Ints, shape: tuple[int, int]) -> sparse.coo_array:
-    """The incidence matrix with these entries. A repeated one counts once."""
+    """Build a Boolean incidence matrix with an entry at each (row, column). A repeated entry counts once."""
     return sparse.coo_array((np.ones(len(rows), dtype=bool), (rows, columns)), shape)

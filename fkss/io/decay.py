@@ -1,4 +1,4 @@
-"""How the harm of a site falls with distance."""
+"""Distance decay: how the burden that a site puts on a resident falls with the distance between them."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,11 @@ _NEAR_SHARE = 0.1
 
 @dataclass(frozen=True)
 class Decay:
-    """Harm from 1 at the site down to 0 beyond the radius. The inverse square is 1 up to the distance `near`."""
+    """A function from distance to burden, which is 1 at the site and 0 beyond `radius`.
+
+    Within the radius, the `kind` "none" gives 1, "linear" gives 1 - distance / radius, and "inverse_square" gives (near
+    / distance)², capped at 1.
+    """
 
     kind: str
     radius: float
@@ -24,7 +28,7 @@ class Decay:
 
     @classmethod
     def checked(cls, kind: object, radius: object, near: object = None) -> "Decay":
-        """From a user's options. A kind of None is no decay."""
+        """Build a decay from a user's options, and raise InputError for a bad one. A `kind` of None means no decay."""
         spelled = kind.replace("-", "_") if isinstance(kind, str) else kind
         kind = checks.choice("decay", "none" if spelled is None else spelled, DECAYS)
         radius = checks.amount("the radius", radius) if kind == "none" else checks.positive("the radius", radius)
@@ -38,11 +42,14 @@ class Decay:
 
     @property
     def is_graded(self) -> bool:
-        """Whether the harm varies within the radius."""
+        """Whether the burden varies with the distance inside the radius."""
         return self.kind != "none"
 
     def harm(self, distances: Floats) -> Floats:
-        """For distances within the radius. Short decimals count as they are written, so 1 - 0.7 is exactly 0.3."""
+        """Return the burden at each of the distances, which must lie within the radius.
+
+        Numbers with few decimals are treated as exact decimals, so 1 - 0.7 gives exactly 0.3.
+        """
         if self.kind == "linear":
             lengths = as_written(np.append(distances, self.radius))
             radius = lengths[-1]
@@ -54,7 +61,7 @@ class Decay:
         return np.ones_like(distances)
 
     def in_words(self, unit: str = "") -> str:
-        """For the reading of a file."""
+        """Describe the radius and the decay for the user, as in "within 2 km". `unit` is appended to the radius."""
         within = f"within {self.radius:g}{unit}"
         if self.kind == "linear":
             return f"{within}, with the burden 1 - distance / {self.radius:g}"

@@ -1,4 +1,4 @@
-"""Kinds of file that we do not read, so that a message can say what a file is and what to do."""
+"""Signatures of file types that fkss cannot read, so that an error can name the type and say how to convert it."""
 
 import re
 
@@ -7,7 +7,7 @@ _AS_POINTS = "export its points as GeoJSON or CSV, with QGIS or ogr2ogr"
 _AS_PAIRS = "write it as a table of pairs"
 _SHAPEFILE = f"a shapefile; {_AS_POINTS}"
 
-# By a name in the archive.
+# Zip-based file types, each keyed by a pattern for the name of a file inside the archive.
 ZIPPED_KINDS = {
     r"xl/workbook\.bin": f"a binary Excel workbook (.xlsb); {_AS_TABLE}",
     r"word/document\.xml": "a Word document; copy its table into a spreadsheet",
@@ -32,7 +32,7 @@ _BINARY_KINDS = {
     rb"SQLite format 3\0": "an SQLite database; export a table as CSV",
     rb"\0\x01\0\0Standard (Jet|ACE)": "an Access database; export a table as CSV",
     rb"\0\0\x27\x0a": _SHAPEFILE,
-    rb"[\x03\x30\x83\x8b].[\x01-\x0c][\x01-\x1f]...\0": "a dBASE table (.dbf), as beside a shapefile; save it as CSV",
+    rb"[\x03\x30\x83\x8b].[\x01-\x0c][\x01-\x1f]...\0": "a dBASE table (.dbf), as a shapefile has; save it as CSV",
     rb"MATLAB [0-9.]+ MAT-file": "a MATLAB file; load it with scipy.io.loadmat, and call fkss.Instance.from_matrix",
     rb"\x89HDF": "an HDF5 file; load it in Python, and give fkss.read a data frame",
     rb"\x93NUMPY": "a NumPy array (.npy); load it, and call fkss.Instance.from_matrix",
@@ -69,11 +69,17 @@ _HEAD = 4000
 
 
 def binary_kind(data: bytes) -> str | None:
-    """Such as "a PDF document; get its table as CSV"."""
+    """Return a description of the unsupported binary file type that `data` has, or None if it matches none.
+
+    The description includes advice, as in "a 7z archive; unpack it first".
+    """
     return next((kind for mark, kind in _BINARY_KINDS.items() if re.match(mark, data[:_HEAD], re.DOTALL)), None)
 
 
 def text_kind(text: str) -> str | None:
-    """The same, for a kind that is text."""
+    """Return a description of the unsupported text file type that `text` has, or None if it matches none.
+
+    The description includes advice, as in "an XML file; convert it to CSV".
+    """
     head = re.sub(r"\n\s+", "\n", text[:_HEAD].lstrip())  # with no blank lines left, the patterns cannot backtrack
     return next((kind for mark, kind in _TEXT_KINDS.items() if re.match(mark, head, re.DOTALL | re.IGNORECASE)), None)

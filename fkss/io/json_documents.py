@@ -1,4 +1,4 @@
-"""What all JSON files share: their names, strict parsing, and the version of our own formats."""
+"""Helpers for all JSON files: recognising them, parsing them strictly, and checking the version of fkss's formats."""
 
 import json
 import re
@@ -9,28 +9,31 @@ from fkss.errors import InputError
 from fkss.io.source import Source
 
 Json = Any
-"""Whatever a file holds, before it is checked."""
+"""The type of a parsed JSON value that has not been validated yet."""
 
 
 def has_json_name(path: str | None) -> bool:
-    """Whether a file's name says that it holds JSON."""
+    """Return whether a file's name ends in .json or .fkss, optionally followed by .gz."""
     return str(path).lower().removesuffix(".gz").endswith((".json", ".fkss"))
 
 
 def holds_records(source: Source) -> bool:
-    """Whether it is a table in JSON: a list of objects, an object on each line, or GeoJSON."""
+    """Return whether the file is a table in JSON: a list of objects, an object on each line, or GeoJSON."""
     head = source.text[:1_000_000].lstrip()
     is_geojson = head.startswith("{") and re.search(r'"type"\s*:\s*"Feature(Collection)?"', head)
     return bool(is_geojson or re.match(r"\[\s*\{", head) or is_json_lines(source))
 
 
 def is_json_lines(source: Source) -> bool:
-    """Whether each line is a document of its own."""
+    """Return whether the file looks like JSON Lines, with one JSON object on each line."""
     return bool(re.match(r'\s*\{\s*"[^\n]*\} *\n\s*\{', source.text))
 
 
 def parse_json(source: Source, as_lines: bool = False) -> Json:
-    """Refuses a repeated key, where the json module would silently keep the last. Lines make a list."""
+    """Parse the file as JSON, or with `as_lines` as JSON Lines, which gives a list.
+
+    Raise InputError for invalid JSON, and for a repeated key, of which the json module would silently keep the last.
+    """
     text = "[" + re.sub(r"\}(?= *\n\s*\{)", "},", source.text) + "]" if as_lines else source.text
 
     def without_repeats(pairs: list[tuple[str, Json]]) -> dict[str, Json]:
@@ -51,7 +54,7 @@ def parse_json(source: Source, as_lines: bool = False) -> Json:
 
 
 def check_version(document: dict[str, Json], name: str, newest: int) -> None:
-    """Refuses another format than `name`, or a version after `newest`."""
+    """Raise InputError unless the document declares the format `name` and a version from 1 to `newest`."""
     if document.get("format") != name:
         raise InputError(f"expected the format {name!r}, got {document.get('format')!r}")
     if document.get("version") not in range(1, newest + 1):

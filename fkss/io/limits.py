@@ -1,4 +1,4 @@
-"""Limits on the size of a file. They are checked while the file is read or unpacked."""
+"""Limits on the size of an input file, which are checked while the file is read or unpacked."""
 
 import io
 import math
@@ -11,9 +11,9 @@ from fkss.errors import InputError
 from fkss.model.limits import MAX_INCIDENCES, MAX_SETS
 
 MAX_BYTES = 4 * 2**30
-# A line for each incidence, and one for each set or element that has none.
+# Enough for a line for each incidence, and one for each set or element that has none.
 MAX_LINES = MAX_INCIDENCES + MAX_SETS
-# An incidence may come with its burden, its set's weight and its group.
+# Four cells a line, since an incidence may come with further columns, such as its burden and its set's group.
 MAX_CELLS = 4 * MAX_LINES
 # Sixteen times what Excel can hold.
 MAX_SHEET_ROWS = 2**24
@@ -24,18 +24,23 @@ _LINE_ENDS, _SEPARATORS = b"\n\r", b",;\t|"
 
 
 def check_content(*, n_bytes: int = 0, lines: int = 0, cells: int = 0, packed: bool = True) -> None:
-    """Refuse a file's content once a count passes its limit. The error gives the cause, but not the file."""
-    for name, count, most in (("bytes", n_bytes, MAX_BYTES), ("lines", lines, MAX_LINES), ("cells", cells, MAX_CELLS)):
-        if count > most:
+    """Raise InputError if a count of bytes, lines or cells exceeds its limit.
+
+    `packed` says that the file was compressed, which changes only the wording. The caller adds the file's name to the
+    message.
+    """
+    for name, count, limit in (("bytes", n_bytes, MAX_BYTES), ("lines", lines, MAX_LINES), ("cells", cells, MAX_CELLS)):
+        if count > limit:
             verb = "unpacks to" if packed else "has"
-            raise InputError(f"a file is limited to {most:,} {name}, and this one {verb} more")
+            raise InputError(f"a file is limited to {limit:,} {name}, and this one {verb} more")
 
 
 def read_within_limits(stream: IO[bytes], packed_size: int | None = None) -> bytes:
-    """Read a stream to its end, and stop as soon as it has too many bytes, lines or cells.
+    """Read a stream to its end. Raise InputError as soon as it has too many bytes, lines or cells.
 
-    A stream that unpacks `packed_size` bytes must be able to seek. If it grows far beyond that size, the rest is only
-    counted, and unpacked a second time once it is known to fit. So refusing a small file takes little memory.
+    For a decompressing stream, `packed_size` is the compressed size, and the stream must be seekable. If the content
+    grows far beyond that size, the rest is only counted, and is decompressed again once it is known to fit. So refusing
+    a small, highly compressed file takes little memory.
     """
     max_kept = math.inf if packed_size is None else max(_MIN_KEPT_BYTES, _USUAL_EXPANSION * packed_size)
     whole = io.BytesIO()

@@ -1,4 +1,4 @@
-"""The guard for misreadings that no reader foresaw: an instance in which the selection hardly matters."""
+"""Warnings about a dataset that was read without error but looks wrong: it is degenerate, or has suspicious names."""
 
 import re
 import unicodedata
@@ -10,8 +10,8 @@ from scipy import sparse
 from fkss.io.dataset import Dataset, Symptom
 from fkss.model.user_input import DistinctLabels
 
-_WRONG_FORMAT = "a slip in whatever wrote the file, or a format other than the one read, which --format names"
-_WRONG_CELLS = "another answer may be the burden, which --category names"
+_WRONG_FORMAT = "a fault in the program that wrote the file, or the wrong format; choose another with --format"
+_WRONG_CELLS = "another answer may be the one that counts as a burden; name it with --category"
 _SMALL_RADIUS = "the radius may be too small or in another unit"
 _LARGE_RADIUS = "the radius may be too large or in another unit"
 _LIKELY_CAUSES = {
@@ -21,14 +21,16 @@ _LIKELY_CAUSES = {
         Symptom.PRIVATE: "--elements or --sets may name a column of row ids, or one of lists that needs --split",
     },
     "matrix": dict.fromkeys(Symptom, _WRONG_CELLS),
-    "burdens": dict.fromkeys(Symptom, "the cells may hold other numbers than the burdens, as another sheet would"),
+    "burdens": dict.fromkeys(Symptom, "the cells may not hold the burdens, for example if the wrong sheet was read"),
     "preflib": dict.fromkeys(Symptom, _WRONG_CELLS),
-    "baskets": dict.fromkeys(Symptom, "the items may have another separator, which --delimiter names"),
-    "json": dict.fromkeys(Symptom, "a slip in whatever wrote the file: each list must hold the agents of one set"),
+    "baskets": dict.fromkeys(Symptom, "the items may have another separator; name it with --delimiter"),
+    "json": dict.fromkeys(
+        Symptom, "a fault in the program that wrote the file: each list must hold the agents of one set"
+    ),
     "points": {
         Symptom.EMPTY: f"{_SMALL_RADIUS}, or the axes swapped",
         Symptom.FULL: f"{_LARGE_RADIUS}; degrees need --radius-km",
-        Symptom.PRIVATE: f"{_SMALL_RADIUS}, or the sites missing, which --sites gives",
+        Symptom.PRIVATE: f"{_SMALL_RADIUS}, or the sites may be missing; give them with --sites",
     },
     "distances": {Symptom.EMPTY: _SMALL_RADIUS, Symptom.FULL: _LARGE_RADIUS, Symptom.PRIVATE: _SMALL_RADIUS},
 }
@@ -39,8 +41,12 @@ _INVISIBLE = re.compile("[\u200b-\u200f\u2060\u00ad]")
 _MAX_CHOICES = 1000
 
 
-def with_doubts_told(dataset: Dataset, where: str, format_name: str) -> Dataset:
-    """Turns a symptom and the reader's doubts into notes. A doubt that foresaw the symptom is given as its cause."""
+def with_misreading_notes(dataset: Dataset, where: str, format_name: str) -> Dataset:
+    """Return the dataset with a warning if it is degenerate, and a warning for each suspicion in its `doubts`.
+
+    A suspicion that would explain the degeneracy is given as its likely cause. Without one, the warning gives the usual
+    cause for the format `format_name`. `where` names the file.
+    """
     doubts = list(dataset.doubts)
     notes = []
     if symptom := _symptom(dataset):
@@ -52,6 +58,7 @@ def with_doubts_told(dataset: Dataset, where: str, format_name: str) -> Dataset:
 
 
 def _symptom(dataset: Dataset) -> Symptom | None:
+    """Return the way in which the dataset is degenerate, or None if it is not."""
     entries = sparse.coo_array(dataset.matrix)
     n_elements, n_sets = entries.shape
     rows, columns, burdens = entries.row, entries.col, entries.data
@@ -73,13 +80,16 @@ def _symptom(dataset: Dataset) -> Symptom | None:
 
 
 def _is_matching(rows: np.ndarray, columns: np.ndarray) -> bool:
-    """Whether no row and no column is in two different pairs."""
+    """Return whether the pairs (rows[i], columns[i]) form a matching. A repeated pair counts once."""
     n_pairs = len(np.unique(rows.astype(np.int64) * (int(columns.max()) + 1) + columns))
     return n_pairs == len(np.unique(rows)) == len(np.unique(columns))
 
 
 def remarks_on_names(dataset: Dataset) -> Iterator[str]:
-    """At most one remark of each kind for the sets, the elements and the groups."""
+    """Yield warnings about labels that are probably mistakes.
+
+    These are two labels that look alike, a last label such as "Total", and a set such as "None of the above".
+    """
     groups = [group for group in dict.fromkeys(dataset.groups or ()) if group is not None]
     for what, labels in (("sets", dataset.set_labels), ("agents", dataset.element_labels), ("groups", groups)):
         if labels and not isinstance(labels, range | DistinctLabels):
@@ -92,6 +102,7 @@ def remarks_on_names(dataset: Dataset) -> Iterator[str]:
 
 
 def _look_alikes(what: str, labels: Sequence[Hashable]) -> Iterator[str]:
+    """Yield a warning for the first two labels that differ only in case, spacing or the like, if there are any."""
     if _are_plain(labels):
         return
     first_with: dict[str, Hashable] = {}
@@ -102,16 +113,21 @@ def _look_alikes(what: str, labels: Sequence[Hashable]) -> Iterator[str]:
 
 
 def _are_plain(labels: Sequence[Hashable]) -> bool:
-    """Whether each is its own key. This takes no Python code for each of a million names."""
+    """Return True if a quick test shows that no two labels can look alike.
+
+    The test accepts ASCII text in one letter case with regular spacing. It joins the labels into one string, to avoid a
+    Python loop over millions of them.
+    """
     try:
         joined = "\0".join(["", *labels, ""])  # type: ignore[list-item]
-    except TypeError:  # numbers, from JSON
+    except TypeError:  # labels from JSON may be numbers
         return False
     is_one_case = joined in (joined.lower(), joined.upper())
     return joined.isascii() and is_one_case and not any(s in joined for s in ("\0 ", " \0", ".\0", "  ", "\t", "\n"))
 
 
 def _key(label: Hashable) -> str:
+    """Normalise a label for comparison, ignoring case, spacing, invisible characters and trailing full stops."""
     text = str(label)
     if not text.isascii():
         text = _INVISIBLE.sub("", unicodedata.normalize("NFKC", text))

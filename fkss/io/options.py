@@ -1,4 +1,4 @@
-"""The options of `fkss.read`. The commands offer each as a flag, with the same help."""
+"""The options of `fkss.read`, and which formats accept which. The commands offer each option as a flag."""
 
 import re
 from collections.abc import Hashable, Mapping, Sequence
@@ -15,7 +15,7 @@ FORMATS = (
     *(*COUNTED_FORMATS, "dimacs", "pace", "mtx", "preflib", "json"),
 )
 STARTS_WITH_COUNTS = "a benchmark file"
-"""Stands for one of `COUNTED_FORMATS` until it is known which, since they start alike."""
+"""The provisional format name of a file that starts with two counts, and so may be any of `COUNTED_FORMATS`."""
 
 _EVERY_FORMAT = {"format", "transpose", "unweighted", "encoding", "member", "quotas", "include", "exclude"}
 _EVERY_TABLE = {"sheet", "delimiter", "decimal"}
@@ -35,13 +35,13 @@ TABLE_LAYOUTS = {
     "pabulib": _ATTRIBUTES | {"elements", "sets", "burdens", "split", "delimiter", "decimal"},
 }
 TABLE_OPTIONS = set().union(*TABLE_LAYOUTS.values()) - {"category"}
-"""Any of these says that a file is a table."""
+"""The options that only tables accept. If the user gives one of them, the file is read as a table."""
 NUMERIC_OPTIONS = {"radius": float, "radius_km": float, "near": float, "missing": float, "header_rows": int}
 REPEATABLE_OPTIONS = ("include", "exclude", "category", "fill_down")
 _TAKES = TABLE_LAYOUTS | {"preflib": {"category"}} | {name: {"complement"} for name in ("dimacs", "metis")}
 
 Origin = Any
-"""What a user gives to be read: a path, "-", an open file or a pandas frame."""
+"""The type of an input that a user may pass to `read`: a path, "-", an open file or a pandas frame."""
 
 
 def _option(metavar: str, text: str) -> Any:
@@ -54,13 +54,13 @@ def _switch(text: str) -> bool:
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """How to read a file. An option that is None or False is not given."""
+    """The user's options for reading a file. A value of None or False means that the option was not given."""
 
     format: str | None = _option("NAME", f"{', '.join(FORMATS)} (default: from the content)")
     elements: str | None = _option("COL", "the column that names the agents: its name, or its number from 1")
     sets: str | None = _option("COL", "the column that names the sets")
     split: str | None = _option("CHAR", "what separates several choices in one cell; also 'space', 'newline', 'none'")
-    burdens: str | None = _option("COL", "for pairs: the column of each one's burden, or of yes and no")
+    burdens: str | None = _option("COL", "for pairs: the column of each pair's burden, or of yes and no")
     distances: str | None = _option("COL", "for pairs: the column of their distance or travel time, with --radius")
     missing: float | None = _option("AMOUNT", "the burden that an empty cell stands for (default: refuse it)")
     weights: str | None = _option("COL", "the column of each set's weight (in a matrix: the row)")
@@ -68,15 +68,15 @@ class ReadOptions:
     quotas: object = _option(
         "[GROUP=]LEAST:MOST", "how many sets to take from one group, or from each; may be repeated"
     )
-    base_loads: str | None = _option("COL", "the column of the load that each agent bears already")
+    base_loads: str | None = _option("COL", "the column of the load that each agent already has")
     include: object = _option("NAME,NAME", "sets that must be selected; they count towards k; may be repeated")
     exclude: object = _option("NAME,NAME", "sets that must not be selected; may be repeated")
     include_if: str | None = _option("COL", "the column that says yes for the sets to include (in a matrix: the row)")
-    exclude_if: str | None = _option("COL", "the same for the sets to exclude")
+    exclude_if: str | None = _option("COL", "the column that says yes for the sets to exclude (in a matrix: the row)")
     sites: Origin = _option("FILE", "candidate sites, for points (default: the same points)")
-    sites_sheet: str | None = _option("NAME", "the sheet that has the sites, in that workbook or else in this one")
+    sites_sheet: str | None = _option("NAME", "the sheet that has the sites, in the --sites file or else the main file")
     radius: float | None = _option("R", "a site burdens the residents within R, by columns x and y or by distances")
-    radius_km: float | None = _option("KM", "the same in kilometres, for latitude and longitude")
+    radius_km: float | None = _option("KM", "the radius in kilometres, for points with latitude and longitude")
     decay: str | None = _option("NAME", "how the burden falls within the radius: none, linear or inverse_square")
     near: float | None = _option("D", "inverse_square is 1 up to this distance (default: a tenth of the radius)")
     coordinates: str | Sequence[str] | None = _option("COL,COL", "the columns of x and y, or of latitude and longitude")
@@ -95,7 +95,7 @@ class ReadOptions:
 
     @classmethod
     def checked(cls, given: Mapping[str, Any]) -> "ReadOptions":
-        """From a user's keywords. Refuses an unknown one."""
+        """Build the options from a user's keyword arguments. Raise InputError for an unknown name or a bad value."""
         names = [option.name for option in fields(cls)]
         given = {checks.choice("option", name, names): value for name, value in given.items() if value is not None}
         for name in given.keys() & {"complement", "transpose", "unweighted", "no_row_names"}:
@@ -115,7 +115,7 @@ class ReadOptions:
         return cls(**given)
 
     def check_fit(self, where: str, name: str) -> None:
-        """Refuses an option that the format `name` does not take."""
+        """Raise InputError if an option was given that the format `name` does not accept. `where` names the file."""
         taken = _TAKES.get("metis" if name == STARTS_WITH_COUNTS else name, set())
         if misfits := self.given().keys() - _EVERY_FORMAT - taken:
             option = min(misfits)
@@ -123,17 +123,20 @@ class ReadOptions:
             raise InputError(f"{where}: {flag_of(option)} is for {takers}, but this is read as {name}")
 
     def attribute_columns(self) -> list[str]:
-        """The names of those that describe the sets or the elements."""
+        """Return the column names given for `weights`, `groups`, `base_loads`, `include_if` and `exclude_if`."""
         return [name for option in sorted(_ATTRIBUTES) if (name := getattr(self, option)) is not None]
 
     def given(self) -> dict[str, object]:
-        """The options that differ from their defaults."""
+        """Return the options that the user gave, as a mapping from name to value."""
         values = {option.name: getattr(self, option.name) for option in fields(self)}
         return {name: value for name, value in values.items() if value is not None and value is not False}
 
 
 def quotas_in(text: str) -> list[tuple[str, tuple[int, int | None]]]:
-    """One quota as a flag spells it, or several with commas between them. A group's name may hold commas too."""
+    """Parse text such as "north=2:4,south=1:" into a list of (group, (least, most)).
+
+    A quota without a group gets the group "*", and an omitted upper limit is None. A group's name may contain commas.
+    """
     found = []
     for part in re.split(r"(?:(?<=:)|(?<=[0-9])),(?=[^=]*=)", text) if text.count("=") > 1 else [text]:
         match = re.fullmatch(r"(?:(.+)=)?([0-9]{,18}):([0-9]{,18})", part.strip())
@@ -144,5 +147,5 @@ def quotas_in(text: str) -> list[tuple[str, tuple[int, int | None]]]:
 
 
 def flag_of(name: str) -> str:
-    """The command's flag for a keyword."""
+    """Return the command-line flag for an option's name, such as "--radius-km" for "radius_km"."""
     return "--" + name.replace("_", "-")

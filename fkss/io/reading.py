@@ -1,4 +1,4 @@
-"""Works out a file's format, and hands it to that format's reader."""
+"""The entry points for reading an instance. They detect a file's format and call the reader for that format."""
 
 import re
 import warnings
@@ -13,7 +13,7 @@ from fkss.io.formats.json_instances import read_json
 from fkss.io.formats.preflib import read_preflib
 from fkss.io.formats.set_cover import read_pace
 from fkss.io.json_documents import holds_records
-from fkss.io.misreadings import remarks_on_names, with_doubts_told
+from fkss.io.misreadings import remarks_on_names, with_misreading_notes
 from fkss.io.options import STARTS_WITH_COUNTS, TABLE_LAYOUTS, TABLE_OPTIONS, Origin, ReadOptions, quotas_in
 from fkss.io.source import Source
 from fkss.model.decided import split_names
@@ -21,6 +21,7 @@ from fkss.model.instance import Instance
 from fkss.model.partition import check_quotas
 from fkss.model.user_frames import is_frame
 
+# For each format, a pattern that matches the start of its files.
 _SIGNATURES = {
     "mtx": rf"\s*(?:{matrix_market.BANNER})",
     "json": r'\s*(\{\s*["}]|\[\s*[\[\]{"0-9])',
@@ -38,7 +39,7 @@ _SELF_DESCRIBING: dict[str, Callable[[Source, ReadOptions], Dataset]] = {
 
 
 def read(source: Origin, k: int | None = None, **options: object) -> Instance:
-    """Reads an instance from a table, points, rankings, a benchmark file or JSON.
+    """Read an instance from a table, points, rankings, a benchmark file or JSON.
 
     The format is detected from the content where that is safe. Whatever had to be guessed, was left unused or
     looks misread comes as a warning. docs/formats.md describes each format.
@@ -80,7 +81,11 @@ def read(source: Origin, k: int | None = None, **options: object) -> Instance:
 
 
 def load(origin: Origin, options: ReadOptions, keeps_columns: bool = False) -> Dataset:
-    """What the file, `Source` or frame holds. Unlike `read`, it needs no k, and does not show the notes."""
+    """Read a path, open file, `Source` or data frame into a `Dataset`.
+
+    Unlike `read`, this needs no k, and leaves the warnings in `Dataset.notes` without issuing them. With
+    `keeps_columns`, the dataset also keeps the table's descriptive columns, for use in reports.
+    """
     if is_frame(origin):
         where = "the frame"
         dataset = _load_table(origin, options)
@@ -105,6 +110,7 @@ def load(origin: Origin, options: ReadOptions, keeps_columns: bool = False) -> D
 
 
 def _load_file(source: Source, options: ReadOptions) -> Dataset:
+    """Read a file in the format that the options name, or else in the format detected from its content."""
     name = options.format or _detect(source, options)
     if name in ("burdens", "table"):
         by_content = _detect(source, ReadOptions())
@@ -127,12 +133,12 @@ def _load_file(source: Source, options: ReadOptions) -> Dataset:
         except InputError:
             if options.format or not source.text.lstrip("\n").startswith("\t"):
                 raise
-            return _load_table(source, options)  # the counts are the sets' names, after an empty corner
-    return with_doubts_told(dataset.with_notes(*source.notes), source.name, name)
+            return _load_table(source, options)  # the numbers are the header of a matrix, after an empty first cell
+    return with_misreading_notes(dataset.with_notes(*source.notes), source.name, name)
 
 
 def _detect(source: Source, options: ReadOptions) -> str:
-    """The name of a format, or "table" for any of the layouts."""
+    """Return the name of the file's format, judged by its content and the given options. Any table gives "table"."""
     if source.is_workbook or source.is_parquet or options.given().keys() & TABLE_OPTIONS or holds_records(source):
         return "table"
     # With no blank lines or indents left, the patterns cannot backtrack.
@@ -142,7 +148,7 @@ def _detect(source: Source, options: ReadOptions) -> str:
 
 
 def _with_decided(dataset: Dataset, options: ReadOptions) -> Dataset:
-    """They add to those of the file."""
+    """Return the dataset with the sets of the options `include` and `exclude` added to those that the file gives."""
     known = set(map(str, dataset.set_labels))
 
     def names(given: object) -> list[Hashable]:
@@ -154,20 +160,26 @@ def _with_decided(dataset: Dataset, options: ReadOptions) -> Dataset:
 
 
 def _with_quotas(dataset: Dataset, quotas: object) -> Dataset:
-    """The key "*", or a bare pair, stands for every group that has no quota of its own."""
+    """Return the dataset with the user's `quotas` added, replacing the file's quota for the same group.
+
+    The key "*", or a bare (least, most) pair, applies to every group that `quotas` does not name.
+    """
     quotas = _as_mapping(quotas)
     if dataset.groups is None:
         raise InputError("quotas need groups: name their column with --groups")
     groups = dict.fromkeys(group for group in dataset.groups if group is not None)
     each = dict.fromkeys(groups, quotas.pop("*")) if "*" in quotas and "*" not in groups else {}
-    # A flag can only spell a group's name, and a config turns the name 7 into a number.
+    # Groups are matched as text, since a flag gives the name 7 as text and a config gives it as a number.
     spelled = {str(group): group for group in groups}
     named = {spelled.get(str(name), name): quota for name, quota in quotas.items()}
     return replace(dataset, quotas=check_quotas({**dataset.quotas, **each, **named}, dataset.groups))
 
 
 def _as_mapping(quotas: object) -> dict[Hashable, object]:
-    """A config may spell each quota as the flag does."""
+    """Convert any accepted form of the option `quotas` to a mapping from group name to quota.
+
+    The option may be a mapping, one pair for all groups, or text such as "north=2:4", alone or in a list.
+    """
     if isinstance(quotas, Mapping):
         return {name: quotas_in(quota)[0][1] if isinstance(quota, str) else quota for name, quota in quotas.items()}
     texts = [quotas] if isinstance(quotas, str) else quotas

@@ -1,4 +1,4 @@
-"""The one place where bytes become text: archives, standard input, encodings and line ends."""
+"""The conversion of an input file to text, which handles archives, standard input, encodings and line ends."""
 
 import codecs
 import io
@@ -25,7 +25,11 @@ _BYTE_ORDER_MARKS = (
 
 
 class Source:
-    """The content of a path, of an open file, or of standard input for "-"."""
+    """An input file that has been read into memory and unpacked.
+
+    The input is a path, an open file, or "-" for standard input. `data` holds its bytes and `text` its decoded text.
+    `name` is for messages, and `notes` collects warnings about the encoding.
+    """
 
     def __init__(self, origin: Origin, encoding: str | None = None, member: str | None = None) -> None:
         self.notes: list[str] = []
@@ -47,7 +51,10 @@ class Source:
             self.name += f", file {self._inner_name!r}"
 
     def _read_stream(self, stream: IO[bytes] | IO[str]) -> bytes:
-        """Read a binary file or a pipe in chunks. Text, a terminal and any other object are read in one call."""
+        """Return the bytes of an open file, within the size limits.
+
+        A binary file or a pipe is read in chunks. A text file, a terminal or any other object is read in one call.
+        """
         if isinstance(stream, io.BufferedIOBase) and not stream.isatty():
             return read_within_limits(cast(IO[bytes], stream))
         content = stream.read()
@@ -57,33 +64,36 @@ class Source:
         return read_within_limits(io.BytesIO(content))
 
     def error(self, cause: str, line: int | None = None) -> InputError:
-        """An error to raise, which names the file and the line."""
+        """Return an InputError whose message is `cause`, prefixed with the file's name and the line."""
         return InputError(f"{self.place(line)}: {cause}")
 
     def check_unpacked(self, *, cells: int, lines: int = 0, n_bytes: int = 0) -> None:
-        """Refuse a workbook or Parquet file that unpacks to more than the limits. Each cell counts as 8 bytes."""
+        """Raise InputError if a workbook or Parquet file exceeds the size limits. Each cell counts as 8 bytes."""
         try:
             check_content(n_bytes=max(n_bytes, 8 * cells), lines=lines)
         except InputError as error:
             raise self.error(str(error)) from None
 
     def place(self, line: int | None = None) -> str:
-        """The start of a message."""
+        """Return the location with which a message starts, such as "votes.csv, line 7"."""
         return self.name if line is None else f"{self.name}, line {line}"
 
     @property
     def suffix(self) -> str:
-        """The ending of the name, in lower case and once unpacked."""
+        """The extension of the unpacked file's name, in lower case: ".csv" for "Votes.CSV.gz"."""
         return Path(self._inner_name.lower().removesuffix(".gz")).suffix
 
     @property
     def is_parquet(self) -> bool:
-        """It starts and ends with its mark, and a text that starts so has no control characters."""
+        """Whether the file is in Parquet format.
+
+        Text may also start with the signature "PAR1", so one of Parquet's control bytes must be present too.
+        """
         return self.data.startswith(b"PAR1") and (self.data[4:5] == b"\x15" or self.data[-5:] == b"\0PAR1")
 
     @cached_property
     def text(self) -> str:
-        """With every line end as a newline."""
+        """The decoded text, with every line end as a newline. Raises InputError if the file is empty or unsupported."""
         text = self._decoded().replace("\ufeff", "").rstrip("\x1a")
         if "\r" in text:
             text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -96,6 +106,7 @@ class Source:
         return text
 
     def _decoded(self) -> str:
+        """Decode the bytes with the user's encoding, or else with one detected from the content."""
         if self.is_workbook or self.is_parquet:
             raise self.error(f"this is {'a workbook' if self.is_workbook else 'a Parquet table'}, where text is needed")
         if kind := binary_kind(self.data):
@@ -115,11 +126,12 @@ class Source:
             raise self.error(f"{cause}; name the encoding with --encoding", self._line_of(error.start)) from None
 
     def _as_utf8_or_windows(self) -> str:
+        """Decode the bytes as UTF-8, or else as Windows-1252 with a warning. Raise InputError for a mixture."""
         try:
             return self.data.decode("utf-8")
         except UnicodeDecodeError as error:
             line = self._line_of(error.start)
-        # One name in two encodings would become two names.
+        # In a file that mixes encodings, one name could be decoded as two different names.
         if not self.data.decode("utf-8", "ignore").isascii():
             raise self.error("mixes UTF-8 with another encoding; name the right one with --encoding", line)
         self.notes.append(f"{self.place(line)}: not UTF-8, so read as Windows-1252; --encoding names another")

@@ -1,4 +1,4 @@
-"""Safe output: whole files or none, never over an input, and text that stays text."""
+"""Safe output: writing files atomically, protecting input files, and keeping CSV text from running as a formula."""
 
 import contextlib
 import gzip
@@ -13,13 +13,16 @@ from pathlib import Path
 
 from fkss.errors import InputError
 
-# A spreadsheet takes a CSV cell that starts with one of the first six for a formula.
+# The first six make a spreadsheet read a CSV cell as a formula. The apostrophe is the escape, so is escaped too.
 _GUARDED = ("=", "+", "-", "@", "\t", "\r", "'")
 _ENDING_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
 def write_whole(path: str | Path, content: bytes) -> None:
-    """Write a draft beside the file and then rename it, so that a failure leaves the earlier file as it was."""
+    """Write a file atomically, so that a failure leaves any earlier file as it was.
+
+    The content goes to a temporary file, which is then renamed. A name that ends in .gz gets gzip compression.
+    """
     path = Path(path)
     content = gzip.compress(content, compresslevel=6, mtime=0) if path.suffix == ".gz" else content
     with write_failure_named(path):
@@ -39,7 +42,10 @@ def write_whole(path: str | Path, content: bytes) -> None:
 
 @contextlib.contextmanager
 def write_failure_named(path: str | Path, advice: str = "") -> Iterator[None]:
-    """Make an OSError name the file that the user asked for. The system's message names none, or else our draft."""
+    """Re-raise an OSError from the block as "cannot write to `path`", followed by the cause and any `advice`.
+
+    The system's own message names either no file or a temporary one.
+    """
     try:
         yield
     except OSError as error:
@@ -50,9 +56,10 @@ def write_failure_named(path: str | Path, advice: str = "") -> Iterator[None]:
 
 @contextlib.contextmanager
 def _draft_beside(path: Path) -> Iterator[Path]:
-    """Give a name for a draft, and remove that file afterwards, also if a signal ends the process.
+    """Yield a path for a temporary file next to `path`, and delete that file afterwards.
 
-    The signals are caught only this long, because a handler in Python has to wait for a solver's native code.
+    The file is also deleted if SIGTERM or SIGHUP ends the process. These signals are caught only inside the block,
+    because a Python handler cannot run until a solver's native code returns.
     """
     draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
 
@@ -76,7 +83,10 @@ def _draft_beside(path: Path) -> Iterator[Path]:
 
 
 def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -> None:
-    """Refuses an output that cannot be written or would replace an input, before any work is done."""
+    """Raise InputError if an output path is an input file, is given twice, or is no file in an existing folder.
+
+    Commands call this before they start work. Entries that are None are ignored.
+    """
     sources = []
     for source in filter(None, inputs):
         with contextlib.suppress(OSError, ValueError):
@@ -93,10 +103,10 @@ def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -
 
 
 def guarded(text: str) -> str:
-    """Text for a CSV cell. A leading apostrophe tells a spreadsheet that it is no formula."""
+    """Escape text for a CSV cell with a leading apostrophe, if a spreadsheet could take it for a formula."""
     return f"'{text}" if text.lstrip(" ").startswith(_GUARDED) else text
 
 
 def unguarded(cell: str) -> str:
-    """The inverse of `guarded`."""
+    """Return the original text of a CSV cell, by removing the apostrophe that `guarded` may have added."""
     return cell.removeprefix("'")

@@ -1,4 +1,4 @@
-"""Several choices in one cell, as form tools export them."""
+"""Splitting of cells that list several choices, such as "cars; pets", as online forms export them."""
 
 import ast
 import contextlib
@@ -19,7 +19,7 @@ from fkss.model.limits import check_size
 
 _SPELLED_OUT = {"comma": ",", "semicolon": ";", "bar": "|", "tab": "\t", "space": " ", "newline": "\n"}
 _SPELLED_OUT |= {r"\t": "\t", r"\n": "\n"}
-# The last two turn up inside names all the time.
+# The slash and the space are common inside names, so they come last and need more evidence.
 _SEPARATORS = (";", "|", "\n", ",", "、", "，", "/", " ")
 _ITEM = r""""(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+'|-?[0-9][0-9.]*+"""
 _LIST = re.compile(rf"(?:c\(|[\[({{])((?:[\s,]*+(?:{_ITEM}))*+)[\s,]*[\])}}]")
@@ -30,7 +30,11 @@ _SAMPLE = 2000
 
 
 class Choices(NamedTuple):
-    """Entry i says that the cell `cells[i]` holds the choice `labels[chosen[i]]`, or none if that is -1."""
+    """The choices listed in a column of cells, with one entry for each pair of a cell and a choice.
+
+    Entry i says that cell `cells[i]` lists `labels[chosen[i]]`. A cell without choices has an entry whose `chosen` is
+    -1.
+    """
 
     labels: list[str]
     cells: Ints
@@ -38,17 +42,21 @@ class Choices(NamedTuple):
 
 
 def separator_named(split: str) -> str | None:
-    """From the option."""
+    """Return the separator that the option `split` names, such as ";" for "semicolon", or None for "none"."""
     return None if split == "none" else _SPELLED_OUT.get(split, split.strip(" ") or split)
 
 
 def spelled(separator: str) -> str:
-    """For a message."""
+    """Return a separator as a user would type it after --split, for use in a message."""
     return {"\n": "newline", " ": "space"}.get(separator, repr(separator))
 
 
 def split_cells(texts: Sequence[str], of_cell: Ints, separator: str, where: str) -> Choices:
-    """Cell i has the text `texts[of_cell[i]]`, or is empty if that is -1."""
+    """Split every cell of a column into its choices.
+
+    Cell i has the text `texts[of_cell[i]]`, or is empty if `of_cell[i]` is -1. `where` names the file, for the error if
+    there are too many choices.
+    """
     number_of: dict[str, int] = {}
     lists = [[number_of.setdefault(name, len(number_of)) for name in choices_in(text, separator)] for text in texts]
     lists = [found or [-1] for found in (*lists, [])]
@@ -59,31 +67,37 @@ def split_cells(texts: Sequence[str], of_cell: Ints, separator: str, where: str)
 
 
 def across_columns(table: Table, columns: list[int]) -> Choices:
-    """Each choice has a column of its own, with its name wherever it was chosen, as SurveyMonkey has it."""
+    """Collect each row's choices from several columns, as SurveyMonkey exports them.
+
+    Each choice has a column of its own, which holds the choice's name in the rows that chose it.
+    """
     labels, chosen = table.grid.distinct(table.grid.block(table.rows[:, None], np.array(columns)).ravel())
     return Choices(labels, np.repeat(np.arange(len(table.rows)), len(columns)), chosen)
 
 
 def choices_in(text: str, separator: str) -> list[str]:
-    """A separator inside brackets or quotes is part of a name. A list as a program prints it is read as one."""
+    """Split the text of one cell into its distinct choices.
+
+    A separator inside brackets or quotes is part of a name. A list literal, such as ["a", "b"], is parsed as a list.
+    """
     names = _literal_list(text)
     if names is None and '"' in text and len(separator) == 1 and "\n" not in text + separator:
         with contextlib.suppress(csv.Error):
             names = next(csv.reader([text], delimiter=separator, skipinitialspace=True, strict=True))
     if names is None:
         text = text[1:-1] if re.fullmatch(r"\[[^\[\]]*\]|\{[^{}]*\}", text) else text
-        hidden = _BRACKETS.sub(lambda match: match[0].replace(separator, "\0"), text)  # no text holds a NUL
+        hidden = _BRACKETS.sub(lambda match: match[0].replace(separator, "\0"), text)  # NUL never occurs in a cell
         names = [name.replace("\0", separator) for name in hidden.split(separator)]
     return list(dict.fromkeys(filter(None, map(clean_text, names))))
 
 
 def _literal_list(text: str) -> list[str] | None:
-    """As JSON, Python, NumPy or R prints one."""
+    """Parse a list as JSON, Python, NumPy or R prints it. Return None if the text is not such a list."""
     if text == "character(0)":
         return []
     if not (match := _LIST.fullmatch(text)):
         return None
-    with contextlib.suppress(ValueError, SyntaxError), warnings.catch_warnings(action="ignore"):  # of odd escapes
+    with contextlib.suppress(ValueError, SyntaxError), warnings.catch_warnings(action="ignore"):  # bad escapes
         names = [_unquoted(item) for item in re.findall(_ITEM, match[1])]
         return sorted(names) if text[0] == "{" else names
     return None
@@ -94,10 +108,11 @@ def _unquoted(item: str) -> str:
 
 
 def likely_separator(texts: Sequence[str], column: str, is_a_form: bool) -> tuple[str, str] | None:
-    """One that these distinct texts seem to be lists by, and an example.
+    """Guess whether a column's distinct texts are lists. Return the separator and an example text, or None.
 
-    The parts of names such as "Salem, OR" keep their places. Choices do not: they also stand alone, or elsewhere in a
-    list. `is_a_form` says that the other column names few things twice.
+    The parts of a name such as "Salem, OR" always keep their positions, whereas a choice also appears alone or
+    elsewhere in a list. `column` is the column's name. `is_a_form` says that the table has about one row for each
+    respondent.
     """
     sample = texts[:_SAMPLE]
     if lists := [text for text in sample if text[0] in "[c" and _literal_list(text)]:
@@ -109,6 +124,7 @@ def likely_separator(texts: Sequence[str], column: str, is_a_form: bool) -> tupl
 
 
 def _example_of_a_list(texts: Sequence[str], separator: str, column: str, is_a_form: bool) -> str | None:
+    """Return one of the texts that seems to be a list with this separator, or None if they seem to be plain names."""
     split = {text: choices_in(text, separator) for text in texts}
     lists = {text: names for text, names in split.items() if len(names) > 1 and not _QUALIFIER.fullmatch(names[-1])}
     places: dict[str, set[str]] = defaultdict(set)
@@ -126,7 +142,7 @@ def _example_of_a_list(texts: Sequence[str], separator: str, column: str, is_a_f
         return moving[0]
     if lists and is_a_form and separator in ";|":
         return next(iter(lists))
-    # With few answers, or always as many choices, none need move.
+    # With few answers, or lists of one length, no choice need appear in two positions. So look for weaker signs.
     has_several_lengths = len({len(names) for names in split.values()}) > 1
     are_no_proper_names = separator != "," or "?" in column or all(text.islower() for text in lists)
     is_mostly_lists = 2 * len(lists) >= len(texts) and (has_several_lengths or are_no_proper_names or of_common_parts)

@@ -1,4 +1,4 @@
-"""Makes a table of named columns clean: no title, one header, and no gaps left by merged cells."""
+"""Detection of the header in a table of named columns, which may have a title above it, several rows, or no header."""
 
 import re
 from collections.abc import Sequence
@@ -19,9 +19,11 @@ _KINDS_OF_ANSWER = ("Response", "Open-Ended Response")
 
 
 def clean_table(grid: Grid, options: ReadOptions, *wanted: Sequence[object]) -> Table:
-    """Each of `wanted` lists the names that one column may have, or its number. Whatever is guessed gets a note.
+    """Find the header of a table with named columns, and return the table below it.
 
-    If no row has those names, the likeliest is the header, so that an error can list the columns.
+    Each entry of `wanted` lists the alternative names of one required column, or gives its number. If no row has those
+    names, the likeliest row becomes the header, so that a later error can list the columns. A doubtful guess adds a
+    warning to the grid. The option `fill_down` is applied.
     """
     numbers = [int(str(name)) for name, *_ in wanted if is_position(name, int(grid.used_width[:_SAMPLE].max()))]
     by_name = [names for names in wanted if not is_position(names[0], max(numbers, default=0))]
@@ -38,7 +40,7 @@ def clean_table(grid: Grid, options: ReadOptions, *wanted: Sequence[object]) -> 
     if options.header_rows is None and height != 0:
         height = _header_height(grid, top)
     height = height or 0
-    # In a further row, a question with several choices has one above each of its columns.
+    # A later header row may be wider than the first, since it names each choice of a multiple-choice question.
     width = grid.used_width[top : top + height].max(initial=0)
     table = Table.below(grid, top, height, [*grid.row(top), *[""] * (width - grid.used_width[top])])
     if options.fill_down is not None:
@@ -48,12 +50,12 @@ def clean_table(grid: Grid, options: ReadOptions, *wanted: Sequence[object]) -> 
 
 
 def ends_a_header(cells: list[str]) -> bool:
-    """Whether a row is Qualtrics' of ids, or the rule below a header in Markdown."""
+    """Return whether a row is a known last row of a header: Qualtrics' import ids, or a Markdown table's dashes."""
     return any(map(_IMPORT_ID.match, cells)) or all(re.fullmatch(r"(:?-{3,}[-+:]*)?", cell) for cell in cells)
 
 
 def _first_full_row(grid: Grid, width: int) -> int:
-    """Below any comments, and any title that is too narrow to be data."""
+    """Return the index of the first row that is not a comment and has at least `width` cells, or 0 if none has."""
     for index in range(min(len(grid), _SAMPLE)):
         is_comment = re.match(r"%|#(\s|$)" if grid.used_width[index] > 1 else "[#%]", grid.row(index)[0])
         is_header_of_numbers = grid.row(index)[0] == "#" and grid.used_width[index] == grid.used_width[-1]
@@ -63,7 +65,11 @@ def _first_full_row(grid: Grid, width: int) -> int:
 
 
 def _header_or_none(grid: Grid, top: int, numbers: list[int]) -> tuple[int, int]:
-    """The top row and the height, where the columns are given only as numbers. Those may be their names, too."""
+    """Guess whether a table has a header, when the user gave its columns only as `numbers`.
+
+    Return the index of the table's first row, and the number of header rows: 1 or 0. `top` is the first row that is
+    wide enough. The numbers may also be the columns' names.
+    """
     if (named := row_with(grid, *([number] for number in numbers))) is not None:
         names = grid.row(named)
         if named <= top and _counts_up(names) and _all_numbers_below(grid, named, numbers):
@@ -82,13 +88,13 @@ def _header_or_none(grid: Grid, top: int, numbers: list[int]) -> tuple[int, int]
 
 
 def _counts_up(names: list[str]) -> bool:
-    """As pandas numbers its columns, perhaps after a corner."""
+    """Return whether the names are consecutive numbers from 0 or 1, as pandas names columns. The first may be empty."""
     numbers = names[1:] if names[0] == "" else names
     return any(numbers == [str(first + i) for i in range(len(numbers))] for first in (0, 1))
 
 
 def _below(grid: Grid, row: int, column: int) -> list[str]:
-    """A sample of the texts."""
+    """Return a sample of the non-empty texts in a column, from below the given row."""
     codes = grid.block(np.arange(row + 1, min(row + _SAMPLE, len(grid))), column)
     return [grid.texts[code] for code in codes.tolist() if code]
 
@@ -97,12 +103,15 @@ def _all_numbers_below(grid: Grid, row: int, numbers: list[int]) -> bool:
     return all(is_number(text) for number in numbers for text in _below(grid, row, number - 1))
 
 
-def _stands_out(grid: Grid, row: int, least: int = 1) -> bool:
-    """Whether it has a word above a column of at least so many numbers, or a number above one of words."""
+def _stands_out(grid: Grid, row: int, min_cells: int = 1) -> bool:
+    """Return whether a row looks like a header: it has a word above a column of numbers, or a number above words.
+
+    Only columns with at least `min_cells` filled cells below the row count.
+    """
     for column, cell in enumerate(grid.row(row)):
         below = _below(grid, row, column)
         if (
-            len(below) >= least
+            len(below) >= min_cells
             and not is_missing(cell)
             and {is_number(text) for text in below} == {not is_number(cell)}
         ):
@@ -111,14 +120,17 @@ def _stands_out(grid: Grid, row: int, least: int = 1) -> bool:
 
 
 def _is_like_its_column(grid: Grid, row: int, column: int) -> bool:
-    """Whether a cell below it is the same, but for its digits."""
+    """Return whether a cell equals some cell below it when digits are ignored, or has no filled cell below it."""
     cell = grid.texts[int(grid.block(row, column))]
     shapes = set(map(shape_of, _below(grid, row, column)))
     return not shapes or shape_of(cell) in shapes
 
 
 def _header_height(grid: Grid, top: int) -> int:
-    """Survey tools add a row with each question in full, and another with ids of their own."""
+    """Return the number of rows in the header that starts at the row `top`.
+
+    Survey tools add a row with each question in full, and another row with ids of their own.
+    """
     names = grid.row(top)
     below = [grid.row(row) for row in range(top + 1, min(top + 3, len(grid)))]
     for count, cells in enumerate(below, start=2):
@@ -139,7 +151,7 @@ def _header_height(grid: Grid, top: int) -> int:
         return 2
     is_question = [cell.endswith("?") for cell in cells]
     asks = any(is_question) and not any(cell.endswith("?") for cell in below[1])
-    if not any(map(is_number, cells)) and (asks or _stands_out(grid, top + 1, least=3)):
+    if not any(map(is_number, cells)) and (asks or _stands_out(grid, top + 1, min_cells=3)):
         grid.note(
             f"{cells[:6]} is read as data; if it is part of the header, give --header-rows 2", grid.lines[top + 1]
         )

@@ -1,4 +1,4 @@
-"""What stands around the cells of a matrix, and is no part of it: totals, addresses and comments."""
+"""Detection of the rows and columns around a matrix that hold no entries: totals, e-mail addresses and comments."""
 
 import re
 from collections.abc import Callable
@@ -23,19 +23,22 @@ _OF_QUALTRICS = re.compile(
 
 
 def is_total(name: str) -> bool:
-    """Whether a row or column is called as totals are."""
+    """Return whether the name of a row or column is a word for a total, such as "Total", "Sum" or "Count"."""
     return name.casefold().rstrip(":. ") in TOTALS
 
 
 def sample_of(table: Table, column: int) -> list[str]:
-    """Some of its texts that are not empty, without any totals."""
+    """Return the non-empty texts of a column in the table's first rows, skipping any row of totals."""
     grid, rows = table.grid, table.rows[:_SAMPLE]
     codes = zip(grid.block(rows, 0).tolist(), grid.block(rows, column).tolist(), strict=True)
     return [grid.texts[code] for name, code in codes if code and not is_total(grid.texts[name])]
 
 
 def remark_columns(table: Table, columns: list[int], is_cell: Callable[[str], bool]) -> list[int]:
-    """Those before or after the answers that have none. `is_cell` knows the answers that count, but maybe no others."""
+    """Return the columns at the left and right edges of a matrix that hold comments or the like, and no answers.
+
+    `is_cell` recognises the answers that count as a burden, but it may not recognise the table's other answers.
+    """
     samples = {column: sample_of(table, column) for column in columns}
     answers = {text for texts in samples.values() if any(map(is_cell, texts)) for text in texts}
     are_all_known = all(map(is_answer, answers))
@@ -59,26 +62,30 @@ def remark_columns(table: Table, columns: list[int], is_cell: Callable[[str], bo
 def without_totals(
     table: Table, columns: list[int], name_column: int | None, of_numbers: bool
 ) -> tuple[Table, list[int]]:
-    """Among numbers, a total is called so and holds the sums. Among answers, it shows itself by a count above 1."""
+    """Return the table and its `columns` without the rows and columns of totals.
+
+    A total must have a name such as "Total", or be a last row with no name. In a matrix of numbers (`of_numbers`), it
+    must also hold the sums. In a matrix of answers, it must hold a count above 1, and a poll's footer is dropped too.
+    """
     grid = table.grid
     names, of_row = grid.distinct(table.column_at(name_column or 0).codes)
-    is_called_so = np.array([*map(is_total, names), False])[of_row]
+    is_named_total = np.array([*map(is_total, names), False])[of_row]
     if len(of_row) > 1 and of_row[-1] < 0 and name_column is not None:
-        is_called_so[-1] = True  # a last row of sums often has no name
-    column_is_called_so = np.array([is_total(table.header[column]) for column in columns], dtype=bool)
-    if of_numbers and not (is_called_so.any() or column_is_called_so.any()):
+        is_named_total[-1] = True  # a last row of sums often has no name
+    column_is_named_total = np.array([is_total(table.header[column]) for column in columns], dtype=bool)
+    if of_numbers and not (is_named_total.any() or column_is_named_total.any()):
         return table, columns
     texts, codes = grid.distinct(grid.block(table.rows[:, None], np.array(columns, dtype=np.int64)).ravel())
     texts, codes = [*texts, ""], codes.reshape(len(table.rows), len(columns))
 
     if of_numbers:
-        amounts = np.array(list(map(_amount, texts)))[codes]
-        rows = _are_sums(amounts[:, ~column_is_called_so], is_called_so)
-        dropped = _are_sums(amounts[~is_called_so].T, column_is_called_so)
+        values = np.array(list(map(_number_or_nan, texts)))[codes]
+        rows = _are_sums(values[:, ~column_is_named_total], is_named_total)
+        dropped = _are_sums(values[~is_named_total].T, column_is_named_total)
     else:
         is_count = np.array([bool(_COUNT.fullmatch(text)) and not is_answer(text) for text in texts])[codes]
-        dropped = column_is_called_so & is_count.any(axis=0)
-        rows = (is_called_so & is_count.any(axis=1)) | _footer(texts, codes[:, ~dropped], is_called_so)
+        dropped = column_is_named_total & is_count.any(axis=0)
+        rows = (is_named_total & is_count.any(axis=1)) | _footer(texts, codes[:, ~dropped], is_named_total)
     lines = [str(line) for line in grid.lines[table.rows[rows]]]
     places = [f"line{'s' * (len(lines) > 1)} {listed(lines)}"] if lines else []
     places += [repr(table.header[columns[at]]) for at in np.flatnonzero(dropped)]
@@ -86,22 +93,26 @@ def without_totals(
     return replace(table, rows=table.rows[~rows], kind=kind), [columns[at] for at in np.flatnonzero(~dropped)]
 
 
-def _amount(text: str) -> float:
-    """NaN matches no sum."""
+def _number_or_nan(text: str) -> float:
+    """Parse a cell as a number, with 0 for an empty cell. Return NaN for other text, so that it equals no sum."""
     try:
         return float(text.replace(",", ".") or 0)
     except ValueError:
         return np.nan
 
 
-def _are_sums(amounts: Floats, is_called_so: Flags) -> Flags:
-    """Of the rows that are called so, those that add up the others."""
-    sums = amounts[~is_called_so].sum(axis=0)
-    return np.asarray(is_called_so & sums.any() & np.isclose(amounts, sums).all(axis=1))
+def _are_sums(values: Floats, is_named_total: Flags) -> Flags:
+    """Flag the rows that are named like totals (`is_named_total`) and equal the sum of the rows that are not."""
+    sums = values[~is_named_total].sum(axis=0)
+    return np.asarray(is_named_total & sums.any() & np.isclose(values, sums).all(axis=1))
 
 
-def _footer(texts: list[str], codes: Ints, is_called_so: Flags) -> Flags:
-    """Below answers in words, a poll ends with rows of counts under any name, and then its comments."""
+def _footer(texts: list[str], codes: Ints, is_named_total: Flags) -> Flags:
+    """Flag the rows of a poll's footer: the rows of counts below the answers, and any comments after them.
+
+    A footer is recognised only if the answers are words such as yes and no. `codes` holds the matrix as indices into
+    `texts`.
+    """
     is_digits = np.array([bool(_COUNT.fullmatch(text)) for text in texts])
     says = np.array([bool(text) and is_answer(text) for text in texts])
     has_words = (says & ~is_digits)[codes].any(axis=1)
@@ -109,5 +120,5 @@ def _footer(texts: list[str], codes: Ints, is_called_so: Flags) -> Flags:
     if len(has_counts) == 0 or not has_words.any() or has_words[has_counts[0] :].any():
         return np.zeros(len(codes), dtype=bool)
     # Rows of only 0 and 1 may be answers too.
-    is_certain = is_called_so[has_counts[0]] or (is_digits & ~says)[codes[has_counts]].any()
+    is_certain = is_named_total[has_counts[0]] or (is_digits & ~says)[codes[has_counts]].any()
     return np.asarray(is_certain & (np.arange(len(codes)) >= has_counts[0]))

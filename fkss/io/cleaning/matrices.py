@@ -1,4 +1,4 @@
-"""Makes a matrix clean: one name for each row and column, and no totals or remarks around its cells."""
+"""Cleaning of a matrix: finding a name for each row and column, and dropping the totals and comments around it."""
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
@@ -19,7 +19,11 @@ _OTHER_NAMES = "; --elements COL takes the names from another column, and --no-r
 
 
 class Matrix(NamedTuple):
-    """The cells that are about a pair are in the `rows` of the table, and in these `columns`."""
+    """The part of a table that holds the entries of a matrix, with the labels of its rows and columns.
+
+    The entries are in the grid's rows `table.rows` and its columns `columns`. `name_column` is the column of row names,
+    or None if the rows are numbered. `remark_columns` names the columns that were dropped as comments.
+    """
 
     table: Table
     columns: Ints
@@ -27,21 +31,24 @@ class Matrix(NamedTuple):
     column_labels: Sequence[Hashable]
     name_column: int | None
     rows_named: dict[str, int]
-    """The grid's rows that describe the columns, as a row of weights does."""
+    """The grid index of each row that describes the columns, such as a row of weights, by the row's name."""
     remark_columns: list[str]
 
     def block(self) -> Ints:
-        """The cells' codes."""
+        """Return the entries of the matrix as a 2-D array of indices into the grid's texts."""
         return self.table.grid.block(self.table.rows[:, None], self.columns)
 
     def row_named(self, name: str) -> Cells:
-        """One of `rows_named`."""
+        """Return the cells of a row that describes the columns, such as a row of weights. `name` is in `rows_named`."""
         grid, row = self.table.grid, self.rows_named[name]
         return Cells(grid, name, grid.block(row, self.columns), np.full(len(self.columns), grid.lines[row]))
 
 
 def cell_test(options: ReadOptions) -> Callable[[str], bool]:
-    """Tells the texts that the matrix may hold from names and remarks."""
+    """Return a function that says whether a text is a valid matrix entry, as opposed to a name or a comment.
+
+    Valid entries are numbers in a matrix of burdens or distances, and otherwise answers such as yes and no.
+    """
     if options.format in NUMBER_MATRICES:
         return is_number
     chosen = [] if options.category is None else [name.casefold() for name in answers_named(options.category, ())]
@@ -49,7 +56,11 @@ def cell_test(options: ReadOptions) -> Callable[[str], bool]:
 
 
 def clean_matrix(table: Table, options: ReadOptions) -> Matrix:
-    """What describes the sets is in rows of its own, and what describes the elements in columns."""
+    """Separate the entries of a matrix from its names, totals, comments and attributes.
+
+    Attributes of the sets, such as weights, are in extra rows, and base loads are in an extra column. With the option
+    `transpose`, it is the other way round.
+    """
     grid = table.grid
     about_sets = [options.weights, options.groups, options.include_if, options.exclude_if]
     about_elements = [options.base_loads]
@@ -67,7 +78,7 @@ def clean_matrix(table: Table, options: ReadOptions) -> Matrix:
     columns = [at for at in columns if at not in remarks]
     remark_names = [table.header[at] for at in remarks]
     if remarks:
-        grid.note(f"the columns {remark_names[:10]} hold no answers, and are no sets")
+        grid.note(f"the columns {remark_names[:10]} hold no answers, so are not read as sets")
 
     row_labels: Sequence[Hashable] = range(1, len(table.rows) + 1)
     if name_column is not None:
@@ -79,7 +90,10 @@ def clean_matrix(table: Table, options: ReadOptions) -> Matrix:
 
 
 def looks_like_matrix(grid: Grid, options: ReadOptions) -> bool:
-    """Whether most cells below the header are answers, or all those of most columns."""
+    """Return whether the grid looks like a matrix of answers such as yes and no.
+
+    It does if most cells below the header are answers, or if most columns hold only answers and the others hold none.
+    """
     is_cell = cell_test(options)
     table = sample_of_matrix(grid, options, is_cell)
     # Two columns could as well be pairs, and columns called x and y could be points.
@@ -103,7 +117,11 @@ def _has_text(table: Table, column: int) -> bool:
 
 
 def _name_column(table: Table, options: ReadOptions, has_named_rows: bool) -> int | None:
-    """The first, unless it holds answers like the others. Then the last, if it is called so."""
+    """Return the index of the column that names the rows of a matrix, or None if the rows have no names.
+
+    Unless the options decide, it is the first column. If that holds answers like the others, the last column is taken
+    if its header is a word such as "name". `has_named_rows` says that an option names a row, such as the weights.
+    """
     if options.no_row_names:
         if options.elements is not None:
             raise table.grid.error("give either --elements or --no-row-names, got both")

@@ -1,4 +1,4 @@
-"""Finds the header of a matrix, which may take several rows, as a poll's dates and times do, or none."""
+"""Detection of the header of a matrix, which may be absent or take several rows, as a poll's dates and times do."""
 
 from collections.abc import Callable
 
@@ -18,7 +18,10 @@ CellTest = Callable[[str], bool]
 
 
 def matrix_table(grid: Grid, options: ReadOptions, is_cell: CellTest) -> Table:
-    """`is_cell` tells the texts that the matrix may hold from names."""
+    """Find the header of a matrix, and return the table below it. Warn if the header was a doubtful guess.
+
+    `is_cell` returns whether a text is a valid matrix entry, as opposed to a name.
+    """
     top, height = _header_rows(grid, options, is_cell)
     names = _joined(grid, top, height) if height else None
     if options.header_rows is None:
@@ -37,14 +40,14 @@ def _note_any_guess(grid: Grid, top: int, height: int, names: list[str] | None) 
 
 
 def sample_of_matrix(grid: Grid, options: ReadOptions, is_cell: CellTest) -> Table:
-    """Its first rows, unchecked, to see whether it is one."""
+    """Return the first rows of the grid as a table, without checks or warnings, to test whether it is a matrix."""
     top, height = _header_rows(grid, options, is_cell)
     header = _joined(grid, top, height) if height else [""] * int(grid.used_width[top : top + _SAMPLE].max())
     return Table(grid, header, np.arange(top + height, min(top + _SAMPLE, len(grid))), int(grid.lines[top]), grid.kind)
 
 
 def _header_rows(grid: Grid, options: ReadOptions, is_cell: CellTest) -> tuple[int, int]:
-    """The first, and how many."""
+    """Return the index of the first header row of a matrix, and the number of header rows, which may be 0."""
     if grid.starts_with_header:
         return 0, min(options.header_rows or 1, len(grid))
     has_numbers = options.format in NUMBER_MATRICES
@@ -72,7 +75,11 @@ def _header_rows(grid: Grid, options: ReadOptions, is_cell: CellTest) -> tuple[i
 
 
 def _is_data(grid: Grid, row: int, is_cell: CellTest) -> bool:
-    """Whether a row of answers is no header. Sets may be called 0 and 1, or x and y, but not twice the same."""
+    """Return whether the row is a row of answers, and so not a header.
+
+    Sets may have names that look like answers, such as 0 and 1, or x and y. So the row must also repeat a cell, or have
+    a row name of the same pattern as the next row's.
+    """
     corner, *cells = grid.row(row)
     if not corner or not all(map(is_cell, cells or [corner])):
         return False
@@ -81,13 +88,16 @@ def _is_data(grid: Grid, row: int, is_cell: CellTest) -> bool:
 
 
 def _above_answers(grid: Grid, is_cell: CellTest) -> int:
-    """A row of answers with a cell too many is the widest, but is no header."""
+    """Return the index of the main header row of a matrix of answers such as yes and no.
+
+    The search goes up from the widest row, which may be a row of answers with a stray extra cell.
+    """
     row = widest = likely_header(grid)
     while row > 0 and _is_mostly_answers(grid.row(row), is_cell):
         row -= 1
     if 2 * (grid.used_width[row] - 1) >= grid.used_width[widest] - 1:
         return row
-    # A title is no header either. Below it, the sets are called as answers are, or there is no header.
+    # The row found is a title. Below it, either the sets have names that look like answers, or there is no header.
     for at in range(row, widest):
         cells = grid.row(at)
         if _is_mostly_answers(cells, is_cell) and is_cell(cells[-1]):
@@ -96,6 +106,7 @@ def _above_answers(grid: Grid, is_cell: CellTest) -> int:
 
 
 def _is_mostly_answers(row: list[str], is_cell: CellTest) -> bool:
+    """Return whether a row has a name followed mostly by answers. A row of distinct column numbers does not count."""
     corner, *cells = row
     n_answers = sum(map(is_cell, cells))
     is_numbered = len(cells) > 2 and all(map(str.isdecimal, cells)) and _are_names(cells)
@@ -103,7 +114,10 @@ def _is_mostly_answers(row: list[str], is_cell: CellTest) -> bool:
 
 
 def _above_numbers(grid: Grid) -> int:
-    """A row of numbers with a cell too many is the widest, but is no header if a row with names is above it."""
+    """Return the index of the main header row of a matrix of numbers.
+
+    That is the widest row, unless it is a row of numbers with a stray extra cell and a row of names stands above it.
+    """
     widest = likely_header(grid)
     for row in range(widest, -1, -1):
         corner, *names = grid.row(row)
@@ -114,7 +128,10 @@ def _above_numbers(grid: Grid) -> int:
 
 
 def _continues_header(grid: Grid, top: int, bottom: int, is_cell: CellTest) -> bool:
-    """Whether the next row holds names too. It has no name of its own, or else the names so far do not suffice."""
+    """Return whether the header in the rows `top` to `bottom` continues in the next row.
+
+    Typically that row holds names and not data, and either has no row name, or is needed to tell the columns apart.
+    """
     if bottom + 2 >= len(grid):
         return False
     corner, *cells = grid.row(bottom + 1)
@@ -130,7 +147,10 @@ def _continues_header(grid: Grid, top: int, bottom: int, is_cell: CellTest) -> b
 
 
 def _is_wordy(grid: Grid, row: int, is_cell: CellTest) -> bool:
-    """Whether it has only words that no cell below repeats, as a row with each question in full has."""
+    """Return whether a row looks like header text, such as the full questions of a survey.
+
+    Such a row has only words that are not data and do not recur below it, or is a known last row of a header.
+    """
     words = [cell for cell in grid.row(row)[1:] if cell]
     below = [cell for other in range(row + 1, min(row + _SAMPLE, len(grid))) for cell in grid.row(other)[1:] if cell]
     is_data = [is_cell(word) or is_number(word) or is_missing(word) or word in below for word in words]
@@ -138,19 +158,27 @@ def _is_wordy(grid: Grid, row: int, is_cell: CellTest) -> bool:
 
 
 def _spans_columns(grid: Grid, row: int) -> bool:
-    """Whether it has names above the columns, where a title would start in the corner."""
+    """Return whether the row could be an upper header row and not a title.
+
+    A title starts in the first column. A header row leaves that cell empty, or has the same text there as the row
+    below.
+    """
     return row >= 0 and grid.row(row)[0] in ("", grid.row(row + 1)[0])
 
 
 def _are_names(names: list[str]) -> bool:
+    """Return whether the texts can serve as column names: all are distinct, and none is empty."""
     return len(set(names)) == len(names) and "" not in names
 
 
 def _joined(grid: Grid, top: int, height: int) -> list[str]:
-    """A name for each column. Above the last row, an empty cell continues the one to its left."""
+    """Return one name for each column, by joining the `height` header rows that start at the row `top`.
+
+    In all but the last header row, an empty cell repeats the cell to its left.
+    """
     first = grid.row(top)
     width = int(grid.used_width[top : top + height].max())
-    # Rows with a name of their own only say more about columns that the first has named.
+    # If the first row names every column, further rows with their own row name only add descriptions.
     if height == 1 or (_are_names(first) and len(first) == width and grid.row(top + 1)[0] not in ("", first[0])):
         return first
     rows = [[*grid.row(row), *[""] * width][:width] for row in range(top, top + height)]

@@ -1,4 +1,4 @@
-"""Five formats start with two counts and nothing else. This finds the one that a file has."""
+"""Detection of the five benchmark formats that start with two bare counts: scp, rail, hMETIS, METIS and Steiner."""
 
 from collections.abc import Callable
 
@@ -10,13 +10,17 @@ from fkss.io.formats.set_cover import read_hmetis, read_rail, read_scp, read_ste
 from fkss.io.options import ReadOptions
 from fkss.io.source import Source
 
-# Where one of these fits and so does a rarer one, it is taken with a note.
+# The common formats. If one of them fits a file and so does a rarer one, the common one is taken, with a warning.
 _USUAL = ("scp", "rail", "hmetis")
 _METIS_SUFFIXES = (".graph", ".mgraph", ".metis")
 
 
 def read_counted(source: Source, options: ReadOptions) -> Dataset:
-    """In the format that the options name, or else in the one that fits."""
+    """Read a benchmark file that starts with two counts, in the format that the options name or else by trial.
+
+    Each candidate format is tried. If several fit, the likeliest is taken with a warning, or InputError asks the user
+    to choose.
+    """
     numbers = NumericLines(source, content_lines(source, "%"))
     readers: dict[str, Callable[[], Dataset]] = {
         "scp": lambda: read_scp(numbers).oriented(options),
@@ -38,7 +42,7 @@ def read_counted(source: Source, options: ReadOptions) -> Dataset:
         raise _why_none_fits(source, faults)
     is_square = numbers.values[0] == numbers.values[1]
     if is_square and "hmetis" in fits:
-        fits.pop("steiner", None)  # they are then the same instance
+        fits.pop("steiner", None)  # with equal counts, both formats give the same instance
     chosen = _likeliest(source, list(fits), is_square)
     notes = [f"{source.name}: read as {chosen}, but it fits --format {name} too" for name in fits if name != chosen]
     if source.suffix in _METIS_SUFFIXES and chosen == "metis":
@@ -49,7 +53,11 @@ def read_counted(source: Source, options: ReadOptions) -> Dataset:
 
 
 def _likeliest(source: Source, fits: list[str], is_square: bool) -> str:
-    """To fit METIS, the lists must mirror each other. That is no accident, unless the two counts are equal too."""
+    """Choose among the formats in `fits`, each of which parses the file. Raise InputError if two are equally likely.
+
+    METIS is preferred, since its adjacency lists must be symmetric, which is rarely an accident. That does not hold if
+    the header's two counts are equal (`is_square`). The file's extension overrides this rule.
+    """
     if "metis" in fits and (source.suffix in _METIS_SUFFIXES or (not is_square and source.suffix != ".hgr")):
         return "metis"
     candidates = [name for name in fits if name in _USUAL] or fits
@@ -59,6 +67,7 @@ def _likeliest(source: Source, fits: list[str], is_square: bool) -> str:
 
 
 def _why_none_fits(source: Source, faults: dict[str, InputError]) -> InputError:
+    """Return the error to raise when no format parses the file. `faults` holds the error from each format tried."""
     if source.suffix == ".hgr":
         return faults["hmetis"]
     if source.suffix in _METIS_SUFFIXES:

@@ -1,4 +1,4 @@
-"""DIMACS graphs. The vertices are the sets, and the edges are the elements."""
+"""Readers for DIMACS and METIS graphs. The vertices are the sets, and the edges are the elements."""
 
 import re
 
@@ -16,7 +16,7 @@ _FMTS = (0, 1, 10, 11, 100, 101, 110, 111)
 
 
 class _EdgeLabels(DistinctLabels):
-    """Such as "3-7" for the edge between vertices 3 and 7, made only when asked for."""
+    """The labels of a graph's edges, such as "3-7" for the edge between vertices 3 and 7, each built on demand."""
 
     def __init__(self, ends: Ints) -> None:
         self._ends = ends
@@ -31,7 +31,10 @@ class _EdgeLabels(DistinctLabels):
 
 
 def read_dimacs(source: Source, complement: bool) -> Dataset:
-    """`p edge N M`, then `e U V [WEIGHT]` lines and optional `n V WEIGHT` lines. A repeated edge counts once."""
+    """Read a DIMACS graph: `p edge N M`, then `e U V [WEIGHT]` lines and optional `n V WEIGHT` lines.
+
+    A repeated edge counts once. With `complement`, the complement graph is returned.
+    """
     lines = dimacs_lines(source, DIMACS_HEADER, "p edge VERTICES EDGES")
     header, number = NumericLines(source, lines[:1]), lines[0][0]
     n = header.count(0, "the number of vertices")
@@ -49,17 +52,20 @@ def read_dimacs(source: Source, complement: bool) -> Dataset:
     n_distinct = len(_distinct(ends, n))
     if claimed not in (len(edges), n_distinct):
         cause = f"the header gives {claimed} edges, but the file lists {len(edges)}"
-        is_doubled = claimed == 2 * n_distinct == 2 * len(edges) and n_distinct > 1  # one edge shows no habit
+        is_doubled = claimed == 2 * n_distinct == 2 * len(edges) and n_distinct > 1  # one edge is no evidence
         if not is_doubled:
             raise source.error(cause, number)
-        notes.append(f"{source.place(number)}: {cause}; it is taken to count each twice, and not to be cut short")
+        notes.append(f"{source.place(number)}: {cause}; assuming each is counted twice, and none is missing")
     weights = NumericLines(source, ((at, line[1:]) for at, line in lines[1:] if line[0] in "nN"))
     vertex_weights = _vertex_weights(weights, n) if len(weights) else None
     return _graph_dataset(source, "DIMACS", ends, n, vertex_weights, complement).with_notes(*notes)
 
 
 def _graph_dataset(source: Source, kind: str, ends: Ints, n: int, weights: Floats | None, complement: bool) -> Dataset:
-    """`ends` has a row for each edge, with the lower vertex first."""
+    """Build a dataset with a graph's `n` vertices as sets, and its edges or its complement's edges as elements.
+
+    `ends` has a row for each edge, with the lower vertex first. `kind` is the format's name.
+    """
     ends = _complement(source, _distinct(ends[ends[:, 0] != ends[:, 1]], n), n) if complement else _distinct(ends, n)
     return Dataset(
         memberships(np.repeat(np.arange(len(ends)), 2), ends.ravel(), (len(ends), n)),
@@ -76,7 +82,11 @@ def _distinct(ends: Ints, n: int) -> Ints:
 
 
 def _unused_lines(source: Source, lines: list[tuple[int, str]]) -> list[str]:
-    """The format allows lines on a graph's geometry (d, v), its generator (x) and fixed colours (f)."""
+    """Check the DIMACS lines that are neither edges nor vertex weights, and return any warning about them.
+
+    The format allows lines for a graph's geometry (d, v), its generator (x) and fixed colours (f). Any other line
+    raises InputError.
+    """
     for at, line in lines:
         if not re.match(r"[dvxf]\s", line, re.IGNORECASE):
             raise source.error(f"expected 'e U V' or 'n V WEIGHT', got {line[:60]!r}", at)
@@ -96,12 +106,12 @@ def _complement(source: Source, ends: Ints, n: int) -> Ints:
 
 
 def _vertex_weights(lines: NumericLines, n: int) -> Floats:
-    """A vertex without an `n` line weighs 1."""
+    """Return the weights of the `n` vertices from the DIMACS lines `n V WEIGHT`. A vertex without a line weighs 1."""
     lines.check_width(2, "an 'n' line must have 2 numbers, a vertex and its weight")
     vertices = lines.ids(lines.start[:-1], n, "a vertex id")
     given = lines.weights(lines.start[:-1] + 1)
     weights = np.ones(n)
-    weights[vertices[::-1]] = given[::-1]  # backwards, since the last assignment stays
+    weights[vertices[::-1]] = given[::-1]  # reversed, since numpy keeps the last assignment
     if (line := first_true(weights[vertices] != given)) is not None:
         cause = f"vertex {vertices[line] + 1} has two weights, {weights[vertices[line]]:g} and {given[line]:g}"
         raise lines.error(cause, lines.start[line])
@@ -109,10 +119,10 @@ def _vertex_weights(lines: NumericLines, n: int) -> Floats:
 
 
 def read_metis(numbers: NumericLines, complement: bool) -> Dataset:
-    """`VERTICES EDGES [fmt [ncon]]`, then a line for each vertex with its neighbours.
+    """Read a METIS graph: `VERTICES EDGES [fmt [ncon]]`, then a line for each vertex with its neighbours.
 
-    The digits of fmt say whether a line starts with a size, whether it has ncon weights next, and whether each
-    neighbour is followed by a weight.
+    The three digits of fmt say whether a line starts with a size, whether it has ncon weights next, and whether each
+    neighbour is followed by a weight. With `complement`, the complement graph is returned.
     """
     n, claimed = numbers.count(0, "the number of vertices"), numbers.count(1, "the number of edges")
     fmt = numbers.count(2, "fmt") if numbers.start[1] > 2 else 0
@@ -149,7 +159,11 @@ def read_metis(numbers: NumericLines, complement: bool) -> Dataset:
 
 
 def _vertices(numbers: NumericLines, n: int, may_be_blank: bool) -> np.ndarray:
-    """The vertex of each line of numbers. A blank line is one with no neighbours, and may be cut off at the end."""
+    """Return the index of the vertex that each non-blank line after a METIS header describes.
+
+    If `may_be_blank`, a blank line is a vertex with no neighbours, and such lines may be missing at the end of the
+    file.
+    """
     n_listed = len(numbers) - 1
     if n_listed == n:
         return np.arange(n)

@@ -1,4 +1,4 @@
-"""The Hypergraph Interchange Format. The edges are the sets, and the nodes are the elements."""
+"""The reader for the Hypergraph Interchange Format (HIF). The edges are the sets, and the nodes are the elements."""
 
 import json
 from collections.abc import Hashable
@@ -15,13 +15,20 @@ from fkss.io.options import ReadOptions
 
 
 def is_hif(document: Json) -> bool:
-    """A plain set that happens to be called "incidences" lists names, and not objects."""
+    """Return whether a JSON document is in the Hypergraph Interchange Format.
+
+    Its key "incidences" must list objects, since a plain set that happens to have that name lists names.
+    """
     incidences = document.get("incidences") if isinstance(document, dict) else None
     return isinstance(incidences, list) and (isinstance(incidences[0], dict) if incidences else "edges" in document)
 
 
 def read_hif(document: dict[str, Json], options: ReadOptions) -> Dataset:
-    """Only "incidences" is required. "edges" and "nodes" add their weights, and those that are in no incidence."""
+    """Build a dataset from a document in the Hypergraph Interchange Format.
+
+    Only "incidences" is required. The optional lists "edges" and "nodes" add weights, and any edges and nodes that are
+    in no incidence.
+    """
     incidences = document["incidences"]
     records = {"edge": document.get("edges") or [], "node": document.get("nodes") or []}
     set_key, element_key = ("node", "edge") if options.transpose else ("edge", "node")
@@ -54,6 +61,7 @@ def read_hif(document: dict[str, Json], options: ReadOptions) -> Dataset:
 
 
 def _numbered(records: list[Json], key: str) -> dict[Hashable, int]:
+    """Map each distinct value of `key` in the records to an index, in order of first appearance."""
     number_of: dict[Hashable, int] = {}
     for record in records:
         if not isinstance(record, dict) or type(record.get(key)) not in (str, int):
@@ -63,7 +71,7 @@ def _numbered(records: list[Json], key: str) -> dict[Hashable, int]:
 
 
 def _weight(record: dict[str, Json]) -> Json:
-    """Some libraries write it among the attributes."""
+    """Return a record's weight, or 1 if it has none. Some libraries write the weight under "attrs"."""
     attributes = record.get("attrs")
     return record.get("weight", attributes.get("weight", 1) if isinstance(attributes, dict) else 1)
 

@@ -1,4 +1,4 @@
-"""JSON: the arguments of `Instance.from_sets`, our own versioned instance format, or HIF."""
+"""Instances as JSON: reading and writing of the fkss-instance format, and reading of plain lists of sets and of HIF."""
 
 import json
 import unicodedata
@@ -19,13 +19,16 @@ from fkss.model.instance import Instance
 from fkss.model.partition import check_quotas
 
 FORMAT = "fkss-instance"
-# Version 2 adds burdens, and 3 decided sets. A file is written as the oldest that holds it, for older releases' sake.
+# Version 2 adds burdens, and version 3 included and excluded sets. Older releases cannot read newer versions.
 VERSION = 3
 _KEYS = ("sets", "k", "weights", "groups", "quotas", "base_loads", "include", "exclude")
 
 
 def read_json(source: Source, options: ReadOptions) -> Dataset:
-    """Our own format if the document names one, HIF if it has incidences, and otherwise plain sets."""
+    """Read a JSON instance in the fkss-instance format, in the Hypergraph Interchange Format, or as plain sets.
+
+    The first is recognised by its key "format", and the second by its key "incidences".
+    """
     document = parse_json(source)
     try:
         if is_hif(document):
@@ -41,32 +44,35 @@ def read_json(source: Source, options: ReadOptions) -> Dataset:
 
 
 def instance_json(dataset: Dataset, k: int | None) -> str:
-    """A file's contents in our own format."""
+    """Return a dataset as the text of an fkss-instance file. If k is None, the file gives no k."""
     return json_of(dataset.smallest_instance() if k is None else dataset.instance(k), k, dataset.positions)
 
 
 def json_of(instance: Instance, k: int | None, positions: Positions | None = None) -> str:
-    """`members` lists each set's elements by their place in `elements`, from 0."""
+    """Return an instance as the text of an fkss-instance file, in the oldest version that can hold it.
+
+    `k` is written as given, and may be None. `positions` are the optional coordinates of the elements and sets.
+    """
     columns = instance.scaled.columns
 
     def for_each_set(entries: np.ndarray) -> list[list[float]]:
         listed = entries.tolist()
         return [listed[first:last] for first, last in pairwise(columns.indptr.tolist())]
 
-    is_graded = "burdens" in instance.conditions
-    amounts = (
+    has_burdens = "burdens" in instance.conditions
+    burdens_or_weights = (
         {"burdens": for_each_set(instance.burdens.tocsc().data)}
-        if is_graded
+        if has_burdens
         else {"weights": instance.weights.tolist()}
     )
     fields = {
         "format": FORMAT,
-        "version": 3 if instance.has_decided_sets else 2 if is_graded else 1,
+        "version": 3 if instance.has_decided_sets else 2 if has_burdens else 1,
         "k": k,
         "elements": list(instance.element_labels),
         "sets": list(instance.set_labels),
         "members": for_each_set(columns.indices),
-        **amounts,
+        **burdens_or_weights,
         "groups": instance.groups,
         "quotas": [[name, *quota] for name, quota in instance.quotas.items()],
         "base_loads": instance.base_loads.tolist() if instance.base_loads.any() else None,
@@ -79,6 +85,7 @@ def json_of(instance: Instance, k: int | None, positions: Positions | None = Non
 
 
 def _from_own(document: dict[str, Json]) -> Dataset:
+    """Build a dataset from a document in the fkss-instance format."""
     check_version(document, FORMAT, VERSION)
     elements = _names(document["elements"])
     sets = _names(document["sets"])
@@ -116,28 +123,32 @@ def _from_own(document: dict[str, Json]) -> Dataset:
         include=_names(document.get("include", [])),
         exclude=_names(document.get("exclude", [])),
     )
-    dataset.smallest_instance()  # checks the amounts while an error can still name the file
+    dataset.smallest_instance()  # validates the numbers while an error can still name the file
     return dataset
 
 
 def _burdens(burdens: Json, members: list[list[int]], sets: list[Json]) -> Floats:
-    """Set by set. Their signs are left to `Instance.from_burdens`."""
+    """Check that `burdens` has a number for each member of each set, and return them as one flat array.
+
+    `Instance.from_burdens` checks their signs later.
+    """
     if len(_list(burdens)) != len(sets):
         raise InputError(f"burdens must have a list for each of the {len(sets)} sets, got {len(burdens)}")
-    for name, rows, amounts in zip(sets, members, burdens, strict=True):
+    for name, rows, values in zip(sets, members, burdens, strict=True):
         if len(set(rows)) < len(rows):
             raise InputError(f"a pair may have one burden, but set {name!r} lists a member twice")
-        if len(_list(amounts)) != len(rows):
-            raise InputError(f"set {name!r} needs a burden for each of its {len(rows)} members, got {len(amounts)}")
-        for row, amount in zip(rows, amounts, strict=True):
-            if type(amount) not in (int, float):
+        if len(_list(values)) != len(rows):
+            raise InputError(f"set {name!r} needs a burden for each of its {len(rows)} members, got {len(values)}")
+        for row, value in zip(rows, values, strict=True):
+            if type(value) not in (int, float):
                 raise InputError(
-                    f"a burden must be a number, got {json.dumps(amount)[:60]} for member {row} of {name!r}"
+                    f"a burden must be a number, got {json.dumps(value)[:60]} for member {row} of {name!r}"
                 )
-    return np.array([amount for amounts in burdens for amount in amounts], dtype=np.float64)
+    return np.array([value for values in burdens for value in values], dtype=np.float64)
 
 
 def _from_plain(document: Json) -> Dataset:
+    """Build a dataset from a list of sets, a mapping from names to sets, or the arguments of `Instance.from_sets`."""
     sets = document.get("sets") if isinstance(document, dict) else None
     if not isinstance(sets, dict) and not (isinstance(sets, list) and sets and isinstance(sets[0], list)):
         document = {"sets": document}
@@ -158,7 +169,7 @@ def _from_plain(document: Json) -> Dataset:
         n_given, base_loads = len(base_loads), {stands_for.get(name, name): load for name, load in base_loads.items()}
         if len(base_loads) < n_given:
             raise InputError("base_loads has two entries for one agent, whose names differ only by spaces")
-    with warnings.catch_warnings(action="ignore"):  # the guard against degenerate files says the same
+    with warnings.catch_warnings(action="ignore"):  # `with_misreading_notes` gives the same warnings
         whole = Instance.from_sets(
             sets, 1, document.get("weights"), groups=document.get("groups"), base_loads=base_loads
         )
@@ -180,7 +191,10 @@ def _from_plain(document: Json) -> Dataset:
 
 
 def _respellings(names: list[Json]) -> dict[Json, Json]:
-    """Names that a table would read as one, each with that one. A name with no such twin stays as it is."""
+    """Map names that differ only by surrounding spaces or Unicode normal form to their common cleaned spelling.
+
+    A name is left out if it has no such twin, or is already clean.
+    """
     twins: dict[str, list[str]] = {}
     for name in dict.fromkeys(names):
         if isinstance(name, str):

@@ -1,4 +1,4 @@
-"""Matrix Market files. The columns are the sets, and a non-zero entry is a membership, or on request a burden."""
+"""The reader for Matrix Market files, in which the columns are the sets and the rows are the elements."""
 
 import re
 
@@ -17,7 +17,11 @@ _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
 
 
 def read_matrix_market(source: Source, as_burdens: bool) -> Dataset:
-    """Not by scipy, which passes over what it cannot parse, and so loses an entry whose id is written as 1.0."""
+    """Read a Matrix Market file. A non-zero entry is an incidence, or with `as_burdens` a burden.
+
+    scipy's reader is not used, because it skips what it cannot parse, and so loses an entry whose index is written as
+    1.0.
+    """
     number, banner = content_lines(source)[0]
     match = re.fullmatch(r"%+ *matrixmarket\s+matrix\s+(coordinate|array)\s+(\S+)\s+(\S+)", banner.lower())
     if not match or match[2] not in _VALUES_PER_ENTRY or match[3] not in _SYMMETRIES:
@@ -35,13 +39,13 @@ def read_matrix_market(source: Source, as_burdens: bool) -> Dataset:
         reading += " (--format burdens reads the values)"
     dataset = Dataset.numbered(entries.row[present], entries.col[present], entries.shape, reading)
     if layout == "coordinate" and (at := first_true(~present)) is not None:
-        cause = f"an entry whose value is 0 is no membership ({np.sum(~present[: len(numbers) - 1])} in all)"
+        cause = f"an entry whose value is 0 is not a membership ({np.sum(~present[: len(numbers) - 1])} in all)"
         return dataset.with_notes(f"{source.place(numbers.line_numbers[1 + at])}: {cause}")
     return dataset
 
 
 def _entries(numbers: NumericLines, layout: str, field: str, symmetry: str) -> sparse.coo_array:
-    """Those of the file first, then their mirror images."""
+    """Return the matrix with the file's entries first, followed by the mirrored entries that its symmetry implies."""
     n_rows, n_columns = _checked_shape(numbers, layout, field, symmetry)
     firsts = np.asarray(numbers.start[1:-1])
     if layout == "coordinate":
@@ -62,7 +66,10 @@ def _entries(numbers: NumericLines, layout: str, field: str, symmetry: str) -> s
 
 
 def _as_burdens(source: Source, entries: sparse.coo_array) -> Dataset:
-    """Some programs add up an entry that is given twice, and others keep one, so it is refused."""
+    """Build a dataset whose burdens are the matrix entries. Raise InputError for a negative or non-finite one.
+
+    A repeated entry is also an error, because some programs add up repeats and others keep only one.
+    """
     n_elements, n_sets = entries.shape
 
     def cell(at: int) -> str:
@@ -80,6 +87,7 @@ def _as_burdens(source: Source, entries: sparse.coo_array) -> Dataset:
 
 
 def _checked_shape(numbers: NumericLines, layout: str, field: str, symmetry: str) -> tuple[int, int]:
+    """Return the numbers of rows and columns, after checking the size line against the entries that follow it."""
     listed = layout == "coordinate"
     n_rows = numbers.count(0, "the number of rows")
     n_columns = numbers.count(1, "the number of columns")

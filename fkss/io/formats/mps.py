@@ -1,4 +1,4 @@
-"""The plain model in free MPS, for other solvers."""
+"""Export of an instance as a mixed-integer program in free MPS format, for other solvers."""
 
 import json
 
@@ -9,7 +9,10 @@ from fkss.model.linear_model import linear_model
 
 
 def instance_mps(instance: Instance) -> str:
-    """Variable xJ selects the J-th set, whose name is in a comment. T is the value."""
+    """Return the instance's minimax integer program as the text of a free MPS file.
+
+    The binary variable xJ selects the J-th set, whose label is in a comment. The objective T is the largest load.
+    """
     matrix, low, high = linear_model(instance.burdens, instance.base_loads, instance.scaled.partition)
     rows = [f"load{u + 1}" for u in range(instance.n_elements)] + ["demand"]
     rows += [f"group{g + 1}" for g in range(len(low) - len(rows))]

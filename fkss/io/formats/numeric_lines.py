@@ -1,4 +1,4 @@
-"""Lines of numbers, as in the benchmark formats. Every number remembers its line for error messages."""
+"""Parsing of text files that consist of lines of numbers, as the benchmark formats do."""
 
 import re
 from collections.abc import Iterable
@@ -14,7 +14,7 @@ _FOREIGN = re.compile(r"[^0-9 .eE+-]")
 
 
 def content_lines(source: Source, comment: str | tuple[str, ...] = ()) -> list[tuple[int, str]]:
-    """The numbered lines that are neither blank nor comments, stripped."""
+    """Return (line number, stripped text) for each line that is not blank and does not start with `comment`."""
     stripped = enumerate(map(str.strip, source.text.split("\n")), start=1)
     return [(number, line) for number, line in stripped if line and not line.startswith(comment)]
 
@@ -33,7 +33,10 @@ def dimacs_lines(source: Source, keywords: str, expected: str) -> list[tuple[int
 
 
 class NumericLines:
-    """Line i holds `values[start[i]:start[i + 1]]`."""
+    """The numbers of a text file as one flat array, with their line numbers kept for error messages.
+
+    The i-th line holds `values[start[i]:start[i + 1]]`, and is line `line_numbers[i]` of the file.
+    """
 
     def __init__(self, source: Source, lines: Iterable[tuple[int, str]]) -> None:
         self.source = source
@@ -55,16 +58,19 @@ class NumericLines:
         return len(self.line_numbers)
 
     def error(self, cause: str, position: int) -> InputError:
-        """An error at the line of `values[position]`, or at the last line if that is past the end."""
+        """Return an InputError that names the line of `values[position]`, or the last line if that is past the end."""
         line = min(int(np.searchsorted(self.start, position, side="right")), len(self)) - 1
         return self.source.error(cause, self.line_numbers[line] if self.line_numbers else None)
 
     def header_place(self) -> str:
-        """The start of a message about the first line."""
+        """Return the file's name and the line number of its header, with which a message starts."""
         return self.source.place(self.line_numbers[0])
 
     def count(self, position: int, what: str) -> int:
-        """A whole number of at least 0, which `what` describes."""
+        """Return `values[position]` as a count.
+
+        Raise InputError if it is missing, negative or not whole. `what` names the count in the message.
+        """
         if position >= len(self.values):
             raise self.error(f"the file is truncated: it ends before {what}", position)
         value = float(self.values[position])
@@ -72,30 +78,36 @@ class NumericLines:
             raise self.error(f"{what} must be a whole number of at least 0, got {value:.15g}", position)
         return int(value)
 
-    def ids(self, positions: Ints, most: int, what: str) -> Ints:
-        """Ids that count from 1, as indices."""
+    def ids(self, positions: Ints, max_id: int, what: str) -> Ints:
+        """Convert the ids at `positions`, which count from 1, to indices that count from 0.
+
+        Raise InputError unless each is a whole number from 1 to `max_id`. `what` names an id in the message.
+        """
         values = self.values[positions]
-        if (at := first_true((values < 1) | (values > most) | (values != np.floor(values)))) is not None:
-            cause = f"{what} is out of range: it must be a whole number from 1 to {most}, got {values[at]:.15g}"
+        if (at := first_true((values < 1) | (values > max_id) | (values != np.floor(values)))) is not None:
+            cause = f"{what} is out of range: it must be a whole number from 1 to {max_id}, got {values[at]:.15g}"
             raise self.error(cause, positions[at])
         return values.astype(np.int64) - 1
 
     def weights(self, positions: Ints) -> Floats:
-        """Finite numbers of at least 0."""
+        """Return the numbers at `positions` as weights. Raise InputError if one is negative or not finite."""
         values = self.values[positions]
         if (at := first_true((values < 0) | ~np.isfinite(values))) is not None:
             raise self.error(f"a weight must be finite and not negative, got {values[at]:g}", positions[at])
         return values
 
     def check_width(self, width: int, rule: str, lines: slice = slice(None)) -> None:
-        """Refuses any of these lines that has another count of numbers, with `rule` as the message."""
+        """Raise InputError, with `rule` as its message, unless each of the `lines` holds exactly `width` numbers."""
         if (at := first_true(np.diff(self.start)[lines] != width)) is not None:
             line = range(len(self))[lines][at]
             raise self.source.error(f"{rule}, got {self.start[line + 1] - self.start[line]}", self.line_numbers[line])
 
 
 def _as_floats(tokens: list[str]) -> Floats | None:
-    """None unless all are plain numbers. Python's `float` alone would also take "nan", "1_000" and other scripts."""
+    """Convert the tokens to floats, or return None unless all are plain decimal numbers.
+
+    Python's `float` alone would also accept "nan", "1_000" and digits of other scripts.
+    """
     if _FOREIGN.search(" ".join(tokens)):
         return None
     try:

@@ -1,4 +1,4 @@
-"""PrefLib's preferences, in categories or as rankings. The alternatives are the sets, and the voters the elements."""
+"""The reader for PrefLib's categorical preferences and rankings. Alternatives are sets, and voters are elements."""
 
 import re
 from collections import Counter
@@ -17,20 +17,23 @@ from fkss.model.limits import check_size
 _ID = r"[0-9]{1,18}"
 _GROUP = rf"{_ID}|\{{(?:{_ID}(?:,{_ID})*)?\}}"
 _BALLOT = re.compile(rf"({_ID}):((?:{_GROUP})(?:,(?:{_GROUP}))*)?")
-# Strict or with ties, and complete or incomplete.
+# PrefLib's types of ranking: strict orders (so) or orders with ties (to), complete (c) or incomplete (i).
 _RANKINGS = ("soc", "soi", "toc", "toi")
 
 
 class _Ballot(NamedTuple):
-    """One line, which stands for several voters."""
+    """One data line of a PrefLib file: a preference, and the number of voters who share it."""
 
     n_voters: int
     groups: list[list[int]]
-    """Of alternatives, as column indices: one for each category, or for each rank from the best down."""
+    """The alternatives as column indices, in one list for each category, or for each rank from the best down."""
 
 
 def read_preflib(source: Source, category: object) -> Dataset:
-    """`# KEY: value` headers, then lines of `COUNT: group,group,...` that each stand for COUNT voters."""
+    """Read a PrefLib file of categories or of rankings. `category` names the categories that count as a burden.
+
+    The file has `# KEY: value` headers, then lines `COUNT: group,group,...` that each stand for COUNT voters.
+    """
     headers = _Headers(source)
     n_sets = headers.count("NUMBER ALTERNATIVES")
     n_voters = headers.count("NUMBER VOTERS")
@@ -49,7 +52,10 @@ def read_preflib(source: Source, category: object) -> Dataset:
 
 
 def _read_categories(source: Source, headers: "_Headers", category: object, n_voters: int, n_sets: int) -> Dataset:
-    """An alternative is the set of voters who put it in the chosen categories."""
+    """Read categorical preferences: each alternative is the set of voters who put it in a chosen category.
+
+    `category` names the chosen categories. The default is "No".
+    """
     first = 0 if headers.has("CATEGORY NAME 0") else 1
     categories = [headers.text(f"CATEGORY NAME {first + i}") for i in range(headers.count("NUMBER CATEGORIES"))]
     keys = [name.casefold() for name in categories]
@@ -86,7 +92,10 @@ def _read_categories(source: Source, headers: "_Headers", category: object, n_vo
 
 
 def _read_rankings(source: Source, headers: "_Headers", kind: str, n_voters: int, n_sets: int) -> Dataset:
-    """A voter's burden is the number of alternatives that they strictly prefer. Unranked ones tie for last."""
+    """Read rankings as burdens: an alternative burdens a voter by the number of alternatives strictly preferred to it.
+
+    Unranked alternatives tie for last place.
+    """
     lines = content_lines(source, "#")
     check_size(source.name, incidences=max(n_voters, len(lines)) * n_sets)
     burdens = np.zeros((len(lines), n_sets))
@@ -113,6 +122,7 @@ def _read_rankings(source: Source, headers: "_Headers", kind: str, n_voters: int
 
 
 def _ballot(source: Source, number: int, line: str, ids: range, what_groups_are: str) -> _Ballot:
+    """Parse a line `COUNT: group,group,...`. Raise InputError if an alternative is repeated or not among `ids`."""
     match = _BALLOT.fullmatch(re.sub(r"\s*([:,{}])\s*", r"\1", line))
     if not match:
         raise source.error(f"expected 'COUNT: group,group,...', got {line[:60]!r}", number)
@@ -129,7 +139,7 @@ def _ballot(source: Source, number: int, line: str, ids: range, what_groups_are:
 
 
 class _Headers:
-    """The `# KEY: value` lines."""
+    """The `# KEY: value` header lines of a PrefLib file, looked up by key."""
 
     def __init__(self, source: Source) -> None:
         self._source = source
@@ -140,34 +150,34 @@ class _Headers:
                 self._found[" ".join(key.upper().split())] = number, value.strip()
 
     def has(self, key: str) -> bool:
-        """Whether the header is there."""
+        """Return whether the file has a header with this key."""
         return key in self._found
 
     def text(self, key: str) -> str:
-        """A header that must be there."""
+        """Return the value of a header. Raise InputError if the header is missing."""
         if key not in self._found:
             raise self._source.error(f"the header '# {key}: ...' of a PrefLib file is missing")
         return self._found[key][1]
 
     def count(self, key: str) -> int:
-        """The same, as a whole number."""
+        """Return the value of a header as a whole number. Raise InputError if it is missing or not one."""
         if not re.fullmatch(_ID, self.text(key)):
             raise self._source.error(f"{key} must be a whole number, got {self.text(key)!r}", self._found[key][0])
         return int(self.text(key))
 
     def check(self, key: str, counted: int) -> None:
-        """Refuses a header that disagrees with the file's content."""
+        """Raise InputError if the header `key` is present and differs from `counted`, the count found in the data."""
         if key in self._found and self.count(key) != counted:
             raise self._source.error(
                 f"the header gives {key} as {self.count(key)}, but there are {counted}", self._found[key][0]
             )
 
     def alternative_ids(self, count: int) -> range:
-        """They count from 0 in a file that names an alternative 0."""
+        """Return the ids of the alternatives, which start at 0 if the file names an alternative 0, and else at 1."""
         return range(count) if self.has("ALTERNATIVE NAME 0") else range(1, count + 1)
 
     def alternative_names(self, count: int) -> list[str] | range:
-        """A name that two alternatives share gets the id added."""
+        """Return the names of the alternatives, or their ids if they have none. A shared name gets the id appended."""
         ids = self.alternative_ids(count)
         if not self.has(f"ALTERNATIVE NAME {ids.start}"):
             return ids

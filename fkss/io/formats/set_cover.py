@@ -1,4 +1,8 @@
-"""OR-Library's two set-cover formats. The sets are the columns, weighted by their costs."""
+"""Readers for set-cover and hitting-set benchmarks: OR-Library's scp and rail, PACE, hMETIS and Steiner triples.
+
+In OR-Library's formats the columns are the sets, weighted by their costs, and the rows are the elements. In the others
+the vertices are the sets, and the hyperedges are the elements.
+"""
 
 from dataclasses import replace
 
@@ -12,7 +16,7 @@ from fkss.model.limits import check_size
 
 
 def read_scp(numbers: NumericLines) -> Dataset:
-    """`ROWS COLS`, every column's cost, then for each row a count and its columns."""
+    """Read OR-Library's scp format: `ROWS COLS`, every column's cost, then for each row a count and its columns."""
     n_rows, n_columns = _shape(numbers)
     starts, lengths = _lists(numbers, 2 + n_columns, n_rows, "row", lead=0)
     rows, positions = spans(starts, lengths)
@@ -26,7 +30,7 @@ def read_scp(numbers: NumericLines) -> Dataset:
 
 
 def read_rail(numbers: NumericLines) -> Dataset:
-    """`ROWS COLS`, then for each column its cost, a count and its rows."""
+    """Read OR-Library's rail format: `ROWS COLS`, then for each column its cost, a count and its rows."""
     n_rows, n_columns = _shape(numbers)
     starts, lengths = _lists(numbers, 2, n_columns, "column", lead=1)
     columns, positions = spans(starts, lengths)
@@ -47,7 +51,11 @@ def _shape(numbers: NumericLines) -> tuple[int, int]:
 
 
 def _lists(numbers: NumericLines, position: int, n_lists: int, what: str, lead: int) -> tuple[Ints, Ints]:
-    """Where each counted list starts, and its length. `lead` numbers come before each count."""
+    """Return the starts and lengths of `n_lists` consecutive lists, each of which is preceded by its length.
+
+    The first list begins at `position`, and `lead` other numbers come before each length. Raise InputError unless the
+    file ends with the last list. `what` is "row" or "column", for messages.
+    """
     starts, lengths = [], []
     for index in range(1, n_lists + 1):
         length = numbers.count(position + lead, f"the count of {what} {index} of {n_lists}")
@@ -62,7 +70,7 @@ def _lists(numbers: NumericLines, position: int, n_lists: int, what: str, lead: 
 
 
 def read_pace(source: Source) -> Dataset:
-    """`p hs VERTICES EDGES`, then one hyperedge a line."""
+    """Read a PACE hitting-set file: `p hs VERTICES EDGES`, then one hyperedge on each line."""
     numbers = NumericLines(source, dimacs_lines(source, r"p\s+hs", "p hs VERTICES EDGES"))
     n_vertices = numbers.count(0, "the number of vertices")
     n_edges = numbers.count(1, "the number of hyperedges")
@@ -70,9 +78,9 @@ def read_pace(source: Source) -> Dataset:
 
 
 def read_hmetis(numbers: NumericLines, transpose: bool) -> Dataset:
-    """`EDGES VERTICES [fmt]`, then one hyperedge a line, then any vertex weights, one a line.
+    """Read an hMETIS file: `EDGES VERTICES [fmt]`, a line for each hyperedge, then any vertex weights.
 
-    Transposed, the hyperedges are the sets, and bring their own weights.
+    The vertices are the sets. With `transpose` the hyperedges are the sets, with their own weights.
     """
     n_edges = numbers.count(0, "the number of hyperedges")
     n_vertices = numbers.count(1, "the number of vertices")
@@ -94,7 +102,7 @@ def read_hmetis(numbers: NumericLines, transpose: bool) -> Dataset:
 
 
 def read_steiner(numbers: NumericLines) -> Dataset:
-    """`COLUMNS ROWS`, then each row's three columns on a line."""
+    """Read a file of Steiner triples: `COLUMNS ROWS`, then a line for each row with its three columns."""
     n_vertices = numbers.count(0, "the number of columns")
     n_edges = numbers.count(1, "the number of rows")
     numbers.check_width(2, "the header must have 2 numbers", slice(1))
@@ -110,6 +118,11 @@ def _hyperedges(
     has_edge_weights: bool = False,
     n_weight_lines: int = 0,
 ) -> Dataset:
+    """Build a dataset from one hyperedge on each line after the header, with the vertices as sets.
+
+    `name` is the format's name. With `has_edge_weights`, each line starts with a weight, which is skipped.
+    `n_weight_lines` lines of vertex weights must follow the hyperedges.
+    """
     check_size(numbers.header_place(), elements=n_edges, sets=n_vertices)
     if len(numbers) - 1 != n_edges + n_weight_lines:
         claimed = f"{n_edges} hyperedges" + (f" and {n_weight_lines} vertex weights" if n_weight_lines else "")

@@ -1,4 +1,4 @@
-"""The weights, groups and base loads that a table gives beside its memberships."""
+"""Reading of the attributes that a table gives: weights, groups, base loads, and sets to include or exclude."""
 
 import contextlib
 from collections.abc import Callable, Hashable, Sequence
@@ -17,18 +17,22 @@ from fkss.io.tables.marks import YES, is_mark
 
 @dataclass(frozen=True)
 class Side:
-    """The sets or the elements of a table, here both called items."""
+    """Either the sets or the elements of a table, called items here, with access to the columns that describe them."""
 
     labels: Sequence[Hashable]
     owner: Ints
-    """Cell i of a column describes the item `owner[i]`, or none if that is -1."""
+    """For each cell of a column, the index of the item that it describes, or -1 if it describes none."""
     cells: Callable[[str], Cells]
-    """Finds a column by its name."""
+    """A function that returns the cells of the column with a given name. For a matrix's columns, it finds a row."""
     column_names: Sequence[str] = ()
-    """Of those that may describe the items."""
+    """The names of the table's columns that may describe the items."""
 
-    def amounts(self, name: str, what: str, decimal: str | None, default: float | None = None) -> Floats:
-        """Each item's number in the column `name`. Without a `default`, every item must have one."""
+    def numbers_in(self, name: str, what: str, decimal: str | None, default: float | None = None) -> Floats:
+        """Return each item's non-negative number from the column `name`.
+
+        An item without a number gets `default`, or raises InputError if that is None. `what` names the number in
+        messages, such as "weight", and `decimal` is the user's decimal mark.
+        """
         cells = self.cells(name)
         values = numbers(cells, decimal)
         if (at := first_true(values < 0)) is not None:
@@ -40,13 +44,13 @@ class Side:
         return np.where(first < 0, default or 0.0, values[first])
 
     def groups(self, name: str) -> list[Hashable]:
-        """Each item's text in the column `name`, or None."""
+        """Return each item's text from the column `name`, or None for an item whose cells are empty."""
         cells = self.cells(name)
         first = self._first_cells(cells, cells.codes, "group")
         return [None if at < 0 else cells.text(at) for at in first.tolist()]
 
     def marked(self, name: str) -> list[Hashable]:
-        """The labels of the items for which the column `name` says yes."""
+        """Return the labels of the items for which the column `name` says yes."""
         cells = self.cells(name)
         texts, codes = cells.grid.distinct(cells.codes)
         for index, text in enumerate(texts):
@@ -58,7 +62,7 @@ class Side:
         return [self.labels[item] for item in np.flatnonzero((first >= 0) & is_yes[first]).tolist()]
 
     def texts(self) -> dict[str, list[str]]:
-        """Each column in which no item has two different texts."""
+        """Return the columns that have at most one text for each item, as a mapping from name to the items' texts."""
         found = {}
         for name in self.column_names:
             with contextlib.suppress(InputError):
@@ -66,10 +70,14 @@ class Side:
         return found
 
     def _first_cells(self, cells: Cells, values: np.ndarray, what: str) -> Ints:
-        """Each item's first cell that is not empty, or -1. All its others must agree with that one."""
+        """Return the index of each item's first non-empty cell, or -1 if it has none.
+
+        Raise InputError if two non-empty cells of one item have different `values`. `what` names the values in the
+        message.
+        """
         filled = np.flatnonzero((cells.codes > 0) & (self.owner >= 0))
         first = np.full(len(self.labels), -1)
-        first[self.owner[filled[::-1]]] = filled[::-1]  # backwards, since the last assignment stays
+        first[self.owner[filled[::-1]]] = filled[::-1]  # reversed, since numpy keeps the last assignment
         if (conflict := first_true(values[filled] != values[first[self.owner[filled]]])) is not None:
             at = filled[conflict]
             earlier = first[self.owner[at]]
@@ -83,21 +91,27 @@ class Side:
 
 
 def _seem_merged(groups: list[Hashable], cells: Cells) -> bool:
-    """Whether each of several groups is written once, with empty cells below, as merged cells are saved in CSV."""
+    """Return whether a column of groups looks like merged cells that were saved as CSV.
+
+    Each of several groups is then written only once, with empty cells below it.
+    """
     n_written = np.count_nonzero(cells.codes)
     is_a_column = len(groups) > 1 and cells.lines[0] != cells.lines[-1]
     return bool(None in groups and is_a_column and cells.codes[0] and 1 < n_written == len(set(groups)) - 1)
 
 
 def with_attributes(dataset: Dataset, elements: Side, sets: Side, options: ReadOptions) -> Dataset:
-    """Transposes if asked to, then reads the named columns for whichever side now has each role."""
+    """Return the dataset with the weights, groups, base loads and included or excluded sets that the options name.
+
+    The option `transpose` is applied first, so these attributes refer to the sets and elements after the swap.
+    """
     if options.transpose:
         dataset = dataset.transposed()
         elements, sets = sets, elements
     reading = dataset.reading
     weights = groups = base_loads = None
     if options.weights is not None and not options.unweighted:
-        weights = sets.amounts(options.weights, "weight", options.decimal)
+        weights = sets.numbers_in(options.weights, "weight", options.decimal)
         reading += f"; weights from {options.weights!r}"
     if options.groups is not None:
         groups = sets.groups(options.groups)
@@ -108,7 +122,7 @@ def with_attributes(dataset: Dataset, elements: Side, sets: Side, options: ReadO
                 f"no group; if that repeats the cell above, give --fill-down {options.groups!r}"
             )
     if options.base_loads is not None:
-        base_loads = elements.amounts(options.base_loads, "base load", options.decimal, default=0.0)
+        base_loads = elements.numbers_in(options.base_loads, "base load", options.decimal, default=0.0)
         reading += f"; base loads from {options.base_loads!r}"
     include, exclude = ([] if name is None else sets.marked(name) for name in (options.include_if, options.exclude_if))
     dataset = replace(dataset, weights=weights, groups=groups, base_loads=base_loads, reading=reading)

@@ -1,4 +1,4 @@
-"""Which columns hold a table's coordinates, and the signs that they are swapped or in another unit."""
+"""Reading of the coordinates in a table of points, with warnings if they seem swapped or in another unit."""
 
 import re
 from collections.abc import Hashable, Iterator, Sequence
@@ -18,29 +18,35 @@ from fkss.io.tables.table import Table, likely_header, row_with
 # For each coordinate, the names that its column may have.
 PLANAR = (("x",), ("y",))
 GEOGRAPHIC = (("latitude", "lat"), ("longitude", "lon", "lng", "long"))
-_LARGEST_COORDINATE = 1e100
+_MAX_COORDINATE = 1e100
 _KM_PER_DEGREE = 111
 
 
 class Located(NamedTuple):
-    """A table of points."""
+    """A table of points with its parsed coordinates, and any suspicions (`doubts`) that they were misread."""
 
     table: Table
     points: Floats
-    """A row (x, y) or (longitude, latitude) for each."""
+    """The coordinates, with a row (x, y) or (longitude, latitude) for each point."""
     axes: list[int]
-    """The columns of x and y, or of latitude and longitude."""
+    """The indices of the table's columns of x and y, or of latitude and longitude."""
     doubts: list[Doubt]
 
 
 def has_coordinates(grid: Grid, options: ReadOptions) -> bool:
-    """By the names of its columns."""
+    """Return whether the grid has a header with two coordinate columns.
+
+    They are named x and y, or latitude and longitude, or as the option `coordinates` says.
+    """
     choices = [PLANAR, GEOGRAPHIC] if options.coordinates is None else [_named_axes(options)]
     return any(row_with(grid, *axes) is not None for axes in choices)
 
 
 def locate(grid: Grid, options: ReadOptions) -> Located:
-    """`radius_km` says that the coordinates are degrees."""
+    """Find the two coordinate columns of a table of points, and parse them.
+
+    They are read as degrees if the option `radius_km` is given, and otherwise as planar x and y.
+    """
     geographic = options.radius_km is not None
     wanted: Sequence[Sequence[object]] = GEOGRAPHIC if geographic else PLANAR
     takes_x_and_y = geographic and options.coordinates is None and row_with(grid, *wanted) is None
@@ -89,9 +95,10 @@ def _no_such_columns(grid: Grid, wanted: Sequence[Sequence[object]]) -> InputErr
 
 
 def _planar(table: Table, axes: list[int], options: ReadOptions) -> Located:
+    """Parse the columns `axes` as planar x and y, and record a suspicion if they look like degrees."""
     points = np.column_stack([_values(table, at, options, below_thousand=False) for at in axes])
     for values, at in zip(points.T, axes, strict=True):
-        _check_range(table, at, values, _LARGEST_COORDINATE)
+        _check_range(table, at, values, _MAX_COORDINATE)
     names = [table.header[at] for at in axes]
     meanings = [_meaning(name) for name in names]
     doubts = []
@@ -106,7 +113,7 @@ def _planar(table: Table, axes: list[int], options: ReadOptions) -> Located:
 
 
 def _geographic(table: Table, axes: list[int], options: ReadOptions) -> Located:
-    """The latitude is named first, unless the names or the numbers rule that out."""
+    """Parse the columns `axes` as latitude and longitude, in that order unless their names or values rule it out."""
     grid = table.grid
     first, second = (_values(table, at, options, below_thousand=True) for at in axes)
     names = [table.header[at] for at in axes]
@@ -133,7 +140,7 @@ def _geographic(table: Table, axes: list[int], options: ReadOptions) -> Located:
 
 
 def _meaning(name: str) -> str | None:
-    """Of a name such as "POINT_X", "Lat (deg)" or "INTPTLON"."""
+    """Return "latitude", "longitude", "x", "y" or None for a column name such as "POINT_X" or "Lat (deg)"."""
     words = {word.casefold() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", name)}
     spellings = {"latitude": GEOGRAPHIC[0], "longitude": GEOGRAPHIC[1], "x": ("x", "xcoord"), "y": ("y", "ycoord")}
     found = [meaning for meaning, spelt in spellings.items() if words.intersection(spelt)]
@@ -143,9 +150,13 @@ def _meaning(name: str) -> str | None:
 
 
 def _look_like_degrees(points: Floats) -> bool:
-    """They are in range, have decimals, and lie far from the origin for their extent."""
-    least, most = np.sort(np.abs(points).max(axis=0))
-    if least > 90 or most > 180:
+    """Return whether the points look like longitudes and latitudes.
+
+    They do if they are within the range of degrees, have decimals, and lie far from the origin compared with their
+    extent.
+    """
+    smaller, larger = np.sort(np.abs(points).max(axis=0))
+    if smaller > 90 or larger > 180:
         return False
     has_decimals = bool(np.any(np.abs(points * 20 - np.rint(points * 20)) > 1e-6))  # beyond tenths and quarters
     extent = np.hypot(*np.ptp(points, axis=0))
@@ -163,17 +174,21 @@ def _values(table: Table, position: int, options: ReadOptions, below_thousand: b
     return values
 
 
-def _check_range(table: Table, position: int, values: Floats, most: float, remedy: str = "") -> None:
-    if (at := first_true(np.abs(values) > most)) is not None:
+def _check_range(table: Table, position: int, values: Floats, limit: float, remedy: str = "") -> None:
+    if (at := first_true(np.abs(values) > limit)) is not None:
         cells = table.column_at(position)
-        cause = f"the coordinate {cells.name!r} must be from {-most:g} to {most:g}, got {cells.text(at)}"
+        cause = f"the coordinate {cells.name!r} must be from {-limit:g} to {limit:g}, got {cells.text(at)}"
         raise table.grid.error(cause + remedy, cells.lines[at])
 
 
 def doubts_on_axes(
     what: str, labels: Sequence[Hashable], points: Floats, is_alone: Flags, others: Floats
 ) -> Iterator[Doubt]:
-    """On points that are in reach of none of the `others`, and would lie among them with their axes swapped."""
+    """Yield a warning if some points seem to have their two coordinates swapped.
+
+    Such a point has no neighbour within the radius (`is_alone`), lies far from the points `others`, and would lie among
+    them if swapped. `what` names the points in the message, such as "sites".
+    """
     centre = np.median(others, axis=0)
     spread = np.quantile(np.hypot(*(others - centre).T), 0.75, method="lower")
     as_read, swapped = np.hypot(*(points - centre).T), np.hypot(*(points[:, ::-1] - centre).T)

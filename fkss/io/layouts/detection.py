@@ -1,4 +1,4 @@
-"""Works out a table's layout, and hands it to that layout's reader."""
+"""The entry point for tables, which detects a table's layout and calls the reader for that layout."""
 
 from dataclasses import replace
 
@@ -11,7 +11,7 @@ from fkss.io.layouts.labelled_matrix import read_matrix, read_number_matrix
 from fkss.io.layouts.pabulib import is_pabulib, read_pabulib
 from fkss.io.layouts.pairs import SET_NAMES, has_standard_header, read_pairs
 from fkss.io.layouts.points import read_points
-from fkss.io.misreadings import with_doubts_told
+from fkss.io.misreadings import with_misreading_notes
 from fkss.io.options import NUMBER_MATRICES, PAIR_OPTIONS, POINT_OPTIONS, TABLE_LAYOUTS, ReadOptions
 from fkss.io.source import Source
 from fkss.io.tables.grid import Grid
@@ -19,13 +19,13 @@ from fkss.io.tables.table import likely_header, row_with
 
 
 def load_table(origin: TableOrigin, options: ReadOptions) -> Dataset:
-    """Reads a table in the layout that the options name, or else in the one that it shows."""
+    """Read a table into a dataset, in the layout that the options name or else in the one detected from its content."""
     given = options.given().keys()
     if isinstance(origin, Source) and (options.format == "pabulib" or (options.format is None and is_pabulib(origin))):
         options.check_fit(origin.name, "pabulib")
-        return with_doubts_told(read_pabulib(origin, options), origin.name, "pabulib")
+        return with_misreading_notes(read_pabulib(origin, options), origin.name, "pabulib")
     if options.format in NUMBER_MATRICES and options.format in given:
-        options = replace(options, format="pairs")  # --burdens COL says which kind of table --format burdens meant
+        options = replace(options, format="pairs")  # --format burdens with --burdens COL means a table of pairs
     if options.format is None and given & POINT_OPTIONS and not given & {"burdens", "distances"}:
         options = replace(options, format="points")
     grid, sites = grids_of_points(origin, options) if options.format == "points" else [grid_of(origin, options)] * 2
@@ -45,17 +45,18 @@ def load_table(origin: TableOrigin, options: ReadOptions) -> Dataset:
         assert name == "matrix", f"the layout {name} has no reader"
         dataset = read_matrix(grid, options)
     dataset = dataset.with_notes(*dict.fromkeys([*grid.notes, *sites.notes]))
-    return with_doubts_told(dataset, grid.name, "distances" if "distances" in given else name)
+    return with_misreading_notes(dataset, grid.name, "distances" if "distances" in given else name)
 
 
 def _detect_layout(grid: Grid, options: ReadOptions) -> str:
+    """Return "pairs", "matrix" or "points", judged by the options and the cells. Raise InputError if unclear."""
     given = options.given().keys()
     if "no_row_names" in given:
         return "matrix"
     if given & (PAIR_OPTIONS - {"elements"}) or has_standard_header(grid):
         return "pairs"
     if "elements" in given:
-        # The sets' column needs no flag if it is called so, or is the only other one.
+        # The sets' column needs no flag if it is named "set", or is the only other column.
         n_others = grid.used_width[likely_header(grid)] - 1 - len(options.attribute_columns())
         is_matrix = n_others > 1 and row_with(grid, SET_NAMES) is None and looks_like_matrix(grid, options)
         return "matrix" if is_matrix else "pairs"
@@ -75,7 +76,10 @@ def _detect_layout(grid: Grid, options: ReadOptions) -> str:
 
 
 def _read_baskets(grid: Grid) -> Dataset:
-    """The sets are numbered from 1, and blank lines do not count."""
+    """Read a table with no header, in which each line is a set and lists its elements.
+
+    The sets are numbered from 1, and blank lines do not count.
+    """
     baskets, positions = spans(grid.start, grid.used_width)
     items, members = grid.distinct(grid.codes[positions])
     matrix = memberships(members[members >= 0], baskets[members >= 0], (len(items), len(grid)))

@@ -1,4 +1,4 @@
-"""Turns a table of any origin into a grid."""
+"""Loading of the grids of text cells that a layout reads: usually one, but residents and sites may have one each."""
 
 import os
 import re
@@ -25,7 +25,10 @@ _OF_SITES = re.compile(r"(?<![a-z])(site|candidate|facilit|station|standort)", r
 
 
 def grid_of(origin: TableOrigin, options: ReadOptions) -> Grid:
-    """The grid's notes include those on the file."""
+    """Convert a data frame, workbook, Parquet file, JSON table or delimited text to a grid of text cells.
+
+    Any warnings about the file's encoding are added to the grid's `notes`.
+    """
     if not isinstance(origin, Source):
         return frame_grid(origin, options)
     if origin.is_workbook:
@@ -42,14 +45,18 @@ def grid_of(origin: TableOrigin, options: ReadOptions) -> Grid:
 
 
 def grids_of_points(origin: TableOrigin, options: ReadOptions) -> tuple[Grid, Grid]:
-    """Those of the residents and of the sites. They are one if every point is both."""
+    """Return the grid of the residents and the grid of the candidate sites.
+
+    They come from two files, from two sheets of a workbook, or from one table. In the last case the same grid is
+    returned twice, and every point is both a resident and a site.
+    """
     site_origin = _site_origin(origin, options)
     sheet, sites_sheet = options.sheet, options.sites_sheet
     notes: list[str] = []
     if _is_workbook(origin) and _is_workbook(site_origin) and site_origin.data == origin.data:
         sheet, sites_sheet, notes = _sheets(origin, options)
     if sites_sheet is not None and not _is_workbook(site_origin):
-        raise grid_of(site_origin, options).error("--sites-sheet names a sheet of a workbook, but this is none")
+        raise grid_of(site_origin, options).error("--sites-sheet names a sheet, but this is not a workbook")
     residents = grid_of(origin, replace(options, sheet=sheet))
     residents.notes += notes
     if options.sites is None and sites_sheet is None:
@@ -62,6 +69,7 @@ def _is_workbook(origin: TableOrigin) -> TypeGuard[Source]:
 
 
 def _site_origin(origin: TableOrigin, options: ReadOptions) -> TableOrigin:
+    """Return the file or frame that holds the sites: the option `sites` if given, or else the residents' `origin`."""
     sites = options.sites
     if sites is None:
         return origin
@@ -76,7 +84,10 @@ def _site_origin(origin: TableOrigin, options: ReadOptions) -> TableOrigin:
 
 
 def _sheets(source: Source, options: ReadOptions) -> tuple[str | None, str | None, list[str]]:
-    """The residents' sheet and the sites', where both are in this workbook, and notes on them."""
+    """Choose the residents' sheet and the sites' sheet of one workbook, and return both names and any warnings.
+
+    None for the residents means the default sheet. None for the sites means that they have no sheet of their own.
+    """
     tops = {name: top for name, top in tops_of_sheets(source).items() if has_coordinates(top, options)}
 
     def other_than(name: str) -> list[str]:

@@ -1,6 +1,6 @@
-"""A table with the sets' names in its first row and the elements' names in its first column.
+"""Readers for a matrix with the sets' names in its first row and the elements' names in its first column.
 
-Its cells are answers such as yes and no, or burdens, or distances.
+Its entries are answers such as yes and no, or burdens, or distances.
 """
 
 from collections.abc import Hashable, Iterator, Sequence
@@ -23,10 +23,10 @@ _MAX_COLUMNS_OF_PAIRS = 8
 
 
 def read_matrix(grid: Grid, options: ReadOptions) -> Dataset:
-    """A matrix of answers."""
+    """Read a matrix of answers such as yes and no, with a column for each set and a row for each element."""
     matrix = clean_matrix(matrix_table(grid, options, cell_test(options)), options)
     table, shape = matrix.table, (len(matrix.row_labels), len(matrix.columns))
-    # Where "no" is written out, a row that stops early has lost cells.
+    # If the table writes "no" explicitly, a short row has lost cells, and does not just omit empty ones.
     if grid.kind != "workbook" and any(
         cell and NO.fullmatch(cell) for row in table.rows[:100] for cell in grid.row(row)[1:]
     ):
@@ -59,7 +59,7 @@ def _check_answers(matrix: Matrix, codes: np.ndarray) -> None:
 
 
 def read_number_matrix(grid: Grid, options: ReadOptions) -> Dataset:
-    """A matrix of burdens or of distances, as the format says."""
+    """Read a matrix of burdens or of distances, as `options.format` says, with a column for each set."""
     table = matrix_table(grid, options, cell_test(options))
     if len(table.header) < 2:
         cause = f"a matrix needs a column of names and one for each set, got only {table.header[0][:60]!r}"
@@ -82,7 +82,7 @@ def read_number_matrix(grid: Grid, options: ReadOptions) -> Dataset:
         f"a matrix of {options.format} in a {table.kind}: columns are sets, and rows are agents{_named_by(matrix)}"
     )
     read = pair_numbers.from_burdens if options.format == "burdens" else pair_numbers.from_distances
-    dataset = read(pairs, options, reading).with_notes(*_doubts(matrix, options, has_told_names))
+    dataset = read(pairs, options, reading).with_notes(*_notes_on_numeric_names(matrix, options, has_told_names))
     return with_attributes(dataset, *_sides(matrix), options)
 
 
@@ -94,25 +94,32 @@ def _named_by(matrix: Matrix) -> str:
 
 
 def _sides(matrix: Matrix) -> tuple[Side, Side]:
-    """The elements and the sets."""
+    """Return the elements (rows) and the sets (columns) of a matrix, each with access to its attribute cells."""
     return (
         Side(matrix.row_labels, np.arange(len(matrix.row_labels)), matrix.table.column, matrix.remark_columns),
         Side(matrix.column_labels, np.arange(len(matrix.columns)), matrix.row_named),
     )
 
 
-def _doubts(matrix: Matrix, options: ReadOptions, has_told_names: bool) -> Iterator[str]:
-    """Notes on what would be lost if the table had no row or no column of names. An empty corner rules that out."""
+def _notes_on_numeric_names(matrix: Matrix, options: ReadOptions, has_told_names: bool) -> Iterator[str]:
+    """Yield a warning if the row names or the column names are numbers that may really be data.
+
+    An empty top-left cell shows that both are names. `has_told_names` says that an option has settled the row names.
+    """
     corner, where = matrix.table.header[0], matrix.table.grid.name
     advice = f"are read as names; if they are {options.format}, give"
-    if corner and not has_told_names and not is_id_name(corner) and _may_be_amounts(matrix.row_labels):
+    if corner and not has_told_names and not is_id_name(corner) and _may_be_data(matrix.row_labels):
         yield f"{where}: the numbers under {corner!r} {advice} --no-row-names"
-    if corner and options.header_rows is None and _may_be_amounts(matrix.column_labels):
+    if corner and options.header_rows is None and _may_be_data(matrix.column_labels):
         yield f"{where}: the numbers in the header {advice} --header-rows 0"
 
 
 def _refuse_pairs(table: Table, numbers_are: str) -> None:
-    """A narrow table with a second column of ids, or with a name twice in its first, lists pairs."""
+    """Raise InputError if a table that was declared a matrix seems to have a row for each pair instead.
+
+    The signs are few columns, and either a second column of ids or a repeated name in the first column. `numbers_are`
+    is "burdens" or "distances".
+    """
     if not 3 <= len(table.header) <= _MAX_COLUMNS_OF_PAIRS:
         return
     names = table.column_at(0)
@@ -121,14 +128,14 @@ def _refuse_pairs(table: Table, numbers_are: str) -> None:
     if table.header[0] and (has_repeats or 0 < n_ids < len(table.header) - 1):
         cause = "a name comes twice in the first column" if has_repeats else "a further column holds ids"
         raise table.grid.error(
-            f"this is no matrix with a row for each agent, since {cause}. If each row is a pair, give --elements COL "
+            f"this is not a matrix with one row per agent, since {cause}. If each row is a pair, give --elements COL "
             f"--sets COL --{numbers_are} COL, from {table.header}. If the rows have no names, give --no-row-names",
             table.header_line,
         )
 
 
-def _may_be_amounts(labels: Sequence[Hashable]) -> bool:
-    """Whether they are numbers, and do not count up one by one."""
+def _may_be_data(labels: Sequence[Hashable]) -> bool:
+    """Return whether the labels could be data: all are numbers, and they are not consecutive whole numbers."""
     texts = [str(label) for label in labels]
     if all(text.isdecimal() and len(text) < 19 for text in texts):
         return any(int(second) - int(first) != 1 for first, second in pairwise(texts))

@@ -1,4 +1,4 @@
-"""Pabulib's files of participatory budgets. The projects are the sets, and hold the voters who chose them."""
+"""The reader for Pabulib's participatory budgeting files. Each project is the set of the voters who chose it."""
 
 import csv
 import re
@@ -20,14 +20,18 @@ _SECTIONS = ("META", "PROJECTS", "VOTES")
 
 
 def is_pabulib(source: Source) -> bool:
-    """It starts with the section META."""
+    """Return whether the file starts like a Pabulib file, with the section META and its header row."""
     if source.is_workbook or source.is_parquet:
         return False
     return bool(re.match(r'\s*"?META"?[ ;]*\n\s*"?key"? *;', source.text, re.IGNORECASE))
 
 
 def read_pabulib(source: Source, options: ReadOptions) -> Dataset:
-    """Three sections, each a table with semicolons. The column `vote` lists projects, and `points` their points."""
+    """Read a Pabulib file, with the projects as sets and the voters as elements.
+
+    The file has the sections META, PROJECTS and VOTES, each a table with semicolons. In VOTES, the column `vote` lists
+    a voter's projects, and the optional column `points` lists the points given to them.
+    """
     meta, projects, votes = _sections(source)
     facts = {match_key(key): " ".join(value) for key, *value in map(meta.grid.row, meta.rows)}
     for key, table in (("num projects", projects), ("num votes", votes)):
@@ -57,7 +61,10 @@ def read_pabulib(source: Source, options: ReadOptions) -> Dataset:
 
 
 def _sections(source: Source) -> list[Table]:
-    """Line by line, since a project's name may hold a stray quote."""
+    """Split a Pabulib file into its tables META, PROJECTS and VOTES.
+
+    Each line is parsed on its own, since a project's name may hold an unmatched quote.
+    """
     found: dict[str, list[tuple[int, list[str]]]] = {}
     section: list[tuple[int, list[str]]] = []
     for number, line in enumerate(source.text.split("\n"), start=1):
@@ -80,7 +87,7 @@ def _sections(source: Source) -> list[Table]:
 
 
 def _ballots(cells: Cells, ids: list[str]) -> tuple[Ints, Ints]:
-    """The voter and the project of each vote."""
+    """Return the voter's index and the project's index for each vote. `cells` lists each voter's projects by id."""
     column_of = {name: column for column, name in enumerate(ids)}
     ballots = [choices_in(cells.text(voter), ",") for voter in range(len(cells.codes))]
     for ballot, line in zip(ballots, cells.lines, strict=True):
@@ -91,7 +98,10 @@ def _ballots(cells: Cells, ids: list[str]) -> tuple[Ints, Ints]:
 
 
 def _points(votes: Table, name: str, rows: Ints) -> Cells:
-    """A cell for each vote."""
+    """Split each voter's list of points in the column `name`, and return one cell for each vote.
+
+    `rows` gives the voter of each vote.
+    """
     cells = votes.column(name)
     lists = [cells.text(voter).split(",") if cells.text(voter) else [] for voter in range(len(cells.codes))]
     counts = np.bincount(rows, minlength=len(lists))

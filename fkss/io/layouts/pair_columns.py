@@ -1,4 +1,4 @@
-"""Looks at the columns that a table of pairs leaves unused, for one that says which pairs count."""
+"""Inspection of the unused columns in a table of (element, set) pairs, for one that says which pairs really count."""
 
 import re
 from typing import NamedTuple
@@ -13,22 +13,29 @@ from fkss.io.tables.marks import NO, is_answer
 from fkss.io.tables.table import is_id_name, match_key
 
 _LENGTHS = r"dist(ance)?s?|met(re|er)s|kilomet(re|er)s|km|miles|min(ute)?s|length|duration|travel"
-_AMOUNTS = r"ratings?|scores?|burden|stars"
+_RATINGS = r"ratings?|scores?|burden|stars"
 _SAMPLE = 1000
 _MAX_ANSWERS = 12
-# A table without the pairs of a point with itself, or with a few gaps, still means to list them all.
+# A table that lists this share of all pairs is taken to be meant as complete, with a few gaps.
 _NEARLY_ALL = 0.9
 
 
 class Pairs(NamedTuple):
-    """Row i of the table pairs the element `rows[i]` with the set `columns[i]`."""
+    """The (element, set) pairs that a table lists: pair i has the element `rows[i]` and the set `columns[i]`.
+
+    `shape` is the number of elements and the number of sets.
+    """
 
     rows: Ints
     columns: Ints
     shape: tuple[int, int]
 
     def share_listed(self) -> float:
-        """Of all pairs. It is 0 wherever it is far from 1."""
+        """Return the share of all possible (element, set) pairs that the table lists.
+
+        To save work, return 0 if there are too few rows to list half of them. A square table that lacks only each
+        point's pair with itself gets `_NEARLY_ALL`.
+        """
         n_elements, n_sets = self.shape
         if min(self.shape) == 0 or 2 * len(self.rows) < n_elements * n_sets:
             return 0.0
@@ -39,25 +46,31 @@ class Pairs(NamedTuple):
         return _NEARLY_ALL if lacks_only_itself else 1 - n_missing / is_listed.size
 
     def is_about_each(self, cells: Cells) -> bool:
-        """Whether a column describes the pairs, and not the sets or the elements."""
+        """Return whether a column describes the pairs: it varies within some set, and also within some element."""
         return _varies_within(self.columns, cells.codes) and _varies_within(self.rows, cells.codes)
 
 
 def column_of_answers(pairs: Pairs, unused: list[Cells]) -> Cells | None:
-    """If every pair is listed, and exactly one column says yes or no of each."""
+    """Return the unused column that says yes or no for each pair, or None.
+
+    A column is returned only if the table lists every possible pair, and has exactly one such column.
+    """
     found = [cells for cells in unused if _holds_answers(cells) and _varies_within(pairs.rows, cells.codes)]
     return found[0] if len(found) == 1 and pairs.share_listed() == 1 and pairs.is_about_each(found[0]) else None
 
 
 def doubts_on(pairs: Pairs, unused: list[Cells]) -> list[Doubt]:
-    """At most one."""
+    """Return a warning about the unused column that most likely holds burdens, distances or answers for the pairs.
+
+    The result is a list of one `Doubt`, or is empty if no column is suspicious.
+    """
     share = pairs.share_listed() if unused else 0.0
     lists_all = share >= _NEARLY_ALL
     suspects = []
     for cells in unused:
         name = match_key(cells.name)
         is_telling = (
-            bool(re.search(rf"\b({_LENGTHS}|{_AMOUNTS})\b", name)) or _holds_answers(cells) or _holds_grades(cells)
+            bool(re.search(rf"\b({_LENGTHS}|{_RATINGS})\b", name)) or _holds_answers(cells) or _holds_grades(cells)
         )
         if name in ("burden", "burdens"):
             return [Doubt(f"the column {cells.name!r} goes unused; --burdens reads it", Symptom.FULL)]
@@ -69,7 +82,7 @@ def doubts_on(pairs: Pairs, unused: list[Cells]) -> list[Doubt]:
     name = repr(cells.name)
     remedy = f"--burdens {name} reads it as burdens, and --distances {name} --radius R as distances"
     if _holds_answers(cells):
-        remedy = f"--burdens {name} keeps the pairs that it says yes of"
+        remedy = f"--burdens {name} keeps only the pairs marked yes"
     elif not all(map(is_number, _texts(cells))):
         remedy = f"--burdens {name} --category ANSWER keeps the pairs with that answer"
     elif re.search(rf"\b({_LENGTHS})\b", match_key(cells.name)):
@@ -81,11 +94,12 @@ def doubts_on(pairs: Pairs, unused: list[Cells]) -> list[Doubt]:
 
 
 def _texts(cells: Cells) -> list[str]:
-    """Those of a sample that are not empty."""
+    """Return the distinct non-empty texts among the first cells of a column."""
     return [cells.grid.texts[code] for code in np.unique(cells.codes[:_SAMPLE]).tolist() if code]
 
 
 def _holds_answers(cells: Cells) -> bool:
+    """Return whether a column has filled cells, and all of them are answers such as yes, no or maybe."""
     if len(_texts(cells)) > _MAX_ANSWERS or not all(map(is_answer, _texts(cells))):
         return False
     texts = cells.grid.distinct(cells.codes)[0]
@@ -93,13 +107,14 @@ def _holds_answers(cells: Cells) -> bool:
 
 
 def _holds_grades(cells: Cells) -> bool:
-    """Whether it has numbers, and among them 0, or only a few small ones, as ratings are."""
+    """Return whether a column looks like ratings: it holds numbers, which include 0 or are few and short."""
     texts = _texts(cells)
     are_few = len(texts) <= _MAX_ANSWERS and all(len(text) <= 3 for text in texts)
     return bool(texts) and all(map(is_number, texts)) and (are_few or any(map(NO.fullmatch, texts)))
 
 
 def _varies_within(owners: Ints, codes: Ints) -> bool:
+    """Return whether two cells with the same entry in `owners` have different entries in `codes`."""
     one_code = np.zeros(owners.max(initial=0) + 1, dtype=codes.dtype)
     one_code[owners] = codes
     return bool(np.any(one_code[owners] != codes))

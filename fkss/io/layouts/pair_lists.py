@@ -1,4 +1,4 @@
-"""Turns a table whose cells list several choices into one with a row for each pair."""
+"""Expansion of a table whose cells list several choices into a table with a row for each (element, set) pair."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,24 +12,32 @@ from fkss.io.layouts.attributes import Side
 from fkss.io.tables.table import Table
 from fkss.model.text import counted
 
-# In a form, at least this share of the rows name a new respondent.
+# A table counts as a form's export if it has at least this many distinct respondents per row.
 _NEW_IN_A_FORM = 0.7
 
 
 class Listed(NamedTuple):
-    """A table with a row for each pair."""
+    """A table with a row for each (element, set) pair, after any lists in its cells were split.
+
+    `reading` is text to append to the description of how the file was read. `doubts` warns of names that still look
+    like lists.
+    """
 
     table: Table
     sides: dict[int, Side]
-    """The sets and then the elements, by their columns."""
+    """The sets and then the elements, each keyed by the index of its column."""
     at_lists: int | None = None
-    """The column that was split."""
+    """The index of the column whose lists were split, or None if there was none."""
     reading: str = ""
     doubts: tuple[Doubt, ...] = ()
 
 
 def with_a_row_for_each_pair(table: Table, sides: dict[int, Side], split: str | None) -> Listed:
-    """`sides` is as in `Listed`, and `split` is the option."""
+    """Split the cells that list several choices, and return a table with a row for each (element, set) pair.
+
+    `sides` holds the sets and then the elements, each keyed by the index of its column. `split` is the user's option
+    that names the separator.
+    """
     at_set, at_element = sides
     others = {at_set: sides[at_element], at_element: sides[at_set]}
     is_a_form = {at: len(other.labels) >= _NEW_IN_A_FORM * len(table.rows) for at, other in others.items()}
@@ -54,7 +62,11 @@ def _names(side: Side) -> list[str]:
 def _column_of_lists(
     table: Table, sides: dict[int, Side], is_a_form: dict[int, bool], separator: str | None
 ) -> int | None:
-    """That of the sets, unless each set has a row and only the elements' column has the separator."""
+    """Return the index of the column whose cells are to be split into lists, or None.
+
+    Without a separator, that is a column that held real lists in the input. With one, it is the sets' column, unless
+    each set has about one row and only the elements' column contains the separator.
+    """
     at_set, at_element = sides
     if separator is None:
         return next((at for at in sides if table.header[at] in table.grid.list_columns), None)
@@ -63,6 +75,7 @@ def _column_of_lists(
 
 
 def _split(listed: Listed, at_lists: int, found: choices.Choices) -> Listed:
+    """Return the table with each row repeated once for each choice that was `found` in the column `at_lists`."""
     table = replace(listed.table, rows=listed.table.rows[found.cells])
     sides = {at: replace(side, owner=side.owner[found.cells], cells=table.column) for at, side in listed.sides.items()}
     sides[at_lists] = replace(sides[at_lists], labels=found.labels, owner=found.chosen)
@@ -70,7 +83,7 @@ def _split(listed: Listed, at_lists: int, found: choices.Choices) -> Listed:
 
 
 def _note_repeated_respondent(table: Table, respondents: Side) -> None:
-    """In a form, a name that comes twice may be two people's."""
+    """Warn if a respondent's name is in several rows of a form, since it may belong to different people."""
     times = np.bincount(respondents.owner[respondents.owner >= 0])
     if (at := first_true(times > 1)) is not None:
         cause = f"{respondents.labels[at]!r} has {times[at]} rows, and is read as one agent with the choices of all"
@@ -78,7 +91,7 @@ def _note_repeated_respondent(table: Table, respondents: Side) -> None:
 
 
 def _doubts(listed: Listed, is_a_form: dict[int, bool], separator: str | None) -> tuple[Doubt, ...]:
-    """On the first column whose names still look like lists."""
+    """Return a warning about the first column whose names still look like lists, or an empty tuple if none does."""
     for at, side in listed.sides.items():
         column = listed.table.header[at]
         other_was_split = listed.at_lists not in (None, at)
@@ -86,7 +99,7 @@ def _doubts(listed: Listed, is_a_form: dict[int, bool], separator: str | None) -
         if found is None:
             continue
         likely, example = found
-        # What a real list or a split has left whole was meant so.
+        # In the column that was split, trust the names that came from real lists or from the user's separator.
         if at == listed.at_lists and (separator is None or likely in (separator, " ")):
             continue
         remedy = f"give --split {choices.spelled(likely)}"

@@ -1,4 +1,7 @@
-"""A cell for each pair of an element and a set: a burden, a distance or an answer. Pairs and matrices have those."""
+"""Construction of a dataset from one cell for each (element, set) pair, holding a burden, a distance or an answer.
+
+The readers of pairs, of matrices and of Pabulib files share these functions.
+"""
 
 import re
 from collections.abc import Hashable, Sequence
@@ -14,7 +17,7 @@ from fkss.io.decay import Decay
 from fkss.io.options import ReadOptions
 from fkss.io.tables.decimals import is_number, numbers
 from fkss.io.tables.grid import Cells, Grid
-from fkss.io.tables.marks import burdening, is_answer
+from fkss.io.tables.marks import counted_answers, is_answer
 from fkss.model import checks
 
 # How R, pandas, spreadsheets and GIS tools write that there is no value.
@@ -24,7 +27,7 @@ _NO_ROUTE = re.compile(rf"{_NO_VALUE}|\+?inf|\+?infinity", re.IGNORECASE)
 
 
 class PairCells(NamedTuple):
-    """Cell i is about the element `rows[i]` and the set `columns[i]`."""
+    """Cells that each describe one pair: cell i is about the element `rows[i]` and the set `columns[i]`."""
 
     cells: Cells
     rows: Ints
@@ -33,17 +36,21 @@ class PairCells(NamedTuple):
     set_labels: Sequence[Hashable]
 
     def name(self, at: int) -> str:
-        """The pair of one cell, for a message."""
+        """Return words that name the element and the set of cell `at` in a message, such as "for 'Ann' and 'cars'"."""
         return f"for {self.element_labels[self.rows[at]]!r} and {self.set_labels[self.columns[at]]!r}"
 
     def error(self, rule: str, at: int, remedy: str = "") -> InputError:
-        """An error to raise, which names the cell."""
+        """Return an InputError that states `rule`, quotes the cell `at` that breaks it, and appends `remedy`."""
         got = self.cells.text(at) or "an empty cell"
         return self.cells.grid.error(f"{rule}, got {got} {self.name(at)}{remedy}", self.cells.lines[at])
 
 
 def from_burdens(pairs: PairCells, options: ReadOptions, reading: str) -> Dataset:
-    """A cell without a value is refused, unless the option `missing` says what it stands for."""
+    """Build a dataset from cells that hold the burden of each (element, set) pair.
+
+    A cell without a value raises InputError, unless the option `missing` gives its burden. `reading` describes how the
+    file was read.
+    """
     burdens = _numbers(pairs, "burden", _NO_BURDEN, options.decimal)
     is_missing = np.isnan(burdens)
     if options.missing is not None:
@@ -52,11 +59,14 @@ def from_burdens(pairs: PairCells, options: ReadOptions, reading: str) -> Datase
     elif (at := first_true(is_missing)) is not None:
         raise pairs.error("a burden must be a number", at, "; --missing 0 reads such cells as no burden")
     is_first, notes = _first_mentions(pairs, burdens, "burden")
-    return _graded(pairs, is_first, burdens[is_first], reading).with_notes(*notes)
+    return _burden_dataset(pairs, is_first, burdens[is_first], reading).with_notes(*notes)
 
 
 def from_distances(pairs: PairCells, options: ReadOptions, reading: str) -> Dataset:
-    """A set holds the elements within the radius, the boundary included. A cell without a value is out of reach."""
+    """Build a dataset from cells that hold the distance of each (element, set) pair.
+
+    A set contains the elements within the radius, the boundary included. A cell without a value means out of reach.
+    """
     grid = pairs.cells.grid
     if options.radius is None:
         raise grid.error("distances need --radius, in the unit of the table")
@@ -73,13 +83,16 @@ def from_distances(pairs: PairCells, options: ReadOptions, reading: str) -> Data
     is_near = is_first & (distances <= decay.radius)
     reading += f"; a set holds the agents {decay.in_words()}"
     if decay.is_graded:
-        return _graded(pairs, is_near, decay.harm(distances[is_near]), reading).with_notes(*notes)
+        return _burden_dataset(pairs, is_near, decay.harm(distances[is_near]), reading).with_notes(*notes)
     matrix = memberships(pairs.rows[is_near], pairs.columns[is_near], _shape(pairs))
     return Dataset(matrix, pairs.element_labels, pairs.set_labels, reading).with_notes(*notes)
 
 
 def from_answers(pairs: PairCells, options: ReadOptions, reading: str) -> Dataset:
-    """A pair is a membership if its cell says yes, or has an answer that the option `category` names."""
+    """Build a dataset from cells that hold an answer, such as yes or no, for each (element, set) pair.
+
+    The element is in the set if the option `category` names the answer, or by default if the answer means yes.
+    """
     counts, in_words, notes = burdening_cells(pairs.cells.grid, pairs.cells.codes, options)
     notes += _first_mentions(pairs, counts.astype(np.float64), "answer")[1]
     matrix = memberships(pairs.rows[counts], pairs.columns[counts], _shape(pairs))
@@ -87,23 +100,32 @@ def from_answers(pairs: PairCells, options: ReadOptions, reading: str) -> Datase
 
 
 def burdening_cells(grid: Grid, codes: Ints, options: ReadOptions) -> tuple[Flags, str, list[str]]:
-    """Whether each cell's answer is a burden, the same in words, and any notes."""
+    """Decide for each cell whether its answer, such as yes or no, counts as a burden.
+
+    `codes` are the cells, as indices into the grid's texts. Return a flag for each cell, a description of the rule for
+    the user, and any warnings.
+    """
     answers, indices = grid.distinct(codes)
     try:
-        chosen = burdening([*answers, ""] if np.any(indices < 0) else answers, options.category)  # -1 is the empty cell
+        chosen = counted_answers(
+            [*answers, ""] if np.any(indices < 0) else answers, options.category
+        )  # -1 is the empty cell
     except LookupError as error:
         raise grid.error(str(error)) from None
     return chosen.counts[indices], chosen.in_words, [f"{grid.name}: {note}" for note in chosen.notes]
 
 
 def holds_words_of_answer(cells: Cells) -> bool:
-    """Whether all say yes, no or maybe, and not only as numbers."""
+    """Return whether all cells are answers such as yes, no or maybe, and at least one of them is not a number."""
     texts = cells.grid.distinct(cells.codes)[0]
     return all(map(is_answer, texts)) and not all(map(is_number, texts))
 
 
 def _numbers(pairs: PairCells, what: str, no_value: re.Pattern[str], decimal: str | None) -> Floats:
-    """NaN for a cell without a value."""
+    """Parse the cells as non-negative numbers, with NaN for a cell that is empty or matches `no_value`.
+
+    `what` is "burden" or "distance", for the error message.
+    """
     cells = pairs.cells
     has_no_value = np.array([bool(no_value.fullmatch(text)) for text in cells.grid.texts])
     values = numbers(
@@ -116,7 +138,10 @@ def _numbers(pairs: PairCells, what: str, no_value: re.Pattern[str], decimal: st
 
 
 def _first_mentions(pairs: PairCells, values: Floats, what: str) -> tuple[Flags, list[str]]:
-    """A pair that comes again with the same number counts once, with a note. Another number is refused."""
+    """Flag the first cell of each (element, set) pair, and return the flags with a warning if a pair is repeated.
+
+    Raise InputError if a pair is repeated with a different value. `what` names the values in messages.
+    """
     cells = pairs.cells
     keys = pairs.rows * len(pairs.set_labels) + pairs.columns
     _, first, pair = np.unique(keys, return_index=True, return_inverse=True)
@@ -133,7 +158,7 @@ def _first_mentions(pairs: PairCells, values: Floats, what: str) -> tuple[Flags,
     ]
 
 
-def _graded(pairs: PairCells, is_kept: Flags, burdens: Floats, reading: str) -> Dataset:
+def _burden_dataset(pairs: PairCells, is_kept: Flags, burdens: Floats, reading: str) -> Dataset:
     matrix = sparse.coo_array((burdens, (pairs.rows[is_kept], pairs.columns[is_kept])), _shape(pairs))
     return Dataset(matrix, pairs.element_labels, pairs.set_labels, reading, has_burdens=True)
 

@@ -1,4 +1,4 @@
-"""A table with a row for each (element, set) pair, or for each element with a list of its sets."""
+"""The reader for a table with a row for each (element, set) pair, or for each element with a list of its sets."""
 
 from dataclasses import replace
 
@@ -20,12 +20,16 @@ _NEEDS = {"missing": "burdens", "radius": "distances", "decay": "distances", "ne
 
 
 def has_standard_header(grid: Grid) -> bool:
-    """Whether the columns' names say which holds the elements and which the sets."""
+    """Return whether the grid has a header with a column "element" or "agent" and a column "set", or their plurals."""
     return row_with(grid, ELEMENT_NAMES, SET_NAMES) is not None
 
 
 def read_pairs(grid: Grid, options: ReadOptions) -> Dataset:
-    """A row with only a set names an empty set, and one with only an element names an element in no set."""
+    """Read a table in which each row pairs an element with a set, or with a list of sets.
+
+    A row with only a set declares that set, which may stay empty. A row with only an element likewise declares the
+    element.
+    """
     _check_options(grid, options)
     table, options = _find_columns(grid, options)
     at_element, at_set = table.position(options.elements), table.position(options.sets)
@@ -43,7 +47,7 @@ def read_pairs(grid: Grid, options: ReadOptions) -> Dataset:
     dataset = _dataset(table, elements, sets, options, reading + on_lists)
     dataset = replace(dataset, doubts=doubts + dataset.doubts)
 
-    # In a form, to choose nothing is an answer like any other.
+    # An empty cell gets a warning, except in a column of lists, where it means that nothing was chosen.
     is_odd = ((elements.owner < 0) & (at_lists != at_element)) | ((sets.owner < 0) & (at_lists != at_set))
     if (at := first_true(is_odd)) is not None:
         name = table.header[at_element if elements.owner[at] < 0 else at_set]
@@ -55,6 +59,7 @@ def read_pairs(grid: Grid, options: ReadOptions) -> Dataset:
 
 
 def _dataset(table: Table, elements: Side, sets: Side, options: ReadOptions, reading: str) -> Dataset:
+    """Build the dataset from the pairs, with their burdens, distances or answers if a column gives them."""
     is_pair = (elements.owner >= 0) & (sets.owner >= 0)
     paired = slice(None) if is_pair.all() else np.flatnonzero(is_pair)
     pairs = pair_columns.Pairs(elements.owner[paired], sets.owner[paired], (len(elements.labels), len(sets.labels)))
@@ -78,7 +83,7 @@ def _dataset(table: Table, elements: Side, sets: Side, options: ReadOptions, rea
         return pair_numbers.from_burdens(numbered(cells), options, f"{reading}; burdens from {cells.name!r}")
     dataset = pair_numbers.from_answers(numbered(cells), options, f"{reading}; in {cells.name!r}")
     if named is None and options.category is None:
-        guess = f"every pair is listed, so only those that {cells.name!r} says yes of are memberships"
+        guess = f"every pair is listed, so only those marked yes in {cells.name!r} are memberships"
         return dataset.with_notes(
             f"{table.grid.name}: {guess}; --burdens names such a column, and --category the answer"
         )
@@ -96,7 +101,11 @@ def _check_options(grid: Grid, options: ReadOptions) -> None:
 
 
 def _find_columns(grid: Grid, options: ReadOptions) -> tuple[Table, ReadOptions]:
-    """The table, and the options with both roles filled in."""
+    """Find the header and the columns of the elements and the sets.
+
+    Return the table, and the options with `elements` and `sets` filled in. If the user named neither, columns called
+    weight, group and base load are filled in too.
+    """
     given = [name for name in (options.elements, options.sets) if name is not None]
     wanted: list[tuple[str, ...]] = [(name,) for name in given] or [ELEMENT_NAMES, SET_NAMES]
     table = clean_table(grid, options, *wanted)

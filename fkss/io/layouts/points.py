@@ -1,4 +1,4 @@
-"""Residents and candidate sites with coordinates. A site is the set of residents within a radius."""
+"""The reader for residents and candidate sites with coordinates. Each site is the set of residents within a radius."""
 
 import math
 import re
@@ -19,18 +19,21 @@ from fkss.io.tables.table import distinct_labels, match_key
 from fkss.model.limits import check_size
 
 EARTH_RADIUS_KM = 6371.0088
-# By its name, what an unused column may be for.
+# Advice for an unused column, keyed by a pattern for the column's name.
 _USES = {
     r"weights?|costs?|harm|nuisance": "--weights reads a site's weight",
     r"base loads?": "--base-loads reads it",
-    r"radius( k?m)?|reach|range( k?m)?": "all sites have the one radius; for their own, give a table of pairs",
+    r"radius( k?m)?|reach|range( k?m)?": "all sites share one radius; to vary it, give a table of pairs",
     r"pop|population|residents|inhabitants|people|households": "each point is one agent, however many live there",
 }
 _ROLE = re.compile(r"(candidate )?sites?|candidates?|facilit(y|ies)", re.IGNORECASE)
 
 
 class NearPairs(NamedTuple):
-    """Resident `rows[i]` lies at `distances[i]` from site `columns[i]`."""
+    """The pairs of a resident and a site that lie within the radius of each other.
+
+    Resident `rows[i]` is at the distance `distances[i]` from site `columns[i]`.
+    """
 
     rows: Ints
     columns: Ints
@@ -38,15 +41,20 @@ class NearPairs(NamedTuple):
 
 
 class _Points(NamedTuple):
+    """The residents or the sites, with their coordinates and a description (`reading`) of the columns used."""
+
     side: Side
     coordinates: Floats
-    """A row (x, y) or (longitude, latitude) for each point."""
+    """The coordinates, with a row (x, y) or (longitude, latitude) for each point."""
     reading: str
     doubts: list[Doubt]
 
 
 def read_points(resident_grid: Grid, site_grid: Grid, options: ReadOptions) -> Dataset:
-    """The two grids may be one, and then every point is both a resident and a site."""
+    """Build one set for each site, from the residents within its radius.
+
+    If the same grid is passed twice, every point is both a resident and a site.
+    """
     geographic = options.radius_km is not None
     if geographic == (options.radius is not None):
         raise resident_grid.error(
@@ -74,7 +82,7 @@ def read_points(resident_grid: Grid, site_grid: Grid, options: ReadOptions) -> D
         f"({residents.reading}) {decay.in_words(' km' if geographic else '')}"
     )
     positions = Positions(residents.coordinates, sites.coordinates, geographic)
-    # A point of one table always reaches itself.
+    # If residents and sites share one table, every point is within its own radius, which does not count.
     is_alone = [np.bincount(ends, minlength=n) <= int(is_one_table) for ends, n in zip(near[:2], shape, strict=True)]
     homes = residents.coordinates
     swaps = [
@@ -96,14 +104,17 @@ def read_points(resident_grid: Grid, site_grid: Grid, options: ReadOptions) -> D
 
 
 def within(residents: Floats, sites: Floats, radius: float, where: str) -> NearPairs:
-    """Which residents lie within the radius of which sites, the boundary included."""
+    """Find all pairs of a resident and a site whose Euclidean distance is at most `radius`.
+
+    Raise InputError if there are too many pairs. `where` names the input in that message.
+    """
     from scipy.spatial import KDTree  # noqa: PLC0415 (slow to load, and only points need it)
 
-    # So that 0.4 - 0.1 is within 0.3, as it is in decimals.
+    # Allow for rounding, so that 0.4 - 0.1 is within 0.3, as it is in decimals.
     radius += 4 * np.spacing(max(np.abs(residents).max(), np.abs(sites).max(), radius))
     resident_tree, site_tree = KDTree(residents), KDTree(sites)
     count = 0
-    # Counted in growing parts, so that a radius far too large is refused early.
+    # Count the pairs in growing batches first, so that a radius far too large is refused early.
     for part in np.split(residents, 4 ** np.arange(5, 13)):
         count += KDTree(part).count_neighbors(site_tree, radius) if len(part) else 0
         check_size(f"{where}, with this radius", incidences=count)
@@ -112,7 +123,11 @@ def within(residents: Floats, sites: Floats, radius: float, where: str) -> NearP
 
 
 def _within_km(residents: Floats, sites: Floats, radius: float, where: str) -> NearPairs:
-    """The straight line through the Earth grows with the great circle, so one k-d tree serves both."""
+    """Find all pairs of a resident and a site whose great-circle distance is at most `radius` km.
+
+    The chord through the Earth grows with the great-circle distance, so a Euclidean search in three dimensions finds
+    them.
+    """
     chord = 2 * math.sin(min(radius / EARTH_RADIUS_KM, math.pi) / 2)
     near = within(_on_unit_sphere(residents), _on_unit_sphere(sites), chord, where)
     near.distances[:] = 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(near.distances / 2, 1.0))
@@ -136,7 +151,7 @@ def _read_side(located: Located, label: str | None, options: ReadOptions, is_one
 
 
 def _note_unused_columns(located: Located, unused: list[int], is_one_table: bool) -> None:
-    """On those that seem meant to count."""
+    """Warn about each unused column that the user probably meant to count, such as one named "weight"."""
     grid = located.table.grid
     for cells in map(located.table.column_at, unused):
         uses = [use for name, use in _USES.items() if re.fullmatch(name, match_key(cells.name))]
@@ -150,7 +165,11 @@ def _note_unused_columns(located: Located, unused: list[int], is_one_table: bool
 
 
 def _labels(located: Located, label: str | None, others: list[int]) -> tuple[Sequence[Hashable], int | None]:
-    """From the named column, or the first one with no other use if it tells the rows apart, or else by row."""
+    """Return the labels of the points, and the index of the column that they come from, or None for row numbers.
+
+    The column is `label` if given. Otherwise it is the first non-empty column in `others`, provided that its cells are
+    all distinct.
+    """
     table = located.table
     if label is not None:
         return distinct_labels(table.column(label), "a point"), table.position(label)

@@ -1,4 +1,4 @@
-"""Numbers in table cells, where 1,234 may mean either of two things."""
+"""Parsing of numbers in table cells, where the decimal mark may be a point or a comma, so that 1,234 is ambiguous."""
 
 import re
 from collections.abc import Callable
@@ -12,7 +12,7 @@ from fkss.io.tables.grid import Cells
 _PLAIN = re.compile(NUMBER)
 _AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _OTHER_MARK = {".": ",", ",": "."}
-# For each decimal mark, a number with its thousands set apart.
+# For each decimal mark, the pattern of a number with thousands separators.
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}([{other} '’\u00a0\u202f])[0-9]{{3}}(?:\1[0-9]{{3}})*(?:[{mark}][0-9]+)?")
     for mark, other in _OTHER_MARK.items()
@@ -22,11 +22,14 @@ _GROUPED = {
 def numbers(
     cells: Cells, decimal: str | None, below_thousand: bool = False, place: Callable[[int], str] | None = None
 ) -> Floats:
-    """NaN for an empty cell. A column has one decimal mark: the given one, or the one that its cells show.
+    """Parse a row or column of cells as numbers, with NaN for an empty cell.
 
-    A cell that reads both ways is taken only if its mark is that of the column, and so is the decimal one.
-    `below_thousand` says that no cell can have a separator of thousands. `place` describes a cell for an error,
-    where the column's name is not enough.
+    All cells share one decimal mark: `decimal` if given, or else the mark of the first unambiguous cell, or else the
+    one that is usual for the file. Without `decimal`, a cell such as 1,234 is accepted only if its mark is that decimal
+    mark. Raise InputError for any other ambiguous cell, and for a cell that is not a finite number.
+
+    `below_thousand` says that no cell can have a thousands separator. `place` maps a cell's index to a description for
+    the error message, where the column's name is not enough.
     """
     grid = cells.grid
     texts, codes = grid.distinct(cells.codes)
@@ -57,22 +60,27 @@ def numbers(
 
 
 def is_number(text: str) -> bool:
-    """With either decimal mark."""
+    """Return whether the text is a number, with either a point or a comma as its decimal mark."""
     return any(_parse(text, mark) is not None for mark in _OTHER_MARK)
 
 
 def is_missing(text: str) -> bool:
-    """Whether it stands where a number would, as R's NA and Inf do."""
+    """Return whether the text is empty or a placeholder for a missing number, such as NA, null or Inf."""
     return text.casefold() in ("", "na", "n/a", "#n/a", "nan", "none", "null", "inf", "-")
 
 
 def _mark_of(text: str, below_thousand: bool) -> str:
-    """The last mark is the decimal one, unless it is repeated, as a separator of thousands is."""
+    """Return the decimal mark that a number's text implies.
+
+    That is its last point or comma. If this mark is repeated, it separates thousands, and the other mark is returned.
+    `below_thousand` rules out thousands separators.
+    """
     last = max(".,", key=text.rfind)
     return last if below_thousand or text.count(last) == 1 else _OTHER_MARK[last]
 
 
 def _parse(text: str, mark: str) -> float | None:
+    """Parse a number with the decimal mark `mark` and optional thousands separators. Return None if that fails."""
     plain = text if mark == "." else text.replace(".", "?").replace(",", ".")
     if _PLAIN.fullmatch(plain):
         return float(plain)

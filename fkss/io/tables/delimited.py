@@ -1,4 +1,4 @@
-"""CSV and its relatives, as people save them."""
+"""Splitting of CSV and other delimited text into cells, with detection of the delimiter."""
 
 import csv
 import io
@@ -20,17 +20,20 @@ _NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
 _SPELLED_OUT = {name: mark for mark, name in _NAMES.items()} | {r"\t": "\t"}
 _UNIT_SEPARATOR = "\x1f"
 _SAMPLE, _SAMPLE_ROWS = 100_000, 200
-# From this many characters on, the faster splitter repays the time that Arrow takes to load.
+# Above this many characters, the faster splitter saves more time than importing Arrow costs.
 _LARGE = 4_000_000
-# Few enough that a batch is gone before the garbage collector first looks at it.
+# Rows in a batch: few enough that a batch is freed before it triggers the garbage collector.
 _BATCH = 500
 
 
 def delimited_grid(source: Source, delimiter: str | None, ragged: bool) -> Grid:
-    """`ragged` says that there is no header, and that rows may differ in length."""
+    """Split delimited text into a grid of cells. If `delimiter` is None, detect it from the text.
+
+    `ragged` says that there is no header, and that rows may differ in length.
+    """
     text = source.text
     if declared := re.match(r'\s*"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):
-        # Excel's own declaration. Blank lines take its place, which keeps the line numbers.
+        # Excel's "sep=" line declares the delimiter. Replace it by blank lines, to keep the line numbers.
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
         delimiter = delimiter or declared[1]
     if delimiter is None:
@@ -53,10 +56,11 @@ def delimited_grid(source: Source, delimiter: str | None, ragged: bool) -> Grid:
 
 
 def _lacks_a_corner(grid: Grid, top: int, text: str, delimiter: str) -> bool:
-    """As R's write.table leaves it: every row has a name of its own, and one cell more than the header.
+    """Return whether the row `top` is a header with no cell above the row names, as R's write.table writes it.
 
-    That is the row `top`, with which `text` starts. A title looks like that too, and so do names that hold the
-    separator. So it takes a further sign.
+    Every later row then starts with a distinct name and has one cell more than the header. A title, or names that
+    contain the delimiter, can look the same, so further evidence is required, such as quoted or numbered row names.
+    `text` is the file's text from the row `top` on.
     """
     header = grid.row(top)
     if (
@@ -86,6 +90,7 @@ def _lacks_a_corner(grid: Grid, top: int, text: str, delimiter: str) -> bool:
 
 
 def _split(source: Source, text: str, delimiter: str) -> RawCells:
+    """Split the text into cells, with the faster Arrow splitter if the text is large and has no quotes."""
     if len(text) > _LARGE:
         from fkss.io.tables.unquoted import split_unquoted  # noqa: PLC0415 (see _LARGE)
 
@@ -100,7 +105,7 @@ def _split(source: Source, text: str, delimiter: str) -> RawCells:
 
 
 def _batches(source: Source, text: str, delimiter: str) -> Iterator[Batch]:
-    """In batches, so that no Python code runs for each row."""
+    """Parse the text with the csv module, and yield its rows in batches, which avoids a Python loop over rows."""
     # A StringIO would hold four bytes for each character.
     lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8", newline="\n")
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
@@ -121,19 +126,27 @@ def _batches(source: Source, text: str, delimiter: str) -> Iterator[Batch]:
 
 
 def _heights(rows: list[list[str]]) -> list[int]:
-    """A quoted cell may span lines."""
+    """Return the number of lines that each row takes in the file, since a quoted cell may span several."""
     return [1 + "".join(row).count("\n") for row in rows]
 
 
-def _the_headers(marks: list[str], lines: list[str]) -> str:
-    """The first mark, unless it only separates choices: the header lacks it, and each line has as many of another."""
+def _choose_separator(marks: list[str], lines: list[str]) -> str:
+    """Choose the delimiter among the candidates `marks`, which are in order of preference.
+
+    The first candidate is taken, unless the header lacks it and another occurs equally often on every line. The first
+    then probably separates items inside a cell.
+    """
     rows = [line for line in lines if any(mark in line for mark in marks)]
     steady = [mark for mark in marks if len({row.count(mark) for row in rows}) == 1]
     return steady[0] if steady and marks[0] not in rows[0] else marks[0]
 
 
 def _unusual_separator(lines: list[str], best_share: float) -> str | None:
-    """Two colons, as in MovieLens, or spaces, as R and lists of edges have. Comments may hold any other."""
+    """Return "::" (as in MovieLens) or a space (as in R and edge lists) if that is the delimiter, or else None.
+
+    `best_share` is the largest share of the lines in which any one usual delimiter occurs. Comment lines are ignored in
+    the test for spaces.
+    """
     if lines and all("::" in line for line in lines[:-1] or lines) and best_share < 1:
         return "::"
     data = [line for line in lines if not line.startswith(("#", "%"))]
@@ -142,7 +155,10 @@ def _unusual_separator(lines: list[str], best_share: float) -> str | None:
 
 
 def _detect(source: Source, text: str, ragged: bool) -> str:
-    """The separator that the most lines hold outside quotes."""
+    """Guess the delimiter as the one that occurs outside quotes in the most lines.
+
+    `ragged` says that rows may differ in length. In that case, raise InputError if the guess is ambiguous.
+    """
     lines = [line for line in re.sub(r'"[^"]*"', '""', text[:_SAMPLE]).split("\n") if line.strip()]
     shares = {mark: sum(mark in line.strip(" ") for line in lines) / max(len(lines), 1) for mark in "\t;,|"}
     if not ragged and (other := _unusual_separator(lines, max(shares.values()))):
@@ -153,7 +169,7 @@ def _detect(source: Source, text: str, ragged: bool) -> str:
     if ragged and len(likely) > 1:
         raise source.error(f"both {likely[0]!r} and {likely[1]!r} could separate the items; choose with --delimiter")
     if likely:
-        return _the_headers(likely, lines[:-1] if len(text) > _SAMPLE else lines)
+        return _choose_separator(likely, lines[:-1] if len(text) > _SAMPLE else lines)
     if not ragged or not any(" " in line.strip() for line in lines):
         return ","
     if all(line.replace(" ", "").isdigit() for line in lines):

@@ -1,4 +1,7 @@
-"""pandas frames, and Parquet files by way of them. This module does not import pandas: whoever has a frame has."""
+"""Conversion of pandas frames and Parquet files to grids of text cells.
+
+This module does not import pandas, which is slow to load. A caller that has a frame has loaded it already.
+"""
 
 import json
 from collections.abc import Iterable
@@ -21,7 +24,7 @@ if TYPE_CHECKING:
 
 
 def parquet_grid(source: Source, options: ReadOptions) -> Grid:
-    """With the index that pandas saved, if any."""
+    """Read a Parquet file into a grid of text cells, including any index that pandas saved in it."""
     from pyarrow import ArrowException, BufferReader, parquet  # noqa: PLC0415 (slow to load)
 
     try:
@@ -31,7 +34,7 @@ def parquet_grid(source: Source, options: ReadOptions) -> Grid:
         n_cells = sum(group.column(column).num_values for group in groups for column in range(group.num_columns))
         n_bytes = sum(group.total_byte_size for group in groups)
         source.check_unpacked(n_bytes=n_bytes, lines=metadata.num_rows, cells=n_cells)
-        # As dictionaries, or a long text that is repeated in every row would be unpacked as often.
+        # Keep the columns dictionary-encoded, or a long text that is repeated in every row would be copied for each.
         flat = [column.path for column in metadata.schema if column.path == column.name]
         file = parquet.ParquetFile(BufferReader(source.data), read_dictionary=flat)
         frame = file.read().to_pandas()
@@ -45,7 +48,10 @@ def parquet_grid(source: Source, options: ReadOptions) -> Grid:
 def frame_grid(
     frame: "pd.DataFrame", options: ReadOptions, name: str = "the frame", kind: str = "pandas frame"
 ) -> Grid:
-    """The header is line 1, as if the frame were saved as CSV."""
+    """Convert a data frame to a grid of text cells. `name` and `kind` describe the input in messages.
+
+    Line numbers are those of the frame saved as CSV, with the header on line 1.
+    """
     if frame.ndim != 2 or frame.shape[1] == 0:
         remedy = "; reset_index() makes a frame of a Series" if frame.ndim == 1 else ""
         raise InputError(f"{name} must have rows and columns, got shape {frame.shape}{remedy}")
@@ -59,7 +65,7 @@ def frame_grid(
         if options.format in NUMBER_MATRICES and not _index_has_names(frame) and _could_be_ids(frame):
             notes.append(f"{name}: {header[0]!r} is read as {options.format}; if it names the rows, make it the index")
         index = frame.index
-        # In a matrix, the levels together name a row.
+        # In a matrix, all levels of a MultiIndex together make one row name.
         is_matrix = not options.given().keys() & (POINT_OPTIONS | PAIR_OPTIONS) and "set" not in index.names
         levels = [index.to_flat_index()] if is_matrix else [index.get_level_values(at) for at in range(index.nlevels)]
         levels = [level for level in levels if level.name is None or cell_text(level.name) not in header]
@@ -82,8 +88,8 @@ def frame_grid(
 
 
 def _factorised(column: "pd.Series") -> tuple[list[str], Ints]:
-    """The distinct texts, and each cell's place among them, or -1 where it is missing."""
-    if column.dtype == object:  # where True and 1 would be one value
+    """Return a column's distinct values as texts, and each cell's index among them, or -1 for a missing value."""
+    if column.dtype == object:  # convert to text first, or factorize would merge True with 1
         column = column.map(cell_text, na_action="ignore")
     codes, distinct = column.factorize()
     return [cell_text(value) for value in distinct], codes
@@ -94,12 +100,13 @@ def _flattened(cells: Iterable[object]) -> list[object]:
 
 
 def _items(cell: object) -> list[object]:
-    """A Python set is sorted, since its own order changes from run to run."""
+    """Return the items of a list-like cell. A Python set is sorted, since its own order changes from run to run."""
     assert isinstance(cell, Iterable)
     return sorted(cell, key=repr) if isinstance(cell, set | frozenset) else list(cell)
 
 
 def _as_json(cell: object) -> str:
+    """Encode the items of a cell as a JSON list of names, without missing values. A cell with none gives ""."""
     names = [
         cell_text(item)
         for item in _flattened([cell])
@@ -113,13 +120,16 @@ def _index_has_names(frame: "pd.DataFrame") -> bool:
 
 
 def _could_be_ids(frame: "pd.DataFrame") -> bool:
-    """Whether the first column has a name, and distinct whole numbers."""
+    """Return whether the frame's first column could hold ids: it has a text name and distinct whole numbers."""
     first = frame.iloc[:, 0]
     return isinstance(first.name, str) and first.dtype.kind in "iu" and first.is_unique
 
 
 def _index_is_a_column(frame: "pd.DataFrame", options: ReadOptions) -> bool:
-    """It is if it holds names, or if a matrix has no other column of names."""
+    """Return whether the frame's index should be read as a column of the table.
+
+    It should if it holds names, or if the frame is a matrix with no other column that names its rows.
+    """
     if options.no_row_names:
         return False
     if _index_has_names(frame):
@@ -128,7 +138,7 @@ def _index_is_a_column(frame: "pd.DataFrame", options: ReadOptions) -> bool:
         return False
     first_cells = [cell_text(value) for value in frame.iloc[:100, 0].dropna()]
     if options.format in NUMBER_MATRICES:
-        # One number is enough: a column of burdens with a slip in it must not pass for names.
+        # One number is enough: a column of burdens with a typo in it must not be taken for names.
         return any(map(is_number, first_cells)) and not is_id_name(frame.columns[0])
     if options.format not in (None, "matrix") or options.given().keys() & POINT_OPTIONS:
         return False

@@ -1,4 +1,4 @@
-"""Rows of text cells, whether from delimited text, a workbook or a pandas frame."""
+"""The `Grid` of text cells, which is the common form of a table from delimited text, a workbook, JSON or a frame."""
 
 import itertools
 import operator
@@ -17,27 +17,34 @@ Index = int | np.integer
 
 
 class Batch(NamedTuple):
-    """Some rows, and the line on which each starts."""
+    """Consecutive rows of text cells, with the number of the line on which each row starts in the file."""
 
     lines: Ints
     rows: Sequence[Sequence[str]]
 
 
 class RawCells(NamedTuple):
-    """A table as it was split: the texts, each cell's place among them, and each row's width and line."""
+    """The cells of a table straight after splitting, before they are stripped and blank rows are dropped.
+
+    `codes` lists the cells row by row, each as an index into `texts`. `widths` and `lines` give each row's number of
+    cells and its line in the file.
+    """
 
     texts: list[str]
     codes: NDArray[np.integer]
     widths: Ints
     lines: Ints
     is_coded: bool = False
-    """Whether no text comes twice, and the first is the empty one."""
+    """Whether `texts` has no duplicates and starts with the empty string, as a `Grid` requires."""
 
     @classmethod
     def from_batches(cls, batches: Iterable[Batch]) -> "RawCells":
-        """No Python code runs for each cell or row, which matters with millions of them."""
+        """Build the cells from batches of rows, giving each distinct text an integer code.
+
+        There is no Python loop over cells or rows, of which there may be millions.
+        """
         code_of: dict[str, int] = defaultdict(itertools.count().__next__)  # a new text gets the next number
-        code_of[""]
+        code_of[""]  # the empty text gets the code 0
         codes, widths, lines = [], [], []
         for batch in batches:
             cells = itertools.chain.from_iterable(batch.rows)
@@ -48,12 +55,16 @@ class RawCells(NamedTuple):
 
     @classmethod
     def from_rows(cls, rows: Sequence[Sequence[str]]) -> "RawCells":
-        """With one row on each line."""
+        """Build the cells from a list of rows, taking them to be on lines 1, 2, 3 and so on."""
         return cls.from_batches([Batch(np.arange(1, len(rows) + 1), rows)])
 
 
 class Cells(NamedTuple):
-    """A row or column of a grid, with each cell's line."""
+    """The cells of one row or column of a grid.
+
+    `codes` are their indices into `grid.texts`, and `lines` their line numbers in the file. `name` is the name of the
+    row or column, for messages.
+    """
 
     grid: "Grid"
     name: str
@@ -61,19 +72,22 @@ class Cells(NamedTuple):
     lines: Ints
 
     def text(self, index: Index) -> str:
-        """The text of one cell."""
+        """Return the text of the cell at this index."""
         return self.grid.texts[self.codes[index]]
 
     def part(self, indices: Ints | slice) -> "Cells":
-        """Some of the cells."""
+        """Return the subset of the cells at these indices."""
         return self._replace(codes=self.codes[indices], lines=self.lines[indices])
 
 
 class Grid:
-    """The rows that are not blank, from the first column that is not, with their cells stripped.
+    """The text cells of a table, in rows, before any header has been identified.
 
-    `name` and `kind` are for messages, and `decimal` is the mark that such files usually have.
-    A cell is held as a code, its place in `texts`, and 0 is the empty cell. Row i is `codes[start[i]:][:width[i]]`.
+    Cells are stripped, and blank rows and leading blank columns are dropped. A cell is stored as a code, which is its
+    index into `texts`, and code 0 is the empty cell. Row i is `codes[start[i]:][:width[i]]`, from line `lines[i]`.
+
+    `name` (the file's) and `kind` (such as "workbook") are for messages. `decimal` is the decimal mark that such files
+    usually have. `notes` collects warnings for the user.
     """
 
     def __init__(
@@ -83,9 +97,9 @@ class Grid:
         self.kind = kind
         self.usual_decimal = decimal
         self.starts_with_header = starts_with_header
-        """Whether that is certain, as it is for a frame."""
+        """Whether the first row is known to be the header, as it is for a data frame."""
         self.list_columns: set[str] = set()
-        """The names of those whose cells were lists, and are now JSON."""
+        """The names of the columns whose cells were lists in the input, and are stored as JSON text."""
         self.notes: list[str] = []
         self.texts, codes = raw.texts, raw.codes
         if not (raw.is_coded and _are_clean(raw.texts)):
@@ -107,15 +121,15 @@ class Grid:
         self.width = raw.widths[kept] - margin
         self.lines = raw.lines[kept]
         self.used_width = used_width[kept] - margin
-        """Each row's width without its trailing empty cells."""
+        """The number of cells in each row, without its trailing empty cells."""
         self.written_width = self.used_width
-        """The same before merged cells were filled in. Only the differences count."""
+        """Each row's used width before merged cells were filled in. It serves only to find the widest row."""
 
     def __len__(self) -> int:
         return len(self.start)
 
     def error(self, cause: str, line: Index | None = None) -> InputError:
-        """An error to raise, which names the file and the line."""
+        """Return an InputError whose message is `cause`, prefixed with the file's name and the line."""
         return InputError(f"{self.place(line)}: {cause}")
 
     def note(self, text: str, line: Index | None = None) -> None:
@@ -127,15 +141,22 @@ class Grid:
         return self.name if line is None else f"{self.name}, line {line}"
 
     def row(self, index: Index) -> list[str]:
-        """A row's texts, without its trailing empty cells."""
+        """Return the texts of a row, without its trailing empty cells."""
         return [self.texts[code] for code in self.codes[self.start[index] :][: self.used_width[index]]]
 
     def block(self, rows: Ints | Index, columns: Ints | Index) -> Ints:
-        """The codes at the given rows and columns, which broadcast. Cells past a row's end are empty."""
+        """Return the codes (indices into `texts`) of the cells at `rows` and `columns`, which broadcast.
+
+        A cell past the end of its row counts as empty, with code 0.
+        """
         return self.codes[np.where(columns < self.width[rows], self.start[rows] + columns, -1)]
 
     def distinct(self, codes: Ints) -> tuple[list[str], Ints]:
-        """The texts in order of appearance, and each cell's index among them, or -1 for an empty cell."""
+        """Return the distinct non-empty texts of some cells, and each cell's index into that list.
+
+        `codes` are the cells, as indices into `texts`. The list is in order of first appearance, and an empty cell gets
+        the index -1.
+        """
         first = np.full(len(self.texts), len(codes))
         np.minimum.at(first, codes, np.arange(len(codes)))
         seen = codes[np.sort(first[1:][first[1:] < len(codes)])]
@@ -145,7 +166,10 @@ class Grid:
 
 
 def _extents(codes: Ints, start: Ints, widths: Ints) -> tuple[Ints, Ints]:
-    """Each row's first filled column, and its width up to the last. Both are 0 for a blank row."""
+    """Return each row's first non-empty column, and its width up to its last non-empty cell.
+
+    Both are 0 for a blank row.
+    """
     margins, used_width = np.zeros_like(widths), widths.copy()
     gappy = np.flatnonzero((codes[start] == 0) | (codes[start + widths - 1] == 0))
     rows, positions = spans(start[gappy], widths[gappy])
@@ -153,24 +177,24 @@ def _extents(codes: Ints, start: Ints, widths: Ints) -> tuple[Ints, Ints]:
     rows = gappy[rows[is_filled]]
     columns = positions[is_filled] - start[rows]
     used_width[gappy] = 0
-    # The last assignment stays.
+    # Where an index is repeated, numpy keeps the last assignment.
     used_width[rows] = columns + 1
     margins[rows[::-1]] = columns[::-1]
     return margins, used_width
 
 
 def clean_text(text: str) -> str:
-    """An accent may be one character or two, and must not make two names of one."""
+    """Strip a text and normalise it to Unicode NFC, so that two encodings of an accent give the same name."""
     return unicodedata.normalize("NFC", text.strip())
 
 
 def _are_clean(texts: list[str]) -> bool:
-    """With no Python code for each of millions."""
+    """Return whether all texts are already stripped and in Unicode NFC, without a Python loop over them."""
     return all(map(operator.is_, texts, map(str.strip, texts))) and unicodedata.is_normalized("NFC", "\0".join(texts))
 
 
 def cell_text(value: object) -> str:
-    """A typed cell as a user would see it: 7.0 is 7."""
+    """Convert a cell's value to the text that a spreadsheet would show: 7.0 becomes "7", and None becomes ""."""
     if isinstance(value, float | np.floating) and float(value).is_integer() and abs(float(value)) < 2**53:
         return str(int(value))
     return "" if value is None else str(value)

@@ -1,4 +1,4 @@
-"""Cells that say yes, no or maybe, and which of them count as a burden."""
+"""Recognition of cells that answer yes, no or maybe, and the choice of the answers that count as a burden."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -30,8 +30,12 @@ _UNKNOWN = re.compile(r"\?|unknown|no answer|inconnu|unbekannt", re.IGNORECASE)
 _OF_A_POLL = re.compile(f"{_YES_IN_POLLS}|✔|✅|{_CROSS}|{_MAYBE.pattern}|{_UNKNOWN.pattern}", re.IGNORECASE)
 
 
-class Burdening(NamedTuple):
-    """Which of a table's answers count as a burden, and the same in words."""
+class CountedAnswers(NamedTuple):
+    """The decision on which of a table's distinct answers count as a burden.
+
+    `counts` has a flag for each answer. `in_words` describes the decision for the user, and `notes` are warnings about
+    it.
+    """
 
     counts: Flags
     in_words: str
@@ -39,30 +43,37 @@ class Burdening(NamedTuple):
 
 
 def is_mark(text: str) -> bool:
-    """Whether a cell says yes or no."""
+    """Return whether a cell's text means yes or no, as "x", "1", "FALSE" and the empty text do."""
     return bool(YES.fullmatch(text) or NO.fullmatch(text))
 
 
 def is_answer(text: str) -> bool:
-    """Whether it says that, or maybe, or that there is no answer."""
+    """Return whether a cell's text means yes, no, maybe or unknown."""
     return is_mark(text) or bool(_MAYBE.fullmatch(text) or _UNKNOWN.fullmatch(text))
 
 
 def answers_named(category: object, known: Sequence[str]) -> list[str]:
-    """The option `category` is one name, several with commas between them, or a list."""
+    """Return the names in an option such as `category`, which is one name, a comma-separated text or a list.
+
+    A name that is in `known` is not split at its own commas.
+    """
     given = category if isinstance(category, Iterable) and not isinstance(category, str) else [category]
     return [str(name).strip() for name in split_names(map(str, given), known)]
 
 
-def burdening(answers: Sequence[str], category: object) -> Burdening:
-    """`answers` are the distinct texts of the cells. Raises a LookupError for a category that is none of them."""
+def counted_answers(answers: Sequence[str], category: object) -> CountedAnswers:
+    """Decide which of a table's distinct cell texts, `answers`, count as a burden.
+
+    Those that the option `category` names count, and by default those that mean yes. Raise LookupError if `category`
+    names an answer that the table cannot have.
+    """
     kinds = [_kind(answer) for answer in answers]
     written = set(answers) - {""}
     has_x_and_tick = bool(written & {"x", "X"}) and any(re.fullmatch(_TICK, answer) for answer in written)
-    # Were the x a yes too, no cell could say no.
+    # If the table has ticks and x but no other word for no, then x means no.
     if has_x_and_tick and "no" not in kinds:
         kinds = ["no" if answer in ("x", "X") else kind for answer, kind in zip(answers, kinds, strict=True)]
-    # Where no is written out, an empty cell is no answer.
+    # If some cell says no explicitly, an empty cell means unanswered, and not no.
     if any(answer and kind == "no" for answer, kind in zip(answers, kinds, strict=True)):
         kinds = [kind if answer else "empty" for answer, kind in zip(answers, kinds, strict=True)]
 
@@ -74,7 +85,7 @@ def burdening(answers: Sequence[str], category: object) -> Burdening:
     if is_poll and category is None:
         advice = "In a poll of who can come, the burden is a no: give --category no, or --category no,maybe"
         notes.append(f"{in_words}. {advice}. --category yes confirms this reading")
-    # Beside a yes or a no that counts, anything else is a stray. Among ratings, 0 and 1 are like the others.
+    # Warn of unrecognised answers if those that count are words such as yes. Digits may be ratings, so get no warning.
     strays = [
         repr(answer[:40])
         for answer, kind, is_chosen in zip(answers, kinds, counts, strict=True)
@@ -82,17 +93,21 @@ def burdening(answers: Sequence[str], category: object) -> Burdening:
     ]
     chosen = [answer for answer, is_chosen in zip(answers, counts, strict=True) if is_chosen]
     if strays and all(is_answer(answer) and not answer.isdecimal() for answer in chosen):
-        notes.append(f"what is no known answer counts as no burden: {listed(strays)}; --category may name it")
-    return Burdening(counts, in_words, notes)
+        notes.append(f"these answers are not recognised, and count as no burden: {listed(strays)}; see --category")
+    return CountedAnswers(counts, in_words, notes)
 
 
 def _kind(answer: str) -> str | None:
+    """Classify an answer as "yes", "no", "maybe" or "unknown", or return None if it is none of these."""
     patterns = {"yes": YES, "no": NO, "maybe": _MAYBE, "unknown": _UNKNOWN}
     return next((kind for kind, pattern in patterns.items() if pattern.fullmatch(answer)), None)
 
 
 def _matches(name: str, answers: Sequence[str], kinds: list[str | None]) -> Flags:
-    """An answer as the file spells it, or else all that mean the same."""
+    """Flag the answers that `name` selects: those spelled like it, or else all with the same meaning.
+
+    The names "yes", "no" and "maybe" always select by meaning, which `kinds` gives for each answer.
+    """
     key = name.casefold()
     is_same = np.array([(answer or "empty").casefold() == key for answer in answers], dtype=bool)
     if is_same.any() and key not in ("yes", "no", "maybe"):
@@ -103,6 +118,7 @@ def _matches(name: str, answers: Sequence[str], kinds: list[str | None]) -> Flag
 
 
 def _in_words(answers: Sequence[str], counts: Flags) -> str:
+    """Describe for the user which answers count as a burden, and which do not."""
     names = [repr(answer) if answer else "an empty cell" for answer in answers]
     chosen = [name for name, is_chosen in zip(names, counts, strict=True) if is_chosen]
     others = [name for name in names if name not in chosen]

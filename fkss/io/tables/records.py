@@ -1,4 +1,4 @@
-"""Tables in JSON: a list of objects, an object on each line, or the points of GeoJSON (RFC 7946)."""
+"""Tables stored as JSON: a list of objects, an object on each line, or the points of GeoJSON (RFC 7946)."""
 
 import json
 import re
@@ -13,7 +13,10 @@ _DEGREES = re.compile(r"CRS:?84|EPSG:+(4[0-9]{3})\b", re.IGNORECASE)
 
 
 def records_grid(source: Source) -> Grid:
-    """The keys are the header. In messages, record i is on line i + 1."""
+    """Build a grid of text cells from JSON records, with their keys as the header row.
+
+    Messages refer to record i, counted from 1, as line i + 1.
+    """
     document = parse_json(source, as_lines=is_json_lines(source))
     if isinstance(document, dict):
         records = document.get("features") if document.get("type") == "FeatureCollection" else [document]
@@ -37,7 +40,10 @@ def _text(value: Json) -> str:
 
 
 def _points(source: Source, features: list[Record], crs: Json) -> list[Record]:
-    """A position has its longitude first. Projected ones become x and y."""
+    """Convert GeoJSON features to records that hold their properties and their two coordinates.
+
+    The coordinates are named longitude and latitude, or x and y if `crs` or their range shows that they are projected.
+    """
     positions = [_position(source, feature, number) for number, feature in enumerate(features, start=1)]
     in_degrees = all(abs(x) <= 360 and abs(y) <= 360 for x, y in positions)
     axes = ("longitude", "latitude") if (_DEGREES.search(json.dumps(crs)) if crs else in_degrees) else ("x", "y")
@@ -53,6 +59,7 @@ def _points(source: Source, features: list[Record], crs: Json) -> list[Record]:
 
 
 def _position(source: Source, feature: Record, number: int) -> tuple[float, float]:
+    """Return the two coordinates of a GeoJSON feature. Raise InputError if it is not a point."""
     geometry = feature.get("geometry")
     if not isinstance(geometry, dict):
         raise source.error(f"feature {number} has no geometry")

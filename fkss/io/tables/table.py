@@ -1,4 +1,4 @@
-"""A grid with a header, whose columns have names."""
+"""A grid of text cells with named columns, and helpers that find the header row and match column names."""
 
 import re
 from collections.abc import Sequence
@@ -9,33 +9,41 @@ import numpy as np
 from fkss.arrays import Ints, first_true
 from fkss.io.tables.grid import Cells, Grid
 
-# A header is looked for this far down.
+# The header must be among this many rows at the top of a grid.
 _MAX_TITLE_ROWS = 50
 
 
 def match_key(name: object) -> str:
-    """Column names match in any letter case and spacing, and after the # of a comment."""
+    """Normalise a column name for comparison, ignoring case, spacing, underscores and a leading "# "."""
     words = str(name).casefold().replace("_", " ").split()
     return " ".join(words[1:] if words[:1] == ["#"] and len(words) > 1 else words)
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Some rows of a grid, and a name for each column."""
+    """A view of a grid of text cells as a table with named columns.
+
+    `header` holds the column names, `rows` the indices of the grid's data rows, and `header_line` the header's line
+    number in the file.
+    """
 
     grid: Grid
     header: list[str]
     rows: Ints
     header_line: int
     kind: str
-    """In words, with where its header is."""
+    """A description of the table for the user, such as "comma-separated table with its header on line 3"."""
     header_height: int = 1
     filled_down: frozenset[int] = field(default_factory=frozenset)
-    """The columns in which an empty cell repeats the one above."""
+    """The indices of the columns in which an empty cell repeats the cell above it."""
 
     @classmethod
     def below(cls, grid: Grid, top: int, height: int = 1, header: list[str] | None = None) -> "Table":
-        """With a header of `height` rows from the row `top`, and by default that row's names. Above it is a title."""
+        """Build the table whose header starts at the grid's row `top` and takes `height` rows.
+
+        The column names are `header`, or by default the cells of row `top`. With a height of 0, the columns are
+        numbered from 1. Rows above `top`, and rows that repeat the header, are left out.
+        """
         line = int(grid.lines[top])
         rows = np.arange(top + height, len(grid))
         if height == 0:
@@ -56,30 +64,43 @@ class Table:
 
     @classmethod
     def with_columns(cls, grid: Grid, *wanted: Sequence[object]) -> "Table | None":
-        """Headed by the first row that holds one of the names in each of `wanted`, if there is such a row."""
+        """Build the table whose header is the first row that has all wanted columns, or return None if no row does.
+
+        Each entry of `wanted` lists the alternative names of one column.
+        """
         top = row_with(grid, *wanted)
         return None if top is None else cls.below(grid, top)
 
     def find(self, *names: object) -> str | None:
-        """The header's spelling of the first of `names` that it has, or else of the column with such a number."""
+        """Return the header's spelling of the first of `names` that is a column, or None if none is.
+
+        An exact match is preferred, then one that ignores case and spacing, then a column number counted from 1.
+        """
         exact = [cell for name in names for cell in self.header if cell == name]
         matches = exact or [cell for name in names for cell in self.header if match_key(cell) == match_key(name)]
         matches = matches or [self.header[int(str(name)) - 1] for name in names if is_position(name, len(self.header))]
         return matches[0] if matches else None
 
     def position(self, name: object) -> int:
-        """The index of the one column with this name, or else with this number. An exact match goes first."""
+        """Return the index of the column with this name, or else with this number counted from 1.
+
+        An exact match is preferred to one that ignores case and spacing. Raise InputError unless exactly one column
+        matches.
+        """
         matches = [i for i, cell in enumerate(self.header) if cell == str(name)]
         matches = matches or [i for i, cell in enumerate(self.header) if match_key(cell) == match_key(name)]
         if not matches and is_position(name, len(self.header)):
             return int(str(name)) - 1
         if len(matches) != 1:
             cause = f"expected one column named {name!r}, got {len(matches)}; the columns are {self.header[:30]}"
-            raise self.grid.error(f"{cause}, and their numbers from 1 will do too", self.header_line)
+            raise self.grid.error(f"{cause}, and may also be given by number, from 1", self.header_line)
         return matches[0]
 
     def spread_of(self, position: int) -> list[int]:
-        """The columns of one question. Under a header of several rows, those that follow with no name belong to it."""
+        """Return the indices of the columns that belong to the survey question in the column `position`.
+
+        Under a header of several rows, the unnamed columns that follow a question hold its further choices.
+        """
         columns = [position]
         while self.header_height > 1 and self.header[columns[-1] + 1 :][:1] == [""]:
             columns.append(columns[-1] + 1)
@@ -93,11 +114,11 @@ class Table:
             raise grid.error(cause, grid.lines[self.rows[at]])
 
     def column(self, name: object) -> Cells:
-        """The cells below this name."""
+        """Return the data cells of the column with this name or number."""
         return self.column_at(self.position(name))
 
     def column_at(self, position: int) -> Cells:
-        """The cells of the column with this index."""
+        """Return the data cells of the column with this index, counted from 0."""
         codes = self.grid.block(self.rows, position)
         if position in self.filled_down:
             codes = codes[np.maximum.accumulate(np.where(codes > 0, np.arange(len(codes)), 0))]
@@ -105,7 +126,7 @@ class Table:
 
 
 def _without_repeats_of(grid: Grid, header_row: int, rows: Ints) -> Ints:
-    """Joined files repeat their header."""
+    """Return `rows` without those that repeat the row `header_row`, as happens in concatenated files."""
     repeats = rows
     for column in range(grid.used_width[header_row]):
         repeats = repeats[grid.block(repeats, column) == grid.block(header_row, column)]
@@ -113,7 +134,10 @@ def _without_repeats_of(grid: Grid, header_row: int, rows: Ints) -> Ints:
 
 
 def row_with(grid: Grid, *wanted: Sequence[object]) -> int | None:
-    """The first row near the top that holds one of the names in each of `wanted`."""
+    """Return the index of the first row near the top that has all wanted column names, or None.
+
+    Each entry of `wanted` lists the alternative names of one column.
+    """
     for index in range(1 if grid.starts_with_header else min(len(grid), _MAX_TITLE_ROWS)):
         names = {match_key(name) for name in grid.row(index)}
         if all(names & {match_key(name) for name in choices} for choices in wanted):
@@ -122,34 +146,37 @@ def row_with(grid: Grid, *wanted: Sequence[object]) -> int | None:
 
 
 def likely_header(grid: Grid) -> int:
-    """The first of the widest rows near the top."""
+    """Guess the index of the header row: the first of the widest rows near the top of the grid."""
     return 0 if grid.starts_with_header else int(grid.written_width[:_MAX_TITLE_ROWS].argmax())
 
 
 def is_position(name: object, width: int) -> bool:
-    """Whether it is the number of a column, from 1."""
+    """Return whether `name` is a column number from 1 to `width`."""
     return bool(re.fullmatch("[1-9][0-9]{,5}", str(name))) and int(str(name)) <= width
 
 
 def shape_of(text: str) -> str:
-    """It is the same for the names of a series, such as u1 and u20."""
+    """Replace each run of digits in the text by 0, so that names of one series, such as u1 and u20, become equal."""
     return re.sub("[0-9]+", "0", text)
 
 
 def is_id_name(name: object) -> bool:
-    """Whether a column is called as ids are: "id", "site_id", "TargetID" or "NEAR_FID", but not "Madrid"."""
+    """Return whether a column name suggests ids, as "id", "site_id", "TargetID" and "NEAR_FID" do, but not "Madrid"."""
     return bool(re.search(r"(?:^|[\W_])(?i:f?id)$|[a-z]I[Dd]$|^OBJECTID$", str(name)))
 
 
 def names_things(name: str) -> bool:
-    """Whether a column is called as those of ids and names are."""
+    """Return whether a column name, such as "id", "name" or "voter", suggests that its cells identify the rows."""
     people = "user|agent|element|voter|person|participant|respondent|resident|student|employee|customer|member"
     others = "name|who|label|no|nr|number|#|row|index|key|code|set|site|item|home|source|target|from|to"
     return is_id_name(name) or bool(re.fullmatch(rf"({people}|{others})s?\.?", match_key(name)))
 
 
 def distinct_labels(cells: Cells, what: str, remedy: str = "") -> list[str]:
-    """The cells' texts. Refuses an empty or a repeated one, which `what` describes."""
+    """Return the texts of the cells as labels. Raise InputError if one is empty or repeated.
+
+    For the message, `what` says what a cell names, such as "a row", and `remedy` is advice to append.
+    """
     grid = cells.grid
     labels, codes = grid.distinct(cells.codes)
     if (at := first_true(codes < 0)) is not None:

@@ -1,7 +1,8 @@
-"""Splits a large table that has no quotes, several times faster than the csv module.
+"""A splitter for large delimited text without quotes, several times faster than the csv module.
 
-Most of the work is to look up each cell among the texts so far, and a table of a million texts does not fit the
-processor's cache. So the cells are first dealt into buckets by a checksum, and Arrow numbers one bucket at a time.
+Most of the time goes into looking up each cell in a hash table of the distinct texts, and with a million texts that
+table does not fit the processor's cache. So the cells are first sorted into buckets by a checksum, and Arrow
+dictionary-encodes one bucket at a time.
 """
 
 from collections.abc import Iterator
@@ -20,24 +21,30 @@ _BUCKETS = 64
 _PIECE = 2**21
 # What each byte adds to a checksum. A newline adds nothing, so the empty cell is in the first bucket.
 _SCRAMBLED = bytes((byte - ord("\n")) ** 3 % 251 for byte in range(256))
-# Arrow's own would keep what is freed, and raise the peak.
+# Arrow's default memory pool would keep freed memory, and so raise the peak memory use.
 _POOL = pa.system_memory_pool()
 
 
 class _Piece(NamedTuple):
-    """Some whole lines. Each cell ends in a newline."""
+    """A chunk of whole lines, with its cells sorted into buckets by checksum.
+
+    Each cell keeps a trailing newline. `widths` is the number of cells in each line.
+    """
 
     cells_by_bucket: list[pa.Array]
     order: NDArray[np.int32]
-    """Each of those cells' place in the piece."""
+    """For each cell in bucket order, its original position in the chunk."""
     widths: Ints
 
 
 def split_unquoted(text: str, delimiter: str) -> RawCells | None:
-    """None where the text needs the csv module, as it does if a run of spaces is one delimiter."""
+    """Split delimited text into cells with Arrow, or return None if the text needs the csv module.
+
+    The csv module is needed if the text has quotes, or if the delimiter is a space or not ASCII.
+    """
     if '"' in text or delimiter == " " or not delimiter.isascii():
         return None
-    pieces = [_dealt(lines, delimiter.encode()) for lines in _pieces(text)]
+    pieces = [_bucketed(lines, delimiter.encode()) for lines in _pieces(text)]
     texts: list[str] = []
     codes_by_piece: list[list[np.ndarray]] = [[] for _ in pieces]
     for bucket in range(_BUCKETS):
@@ -58,7 +65,8 @@ def split_unquoted(text: str, delimiter: str) -> RawCells | None:
 
 
 def _pieces(text: str) -> Iterator[bytes]:
-    yield b"\n"  # a blank line 0 makes the empty text the first
+    """Yield the text as UTF-8 in chunks of whole lines."""
+    yield b"\n"  # an extra blank line 0 gives the empty text the code 0
     start = 0
     while (end := text.find("\n", start + _PIECE) + 1) > 0:
         yield text[start:end].encode(errors="replace")
@@ -66,7 +74,8 @@ def _pieces(text: str) -> Iterator[bytes]:
     yield text[start:].encode(errors="replace") + b"\n"
 
 
-def _dealt(lines: bytes, delimiter: bytes) -> _Piece:
+def _bucketed(lines: bytes, delimiter: bytes) -> _Piece:
+    """Split a chunk of lines into cells, and sort the cells into buckets by a checksum of their bytes."""
     content = lines.replace(delimiter, b"\n")
     ends = np.flatnonzero(np.frombuffer(content, np.uint8) == ord("\n"))
     widths = np.diff(np.flatnonzero(np.frombuffer(lines, np.uint8)[ends] == ord("\n")), prepend=-1)
@@ -76,12 +85,13 @@ def _dealt(lines: bytes, delimiter: bytes) -> _Piece:
     order = np.argsort(buckets, kind="stable").astype(np.int32)
     cells = pa.Array.from_buffers(pa.large_binary(), len(ends), [None, pa.py_buffer(bounds), pa.py_buffer(content)])
     indices = pa.Array.from_buffers(pa.int32(), len(order), [None, pa.py_buffer(order)])
-    dealt = compute.take(cells, indices, memory_pool=_POOL)
+    bucketed = compute.take(cells, indices, memory_pool=_POOL)
     limits = offsets(np.bincount(buckets, minlength=_BUCKETS)).tolist()
-    return _Piece([dealt[first:last] for first, last in pairwise(limits)], order, widths)
+    return _Piece([bucketed[first:last] for first, last in pairwise(limits)], order, widths)
 
 
 def _texts(cells: pa.Array) -> list[str]:
+    """Decode an Arrow array of cells, each of which ends in a newline, into a list of strings."""
     if len(cells) == 0:
         return []
     _, bounds, content = cells.buffers()

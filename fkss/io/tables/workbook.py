@@ -1,4 +1,4 @@
-"""Excel workbooks."""
+"""Reading of a sheet of an Excel workbook (.xlsx) into a grid of text cells."""
 
 import io
 import re
@@ -23,16 +23,17 @@ _TOP_ROWS = 50
 
 
 def workbook_grid(source: Source, sheet: str | None, takes_na: bool = False) -> Grid:
-    """The named sheet, or else the one with the most content: the others tend to be covers and notes.
+    """Read one sheet of a workbook into a grid of text cells.
 
-    A cell that holds an error is refused, except for #N/A if `takes_na`.
+    If `sheet` is None, the visible sheet with the most filled cells is read, since the others tend to be covers and
+    notes. A cell that holds an Excel error raises InputError, except for #N/A if `takes_na` is true.
     """
     with _damage_named(source):
         return _read(source, sheet, takes_na)
 
 
 def tops_of_sheets(source: Source) -> dict[str, Grid]:
-    """The first rows of each visible sheet with content, by its title."""
+    """Return the first rows of each visible sheet that has content, as a mapping from its title to a grid."""
     with _damage_named(source):
         sheets = {
             name: each for name, each in open_sheets(source, computed=True).items() if each.sheet_state == "visible"
@@ -47,9 +48,10 @@ def tops_of_sheets(source: Source) -> dict[str, Grid]:
 
 @contextmanager
 def _damage_named(source: Source) -> Iterator[None]:
+    """Turn any failure to parse the workbook into an InputError that names the file, and silence openpyxl."""
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
+            warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions, which do not matter here
             yield
     except InputError:
         raise
@@ -85,14 +87,15 @@ def _read(source: Source, sheet: str | None, takes_na: bool) -> Grid:
 
 
 def _count_filled(source: Source, sheet: "Worksheet") -> int:
-    """Count the cells that are not empty. No row is kept, so a sheet beyond the limits is refused in little memory."""
+    """Count the non-empty cells of a sheet. No row is kept, so refusing an oversized sheet takes little memory."""
     return sum(len(row) - row.count(None) for row in rows_within_limits(source, sheet.iter_rows(values_only=True)))
 
 
 def rows_within_limits(source: Source, rows: Iterable[Sequence[object]]) -> Iterator[Sequence[object]]:
-    """Pass a sheet's rows on, and refuse too many rows or cells.
+    """Yield the rows of a sheet, and raise InputError once there are too many rows or cells.
 
-    The size of the XML does not bound these: one cell with a far address stands for all the empty ones before it.
+    The size of the XML does not bound these counts, because one cell at a far address implies all the empty cells
+    before it.
     """
     n_cells = 0
     for number, row in enumerate(rows, start=1):
@@ -105,7 +108,10 @@ def rows_within_limits(source: Source, rows: Iterable[Sequence[object]]) -> Iter
 
 
 def open_sheets(source: Source, computed: bool) -> dict[str, "Worksheet"]:
-    """By their titles. With `computed`, a formula's cell holds its saved result."""
+    """Open the workbook read-only, and return its sheets by title.
+
+    With `computed`, a cell with a formula holds the saved result and not the formula.
+    """
     from openpyxl import load_workbook  # noqa: PLC0415 (slow to load, and only workbooks need it)
 
     sheets = load_workbook(io.BytesIO(source.data), read_only=True, data_only=computed).worksheets
@@ -115,8 +121,11 @@ def open_sheets(source: Source, computed: bool) -> dict[str, "Worksheet"]:
 
 
 def _merged_ranges(source: Source, title: str) -> list[tuple[int, int, int, int]]:
-    """The first and last column and row of each, from 1. openpyxl has them only if it builds every cell they cover."""
-    from openpyxl.reader.excel import ExcelReader  # noqa: PLC0415 (as above)
+    """Return the merged ranges of a sheet as (left, top, right, bottom), counted from 1.
+
+    They are read from the XML, because openpyxl provides them only if it builds every cell that they cover.
+    """
+    from openpyxl.reader.excel import ExcelReader  # noqa: PLC0415 (slow to load)
     from openpyxl.utils import range_boundaries  # noqa: PLC0415
 
     reader = ExcelReader(io.BytesIO(source.data), read_only=True)
@@ -127,7 +136,10 @@ def _merged_ranges(source: Source, title: str) -> list[tuple[int, int, int, int]
 
 
 def _fill_merged(rows: list[list[str]], ranges: list[tuple[int, int, int, int]]) -> None:
-    """A merged cell holds for all that it covers. That is not so for a title, which has its rows to itself."""
+    """Copy the value of each merged range into all the cells that it covers, changing `rows` in place.
+
+    A title, which is a merged range with nothing else in its row, is not copied.
+    """
     widths = [_used_width(row) for row in rows]
     margin = min(
         (next(at for at, cell in enumerate(row) if cell.strip()) for row in rows if _used_width(row)), default=0

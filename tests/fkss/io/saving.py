@@ -1,4 +1,4 @@
-"""The ways in which a file may be saved, and reading one from memory."""
+"""Helpers that save a text in various encodings and archives, and read a file from memory."""
 
 import bz2
 import gzip
@@ -41,7 +41,7 @@ def parse(content, **options):
 
 
 def members_and_notes(content, **options):
-    """Each set's elements, sorted and joined by spaces, and all the warnings as one text."""
+    """Return each set's elements, sorted and joined by spaces, and all the warnings as one text."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         instance = parse(content, **options) if isinstance(content, str | bytes) else read(content, 1, **options)
@@ -50,7 +50,7 @@ def members_and_notes(content, **options):
 
 
 def workbook(*sheets, merged=(), titles=None):
-    """`merged` are ranges of the first sheet."""
+    """Return the bytes of a workbook with these sheets. `merged` lists cell ranges to merge in the first sheet."""
     book, content = openpyxl.Workbook(), io.BytesIO()
     made = [book.create_sheet(title) for title in titles or [None] * len(sheets)]
     for sheet, rows in zip(made, sheets, strict=True):

@@ -18,7 +18,7 @@ MARKET = "%%MatrixMarket matrix coordinate real general\n"
 
 
 def burdens(instance):
-    """By the names of the element and the set."""
+    """Return the non-zero burdens, keyed by the labels of the element and the set."""
     entries = instance.burdens.tocoo()
     cells = zip(entries.row, entries.col, entries.data, strict=True)
     return {(instance.element_labels[u], instance.set_labels[v]): burden for u, v, burden in cells}

@@ -1,4 +1,4 @@
-"""Archives, kinds of file that we do not read, and the guard against degenerate instances."""
+"""Tests of archives, of unsupported file types, and of the warnings about degenerate instances."""
 
 import gzip
 import io
@@ -46,7 +46,7 @@ def test_one_file_of_several_in_a_zip_archive_is_chosen_by_name():
         parse(archive)
     assert sets_of(parse(archive, member="pairs.csv.gz", **PAIRS_OPTIONS)) == PAIRS_SETS
     assert sets_of(parse(archive, member="book.xlsx")) == {"a": (1, {"x"})}
-    with pytest.raises(InputError, match="but this is none"):
+    with pytest.raises(InputError, match="but this is not a zip archive"):
         parse(PAIRS, member="pairs.csv")
 
 

@@ -1,4 +1,4 @@
-"""Tables of pairs as forms, spreadsheets and R export them."""
+"""Tests of tables of pairs, as forms, spreadsheets and R export them."""
 
 import io
 
@@ -93,7 +93,7 @@ def test_an_export_reads_like_a_clean_table_with_no_warning(name):
 @pytest.mark.parametrize(
     ("content", "options", "caution"),
     [
-        (FLAGS.format("no", "yes"), NAMED, "only those that 'seen' says yes of"),
+        (FLAGS.format("no", "yes"), NAMED, "only those marked yes in 'seen'"),
         ("ResponseId,ad\nResponse ID,Which?\n" + ROWS, {"elements": "ResponseId", "sets": "ad"}, "--header-rows 1"),
     ],
 )
@@ -120,7 +120,7 @@ def test_a_guess_gives_the_clean_result_and_names_the_flag(content, options, cau
         (pd.DataFrame(LISTS).to_csv(), NAMED, "--split ','"),
         (FLAGS.format(3, 5), NAMED, "every pair is listed, and the column 'seen' goes unused; --burdens 'seen'"),
         (FLAGS.format("like", "hate"), NAMED, "--burdens 'seen' --category ANSWER"),
-        ("user,ad,seen\nu1,a,1\nu1,b,0\nu2,a,0\nu3,c,1\n", NAMED, "--burdens 'seen' keeps the pairs"),
+        ("user,ad,seen\nu1,a,1\nu1,b,0\nu2,a,0\nu3,c,1\n", NAMED, "--burdens 'seen' keeps only the pairs"),
         ("user,ad,km\nu1,a,1\nu1,b,9\nu2,a,7\nu3,c,1\n", NAMED, "--distances 'km' --radius R"),
         ("user,ad,t\na,b,1\na,c,2\nb,a,3\nb,c,4\nc,a,5\nc,b,6\n", NAMED, "nearly every pair is listed"),
         ("user,ad\nu1,a\n,b\nu2,a\n", NAMED, "--fill-down 'user'"),

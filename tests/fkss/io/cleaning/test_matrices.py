@@ -1,4 +1,4 @@
-"""Matrices as polls, spreadsheets and R export them."""
+"""Tests of matrices, as polls, spreadsheets and R export them."""
 
 import pandas as pd
 import pytest
@@ -152,7 +152,7 @@ def test_an_export_reads_like_a_clean_matrix_with_no_warning(name):
             ",a,b,c\n" + BODY.format("Yes", "No").replace("Yes", "Away", 1),
             {"category": "no"},
             CLEAN,
-            "no known answer counts as no burden: 'Away'",
+            "not recognised, and count as no burden: 'Away'",
         ),
         ("From,a,b,c\nTo,9:00 on Mon,10:00 on Mon,9:00 on Tue\n" + MARKS, {}, CLEAN, "the row 'To' holds no data"),
         (

@@ -1,4 +1,4 @@
-"""The benchmark and exchange formats, as their collections really write them."""
+"""Tests of the benchmark and exchange formats, as their collections really write them."""
 
 import io
 import json
@@ -23,7 +23,7 @@ FROM_ZERO = PREFLIB.replace("CATEGORY NAME 1", "CATEGORY NAME 0").replace("CATEG
 @pytest.mark.parametrize(
     ("content", "options", "expected", "caution"),
     [
-        ("p edge 3 4\ne 1 2\ne 2 3\n", {}, PATH, "taken to count each twice"),
+        ("p edge 3 4\ne 1 2\ne 2 3\n", {}, PATH, "assuming each is counted twice"),
         ("p edge 3 2\ne 1 2 5\ne 2 3 7\n", {}, PATH, "edge weights go unused"),
         ("p clq 3 2\nd 2 L2\nv 0 0\nx RADIUS 1\nf 1 2\ne 1 2\ne 2 3\n", {}, PATH, ""),
         ("p edge 3 2\nv 1 9\ne 1 2\ne 2 3\n", {}, PATH, "a weight needs an 'n' line"),

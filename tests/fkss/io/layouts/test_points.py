@@ -7,7 +7,7 @@ from fkss import InputError, read
 from tests.fkss.io.examples import GEOJSON
 from tests.fkss.io.saving import members_and_notes, parse, workbook
 
-# As in GEOJSON.
+# The expected sets for the three points of the example GEOJSON.
 NEAR = {"p": "p q", "q": "p q", "r": "r"}
 LON_LAT = "id,{},{}\np,10,60\nq,10.03,60\nr,10,60.03\n"
 HOMES = [["home", "x", "y"], ["h1", 0, 0], ["h2", 1, 0], ["h3", 9, 9]]
@@ -110,7 +110,7 @@ def test_homes_and_sites_on_two_sheets(tmp_path):
     assert members_and_notes(unnamed, radius=1, sites_sheet="B") == (REACHED, "")
     with pytest.raises(InputError, match="for a sheet, give --sites-sheet 'B'"):
         parse(unnamed, radius=1, sites="B")
-    with pytest.raises(InputError, match="names a sheet of a workbook"):
+    with pytest.raises(InputError, match="a sheet, but this is not a workbook"):
         read(pd.DataFrame(HOMES[1:], columns=HOMES[0]), 1, radius=1, sites_sheet="B")
 
 
