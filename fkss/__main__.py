@@ -1,4 +1,4 @@
-"""`python -m fkss` is the same as `fkss`."""
+"""The entry point of `python -m fkss`, which runs the `fkss` command."""
 
 from fkss.cli import main
 

@@ -1,4 +1,4 @@
-"""The clock of every time limit and runtime. It stands still while code is compiled or loaded."""
+"""The clock that measures every time limit and runtime. It pauses while code is compiled or imported."""
 
 import contextlib
 import sys
@@ -7,19 +7,19 @@ import time
 from collections.abc import Iterator
 
 _one_stop_at_a_time = threading.Lock()
-# The seconds for which it has stood still, and its reading if it stands now. One value, so that no thread sees half.
+# (Total seconds stopped, the frozen time or None while running). One tuple, so that threads read both atomically.
 _state: tuple[float, float | None] = (0.0, None)
 
 
 def now() -> float:
-    """In seconds, from an arbitrary start."""
+    """Return the time in seconds from an arbitrary start, not counting the time for which the clock was stopped."""
     lost, reading = _state
     return time.perf_counter() - lost if reading is None else reading
 
 
 @contextlib.contextmanager
 def stopped() -> Iterator[None]:
-    """Stops it, for all threads."""
+    """Stop the clock, for all threads, for the length of a `with` block."""
     global _state
     with _one_stop_at_a_time:
         reading = now()
@@ -41,6 +41,6 @@ def is_stopped() -> bool:
 
 
 def wait_until_running() -> None:
-    """A thread that worked on through a stop would get that time for nothing."""
+    """Wait until the clock runs again, so that this thread does no work that the time limit would not count."""
     with _one_stop_at_a_time:
         pass

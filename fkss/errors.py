@@ -1,10 +1,10 @@
-"""The errors that fkss raises on purpose."""
+"""The exceptions and warnings that fkss defines."""
 
 from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """Bad input. It is a `ValueError`, and its message states the rule and the value received.
+    """The error for bad input. It is a `ValueError`, and its message states the rule and the value received.
 
     Examples
     --------
@@ -16,7 +16,7 @@ class InputError(ValueError):
 
 
 class NotApplicable(InputError):
-    """An `InputError`: the instance is valid, but this algorithm cannot solve it or honour its conditions.
+    """An `InputError` for a valid instance that the chosen algorithm cannot handle, such as one with quotas.
 
     Examples
     --------
@@ -28,14 +28,16 @@ class NotApplicable(InputError):
 
 
 class RefutedBound(RuntimeError):
-    """A `RuntimeError`: a selection is better than a bound allows. So an algorithm is wrong, and not the input.
+    """A `RuntimeError` for a selection that is better than a claimed bound allows.
+
+    It means that an algorithm is wrong, and not the input.
 
     Parameters
     ----------
     message : str
-        Names the bound and the value.
+        The text of the error, which gives the bound and the selection's value.
     selected : iterable of int
-        That selection's column indices. They are kept as the list `selected`.
+        The selection's column indices. They are kept as a list in the attribute `selected`.
 
     Examples
     --------
@@ -53,7 +55,10 @@ class RefutedBound(RuntimeError):
 
 
 class RefutedBoundWarning(UserWarning):
-    """The same, among stored results. They must still open, so it is a warning in Python and an error in a command."""
+    """A warning that a stored run has a selection that is better than a stored bound allows.
+
+    It is only a warning in Python, so that the results still open. The commands treat it as an error.
+    """
 
 
 def cannot_load_cpsat(error: ImportError) -> str:

@@ -1,4 +1,4 @@
-"""How many cores and how much memory this process may use, also inside a container or a cluster job."""
+"""The cores and memory that this process may use, including the limits of a container or a cluster job."""
 
 import contextlib
 import logging
@@ -13,7 +13,7 @@ _PROCESS = Path("/proc/self")
 
 
 def usable_cores() -> int:
-    """The cores that this process may run on, or fewer if a cgroup's quota says so."""
+    """Return the number of cores that this process may use, given its CPU affinity and any cgroup CPU quota."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     for group in _control_groups("cpu"):
         # Version 2 has "quota period" in one file, and version 1 has a file for each.
@@ -24,8 +24,8 @@ def usable_cores() -> int:
 
 
 def usable_memory_mb() -> float:
-    """The machine's memory, or less if a cgroup says so."""
-    import psutil  # noqa: PLC0415 (only the experiments ask, and `fkss solve` starts faster without)
+    """Return the memory that this process may use, in MiB: the machine's total, or a cgroup's limit if lower."""
+    import psutil  # noqa: PLC0415 (only the experiments need psutil, and `fkss solve` starts faster without it)
 
     size = int(psutil.virtual_memory().total)
     for group in _control_groups("memory"):
@@ -35,7 +35,7 @@ def usable_memory_mb() -> float:
 
 
 def usable_cpsat_workers(wanted: int) -> int:
-    """Returns `wanted`, or 1 where CP-SAT would deadlock with more: on macOS, once pyarrow is loaded.
+    """Return how many CP-SAT workers to use: `wanted`, or 1 on macOS with pyarrow loaded, where more would deadlock.
 
     OR-Tools 9.15 and pyarrow each bring a copy of Abseil, and the loader of macOS mixes the two copies' locks. See
     https://github.com/google/or-tools/issues/5119 and https://github.com/google/or-tools/issues/5301.
@@ -54,7 +54,10 @@ def _announce_one_cpsat_worker() -> None:
 
 
 def _control_groups(controller: str) -> Iterator[Path]:
-    """The folders of this process's cgroup and of those above it, since each one's limit holds."""
+    """Yield the folders of this process's cgroup and of its ancestors, whose limits all apply.
+
+    `controller` is "cpu" or "memory". Versions 1 and 2 of cgroups are both searched.
+    """
     paths = {}
     for line in _text(_PROCESS / "cgroup").splitlines():
         _, controllers, path = line.split(":", 2)
@@ -78,6 +81,7 @@ def _words(path: Path) -> list[str]:
 
 
 def _text(path: Path) -> str:
+    """Return the file's text, or an empty string if it cannot be read."""
     with contextlib.suppress(OSError):
         return path.read_text(errors="replace")
     return ""

@@ -1,4 +1,4 @@
-"""Stops a long computation at a deadline, or when the run that it belongs to has ended.
+"""Cooperative stopping of a long computation, at a deadline or when another thread ends the run.
 
 The caller sets the deadline with `until`. Code at any depth below calls `checkpoint` before each step that cannot be
 interrupted. Outside `until`, a checkpoint does nothing, so the same code also serves algorithms with no time limit.
@@ -21,7 +21,7 @@ class _Limit(NamedTuple):
 
 
 class _Stopped(Exception):
-    """Unwinds the stack from a checkpoint to the innermost `until`."""
+    """The exception that `checkpoint` raises to leave the innermost `until` block."""
 
 
 _NO_LIMIT = _Limit(math.inf, None)
@@ -29,14 +29,16 @@ _limit = ContextVar("limit", default=_NO_LIMIT)
 
 
 class until:
-    """A context manager that runs a block in this thread, and leaves it at the first checkpoint that fails.
+    """A context manager that ends its block, without an error, at the first `checkpoint` that runs out of time.
+
+    The deadline applies only to the thread that enters the block.
 
     Parameters
     ----------
     deadline
-        A reading of `clock`.
+        The time at which to stop, on the scale of `clock.now`.
     ended
-        Another thread sets it to stop the block early.
+        An event that another thread may set to stop the block early.
     """
 
     # Not written with contextlib: from Python 3.12, an exception that such a manager swallows stays in a reference
@@ -54,12 +56,15 @@ class until:
 
 
 def has_time(work: float = 0.0) -> bool:
-    """Return whether the enclosing `until` has not been stopped, and has time for a step of this much work."""
+    """Return whether a step of `work` units is expected to end before the deadline of the enclosing `until` block.
+
+    Return False also if another thread has stopped that block.
+    """
     deadline, ended = _limit.get()
     return clock.now() + work * SECONDS_PER_WORK <= deadline and not (ended and ended.is_set())
 
 
 def checkpoint(work: float = 0.0) -> None:
-    """Leave the enclosing `until`, unless there is time for a step of this much work."""
+    """Leave the enclosing `until` block if it was stopped, or if a step of `work` units would miss its deadline."""
     if not has_time(work):
         raise _Stopped

@@ -1,4 +1,4 @@
-"""The matrix C of burdens: set v puts C[u, v] on element u."""
+"""The burden matrix C, in which set v puts the burden C[u, v] on element u."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -12,16 +12,18 @@ from fkss.arrays import Flags, Floats, Ints, frozen, frozen_matrix
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Burdens:
-    """C, stored in as few numbers as it needs. Only this class and `Graph` depend on how.
+    """The sparse burden matrix C, stored with one number for each set if possible, or else one for each incidence.
+
+    The methods work for both kinds of storage. Code that reads `amounts` or `by_set` directly must test `is_graded`.
 
     Attributes
     ----------
     incidences
-        A one for each pair of a set and one of its elements, with sorted indices.
+        The 0/1 matrix of which set (column) contains which element (row), with sorted indices.
     amounts
-        One for each set, which burdens all its elements alike. If graded, one for each incidence, row by row.
+        The burdens: one weight for each set or, if `is_graded`, one number for each incidence, row by row.
     is_graded
-        Which of the two.
+        Whether there is a number for each incidence. That is needed if some set burdens its elements unequally.
     set_sizes
         The number of elements in each set.
     """
@@ -33,52 +35,58 @@ class Burdens:
 
     @classmethod
     def weighted(cls, incidences: sparse.csr_array, weights: Floats) -> "Burdens":
-        """The paper's case. An empty set burdens nobody, so here it weighs 0."""
+        """Build the burdens of sets that put their weight on each of their elements. An empty set gets weight 0."""
         set_sizes = _set_sizes(incidences)
         return cls(incidences, frozen(np.where(set_sizes == 0, 0.0, weights)), False, set_sizes)
 
     @classmethod
     def from_matrix(cls, matrix: sparse.csr_array) -> "Burdens":
-        """From C with sorted indices. It is graded only if some set burdens its elements unequally."""
+        """Build the burdens from the sparse matrix C, which must have sorted indices.
+
+        If each set burdens all its elements equally, only one weight for each set is stored.
+        """
         incidences = sparse.csr_array((np.ones(matrix.nnz, np.int8), matrix.indices, matrix.indptr), matrix.shape)
         graded = cls(frozen_matrix(incidences), frozen(matrix.data), True, _set_sizes(matrix))
         if np.array_equal(matrix.data, graded.weights[matrix.indices]):
             return replace(graded, amounts=graded.weights, is_graded=False)
         return graded
 
-    # What it holds
+    # Reading the burdens
 
     @cached_property
     def weights(self) -> Floats:
-        """Each set's largest burden."""
+        """The weight of each set, which is the largest burden that it puts on any element."""
         if not self.is_graded:
             return self.amounts
         return frozen(self.largest_in_each_set(self.amounts))
 
     @cached_property
     def are_equal(self) -> bool:
-        """Whether all burdens are the same, apart from those that are 0."""
+        """Whether all positive burdens are equal, so that the instance is in effect unweighted."""
         positive = self.amounts[self.amounts > 0]
         return bool(np.all(positive == positive[:1]))
 
     def matrix(self) -> sparse.csr_array:
-        """C itself, with an entry for each incidence."""
+        """Return the burden matrix C as a sparse array, with an entry for each incidence."""
         rows = self.incidences
         entries = self.amounts if self.is_graded else self.amounts[rows.indices]
         return sparse.csr_array((entries, rows.indices, rows.indptr), rows.shape)
 
     @cached_property
     def by_set(self) -> Floats:
-        """`amounts`, set by set."""
+        """The burdens in the order of the columns: one for each incidence if `is_graded`, or else one for each set."""
         return frozen(self.matrix().tocsc().data) if self.is_graded else self.amounts
 
     def on_element(self, element: int) -> Floats:
-        """The burdens of the element's sets on it, in the order of the sets."""
+        """Return the burdens on one element from the sets that contain it, in the order of their column indices."""
         entries = slice(self.incidences.indptr[element], self.incidences.indptr[element + 1])
         return self.amounts[entries if self.is_graded else self.incidences.indices[entries]]
 
     def largest_in_each_set(self, per_incidence: Floats) -> Floats:
-        """Of numbers that are not negative, given row by row. An empty set gets 0."""
+        """Return, for each set, the largest of the numbers that belong to its incidences, or 0 if it is empty.
+
+        `per_incidence` has a non-negative number for each incidence, row by row.
+        """
         largest = np.zeros(len(self.set_sizes))
         np.maximum.at(largest, self.incidences.indices, per_incidence)
         return largest
@@ -86,36 +94,40 @@ class Burdens:
     # Products, in floating point
 
     def loads(self, x: Floats | Flags) -> Floats:
-        """C·x, for a fractional selection or a whole one. Several selections take a column each."""
+        """Return C·x in floating point: each element's load, without its base load, under the selection x.
+
+        `x` has an entry for each set, and may be fractional. It may also be a matrix with a column for each of several
+        selections.
+        """
         if self.is_graded:
             return self.matrix() @ x
         return self.incidences @ (self.amounts * x.T).T
 
     def prices(self, y: Floats) -> Floats:
-        """y·C: each set's price under the duals y."""
+        """Return y·C in floating point: for each set, the sum of its burdens weighted by the elements' duals y."""
         return y @ self.matrix() if self.is_graded else self.amounts * (y @ self.incidences)
 
     def totals(self) -> Floats:
-        """The sum of each set's burdens."""
+        """Return, for each set, the sum of its burdens on all its elements."""
         return self.prices(np.ones(self.incidences.shape[0])) if self.is_graded else self.amounts * self.set_sizes
 
-    # Other burdens
+    # Modified copies
 
     def with_amounts(self, amounts: Floats) -> "Burdens":
-        """The same incidences, with other `amounts`."""
+        """Return a copy with the same incidences and new burdens, which must be laid out like `self.amounts`."""
         return replace(self, amounts=amounts)
 
     def converted(self, convert: Callable[[Floats], Floats]) -> "Burdens":
-        """With a function applied to every burden. It must leave 0 as it is."""
+        """Return a copy with `convert` applied to the array of burdens. The function must map 0 to 0."""
         return self.with_amounts(convert(self.amounts))
 
     def only_of(self, sets: Flags) -> "Burdens":
-        """With the burdens of all other sets at 0."""
+        """Return a copy in which only the sets flagged in `sets` keep their burdens, and all other burdens are 0."""
         is_kept = sets[self.incidences.indices] if self.is_graded else sets
         return self.with_amounts(np.where(is_kept, self.amounts, 0.0))
 
     def part(self, elements: Ints, sets: Ints) -> "Burdens":
-        """These rows, which must be ascending, and these columns in their order."""
+        """Return the submatrix of the rows `elements`, which must be ascending, and the columns `sets`, in order."""
         matrix = self.matrix() if self.is_graded else self.incidences
         n_elements, n_sets = matrix.shape
         if len(elements) < n_elements:

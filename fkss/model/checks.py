@@ -1,4 +1,7 @@
-"""Checks of single arguments. Each returns the value in its plain Python type, or raises an InputError."""
+"""Checks of single arguments.
+
+Each returns the value as a plain Python type, or raises an InputError that calls the argument by `name`.
+"""
 
 import math
 from collections.abc import Collection
@@ -8,7 +11,7 @@ from fkss.errors import InputError
 
 
 def whole(name: str, value: object, least: int = 0, most: int | None = None) -> int:
-    """A whole number from `least` to `most`."""
+    """Return `value` as an int, or raise InputError unless it is a whole number from `least` to `most`."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, Integral) and not isinstance(value, bool):
@@ -20,28 +23,30 @@ def whole(name: str, value: object, least: int = 0, most: int | None = None) -> 
 
 
 def positive(name: str, value: object) -> float:
-    """A finite number above 0."""
+    """Return `value` as a float, or raise InputError unless it is a finite number above 0."""
     if isinstance(value, Real) and not isinstance(value, bool) and 0 < float(value) < math.inf:
         return float(value)
     raise InputError(f"{name} must be a finite number above 0, got {value!r}")
 
 
 def amount(name: str, value: object) -> float:
-    """A finite number of at least 0."""
+    """Return `value` as a float, or raise InputError unless it is a finite number of at least 0."""
     if isinstance(value, Real) and not isinstance(value, bool) and 0 <= float(value) < math.inf:
         return float(value)
     raise InputError(f"{name} must be a finite number of at least 0, got {value!r}")
 
 
 def share(name: str, value: object) -> float:
-    """A number from 0 to 1. Generators of your own may use it too.
+    """Return `value` as a float, or raise InputError unless it is a number from 0 to 1.
+
+    Your own generators can use this to check their parameters.
 
     Parameters
     ----------
     name : str
         The parameter's name, for the message.
     value : object
-        What was given for it.
+        The value to check.
 
     Returns
     -------
@@ -50,7 +55,7 @@ def share(name: str, value: object) -> float:
     Raises
     ------
     InputError
-        If it is anything else.
+        If the value is not a number from 0 to 1.
 
     Examples
     --------
@@ -64,19 +69,22 @@ def share(name: str, value: object) -> float:
 
 
 def flag(name: str, value: object) -> bool:
-    """True or False, and not a string such as "false", which Python would take as true."""
+    """Return `value` as a bool, or raise InputError unless it equals True or False.
+
+    This refuses a string such as "false", which Python would take as true.
+    """
     if value in (True, False):
         return bool(value)
     raise InputError(f"{name} must be true or false, got {value!r}")
 
 
 def choice(name: str, value: object, valid: Collection[str]) -> str:
-    """One of the `valid` names."""
+    """Return `value` if it is one of the `valid` names. Otherwise raise an InputError that lists them."""
     if isinstance(value, str) and value in valid:
         return value
     raise InputError(f"unknown {name} {value!r}; the valid ones are: {', '.join(valid)}")
 
 
 def objective(value: object) -> str:
-    """The name of one of the two objectives."""
+    """Return `value` if it is "minimax" or "maximin". Otherwise raise InputError."""
     return choice("objective", value, ("minimax", "maximin"))

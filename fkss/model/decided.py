@@ -1,4 +1,4 @@
-"""The sets that a user has included or excluded, and finding sets by their names."""
+"""The sets that a user includes or excludes in advance, and the look-up of sets by name."""
 
 import difflib
 from collections.abc import Container, Hashable, Iterable, Sequence
@@ -10,19 +10,22 @@ from fkss.arrays import NO_SETS, Ints, frozen
 from fkss.errors import InputError
 from fkss.model.user_input import UserData
 
-_MAX_COMPARED = 50_000
-_MAX_PARTS = 6
+_MAX_COMPARED = 50_000  # labels searched for the one most like an unknown name
+_MAX_PARTS = 6  # comma-separated parts of one name within a list of names
 
 
 class Decided(NamedTuple):
-    """Column indices, ascending."""
+    """The sets that must be selected and the sets that must not be, each as ascending column indices."""
 
     included: Ints = NO_SETS
     excluded: Ints = NO_SETS
 
     @classmethod
     def checked(cls, include: UserData, exclude: UserData, labels: Sequence[Hashable]) -> "Decided":
-        """From the user's names."""
+        """Look up the names in `include` and `exclude` among the sets' labels.
+
+        Raise InputError if a name is unknown, or if a set is in both lists.
+        """
         included, excluded = columns_named("include", include, labels), columns_named("exclude", exclude, labels)
         if len(both := np.intersect1d(included, excluded)):
             raise InputError(f"a set cannot be both included and excluded, got {labels[both[0]]!r}")
@@ -33,7 +36,11 @@ NOTHING_DECIDED = Decided()
 
 
 def columns_named(what: str, names: UserData, labels: Sequence[Hashable]) -> Ints:
-    """In the order given. A number also goes by its text, as it must in a file or a flag. One name needs no list."""
+    """Return the column indices of the sets with these names, in the order given.
+
+    `names` is a list, a single name or None. Labels also match as text, so "7" from a file or a flag finds the set
+    labelled 7. An unknown name raises an InputError, which calls the argument `what`.
+    """
     if names is None:
         return NO_SETS
     if isinstance(names, str) or not isinstance(names, Iterable):
@@ -48,13 +55,16 @@ def columns_named(what: str, names: UserData, labels: Sequence[Hashable]) -> Int
         if isinstance(name, bool) or not isinstance(name, Hashable):
             raise InputError(f"{what} must list the names of sets, got {name!r}")
         if (column := column_of.get(name, column_of.get(str(name)))) is None:
-            raise InputError(f"{what} names {name!r}, but there is no such set{_nearest(str(name), labels)}")
+            raise InputError(f"{what} names {name!r}, but there is no such set{_name_hint(str(name), labels)}")
         columns.append(column)
     return np.array(columns, dtype=np.int64)
 
 
 def split_names(texts: Iterable[Hashable], known: Container[str]) -> list[Hashable]:
-    """A flag may list several names with commas between them. A known name keeps its own commas."""
+    """Split comma-separated lists of set names, such as the flag value "a,b", into single names.
+
+    A name in `known` stays whole even if it contains commas. Items that are not strings pass through.
+    """
     names: list[Hashable] = []
     for text in texts:
         if not isinstance(text, str) or text in known:
@@ -69,7 +79,8 @@ def split_names(texts: Iterable[Hashable], known: Container[str]) -> list[Hashab
     return names
 
 
-def _nearest(name: str, labels: Sequence[Hashable]) -> str:
+def _name_hint(name: str, labels: Sequence[Hashable]) -> str:
+    """Return the end of the message for an unknown name: the most similar label, or the range of valid numbers."""
     if isinstance(labels, range):
         return f"; they are numbered from {labels[0]} to {labels[-1]}"
     spelt = {str(label).casefold(): label for label in list(labels)[:_MAX_COMPARED]}

@@ -1,4 +1,4 @@
-"""A hash of an instance's content."""
+"""A hash of an instance's content, by which saved answers and stored runs identify it."""
 
 import hashlib
 
@@ -8,7 +8,10 @@ from fkss.model.instance import Instance
 
 
 def fingerprint(instance: Instance) -> str:
-    """The same for two instances that pose the same problem in the same order, whatever their labels."""
+    """Return a hash of the instance's burdens, base loads, k, quotas and included and excluded sets.
+
+    The labels do not affect the hash, but the order of the rows and columns does.
+    """
     matrix = instance.matrix
     partition = instance.scaled.partition
     shape = [instance.n_elements, instance.n_sets, instance.k]

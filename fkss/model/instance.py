@@ -1,4 +1,4 @@
-"""An instance of Fair k-Set Selection, as a user builds and sees it."""
+"""The public class `Instance`: one Fair k-Set Selection problem, with the user's own labels and numbers."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
@@ -20,7 +20,7 @@ from fkss.model.user_input import UserData
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
-    """Elements, sets that burden them, and the demand k.
+    """One Fair k-Set Selection problem: elements, sets that burden them, and the number k of sets to select.
 
     An element's load is its base load plus the burdens that the selected sets put on it. A weighted set puts its
     weight on each of its elements. An instance is immutable. Build one with `from_matrix`, `from_sets`,
@@ -33,7 +33,7 @@ class Instance:
     weights : numpy.ndarray
         Each set's weight, or its largest burden if those differ.
     base_loads : numpy.ndarray
-        What each element bears under any selection.
+        Each element's load before any set is selected.
     set_labels : sequence
         The sets' names, in the order of the columns.
     element_labels : sequence
@@ -57,7 +57,7 @@ class Instance:
     _quotas: dict[Hashable, Quota]
     _burdens: Burdens
     scaled: ScaledInstance
-    """For fkss's own algorithms. It is not part of the public interface."""
+    """The form of this instance that fkss's own algorithms work on. It is not part of the public interface."""
     _decided: Decided = field(default=NOTHING_DECIDED, kw_only=True)
 
     @classmethod
@@ -75,10 +75,10 @@ class Instance:
         include: UserData = None,
         exclude: UserData = None,
     ) -> "Instance":
-        """Builds an instance from a matrix of zeros and ones.
+        """Build an instance from a 0/1 matrix that says which sets contain which elements.
 
-        For `weights`, `groups` and `base_loads`, a dict goes by label. So does a pandas Series whose index holds the
-        labels that are given. Anything else goes by position.
+        `weights`, `groups` and `base_loads` are matched by label if they are a dict, or a pandas Series whose index
+        holds the given labels. Otherwise they are matched by position.
 
         Parameters
         ----------
@@ -91,17 +91,17 @@ class Instance:
         groups : array_like or dict, optional
             Each set's group, or None for no group.
         quotas : dict, optional
-            For a group, the (least, most) number of its sets to select. A most of None is no limit.
+            For a group, the (least, most) number of its sets to select. Give None as `most` for no upper limit.
         base_loads : array_like or dict, optional
-            What each element bears already. By default 0.
+            Each element's load before any set is selected. By default 0.
         set_labels : iterable, optional
             Distinct names for the columns. By default their indices.
         element_labels : iterable, optional
-            The same for the rows.
+            Distinct names for the rows. By default their indices.
         include : iterable, optional
             The names of sets that must be selected. They count towards k and the quotas.
         exclude : iterable, optional
-            The names of sets that must not be.
+            The names of sets that must not be selected.
 
         Returns
         -------
@@ -123,7 +123,7 @@ class Instance:
         n_elements, n_sets = matrix.shape
         sets = user_input.labels("set_labels", set_labels, n_sets)
         elements = user_input.labels("element_labels", element_labels, n_elements)
-        weights, groups, base_loads = user_frames.lined_up(
+        weights, groups, base_loads = user_frames.align_series(
             A, (weights, groups, base_loads), (sets, set_labels is None), (elements, element_labels is None)
         )
         weights = user_input.amounts("weights", weights, sets, default=1.0)
@@ -146,10 +146,11 @@ class Instance:
         include: UserData = None,
         exclude: UserData = None,
     ) -> "Instance":
-        """Builds an instance from a burden for each pair of an element and a set.
+        """Build an instance from a matrix that gives the burden of each set on each element.
 
-        A set holds the elements on which it puts a positive burden. If no set's burdens differ, the result is an
-        ordinary weighted instance. The other arguments go by label or by position as in `from_matrix`.
+        A set contains the elements on which it puts a positive burden. If each set burdens all its elements equally,
+        the result is an ordinary weighted instance. The other arguments are matched by label or by position, as in
+        `from_matrix`.
 
         Parameters
         ----------
@@ -163,17 +164,17 @@ class Instance:
         groups : array_like or dict, optional
             Each set's group, or None for no group.
         quotas : dict, optional
-            For a group, the (least, most) number of its sets to select. A most of None is no limit.
+            For a group, the (least, most) number of its sets to select. Give None as `most` for no upper limit.
         base_loads : array_like or dict, optional
-            What each element bears already. By default 0.
+            Each element's load before any set is selected. By default 0.
         set_labels : iterable, optional
-            Distinct names for the columns. By default a frame's own, or else their indices.
+            Distinct names for the columns. By default a frame's column names, or else the column numbers.
         element_labels : iterable, optional
-            The same for the rows.
+            Distinct names for the rows. By default a frame's index, or else the row numbers.
         include : iterable, optional
             The names of sets that must be selected. They count towards k and the quotas.
         exclude : iterable, optional
-            The names of sets that must not be.
+            The names of sets that must not be selected.
 
         Returns
         -------
@@ -193,19 +194,19 @@ class Instance:
         >>> instance.loads([0, 1]).tolist(), instance.conditions
         ([5.0, 6.0], ('burdens',))
         """
-        cells = user_matrices.rectangle(C)
+        cells = user_matrices.as_matrix(C)
         if hasattr(C, "columns") and hasattr(C, "index"):
             set_labels = C.columns if set_labels is None else set_labels
             element_labels = C.index if element_labels is None else element_labels
         n_elements, n_sets = cells.shape
         sets = user_input.labels("set_labels", set_labels, n_sets)
         elements = user_input.labels("element_labels", element_labels, n_elements)
-        weights, groups, base_loads = user_frames.lined_up(
+        weights, groups, base_loads = user_frames.align_series(
             C, (weights, groups, base_loads), (sets, set_labels is None), (elements, element_labels is None)
         )
         factors = None if weights is None else user_input.amounts("weights", weights, sets, default=1.0)
         burdens = Burdens.from_matrix(user_matrices.burden_matrix(cells, factors, elements, sets))
-        # An empty set weighs what it would in `from_matrix`.
+        # An empty set has no burdens, so it keeps the weight that `from_matrix` would give it.
         weights = np.where(burdens.set_sizes > 0, burdens.weights, 1.0 if factors is None else factors)
         decided = Decided.checked(include, exclude, sets)
         return cls._with_conditions(burdens, frozen(weights), k, sets, elements, groups, quotas, base_loads, decided)
@@ -223,14 +224,17 @@ class Instance:
         base_loads: UserData,
         decided: Decided,
     ) -> "Instance":
-        """Checks the demand, the groups, the quotas and the base loads. The others are checked already."""
+        """Check k, the groups, the quotas and the base loads, and build the instance.
+
+        The caller has already checked the other arguments. `sets` and `elements` are the labels.
+        """
         if isinstance(groups, Mapping):
             groups = user_input.in_order("groups", groups, sets, default=None)
         groups = None if groups is None else user_input.groups(groups, len(sets))
         quotas = check_quotas({} if quotas is None else quotas, groups)
         base_loads = user_input.amounts("base_loads", base_loads, elements, default=0.0, unnamed=0.0)
         partition = build_partition(checks.whole("k", k, 1, len(sets)), len(sets), groups, quotas, decided)
-        # Scaled now, since every algorithm needs that, and here it counts against no time limit.
+        # Scale now: every algorithm needs the scaled form, and here the work counts against no time limit.
         scaled = ScaledInstance.from_user(burdens, base_loads, partition)
         return cls(
             burdens.incidences, weights, base_loads, sets, elements, groups, quotas, burdens, scaled, _decided=decided
@@ -249,7 +253,7 @@ class Instance:
         include: UserData = None,
         exclude: UserData = None,
     ) -> "Instance":
-        """Builds an instance from each set's elements.
+        """Build an instance from a list of the elements in each set.
 
         Parameters
         ----------
@@ -262,13 +266,14 @@ class Instance:
         groups : dict or array_like, optional
             Each set's group, by name or in order. A set that a dict leaves out is in no group.
         quotas : dict, optional
-            For a group, the (least, most) number of its sets to select. A most of None is no limit.
+            For a group, the (least, most) number of its sets to select. Give None as `most` for no upper limit.
         base_loads : dict, optional
-            What an element bears already, by name. An element that is named only here is in no set, and counts.
+            The elements' loads before any set is selected, by name. An element that is named only here is added to
+            the instance, in no set.
         include : iterable, optional
             The names of sets that must be selected. They count towards k and the quotas.
         exclude : iterable, optional
-            The names of sets that must not be.
+            The names of sets that must not be selected.
 
         Returns
         -------
@@ -317,7 +322,7 @@ class Instance:
         )
 
     def with_k(self, k: int) -> "Instance":
-        """The same instance with another demand.
+        """Return a copy of this instance that asks for another number of sets.
 
         Parameters
         ----------
@@ -327,7 +332,7 @@ class Instance:
         Returns
         -------
         Instance
-            It shares this one's data. An optimum that a generator has stated does not carry over.
+            The copy shares this instance's arrays. If a generator supplied a known optimum, the copy has none.
 
         Raises
         ------
@@ -348,7 +353,7 @@ class Instance:
 
     @cached_property
     def burdens(self) -> sparse.csr_array:
-        """What each set (column) puts on each element (row). It has an entry wherever `matrix` has.
+        """The burden of each set (column) on each element (row), as a sparse matrix with the pattern of `matrix`.
 
         Examples
         --------
@@ -380,12 +385,12 @@ class Instance:
 
     @property
     def max_degree(self) -> int:
-        """Δ: the most sets that hold one element, or elements in one set, whichever is larger."""
+        """The maximum degree Δ: the largest number of sets that contain one element, or of elements in one set."""
         return self.scaled.max_degree
 
     @property
     def quotas(self) -> Mapping[Hashable, Quota]:
-        """For each group that has a quota, the (least, most) number of its sets to select."""
+        """A mapping from each group that has a quota to the (least, most) number of its sets to select."""
         return MappingProxyType(self._quotas)
 
     @property
@@ -395,17 +400,20 @@ class Instance:
 
     @property
     def excluded(self) -> Ints:
-        """The column indices of the sets that must not be."""
+        """The column indices of the sets that must not be selected."""
         return self._decided.excluded
 
     @property
     def has_decided_sets(self) -> bool:
-        """Whether any set is included or excluded."""
+        """Whether the user has included or excluded any set in advance."""
         return len(self.included) + len(self.excluded) > 0
 
     @property
     def conditions(self) -> tuple[str, ...]:
-        """Which of "quotas", "base_loads" and "burdens" the instance has. The last: a set's burdens differ."""
+        """The extensions of the basic problem that this instance uses, among "quotas", "base_loads" and "burdens".
+
+        "burdens" means that some set puts different burdens on its elements, and so has no single weight.
+        """
         present = {
             "quotas": bool(self._quotas),
             "base_loads": bool(self.base_loads.any()),
@@ -414,17 +422,17 @@ class Instance:
         return tuple(name for name in present if present[name])
 
     def loads(self, selected: Iterable[int]) -> Floats:
-        """Each element's load under a selection.
+        """Return each element's load under a selection: its base load plus its burdens from the selected sets.
 
         Parameters
         ----------
         selected : iterable of int
-            Distinct column indices, of any number.
+            Distinct column indices. There need not be k of them.
 
         Returns
         -------
         numpy.ndarray
-            Each load is an exact sum, rounded once.
+            One load for each element. Each is summed exactly, and then rounded to the nearest float.
 
         Raises
         ------
@@ -440,14 +448,14 @@ class Instance:
         return self.scaled.unit.all_to_user(self.scaled.loads(user_input.selection(selected, self.n_sets)))
 
     def value(self, selected: Iterable[int], objective: str = "minimax") -> float:
-        """The value of a selection: its largest load, or under maximin its smallest.
+        """Return the objective value of a selection: its largest load, or under maximin its smallest.
 
         Parameters
         ----------
         selected : iterable of int
-            Distinct column indices, of any number.
+            Distinct column indices. There need not be k of them.
         objective : {"minimax", "maximin"}
-            Which load counts.
+            Whether to return the largest load (minimax) or the smallest (maximin).
 
         Returns
         -------

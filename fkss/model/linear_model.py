@@ -1,4 +1,4 @@
-"""The problem as linear constraints, shared by HiGHS, CP-SAT and the MPS writer."""
+"""The constraints of the problem as a linear program, shared by HiGHS, CP-SAT and the MPS writer."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,10 @@ from fkss.model.partition import Partition
 
 
 class LinearModel(NamedTuple):
-    """`low <= matrix @ (x, T) <= high`. The rows are the elements, the demand, then any groups."""
+    """The linear constraints `low <= matrix @ (x, T) <= high`, where x selects sets and T is the objective value.
+
+    There is a row for each element's load, then one that asks for k sets, then one for each group if there are several.
+    """
 
     matrix: sparse.csr_array
     low: Floats
@@ -20,11 +23,14 @@ class LinearModel(NamedTuple):
 def linear_model(
     burdens: sparse.csr_array, base_loads: Floats, partition: Partition, maximin: bool = False
 ) -> LinearModel:
-    """Every load is at most T, or at least T under maximin. The caller chooses the amounts' scale."""
+    """Build the constraints that select k sets within the quotas and keep every load at most T.
+
+    Under maximin, every load is at least T instead. The burdens and base loads may be on any common scale.
+    """
     n_elements, n_sets = burdens.shape
     n_quotas = partition.n_groups if partition.n_groups > 1 else 0
     sets = np.arange(n_sets)
-    # Entry by entry, since stacking blocks takes longer than solving a small LP.
+    # Build from (row, column, entry) triples: stacking sparse blocks takes longer than solving a small LP.
     blocks = [
         (np.repeat(np.arange(n_elements), np.diff(burdens.indptr)), burdens.indices, burdens.data),
         (np.arange(n_elements), np.full(n_elements, n_sets), -np.ones(n_elements)),

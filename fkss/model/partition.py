@@ -1,4 +1,4 @@
-"""Which selections are allowed: exactly k sets, and from each group between its least and its most.
+"""The constraints on a selection: exactly k sets, with a lower and an upper limit on the number from each group.
 
 An instance without quotas is the case of one group, so no algorithm needs a separate path for it.
 """
@@ -14,12 +14,22 @@ from fkss.model import checks
 from fkss.model.decided import NOTHING_DECIDED, Decided
 
 Quota = tuple[int, int | None]
-"""The least and the most sets to select from a group. None is no limit."""
+"""The minimum and maximum number of sets to select from a group. A maximum of None means no limit."""
 
 
 @dataclass(frozen=True, eq=False)
 class Partition:
-    """The demand k, and the sets in groups numbered from 0, each with a quota. `most` never exceeds a group's size."""
+    """The cardinality constraints on a selection: exactly k sets, and from each group between `least` and `most`.
+
+    Attributes
+    ----------
+    k
+        The number of sets to select.
+    group_of
+        Each set's group, numbered from 0.
+    least, most
+        Each group's quota. `most` never exceeds the group's size.
+    """
 
     k: int
     group_of: Ints
@@ -28,36 +38,41 @@ class Partition:
 
     @property
     def n_groups(self) -> int:
-        """One for each quota, and one each for the sets under none, the included and the excluded, if there are any."""
+        """The number of groups.
+
+        Each quota has a group. The sets under no quota, the included sets and the excluded sets each form one more, if
+        there are any.
+        """
         return len(self.least)
 
     def counts(self, sets: Ints | Flags) -> Ints:
-        """How many of `sets` each group holds."""
+        """Return how many of `sets`, given as indices or as a mask, are in each group."""
         return np.bincount(self.group_of[sets], minlength=self.n_groups)
 
     def meets_quotas(self, selected: Ints) -> bool:
-        """Whether the selection meets every group's quota. Its size is not checked."""
+        """Return whether the selection meets every group's quota. Whether it has k sets is not checked."""
         counts = self.counts(selected)
         return bool(np.all((self.least <= counts) & (counts <= self.most)))
 
     def is_selection(self, sets: Ints) -> bool:
-        """Whether these are exactly k sets within the quotas."""
+        """Return whether `sets` is a feasible selection: exactly k sets that meet all quotas."""
         return len(sets) == self.k and self.meets_quotas(sets)
 
     def is_feasible(self) -> bool:
-        """Whether any k sets meet the quotas."""
+        """Return whether some selection of k sets meets all quotas."""
         return bool(np.all(self.least <= self.most) and self.least.sum() <= self.k <= self.most.sum())
 
     def cheapest(self, prices: Floats) -> Ints:
-        """An allowed selection of least total price. It also has the least highest price.
+        """Return a feasible selection of least total cost, where `prices` has the cost of each set.
 
-        The allowed selections are the bases of a matroid, so the greedy choice is optimal.
+        The selection also minimises the largest cost of a selected set. The feasible selections are the bases of a
+        matroid, so the greedy choice is optimal for both.
         """
         if self.n_groups == 1:
             return np.argpartition(prices, max(self.k - 1, 0))[: self.k]
         by_price = np.argsort(prices)
         group = self.group_of[by_price]
-        # In a small integer type, the stable sort is a radix sort.
+        # With a small integer type, NumPy's stable sort is a fast radix sort.
         by_group = np.argsort(group.astype(np.min_scalar_type(self.n_groups)), kind="stable")
         rank = np.empty_like(by_group)
         rank[by_group] = ranks_among_equals(group[by_group])
@@ -66,18 +81,21 @@ class Partition:
         return np.concatenate([by_price[required], by_price[optional][: self.k - self.least.sum()]])
 
     def selection_among(self, sets: Ints) -> Ints:
-        """An allowed selection of only these sets, which must hold one."""
+        """Return a feasible selection that uses only the given sets. The caller must know that one exists."""
         is_left_out = np.ones(len(self.group_of))
         is_left_out[sets] = 0.0
         return self.cheapest(is_left_out)
 
     def complement(self) -> "Partition":
-        """The same rule, for the sets that a selection leaves out."""
+        """Return the equivalent constraints on the sets that a selection leaves out, in place of those it takes."""
         sizes = np.bincount(self.group_of, minlength=self.n_groups)
         return Partition(len(self.group_of) - self.k, self.group_of, least=sizes - self.most, most=sizes - self.least)
 
     def restricted(self, kept: Ints, taken: Ints) -> "Partition":
-        """What is left to choose among `kept`, once `taken` are selected and all others ruled out."""
+        """Return the constraints on the sets `kept`, once the sets `taken` are selected and all others ruled out.
+
+        The result numbers the sets by their position in `kept`, and may be infeasible.
+        """
         used = self.counts(taken)
         least = np.maximum(self.least - used, 0)
         most = np.minimum(self.most - used, self.counts(kept))
@@ -85,11 +103,14 @@ class Partition:
 
 
 def check_quotas(quotas: object, groups: Sequence[Hashable] | None) -> dict[Hashable, Quota]:
-    """The user's quotas as pairs of whole numbers. A most of None is no limit."""
+    """Return the user's quotas as a (least, most) pair for each group, or raise InputError if they are malformed.
+
+    `groups` has each set's group. A `most` of None means no upper limit.
+    """
     if not isinstance(quotas, Mapping):
         raise InputError(f"quotas must map each group to (least, most), got {quotas!r}")
     if quotas and groups is None:
-        raise InputError("quotas need groups, which gives the group of each set")
+        raise InputError("quotas need groups: pass the argument groups, with the group of each set")
     known = dict.fromkeys(group for group in groups or () if group is not None)
     checked: dict[Hashable, Quota] = {}
     for name, quota in quotas.items():
@@ -98,8 +119,8 @@ def check_quotas(quotas: object, groups: Sequence[Hashable] | None) -> dict[Hash
             raise InputError(f"there is a quota for group {name!r}, but no set is in it; the groups: {listed}")
         if not isinstance(quota, tuple | list) or len(quota) != 2:
             raise InputError(f"the quota of group {name!r} must be a pair (least, most), got {quota!r}")
-        least = checks.whole(f"the least of group {name!r}", quota[0])
-        most = None if quota[1] is None else checks.whole(f"the most of group {name!r}", quota[1], least)
+        least = checks.whole(f"the lower quota of group {name!r}", quota[0])
+        most = None if quota[1] is None else checks.whole(f"the upper quota of group {name!r}", quota[1], least)
         checked[name] = (least, most)
     return checked
 
@@ -111,7 +132,10 @@ def build_partition(
     quotas: Mapping[Hashable, Quota],
     decided: Decided = NOTHING_DECIDED,
 ) -> Partition:
-    """One group for each quota, and one more for the sets under none. Refuses quotas that cannot be met."""
+    """Build the `Partition` for k, the quotas, and the included and excluded sets.
+
+    Raise an InputError that names the conflict if no selection can satisfy them all.
+    """
     number = {name: index for index, name in enumerate(quotas)}
     if groups is None or not quotas:
         group_of = np.zeros(n_sets, dtype=np.int64)
@@ -138,6 +162,7 @@ def build_partition(
 
 
 def _check_decided(partition: Partition, decided: Decided, names: list[str]) -> None:
+    """Raise InputError if the included and excluded sets conflict with k or a quota. `names` are the groups' names."""
     k, n_sets = partition.k, len(partition.group_of)
     included = partition.counts(decided.included)
     available = partition.counts(np.arange(n_sets)) - partition.counts(decided.excluded)
@@ -160,16 +185,17 @@ def _check_decided(partition: Partition, decided: Decided, names: list[str]) -> 
 
 
 def _with_decided(partition: Partition, decided: Decided) -> Partition:
-    """The included sets become a group that is taken whole, and the excluded ones a group that gives none."""
+    """Return a partition with two more groups: the included sets, all to be selected, and the excluded, with none."""
     undecided = np.delete(np.arange(len(partition.group_of)), np.concatenate(decided))
     rest = partition.restricted(undecided, decided.included)
     group_of = partition.group_of.copy()
     group_of[decided.included], group_of[decided.excluded] = partition.n_groups, partition.n_groups + 1
     least, most = (np.append(counts, [len(decided.included), 0]) for counts in (rest.least, rest.most))
-    used, group_of = np.unique(group_of, return_inverse=True)  # an empty group would ask for nothing
+    used, group_of = np.unique(group_of, return_inverse=True)  # drop the groups that are now empty
     return Partition(partition.k, frozen(group_of), frozen(least[used]), frozen(most[used]))
 
 
 def _listed(names: list[str], counts: Ints, shown: int = 20) -> str:
+    """Format each group's count for a message, as "north: 2, south: 1". Only the first `shown` are spelt out."""
     parts = [f"{name}: {count}" for name, count in zip(names, counts, strict=False)]
     return ", ".join(parts[:shown]) + (f" and {len(parts) - shown} more" if len(parts) > shown else "")

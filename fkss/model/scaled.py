@@ -1,4 +1,4 @@
-"""The instance as the algorithms see it: without labels, and with every amount in units."""
+"""The instance as the algorithms see it: without labels, and scaled so that loads are whole numbers where possible."""
 
 import math
 from collections.abc import Callable
@@ -15,30 +15,31 @@ from fkss.model.partition import Partition
 from fkss.model.summation import digit_slices, rounded_sum
 from fkss.model.units import Unit, in_common_unit
 
-# Beyond this many loads, summing them all at once is quicker.
+# If more loads than this need an exact sum, computing all loads at once is quicker than one at a time.
 _MAX_SUMMED_SINGLY = 1000
-_SAME_UNDER_ANY_PARTITION = frozenset(
+_INDEPENDENT_OF_PARTITION = frozenset(
     {"columns", "max_degree", "most_terms", "summable_parts", "full_loads", "singleton_values"}
 )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ScaledInstance:
-    """All that the algorithms share. An `Instance` has one as `scaled`, and so has each `Subproblem` of it.
+    """The form of an instance that the algorithms work on: no labels, and numbers scaled to integers where possible.
 
-    Every amount that goes in or comes out is in units, and `unit` converts it. Nothing is checked here: a
-    selection is an array of distinct column indices.
+    An `Instance` has one as `scaled`, and so has each `Subproblem`. All burdens, loads and values here are in the
+    scaled units, and `unit` converts them to the user's scale. The methods check no arguments: a selection must be an
+    array of distinct column indices.
 
     Attributes
     ----------
     burdens
         What each set puts on each of its elements.
     base_loads
-        What each element bears under any selection.
+        Each element's load before any set is selected.
     partition
-        The demand k and the quotas.
+        The number k of sets to select, and the quotas.
     unit
-        The way back to the user's scale, and whether all loads are whole.
+        The scale factor to the user's numbers, and whether all loads are whole numbers.
     """
 
     burdens: Burdens
@@ -48,12 +49,15 @@ class ScaledInstance:
 
     @classmethod
     def from_user(cls, burdens: Burdens, base_loads: Floats, partition: Partition) -> "ScaledInstance":
-        """From amounts on the user's scale. Refuses those whose sum would overflow."""
+        """Scale the user's burdens and base loads to whole numbers of a common unit, if they have one.
+
+        Raise InputError if a load could overflow a float.
+        """
         with np.errstate(over="ignore"):
             heaviest_load = float((burdens.loads(np.ones(len(burdens.set_sizes))) + base_loads).max(initial=0.0))
         # The exact sum may be a little more than the floating-point one.
-        most_additions = int(np.diff(burdens.incidences.indptr).max(initial=0))
-        if not math.isfinite(heaviest_load * (1 + most_additions * 2.0**-53)):
+        max_additions = int(np.diff(burdens.incidences.indptr).max(initial=0))
+        if not math.isfinite(heaviest_load * (1 + max_additions * 2.0**-53)):
             kind = "burdens" if burdens.is_graded else "weights"
             raise InputError(f"an element's load must be finite, got {kind} up to {burdens.amounts.max()}")
         amounts, unit = in_common_unit(np.concatenate([burdens.amounts, base_loads]), heaviest_load)
@@ -61,26 +65,26 @@ class ScaledInstance:
         return cls(burdens.with_amounts(of_sets), of_elements, partition, unit)
 
     def converted(self, convert: Callable[[Floats], Floats], unit: Unit) -> "ScaledInstance":
-        """With a function applied to every burden and base load, which takes them to another unit."""
+        """Return a copy with `convert` applied to the burdens and base loads. `unit` is the unit of the results."""
         return ScaledInstance(self.burdens.converted(convert), convert(self.base_loads), self.partition, unit)
 
     def with_partition(self, partition: Partition) -> "ScaledInstance":
-        """The same sets under another demand, with all that has been worked out about them."""
+        """Return a copy with another k or other quotas. It keeps the cached properties that depend on neither."""
         other = replace(self, partition=partition)
-        for name in _SAME_UNDER_ANY_PARTITION & vars(self).keys():
+        for name in _INDEPENDENT_OF_PARTITION & vars(self).keys():
             vars(other)[name] = vars(self)[name]  # where `cached_property` keeps it
         return other
 
-    # The shape
+    # The matrix and its size
 
     @property
     def matrix(self) -> sparse.csr_array:
-        """The incidences: zeros and ones, with a row for each element and a column for each set."""
+        """The 0/1 incidence matrix, with a row for each element and a column for each set."""
         return self.burdens.incidences
 
     @property
     def weights(self) -> Floats:
-        """Each set's largest burden. An empty set burdens nobody, so here it weighs 0."""
+        """The weight of each set, which is its largest burden on any element. An empty set has weight 0."""
         return self.burdens.weights
 
     @property
@@ -90,12 +94,12 @@ class ScaledInstance:
 
     @property
     def n_elements(self) -> int:
-        """The number of rows."""
+        """The number of elements, which are the rows of the matrix."""
         return int(self.matrix.shape[0])
 
     @property
     def n_sets(self) -> int:
-        """The number of columns."""
+        """The number of sets, which are the columns of the matrix."""
         return int(self.matrix.shape[1])
 
     @property
@@ -105,12 +109,15 @@ class ScaledInstance:
 
     @property
     def work_per_pass(self) -> int:
-        """About the work of pricing every set, and taking the cheapest selection. Under quotas that sorts the sets."""
+        """The estimated work, in steps, to compute a cost for every set and find the cheapest feasible selection.
+
+        It is higher under quotas, because the sets must then be sorted.
+        """
         return self.n_incidences + self.n_sets * (30 if self.partition.n_groups > 1 else 5)
 
     @cached_property
     def columns(self) -> sparse.csc_array:
-        """The matrix by columns, for walking through a set's elements."""
+        """The incidence matrix in compressed column form, for iterating over a set's elements."""
         return frozen_matrix(self.matrix.tocsc())
 
     @property
@@ -120,80 +127,98 @@ class ScaledInstance:
 
     @property
     def element_degrees(self) -> Ints:
-        """The number of sets that hold each element."""
+        """The number of sets that contain each element."""
         return np.diff(self.matrix.indptr)
 
     @cached_property
     def max_degree(self) -> int:
-        """Δ: the largest set size or element degree."""
+        """The maximum degree Δ: the largest number of sets that contain one element, or of elements in one set."""
         return int(max(self.element_degrees.max(initial=0), self.set_sizes.max()))
 
     @cached_property
     def most_terms(self) -> int:
-        """The most amounts that one load adds up: an element's sets, and its base load."""
+        """The largest number of terms in any element's load: one for each set that contains it, and its base load."""
         return int(self.element_degrees.max(initial=0)) + 1
 
-    # Loads and values. "Exact" means the exact sum, rounded once.
+    # Loads and values
 
     def value(self, selected: Ints, maximin: bool = False) -> float:
-        """The exact largest load, or under maximin the smallest."""
+        """Return the selection's largest load, or under maximin its smallest, summed exactly and rounded once."""
         if maximin and self.n_elements:
             return float(self.loads_exact_near(selected, level=float(self.float_loads(selected).min())).min())
         return float(self.loads_exact_near(selected, level=None).max(initial=0.0))
 
     def loads(self, selected: Ints) -> Floats:
-        """Each element's exact load."""
+        """Return each element's load under the selection, summed exactly and rounded once."""
         return self.loads_of_many(self._flags(selected)[:, None]).ravel()
 
     def loads_of_many(self, is_selected: Flags) -> Floats:
-        """The exact loads of several selections. Both arrays have a column for each."""
+        """Return the elements' loads under several selections, summed exactly and rounded once.
+
+        `is_selected` has a row for each set, and the result a row for each element. Both have a column for each
+        selection.
+        """
         totals = [burdens.loads(is_selected) + base_loads[:, None] for burdens, base_loads in self.summable_parts]
         return rounded_sum(totals)
 
     def float_loads(self, selected: Ints) -> Floats:
-        """Floating-point sums. They are exact if the unit is integral, or if the sets add nothing."""
+        """Return each element's load under the selection, summed in ordinary floating point.
+
+        This is faster than `loads`. A load is exact if the unit is integral, or if no selected set adds to it.
+        """
         return self.burdens.loads(self._flags(selected)) + self.base_loads
 
     def loads_exact_near(self, selected: Ints, level: float | None) -> Floats:
-        """Loads that compare with `level`, or with the largest of them, as the exact ones do, for far less work."""
+        """Return each element's load, summed exactly only where it is within rounding error of `level`.
+
+        Comparing these loads with `level` gives the same answers as comparing the exact ones, for far less work. If
+        `level` is None, the largest load is used.
+        """
         loads = self.float_loads(selected)
         if self.unit.integral:
             return loads
         if level is None:
             level = float(loads.max(initial=0.0))
-        doubtful = np.flatnonzero(np.abs(loads - level) <= level * (self.most_terms * 2.0**-51))
-        if len(doubtful) > _MAX_SUMMED_SINGLY:
+        near_level = np.flatnonzero(np.abs(loads - level) <= level * (self.most_terms * 2.0**-51))
+        if len(near_level) > _MAX_SUMMED_SINGLY:
             return self.loads(selected)
         is_selected = self._flags(selected)
-        for u in doubtful.tolist():
+        for u in near_level.tolist():
             borne = self.burdens.on_element(u)[is_selected[self.sets_of(u)]]
             loads[u] = math.fsum([self.base_loads[u], *borne.tolist()])
         return loads
 
     def sets_of(self, element: int) -> Ints:
-        """The sets that hold the element."""
+        """Return the column indices of the sets that contain the element."""
         return self.matrix.indices[self.matrix.indptr[element] : self.matrix.indptr[element + 1]]
 
     def elements_of(self, column: int) -> Ints:
-        """The elements of the set."""
+        """Return the row indices of the elements in the set with this column index."""
         return self.columns.indices[self.columns.indptr[column] : self.columns.indptr[column + 1]]
 
     def burdens_of(self, column: int) -> Floats | float:
-        """What the set puts on each of `elements_of`, or on all of them alike."""
+        """Return the burdens that one set puts on its elements, in the order of `elements_of`.
+
+        If the instance has one weight for each set, return that weight as a single float.
+        """
         if not self.burdens.is_graded:
             return float(self.weights[column])
         return self.burdens.by_set[self.columns.indptr[column] : self.columns.indptr[column + 1]]
 
     @cached_property
     def summable_parts(self) -> list[tuple[Burdens, Floats]]:
-        """Burdens and base loads that add up to the real ones, each pair with loads free of rounding error."""
+        """The burdens and base loads, split into parts whose loads can each be summed without rounding error.
+
+        Each part is a pair (burdens, base loads), and the parts add up to the instance's own. If the unit is integral,
+        there is only one.
+        """
         if self.unit.integral:
             return [(self.burdens, self.base_loads)]
         split = len(self.burdens.amounts)
         slices = digit_slices(np.concatenate([self.burdens.amounts, self.base_loads]), self.most_terms)
         return [(self.burdens.with_amounts(amounts[:split]), amounts[split:]) for amounts in slices]
 
-    # What bounds start from
+    # Quantities that the bounds use
 
     @cached_property
     def full_loads(self) -> Floats:
@@ -202,7 +227,10 @@ class ScaledInstance:
 
     @property
     def load_units(self) -> float | None:
-        """The heaviest possible load, or None if the amounts have no common unit. Solvers are trusted by it."""
+        """The largest load that any element can reach, in whole units, or None if the unit is not integral.
+
+        A bound from CP-SAT or HiGHS is trusted only if this number is within the solver's tested range.
+        """
         return float(self.full_loads.max(initial=0.0)) if self.unit.integral else None
 
     @property
@@ -212,7 +240,7 @@ class ScaledInstance:
 
     @cached_property
     def singleton_values(self) -> Floats:
-        """The value of selecting each set alone. Without base loads, that is its weight."""
+        """For each set, the largest load if that set alone is selected. Without base loads, this is its weight."""
         if not self.base_loads.any():
             return self.weights
         loads = np.repeat(self.base_loads, self.element_degrees)
@@ -220,12 +248,15 @@ class ScaledInstance:
         return frozen(np.maximum(self.burdens.largest_in_each_set(loads), self.base_loads.max()))
 
     def lightest_selection(self) -> Ints:
-        """An allowed selection whose sets have the least singleton values."""
+        """Return a feasible selection of the sets that give the lowest largest load when each is selected alone."""
         return self.partition.cheapest(self.singleton_values)
 
     @cached_property
     def singleton_bound(self) -> float:
-        """The simplest lower bound: every selection holds a set that reaches this value alone."""
+        """A simple lower bound on the optimum: every feasible selection has a set that alone causes this load.
+
+        Without quotas, it is the k-th smallest of the `singleton_values`.
+        """
         return float(self.singleton_values[self.lightest_selection()].max(initial=0.0))
 
     def _flags(self, selected: Ints) -> Flags:

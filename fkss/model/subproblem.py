@@ -1,4 +1,4 @@
-"""What is left of an instance once some sets are selected and others ruled out."""
+"""The smaller instance that remains once some sets are fixed as selected and others are ruled out."""
 
 from dataclasses import dataclass
 
@@ -8,22 +8,22 @@ from fkss.arrays import NO_SETS, Ints
 from fkss.model.scaled import ScaledInstance
 
 WORK_TO_NARROW = 6
-"""The work that `Subproblem.narrowed` takes, for each incidence."""
+"""The estimated work of `Subproblem.narrowed`, in steps for each incidence. It is used to check deadlines."""
 
 
 @dataclass(frozen=True, eq=False)
 class Subproblem:
-    """The choice among the sets `kept` that is left once `taken` are selected and the rest ruled out.
+    """The instance that remains once the sets `taken` are selected, and only the sets `kept` are still free.
 
-    It has the unit of the whole, so loads and bounds carry over unchanged. If that unit is not integral, they are
-    exact only where the sets taken burden none of its elements, as in the reductions.
+    It has the unit of the full instance, so loads and bounds carry over unchanged. If that unit is not integral, they
+    are exact only if the sets taken burden none of the remaining elements, as in presolve.
 
     Attributes
     ----------
     scaled
-        The choice as an instance of its own. The loads of the sets taken are among its base loads.
+        The remaining choice, as an instance of its own. Its base loads include the burdens of the sets taken.
     kept, taken, elements
-        Indices into the whole.
+        The free sets, the selected sets and the remaining elements, as indices into the full instance.
     """
 
     scaled: ScaledInstance
@@ -33,16 +33,16 @@ class Subproblem:
 
     @classmethod
     def whole(cls, scaled: ScaledInstance) -> "Subproblem":
-        """With nothing decided yet."""
+        """Return the subproblem that is the full instance, with every set still free."""
         return cls(scaled, np.arange(scaled.n_sets), NO_SETS, np.arange(scaled.n_elements))
 
     def narrowed(self, kept: Ints, taken: Ints = NO_SETS, elements: Ints | None = None) -> "Subproblem":
-        """A smaller subproblem of the same whole. The arguments are indices into this one.
+        """Return a smaller subproblem, with more sets fixed or elements dropped. The arguments index this subproblem.
 
         Parameters
         ----------
         kept
-            The sets that are still open, in their new order.
+            The sets that are still free, in their new order.
         taken
             The sets that are now selected.
         elements
@@ -59,5 +59,5 @@ class Subproblem:
         return Subproblem(part, self.kept[kept], self.lift(taken), self.elements[elements])
 
     def lift(self, selected: Ints) -> Ints:
-        """A selection of the subproblem, as one of the whole."""
+        """Map a selection of the subproblem to one of the full instance, which also has the sets already taken."""
         return np.concatenate([self.taken, self.kept[selected]])

@@ -1,7 +1,7 @@
-"""Sums of non-negative floats that are exact, and then rounded once, whatever their order and number.
+"""Exact summation of non-negative floats: the result is rounded once, whatever the order and number of the terms.
 
-Each amount is cut into slices of its binary digits. The amounts of one slice are multiples of one power of two, so
-they add up without error. Only the slices' totals are then left to add.
+Each number is cut into slices of its binary digits. The numbers in one slice are multiples of one power of two, so they
+add up without error. Only the slices' totals are then left to add.
 """
 
 import math
@@ -16,13 +16,16 @@ _FLOAT_BITS = 53
 _SMALLEST_EXPONENT = -1074
 
 
-def digit_slices(amounts: Floats, most_terms: int) -> list[Floats]:
-    """Arrays that add up to `amounts`, highest digits first. Any `most_terms` entries of one have an exact sum."""
+def digit_slices(amounts: Floats, max_terms: int) -> list[Floats]:
+    """Split non-negative floats by their binary digits into arrays that add up to `amounts`, highest digits first.
+
+    Within each array, any `max_terms` entries can be added in floating point without rounding error.
+    """
     slices = []
     rest = amounts
     while True:
         highest_bit = math.frexp(rest.max(initial=0.0))[1]
-        spacing = math.ldexp(1.0, max(highest_bit + most_terms.bit_length() - _FLOAT_BITS, _SMALLEST_EXPONENT))
+        spacing = math.ldexp(1.0, max(highest_bit + max_terms.bit_length() - _FLOAT_BITS, _SMALLEST_EXPONENT))
         slices.append(np.floor(rest / spacing) * spacing)  # exact, since the spacing is a power of two
         rest = rest - slices[-1]
         if not rest.any():
@@ -30,7 +33,7 @@ def digit_slices(amounts: Floats, most_terms: int) -> list[Floats]:
 
 
 def rounded_sum(terms: Sequence[Floats]) -> Floats:
-    """Entry by entry, the float nearest to the exact sum of the arrays."""
+    """Add non-negative arrays entry by entry, and return the floats nearest to the exact sums."""
     if len(terms) == 1:
         return terms[0]
     if len(terms) == 2:
@@ -43,20 +46,24 @@ def rounded_sum(terms: Sequence[Floats]) -> Floats:
     # `others` is inexact, but that matters only where the sum lies almost half way between two floats.
     error = others * (len(terms) * 2.0**-51)
     total = largest + (others - error)
-    doubtful = total != largest + (others + error)
-    total[doubtful] = [math.fsum(entry) for entry in zip(*(term[doubtful].tolist() for term in terms), strict=True)]
+    near_tie = total != largest + (others + error)
+    total[near_tie] = [math.fsum(entry) for entry in zip(*(term[near_tie].tolist() for term in terms), strict=True)]
     return total
 
 
 def over_common_denominator(amounts: list[float]) -> tuple[list[int], int]:
-    """The numerators, and the denominator."""
+    """Write floats exactly as fractions with one denominator. Return the numerators and that denominator."""
     ratios = [amount.as_integer_ratio() for amount in amounts]
     denominator = max((own for _, own in ratios), default=1)  # all are powers of two
     return [numerator * (denominator // own) for numerator, own in ratios], denominator
 
 
 def first_load_beyond(value: float, denominator: int, upwards: bool) -> int:
-    """The numerator of the exact load nearest to `value` that is rounded to a float on that side of it."""
+    """Return the smallest integer n for which the load n / denominator, rounded to a float, is above `value`.
+
+    If `upwards` is false, return the largest n for which it is below `value`. This turns a strict comparison of rounded
+    loads into a limit on exact integer sums.
+    """
     neighbour = math.nextafter(value, math.inf if upwards else -math.inf)
     half_way = (Fraction(value) + Fraction(neighbour)) / 2 * denominator
     load = math.ceil(half_way) if upwards else math.floor(half_way)
@@ -66,5 +73,8 @@ def first_load_beyond(value: float, denominator: int, upwards: bool) -> int:
 
 
 def power_of_two_below(amount: float) -> float:
-    """The largest one that is at most a positive `amount`. Dividing by it changes no digit, short of underflow."""
+    """Return the largest power of two that is at most `amount`, or 1 if `amount` is not positive.
+
+    Dividing by the result causes no rounding error, unless the quotient underflows.
+    """
     return math.ldexp(0.5, math.frexp(amount)[1]) if amount > 0 else 1.0

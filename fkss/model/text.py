@@ -1,23 +1,30 @@
-"""Names and numbers in messages."""
+"""Formatting of names, numbers and lists for messages."""
 
 from collections.abc import Sequence
 
 
 def counted(count: int, noun: str) -> str:
-    """Such as "1 set" or "2 sets"."""
+    """Return a count with its noun in the singular or plural, such as "1 set" or "2 sets"."""
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def shown(value: object) -> str:
-    """A number in full, since a rounded bound may be false, or a name that cannot steer the terminal."""
+    """Format a number or a name for output.
+
+    A float keeps all its digits, because a rounded bound may be invalid. Unprintable characters are escaped, so that a
+    name cannot send control codes to the terminal.
+    """
     text = repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
     return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
 
 
 def listed(names: Sequence[str], total: int | None = None, most: int = 6) -> str:
-    """Such as "a, b and c", or "a, b and 7 more". If `names` are only the first few, `total` says of how many."""
+    """Join names as "a, b and c". A long list is cut after `most` names, as "a, b and 7 more".
+
+    If `names` holds only the first few of a longer list, `total` gives the full length.
+    """
     total = len(names) if total is None else total
-    *others, last = (
-        names if total <= min(most + 1, len(names)) else [*names[:most], f"{total - len(names[:most]):,} more"]
-    )
+    if total > min(most + 1, len(names)):
+        names = [*names[:most], f"{total - len(names[:most]):,} more"]
+    *others, last = names
     return f"{', '.join(others)} and {last}" if others else last

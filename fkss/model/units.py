@@ -1,4 +1,4 @@
-"""Exact arithmetic on amounts: 0.1 and 0.2 become 1 and 2 units, so that their sum is exactly 0.3."""
+"""Scaling of decimal numbers to integers: 0.1 and 0.2 become 1 and 2 units, so that their sum is exactly 0.3."""
 
 from dataclasses import dataclass
 
@@ -12,10 +12,10 @@ _MAX_DECIMALS = 15
 
 @dataclass(frozen=True)
 class Unit:
-    """What 1 in a scaled instance stands for on the user's scale: `multiplier / divisor`.
+    """The scale factor of a scaled instance: 1 there stands for `multiplier / divisor` on the user's scale.
 
-    Where `integral` holds, every possible load is a whole number of units that a float holds exactly. Otherwise
-    the unit is 1, and a load is the exact sum of the user's own amounts, rounded once to the nearest float.
+    If `integral` is true, every possible load is a whole number of units that a float holds exactly. Otherwise the unit
+    is 1, and a load is the exact sum of the user's own numbers, rounded once to the nearest float.
     """
 
     integral: bool
@@ -23,27 +23,31 @@ class Unit:
     divisor: float = 1.0
 
     def to_user(self, amount: float) -> float:
-        """An amount in units, on the user's scale."""
+        """Convert a number from scaled units to the user's scale."""
         return float(amount * self.multiplier / self.divisor)
 
     def all_to_user(self, amounts: Floats) -> Floats:
-        """`to_user` for an array."""
+        """Convert an array from scaled units to the user's scale."""
         return amounts * self.multiplier / self.divisor
 
     def from_user(self, amount: float) -> float:
-        """The inverse of `to_user`."""
+        """Convert a number from the user's scale to scaled units. A whole number of units comes out exactly."""
         units = amount * self.divisor / self.multiplier
         if self.integral and self.to_user(round(units)) == amount:
             return float(round(units))
         return units
 
     def round_up(self, bound: float) -> float:
-        """A lower bound in units, raised to the next possible load."""
+        """Round a lower bound, in scaled units, up to a whole number if all loads are whole. Otherwise keep it."""
         return float(np.ceil(bound)) if self.integral else bound
 
 
 def in_common_unit(amounts: Floats, heaviest_load: float) -> tuple[Floats, Unit]:
-    """The amounts in the largest unit that divides each as it is written in decimal, or unchanged if none does."""
+    """Scale numbers to integers by their greatest common divisor as decimals. Return the scaled array and the unit.
+
+    `heaviest_load` is the largest sum of them that must stay exact. If no such divisor keeps it exact, the numbers are
+    returned unchanged, with a unit that is not `integral`.
+    """
     largest = float(amounts.max())
     if largest == 0:
         return amounts, Unit(integral=True)
@@ -51,24 +55,27 @@ def in_common_unit(amounts: Floats, heaviest_load: float) -> tuple[Floats, Unit]
         power = 10.0**decimals
         if heaviest_load * power >= _EXACT_BELOW:
             break
-        # The short test first: it spares most of the passes over a long array.
+        # Test the first few numbers first, which avoids most passes over a long array.
         if _are_multiples(amounts[:64], power) and _are_multiples(amounts, power):
             whole = np.rint(amounts * power)
             common = float(np.gcd.reduce(whole.astype(np.int64)))
             return whole / common, Unit(integral=True, multiplier=common, divisor=power)
     if np.all((amounts == 0) | (amounts == largest)):
         return amounts / largest, Unit(integral=True, multiplier=largest)
-    # No scale is safe here: any division could lose the smallest amounts.
+    # No scale is safe here: any division could lose the smallest numbers.
     return amounts, Unit(integral=False)
 
 
 def as_written(amounts: Floats) -> Floats:
-    """In proportion to these: whole numbers if they are short decimals, so that their differences are exact."""
+    """Scale short decimals by a common factor to whole numbers, so that their differences are exact.
+
+    Numbers that have no common unit are returned unchanged.
+    """
     return in_common_unit(amounts, float(amounts.max()))[0]
 
 
 def products(amounts: Floats, factors: Floats) -> Floats:
-    """Entry by entry. Short decimals multiply as they are written, so that 3 times 0.1 is exactly 0.3."""
+    """Multiply two arrays entry by entry. Short decimals multiply as decimals, so that 3 times 0.1 is exactly 0.3."""
     with np.errstate(over="ignore"):
         inexact = amounts * factors
     if len(amounts) == 0:
@@ -86,5 +93,5 @@ def products(amounts: Floats, factors: Floats) -> Floats:
 
 
 def _are_multiples(amounts: Floats, power: float) -> bool:
-    """Whether each amount is the float nearest to a multiple of 1 / power."""
+    """Return whether every number is the float nearest to some multiple of 1 / power."""
     return np.array_equal(np.rint(amounts * power) / power, amounts)

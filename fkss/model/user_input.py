@@ -1,4 +1,7 @@
-"""Turns the arrays and labels that a user passes into checked, read-only copies."""
+"""Conversion of the arrays and labels that a user passes into checked, read-only copies.
+
+Bad input raises an InputError, which calls the argument by `name`.
+"""
 
 import warnings
 from collections import Counter
@@ -11,17 +14,20 @@ from fkss.arrays import Floats, Ints, first_true, frozen
 from fkss.errors import InputError
 
 UserData = Any
-"""What a user passes, before it is checked: lists, dicts, arrays, pandas objects or something wrong."""
+"""The type of an argument before it is checked: a list, dict, array or pandas object, or something invalid."""
 
 _REQUIRED = object()
 
 
 class DistinctLabels(Sequence[Hashable]):
-    """Labels that are distinct by construction, and so need be neither stored nor checked."""
+    """A base class for labels that are computed on demand and known to be distinct, and so need no check."""
 
 
 def labels(name: str, given: Iterable[Hashable] | None, count: int) -> Sequence[Hashable]:
-    """Distinct labels, by default the indices."""
+    """Return `count` distinct labels: those given, or else 0, 1, 2, ...
+
+    Raise InputError if a label is repeated, or if their number is wrong.
+    """
     if given is None:
         return range(count)
     checked = given if isinstance(given, range | DistinctLabels) else _hashables(name, given)
@@ -33,14 +39,17 @@ def labels(name: str, given: Iterable[Hashable] | None, count: int) -> Sequence[
 
 
 def groups(given: Iterable[Hashable], count: int) -> tuple[Hashable, ...]:
-    """A group for each set. None stands for no group, and so does NaN, as in a pandas column."""
+    """Return the group of each of `count` sets as a tuple. None means no group, and NaN from pandas becomes None."""
     checked = tuple(None if isinstance(g, float) and np.isnan(g) else g for g in _hashables("groups", given))
     _check_length("groups", len(checked), count)
     return checked
 
 
 def members(name: Hashable, given: UserData) -> Sequence[Hashable]:
-    """The elements of one set. A Python set is sorted, since its own order changes from run to run."""
+    """Return the elements that the user gave for the set `name`, as a sequence.
+
+    A Python set is sorted, because its own order changes from run to run.
+    """
     checked = _hashables(f"set {name!r}", given)
     if isinstance(given, Mapping) and any(isinstance(value, int | float) and value != 1 for value in given.values()):
         message = "from_sets takes only the keys of a set's dict; Instance.from_burdens takes a number for each pair"
@@ -51,7 +60,11 @@ def members(name: Hashable, given: UserData) -> Sequence[Hashable]:
 def amounts(
     name: str, given: UserData, owners: Sequence[Hashable], default: float, unnamed: object = _REQUIRED
 ) -> Floats:
-    """A finite, non-negative number for each of `owners`. Those that a mapping leaves out get `unnamed`, if given."""
+    """Return a read-only array with a finite, non-negative number for each label in `owners`, or raise InputError.
+
+    `given` is a sequence, a mapping by label, or None, which gives every label `default`. A label that a mapping leaves
+    out gets `unnamed`. Without `unnamed`, leaving one out is an error.
+    """
     if isinstance(given, Mapping):
         given = in_order(name, given, owners, unnamed)
     if given is None:
@@ -69,9 +82,9 @@ def amounts(
 
 
 def in_order(name: str, given: UserData, owners: Sequence[Hashable], default: object = _REQUIRED) -> UserData:
-    """A mapping from labels, as a list in the order of `owners`. Anything else passes through.
+    """Return a mapping's values as a list in the order of the labels `owners`. Other input passes through.
 
-    Without a `default`, every owner must have an entry.
+    Raise InputError for a key that is not in `owners`, and for a missing key unless there is a `default`.
     """
     if not hasattr(given, "items"):
         return given
@@ -87,7 +100,7 @@ def in_order(name: str, given: UserData, owners: Sequence[Hashable], default: ob
 
 
 def selection(given: UserData, n_sets: int) -> Ints:
-    """Distinct column indices, sorted."""
+    """Return the user's selection as a sorted array. Raise InputError unless it holds distinct column indices."""
     chosen = np.asarray(given if isinstance(given, np.ndarray) else _hashables("a selection", given))
     if chosen.size == 0:
         return np.empty(0, dtype=np.int64)
@@ -99,18 +112,19 @@ def selection(given: UserData, n_sets: int) -> Ints:
         raise InputError(f"a selection must hold column indices from 0 to {n_sets - 1}, got {outside}")
     repeated = chosen[1:][chosen[1:] == chosen[:-1]]
     if len(repeated):
-        raise InputError(f"a selection may hold each set once, got column {repeated[0]} more often")
+        raise InputError(f"a selection may hold each set once, got column {repeated[0]} more than once")
     return chosen
 
 
 def as_floats(array: np.ndarray) -> Floats:
-    """Raises a TypeError for text and complex numbers, which NumPy would convert."""
+    """Convert an array to floats. Raise TypeError for text and complex numbers, which NumPy would convert."""
     if array.dtype.kind in "cUS":
         raise TypeError(f"got {array.ravel()[:3].tolist()}")
     return array.astype(np.float64)
 
 
 def _hashables(name: str, given: UserData) -> tuple[Hashable, ...]:
+    """Return `given` as a tuple of hashable items. Raise InputError if it is a string, or no such collection."""
     try:
         if isinstance(given, str):
             raise TypeError("got one string")

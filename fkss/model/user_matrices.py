@@ -1,4 +1,4 @@
-"""Turns a user's matrix of incidences or of burdens into a checked, read-only sparse copy."""
+"""Conversion of a user's 0/1 matrix or burden matrix into a checked, read-only sparse copy."""
 
 import numbers
 from collections.abc import Hashable, Mapping, Sequence
@@ -14,12 +14,15 @@ from fkss.model.units import products
 from fkss.model.user_input import UserData, as_floats
 
 # Elements, sets and incidences are each numbered with 32 bits.
-MAX_ITEMS = 2**31 - 1
+_MAX_ITEMS = 2**31 - 1
 Rectangle: TypeAlias = np.ndarray | sparse.sparray
 
 
 def incidence_matrix(matrix: UserData) -> sparse.csr_array:
-    """A canonical CSR matrix of ones. A pair that a sparse matrix stores twice counts once."""
+    """Convert a user's 0/1 matrix to a read-only CSR matrix of ones, or raise InputError.
+
+    An entry that a sparse matrix stores twice counts once.
+    """
     if not sparse.issparse(matrix):
         try:
             matrix = np.asarray(matrix)
@@ -44,8 +47,11 @@ def incidence_matrix(matrix: UserData) -> sparse.csr_array:
     return _canonical(np.ones(pattern.nnz, np.int8), pattern)
 
 
-def rectangle(given: UserData) -> Rectangle:
-    """A matrix of a shape that an instance can have. Its cells are left to `burden_matrix`."""
+def as_matrix(given: UserData) -> Rectangle:
+    """Return the user's burdens as a dense or sparse matrix, or raise InputError if the shape is invalid.
+
+    The entries are checked later, by `burden_matrix`.
+    """
     if isinstance(given, Mapping) and not sparse.issparse(given):
         raise InputError("the burdens must be a matrix, got a dict; pandas.DataFrame(sets).fillna(0) makes one")
     if isinstance(given, np.ma.MaskedArray):
@@ -55,7 +61,7 @@ def rectangle(given: UserData) -> Rectangle:
             array = np.asarray(given)
         except ValueError as error:
             raise InputError(f"the burdens must be a rectangle of numbers: {error}") from None
-        # One piece of text would turn all the numbers beside it into text.
+        # If one cell is text, NumPy turns all cells into text. Keep the originals, to report the right cell.
         given = np.asarray(given, dtype=object) if array.dtype.kind in "US" else array
     _check_shape(given)
     return given
@@ -64,7 +70,11 @@ def rectangle(given: UserData) -> Rectangle:
 def burden_matrix(
     cells: Rectangle, weights: Floats | None, elements: Sequence[Hashable], sets: Sequence[Hashable]
 ) -> sparse.csr_array:
-    """A canonical CSR matrix of the positive cells, each times its set's weight. An error names the cell."""
+    """Convert the burdens in `cells` to a read-only CSR matrix, with each column multiplied by its set's weight.
+
+    Zeros are dropped. A burden that is negative, infinite or no number raises an InputError, which names its row and
+    column by the labels `elements` and `sets`.
+    """
 
     def refusal(rule: str, value: object, row: int, column: int) -> InputError:
         return InputError(f"a burden must be {rule}, got {value} in row {elements[row]!r}, column {sets[column]!r}")
@@ -103,11 +113,12 @@ def _check_shape(matrix: Rectangle) -> None:
         raise InputError(f"the matrix must have 2 dimensions (elements, sets), got shape {matrix.shape}")
     if matrix.shape[1] == 0:
         raise InputError("an instance needs at least one set, got none")
-    if max(matrix.shape) > MAX_ITEMS or (not isinstance(matrix, np.ndarray) and matrix.nnz > MAX_ITEMS):
-        raise InputError(f"elements, sets and incidences are limited to {MAX_ITEMS:,}, got {matrix.shape}")
+    if max(matrix.shape) > _MAX_ITEMS or (not isinstance(matrix, np.ndarray) and matrix.nnz > _MAX_ITEMS):
+        raise InputError(f"elements, sets and incidences are limited to {_MAX_ITEMS:,}, got {matrix.shape}")
 
 
 def _canonical(entries: np.ndarray, pattern: sparse.csr_array) -> sparse.csr_array:
+    """Build a read-only CSR matrix with 32-bit indices from the entries and the sorted sparsity pattern."""
     indices = pattern.indices.astype(np.int32, copy=False)
     indptr = pattern.indptr.astype(np.int32, copy=False)
     return frozen_matrix(sparse.csr_array((entries, indices, indptr), pattern.shape))
