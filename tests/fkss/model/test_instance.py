@@ -74,7 +74,7 @@ def test_an_instance_survives_pickling():
         ({"set_labels": ["a", "a", "b"]}, "distinct, got 'a' 2 times"),
         ({"quotas": {"a": (1, 1)}}, "quotas need groups"),
         ({"groups": ["a", "a", "b"], "quotas": {"c": (0, 1)}}, "quota for group 'c'"),
-        ({"groups": ["a", "a", "b"], "quotas": {"a": (2, 1)}}, "most of group 'a' .* at least 2, got 1"),
+        ({"groups": ["a", "a", "b"], "quotas": {"a": (2, 1)}}, "upper quota of group 'a' .* at least 2, got 1"),
         ({"groups": ["a", "a", "b"], "quotas": {"b": (2, 2)}}, "'b' needs at least 2 sets, but has only 1"),
         (
             {"groups": ["a", "a", "b"], "quotas": {"a": (2, 2), "b": (1, 1)}},
