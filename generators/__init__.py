@@ -1,4 +1,8 @@
-"""Instance families: each is a function (parameters, seed) -> Instance."""
+"""Families of benchmark instances, such as `generators.bounded_degree.bounded_degree`.
+
+Each module has one function of the same name, which takes keyword parameters and a seed and returns an `fkss.Instance`.
+`generators.toolkit` has the parts for writing a new family. docs/generators.md lists them all.
+"""
 
 from pkgutil import extend_path
 

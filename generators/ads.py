@@ -1,4 +1,4 @@
-"""The paper's ad recommendation: an ad is the set of users who dislike it."""
+"""Ad recommendation instances, after Li, Xu and Zhang: an ad is the set of the users who dislike it."""
 
 import numpy as np
 
@@ -22,7 +22,9 @@ def ads(
     seed: int = 0,
     **extras: object,
 ) -> Instance:
-    """Users who block ads: a few users many, and most users few. Some ads annoy far more users than others.
+    """Generate an instance in which each set is an ad, and holds the users who dislike that ad.
+
+    A few users dislike many ads, and most users few. Some ads are disliked by far more users than others.
 
     Parameters
     ----------
@@ -31,19 +33,20 @@ def ads(
     m : int
         The number of ads, which are the sets.
     dislikes : float
-        About how many ads a user blocks on average.
+        About how many ads a user dislikes on average.
     topics : int
-        The number of topics.
+        The number of topics into which the ads are divided.
     focus : float
-        The share of a user's blocks that fall in two topics of their own.
+        The share of a user's dislikes that fall in two topics drawn for that user.
     grades : int
-        Above 1, a user rates each such ad from 1 to this, and that is its burden. Some ads get worse ratings.
+        If this is above 1, a user rates each disliked ad from 1 to `grades`, and the rating is the ad's burden on
+        that user. Some ads tend to get higher ratings than others.
     k : int or float
-        The demand: a count, or a share of the sets.
+        The number of sets to select: a count, or as a float a share of all sets.
     seed : int
         The same seed gives the same instance.
     **extras
-        `weights`, `spread`, `groups` and `base_load`, as in `Extras`.
+        `weights`, `spread`, `groups` and `base_load`, as `generators.toolkit.Extras` describes them.
 
     Returns
     -------

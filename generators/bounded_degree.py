@@ -1,4 +1,4 @@
-"""Random set systems with a maximum degree Δ on both sides."""
+"""Random instances in which both the elements and the sets have a maximum degree Δ."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from generators.toolkit import Extras, random_source
 def bounded_degree(
     *, n: int = 100, m: int = 100, degree: int = 6, k: float = 0.4, seed: int = 0, **extras: object
 ) -> Instance:
-    """A random set system in which no element or set has more than `degree` incidences.
+    """Generate a random instance in which no element or set has more than `degree` incidences.
 
     Parameters
     ----------
@@ -21,13 +21,14 @@ def bounded_degree(
     m : int
         The number of sets.
     degree : int
-        Δ. The smaller side has exactly this degree, and the larger shares those incidences out evenly.
+        The maximum degree Δ. Whichever are fewer, the elements or the sets, each have exactly this many incidences.
+        The others share those incidences evenly.
     k : int or float
-        The demand: a count, or a share of the sets.
+        The number of sets to select: a count, or as a float a share of all sets.
     seed : int
         The same seed gives the same instance.
     **extras
-        `weights`, `spread`, `groups` and `base_load`, as in `Extras`.
+        `weights`, `spread`, `groups` and `base_load`, as `generators.toolkit.Extras` describes them.
 
     Returns
     -------
@@ -52,7 +53,7 @@ def bounded_degree(
     check_size("bounded_degree", elements=n, sets=m, incidences=small * degree)
     if 2 * degree <= large:
         partners = _partners(small, large, degree, rng)
-    else:  # dense graphs are easier to draw by the edges that they lack
+    else:  # for a dense graph, it is easier to draw the missing edges
         present = np.ones((small, large), dtype=bool)
         present[np.arange(small)[:, None], _partners(small, large, large - degree, rng)] = False
         partners = np.nonzero(present)[1]
@@ -62,10 +63,11 @@ def bounded_degree(
 
 
 def _partners(small: int, large: int, degree: int, rng: np.random.Generator) -> Ints:
-    """The configuration model: a row of distinct partners for each vertex of the smaller side.
+    """Draw a bipartite graph, and return a row of `degree` distinct neighbours for each vertex of its smaller side.
 
-    Each repeated partner is swapped with a random other that its row lacks. That may leave a repeat in the
-    other row, which then waits its turn, so the number of repeats never rises.
+    `small` and `large` are the sizes of the two sides. This is the configuration model, with repairs: each repeated
+    neighbour is swapped with a random entry that its row lacks. That may create a repeat in the other row, which is
+    repaired later, so the number of repeats never rises.
     """
     partners = rng.permutation(large)[rng.permutation(small * degree) % large].reshape(small, degree)
     partners.sort()

@@ -1,4 +1,4 @@
-"""Paths and cycles: the instances with Δ = 2."""
+"""Instances with a maximum degree of 2, whose sets form paths and cycles."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from generators.toolkit import Extras, random_source
 def degree_two(
     *, m: int = 200, length: int = 9, cycles: float = 0.5, k: float = 0.48, seed: int = 0, **extras: object
 ) -> Instance:
-    """Sets in paths and cycles, where neighbours share an element.
+    """Generate an instance whose sets form paths and cycles, in which neighbouring sets share one element.
 
     Parameters
     ----------
@@ -20,13 +20,13 @@ def degree_two(
     length : int
         The mean number of sets in a path or cycle.
     cycles : float
-        The share of them that are closed.
+        The probability that a chain of sets is closed into a cycle, and not left as a path.
     k : int or float
-        The demand: a count, or a share of the sets.
+        The number of sets to select: a count, or as a float a share of all sets.
     seed : int
         The same seed gives the same instance.
     **extras
-        `weights`, `spread`, `groups` and `base_load`, as in `Extras`.
+        `weights`, `spread`, `groups` and `base_load`, as `generators.toolkit.Extras` describes them.
 
     Returns
     -------

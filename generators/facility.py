@@ -1,4 +1,4 @@
-"""The paper's facility location: a site is the set of residents near it."""
+"""Facility location instances, after Li, Xu and Zhang: a site is the set of the residents near it."""
 
 import numpy as np
 
@@ -22,7 +22,9 @@ def facility(
     seed: int = 0,
     **extras: object,
 ) -> Instance:
-    """Residents and candidate sites around the unit square. Four in five lie in towns, and the rest anywhere.
+    """Generate an instance in which each set is a candidate site, and holds the residents within `radius` of it.
+
+    About four in five residents and sites cluster in towns. The rest are spread evenly over the unit square.
 
     Parameters
     ----------
@@ -35,13 +37,14 @@ def facility(
     radius : float
         A site holds the residents within this distance.
     decay : {"none", "linear", "inverse_square"}
-        With a decay, a resident's burden is the harm at their distance, as in `fkss.read`, in per cent and rounded up.
+        How a site's burden on a resident falls with their distance, as in `fkss.read`. With a decay, the burdens are
+        in per cent of the full harm, rounded up.
     k : int or float
-        The demand: a count, or a share of the sets.
+        The number of sets to select: a count, or as a float a share of all sets.
     seed : int
         The same seed gives the same instance.
     **extras
-        `weights`, `spread`, `groups` and `base_load`, as in `Extras`.
+        `weights`, `spread`, `groups` and `base_load`, as `generators.toolkit.Extras` describes them.
 
     Returns
     -------

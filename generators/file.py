@@ -1,4 +1,4 @@
-"""An instance from a file, in any format that `fkss.read` takes."""
+"""The generator that reads an instance from a file, so that experiments can run on files."""
 
 import warnings
 from dataclasses import replace
@@ -19,22 +19,23 @@ def file(
     seed: int = 0,
     **options: object,
 ) -> Instance:
-    """An instance from a file.
+    """Read an instance from a file, and optionally replace its weights with random ones.
 
     Parameters
     ----------
     path : str
-        In any format that `fkss.read` takes.
+        The file, in any format that `fkss.read` takes.
     k : int or float, optional
-        The demand: a count, or a share of the sets. By default the file's.
+        The number of sets to select: a count, or as a float a share of all sets. By default the k in the file.
     weights : str, optional
-        A column's name, or one of the kinds in `Extras`, to be drawn in place of the file's.
+        The name of the file's column of weights. Or a distribution of `generators.toolkit.Extras`, such as "uniform",
+        from which new weights are drawn.
     spread : int
         Drawn weights are whole numbers from 1 to this.
     seed : int
         The same seed gives the same instance.
     **options
-        Those of `fkss.read`.
+        The options of `fkss.read`.
 
     Returns
     -------

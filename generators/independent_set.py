@@ -1,4 +1,4 @@
-"""The NP-hardness reduction, from planar graphs of degree at most 3."""
+"""Instances from the NP-hardness reduction: independent set in planar graphs of degree at most 3."""
 
 import numpy as np
 from scipy.spatial import Delaunay
@@ -10,20 +10,21 @@ from generators.toolkit import Extras, random_source
 
 
 def independent_set(*, m: int = 100, k: float = 0.44, seed: int = 0, **extras: object) -> Instance:
-    """Sets are the vertices of a graph, and elements its edges. Value 1 is an independent set of size k.
+    """Generate an instance whose sets are the vertices of a random planar graph, and whose elements are its edges.
 
-    The graph joins the neighbouring triangles of a random triangulation, so it is planar and has odd cycles.
+    With equal weights, a selection of value 1 is an independent set of size k. The graph joins the neighbouring
+    triangles of a random triangulation, so its degree is at most 3 and it has odd cycles.
 
     Parameters
     ----------
     m : int
         The number of vertices.
     k : int or float
-        The demand: a count, or a share of the sets.
+        The number of sets to select: a count, or as a float a share of all sets.
     seed : int
         The same seed gives the same instance.
     **extras
-        `weights`, `spread`, `groups` and `base_load`, as in `Extras`.
+        `weights`, `spread`, `groups` and `base_load`, as `generators.toolkit.Extras` describes them.
 
     Returns
     -------
@@ -46,7 +47,7 @@ def independent_set(*, m: int = 100, k: float = 0.44, seed: int = 0, **extras: o
     n_points = m // 2 + 30
     while (mesh := Delaunay(rng.random((n_points, 2)))).nsimplex < m:
         n_points += 30
-    # The m triangles nearest the middle.
+    # Keep the m triangles nearest the middle of the square.
     distance = np.linalg.norm(mesh.points[mesh.simplices].mean(axis=1) - 0.5, axis=1)
     kept = rng.permutation(np.argsort(distance)[:m])
     number = np.full(mesh.nsimplex + 1, -1)

@@ -1,4 +1,4 @@
-"""The family on which the relaxation is furthest from the optimum."""
+"""Instances on which the LP relaxation is furthest from the optimum."""
 
 import itertools
 import math
@@ -16,28 +16,28 @@ _MAX_ELEMENTS = math.comb(36, 6)
 def integrality_gap(
     *, k: float = 3, m: int | None = None, degree: int | None = None, seed: int = 0, **extras: object
 ) -> Instance:
-    """One element for every choice of `degree` of the m sets. By default T* = 1 and the optimum is k.
+    """Generate an instance with one element for every choice of `degree` of the m sets, lying in just those sets.
 
-    Some element is in any `degree` selected sets. So the k lightest sets are best, and their heaviest `degree` give
-    the value.
+    With the defaults, the LP relaxation has the value 1 and the optimum is k. Any `degree` selected sets share an
+    element. So the k lightest sets are optimal, and the value is the total weight of the `degree` heaviest of them.
 
     Parameters
     ----------
     k : int or float
-        The demand. It may be a share of the sets only if m is given.
+        The number of sets to select. It may be a float, for a share of all sets, only if m is given.
     m : int, optional
         The number of sets. By default k².
     degree : int, optional
-        The number of sets around each element. By default k.
+        The number of sets that hold each element. By default k.
     seed : int
         The same seed gives the same instance.
     **extras
-        `weights`, `spread`, `groups` and `base_load`, as in `Extras`.
+        `weights`, `spread`, `groups` and `base_load`, as `generators.toolkit.Extras` describes them.
 
     Returns
     -------
     Instance
-        With its `optimum`, unless it has quotas or base loads.
+        The instance has its known optimum as the attribute `optimum`, unless it has quotas or base loads.
 
     Raises
     ------
@@ -51,7 +51,7 @@ def integrality_gap(
     Instance(84 elements, 9 sets, 252 incidences, k=3)
     """
     if m is None and isinstance(k, float) and k < 1:
-        raise InputError(f"k can be a share only where m is given, got k = {k}")
+        raise InputError(f"k can be a share of the sets only if m is given, got k = {k}")
     m = checks.whole("k", k, 1) ** 2 if m is None else checks.whole("m", m, 1)
     count = demand(k, m)
     degree = count if degree is None else checks.whole("degree", degree, 1, m)

@@ -1,4 +1,4 @@
-"""Random laminar families."""
+"""Random laminar instances, in which any two sets are disjoint or nested."""
 
 import numpy as np
 
@@ -9,9 +9,10 @@ from generators.toolkit import Extras, random_source
 
 
 def laminar(*, m: int = 200, depth: int = 6, k: float = 0.9, seed: int = 0, **extras: object) -> Instance:
-    """A forest of sets, whose levels grow geometrically.
+    """Generate a laminar instance: a forest of nested sets, whose levels grow geometrically in size.
 
-    Each set has a random parent on the level above. It holds one element of its own, and those of its children.
+    Each set below the top level has a random parent on the level above. A set holds one element of its own, and all
+    the elements of its children.
 
     Parameters
     ----------
@@ -20,11 +21,11 @@ def laminar(*, m: int = 200, depth: int = 6, k: float = 0.9, seed: int = 0, **ex
     depth : int
         The number of levels.
     k : int or float
-        The demand: a count, or a share of the sets.
+        The number of sets to select: a count, or as a float a share of all sets.
     seed : int
         The same seed gives the same instance.
     **extras
-        `weights`, `spread`, `groups` and `base_load`, as in `Extras`.
+        `weights`, `spread`, `groups` and `base_load`, as `generators.toolkit.Extras` describes them.
 
     Returns
     -------

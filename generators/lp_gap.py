@@ -1,4 +1,4 @@
-"""The family on which the plain "min T" LP is off by a factor of n."""
+"""Instances on which the plain "min T" LP is below the optimum by a factor of up to the number of sets."""
 
 import numpy as np
 
@@ -10,23 +10,25 @@ from generators.toolkit import Extras, draws_no_extras, random_source, seedless_
 
 @seedless_when(draws_no_extras)
 def lp_gap(*, m: int = 20, k: float = 1, seed: int = 0, **extras: object) -> Instance:
-    """Disjoint singletons. The optimum is the k-th lowest weight. With equal weights, the plain LP gives k/m.
+    """Generate an instance of m disjoint sets with one element each.
+
+    The optimum is the k-th lowest weight. With equal weights that is 1, while the plain "min T" LP gives only k/m.
 
     Parameters
     ----------
     m : int
         The number of sets, and of elements.
     k : int or float
-        The demand: a count, or a share of the sets.
+        The number of sets to select: a count, or as a float a share of all sets.
     seed : int
         The same seed gives the same instance.
     **extras
-        `weights`, `spread`, `groups` and `base_load`, as in `Extras`.
+        `weights`, `spread`, `groups` and `base_load`, as `generators.toolkit.Extras` describes them.
 
     Returns
     -------
     Instance
-        With its `optimum`, unless it has quotas or base loads.
+        The instance has its known optimum as the attribute `optimum`, unless it has quotas or base loads.
 
     Raises
     ------

@@ -11,10 +11,10 @@ from generators.toolkit import Extras, demand, distinct_draws, random_source, so
 def planted(
     *, n: int = 100, m: int = 200, layers: int = 3, k: float = 0.25, seed: int = 0, **extras: object
 ) -> Instance:
-    """Hides k sets that load every element alike.
+    """Generate an instance with a hidden optimal selection: k sets that together give every element the same load.
 
-    No other set adds less load in all than a hidden one. So no selection has a lower mean load, and none a lower
-    largest load.
+    Every other set adds at least as much total load as any hidden set. So no selection has a lower mean load than the
+    hidden one, and therefore none has a lower largest load.
 
     Parameters
     ----------
@@ -23,18 +23,18 @@ def planted(
     m : int
         The number of sets.
     layers : int
-        The hidden sets form this many partitions of the elements, each with one weight.
+        The hidden sets form this many partitions of the elements. The sets of one partition have the same weight.
     k : int or float
-        The demand: a count, or a share of the sets.
+        The number of sets to select: a count, or as a float a share of all sets.
     seed : int
         The same seed gives the same instance.
     **extras
-        `weights`, `spread`, `groups` and `base_load`, as in `Extras`.
+        `weights`, `spread`, `groups` and `base_load`, as `generators.toolkit.Extras` describes them.
 
     Returns
     -------
     Instance
-        With its `optimum`, unless it has quotas or base loads.
+        The instance has its known optimum as the attribute `optimum`, unless it has quotas or base loads.
 
     Raises
     ------
@@ -66,9 +66,9 @@ def planted(
     )
     hidden_weights = np.repeat(layer_weights, parts)
 
-    most_added = (hidden_weights * np.bincount(hidden_columns)).max()
-    decoy_weights = rng.choice(hidden_weights[hidden_weights * n >= most_added], m - count)
-    sizes = np.ceil(most_added / decoy_weights).astype(int)
+    max_added = (hidden_weights * np.bincount(hidden_columns)).max()
+    decoy_weights = rng.choice(hidden_weights[hidden_weights * n >= max_added], m - count)
+    sizes = np.ceil(max_added / decoy_weights).astype(int)
     check_size("planted", incidences=n * layers + int(sizes.sum()))
     decoy_rows, decoys = distinct_draws(n, sizes, rng)
     rows = np.append(hidden_rows, decoy_rows)

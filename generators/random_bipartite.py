@@ -1,4 +1,4 @@
-"""Erdős–Rényi set systems."""
+"""Instances from Erdős–Rényi random bipartite graphs."""
 
 import numpy as np
 
@@ -18,7 +18,7 @@ def random_bipartite(
     seed: int = 0,
     **extras: object,
 ) -> Instance:
-    """Each element is in each set independently.
+    """Generate an instance in which each element is in each set independently, with probability `set_size` / n.
 
     Parameters
     ----------
@@ -29,13 +29,13 @@ def random_bipartite(
     set_size : float
         The mean number of elements in a set.
     equal_sizes : bool
-        Give every set exactly that many.
+        Whether every set gets exactly `set_size` random elements instead.
     k : int or float
-        The demand: a count, or a share of the sets.
+        The number of sets to select: a count, or as a float a share of all sets.
     seed : int
         The same seed gives the same instance.
     **extras
-        `weights`, `spread`, `groups` and `base_load`, as in `Extras`.
+        `weights`, `spread`, `groups` and `base_load`, as `generators.toolkit.Extras` describes them.
 
     Returns
     -------

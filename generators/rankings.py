@@ -1,4 +1,4 @@
-"""Committees from rankings: a voter's burden is the number of alternatives that they prefer."""
+"""Committee elections from random rankings."""
 
 import numpy as np
 
@@ -21,7 +21,10 @@ def rankings(
     seed: int = 0,
     **extras: object,
 ) -> Instance:
-    """Voters who each rank all alternatives. This is the egalitarian form of k-Borda.
+    """Generate a committee election in which each voter ranks all alternatives at random.
+
+    An alternative's burden on a voter is the number of alternatives that the voter prefers to it. Minimising the
+    largest load is then the egalitarian form of the k-Borda rule.
 
     Parameters
     ----------
@@ -30,16 +33,18 @@ def rankings(
     m : int
         The number of alternatives, which are the sets.
     model : {"impartial", "mallows"}
-        Impartial voters draw any ranking with the same chance. In Mallows's model they lean towards a common one.
+        Impartial voters draw every ranking with equal probability. In Mallows's model, they tend towards one central
+        ranking.
     dispersion : float
-        For Mallows's model, from 0 to 1. Each pair that a ranking has the other way round than the common one
-        multiplies its chance by this. So at 0 all voters agree, and at 1 they are impartial.
+        The parameter of Mallows's model, from 0 to 1. A ranking's probability is multiplied by this for each pair
+        that it orders differently from the central ranking. So at 0 all voters agree, and at 1 they are impartial.
     k : int or float
-        The demand: a count, or a share of the sets.
+        The number of sets to select: a count, or as a float a share of all sets.
     seed : int
         The same seed gives the same instance.
     **extras
-        `weights`, `spread`, `groups` and `base_load`, as in `Extras`. A weight multiplies its set's burdens.
+        `weights`, `spread`, `groups` and `base_load`, as `generators.toolkit.Extras` describes them.
+        A weight multiplies its set's burdens.
 
     Returns
     -------
@@ -70,7 +75,11 @@ def rankings(
 
 
 def _mallows_ranks(n: int, m: int, dispersion: float, rng: np.random.Generator) -> Ints:
-    """By repeated insertion: each alternative in turn overtakes j earlier ones, with a chance of about dispersion^j."""
+    """Draw n rankings from Mallows's model, and return each voter's rank of each of the m alternatives, from 0.
+
+    The method is repeated insertion: each alternative in turn is placed ahead of j earlier ones, with a probability
+    proportional to dispersion^j.
+    """
     cumulative = np.cumsum(dispersion ** np.arange(m, dtype=float))
     overtaken = np.searchsorted(cumulative, rng.random((n, m)) * cumulative)
     ranks = np.empty((n, m), dtype=np.int64)

@@ -1,4 +1,4 @@
-"""Min-max selection, as robust optimisation studies it: each item has a cost in each scenario."""
+"""Instances of the min-max selection problem of robust optimisation: each item has a cost in each scenario."""
 
 import numpy as np
 
@@ -13,7 +13,9 @@ _COSTS = ("uniform", "extreme", "mirror")
 def scenarios(
     *, n: int = 10, m: int = 30, costs: str = "uniform", k: float = 0.5, seed: int = 0, **extras: object
 ) -> Instance:
-    """Items whose costs differ by scenario. The value is the selection's cost in its worst scenario.
+    """Generate an instance in which each item (a set) has a random cost in each scenario (an element).
+
+    A selection's value is its total cost in its worst scenario.
 
     Parameters
     ----------
@@ -23,13 +25,15 @@ def scenarios(
         The number of items, which are the sets.
     costs : {"uniform", "extreme", "mirror"}
         Uniform costs are whole numbers from 1 to 100, and extreme ones from 1 to 10 or from 91 to 100. With mirror
-        costs, each item of the second half costs 100 less what its partner in the first, uniform half does.
+        costs, the first half of the items is uniform, and each item of the second half costs 100 minus the cost of
+        its partner in the first.
     k : int or float
-        The demand: a count, or a share of the sets.
+        The number of sets to select: a count, or as a float a share of all sets.
     seed : int
         The same seed gives the same instance.
     **extras
-        `weights`, `spread`, `groups` and `base_load`, as in `Extras`. A weight multiplies its set's burdens.
+        `weights`, `spread`, `groups` and `base_load`, as `generators.toolkit.Extras` describes them.
+        A weight multiplies its set's burdens.
 
     Returns
     -------

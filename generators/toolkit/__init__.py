@@ -1,4 +1,8 @@
-"""What families are built from: draws, the options that all of them take, and what they can declare."""
+"""The parts for writing a generator.
+
+`random_source` and `distinct_draws` make random draws. `Extras` handles the options that all generators share, and
+builds the instance. `solved` and `seedless_when` tell the experiments a known optimum, and when the seed is ignored.
+"""
 
 from fkss.model.checks import share
 from generators.toolkit.declarations import SolvedInstance, seedless_when, solved

@@ -1,4 +1,4 @@
-"""What a family can tell the experiments: its optimum, and when it ignores its seed."""
+"""Lets a generator tell the experiments an instance's optimum, and when the generator ignores its seed."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
@@ -16,7 +16,7 @@ class SolvedInstance(Instance):
     Attributes
     ----------
     optimum : float
-        Under the minimax objective.
+        The optimal value under the minimax objective.
 
     Examples
     --------
@@ -29,19 +29,20 @@ class SolvedInstance(Instance):
 
 
 def solved(instance: Instance, optimum: float) -> Instance:
-    """States an instance's optimum, so that experiments need not search for it.
+    """Attach a known optimum to an instance, so that experiments need not search for it.
 
     Parameters
     ----------
     instance : Instance
-        What the family has built.
+        The instance that the generator has built.
     optimum : float
-        Under the minimax objective. If a run refutes it, the commands report an error.
+        The optimal value under the minimax objective. If a run refutes it, the commands report an error.
 
     Returns
     -------
     Instance
-        With the attribute `optimum`, unless it has quotas or base loads, which would void the argument for it.
+        A copy with the attribute `optimum`. An instance with quotas, base loads, or included or excluded sets is
+        returned unchanged, since these may change its optimum.
 
     Examples
     --------
@@ -56,12 +57,12 @@ def solved(instance: Instance, optimum: float) -> Instance:
 
 
 def seedless_when(condition: Callable[[Mapping[str, object]], bool]) -> Callable[[_Family], _Family]:
-    """A decorator that declares when a family ignores its seed. A sweep then builds that instance only once.
+    """Return a decorator that declares when a generator ignores its seed. A sweep then builds that instance once.
 
     Parameters
     ----------
     condition : callable
-        It gets the family's parameters as a dict.
+        A function that takes the generator's parameters as a dict, and returns whether the seed is ignored.
 
     Returns
     -------

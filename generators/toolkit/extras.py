@@ -1,4 +1,4 @@
-"""What every family shares: the demand, the weights, and the optional quotas and base loads."""
+"""The options that all generators share: k, the weights, and the optional quotas and base loads."""
 
 import math
 from collections.abc import Mapping
@@ -14,11 +14,11 @@ from fkss.model import checks
 
 WEIGHTS = ("equal", "uniform", "heavy_tailed", "log_uniform")
 
-_MAX_AMOUNT = 10**12
+_MAX_WEIGHT_OR_LOAD = 10**12
 
 
 def demand(k: float, n_sets: int) -> int:
-    """The number of sets that a family's parameter `k` asks for.
+    """Return the number of sets to select, from a generator's parameter `k`, which is a count or a share.
 
     Parameters
     ----------
@@ -30,12 +30,12 @@ def demand(k: float, n_sets: int) -> int:
     Returns
     -------
     int
-        At least 1.
+        The number of sets to select, which is at least 1.
 
     Raises
     ------
     InputError
-        If k is neither.
+        If k is neither a valid count nor a valid share.
 
     Examples
     --------
@@ -52,17 +52,19 @@ def demand(k: float, n_sets: int) -> int:
 
 
 def draws_no_extras(parameters: Mapping[str, object]) -> bool:
-    """The condition for `seedless_when` of a family that draws nothing itself.
+    """Return whether a generator's parameters ask for no random weights, groups or base loads.
+
+    Pass this function to `seedless_when` for a generator that draws nothing else at random.
 
     Parameters
     ----------
     parameters : dict
-        The family's parameters.
+        The generator's parameters.
 
     Returns
     -------
     bool
-        Whether they ask for no random weights, groups or base loads.
+        True if none of these has to be drawn.
 
     Examples
     --------
@@ -76,18 +78,19 @@ def draws_no_extras(parameters: Mapping[str, object]) -> bool:
 
 @dataclass(frozen=True)
 class Extras:
-    """The keywords that every family takes beyond its own.
+    """The options that every generator takes besides its own: random weights, quotas and base loads.
 
     Parameters
     ----------
     weights : {"equal", "uniform", "heavy_tailed", "log_uniform"}
-        How the weights are drawn. Heavy-tailed is Pareto with index 1.
+        The distribution of the sets' weights. Heavy-tailed is Pareto with index 1.
     spread : int
         Drawn weights are whole numbers from 1 to this.
     groups : int
-        Deals the sets into this many groups, each with a quota within a fifth of its share of k.
+        The sets are dealt at random into this many groups of even size. Each group gets a quota of 80% to 120% of its
+        proportional share of k, rounded outwards. With 0 there are no quotas.
     base_load : int
-        Gives a fifth of the elements a base load from 1 to this.
+        A fifth of the elements get a random base load from 1 to this. With 0 there are no base loads.
 
     Raises
     ------
@@ -111,12 +114,12 @@ class Extras:
 
     @classmethod
     def checked(cls, given: Mapping[str, object]) -> "Extras":
-        """Takes a family's further keywords.
+        """Check the keywords that a generator has collected in `**extras`, and return them as `Extras`.
 
         Parameters
         ----------
         given : dict
-            Any of the four.
+            Any of `weights`, `spread`, `groups` and `base_load`, with their values.
 
         Returns
         -------
@@ -137,18 +140,18 @@ class Extras:
         values |= {checks.choice("option", name, values): value for name, value in given.items()}
         return cls(
             weights=checks.choice("kind of weights", values["weights"], WEIGHTS),
-            spread=checks.whole("spread", values["spread"], 1, _MAX_AMOUNT),
+            spread=checks.whole("spread", values["spread"], 1, _MAX_WEIGHT_OR_LOAD),
             groups=checks.whole("groups", values["groups"]),
-            base_load=checks.whole("base_load", values["base_load"], 0, _MAX_AMOUNT),
+            base_load=checks.whole("base_load", values["base_load"], 0, _MAX_WEIGHT_OR_LOAD),
         )
 
     def draw_weights(self, count: int, rng: np.random.Generator) -> Floats:
-        """Draws weights of the chosen kind.
+        """Draw weights from the distribution that `weights` names, as whole numbers from 1 to `spread`.
 
         Parameters
         ----------
         count : int
-            How many.
+            The number of weights to draw.
         rng : numpy.random.Generator
             The source of the draws.
 
@@ -182,7 +185,7 @@ class Extras:
         weights: Floats | None = None,
         burdens: Floats | Ints | None = None,
     ) -> Instance:
-        """Completes a family's incidences with the demand, the weights, the quotas and the base loads.
+        """Build an instance from a generator's incidences, and draw its weights, quotas and base loads.
 
         Parameters
         ----------
@@ -193,13 +196,14 @@ class Extras:
         shape : tuple of int
             The numbers of elements and of sets.
         k : int or float
-            A count, or a share of the sets.
+            The number of sets to select: a count, or as a float a share of all sets.
         rng : numpy.random.Generator
-            Each extra gets a stream of its own from it, so that none disturbs another.
+            The source of the draws. The weights, the groups and the base loads each get a stream of their own, so that
+            asking for one does not change the others.
         weights : numpy.ndarray, optional
-            In place of drawn ones.
+            The sets' weights, to use in place of random ones.
         burdens : numpy.ndarray, optional
-            Each incidence's burden, which its set's weight multiplies. Those of a repeated pair add up.
+            Each incidence's burden, which its set's weight multiplies. The burdens of a repeated pair add up.
 
         Returns
         -------

@@ -1,4 +1,4 @@
-"""Random draws."""
+"""Seeded random draws for generators."""
 
 import numpy as np
 
@@ -7,12 +7,12 @@ from fkss.model import checks
 
 
 def random_source(seed: int) -> np.random.Generator:
-    """The generator from which a family draws everything.
+    """Return a random number generator for this seed. An instance generator should make all its draws from it.
 
     Parameters
     ----------
     seed : int
-        At least 0.
+        A whole number of at least 0.
 
     Returns
     -------
@@ -33,7 +33,7 @@ def random_source(seed: int) -> np.random.Generator:
 
 
 def distinct_draws(n: int, sizes: Ints, rng: np.random.Generator) -> tuple[Ints, Ints]:
-    """Draws distinct elements for many sets at once.
+    """Draw random elements for many sets at once, with no element twice in one set.
 
     Parameters
     ----------
@@ -47,7 +47,7 @@ def distinct_draws(n: int, sizes: Ints, rng: np.random.Generator) -> tuple[Ints,
     Returns
     -------
     tuple of numpy.ndarray
-        For each incidence, its element and its set.
+        Two arrays with an entry for each incidence: its element, and its set.
 
     Examples
     --------
@@ -61,6 +61,6 @@ def distinct_draws(n: int, sizes: Ints, rng: np.random.Generator) -> tuple[Ints,
     # Draws from a shorter range, sorted within each set, become distinct when each is raised by its rank.
     sorted_draws = np.sort(sets * n + rng.integers(0, n - sizes[sets] + 1)) % n
     ranks = np.arange(len(sets)) - offsets(sizes)[sets]
-    # That would favour the middle, so each set is rotated at random.
+    # That favours the elements in the middle of the range, so each set is shifted cyclically by a random offset.
     rotations = rng.integers(n, size=len(sizes))
     return (sorted_draws + ranks + rotations[sets]) % n, sets
