@@ -1,11 +1,17 @@
-"""Measures speed and quality. Run it with nothing else running. It takes about 50 minutes, and more with `data`.
+"""Measure speed and quality, and rewrite the tables in the docs. Run it with nothing else running.
 
   python -m experiments.bench
   python -m experiments.bench sections=relaxation,startup
-  python -m experiments.bench data=FOLDER page=docs/performance.md
+  python -m experiments.bench data=FOLDER page=docs/performance.md out=build/bench
+  python -m experiments.bench sections=release against=COMMIT
 
-By default all cases are generated. `data` adds public files: a folder with them and a reference.csv, which
-docs/performance.md describes. Each section replaces its own part of `page`, and says here how it meets its targets.
+sections  The benchmarks to run. By default all but `release`, which take about an hour, and longer with `data`.
+data      A folder of public instances, with a reference.csv and a burdens.csv. docs/benchmarks.md describes them.
+page      The summary page. Each section replaces its own part of that page and of the benchmarks.md beside it.
+out       The folder for the stores of the sections that are studies. These resume, so delete it to measure again.
+against   The commit whose time and memory the section `release` compares with this code's. That table is only printed.
+
+Each section also prints whether it met its targets.
 """
 
 from experiments.commands.entry import execute, main_of

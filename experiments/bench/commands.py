@@ -1,4 +1,4 @@
-"""The speed of whole commands: starting, reading files, and sweeping."""
+"""Benchmarks of whole commands: starting up, reading large files, and sweeping."""
 
 import json
 import subprocess
@@ -36,11 +36,12 @@ _TINY_STUDY = {
 
 
 def _python(folder: str, *arguments: str) -> str:
+    """Run Python with these arguments in `folder`, and return what it prints."""
     return subprocess.run([sys.executable, *arguments], cwd=folder, check=True, capture_output=True, text=True).stdout
 
 
 def startup() -> Measurement:
-    """Small commands, each in a new process."""
+    """Time `fkss solve` on two small instances, and `fkss --help`, each in a new process."""
     rows = []
     targets = {}
     with tempfile.TemporaryDirectory() as folder:
@@ -57,7 +58,7 @@ def startup() -> Measurement:
 
 
 def loading() -> Measurement:
-    """Reading large tables of pairs."""
+    """Measure the time and memory to read CSV files of one million and of ten million (element, set) pairs."""
     seconds, megabytes = _read_pairs(1_000_000)
     large_seconds, large_megabytes = _read_pairs(10_000_000)
     time_growth = large_seconds / seconds
@@ -75,7 +76,10 @@ def loading() -> Measurement:
 
 
 def _read_pairs(n_pairs: int) -> tuple[float, float]:
-    """The median seconds and megabytes, in three new processes."""
+    """Write a CSV file of random pairs, and return the seconds and megabytes that reading it takes.
+
+    Each is the median over three new processes.
+    """
     pairs = np.random.default_rng(0).integers([n_pairs // 10, n_pairs // 100], size=(n_pairs, 2))
     with tempfile.TemporaryDirectory() as folder:
         with Path(folder, "pairs.csv").open("w") as stream:
@@ -88,7 +92,7 @@ def _read_pairs(n_pairs: int) -> tuple[float, float]:
 
 
 def sweeps() -> Measurement:
-    """Very many tiny runs, beside Hydra's own multirun."""
+    """Time sweeps of very many tiny runs against Hydra's own multirun, and time loading and resuming their store."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "conf/study").mkdir(parents=True)
         Path(folder, "conf/study/tiny.yaml").write_text(json.dumps(_TINY_STUDY))

@@ -1,4 +1,4 @@
-"""`FairSelector` beside the usual selectors, by the macro-F1 of a classifier on the features that each keeps."""
+"""A benchmark of `FairSelector` against the usual feature selectors, by a classifier's macro-F1 on their features."""
 
 import warnings
 from collections import Counter
@@ -17,6 +17,8 @@ _MIN_DOCUMENTS = 10
 
 
 class _Data(NamedTuple):
+    """A classification data set, with the numbers of features to select from it (`demands`)."""
+
     name: str
     X: Floats | sparse.csr_matrix
     y: Ints
@@ -24,7 +26,10 @@ class _Data(NamedTuple):
 
 
 def comparison(reuters: Path | None) -> Measurement:
-    """Logistic regression with C = 10. Features are selected inside each fold."""
+    """Tabulate each selector's cross-validated macro-F1, for each data set and number of features.
+
+    `reuters` is the file of the Reuters R52 data set, which is skipped if it is missing.
+    """
     rows = []
     for data in _data_sets(reuters):
         for k in data.demands:
@@ -35,7 +40,8 @@ def comparison(reuters: Path | None) -> Measurement:
 
 
 def _data_sets(reuters: Path | None) -> Iterator[_Data]:
-    # scikit-learn is an extra, which the other benchmarks do without.
+    # scikit-learn is optional, and the other benchmarks must run without it.
+    """Yield Reuters R52 if its file exists, and then three data sets made from those in scikit-learn."""
     from sklearn import datasets  # noqa: PLC0415
     from sklearn.feature_extraction.text import CountVectorizer  # noqa: PLC0415
 
@@ -54,6 +60,10 @@ def _data_sets(reuters: Path | None) -> Iterator[_Data]:
 
 
 def _scores(data: _Data, k: int, shuffle: int) -> Floats:
+    """Return the macro-F1 of each of the four selectors, as a mean over the folds that the seed `shuffle` draws.
+
+    In each fold, k features are selected on the training part, and a logistic regression is fitted to them.
+    """
     from sklearn.feature_selection import SelectKBest, chi2, f_classif  # noqa: PLC0415 (as above)
     from sklearn.linear_model import LogisticRegression  # noqa: PLC0415
     from sklearn.metrics import f1_score  # noqa: PLC0415
@@ -64,7 +74,7 @@ def _scores(data: _Data, k: int, shuffle: int) -> Floats:
     scores = []
     for train, test in StratifiedKFold(_FOLDS, shuffle=True, random_state=shuffle).split(data.X, data.y):
         X, y = data.X[train], data.y[train]
-        with warnings.catch_warnings(action="ignore"):  # of constant features
+        with warnings.catch_warnings(action="ignore"):  # they warn of constant features
             kept = [SelectKBest(score, k=k).fit(X, y).get_support(indices=True) for score in (chi2, f_classif)]
         fair = FairSelector(k).fit(X, y)
         kept += [_round_robin(fair.scores_, k), fair.get_support(indices=True)]
@@ -75,7 +85,10 @@ def _scores(data: _Data, k: int, shuffle: int) -> Floats:
 
 
 def _round_robin(scores: Floats, k: int) -> Ints:
-    """Each class in turn takes its best feature that is left (Forman, 2004). Those with the best scores go first."""
+    """Select k features by letting each class in turn take its best remaining feature (Forman, 2004).
+
+    `scores` has a row for each class and a column for each feature. The classes with the best scores go first.
+    """
     left = scores[np.argsort(-scores.max(axis=1), kind="stable")]
     kept = []
     for turn in range(k):

@@ -1,14 +1,12 @@
-"""`auto` under short time limits on awkward shapes: what it returns, and how long it really takes."""
+"""Benchmarks of `auto` under short time limits on awkward shapes: what it returns, and how long it really takes."""
 
 import statistics
 import time
 from collections import Counter
 from collections.abc import Sequence
-from importlib import import_module
 from typing import NamedTuple
 
 from experiments.bench.measuring import Measurement, table
-from experiments.bench.quality import load_provers
 from experiments.bench.shapes import SHAPES, Shape
 from fkss import Instance, Result, clock, solve, solve_matroid, stopping
 from fkss.warm_up import warm_up
@@ -19,20 +17,25 @@ _MAX_RATIO, _MIN_JUDGED_LIMIT = 1.1, 0.1
 _NO_TIME = 1e-6
 _PEERS = ("greedy", "derandomised")
 _MAX_PEER_SECONDS = 10.0
-# `auto` gets a peer's own time, and then this multiple of it with the set-up on top.
+# `auto` runs twice: for as long as the peer took, and for this multiple of that time plus its own set-up time.
 _SLACK = 2.0
 _GROUPS_IN_THE_MATROID = 60
 
 
 class _Run(NamedTuple):
+    """A solver's result, and the time that the call really took."""
+
     result: Result
     seconds: float
-    """On the wall clock, around the whole call."""
+    """The wall-clock time of the whole call."""
 
 
 def overruns(shapes: Sequence[Shape] = SHAPES, limits: Sequence[float] = _LIMITS) -> Measurement:
-    """Tabulate the value, the bound and the real time over the limit. The ratio is the worst over the seeds."""
-    _load_code()
+    """Tabulate `auto`'s value, bound and real time on each shape under each time limit.
+
+    The real time is shown as a multiple of the limit, and is the worst over the seeds.
+    """
+    warm_up()  # a time limit does not count loading code, so the wall clock must not either
     answers, ratios, late = [], [], []
     for shape in shapes:
         set_up = max(_run(shape, seed, _NO_TIME).seconds for seed in _SEEDS)
@@ -57,7 +60,7 @@ def overruns(shapes: Sequence[Shape] = SHAPES, limits: Sequence[float] = _LIMITS
 
 def against_one_pass(shapes: Sequence[Shape] = SHAPES) -> Measurement:
     """Give `auto` as long as `greedy` or `derandomised` takes, and compare the values."""
-    _load_code()
+    warm_up()  # a time limit does not count loading code, so the wall clock must not either
     rows = []
     counts: Counter[str] = Counter()
     for shape in (shape for shape in shapes if shape.objective == "minimax" and not shape.is_matroid):
@@ -83,16 +86,8 @@ def against_one_pass(shapes: Sequence[Shape] = SHAPES) -> Measurement:
     return Measurement(text, targets)
 
 
-def _load_code() -> None:
-    """The time limits do not count the loading of code, so the wall clock must not see it either."""
-    warm_up()
-    load_provers()
-    for module in ("scipy.sparse.csgraph", "scipy.cluster.hierarchy", "fkss.methods.lp.highs"):
-        import_module(module)
-
-
 def _run(shape: Shape, seed: int, limit: float) -> _Run:
-    """Solve a new copy of the instance, which has none of its derived arrays yet."""
+    """Solve a new copy of the shape's instance, with nothing cached, within `limit` seconds, and time the call."""
     instance = shape.build(seed)
     started = time.perf_counter()
     if shape.is_matroid:
@@ -103,7 +98,7 @@ def _run(shape: Shape, seed: int, limit: float) -> _Run:
 
 
 def _solve_under_quotas(instance: Instance, limit: float) -> Result:
-    """Solve under a partition matroid, which the solver knows only through its test."""
+    """Solve under a partition matroid, which the solver can query only through an independence test."""
     quota = instance.k // _GROUPS_IN_THE_MATROID + 1
 
     def is_independent(sets: list[int]) -> bool:
@@ -113,11 +108,12 @@ def _solve_under_quotas(instance: Instance, limit: float) -> Result:
 
 
 def _median_value(shape: Shape, limit: float) -> float:
+    """Return the median of `auto`'s values in three runs with this time limit."""
     return statistics.median(_run(shape, 0, limit).result.value for _ in range(3))
 
 
 def _peer(shape: Shape, algo: str) -> _Run | None:
-    """Return the run with the median time of three, or None if one takes too long."""
+    """Run `algo` three times, and return the run with the median time, or None if a run takes too long."""
     runs = []
     for count in range(1, 4):
         instance = shape.build(0)
@@ -130,6 +126,7 @@ def _peer(shape: Shape, algo: str) -> _Run | None:
 
 
 def _answer(shape: Shape, result: Result) -> str:
+    """Show a result's value and its bound."""
     if shape.objective == "maximin":
         return f"{result.value:.7g} (≤ {result.upper_bound:.7g})"
     return f"{result.value:.7g} (≥ {result.lower_bound:.7g})"

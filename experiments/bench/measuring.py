@@ -1,4 +1,4 @@
-"""Timing, and the tables that report it."""
+"""What all benchmark sections share: their result type, a timer and the table format."""
 
 import statistics
 import time
@@ -9,16 +9,18 @@ from tabulate import tabulate
 
 
 class Measurement(NamedTuple):
-    """What one section of the benchmarks has found."""
+    """The result of one section of the benchmarks."""
 
     text: str
-    """For the docs: the figures, as Markdown."""
+    """The measured figures as Markdown, for the docs."""
     targets: dict[str, bool]
-    """For the console: each of our targets in words, and whether it is met."""
+    """Whether each performance target is met, by its description. The targets are printed, and stay out of the docs."""
+    summary: Sequence[str] = ()
+    """The cells of the section's row in the summary table, after its title. Only the studies have such a row."""
 
 
 def median_seconds(action: Callable[[], object], repeats: int = 3) -> float:
-    """On the wall clock."""
+    """Call `action` `repeats` times, and return the median of the wall-clock times."""
     times = []
     for _ in range(repeats):
         started = time.perf_counter()
@@ -28,5 +30,5 @@ def median_seconds(action: Callable[[], object], repeats: int = 3) -> float:
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
-    """As Markdown, with every cell as it is given."""
+    """Format a Markdown table, without reformatting the numbers in its cells."""
     return str(tabulate(rows, header, tablefmt="github", disable_numparse=True))

@@ -1,4 +1,4 @@
-"""OR-Tools' first-order LP solver, as a peer for ours."""
+"""Times PDLP, the first-order LP solver of OR-Tools, for comparison with ours."""
 
 import time
 
@@ -16,9 +16,10 @@ _MAX_SECONDS = 60.0
 
 
 def seconds_to_gap(instance: Instance, tolerance: float, threads: int) -> float:
-    """Of the shortest run whose x and y bracket the plain "min T" LP this closely, or of one that was stopped.
+    """Return the seconds that PDLP needs to bring the relative gap of the plain "min T" LP down to `tolerance`.
 
-    Its own tolerances measure something else, so it gets ever more iterations. Only the last run is timed.
+    PDLP's own tolerances measure something else, so it is restarted with more and more iterations until the gap is
+    small enough or it runs out of time. Only the last run is timed.
     """
     program = _program(instance)
     settings = solvers_pb2.PrimalDualHybridGradientParams(num_threads=threads)
@@ -38,7 +39,7 @@ def seconds_to_gap(instance: Instance, tolerance: float, threads: int) -> float:
 
 
 def _program(instance: Instance) -> pdlp.QuadraticProgram:
-    """The last variable is T, and the last row is the demand."""
+    """Build the plain "min T" LP for PDLP. The last variable is T, and the last row asks for k sets."""
     n, m, k = instance.n_elements, instance.n_sets, instance.k
     program = pdlp.QuadraticProgram()
     program.objective_vector = np.append(np.zeros(m), 1.0)
@@ -52,7 +53,10 @@ def _program(instance: Instance) -> pdlp.QuadraticProgram:
 
 
 def _gap(instance: Instance, x: np.ndarray, y: np.ndarray) -> float:
-    """In the peer's favour, x is stretched to the demand even where that takes an entry above 1."""
+    """Return the relative gap between the largest load of the primal `x` and the bound from the duals `y`.
+
+    In PDLP's favour, `x` is scaled to sum to k, even where that takes an entry above 1.
+    """
     scaled = instance.scaled
     lower = least_mean_load(scaled, np.maximum(y, 0.0), np.ones(instance.n_sets, dtype=bool))
     if lower == 0 or not x.any():

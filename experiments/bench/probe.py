@@ -1,7 +1,7 @@
-"""One task on an instance without burdens, in whichever release of fkss this process imports.
+"""A script that times one task with whichever version of fkss its process imports. `release` starts it.
 
-It uses only the interface of the first release. Each line that it prints has the folder of fkss, the seconds, and the
-peak megabytes.
+It uses only the interface of the first release, so its instances have weights and no burdens for each pair. Each line
+that it prints has the folder of fkss, the seconds, and the peak megabytes.
 """
 
 import json
@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 import fkss
 from generators.random_bipartite import random_bipartite
 
-# An earlier release has no such option, and takes any tie.
+# The first release has no option `ties`, and returns any of the equally good selections.
 _ANY_TIES: dict[str, Any] = {"ties": "any"} if find_spec("fkss.ties") or find_spec("fkss.solver") else {}
 
 
@@ -50,9 +50,10 @@ def _swap(instance: fkss.Instance, iterations: int) -> None:
 
 
 def _command(instance: fkss.Instance, breaks_ties: bool = False) -> None:
+    """Write the instance to a file, and run `fkss solve` on it in a new process."""
     sets = [column.nonzero()[0].tolist() for column in instance.matrix.toarray().T]
     Path("small.json").write_text(json.dumps({"sets": sets, "weights": instance.weights.tolist(), "k": instance.k}))
-    # With its bytecode cached, as after an installation.
+    # Let Python cache its bytecode, as it has after an installation.
     environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": "bytecode"}
     flags = ["--ties", "any"] if _ANY_TIES and not breaks_ties else []
     command = [sys.executable, "-m", "fkss", "solve", "small.json", *flags]
@@ -60,13 +61,13 @@ def _command(instance: fkss.Instance, breaks_ties: bool = False) -> None:
 
 
 class Task(NamedTuple):
-    """What is timed, and on which instance."""
+    """An action to time (`act`), a function that builds its instance (`draw`), and the number of timings (`rounds`)."""
 
     draw: Callable[[], fkss.Instance]
     act: Callable[[fkss.Instance], object]
     rounds: int = 15
     time_share: float = 1.0
-    """Of the first release's time, which it is to keep within."""
+    """The target for this code's time, as a share of the earlier commit's."""
 
 
 TASKS = {
@@ -89,8 +90,8 @@ TASKS = {
 
 
 def main(task: Task) -> None:
-    """Does the task once for each line of standard input."""
-    # By its path, since the release under test may keep this module elsewhere.
+    """Run and time the task once for each line of standard input, and print each measurement as a line of JSON."""
+    # Load this module by its path, since the version under test may keep it elsewhere.
     memory = runpy.run_path(str(Path(__file__).parents[1] / "executors" / "memory.py"))
     for _ in sys.stdin:
         instance = task.draw()  # anew, so that nothing is cached

@@ -1,4 +1,4 @@
-"""This code beside an earlier commit, on instances that both can solve."""
+"""Compares this code's time and memory with an earlier commit's, on instances that both can solve."""
 
 import io
 import json
@@ -17,13 +17,17 @@ from fkss import InputError
 
 FIRST_RELEASE = "92029fc"
 _ROOT = Path(__file__).parents[2]
-# Ratios up to these count as level.
+# Ratios up to these are noise, and count as no change.
 _TIME_NOISE = 1.05
 _MEMORY_NOISE = 1.01
 
 
 def against(commit: str) -> Measurement:
-    """The two versions take turns, since the speed of a shared machine drifts by more than they differ."""
+    """Tabulate the time and peak memory of each task in `probe.TASKS`, and their ratios to those of `commit`.
+
+    The two versions take turns, since the speed of a shared machine drifts by more than they differ. A time's ratio is
+    the median over the turns. The memory is the whole process's, including its code.
+    """
     rows = []
     targets = {}
     with tempfile.TemporaryDirectory() as folder:
@@ -47,38 +51,29 @@ def against(commit: str) -> Measurement:
     return Measurement(table(["", "time", f"over {commit}", "peak memory", f"over {commit}"], rows), targets)
 
 
-def has_history() -> bool:
-    """Whether this is a git checkout that reaches back to the first release."""
-    return _git("cat-file", "-e", FIRST_RELEASE) is not None
-
-
-def _git(*arguments: str) -> bytes | None:
-    try:
-        return subprocess.run(["git", *arguments], cwd=_ROOT, capture_output=True, check=True).stdout
-    except (OSError, subprocess.CalledProcessError):
-        return None
-
-
 def _check_out(commit: str, folder: Path) -> None:
-    archive = _git("archive", "--format=zip", "--end-of-options", commit)
-    if archive is None:
-        raise InputError(f"the section release needs a git checkout with the commit {commit!r}")
+    """Write the files of `commit` into `folder`. Raises InputError if git cannot find the commit."""
+    command = ["git", "archive", "--format=zip", "--end-of-options", commit]
+    try:
+        archive = subprocess.run(command, cwd=_ROOT, capture_output=True, check=True).stdout
+    except (OSError, subprocess.CalledProcessError):
+        raise InputError(f"the section release needs a git checkout with the commit {commit!r}") from None
     zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
 
 
 class _Probe(subprocess.Popen[str]):
-    """A process that does one task with the fkss in `tree`, whenever it is asked to."""
+    """A child process that times one task on request, with the fkss in the folder `tree`."""
 
     def __init__(self, tree: Path, task: str, folder: str) -> None:
         self._tree = tree
-        # The earlier commit's kernels go with the folder. Ours stay where they are cached already.
+        # The earlier commit caches its compiled kernels in the temporary folder. Ours stay in their usual cache.
         cache = {} if tree == _ROOT else {"FKSS_CACHE_DIR": folder}
         environment = os.environ | {"PYTHONPATH": str(tree)} | cache
         command = [sys.executable, probe.__file__, task]
         super().__init__(command, cwd=folder, env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
 
     def measure(self) -> tuple[float, float]:
-        """The seconds, and the peak megabytes so far."""
+        """Have the process run its task once, and return the seconds and the process's peak megabytes so far."""
         assert self.stdin is not None
         assert self.stdout is not None
         print(file=self.stdin, flush=True)

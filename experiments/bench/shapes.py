@@ -13,7 +13,7 @@ from generators.scenarios import scenarios
 
 
 class Shape(NamedTuple):
-    """A way to build an instance from a seed, and how to solve it: for an objective, or under a matroid."""
+    """A named kind of instance: a function that builds one from a seed, and the objective or matroid to solve for."""
 
     name: str
     build: Callable[[int], Instance]
@@ -22,18 +22,18 @@ class Shape(NamedTuple):
 
 
 def _weighted(n: int, m: int, density: float, k: int, seed: int) -> Instance:
-    """Build sets that hold each element with probability `density`, and weigh from 1 to 999."""
+    """Build an instance whose sets hold each element with probability `density`, and weigh from 1 to 999."""
     rng = np.random.default_rng(seed)
     return Instance.from_matrix(rng.random((n, m)) < density, k, rng.integers(1, 1000, m))
 
 
 def _floats(n: int, m: int, seed: int) -> Instance:
-    """Build a full matrix of burdens that have no common unit."""
+    """Build an instance with a full matrix of random floating-point burdens, which have no common unit."""
     return Instance.from_burdens(np.random.default_rng(seed).random((n, m)), m // 2)
 
 
 def _ratings(n: int, m: int, draws: int, seed: int) -> Instance:
-    """Build ratings from 1 to 5, in which the degrees of the elements and the sizes of the sets follow Zipf's law."""
+    """Build an instance whose burdens are ratings from 1 to 5, with degrees and set sizes that follow Zipf's law."""
     rng = np.random.default_rng(seed)
 
     def by_popularity(count: int, exponent: float) -> np.ndarray:

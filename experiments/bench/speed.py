@@ -1,4 +1,4 @@
-"""The speed of the relaxation, of `auto` on a very large instance, and of the polynomial cases."""
+"""Benchmarks of speed: the relaxation, a very large instance, the polynomial cases, quotas and the tie-break."""
 
 import itertools
 import statistics
@@ -25,18 +25,18 @@ _HIGHS_SECONDS = 60.0
 
 
 def _random(size: int, weights: str = "equal", spread: int = 100, equal_sizes: bool = False) -> Instance:
-    """As many elements as sets, 10 elements to a set on average, and k = 30%."""
+    """Build a random instance with `size` elements and sets, 10 elements in a set on average, and k = 30%."""
     return random_bipartite(n=size, m=size, set_size=10, equal_sizes=equal_sizes, k=0.3, weights=weights, spread=spread)
 
 
 def _relax_fresh(size: int) -> Relaxation:
-    """The median of three, each on a new instance, so that nothing is cached."""
+    """Solve the relaxation on three new copies of an instance, and return the run with the median time."""
     relaxations = [relax(_random(size), "first_order", 0.01) for _ in range(3)]
     return sorted(relaxations, key=lambda each: each.runtime)[1]
 
 
 def relaxation() -> Measurement:
-    """The first-order method beside HiGHS, and alone on a million incidences."""
+    """Time our first-order LP method to a gap of 1%: against HiGHS, on a million incidences, and against PDLP."""
     ours = _relax_fresh(4000).runtime
     scaled = _random(4000).scaled
     peers = {}
@@ -49,7 +49,7 @@ def relaxation() -> Measurement:
     rows = [["4,000 × 4,000, 40,000 incidences", f"{ours:.3f} s; {listed}: {speed_up:.0f} times faster"]]
     targets = {"100 times faster than HiGHS": speed_up >= 100}
 
-    # The kinds take turns, since the speed of a shared machine drifts.
+    # The kinds of weights take turns, since the speed of a shared machine drifts.
     kinds = {
         "equal weights": ("equal", 100),
         "weights 1 to 100": ("uniform", 100),
@@ -77,7 +77,7 @@ def relaxation() -> Measurement:
 
 
 def scale() -> Measurement:
-    """`auto` on ten million incidences, each time in a new process."""
+    """Measure `auto`'s result, time and memory on two instances of ten million incidences, each in a new process."""
     rows = []
     targets = {}
     for name, equal_sizes in (("sets of exactly 10", True), ("sets of 10 on average", False)):
@@ -90,13 +90,16 @@ def scale() -> Measurement:
 
 
 def _solve_largest(equal_sizes: bool) -> tuple[float, float, float, float]:
-    """The memory includes generating the instance."""
+    """Solve an instance with a million sets, and return the value, the bound, the seconds and the peak gigabytes.
+
+    The memory includes generating the instance.
+    """
     result = solve(_random(1_000_000, equal_sizes=equal_sizes), time_limit=30, ties="any")
     return result.value, result.lower_bound, result.runtime, peak_memory_mb() * 2**20 / 1e9
 
 
 def polynomial() -> Measurement:
-    """How the two polynomial algorithms grow."""
+    """Time the two polynomial algorithms on 100,000 and on a million sets."""
     rows = []
     targets = {}
     for name, family in (("degree_two", degree_two), ("laminar", laminar)):
@@ -112,7 +115,7 @@ def polynomial() -> Measurement:
 
 
 def overhead() -> Measurement:
-    """One problem twice: plain, and with quotas and base loads that change nothing but go through the same code."""
+    """Measure the cost of quotas and base loads, by timing one problem without them and with redundant ones."""
     plain = _random(5000)
     with_both = Instance.from_matrix(
         plain.matrix,
@@ -133,11 +136,12 @@ def overhead() -> Measurement:
 
 
 def _estimate(solver: FirstOrder, n_sets: int, count: int) -> None:
+    """Run the first-order method until it has yielded `count` estimates after its first."""
     list(itertools.islice(solver.estimates(np.ones(n_sets, dtype=bool)), count + 1))
 
 
 def ties() -> Measurement:
-    """What the tie-break gains and costs, after a proof of the value."""
+    """Measure the time that the leximin tie-break adds, and how many fewer elements then bear the largest load."""
     cases = {
         "`facility`, 30 sites": facility(n=200, m=30, radius=0.15, k=9),
         "`random_bipartite`, 100 sets": random_bipartite(),

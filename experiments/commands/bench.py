@@ -1,44 +1,72 @@
-"""`python -m experiments.bench`."""
+"""The command `python -m experiments.bench`, which runs the benchmarks and writes their results into the docs."""
 
-import re
 from collections.abc import Callable
 from datetime import date
 from functools import partial
 from importlib import metadata
 from pathlib import Path
 
+import pandas as pd
+from hydra.core.override_parser.types import Quote, QuotedString
+
 from experiments.bench import commands, features, limits, proofs, quality, release, speed
 from experiments.bench.measuring import Measurement
+from experiments.bench.page import write_figure, write_section
+from experiments.bench.results import study_results
 from experiments.commands.entry import keywords
+from experiments.commands.sweep import session_of_study
+from experiments.reporting.console import report_failures
+from experiments.session import Session
 from experiments.store.provenance import processor_name
 from fkss import InputError
 from fkss.io.writing import write_whole
 from fkss.machine import usable_cores
 from fkss.model import checks
 
-# The sections on public files, each with the table that lists its cases.
+# The sections on public files, each with the table that lists its cases. They run the study bench_listing.
 _LISTINGS = {"reference": "reference.csv", "reference_burdens": "burdens.csv"}
+_QUALITY_STUDIES = [*_LISTINGS, "families", "conditions", "burdens"]
+# The sections that are studies, each with the function that lays out its results.
+_STUDIES: dict[str, Callable[[pd.DataFrame], Measurement]] = {
+    "dense_proofs": partial(proofs.measurement, target=20, min_peer_seconds=1.0),
+    "sparse_proofs": partial(proofs.measurement, target=3),
+    **dict.fromkeys(_QUALITY_STUDIES, quality.measurement),
+}
+# `auto` uses no more threads than this by default, and CP-SAT gets no more.
+_MAX_THREADS = 8
 
 
 def main(arguments: list[str]) -> int:
-    """Returns the exit code. A missed target is a finding, and no failure."""
-    given = keywords(arguments, sections="", data="", against=release.FIRST_RELEASE, page="docs/performance.md")
-    for name, measure in _chosen_sections(given["sections"], given["data"], given["against"]).items():
+    """Run the chosen sections, and return the exit code. It is 0 even if a target is missed, but not if a run fails."""
+    given = keywords(
+        arguments, sections="", data="", against=release.FIRST_RELEASE, page="docs/performance.md", out="build/bench"
+    )
+    page, out = Path(given["page"]), Path(given["out"])
+    timed = _timed_sections(given["data"], given["against"])
+    exit_code = 0
+    for name in _chosen_sections(given["sections"], [*timed, *_STUDIES], given["data"]):
         print(f"## {name}", flush=True)
-        measurement = measure()
+        if name in timed:
+            measurement, day = timed[name](), date.today()
+        else:
+            session = _session(name, given["data"], out)
+            print(session.headline(), flush=True)
+            results = study_results(session.plan, session.run())
+            exit_code = max(exit_code, report_failures(session.failures))
+            measurement, day = _STUDIES[name](results), date.fromtimestamp(results["finished"].max())
+            if name in _QUALITY_STUDIES:
+                _update_figure(page, out, name, results)
         print(measurement.text, end="\n\n")
         for target, is_met in measurement.targets.items():
             print(f"{'met' if is_met else 'MISSED'}: {target}")
         print(flush=True)
-        _replace_section(Path(given["page"]), name, measurement.text)
-    return 0
+        write_section(page, name, measurement, f"Measured on {day}: {_machine()}.")
+    return exit_code
 
 
-def _chosen_sections(
-    names: str, data: str, against: str = release.FIRST_RELEASE
-) -> dict[str, Callable[[], Measurement]]:
-    """By default all, but the public files only if `data` says where they are, and a release only if git has it."""
-    sections: dict[str, Callable[[], Measurement]] = {
+def _timed_sections(data: str, against: str) -> dict[str, Callable[[], Measurement]]:
+    """Return the function that measures each section that is not a study."""
+    return {
         "relaxation": speed.relaxation,
         "scale": speed.scale,
         "polynomial": speed.polynomial,
@@ -47,30 +75,53 @@ def _chosen_sections(
         "startup": commands.startup,
         "loading": commands.loading,
         "sweeps": commands.sweeps,
-        **{name: partial(quality.public, Path(data, listing)) for name, listing in _LISTINGS.items()},
         "limits": limits.overruns,
         "one_pass": limits.against_one_pass,
         "ties": speed.ties,
         "features": partial(features.comparison, Path(data, "reuters-r52-test.tab") if data else None),
-        "dense_proofs": proofs.dense,
-        "sparse_proofs": proofs.sparse,
-        "families": quality.families,
-        "conditions": quality.conditions,
-        "burdens": quality.burdens,
     }
-    left_out = [*([] if data else _LISTINGS), *([] if release.has_history() else ["release"])]
-    chosen = names.split(",") if names else [name for name in sections if name not in left_out]
+
+
+def _chosen_sections(names: str, valid: list[str], data: str) -> list[str]:
+    """Check and split the comma-separated `names`.
+
+    No names means every section but `release`, and those on public files only if `data` names their folder.
+    """
+    left_out = ["release", *([] if data else _LISTINGS)]
+    chosen = names.split(",") if names else [name for name in valid if name not in left_out]
     for name, listing in _LISTINGS.items():
         if name in chosen and not (data and Path(data, listing).is_file()):
             raise InputError(f"the section {name} needs data=FOLDER, with a {listing} in it, got {data!r}")
-    return {name: sections[checks.choice("section", name, sections)] for name in chosen}
+    return [checks.choice("section", name, valid) for name in chosen]
 
 
-def _replace_section(page: Path, name: str, text: str) -> None:
-    """Whatever stands between the section's two comments. A page that does not exist is left alone."""
-    if not page.is_file():
-        return
+def _session(name: str, data: str, out: Path) -> Session:
+    """Plan a section's study, with one run at a time on all cores, and its store in `out`/`name`."""
+    study = [f"study=bench_{name}"]
+    if name in _LISTINGS:
+        study = ["study=bench_listing", f"study.generators.0.path={_quoted(Path(data, _LISTINGS[name]))}"]
+    threads = min(usable_cores(), _MAX_THREADS)
+    # The tag is part of each run's key, so that runs from before a library's upgrade are not reused.
+    tag = f"+machine={_quoted(_machine())}"
+    return session_of_study([*study, f"out={out / name}", f"threads={threads}", "executor.workers=1", tag])
+
+
+def _quoted(text: object) -> str:
+    """Quote text for Hydra's command line."""
+    return QuotedString(str(text), Quote.single).with_quotes()
+
+
+def _machine() -> str:
+    """Describe the processor and the versions of the libraries that decide the speed."""
     versions = ", ".join(f"{package} {metadata.version(package)}" for package in ("ortools", "scipy", "numba"))
-    setting = f"Measured on {date.today()}: {processor_name()}, {usable_cores()} cores; {versions}."
-    section = rf"(?s)(?<=<!-- {name} -->).*(?=<!-- /{name} -->)"
-    write_whole(page, re.sub(section, lambda _: f"\n{text}\n\n{setting}\n", page.read_text()).encode())
+    return f"{processor_name()}, {usable_cores()} cores; {versions}"
+
+
+def _update_figure(page: Path, out: Path, name: str, results: pd.DataFrame) -> None:
+    """Save a study's results beside its store, and draw the figure from those of all studies in `out`."""
+    columns = ["case", "solver", "algo.time_limit", "best", "proven", "seconds"]
+    write_whole(out / name / "figure.csv", results[columns].to_csv().encode())
+    saved = pd.concat(map(pd.read_csv, sorted(out.glob("*/figure.csv"))))
+    # A study that ran with other time limits cannot share these curves.
+    saved = saved.groupby("case").filter(lambda runs: set(runs["algo.time_limit"]) == set(results["algo.time_limit"]))
+    write_figure(page, saved)
