@@ -15,9 +15,8 @@ from fkss import stopping
 from fkss.arrays import FloatRows, Floats, Ids, Ints
 from fkss.kernels.compiling import inlined, kernel, signed
 from fkss.model.scaled import ScaledInstance
+from fkss.model.whole_numbers import cell_grid, in_cells
 
-# Loads are measured in at most this many cells. Rounding the burdens down to cells keeps the bound valid.
-_MAX_CELLS = 512
 _MAX_WORK_PER_STEP = 150_000_000
 _MAX_TABLE_CELLS = 20_000_000
 # A step also tries the values up to this factor above the best bound.
@@ -50,7 +49,7 @@ class _Knapsacks(NamedTuple):
 
 def is_worthwhile(scaled: ScaledInstance, upper: float) -> bool:
     """Whether a step is affordable for values up to `upper`, and can beat the LP. With equal burdens it cannot."""
-    width = _width(scaled, upper)
+    _, width = cell_grid(scaled, upper)
     if scaled.n_incidences * width > _MAX_WORK_PER_STEP or scaled.element_degrees.max() * width > _MAX_TABLE_CELLS:
         return False
     return not scaled.burdens.are_equal
@@ -76,8 +75,7 @@ class KnapsackBound:
 
     def __init__(self, scaled: ScaledInstance, duals: Floats, upper: float) -> None:
         self._scaled = scaled
-        self._cell = _cell_size(scaled, upper)
-        self._width = _width(scaled, upper)
+        self._cell, self._width = cell_grid(scaled, upper)
         self._group_prices = np.ones(scaled.partition.n_groups)
         self._group_sizes = np.maximum(scaled.partition.counts(np.arange(scaled.n_sets)), 1)
         self._n_steps = 0
@@ -87,9 +85,9 @@ class KnapsackBound:
             sets=scaled.matrix.indices.astype(np.uint32),
             # No multiplier may start at 0, where a multiplicative step would leave it.
             multipliers=np.repeat(duals + (0.1 * duals.mean() or 1.0), scaled.element_degrees),
-            burden_cells=self._in_cells(scaled.burdens.amounts),
+            burden_cells=in_cells(scaled.burdens.amounts, self._cell, self._width),
             is_graded=scaled.burdens.is_graded,
-            base_cells=self._in_cells(scaled.base_loads),
+            base_cells=in_cells(scaled.base_loads, self._cell, self._width),
             table=np.zeros((scaled.element_degrees.max() + 1, self._width + 1)),
         )
 
@@ -135,20 +133,6 @@ class KnapsackBound:
         supplied = np.bincount(partition.group_of, taken, partition.n_groups) / self._group_prices
         self._group_prices *= np.exp(0.5 * step_size * (partition.counts(cheapest) - supplied) / self._group_sizes)
         self._group_prices /= self._group_prices.mean()
-
-    def _in_cells(self, amounts: Floats) -> Ints:
-        return (np.minimum(amounts, self._width * self._cell) // self._cell).astype(np.int64)
-
-
-def _cell_size(scaled: ScaledInstance, upper: float) -> float:
-    """A power of two, so that dividing by it is exact."""
-    cell = 2.0 ** max(math.ceil(math.log2(upper) - math.log2(_MAX_CELLS)), -1074)
-    return max(cell, 1.0) if scaled.unit.integral else cell
-
-
-def _width(scaled: ScaledInstance, upper: float) -> int:
-    """The number of capacities that a knapsack is solved for."""
-    return int(upper / _cell_size(scaled, upper)) + 2
 
 
 @inlined

@@ -13,7 +13,7 @@ from fkss import clock, stopping
 from fkss.methods.backends.cpsat_call import Model, add_at_most, selection_model
 from fkss.model.scaled import ScaledInstance
 from fkss.model.subproblem import Subproblem
-from fkss.model.summation import first_load_beyond, over_common_denominator
+from fkss.model.whole_numbers import in_exact_integers
 from fkss.proof import trust
 
 _MAX_INCIDENCES = 400_000
@@ -50,16 +50,15 @@ def _digit_by_digit(scaled: ScaledInstance, value: float, deadline: float, maxim
     without_elements = Subproblem.whole(scaled).narrowed(np.arange(scaled.n_sets), elements=np.arange(0)).scaled
     model = selection_model(without_elements, 0, 0)
     amounts = np.unique(np.concatenate([scaled.burdens.amounts, scaled.base_loads])).tolist()
-    numerators, denominator = over_common_denominator(amounts)
-    in_whole_numbers = dict(zip(amounts, numerators, strict=True))
-    limit = first_load_beyond(value, denominator, upwards=maximin)
+    integers, limit = in_exact_integers(amounts, value, maximin)
+    integer_of = dict(zip(amounts, integers, strict=True))
     n_terms = 0
     for element, base_load in enumerate(scaled.base_loads.tolist()):
         stopping.checkpoint()
         pairs = zip(scaled.sets_of(element).tolist(), scaled.burdens.on_element(element).tolist(), strict=True)
-        terms = {v: in_whole_numbers[burden] for v, burden in pairs}
+        terms = {v: integer_of[burden] for v, burden in pairs}
         n_rows_before = len(model.constraints)
-        _add_load_limit(model, terms, limit - in_whole_numbers[base_load], at_least=maximin)
+        _add_load_limit(model, terms, limit - integer_of[base_load], at_least=maximin)
         n_terms += len(terms) * (len(model.constraints) - n_rows_before)
         if not _is_affordable(n_terms // _DIGITS_EXPECTED, deadline):
             return None

@@ -8,10 +8,7 @@ from scipy import sparse
 
 from fkss.arrays import Flags, Floats, Ints
 from fkss.model.scaled import ScaledInstance
-from fkss.model.summation import first_load_beyond, over_common_denominator
-
-# An element's row keeps this many binary digits. That leaves the rest of 63 to the multipliers and the sums.
-_ROW_BITS = 26
+from fkss.model.whole_numbers import in_exact_integers, rows_in_whole_numbers
 
 
 class Knapsack(NamedTuple):
@@ -52,7 +49,7 @@ class Packing:
         self.value = value
         self.maximin = maximin
         self.partition = partition = scaled.partition.complement() if maximin else scaled.partition
-        elements, element_limits = _in_whole_numbers(*self._burdens_and_room(), scaled.unit.integral)
+        elements, element_limits = rows_in_whole_numbers(*self._burdens_and_room(), scaled.unit.integral)
         m = scaled.n_sets
         groups = sparse.csr_array((np.ones(m, np.int64), (partition.group_of, np.arange(m))), (partition.n_groups, m))
         self.rows = sparse.vstack([elements, groups, -groups], format="csr")
@@ -64,8 +61,7 @@ class Packing:
         """Without any rounding, except that of the load itself."""
         scaled = self.scaled
         amounts = [float(scaled.base_loads[element]), *scaled.burdens.on_element(element).tolist()]
-        (base_load, *weights), denominator = over_common_denominator(amounts)
-        load = first_load_beyond(self.value, denominator, upwards=self.maximin)
+        (base_load, *weights), load = in_exact_integers(amounts, self.value, self.maximin)
         capacity = base_load + sum(weights) - load if self.maximin else load - base_load
         return Knapsack(dict(zip(scaled.sets_of(element).tolist(), weights, strict=True)), capacity)
 
@@ -82,15 +78,3 @@ class Packing:
         if scaled.unit.integral:
             return capped.burdens.matrix(), capped.full_loads - self.value
         return capped.burdens.matrix(), np.nextafter(np.nextafter(capped.full_loads, np.inf) - self.value, np.inf)
-
-
-def _in_whole_numbers(burdens: sparse.csr_array, room: Floats, are_whole: bool) -> tuple[sparse.csr_array, Ints]:
-    """Divides each row by a power of two, which is exact, and rounds it down."""
-    room = np.maximum(room, 0.0)
-    divisors = np.maximum(np.ldexp(1.0, np.frexp(room)[1] - _ROW_BITS), 1.0 if are_whole else math.ulp(0.0))
-    limits = np.ceil(room / divisors) - 1
-    degrees = np.diff(burdens.indptr)
-    with np.errstate(over="ignore"):
-        weights = np.minimum(np.floor(burdens.data / np.repeat(divisors, degrees)), np.repeat(limits + 1, degrees))
-    whole = sparse.csr_array((weights.astype(np.int64), burdens.indices, burdens.indptr), burdens.shape)
-    return whole, limits.astype(np.int64)

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 from fkss.arrays import Ints
 from fkss.model.burdens import Burdens
 from fkss.model.scaled import ScaledInstance
-from fkss.model.summation import first_load_beyond, over_common_denominator
+from fkss.model.whole_numbers import in_exact_integers
 from fkss.proof.checker.records import require, require_below
 
 
@@ -39,8 +39,7 @@ def most_in_laminar_family(scaled: ScaledInstance, elements: Ints, value: float)
     largest_first = np.argsort(-burdens.set_sizes, kind="stable")
     parents = _parents(burdens.incidences[:, largest_first].sorted_indices())
     sizes = burdens.set_sizes[largest_first].tolist()
-    weights, denominator = over_common_denominator(burdens.weights[largest_first].tolist())
-    capacity = first_load_beyond(value, denominator, upwards=False)
+    weights, capacity = in_exact_integers(burdens.weights[largest_first].tolist(), value, maximin=False)
 
     inner_lists: dict[int, list[int]] = defaultdict(list)
     equal_sets: dict[int, list[int]] = defaultdict(list)
