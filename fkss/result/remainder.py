@@ -14,7 +14,6 @@ from fkss.model.burdens import Burdens
 from fkss.model.instance import Instance
 from fkss.model.partition import Quota, build_partition
 from fkss.model.subproblem import Subproblem
-from fkss.proof import trust
 from fkss.result import Outcome
 
 # A base load that sums several amounts with no common unit has been rounded once more than a load should be.
@@ -79,7 +78,7 @@ class Remainder:
 
     def only_selection(self) -> Outcome:
         """If k is 0."""
-        return Outcome(self._whole.included, optimal=True, bound_basis=trust.CHECKED)
+        return Outcome(self._whole.included, optimal=True)
 
     def _has_rounded_base_loads(self) -> bool:
         scaled = self._whole.scaled

@@ -95,7 +95,7 @@ def confirm_optimum(scaled: ScaledInstance, selected: Ints, maximin: bool, budge
     if not is_tiny(scaled):
         try:
             # `milp` needs CP-SAT for nothing else, and starts faster without it.
-            from fkss.methods.backends.confirmation import improve_until_proven  # noqa: PLC0415
+            from fkss.methods.backends.decision_model import improve_until_proven  # noqa: PLC0415
         except ImportError as error:
             warnings.warn(f"the solver's claim is not confirmed, since {cannot_load_cpsat(error)}", stacklevel=5)
             return Outcome(start)

@@ -10,17 +10,21 @@ from typing import NamedTuple
 import numpy as np
 
 from fkss import clock, stopping
-from fkss.methods.backends.cpsat_call import Model, add_at_most, selection_model
+from fkss.arrays import Ints
+from fkss.errors import RefutedBound
+from fkss.methods.backends.cpsat_call import CpSatCall, Model, add_at_most, selection_model
 from fkss.model.scaled import ScaledInstance
 from fkss.model.subproblem import Subproblem
 from fkss.model.whole_numbers import in_exact_integers
 from fkss.proof import trust
+from fkss.result import Outcome, is_better
 
 _MAX_INCIDENCES = 400_000
 # CP-SAT takes about this long for each incidence to load and presolve a model.
 LOADING_SECONDS = 1e-5
 # Those two figures allow for this many digits to an incidence, as ordinary floats need.
 _DIGITS_EXPECTED = 4
+_WORKERS = 8
 
 
 class DecisionModel(NamedTuple):
@@ -43,6 +47,36 @@ def better_than(scaled: ScaledInstance, value: float, deadline: float, maximin: 
     limit = int(value) + 1 if maximin else int(value) - 1
     model = selection_model(scaled, limit, limit, maximin)
     return DecisionModel(model, demand_row=scaled.n_elements)
+
+
+def improve_until_proven(
+    scaled: ScaledInstance, best: Ints, maximin: bool, seconds: float, work: float | None
+) -> Outcome:
+    """Stops early after `seconds`, or after `work` deterministic seconds on one thread."""
+    deadline = clock.now() + seconds
+    work_left = math.inf if work is None else work
+    try:
+        while work_left > 0:
+            value = scaled.value(best, maximin)
+            decision = better_than(scaled, value, deadline, maximin)
+            if decision is None:
+                break
+            call = CpSatCall(decision.model, scaled.n_sets, seed=0, workers=_WORKERS if work is None else 1)
+            call.parameters.max_time_in_seconds = max(deadline - clock.now(), 0.0)
+            call.parameters.max_deterministic_time = work_left
+            interrupted = call.run_interruptibly()
+            if call.status == "INFEASIBLE":
+                return Outcome(best, optimal=True, bound_basis=trust.CPSAT, details={"bound_by": "cpsat"})
+            better = call.selected()
+            if better is None or interrupted:
+                return Outcome(best if better is None else better, interrupted=interrupted)
+            if not is_better(scaled.value(better, maximin), value, maximin):
+                raise RefutedBound("CP-SAT claimed that a selection beats the best so far, but it does not", best)
+            best = better
+            work_left -= call.work
+    except KeyboardInterrupt:
+        return Outcome(best, interrupted=True)
+    return Outcome(best)
 
 
 def _digit_by_digit(scaled: ScaledInstance, value: float, deadline: float, maximin: bool) -> DecisionModel | None:

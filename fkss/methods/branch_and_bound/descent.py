@@ -6,8 +6,7 @@ from fkss.arrays import Floats, Ints
 from fkss.kernels.compiling import inlined, kernel
 from fkss.kernels.graph import entries
 from fkss.methods.branch_and_bound import tableau as lp
-from fkss.methods.branch_and_bound.branching import best_literal
-from fkss.methods.branch_and_bound.node import OPTIMAL, PIVOTED, STUCK, fix_by_reduced_costs, repair_one
+from fkss.methods.branch_and_bound.node import OPTIMAL, PIVOTED, STUCK, best_literal, fix_by_reduced_costs, repair_one
 from fkss.methods.branch_and_bound.node_domain import (
     CLOSED,
     FIXED,

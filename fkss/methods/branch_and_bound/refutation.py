@@ -3,20 +3,19 @@
 import math
 from collections.abc import Generator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from fkss import stopping
 from fkss.arrays import NO_SETS, Ints, offsets
-from fkss.methods.branch_and_bound.derivation import Shown, derivation_of
-from fkss.methods.branch_and_bound.dominance import swaps_of, with_swaps
 from fkss.methods.branch_and_bound.parts import parts_of
-from fkss.methods.branch_and_bound.program import System
-from fkss.methods.branch_and_bound.root import Root, fits_in_memory, has_room_for_swaps, solve_root
+from fkss.methods.branch_and_bound.program import SWAP, System
+from fkss.methods.branch_and_bound.root import Root, fits_in_memory, solve_root, swaps_of, with_swaps
 from fkss.methods.branch_and_bound.search import TreeSearch
 from fkss.proof.checker.packing import Packing
-from fkss.proof.checker.records import Derivation, Tree
+from fkss.proof.checker.records import Cuts, Derivation, Dominance, Tree
 from fkss.result import is_better
 
 # What it takes to set up a tree, to pose a system for each entry, and to start again.
@@ -39,6 +38,13 @@ class _Part:
     tree: Tree | None = None
     work: int = 0
     """Of its last tree."""
+
+
+class _Shown(NamedTuple):
+    """A tree, and the system that it searched. Its premises count the earlier trees right after the packing's rows."""
+
+    tree: Tree
+    system: System
 
 
 class Refutation:
@@ -68,7 +74,7 @@ class Refutation:
         self._swaps = swaps_of(packing)
         self._bytes_left = most_bytes
         self._search: TreeSearch | None = None
-        self._shown: list[Shown] | None = []
+        self._shown: list[_Shown] | None = []
         self._conclusion: list[int] = []
         self._earlier_work = self._earlier_nodes = 0
         self.near_ties = 0
@@ -91,7 +97,7 @@ class Refutation:
 
     def derivation(self) -> Derivation | None:
         """Once the value is refuted. None if the trees were not kept."""
-        return None if self._shown is None else derivation_of(self._packing, self._shown, self._conclusion)
+        return None if self._shown is None else _derivation_of(self._packing, self._shown, self._conclusion)
 
     def slices(self) -> Generator[int, None, None]:
         """Decide the question, and yield the work of each slice. Call this once. It may raise `TooLarge`."""
@@ -181,8 +187,7 @@ class Refutation:
     def _solve_root(self, system: System, goal: int | None) -> Generator[int, None, Root]:
         if not fits_in_memory(system):
             raise TooLarge
-        if has_room_for_swaps(swapped := with_swaps(system, self._swaps)):
-            system = swapped
+        system = with_swaps(system, self._swaps)
         is_knapsack = (system.premises >= 0) & (system.premises < self._packing.scaled.n_elements)
         return (yield from solve_root(system, np.flatnonzero(is_knapsack), goal))
 
@@ -203,7 +208,7 @@ class Refutation:
         if tree is None or self._shown is None:
             self._shown = None
             return len(self._packing.limits)
-        self._shown.append(Shown(tree, root.system))
+        self._shown.append(_Shown(tree, root.system))
         return len(self._packing.limits) + len(self._shown) - 1
 
 
@@ -227,3 +232,36 @@ def _with_covers(system: System, packing: Packing, selected: Ints, packed: Ints)
         row = sparse.csr_array(np.isin(system.sets, cover + as_heavy)[None, :].astype(np.int64))
         system = system.with_more_rows(row, np.array([len(cover) - 1]), np.array([~element]))
     return system
+
+
+def _derivation_of(packing: Packing, shown: list[_Shown], conclusion: list[int]) -> Derivation:
+    """The cuts and swaps go between the packing's rows and the trees. `conclusion` has the trees that add up."""
+    n_rows = len(packing.limits)
+    n_between = sum(int(np.sum(system.premises < 0)) for _, system in shown)
+    n_swaps = sum(int(np.sum(system.premises == SWAP)) for _, system in shown)
+    next_cut, next_swap = n_rows, n_rows + n_between - n_swaps
+    cuts, swaps, trees = [], [], []
+    for tree, system in shown:
+        swap_rows = np.flatnonzero(system.premises == SWAP)
+        cut_rows = np.flatnonzero((system.premises < 0) & (system.premises != SWAP))
+        cuts.append(_as_cuts(system.with_rows(cut_rows)))
+        swaps.append(_as_swaps(system.with_rows(swap_rows)))
+        premises = np.where(system.premises >= n_rows, system.premises + n_between, system.premises)
+        premises[cut_rows] = next_cut + np.arange(len(cut_rows))
+        premises[swap_rows] = next_swap + np.arange(len(swap_rows))
+        next_cut += len(cut_rows)
+        next_swap += len(swap_rows)
+        trees.append(tree._replace(premises=premises))
+    all_cuts = Cuts(*map(np.concatenate, zip(*cuts, strict=True)))
+    all_swaps = Dominance(*map(np.concatenate, zip(*swaps, strict=True)))
+    rows = np.array(conclusion, dtype=np.int64) + n_between
+    return Derivation(all_cuts, all_swaps, tuple(trees), rows, multipliers=np.ones_like(rows))
+
+
+def _as_cuts(system: System) -> Cuts:
+    return Cuts(~system.premises, np.diff(system.rows.indptr), system.sets[system.rows.indices], system.rows.data)
+
+
+def _as_swaps(system: System) -> Dominance:
+    sets, signs = system.sets[system.rows.indices], system.rows.data
+    return Dominance(lighter=sets[signs < 0], heavier=sets[signs > 0])

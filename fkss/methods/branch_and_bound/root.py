@@ -5,6 +5,7 @@ from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from fkss.arrays import NO_SETS, Floats, Ints
 from fkss.methods.branch_and_bound.cuts import violated_cuts
@@ -12,6 +13,8 @@ from fkss.methods.branch_and_bound.descent import ARRIVED, PAUSED, TO_THE_OPTIMU
 from fkss.methods.branch_and_bound.program import SWAP, Program, System, is_full, program_of
 from fkss.methods.branch_and_bound.tableau import N_BASIC, N_NONBASIC, UNSET, Tableau, empty_tableau
 from fkss.methods.branch_and_bound.walker import Walker
+from fkss.proof.checker.packing import Packing
+from fkss.proof.checker.records import Dominance
 
 _MAX_TABLEAU_ENTRIES = 2_500_000
 # Few dominance constraints are tight at a time, so most of the room for them is never touched.
@@ -84,17 +87,8 @@ def solve_root(system: System, knapsacks: Ints, goal: int | None) -> Generator[i
 
 def fits_in_memory(system: System) -> bool:
     """Return whether the system's tableau is small enough."""
-    return _tableau_entries(system) <= _MAX_TABLEAU_ENTRIES
-
-
-def has_room_for_swaps(system: System) -> bool:
-    """Return whether the tableau is small enough, for a system that includes its dominance constraints."""
-    return _tableau_entries(system) <= _MAX_ENTRIES_WITH_SWAPS
-
-
-def _tableau_entries(system: System) -> int:
     n, m = system.rows.shape
-    return min(n, m) * m
+    return min(n, m) * m <= _MAX_TABLEAU_ENTRIES
 
 
 def moved(root: Root, system: System, program: Program, rows: Ints, columns: Ints) -> Root:
@@ -182,3 +176,32 @@ def _rows_to_keep(tableau: Tableau, n_own: int) -> Ints:
     is_kept[:n_own] = True
     is_kept[tight_rows(tableau)] = True
     return np.flatnonzero(is_kept)
+
+
+def swaps_of(packing: Packing) -> Dominance:
+    """Sorts the sets by their group, their elements and their total burden, and compares each with the next."""
+    scaled = packing.scaled
+    burdens = scaled.burdens.matrix().tocsc()
+    random = np.random.default_rng(0).random(scaled.n_elements)
+    order = np.lexsort((random @ burdens, random @ scaled.matrix, packing.partition.group_of))
+    order = order[packing.usable[order]]
+    lighter, heavier = order[:-1], order[1:]
+    difference = burdens[:, heavier] - burdens[:, lighter]
+    is_nowhere_heavier = (difference < 0).sum(axis=0) == 0
+    is_in_order = ((difference > 0).sum(axis=0) > 0) | (lighter < heavier)
+    holds = is_nowhere_heavier & is_in_order & (np.diff(packing.partition.group_of[order]) == 0)
+    return Dominance(lighter[holds], heavier[holds])
+
+
+def with_swaps(system: System, swaps: Dominance) -> System:
+    """With a row x[heavier] - x[lighter] <= 0 for each pair of its own sets. They go before its other rows."""
+    pairs = np.column_stack(swaps)
+    pairs = np.searchsorted(system.sets, pairs[np.isin(pairs, system.sets).all(axis=1)])
+    count = len(pairs)
+    n, m = system.rows.shape
+    if count == 0 or min(n + count, m) * m > _MAX_ENTRIES_WITH_SWAPS:
+        return system
+    entries = (np.tile([-1, 1], count), pairs.ravel(), 2 * np.arange(count + 1))
+    rows = sparse.csr_array(entries, (count, m))
+    own = System(system.sets, rows, np.zeros(count, dtype=np.int64), np.full(count, SWAP))
+    return own.with_more_rows(system.rows, system.limits, system.premises)

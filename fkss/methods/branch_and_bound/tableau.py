@@ -125,17 +125,14 @@ def _remove_column(tableau: Tableau, j: int) -> None:
 
 
 @inlined
-def remove_fixed_sets(program: Program, tableau: Tableau, box: Box) -> bool:
-    """Returns whether any had to move."""
-    has_moved = False
+def remove_fixed_sets(program: Program, tableau: Tableau, box: Box) -> None:
+    """Remove the columns of fixed sets."""
     for j in range(tableau.sizes[N_NONBASIC] - 1, -1, -1):
         v = tableau.nonbasic[j]
         if v >= 0 and box.lower[v] == box.upper[v]:
             if tableau.x[v] != box.lower[v]:
                 flip(program, tableau, j)
-                has_moved = True
             _remove_column(tableau, j)
-    return has_moved
 
 
 @inlined

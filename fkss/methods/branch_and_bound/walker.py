@@ -30,7 +30,7 @@ class Walker:
 
     def __init__(self, program: Program, tableau: Tableau, trail: Ints) -> None:
         m = len(program.objective)
-        self.program = program
+        self._program = program
         self.tableau = tableau
         self._box = box_of(program, trail)
         self._log = empty_log(m, _STEPS_PER_LOG)
@@ -57,7 +57,7 @@ class Walker:
         counters = self._stack.counters
         counters[WORK] = counters[NODES] = 0
         self._log.counters.fill(0)
-        reason = descend(self.program, self.tableau, self._box, self._log, self._stack, _SLICE_WORK, how_far)
+        reason = descend(self._program, self.tableau, self._box, self._log, self._stack, _SLICE_WORK, how_far)
         self.work, self.nodes = int(counters[WORK]), int(counters[NODES])
         return reason
 
@@ -87,7 +87,7 @@ class Walker:
     def take_on(self, branch: Branch) -> None:
         """As if it had put that branch aside itself, and just closed the other."""
         stack = self._stack
-        self._box = box_of(self.program, branch.trail)
+        self._box = box_of(self._program, branch.trail)
         stack.literals[0] = branch.literal
         stack.n_fixed[0] = len(branch.trail)
         stack.start[1] = len(branch.saved_tableau)
