@@ -25,7 +25,7 @@ _LOOK_AHEAD = 1.03
 _WHOLE_SCALE = 2.0**30
 
 
-class Found(NamedTuple):
+class ProvenBound(NamedTuple):
     """A bound, and the multipliers that prove it, as whole numbers."""
 
     bound: float
@@ -91,7 +91,7 @@ class KnapsackBound:
             table=np.zeros((scaled.element_degrees.max() + 1, self._width + 1)),
         )
 
-    def step(self, lower: float) -> Found | None:
+    def step(self, lower: float) -> ProvenBound | None:
         """Tries to show that the value `lower` is out of reach. Returns a higher bound, if it finds one."""
         scaled = self._scaled
         self._n_steps += 1
@@ -107,7 +107,7 @@ class KnapsackBound:
         # The proof prices each set at the sum of its multipliers as they are, and not as they were meant to be.
         multipliers = self._knapsacks.multipliers.copy()
         prices = self._prices()
-        least_cost = prices[scaled.partition.cheapest(prices)].sum()
+        min_cost = prices[scaled.partition.cheapest(prices)].sum()
 
         taken = np.zeros(scaled.n_sets)
         _solve_knapsacks(self._knapsacks, level, math.exp(-step_size), collected, taken)
@@ -118,11 +118,11 @@ class KnapsackBound:
         # off by at most 2^-53 in any order. This is twice what the two sides need together.
         sum_error = 4 * (scaled.n_elements + scaled.n_sets + 1) * 2.0**-53
         lost_in_whole_numbers = scaled.n_incidences / _WHOLE_SCALE
-        out_of_reach = np.flatnonzero(collected * (1 + sum_error) + lost_in_whole_numbers < least_cost)
+        out_of_reach = np.flatnonzero(collected * (1 + sum_error) + lost_in_whole_numbers < min_cost)
         if len(out_of_reach) == 0 or out_of_reach[-1] < level:
             return None
         # Whoever needs more than r cells has a load of at least r + 1 cells.
-        return Found(float(out_of_reach[-1] + 1) * self._cell, (multipliers * _WHOLE_SCALE).astype(np.int64))
+        return ProvenBound(float(out_of_reach[-1] + 1) * self._cell, (multipliers * _WHOLE_SCALE).astype(np.int64))
 
     def _prices(self) -> Floats:
         return np.bincount(self._knapsacks.sets, self._knapsacks.multipliers, self._scaled.n_sets).astype(float)

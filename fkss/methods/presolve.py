@@ -65,7 +65,7 @@ def _drop_dominated(scaled: ScaledInstance, matters: Flags, max_work: int) -> in
     stopping.checkpoint(2 * scaled.n_incidences)
     graph = graph_of(scaled)
     signatures = np.zeros(scaled.n_elements, dtype=np.int64)
-    _sign(graph, signatures)
+    _fill_signatures(graph, signatures)
     element = spent = 0
     while element < scaled.n_elements and spent < max_work:
         stopping.checkpoint(_SLICE_WORK)
@@ -75,7 +75,7 @@ def _drop_dominated(scaled: ScaledInstance, matters: Flags, max_work: int) -> in
 
 
 @inlined
-def _is_within(graph: Graph, inner: int, outer: int) -> bool:
+def _is_dominated(graph: Graph, inner: int, outer: int) -> bool:
     """Whether every set of element `inner` puts at least as much on element `outer`. Both lists are sorted."""
     at = signed(graph.row_start[outer])
     end = signed(graph.row_start[outer + 1])
@@ -92,7 +92,7 @@ def _is_within(graph: Graph, inner: int, outer: int) -> bool:
 
 
 @kernel
-def _sign(graph: Graph, signatures: Ints) -> None:
+def _fill_signatures(graph: Graph, signatures: Ints) -> None:
     """Give each element a bit for each of its sets, modulo 64. That rules out most pairs of elements at once."""
     for u in range(len(signatures)):
         for v in sets_of(graph, u):
@@ -119,7 +119,7 @@ def _mark_dominated(graph: Graph, signatures: Ints, matters: Flags, first: int, 
             if signatures[u] & ~signatures[other] or other == u or not matters[other]:
                 continue
             work += min(len(sets_of(graph, other)), 4 * len(own))
-            if graph.base_loads[other] >= graph.base_loads[u] and _is_within(graph, u, other):
+            if graph.base_loads[other] >= graph.base_loads[u] and _is_dominated(graph, u, other):
                 matters[u] = False
                 break
     return len(matters), work

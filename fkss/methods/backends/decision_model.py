@@ -134,8 +134,8 @@ def _in_smaller_numbers(terms: dict[int, int], capacity: int) -> tuple[dict[int,
 
 def _add_knapsack(model: Model, terms: dict[int, int], capacity: int, of_left_out: bool) -> None:
     """From the lowest digit up: its sum, with the carry into it, is at most the capacity's digit and the carry out."""
-    most_carried = len(terms)
-    digit_bits = max((trust.MAX_UNITS[trust.CPSAT] // (2 * most_carried + 2)).bit_length() - 1, 1)
+    max_carry = len(terms)
+    digit_bits = max((trust.MAX_UNITS[trust.CPSAT] // (2 * max_carry + 2)).bit_length() - 1, 1)
     base = 1 << digit_bits
     n_bits = max(capacity, *terms.values()).bit_length()
     n_digits = math.ceil(n_bits / digit_bits)
@@ -158,6 +158,6 @@ def _add_knapsack(model: Model, terms: dict[int, int], capacity: int, of_left_ou
             row[carry_in] = 1
         if place < n_digits - 1:
             carry_in = len(model.variables)
-            model.variables.add().domain.extend([0, most_carried])
+            model.variables.add().domain.extend([0, max_carry])
             row[carry_in] = -base
         add_at_most(model, row, limit)

@@ -89,14 +89,14 @@ class HighsCall:
         self,
         kind: int,
         _message: str,
-        news: "highs.cb.HighsCallbackOutput",
+        progress: "highs.cb.HighsCallbackOutput",
         reply: "highs.cb.HighsCallbackInput",
         _: object,
     ) -> None:
         if kind == int(highs.cb.kCallbackMipImprovingSolution):
-            self.x = np.array(news.mip_solution)
+            self.x = np.array(progress.mip_solution)
         else:
-            self.bound = news.mip_dual_bound
+            self.bound = progress.mip_dual_bound
             reply.user_interrupt = self._stopping
 
     def _stop(self) -> None:

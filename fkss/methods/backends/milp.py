@@ -113,7 +113,7 @@ def milp(
     bound = None
     if math.isfinite(call.bound) and scaled.n_elements:
         allowance = _SOLVER_ERROR * largest * (1 if has_whole_loads else 10)
-        least_cost = scaled.unit.round_up(call.bound * divisor - allowance)
-        bound = max(0.0, scaled.unit.to_user(sense * least_cost))
+        min_cost = scaled.unit.round_up(call.bound * divisor - allowance)
+        bound = max(0.0, scaled.unit.to_user(sense * min_cost))
     claim = Claim(trust.HIGHS, call.status, selected, bound, call.finished and not interrupted, interrupted)
     return judge(instance, claim, maximin, confirm, budget)

@@ -15,7 +15,7 @@ from fkss.kernels.compiling import allocating_helper, allocating_kernel, inlined
 from fkss.methods.branch_and_bound.facets import MAX_SETS, deepest_facet
 from fkss.proof.checker.records import MAX_EXACT_PROFIT
 
-_WHOLE = 1e-6
+_INTEGRALITY_TOLERANCE = 1e-6
 _MIN_VIOLATION = 1e-3
 # A facet is scaled to whole numbers with a limit of at most this. Lifting may raise it to the second.
 _MAX_FACET_LIMIT = 48
@@ -32,10 +32,10 @@ class ViolatedCuts(NamedTuple):
     sources: Ints
 
 
-def violated_cuts(knapsacks: sparse.csr_array, capacities: Ints, x: Floats, reluctance: Floats) -> ViolatedCuts:
-    """At most one for each knapsack. Sets are lifted in the order of their `reluctance` to change."""
+def violated_cuts(knapsacks: sparse.csr_array, capacities: Ints, x: Floats, lifting_order: Floats) -> ViolatedCuts:
+    """At most one for each knapsack. Sets are lifted in the order of their `lifting_order` to change."""
     row_of = np.repeat(np.arange(len(capacities)), np.diff(knapsacks.indptr))
-    order = np.lexsort((reluctance[knapsacks.indices], row_of))
+    order = np.lexsort((lifting_order[knapsacks.indices], row_of))
     weights, sets = knapsacks.data[order], knapsacks.indices[order]
     coefficients = np.zeros(len(weights), dtype=np.int64)
     limits = np.empty(len(capacities), dtype=np.int64)
@@ -66,7 +66,7 @@ def _add_item(lightest: Ints, total: int, weight: int, profit: int) -> int:
 
 
 @inlined
-def _most_profit(lightest: Ints, total: int, capacity: int) -> int:
+def _max_profit(lightest: Ints, total: int, capacity: int) -> int:
     p = total
     while p > 0 and lightest[p] > capacity:
         p -= 1
@@ -92,9 +92,9 @@ def _lifted_facet(weights: Ints, x: Floats, capacity: int, coefficients: Ints, l
     fractional = np.empty(MAX_SETS, dtype=np.int64)
     size = fractional_weight = 0
     for i in range(len(x)):
-        if x[i] >= 1 - _WHOLE:
+        if x[i] >= 1 - _INTEGRALITY_TOLERANCE:
             room -= weights[i]
-        elif x[i] > _WHOLE and size < MAX_SETS:
+        elif x[i] > _INTEGRALITY_TOLERANCE and size < MAX_SETS:
             fractional[size] = i
             fractional_weight += weights[i]
             size += 1
@@ -110,19 +110,19 @@ def _lifted_facet(weights: Ints, x: Floats, capacity: int, coefficients: Ints, l
         i = fractional[place]
         coefficients[i] = int(factor * facet[place] + 0.5)
         total = _add_item(lightest, total, weights[i], coefficients[i])
-    limit = _most_profit(lightest, total, room)
+    limit = _max_profit(lightest, total, room)
     for i in range(len(x)):
-        if x[i] >= 1 - _WHOLE:
+        if x[i] >= 1 - _INTEGRALITY_TOLERANCE:
             room += weights[i]
-            coefficients[i] = _most_profit(lightest, total, room) - limit
+            coefficients[i] = _max_profit(lightest, total, room) - limit
             limit += coefficients[i]
             total = _add_item(lightest, total, weights[i], coefficients[i])
     if limit >= _MAX_LIMIT:
         return -1
     total = min(total, limit)
     for i in range(len(x)):
-        if coefficients[i] == 0 and x[i] < 1 - _WHOLE and weights[i] <= room:
-            coefficients[i] = limit - _most_profit(lightest, total, room - weights[i])
+        if coefficients[i] == 0 and x[i] < 1 - _INTEGRALITY_TOLERANCE and weights[i] <= room:
+            coefficients[i] = limit - _max_profit(lightest, total, room - weights[i])
             total = _add_item(lightest[: limit + 1], total, weights[i], coefficients[i])
     return limit
 

@@ -57,21 +57,21 @@ def _packing_above_one(weights: Ints, profits: Floats, capacity: int, order: Int
 
 
 @inlined
-def _pivot(inverse: FloatRows, amounts: Floats, facet: Floats, column: Floats, gain: float) -> bool:
+def _pivot(inverse: FloatRows, values: Floats, facet: Floats, column: Floats, gain: float) -> bool:
     """Brings in a column, given in terms of the basis, that lowers the objective by `gain` for each unit."""
     leaving = -1
     for i in range(len(column)):
-        if column[i] > _TINY and (leaving < 0 or amounts[i] * column[leaving] < amounts[leaving] * column[i]):
+        if column[i] > _TINY and (leaving < 0 or values[i] * column[leaving] < values[leaving] * column[i]):
             leaving = i
     if leaving < 0:
         return False
-    amounts[leaving] /= column[leaving]
+    values[leaving] /= column[leaving]
     for j in range(len(column)):
         inverse[leaving, j] /= column[leaving]
         facet[j] -= gain * inverse[leaving, j]
     for i in range(len(column)):
         if i != leaving and column[i] != 0:
-            amounts[i] -= column[i] * amounts[leaving]
+            values[i] -= column[i] * values[leaving]
             for j in range(len(column)):
                 inverse[i, j] -= column[i] * inverse[leaving, j]
     return True
@@ -86,9 +86,9 @@ def deepest_facet(all_weights: Ints, x: Floats, sets: Ints, capacity: int, facet
             facet[i] = 1.0  # no packing has it, so any coefficient would do
             return True
     weights, order = np.empty(size, dtype=np.int64), np.empty(size, dtype=np.int64)
-    inverse, amounts, column = np.zeros((size, size)), np.empty(size), np.empty(size)
+    inverse, values, column = np.zeros((size, size)), np.empty(size), np.empty(size)
     for i in range(size):
-        weights[i], order[i], amounts[i] = all_weights[sets[i]], i, x[sets[i]]
+        weights[i], order[i], values[i] = all_weights[sets[i]], i, x[sets[i]]
         inverse[i, i] = facet[i] = 1.0
 
     for _ in range(_MAX_PIVOTS):
@@ -114,6 +114,6 @@ def deepest_facet(all_weights: Ints, x: Floats, sets: Ints, capacity: int, facet
                     gain += facet[order[place]]
                     for i in range(size):
                         column[i] += inverse[i, order[place]]
-        if not _pivot(inverse, amounts, facet, column, gain):
+        if not _pivot(inverse, values, facet, column, gain):
             return False
     return False

@@ -13,26 +13,26 @@ from fkss.kernels.graph import entries
 from fkss.methods.branch_and_bound.program import Program
 from fkss.proof.checker.records import BRANCH, GO_ON, LEAF
 
-# The slots of `Box.counters` and of `Log.counters`.
+# The slots of `Domain.counters` and of `Log.counters`.
 N_FIXED, N_PROPAGATED = 0, 1
 N_STEPS, N_TERMS, N_FIXES = 0, 1, 2
 # What a step comes to.
-NOTHING, FIXED, CLOSED = 0, 1, 2
+NOTHING, FIXED, PRUNED = 0, 1, 2
 # No sum in a step may pass this in magnitude. The checker allows twice as much.
 _MAX_MAGNITUDE = 2**61
 
 
-class Box(NamedTuple):
+class Domain(NamedTuple):
     """Bounds on x. A *literal* 2v + 1 packs set v, and 2v rules it out.
 
-    Invariant: `trail` lists the literals that hold. A watched row's `spare` is its limit less the least that it can
+    Invariant: `trail` lists the literals that hold. A watched row's `slacks` is its limit less the least that it can
     sum to, under the literals that are propagated.
     """
 
     lower: Ints
     upper: Ints
     trail: Ints
-    spare: Ints
+    slacks: Ints
     counters: Ints
 
 
@@ -50,16 +50,16 @@ class Log(NamedTuple):
     """Room for what each set gains in a step's sum."""
 
 
-def box_of(program: Program, literals: Ints) -> Box:
+def domain_of(program: Program, literals: Ints) -> Domain:
     """In which these hold, and are yet to be propagated."""
     m = len(program.objective)
-    spare = program.limits.copy()
+    slacks = program.limits.copy()
     if program.has_negative_watched:
-        np.subtract.at(spare, program.watched.indices, np.minimum(program.watched.whole, 0))
+        np.subtract.at(slacks, program.watched.indices, np.minimum(program.watched.integers, 0))
     lower, upper, trail = np.zeros(m, dtype=np.int64), np.ones(m, dtype=np.int64), np.zeros(m, dtype=np.int64)
     lower[literals >> 1] = upper[literals >> 1] = literals & 1
     trail[: len(literals)] = literals
-    return Box(lower, upper, trail, spare, counters=np.array([len(literals), 0]))
+    return Domain(lower, upper, trail, slacks, counters=np.array([len(literals), 0]))
 
 
 def empty_log(n_sets: int, n_steps: int) -> Log:
@@ -74,38 +74,38 @@ def empty_log(n_sets: int, n_steps: int) -> Log:
 def has_room(log: Log) -> bool:
     """Whether it can take all the steps of one more node."""
     m = len(log.reduced)
-    most_entries = max(log.counters[N_TERMS], log.counters[N_FIXES]) + 4 * m + 16
-    return log.counters[N_STEPS] + 2 * m + 8 <= len(log.then) and most_entries <= len(log.rows)
+    max_entries = max(log.counters[N_TERMS], log.counters[N_FIXES]) + 4 * m + 16
+    return log.counters[N_STEPS] + 2 * m + 8 <= len(log.then) and max_entries <= len(log.rows)
 
 
 @inlined
-def assume(box: Box, literal: int) -> None:
+def assume(domain: Domain, literal: int) -> None:
     """Makes the literal hold. Its set must be free."""
-    box.lower[literal >> 1] = box.upper[literal >> 1] = literal & 1
-    box.trail[box.counters[N_FIXED]] = literal
-    box.counters[N_FIXED] += 1
+    domain.lower[literal >> 1] = domain.upper[literal >> 1] = literal & 1
+    domain.trail[domain.counters[N_FIXED]] = literal
+    domain.counters[N_FIXED] += 1
 
 
 @inlined
-def _charge(program: Program, box: Box, literal: int, sign: int) -> None:
+def _adjust_slacks(program: Program, domain: Domain, literal: int, sign: int) -> None:
     if not (literal & 1 or program.has_negative_watched):
         return
     direction = 1 if literal & 1 else -1
     for entry in entries(program.watched.start, literal >> 1):
-        box.spare[program.watched.indices[entry]] -= sign * max(direction * program.watched.whole[entry], 0)
+        domain.slacks[program.watched.indices[entry]] -= sign * max(direction * program.watched.integers[entry], 0)
 
 
 @inlined
-def take_back(program: Program, box: Box, n_kept: int) -> None:
+def backtrack(program: Program, domain: Domain, n_kept: int) -> None:
     """Frees all but the first sets of the trail."""
-    for place in range(n_kept, box.counters[N_FIXED]):
-        literal = box.trail[place]
-        box.lower[literal >> 1] = 0
-        box.upper[literal >> 1] = 1
-        if place < box.counters[N_PROPAGATED]:
-            _charge(program, box, literal, -1)
-    box.counters[N_FIXED] = n_kept
-    box.counters[N_PROPAGATED] = min(box.counters[N_PROPAGATED], n_kept)
+    for place in range(n_kept, domain.counters[N_FIXED]):
+        literal = domain.trail[place]
+        domain.lower[literal >> 1] = 0
+        domain.upper[literal >> 1] = 1
+        if place < domain.counters[N_PROPAGATED]:
+            _adjust_slacks(program, domain, literal, -1)
+    domain.counters[N_FIXED] = n_kept
+    domain.counters[N_PROPAGATED] = min(domain.counters[N_PROPAGATED], n_kept)
 
 
 @inlined
@@ -137,9 +137,9 @@ def propose(log: Log, place: int, row: int, multiplier: int) -> None:
 
 
 @inlined
-def _fix(box: Box, log: Log, n_fixes: int, literal: int) -> None:
+def _fix(domain: Domain, log: Log, n_fixes: int, literal: int) -> None:
     log.fixes[log.counters[N_FIXES] + n_fixes] = literal
-    assume(box, literal)
+    assume(domain, literal)
 
 
 @inlined
@@ -147,7 +147,7 @@ def _conclude(log: Log, n_terms: int, n_fixes: int, slack: int) -> int:
     if slack >= 0 and n_fixes == 0:
         return NOTHING
     _record(log, n_terms, n_fixes, LEAF if slack < 0 else GO_ON)
-    return CLOSED if slack < 0 else FIXED
+    return PRUNED if slack < 0 else FIXED
 
 
 @inlined
@@ -168,10 +168,10 @@ def _can_be_summed(program: Program, log: Log, n_terms: int) -> bool:
 
 
 @inlined
-def step_by_sum(program: Program, box: Box, log: Log, n_terms: int) -> int:
+def propagate_sum(program: Program, domain: Domain, log: Log, n_terms: int) -> int:
     """Add up the proposed rows, of which the first is the goal. A proposal that could overflow is ignored.
 
-    If no x in the box meets the sum, the node is closed. Otherwise a set is fixed if its other value costs more than
+    If no x in the domain meets the sum, the node is closed. Otherwise a set is fixed if its other value costs more than
     the slack.
     """
     if not _can_be_summed(program, log, n_terms):
@@ -187,56 +187,56 @@ def step_by_sum(program: Program, box: Box, log: Log, n_terms: int) -> int:
         start = program.rows.start[row]
         if program.rows.start[row + 1] - start == len(reduced):
             for v in range(np.uint64(len(reduced))):
-                reduced[v] -= multiplier * program.rows.whole[start + v]
+                reduced[v] -= multiplier * program.rows.integers[start + v]
         else:
             for entry in entries(program.rows.start, row):
-                reduced[program.rows.indices[entry]] -= multiplier * program.rows.whole[entry]
+                reduced[program.rows.indices[entry]] -= multiplier * program.rows.integers[entry]
     for v in range(len(reduced)):
-        slack += reduced[v] * (box.upper[v] if reduced[v] > 0 else box.lower[v])
+        slack += reduced[v] * (domain.upper[v] if reduced[v] > 0 else domain.lower[v])
 
     n_fixes = 0
     if slack >= 0:
         for v in range(len(reduced)):
-            if (abs(reduced[v]) > slack) & (box.lower[v] < box.upper[v]):
-                _fix(box, log, n_fixes, 2 * v + (reduced[v] > 0))
+            if (abs(reduced[v]) > slack) & (domain.lower[v] < domain.upper[v]):
+                _fix(domain, log, n_fixes, 2 * v + (reduced[v] > 0))
                 n_fixes += 1
     return _conclude(log, n_terms, n_fixes, slack)
 
 
 @inlined
-def step_by_row(program: Program, box: Box, log: Log, row: int) -> int:
+def propagate_row(program: Program, domain: Domain, log: Log, row: int) -> int:
     """The same for one row alone."""
     rows = program.rows
     slack = program.limits[row]
     for entry in entries(rows.start, row):
         v = rows.indices[entry]
-        slack -= rows.whole[entry] * (box.lower[v] if rows.whole[entry] > 0 else box.upper[v])
+        slack -= rows.integers[entry] * (domain.lower[v] if rows.integers[entry] > 0 else domain.upper[v])
     n_fixes = 0
     if slack >= 0:
         for entry in entries(rows.start, row):
             v = rows.indices[entry]
-            if (abs(rows.whole[entry]) > slack) & (box.lower[v] < box.upper[v]):
-                _fix(box, log, n_fixes, 2 * signed(v) + (rows.whole[entry] < 0))
+            if (abs(rows.integers[entry]) > slack) & (domain.lower[v] < domain.upper[v]):
+                _fix(domain, log, n_fixes, 2 * signed(v) + (rows.integers[entry] < 0))
                 n_fixes += 1
     propose(log, 0, row + 1, 1)
     return _conclude(log, 1, n_fixes, slack)
 
 
 @inlined
-def propagate(program: Program, box: Box, log: Log) -> int:
+def propagate(program: Program, domain: Domain, log: Log) -> int:
     """Takes a step by each watched row that the new literals have made tight, until there is none."""
     watched = program.watched
     found = NOTHING
-    while box.counters[N_PROPAGATED] < box.counters[N_FIXED]:
-        literal = box.trail[box.counters[N_PROPAGATED]]
-        box.counters[N_PROPAGATED] += 1
+    while domain.counters[N_PROPAGATED] < domain.counters[N_FIXED]:
+        literal = domain.trail[domain.counters[N_PROPAGATED]]
+        domain.counters[N_PROPAGATED] += 1
         if not (literal & 1 or program.has_negative_watched):
             continue
-        _charge(program, box, literal, 1)
+        _adjust_slacks(program, domain, literal, 1)
         for entry in entries(watched.start, literal >> 1):
             row = signed(watched.indices[entry])
-            if (watched.whole[entry] > 0) == (literal & 1) and box.spare[row] < program.largest[row]:
-                found = max(found, step_by_row(program, box, log, row))
-                if found == CLOSED:
-                    return CLOSED
+            if (watched.integers[entry] > 0) == (literal & 1) and domain.slacks[row] < program.largest[row]:
+                found = max(found, propagate_row(program, domain, log, row))
+                if found == PRUNED:
+                    return PRUNED
     return found

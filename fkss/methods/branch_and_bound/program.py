@@ -12,7 +12,7 @@ from fkss.arrays import Floats, Ids, Ints
 _FULL_SHARE = 0.25
 # The objective is raised at random by up to this share of the least difference that matters, so that no pivots cycle.
 _PERTURBATION = 1e-4
-SWAP = -(2**62)
+DOMINANCE = -(2**62)
 
 
 class System(NamedTuple):
@@ -23,7 +23,7 @@ class System(NamedTuple):
     rows: sparse.csr_array
     limits: Ints
     premises: Ints
-    """Where each row comes from: its number among what is known already, ~u for a cut from element u, or SWAP."""
+    """Where each row comes from: its number among what is known already, ~u for a cut from element u, or DOMINANCE."""
 
     def with_rows(self, kept: Ints) -> "System":
         """Only these."""
@@ -48,7 +48,7 @@ class Lines(NamedTuple):
 
     start: Ids
     indices: Ids
-    whole: Ints
+    integers: Ints
     scaled: Floats
     """The entries over their row's largest, as the LP has them."""
 
@@ -90,13 +90,13 @@ def program_of(system: System, goal: int, n_watched: int, has_lp: bool = True) -
 
     watched = rows[:n_watched].tocsc()
     if is_full(rows):
-        whole = rows.toarray()
-        by_row, by_column = _full_lines(whole, largest[:, None]), _full_lines(whole.T, largest)
+        integers = rows.toarray()
+        by_row, by_column = _full_lines(integers, largest[:, None]), _full_lines(integers.T, largest)
     else:
         columns = rows.tocsc()
         by_row, by_column = _lines(rows, scaled), _lines(columns, columns.data / largest[columns.indices])
     noise = np.random.default_rng(0).random(m) * (_PERTURBATION / (max(m, 1) * largest.max(initial=1.0)))
-    column_length = len(by_column.whole) // max(m, 1) * has_lp
+    column_length = len(by_column.integers) // max(m, 1) * has_lp
     return Program(
         rows=by_row,
         columns=by_column,
@@ -136,7 +136,9 @@ def _lines(matrix: sparse.csr_array | sparse.csc_array, scaled: Floats) -> Lines
     return Lines(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data.copy(), scaled)
 
 
-def _full_lines(whole: Ints, largest: Floats) -> Lines:
-    n_lines, length = whole.shape
+def _full_lines(integers: Ints, largest: Floats) -> Lines:
+    n_lines, length = integers.shape
     start = np.arange(n_lines + 1, dtype=np.uint32) * np.uint32(length)
-    return Lines(start, np.tile(np.arange(length, dtype=np.uint32), n_lines), whole.ravel(), (whole / largest).ravel())
+    return Lines(
+        start, np.tile(np.arange(length, dtype=np.uint32), n_lines), integers.ravel(), (integers / largest).ravel()
+    )

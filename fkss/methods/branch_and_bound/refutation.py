@@ -11,8 +11,8 @@ from scipy import sparse
 from fkss import stopping
 from fkss.arrays import NO_SETS, Ints, offsets
 from fkss.methods.branch_and_bound.parts import parts_of
-from fkss.methods.branch_and_bound.program import SWAP, System
-from fkss.methods.branch_and_bound.root import Root, fits_in_memory, solve_root, swaps_of, with_swaps
+from fkss.methods.branch_and_bound.program import DOMINANCE, System
+from fkss.methods.branch_and_bound.root import Root, find_dominance, fits_in_memory, solve_root, with_dominance
 from fkss.methods.branch_and_bound.search import TreeSearch
 from fkss.proof.checker.packing import Packing
 from fkss.proof.checker.records import Cuts, Derivation, Dominance, Tree
@@ -33,14 +33,14 @@ class _Part:
     """Invariant: `packed` fits in it, and no more than `most` sets do, which `tree` shows."""
 
     root: Root
-    most: int
+    upper: int
     packed: Ints
     tree: Tree | None = None
     work: int = 0
     """Of its last tree."""
 
 
-class _Shown(NamedTuple):
+class _ProvenTree(NamedTuple):
     """A tree, and the system that it searched. Its premises count the earlier trees right after the packing's rows."""
 
     tree: Tree
@@ -71,10 +71,10 @@ class Refutation:
         self._packing = packing
         self._elements = elements
         stopping.checkpoint(_WORK_PER_ENTRY * packing.scaled.n_incidences)
-        self._swaps = swaps_of(packing)
+        self._dominance = find_dominance(packing)
         self._bytes_left = most_bytes
         self._search: TreeSearch | None = None
-        self._shown: list[_Shown] | None = []
+        self._proven: list[_ProvenTree] | None = []
         self._conclusion: list[int] = []
         self._earlier_work = self._earlier_nodes = 0
         self.near_ties = 0
@@ -97,7 +97,7 @@ class Refutation:
 
     def derivation(self) -> Derivation | None:
         """Once the value is refuted. None if the trees were not kept."""
-        return None if self._shown is None else _derivation_of(self._packing, self._shown, self._conclusion)
+        return None if self._proven is None else _derivation_of(self._packing, self._proven, self._conclusion)
 
     def slices(self) -> Generator[int, None, None]:
         """Decide the question, and yield the work of each slice. Call this once. It may raise `TooLarge`."""
@@ -125,7 +125,7 @@ class Refutation:
     def _pack(self, system: System) -> Generator[int, None, Ints | None]:
         """Enough sets that meet all rows, or None if there are none."""
         goal = self._packing.partition.k
-        self._shown = []
+        self._proven = []
         is_quota = system.premises >= self._packing.scaled.n_elements
         without_quotas = system.with_rows(np.flatnonzero(~is_quota)) if is_quota.any() else system
         columns_of_parts = parts_of(without_quotas.rows)
@@ -133,13 +133,13 @@ class Refutation:
             in_no_part = np.delete(system.sets, np.concatenate(columns_of_parts))
             parts = yield from self._bound_parts(without_quotas, columns_of_parts, goal - len(in_no_part))
             self._conclusion = [self._keep(part.root, part.tree) for part in parts]
-            if sum(part.most for part in parts) + len(in_no_part) < goal:
+            if sum(part.upper for part in parts) + len(in_no_part) < goal:
                 return None
             packed = np.concatenate([in_no_part, *(part.packed for part in parts)])
             if len(packed) >= goal and np.all(system.rows @ np.isin(system.sets, packed) <= system.limits):
                 return packed
             counts = _counting_rows(columns_of_parts, len(system.sets))
-            system = system.with_more_rows(counts, np.array([part.most for part in parts]), np.array(self._conclusion))
+            system = system.with_more_rows(counts, np.array([part.upper for part in parts]), np.array(self._conclusion))
 
         root = yield from self._solve_root(system, goal)
         search = yield from self._search_tree(root, goal)
@@ -161,13 +161,13 @@ class Refutation:
             yield from self._tighten(parts[-1], goal=min(math.floor(root.bound), len(columns)) + 1)
 
         unsolved = parts.copy()
-        while (excess := sum(part.most for part in parts) - goal) >= 0 and unsolved:
+        while (excess := sum(part.upper for part in parts) - goal) >= 0 and unsolved:
             part = min(unsolved, key=lambda part: part.work)
             # The last part need not be solved: it only has to give up the excess, or show that it cannot.
             is_last = len(unsolved) == 1
-            if len(part.packed) < part.most:
-                yield from self._tighten(part, goal=max(part.most - excess, 1) if is_last else part.most)
-            enough = part.most - excess if is_last else part.most
+            if len(part.packed) < part.upper:
+                yield from self._tighten(part, goal=max(part.upper - excess, 1) if is_last else part.upper)
+            enough = part.upper - excess if is_last else part.upper
             if len(part.packed) >= enough:
                 unsolved = [other for other in unsolved if other is not part]
         return parts
@@ -181,13 +181,13 @@ class Refutation:
             if part.tree is None and len(part.packed) >= goal > part.root.bound:
                 yield from self._tighten(part, len(part.packed) + 1)
         else:
-            part.most = goal - 1
+            part.upper = goal - 1
             part.tree = search.tree()
 
     def _solve_root(self, system: System, goal: int | None) -> Generator[int, None, Root]:
         if not fits_in_memory(system):
             raise TooLarge
-        system = with_swaps(system, self._swaps)
+        system = with_dominance(system, self._dominance)
         is_knapsack = (system.premises >= 0) & (system.premises < self._packing.scaled.n_elements)
         return (yield from solve_root(system, np.flatnonzero(is_knapsack), goal))
 
@@ -205,11 +205,11 @@ class Refutation:
 
     def _keep(self, root: Root, tree: Tree | None) -> int:
         """Returns the number of the row that the tree shows."""
-        if tree is None or self._shown is None:
-            self._shown = None
+        if tree is None or self._proven is None:
+            self._proven = None
             return len(self._packing.limits)
-        self._shown.append(_Shown(tree, root.system))
-        return len(self._packing.limits) + len(self._shown) - 1
+        self._proven.append(_ProvenTree(tree, root.system))
+        return len(self._packing.limits) + len(self._proven) - 1
 
 
 def _counting_rows(columns_of_parts: list[Ints], n_columns: int) -> sparse.csr_array:
@@ -234,34 +234,34 @@ def _with_covers(system: System, packing: Packing, selected: Ints, packed: Ints)
     return system
 
 
-def _derivation_of(packing: Packing, shown: list[_Shown], conclusion: list[int]) -> Derivation:
-    """The cuts and swaps go between the packing's rows and the trees. `conclusion` has the trees that add up."""
+def _derivation_of(packing: Packing, proven: list[_ProvenTree], conclusion: list[int]) -> Derivation:
+    """The cuts and dominance go between the packing's rows and the trees. `conclusion` has the trees that add up."""
     n_rows = len(packing.limits)
-    n_between = sum(int(np.sum(system.premises < 0)) for _, system in shown)
-    n_swaps = sum(int(np.sum(system.premises == SWAP)) for _, system in shown)
-    next_cut, next_swap = n_rows, n_rows + n_between - n_swaps
-    cuts, swaps, trees = [], [], []
-    for tree, system in shown:
-        swap_rows = np.flatnonzero(system.premises == SWAP)
-        cut_rows = np.flatnonzero((system.premises < 0) & (system.premises != SWAP))
+    n_between = sum(int(np.sum(system.premises < 0)) for _, system in proven)
+    n_dominance = sum(int(np.sum(system.premises == DOMINANCE)) for _, system in proven)
+    next_cut, next_dominance = n_rows, n_rows + n_between - n_dominance
+    cuts, dominance, trees = [], [], []
+    for tree, system in proven:
+        dominance_rows = np.flatnonzero(system.premises == DOMINANCE)
+        cut_rows = np.flatnonzero((system.premises < 0) & (system.premises != DOMINANCE))
         cuts.append(_as_cuts(system.with_rows(cut_rows)))
-        swaps.append(_as_swaps(system.with_rows(swap_rows)))
+        dominance.append(_as_dominance(system.with_rows(dominance_rows)))
         premises = np.where(system.premises >= n_rows, system.premises + n_between, system.premises)
         premises[cut_rows] = next_cut + np.arange(len(cut_rows))
-        premises[swap_rows] = next_swap + np.arange(len(swap_rows))
+        premises[dominance_rows] = next_dominance + np.arange(len(dominance_rows))
         next_cut += len(cut_rows)
-        next_swap += len(swap_rows)
+        next_dominance += len(dominance_rows)
         trees.append(tree._replace(premises=premises))
     all_cuts = Cuts(*map(np.concatenate, zip(*cuts, strict=True)))
-    all_swaps = Dominance(*map(np.concatenate, zip(*swaps, strict=True)))
+    all_dominance = Dominance(*map(np.concatenate, zip(*dominance, strict=True)))
     rows = np.array(conclusion, dtype=np.int64) + n_between
-    return Derivation(all_cuts, all_swaps, tuple(trees), rows, multipliers=np.ones_like(rows))
+    return Derivation(all_cuts, all_dominance, tuple(trees), rows, multipliers=np.ones_like(rows))
 
 
 def _as_cuts(system: System) -> Cuts:
     return Cuts(~system.premises, np.diff(system.rows.indptr), system.sets[system.rows.indices], system.rows.data)
 
 
-def _as_swaps(system: System) -> Dominance:
+def _as_dominance(system: System) -> Dominance:
     sets, signs = system.sets[system.rows.indices], system.rows.data
     return Dominance(lighter=sets[signs < 0], heavier=sets[signs > 0])

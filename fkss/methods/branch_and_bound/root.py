@@ -10,7 +10,7 @@ from scipy import sparse
 from fkss.arrays import NO_SETS, Floats, Ints
 from fkss.methods.branch_and_bound.cuts import violated_cuts
 from fkss.methods.branch_and_bound.descent import ARRIVED, PAUSED, TO_THE_OPTIMUM
-from fkss.methods.branch_and_bound.program import SWAP, Program, System, is_full, program_of
+from fkss.methods.branch_and_bound.program import DOMINANCE, Program, System, is_full, program_of
 from fkss.methods.branch_and_bound.tableau import N_BASIC, N_NONBASIC, UNSET, Tableau, empty_tableau
 from fkss.methods.branch_and_bound.walker import Walker
 from fkss.proof.checker.packing import Packing
@@ -18,7 +18,7 @@ from fkss.proof.checker.records import Dominance
 
 _MAX_TABLEAU_ENTRIES = 2_500_000
 # Few dominance constraints are tight at a time, so most of the room for them is never touched.
-_MAX_ENTRIES_WITH_SWAPS = 25_000_000
+_MAX_ENTRIES_WITH_DOMINANCE = 25_000_000
 _MAX_FRACTIONAL_IN_A_ROW = 12
 # Cutting stops if the first round, or any three in a row, close less than this share of the gap.
 _MIN_GAIN = 0.05
@@ -26,7 +26,7 @@ _ROUNDS_TO_STALL = 3
 # Cuts make every node slower, so all are dropped unless they close this share of the gap.
 _WORTHWHILE_GAIN = 0.1
 # A cut is dropped once its slack is this share of its largest coefficient.
-_MAX_ROOM = 0.1
+_MAX_CUT_SLACK = 0.1
 _WORK_PER_ROUND = 400_000
 _WORK_PER_SEPARATED_ENTRY = 200
 # Trying the selections one by one beats the LP if there are this many rows for each set, and the work is this small.
@@ -58,7 +58,7 @@ def solve_root(system: System, knapsacks: Ints, goal: int | None) -> Generator[i
         return Root(system, program_of(system, 0, n, has_lp=False), empty_tableau(0, m), n_watched=n)
     sources = system.with_rows(knapsacks)
     # A long row seldom fixes a set before the LP does.
-    n_watched = int(np.sum(system.premises == SWAP)) if is_full(sources.rows) else n
+    n_watched = int(np.sum(system.premises == DOMINANCE)) if is_full(sources.rows) else n
     root = Root(system, program_of(system, 0, 0), empty_tableau(n, m), n_watched)
     is_solved = yield from _solve(root, goal or 0)
     if not is_solved or not _may_have_cuts(sources, root.tableau):
@@ -67,13 +67,13 @@ def solve_root(system: System, knapsacks: Ints, goal: int | None) -> Generator[i
     without_cuts = root
     bounds = [root.bound]
     while is_solved and not _has_stalled(bounds, goal):
-        cuts = violated_cuts(sources.rows, sources.limits, root.tableau.x, _reluctance(root.tableau))
+        cuts = violated_cuts(sources.rows, sources.limits, root.tableau.x, _lifting_order(root.tableau))
         yield _WORK_PER_ROUND + _WORK_PER_SEPARATED_ENTRY * sources.rows.nnz
         if len(cuts.limits) == 0:
             break
         kept = _rows_to_keep(root.tableau, n)
         tighter = root.system.with_rows(kept).with_more_rows(cuts.rows, cuts.limits, ~sources.premises[cuts.sources])
-        root = moved(root, tighter, program_of(tighter, 0, 0), kept, np.arange(m))
+        root = warm_started(root, tighter, program_of(tighter, 0, 0), kept, np.arange(m))
         is_solved = yield from _solve(root, goal or 0)
         bounds.append(root.bound)
     if not is_solved:
@@ -82,7 +82,7 @@ def solve_root(system: System, knapsacks: Ints, goal: int | None) -> Generator[i
         return without_cuts
     kept = _rows_to_keep(root.tableau, n)
     leaner = root.system.with_rows(kept)
-    return moved(root, leaner, program_of(leaner, 0, 0), kept, np.arange(m))
+    return warm_started(root, leaner, program_of(leaner, 0, 0), kept, np.arange(m))
 
 
 def fits_in_memory(system: System) -> bool:
@@ -91,13 +91,13 @@ def fits_in_memory(system: System) -> bool:
     return min(n, m) * m <= _MAX_TABLEAU_ENTRIES
 
 
-def moved(root: Root, system: System, program: Program, rows: Ints, columns: Ints) -> Root:
+def warm_started(root: Root, system: System, program: Program, rows: Ints, columns: Ints) -> Root:
     """The same basis in another system, which starts with these of the root's rows and has these of its columns.
 
     They must include the tight rows, and the columns that the tableau still has.
     """
     old = root.tableau
-    new = empty_tableau(len(system.limits) if len(old.room) else 0, len(columns))
+    new = empty_tableau(len(system.limits) if len(old.slacks) else 0, len(columns))
     n_basic, n_nonbasic = new.sizes[:] = old.sizes
     if n_basic == UNSET:
         return Root(system, program, new, root.n_watched)
@@ -113,11 +113,11 @@ def moved(root: Root, system: System, program: Program, rows: Ints, columns: Int
     new.basic[:n_basic] = np.searchsorted(columns, old.basic[:n_basic])
     new.values[:n_basic] = old.values[:n_basic]
     new.rates[:n_basic, :n_nonbasic] = old.rates[:n_basic, :n_nonbasic] * stretch
-    new.losses[:n_nonbasic] = old.losses[:n_nonbasic] * stretch
+    new.reduced_costs[:n_nonbasic] = old.reduced_costs[:n_nonbasic] * stretch
     new.surplus[:] = old.surplus
     new.x[:] = old.x[columns]
-    if len(new.room):
-        new.room[:] = (system.limits - system.rows @ new.x) / program.largest
+    if len(new.slacks):
+        new.slacks[:] = (system.limits - system.rows @ new.x) / program.largest
     return Root(system, program, new, root.n_watched)
 
 
@@ -163,22 +163,22 @@ def _has_stalled(bounds: list[float], goal: int | None) -> bool:
     return len(bounds) > rounds and bounds[-1 - rounds] - bounds[-1] <= _MIN_GAIN * _gap(bounds[-1], goal) + 1e-6
 
 
-def _reluctance(tableau: Tableau) -> Floats:
+def _lifting_order(tableau: Tableau) -> Floats:
     """For each set: its reduced cost, or if it is basic, less than 0 by how fractional it is."""
-    reluctance = -np.minimum(tableau.x, 1 - tableau.x)
+    lifting_order = -np.minimum(tableau.x, 1 - tableau.x)
     nonbasic = tableau.nonbasic[: tableau.sizes[N_NONBASIC]]
-    reluctance[nonbasic[nonbasic >= 0]] = tableau.losses[: len(nonbasic)][nonbasic >= 0]
-    return reluctance
+    lifting_order[nonbasic[nonbasic >= 0]] = tableau.reduced_costs[: len(nonbasic)][nonbasic >= 0]
+    return lifting_order
 
 
 def _rows_to_keep(tableau: Tableau, n_own: int) -> Ints:
-    is_kept = tableau.room < _MAX_ROOM
+    is_kept = tableau.slacks < _MAX_CUT_SLACK
     is_kept[:n_own] = True
     is_kept[tight_rows(tableau)] = True
     return np.flatnonzero(is_kept)
 
 
-def swaps_of(packing: Packing) -> Dominance:
+def find_dominance(packing: Packing) -> Dominance:
     """Sorts the sets by their group, their elements and their total burden, and compares each with the next."""
     scaled = packing.scaled
     burdens = scaled.burdens.matrix().tocsc()
@@ -193,15 +193,15 @@ def swaps_of(packing: Packing) -> Dominance:
     return Dominance(lighter[holds], heavier[holds])
 
 
-def with_swaps(system: System, swaps: Dominance) -> System:
+def with_dominance(system: System, dominance: Dominance) -> System:
     """With a row x[heavier] - x[lighter] <= 0 for each pair of its own sets. They go before its other rows."""
-    pairs = np.column_stack(swaps)
+    pairs = np.column_stack(dominance)
     pairs = np.searchsorted(system.sets, pairs[np.isin(pairs, system.sets).all(axis=1)])
     count = len(pairs)
     n, m = system.rows.shape
-    if count == 0 or min(n + count, m) * m > _MAX_ENTRIES_WITH_SWAPS:
+    if count == 0 or min(n + count, m) * m > _MAX_ENTRIES_WITH_DOMINANCE:
         return system
     entries = (np.tile([-1, 1], count), pairs.ravel(), 2 * np.arange(count + 1))
     rows = sparse.csr_array(entries, (count, m))
-    own = System(system.sets, rows, np.zeros(count, dtype=np.int64), np.full(count, SWAP))
+    own = System(system.sets, rows, np.zeros(count, dtype=np.int64), np.full(count, DOMINANCE))
     return own.with_more_rows(system.rows, system.limits, system.premises)

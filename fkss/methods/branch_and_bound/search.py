@@ -8,7 +8,7 @@ import numpy as np
 from fkss.arrays import NO_SETS, Ints, narrowest
 from fkss.methods.branch_and_bound.descent import ARRIVED, EXHAUSTED, SOLUTION, TO_THE_BRANCH, TO_THE_END
 from fkss.methods.branch_and_bound.program import program_of
-from fkss.methods.branch_and_bound.root import Root, moved, tight_rows
+from fkss.methods.branch_and_bound.root import Root, tight_rows, warm_started
 from fkss.methods.branch_and_bound.tableau import N_BASIC, N_NONBASIC, empty_tableau
 from fkss.methods.branch_and_bound.walker import Branch, Walker
 from fkss.proof.checker.records import BRANCH, Steps, Tree
@@ -31,7 +31,7 @@ class TreeSearch:
         It is left as it is.
     goal
         A number of sets.
-    most_bytes
+    max_bytes
         For the steps. If they take more, the search goes on without keeping them.
 
     Attributes
@@ -42,10 +42,10 @@ class TreeSearch:
         So far.
     """
 
-    def __init__(self, root: Root, goal: int, most_bytes: int) -> None:
+    def __init__(self, root: Root, goal: int, max_bytes: int) -> None:
         self._system = system = root.system
         self._goal = goal
-        self._most_bytes = most_bytes
+        self._max_bytes = max_bytes
         self._lock = threading.Lock()
         self.is_over = False
         self.solution: Ints | None = None
@@ -55,8 +55,8 @@ class TreeSearch:
         self._rows, self._columns = np.arange(len(system.limits)), np.arange(len(system.sets))
         self._packed_at_root = NO_SETS
         self._how_far = TO_THE_BRANCH
-        program = program_of(system, goal, root.n_watched, has_lp=len(root.tableau.room) > 0)
-        self._root = moved(root, system, program, self._rows, self._columns)
+        program = program_of(system, goal, root.n_watched, has_lp=len(root.tableau.slacks) > 0)
+        self._root = warm_started(root, system, program, self._rows, self._columns)
         self._root.tableau.surplus[0] -= goal
         self._whole = _Piece()
         self._ready = [(Walker(program, self._root.tableau, NO_SETS), self._whole)]
@@ -72,7 +72,7 @@ class TreeSearch:
             return 0
         walker, piece = task
         reason = walker.advance(self._how_far)
-        steps = self._for_the_proof(walker.steps()) if self.n_bytes < self._most_bytes else None
+        steps = self._for_the_proof(walker.steps()) if self.n_bytes < self._max_bytes else None
         successor = self._shrunk(walker) if reason == ARRIVED else walker
         with self._lock:
             self.work += walker.work
@@ -92,7 +92,7 @@ class TreeSearch:
 
     def tree(self) -> Tree | None:
         """The proof that no x reaches the goal, once the search has shown that. None if the steps were not kept."""
-        if self.n_bytes >= self._most_bytes:
+        if self.n_bytes >= self._max_bytes:
             return None
         slices, pieces = [], [self._whole]
         while pieces:
@@ -110,7 +110,7 @@ class TreeSearch:
         branch, piece = self._waiting.pop()
         program, tableau = self._root.program, self._root.tableau
         if not self._spare:
-            own_tableau = empty_tableau(len(tableau.room), len(tableau.x))
+            own_tableau = empty_tableau(len(tableau.slacks), len(tableau.x))
             self._spare.append(Walker(program, own_tableau, NO_SETS))
         walker = self._spare.pop()
         walker.take_on(branch)
@@ -140,10 +140,10 @@ class TreeSearch:
         self._rows = np.union1d(system.violable_rows(), tight_rows(tableau))
         system = system.with_rows(self._rows)
         n_watched = int(np.searchsorted(self._rows, root.n_watched))
-        program = program_of(system, self._goal - len(self._packed_at_root), n_watched, len(tableau.room) > 0)
+        program = program_of(system, self._goal - len(self._packed_at_root), n_watched, len(tableau.slacks) > 0)
         # The checker adds up the whole rows, and must not overflow either.
         program = program._replace(magnitudes=root.program.magnitudes[np.append(self._rows, -1)])
-        self._root = moved(root, system, program, self._rows, self._columns)
+        self._root = warm_started(root, system, program, self._rows, self._columns)
         self._how_far = TO_THE_END
         open_trail = 2 * np.searchsorted(self._columns, trail[stays] >> 1) + (trail[stays] & 1)
         return Walker(program, self._root.tableau, open_trail)

@@ -11,7 +11,7 @@ import numpy as np
 from fkss.arrays import FloatRows, Floats, Ints
 from fkss.kernels.compiling import inlined
 from fkss.kernels.graph import entries
-from fkss.methods.branch_and_bound.node_domain import Box
+from fkss.methods.branch_and_bound.node_domain import Domain
 from fkss.methods.branch_and_bound.program import Program
 
 # The slots of `Tableau.sizes`.
@@ -22,14 +22,14 @@ NONE = 2**62
 FEASIBLE = 1e-9
 _MIN_PIVOT = 1e-9
 # Added to a loss before dividing by it. Among nearly tied columns it favours the larger pivot.
-_MIN_LOSS = 1e-12
+_MIN_REDUCED_COST = 1e-12
 
 
 class Tableau(NamedTuple):
     """A variable is a set v, or ~r for the slack of row r. A nonbasic one can *move* away from its bound, by t >= 0.
 
-    Invariant: moving column j by t lowers `values[i]` by `rates[i, j] * t`, and the objective by `losses[j] * t`.
-    `room` goes with `x`, which catches up with `values` in `update_room`.
+    Invariant: moving column j by t lowers `values[i]` by `rates[i, j] * t`, and the objective by `reduced_costs[j] * t`.
+    `slacks` goes with `x`, which catches up with `values` in `update_slacks`.
     """
 
     basic: Ints
@@ -37,31 +37,31 @@ class Tableau(NamedTuple):
     sizes: Ints
     rates: FloatRows
     values: Floats
-    losses: Floats
+    reduced_costs: Floats
     surplus: Floats
     """An array of one entry: the objective less the goal."""
     x: Floats
-    room: Floats
+    slacks: Floats
     """Each row's limit less its sum."""
-    repair: Floats
+    pivot_row: Floats
     """How fast each column's move lessens the violation that is being dealt with."""
     scratch: Floats
 
 
 def empty_tableau(n_rows: int, n_sets: int) -> Tableau:
     """With no rows, the LP sees only the goal."""
-    most_basic = min(n_rows, n_sets) + 1
+    max_basic = min(n_rows, n_sets) + 1
     return Tableau(
-        basic=np.zeros(most_basic, dtype=np.int64),
+        basic=np.zeros(max_basic, dtype=np.int64),
         nonbasic=np.zeros(n_sets, dtype=np.int64),
         sizes=np.array([UNSET, 0]),
-        rates=np.empty((most_basic, n_sets)),
-        values=np.zeros(most_basic),
-        losses=np.zeros(n_sets),
+        rates=np.empty((max_basic, n_sets)),
+        values=np.zeros(max_basic),
+        reduced_costs=np.zeros(n_sets),
         surplus=np.zeros(1),
         x=np.zeros(n_sets),
-        room=np.zeros(n_rows),
-        repair=np.zeros(n_sets),
+        slacks=np.zeros(n_rows),
+        pivot_row=np.zeros(n_sets),
         scratch=np.zeros(n_sets),
     )
 
@@ -70,32 +70,32 @@ def empty_tableau(n_rows: int, n_sets: int) -> Tableau:
 def _set_x(program: Program, tableau: Tableau, v: int, value: float) -> None:
     change = value - tableau.x[v]
     tableau.x[v] = value
-    room, columns = tableau.room, program.columns
-    if change == 0 or len(room) == 0:
+    slacks, columns = tableau.slacks, program.columns
+    if change == 0 or len(slacks) == 0:
         return
     start = columns.start[v]
-    if columns.start[v + 1] - start == len(room):
-        for row in range(np.uint64(len(room))):
-            room[row] -= change * columns.scaled[start + row]
+    if columns.start[v + 1] - start == len(slacks):
+        for row in range(np.uint64(len(slacks))):
+            slacks[row] -= change * columns.scaled[start + row]
     else:
         for entry in entries(columns.start, v):
-            room[columns.indices[entry]] -= change * columns.scaled[entry]
+            slacks[columns.indices[entry]] -= change * columns.scaled[entry]
 
 
 @inlined
-def reset(program: Program, tableau: Tableau, box: Box) -> None:
+def reset(program: Program, tableau: Tableau, domain: Domain) -> None:
     """Packs every set that may be packed, which is dual feasible."""
-    for row in range(len(tableau.room)):
-        tableau.room[row] = program.limits[row] / program.largest[row]
+    for row in range(len(tableau.slacks)):
+        tableau.slacks[row] = program.limits[row] / program.largest[row]
     tableau.surplus[0] = -program.goal
     n_free = 0
     for v in range(len(tableau.x)):
         tableau.x[v] = 0.0
-        _set_x(program, tableau, v, float(box.upper[v]))
-        tableau.surplus[0] += box.upper[v] * program.objective[v]
-        if box.lower[v] < box.upper[v]:
+        _set_x(program, tableau, v, float(domain.upper[v]))
+        tableau.surplus[0] += domain.upper[v] * program.objective[v]
+        if domain.lower[v] < domain.upper[v]:
             tableau.nonbasic[n_free] = v
-            tableau.losses[n_free] = program.objective[v]
+            tableau.reduced_costs[n_free] = program.objective[v]
             n_free += 1
     tableau.sizes[N_BASIC] = 0
     tableau.sizes[N_NONBASIC] = n_free
@@ -109,9 +109,9 @@ def flip(program: Program, tableau: Tableau, j: int) -> None:
     for i in range(tableau.sizes[N_BASIC]):
         tableau.values[i] -= tableau.rates[i, j]
         tableau.rates[i, j] *= -1
-    tableau.surplus[0] -= tableau.losses[j]
-    tableau.losses[j] *= -1
-    tableau.repair[j] *= -1
+    tableau.surplus[0] -= tableau.reduced_costs[j]
+    tableau.reduced_costs[j] *= -1
+    tableau.pivot_row[j] *= -1
 
 
 @inlined
@@ -119,64 +119,64 @@ def _remove_column(tableau: Tableau, j: int) -> None:
     tableau.sizes[N_NONBASIC] -= 1
     last = np.uint64(tableau.sizes[N_NONBASIC])
     tableau.nonbasic[j] = tableau.nonbasic[last]
-    tableau.losses[j] = tableau.losses[last]
+    tableau.reduced_costs[j] = tableau.reduced_costs[last]
     for i in range(tableau.sizes[N_BASIC]):
         tableau.rates[i, np.uint64(j)] = tableau.rates[i, last]
 
 
 @inlined
-def remove_fixed_sets(program: Program, tableau: Tableau, box: Box) -> None:
+def remove_fixed_sets(program: Program, tableau: Tableau, domain: Domain) -> None:
     """Remove the columns of fixed sets."""
     for j in range(tableau.sizes[N_NONBASIC] - 1, -1, -1):
         v = tableau.nonbasic[j]
-        if v >= 0 and box.lower[v] == box.upper[v]:
-            if tableau.x[v] != box.lower[v]:
+        if v >= 0 and domain.lower[v] == domain.upper[v]:
+            if tableau.x[v] != domain.lower[v]:
                 flip(program, tableau, j)
             _remove_column(tableau, j)
 
 
 @inlined
-def update_room(program: Program, tableau: Tableau) -> None:
-    """Brings `x` and `room` up to date."""
+def update_slacks(program: Program, tableau: Tableau) -> None:
+    """Brings `x` and `slacks` up to date."""
     for i in range(tableau.sizes[N_BASIC]):
         _set_x(program, tableau, tableau.basic[i], tableau.values[i])
 
 
 @inlined
-def violated_set(tableau: Tableau, box: Box) -> tuple[int, float]:
+def violated_set(tableau: Tableau, domain: Domain) -> tuple[int, float]:
     """The basic set that is furthest outside its bounds, by its place, and how far."""
-    worst, most = NONE, FEASIBLE
+    worst, max_violation = NONE, FEASIBLE
     for i in range(tableau.sizes[N_BASIC]):
         v = np.uint64(tableau.basic[i])
-        violation = max(box.lower[v] - tableau.values[i], tableau.values[i] - box.upper[v])
-        if violation > most:
-            worst, most = i, violation
-    return worst, most
+        violation = max(domain.lower[v] - tableau.values[i], tableau.values[i] - domain.upper[v])
+        if violation > max_violation:
+            worst, max_violation = i, violation
+    return worst, max_violation
 
 
 @inlined
 def violated_row(program: Program, tableau: Tableau, at_least: float) -> int:
-    """~r for the most urgent row, if it is more so than `at_least`."""
+    """~r for the max_violation urgent row, if it is more so than `at_least`."""
     worst = NONE
-    for row in range(len(tableau.room)):
-        if -tableau.room[row] * program.urgency[row] > at_least:
-            worst, at_least = ~row, -tableau.room[row] * program.urgency[row]
+    for row in range(len(tableau.slacks)):
+        if -tableau.slacks[row] * program.urgency[row] > at_least:
+            worst, at_least = ~row, -tableau.slacks[row] * program.urgency[row]
     return worst
 
 
 @inlined
-def aim_at_set(tableau: Tableau, box: Box, i: int) -> float:
-    """Fills `repair` for a basic set, and returns its violation."""
+def pivot_row_of_set(tableau: Tableau, domain: Domain, i: int) -> float:
+    """Fills `pivot_row` for a basic set, and returns its violation."""
     v = tableau.basic[i]
-    is_too_high = tableau.values[i] > box.upper[v]
+    is_too_high = tableau.values[i] > domain.upper[v]
     sign = 1.0 if is_too_high else -1.0
     for j in range(tableau.sizes[N_NONBASIC]):
-        tableau.repair[j] = sign * tableau.rates[np.uint64(i), j]
-    return tableau.values[i] - box.upper[v] if is_too_high else box.lower[v] - tableau.values[i]
+        tableau.pivot_row[j] = sign * tableau.rates[np.uint64(i), j]
+    return tableau.values[i] - domain.upper[v] if is_too_high else domain.lower[v] - tableau.values[i]
 
 
 @inlined
-def aim_at_row(program: Program, tableau: Tableau, row: int) -> float:
+def pivot_row_of_slack(program: Program, tableau: Tableau, row: int) -> float:
     """The same for a row."""
     n_nonbasic = tableau.sizes[N_NONBASIC]
     coefficients = tableau.scratch
@@ -186,21 +186,23 @@ def aim_at_row(program: Program, tableau: Tableau, row: int) -> float:
         coefficients[program.rows.indices[entry]] = program.rows.scaled[entry]
     for j in range(n_nonbasic):
         column = np.uint64(max(tableau.nonbasic[j], 0))
-        tableau.repair[j] = coefficients[column] * (2 * tableau.x[column] - 1) * (tableau.nonbasic[j] >= 0)
+        tableau.pivot_row[j] = coefficients[column] * (2 * tableau.x[column] - 1) * (tableau.nonbasic[j] >= 0)
     for i in range(tableau.sizes[N_BASIC]):
         coefficient = coefficients[np.uint64(tableau.basic[i])]
         if coefficient != 0:
             for j in range(n_nonbasic):
-                tableau.repair[j] += coefficient * tableau.rates[i, j]
-    return -tableau.room[row]
+                tableau.pivot_row[j] += coefficient * tableau.rates[i, j]
+    return -tableau.slacks[row]
 
 
 @inlined
-def cheapest_repair(tableau: Tableau) -> int:
+def ratio_test(tableau: Tableau) -> int:
     """The ratio test: the column that loses the least for what it repairs."""
     best = 0.0
     for j in range(tableau.sizes[N_NONBASIC]):
-        tableau.scratch[j] = (tableau.repair[j] - _MIN_PIVOT) / (max(tableau.losses[j], 0.0) + _MIN_LOSS)
+        tableau.scratch[j] = (tableau.pivot_row[j] - _MIN_PIVOT) / (
+            max(tableau.reduced_costs[j], 0.0) + _MIN_REDUCED_COST
+        )
         best = max(best, tableau.scratch[j])
     if best > 0:
         for j in range(tableau.sizes[N_NONBASIC]):
@@ -210,30 +212,32 @@ def cheapest_repair(tableau: Tableau) -> int:
 
 
 @inlined
-def pivot(program: Program, tableau: Tableau, box: Box, leaving: int, entering: int, violation: float) -> None:
+def pivot(program: Program, tableau: Tableau, domain: Domain, leaving: int, entering: int, violation: float) -> None:
     """`leaving` is the place of a basic set, or ~r for a row. `entering` is a column."""
     n_nonbasic = tableau.sizes[N_NONBASIC]
-    rates, repair = tableau.rates, tableau.repair
+    rates, pivot_row = tableau.rates, tableau.pivot_row
     q = np.uint64(entering)
-    inverse = 1 / repair[q]
+    inverse = 1 / pivot_row[q]
     move = violation * inverse
-    repair[q] -= 1  # so that the loops below give column q its new entries too
+    pivot_row[q] -= 1  # so that the loops below give column q its new entries too
     for i in range(tableau.sizes[N_BASIC]):
         if rates[i, q] != 0:
             factor = rates[i, q] * inverse
             tableau.values[i] -= rates[i, q] * move
             for j in range(n_nonbasic):
-                rates[i, j] -= factor * repair[j]
-    factor = max(tableau.losses[q], 0.0) * inverse
+                rates[i, j] -= factor * pivot_row[j]
+    factor = max(tableau.reduced_costs[q], 0.0) * inverse
     tableau.surplus[0] -= factor * violation
     for j in range(n_nonbasic):
-        tableau.losses[j] = max(tableau.losses[j] - factor * repair[j], 0.0)
+        tableau.reduced_costs[j] = max(tableau.reduced_costs[j] - factor * pivot_row[j], 0.0)
 
     entered = tableau.nonbasic[q]
     left = leaving if leaving < 0 else tableau.basic[leaving]
     tableau.nonbasic[q] = left
     if leaving >= 0:
-        _set_x(program, tableau, left, float(box.upper[left] if tableau.values[leaving] > 0.5 else box.lower[left]))
+        _set_x(
+            program, tableau, left, float(domain.upper[left] if tableau.values[leaving] > 0.5 else domain.lower[left])
+        )
         _remove_row(tableau, leaving)
     if entered >= 0:
         direction = 1 - 2 * tableau.x[entered]
@@ -242,9 +246,9 @@ def pivot(program: Program, tableau: Tableau, box: Box, leaving: int, entering: 
         tableau.basic[new] = entered
         tableau.values[new] = tableau.x[entered] + direction * move
         for j in range(n_nonbasic):
-            rates[new, j] = direction * inverse * repair[j]
+            rates[new, j] = direction * inverse * pivot_row[j]
         rates[new, q] = -direction * inverse
-    if leaving >= 0 and box.lower[left] == box.upper[left]:
+    if leaving >= 0 and domain.lower[left] == domain.upper[left]:
         _remove_column(tableau, entering)
 
 
@@ -262,23 +266,23 @@ def _remove_row(tableau: Tableau, i: int) -> None:
 def saved_size(tableau: Tableau) -> int:
     """How many numbers `save` writes."""
     n_basic, n_nonbasic = tableau.sizes[N_BASIC], tableau.sizes[N_NONBASIC]
-    return 3 + len(tableau.x) + len(tableau.room) + 2 * n_nonbasic + n_basic * (n_nonbasic + 2)
+    return 3 + len(tableau.x) + len(tableau.slacks) + 2 * n_nonbasic + n_basic * (n_nonbasic + 2)
 
 
 @inlined
 def save(tableau: Tableau, store: Floats, start: int) -> None:
-    """After `update_room`."""
+    """After `update_slacks`."""
     n_basic, n_nonbasic = np.uint64(tableau.sizes[N_BASIC]), np.uint64(tableau.sizes[N_NONBASIC])
     store[start], store[start + 1], store[start + 2] = n_basic, n_nonbasic, tableau.surplus[0]
     at = np.uint64(start + 3)
     for v in range(np.uint64(len(tableau.x))):
         store[at + v] = tableau.x[v]
     at += np.uint64(len(tableau.x))
-    for row in range(np.uint64(len(tableau.room))):
-        store[at + row] = tableau.room[row]
-    at += np.uint64(len(tableau.room))
+    for row in range(np.uint64(len(tableau.slacks))):
+        store[at + row] = tableau.slacks[row]
+    at += np.uint64(len(tableau.slacks))
     for j in range(n_nonbasic):
-        store[at + j] = tableau.losses[j]
+        store[at + j] = tableau.reduced_costs[j]
         store[at + n_nonbasic + j] = tableau.nonbasic[j]
     at += n_nonbasic + n_nonbasic
     for i in range(n_basic):
@@ -296,11 +300,11 @@ def restore(tableau: Tableau, store: Floats, start: int) -> None:
     for v in range(np.uint64(len(tableau.x))):
         tableau.x[v] = store[at + v]
     at += np.uint64(len(tableau.x))
-    for row in range(np.uint64(len(tableau.room))):
-        tableau.room[row] = store[at + row]
-    at += np.uint64(len(tableau.room))
+    for row in range(np.uint64(len(tableau.slacks))):
+        tableau.slacks[row] = store[at + row]
+    at += np.uint64(len(tableau.slacks))
     for j in range(n_nonbasic):
-        tableau.losses[j] = store[at + j]
+        tableau.reduced_costs[j] = store[at + j]
         tableau.nonbasic[j] = store[at + n_nonbasic + j]
     at += n_nonbasic + n_nonbasic
     for i in range(n_basic):

@@ -101,8 +101,8 @@ def solve_paths_and_cycles(scaled: ScaledInstance) -> Ints:
     stopping.checkpoint(50 * m)
     taken = np.zeros(m, dtype=bool)
     values = np.unique(np.concatenate([chains.weights, chains.links]))
-    optimum = values[bisect_left(values, scaled.k, key=lambda value: _take_most(chains, value, taken))]
-    _take_most(chains, optimum, taken)
+    optimum = values[bisect_left(values, scaled.k, key=lambda value: _max_independent_set(chains, value, taken))]
+    _max_independent_set(chains, optimum, taken)
     return chains.sets[taken][: scaled.k]
 
 
@@ -146,7 +146,7 @@ def _lay_out(neighbours: Ints, weights: Floats, seen: Flags, chains: _Chains) ->
 
 
 @kernel
-def _take_most(chains: _Chains, value: float, taken: Flags) -> int:
+def _max_independent_set(chains: _Chains, value: float, taken: Flags) -> int:
     """Marks a largest selection of at most this value, and returns its size."""
     count = first = 0
     while first < len(taken):

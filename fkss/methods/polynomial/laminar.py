@@ -95,12 +95,12 @@ def laminar(instance: Instance) -> Outcome:
 def solve_tree(scaled: ScaledInstance, tree: LaminarTree) -> tuple[Ints, float]:
     """A selection and a lower bound, given no quotas. Raises NotApplicable if it is too large."""
     stopping.checkpoint(_WORK_PER_SET * scaled.n_sets)
-    most_terms = min(scaled.k + int(scaled.base_loads.any()), scaled.most_terms)
-    at_least_optimum = 2 * most_terms * scaled.singleton_bound
-    selected, bound = _solve(scaled, tree, _summable_weights(scaled, at_least_optimum, most_terms))
+    max_terms = min(scaled.k + int(scaled.base_loads.any()), scaled.most_terms)
+    at_least_optimum = 2 * max_terms * scaled.singleton_bound
+    selected, bound = _solve(scaled, tree, _summable_weights(scaled, at_least_optimum, max_terms))
     if not scaled.unit.integral and bound < (value := scaled.value(selected)):
         # Weights far above the optimum took up digits that it needed.
-        selected, bound = _solve(scaled, tree, _summable_weights(scaled, value, most_terms))
+        selected, bound = _solve(scaled, tree, _summable_weights(scaled, value, max_terms))
     return selected, bound
 
 
@@ -147,10 +147,10 @@ def _solve(scaled: ScaledInstance, tree: LaminarTree, amounts: WideFloats) -> tu
         node = _fill(tables, k, has_low_digits, node)
     stopping.checkpoint(size)
     least = tables.f[k - 1]
-    return sets[_read_back(tables, k)], float(least.real + least.imag)
+    return sets[_backtrack(tables, k)], float(least.real + least.imag)
 
 
-def _summable_weights(scaled: ScaledInstance, at_least_optimum: float, most_terms: int) -> WideFloats:
+def _summable_weights(scaled: ScaledInstance, at_least_optimum: float, max_terms: int) -> WideFloats:
     """Weights whose sums along any path are exact. None is raised, so the table's best value is a valid bound.
 
     It is the optimum, unless digits beyond the two slices decide how the optimum is rounded. After the weights come the
@@ -163,7 +163,7 @@ def _summable_weights(scaled: ScaledInstance, at_least_optimum: float, most_term
     if scaled.unit.integral:
         return amounts.astype(np.complex128)
     too_heavy = math.nextafter(at_least_optimum, math.inf)
-    high, *lower = digit_slices(np.minimum(amounts, too_heavy), most_terms)
+    high, *lower = digit_slices(np.minimum(amounts, too_heavy), max_terms)
     weights = high.astype(np.complex128)
     if lower:
         weights.imag = lower[0]
@@ -171,10 +171,10 @@ def _summable_weights(scaled: ScaledInstance, at_least_optimum: float, most_term
 
 
 @kernel
-def _sum_subtrees(parent: Ints, counts: Ints, most: int) -> None:
+def _sum_subtrees(parent: Ints, counts: Ints, max_count: int) -> None:
     """Replaces each node's count by that of its subtree, up to `most`."""
     for node in range(len(parent) - 1, -1, -1):
-        counts[node] = min(counts[node], most)
+        counts[node] = min(counts[node], max_count)
         if node > 0:
             counts[parent[node]] += counts[node]
 
@@ -274,7 +274,7 @@ def _fill(tables: _Tables, k: int, has_low_digits: bool, last_node: int) -> int:
 
 
 @allocating_kernel
-def _read_back(tables: _Tables, k: int) -> Ints:
+def _backtrack(tables: _Tables, k: int) -> Ints:
     """Shares k out from the root down. Returns positions in `own_weights`."""
     wanted = np.zeros(len(tables.start) - 1, dtype=np.int64)
     wanted[0] = k

@@ -22,17 +22,16 @@ _CAPACITY_BITS = 10
 
 def check_derivation(packing: Packing, derivation: Derivation) -> None:
     """Raises InputError unless it shows that no selection beats the packing's value."""
-    cuts, cut_limits = _with_limits(packing, derivation.cuts)
-    swaps = _as_rows(packing, derivation.swaps)
-    shown = [_as_row(tree, packing.scaled.n_sets) for tree in derivation.trees]
-    rows = sparse.vstack([packing.rows, cuts, swaps, *shown], format="csr") @ sparse.diags_array(
-        packing.usable, dtype=np.int64
-    )
-    shown_limits = np.array([tree.goal - 1 for tree in derivation.trees], dtype=np.int64)
-    limits = np.concatenate([packing.limits, cut_limits, np.zeros(swaps.shape[0], np.int64), shown_limits])
-    for number, tree in enumerate(derivation.trees, start=len(limits) - len(shown)):
+    cuts, cut_limits = _cut_rows(packing, derivation.cuts)
+    dominance = _dominance_rows(packing, derivation.swaps)
+    tree_rows = [_tree_row(tree, packing.scaled.n_sets) for tree in derivation.trees]
+    rows = sparse.vstack([packing.rows, cuts, dominance, *tree_rows], format="csr")
+    rows = rows @ sparse.diags_array(packing.usable, dtype=np.int64)  # an unusable set is always at 0
+    tree_limits = np.array([tree.goal - 1 for tree in derivation.trees], dtype=np.int64)
+    limits = np.concatenate([packing.limits, cut_limits, np.zeros(dominance.shape[0], np.int64), tree_limits])
+    for number, tree in enumerate(derivation.trees, start=len(limits) - len(tree_rows)):
         require_below(tree.premises, number, "a premise of a tree")
-        _check_shown(rows[tree.premises], limits[tree.premises], tree)
+        _check_tree_row(rows[tree.premises], limits[tree.premises], tree)
 
     require_below(derivation.rows, len(limits), "a row of the conclusion")
     require_below(derivation.multipliers, MAX_MAGNITUDE, "a multiplier of the conclusion")
@@ -47,29 +46,30 @@ def check_derivation(packing: Packing, derivation: Derivation) -> None:
     require(is_refuted, "its inequalities leave room for a better selection")
 
 
-def _as_rows(packing: Packing, swaps: Dominance) -> sparse.csr_array:
+def _dominance_rows(packing: Packing, dominance: Dominance) -> sparse.csr_array:
     """A swap raises no load. It lowers the total, or else the sum of the sets' numbers, so swapping comes to an end."""
     n_sets, group_of = packing.scaled.n_sets, packing.partition.group_of
-    lighter, heavier = swaps
-    require_below(lighter, n_sets, "a set of a swap")
-    require_below(heavier, n_sets, "a set of a swap")
-    require(len(lighter) == len(heavier) and np.all(group_of[lighter] == group_of[heavier]), "a swap leaves its group")
+    lighter, heavier = dominance
+    require_below(lighter, n_sets, "a set of a dominance constraint")
+    require_below(heavier, n_sets, "a set of a dominance constraint")
+    share_a_group = len(lighter) == len(heavier) and np.all(group_of[lighter] == group_of[heavier])
+    require(share_a_group, "a dominance constraint pairs sets of different groups")
     burdens = packing.scaled.burdens.matrix().tocsc()
     difference = burdens[:, heavier] - burdens[:, lighter]
     is_in_order = ((difference > 0).sum(axis=0) > 0) | (lighter < heavier)
-    require(np.all(difference.data >= 0) and np.all(is_in_order), "a swap brings in a set that is not lighter")
+    require(np.all(difference.data >= 0) and np.all(is_in_order), "a dominating set is not lighter")
     unit_rows = sparse.eye_array(n_sets, dtype=np.int64, format="csr")
     return unit_rows[heavier] - unit_rows[lighter]
 
 
-def _as_row(tree: Tree, n_sets: int) -> sparse.csr_array:
+def _tree_row(tree: Tree, n_sets: int) -> sparse.csr_array:
     require_below(tree.sets, n_sets, "a set of a tree")
     require(len(np.unique(tree.sets)) == len(tree.sets), "a tree has a set twice")
     require(0 <= tree.goal <= n_sets + 1, "a tree's goal is out of range")
     return sparse.csr_array((np.ones(len(tree.sets), np.int64), tree.sets, [0, len(tree.sets)]), (1, n_sets))
 
 
-def _check_shown(premises: sparse.csr_array, limits: Ints, tree: Tree) -> None:
+def _check_tree_row(premises: sparse.csr_array, limits: Ints, tree: Tree) -> None:
     """The sets outside the tree take whichever value leaves a premise the most room."""
     inside = premises[:, tree.sets]
     limits = limits - premises.minimum(0).sum(axis=1) + inside.minimum(0).sum(axis=1)
@@ -77,7 +77,7 @@ def _check_shown(premises: sparse.csr_array, limits: Ints, tree: Tree) -> None:
     check_tree(sparse.vstack([denial, inside], format="csr"), np.append(-tree.goal, limits), tree.steps)
 
 
-def _with_limits(packing: Packing, cuts: Cuts) -> tuple[sparse.csr_array, Ints]:
+def _cut_rows(packing: Packing, cuts: Cuts) -> tuple[sparse.csr_array, Ints]:
     scaled = packing.scaled
     require_below(cuts.elements, scaled.n_elements, "the element of a cut")
     require_below(cuts.lengths, scaled.n_sets + 1, "the length of a cut")

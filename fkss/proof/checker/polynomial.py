@@ -17,7 +17,7 @@ from fkss.model.whole_numbers import in_exact_integers
 from fkss.proof.checker.records import require, require_below
 
 
-def most_on_paths_and_cycles(scaled: ScaledInstance, elements: Ints, value: float) -> int:
+def max_sets_on_paths_and_cycles(scaled: ScaledInstance, elements: Ints, value: float) -> int:
     """Two sets conflict if they reach the value together. A path of p holds ceil(p / 2) sets, a cycle floor(p / 2)."""
     matrix = _burdens_of_usable_sets(scaled, elements, value).matrix()
     n_sets = matrix.shape[1]
@@ -32,7 +32,7 @@ def most_on_paths_and_cycles(scaled: ScaledInstance, elements: Ints, value: floa
     return int(np.sum((sizes + is_path) // 2))
 
 
-def most_in_laminar_family(scaled: ScaledInstance, elements: Ints, value: float) -> int:
+def max_sets_in_laminar_family(scaled: ScaledInstance, elements: Ints, value: float) -> int:
     """Works from the innermost sets outwards. A *list* has the least load with which 1, 2, ... sets can be had."""
     burdens = _burdens_of_usable_sets(scaled, elements, value)
     require(not burdens.is_graded, "a set burdens its elements unequally")

@@ -112,5 +112,5 @@ def _check_argument(scaled: ScaledInstance, value: float, argument: Argument, ma
         require(proven_bound(scaled, y, allowed) >= value, "its duals prove less")
     else:
         is_laminar = isinstance(argument, Laminar)
-        count = polynomial.most_in_laminar_family if is_laminar else polynomial.most_on_paths_and_cycles
+        count = polynomial.max_sets_in_laminar_family if is_laminar else polynomial.max_sets_on_paths_and_cycles
         require(count(scaled, argument.elements, value) < scaled.k, "enough sets fit for a better selection")

@@ -10,7 +10,7 @@ from scipy import sparse
 from fkss.arrays import Ints, offsets
 from fkss.proof.checker.records import BRANCH, LEAF, MAX_MAGNITUDE, Steps, require, require_below
 
-# A *box* has a byte for each set: 0 or 1 if it is fixed, and otherwise this.
+# A *domain* has a byte for each set: 0 or 1 if it is fixed, and otherwise this.
 _FREE = 2
 _BYTES_PER_BATCH = 2**18
 _MAX_DENSE_ENTRIES = 2**18
@@ -22,48 +22,48 @@ def check_tree(rows: sparse.csr_array, limits: Ints, steps: Steps) -> None:
     _check_form(steps, n_rows, n_sets)
     magnitudes = abs(rows).astype(float).sum(axis=1) + np.abs(limits.astype(float))
     columns = rows.tocsc()
-    box: bytearray | None = bytearray([_FREE] * n_sets)
+    domain: bytearray | None = bytearray([_FREE] * n_sets)
     waiting: list[bytearray] = []
     for batch in _batches(steps, size=_BYTES_PER_BATCH // (n_sets + 1) + 64):
-        boxes = bytearray()
+        domains = bytearray()
         fixes = iter(batch.fixes.tolist())
         for n_fixes, then in zip(batch.n_fixes.tolist(), batch.then.tolist(), strict=True):
-            require(box is not None, "the tree goes on after its last leaf")
-            assert box is not None
-            boxes += box
+            require(domain is not None, "the tree goes on after its last leaf")
+            assert domain is not None
+            domains += domain
             for literal in islice(fixes, n_fixes):
-                box[literal >> 1] = literal & 1
+                domain[literal >> 1] = literal & 1
             if then == LEAF:
-                box = waiting.pop() if waiting else None
+                domain = waiting.pop() if waiting else None
             elif then >= BRANCH:
                 v, side = divmod(then - BRANCH, 2)
-                waiting.append(box.copy())
-                box[v], waiting[-1][v] = side, 1 - side
+                waiting.append(domain.copy())
+                domain[v], waiting[-1][v] = side, 1 - side
 
         terms = sparse.csr_array((batch.multipliers, batch.rows, offsets(batch.n_terms)), (len(batch.then), n_rows))
         require((terms @ magnitudes).max() < MAX_MAGNITUDE, "a step's multipliers are too large")
-        _check_sums(terms, columns, limits, np.frombuffer(boxes, np.uint8).reshape(len(batch.then), n_sets), batch)
-    require(box is None, "a branch of the tree is missing")
+        _check_sums(terms, columns, limits, np.frombuffer(domains, np.uint8).reshape(len(batch.then), n_sets), batch)
+    require(domain is None, "a branch of the tree is missing")
 
 
 def _check_sums(
-    terms: sparse.csr_array, columns: sparse.csc_array, limits: Ints, boxes: NDArray[np.uint8], batch: Steps
+    terms: sparse.csr_array, columns: sparse.csc_array, limits: Ints, domains: NDArray[np.uint8], batch: Steps
 ) -> None:
-    """Step s makes the inequality costs[s] · x <= limit. Its slack is what the cheapest x in its box leaves of that."""
+    """Step s makes the inequality costs[s] · x <= limit. Its slack is what the cheapest x in its domain leaves of that."""
     # Most sets are fixed alike throughout a batch, and can move into the limits.
-    varies = np.any((boxes != boxes[0]) | (boxes == _FREE), axis=0)
-    limits = limits - columns @ np.where(varies, 0, boxes[0]).astype(np.int64)
-    open_columns, open_boxes = columns[:, varies], boxes[:, varies]
+    varies = np.any((domains != domains[0]) | (domains == _FREE), axis=0)
+    limits = limits - columns @ np.where(varies, 0, domains[0]).astype(np.int64)
+    open_columns, open_domains = columns[:, varies], domains[:, varies]
     is_small = open_columns.shape[0] * open_columns.shape[1] <= _MAX_DENSE_ENTRIES
     costs = terms @ open_columns.toarray(order="C") if is_small else (terms @ open_columns).toarray()
 
-    cheapest_x = (open_boxes == 1) | ((open_boxes == _FREE) & (costs < 0))
+    cheapest_x = (open_domains == 1) | ((open_domains == _FREE) & (costs < 0))
     slack = terms @ limits - np.sum(costs * cheapest_x, axis=1)
     require(np.all(slack[batch.then == LEAF] < 0), "a leaf of the tree is not closed by its multipliers")
 
     step = np.repeat(np.arange(len(slack)), batch.n_fixes)
     v, side = np.divmod(batch.fixes, 2)
-    require(np.all(boxes[step, v] == _FREE), "a step fixes a set that is fixed already")
+    require(np.all(domains[step, v] == _FREE), "a step fixes a set that is fixed already")
     cost = costs[step, (np.cumsum(varies) - 1)[v]]
     cost_of_other_side = np.where(side == 1, -cost, cost)
     require(np.all(cost_of_other_side > slack[step]), "a step fixes a set that its multipliers leave free")

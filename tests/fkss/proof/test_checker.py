@@ -134,12 +134,12 @@ def test_no_damage_makes_a_proof_of_a_false_bound_or_a_crash(instance, proofs):
     ("lighter", "heavier", "fault"),
     [(0, 1, None), (1, 0, "not lighter"), (1, 2, None), (2, 1, "not lighter"), (0, 3, "not lighter"), (0, 4, "group")],
 )
-def test_a_swap_must_raise_no_load_keep_its_group_and_never_lead_back(lighter, heavier, fault):
+def test_a_dominance_constraint_must_raise_no_load_keep_its_group_and_never_lead_back(lighter, heavier, fault):
     burdens = [[1, 1, 1, 0, 9], [1, 1, 2, 9, 9]]
     instance = Instance.from_burdens(burdens, 2, groups=list("aaaab"), quotas={"b": (1, 1)})
-    packing, swaps = Packing(instance.scaled, 20.0, False), Dominance(np.array([lighter]), np.array([heavier]))
+    packing, pair = Packing(instance.scaled, 20.0, False), Dominance(np.array([lighter]), np.array([heavier]))
     with pytest.raises(InputError, match=fault) if fault else contextlib.nullcontext():
-        row = derivations._as_rows(packing, swaps).toarray()[0]
+        row = derivations._dominance_rows(packing, pair).toarray()[0]
         assert (row[lighter], row[heavier], abs(row).sum()) == (-1, 1, 2)
 
 
