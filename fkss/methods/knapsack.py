@@ -1,9 +1,11 @@
-"""A bound for unequal burdens that is far stronger than the LP: each element is a knapsack of its own.
+"""A lower bound by Lagrangian decomposition, in which each element solves a knapsack of its own.
 
-It is a Lagrangian decomposition. Split each set's price among its elements, with one multiplier for each
-incidence. At value T an element can collect at most its best knapsack of those multipliers. If the k cheapest
-sets cost more than all elements can collect together, T is out of reach. The LP is the special case of
-multipliers in proportion to the burdens, with knapsacks that may cut sets.
+Each incidence has a multiplier, and a set's *price* is the sum of its multipliers. At the value T, an element can
+*collect* at most the best knapsack of its multipliers, with its burdens as the weights and T as the capacity. If the
+cheapest selection costs more than all elements can collect together, no selection has a value of T or less.
+
+The LP bound is the special case of multipliers in proportion to the burdens, with fractional knapsacks. With unequal
+burdens, this bound can be far stronger.
 """
 
 import math
@@ -21,34 +23,41 @@ _MAX_WORK_PER_STEP = 150_000_000
 _MAX_TABLE_CELLS = 20_000_000
 # A step also tries the values up to this factor above the best bound.
 _LOOK_AHEAD = 1.03
-# A set's price is about 1. A proof has its multipliers times this, rounded down.
+# A proof stores the multipliers times this, rounded down to integers. A set's multipliers sum to about 1.
 _WHOLE_SCALE = 2.0**30
 
 
 class ProvenBound(NamedTuple):
-    """A bound, and the multipliers that prove it, as whole numbers."""
+    """A lower bound on the optimum, with the Lagrangian multipliers that prove it: an integer for each incidence."""
 
     bound: float
     multipliers: Ints
 
 
 class _Knapsacks(NamedTuple):
-    """Element u may take the incidences `start[u]` to `start[u + 1] - 1`."""
+    """The knapsacks of all elements, as arrays for the kernel. Burdens and base loads are rounded down to whole cells.
+
+    The items of element u are the incidences from `start[u]` up to `start[u + 1]`.
+    """
 
     start: Ids
     sets: Ids
     multipliers: Floats
-    """One for each incidence."""
+    """The Lagrangian multiplier of each incidence, which is its profit in its element's knapsack."""
     burden_cells: Ints
-    """One for each set, or for each incidence if `is_graded`."""
+    """The knapsack weights, in cells. There is one for each incidence if `is_graded`, and otherwise one for each set.
+    """
     is_graded: bool
     base_cells: Ints
     table: FloatRows
-    """Room for one element's dynamic programme: its best collection from its first i sets, for each capacity."""
+    """Scratch space for one element's dynamic programme: entry [i, c] is the best profit of i items in capacity c."""
 
 
 def is_worthwhile(scaled: ScaledInstance, upper: float) -> bool:
-    """Whether a step is affordable for values up to `upper`, and can beat the LP. With equal burdens it cannot."""
+    """Return whether the knapsack bound can beat the LP bound, at an affordable cost for values up to `upper`.
+
+    It cannot beat the LP if all burdens are equal.
+    """
     _, width = cell_grid(scaled, upper)
     if scaled.n_incidences * width > _MAX_WORK_PER_STEP or scaled.element_degrees.max() * width > _MAX_TABLE_CELLS:
         return False
@@ -56,21 +65,21 @@ def is_worthwhile(scaled: ScaledInstance, upper: float) -> bool:
 
 
 class KnapsackBound:
-    """Improves the multipliers by exponentiated subgradient steps.
+    """A search for Lagrangian multipliers that raise the knapsack bound, by exponentiated subgradient steps.
 
     Parameters
     ----------
     scaled
-        The instance.
+        The minimax instance.
     duals
-        The relaxation's dual values, from which the multipliers start.
+        The LP's dual value for each element, from which the multipliers start.
     upper
         The value of a known selection. No bound is looked for beyond it.
 
     Attributes
     ----------
     work
-        What the last step cost, in about one visit to an incidence each.
+        The work of the last step, where 1 is about one visit to an incidence.
     """
 
     def __init__(self, scaled: ScaledInstance, duals: Floats, upper: float) -> None:
@@ -92,7 +101,10 @@ class KnapsackBound:
         )
 
     def step(self, lower: float) -> ProvenBound | None:
-        """Tries to show that the value `lower` is out of reach. Returns a higher bound, if it finds one."""
+        """Take one subgradient step towards proving that the optimum exceeds the known bound `lower`.
+
+        Return a higher bound if the current multipliers prove one, and otherwise None.
+        """
         scaled = self._scaled
         self._n_steps += 1
         step_size = 1 / math.sqrt(self._n_steps + 1)
@@ -104,7 +116,7 @@ class KnapsackBound:
         intended_prices = np.where(scaled.set_sizes > 0, self._group_prices[scaled.partition.group_of], 0.0)
         factors = intended_prices / np.maximum(self._prices(), 1e-300)
         self._knapsacks.multipliers[:] *= factors[self._knapsacks.sets]
-        # The proof prices each set at the sum of its multipliers as they are, and not as they were meant to be.
+        # The bound must use the actual sums of the multipliers, which rounding may have moved off the intended prices.
         multipliers = self._knapsacks.multipliers.copy()
         prices = self._prices()
         min_cost = prices[scaled.partition.cheapest(prices)].sum()
@@ -121,14 +133,19 @@ class KnapsackBound:
         out_of_reach = np.flatnonzero(collected * (1 + sum_error) + lost_in_whole_numbers < min_cost)
         if len(out_of_reach) == 0 or out_of_reach[-1] < level:
             return None
-        # Whoever needs more than r cells has a load of at least r + 1 cells.
+        # If no selection keeps all loads within r cells, the optimum is at least r + 1 cells.
         return ProvenBound(float(out_of_reach[-1] + 1) * self._cell, (multipliers * _WHOLE_SCALE).astype(np.int64))
 
     def _prices(self) -> Floats:
+        """Return each set's price, which is the sum of the multipliers of its incidences."""
         return np.bincount(self._knapsacks.sets, self._knapsacks.multipliers, self._scaled.n_sets).astype(float)
 
     def _move_group_prices(self, cheapest: Ints, taken: Floats, step_size: float) -> None:
-        """A group's price rises if the cheapest selection wants more of its sets than the elements take."""
+        """Take a subgradient step on the price that the sets of each quota group share.
+
+        The price rises if the `cheapest` selection has more sets of the group than the elements' knapsacks take.
+        `taken` has, for each set, the sum of its multipliers that those knapsacks took.
+        """
         partition = self._scaled.partition
         supplied = np.bincount(partition.group_of, taken, partition.n_groups) / self._group_prices
         self._group_prices *= np.exp(0.5 * step_size * (partition.counts(cheapest) - supplied) / self._group_sizes)
@@ -137,13 +154,16 @@ class KnapsackBound:
 
 @inlined
 def _cells(knapsacks: _Knapsacks, entry: int) -> int:
-    """The room that an incidence takes."""
+    """Return the knapsack weight of the incidence number `entry`, in cells."""
     return knapsacks.burden_cells[entry if knapsacks.is_graded else signed(knapsacks.sets[entry])]
 
 
 @inlined
 def _offer_set(before: Floats, after: Floats, cells: int, multiplier: float) -> None:
-    """The best collection for each capacity, with one more set on offer."""
+    """Extend a knapsack's dynamic programme by an item with the weight `cells` and the profit `multiplier`.
+
+    `before` has the best profit for each capacity without the item, and `after` receives the best with it on offer.
+    """
     cells = min(cells, len(after))
     for capacity in range(cells):
         after[capacity] = before[capacity]
@@ -155,9 +175,10 @@ def _offer_set(before: Floats, after: Floats, cells: int, multiplier: float) -> 
 
 @kernel
 def _solve_knapsacks(knapsacks: _Knapsacks, level: int, shrink: float, collected: Floats, taken: Floats) -> None:
-    """Adds what each element can collect at each value to `collected`.
+    """Solve every element's knapsack, and add its best profit under each load limit c, in cells, to `collected[c]`.
 
-    The multipliers that it collects at `level` are added to their sets in `taken`, and multiplied by `shrink`.
+    Then update the multipliers of the items in the best knapsacks at the limit `level`: add each to its set's entry in
+    `taken`, and multiply it by `shrink`.
     """
     start, sets, multipliers, _, _, base_cells, table = knapsacks
     for u in range(len(base_cells)):

@@ -1,4 +1,4 @@
-"""Removes what cannot matter to a selection that beats the incumbent."""
+"""Presolve: removes the sets and elements that cannot matter to a selection that beats the incumbent."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from fkss.model.scaled import ScaledInstance
 from fkss.model.subproblem import WORK_TO_NARROW, Subproblem
 
 _MAX_ROUNDS = 5
-# A round copies the matrix, so on a large one it has to remove this share of something.
+# A round copies the matrix. So above _LARGE incidences, it must remove the share _WORTHWHILE of the sets or elements.
 _LARGE = 200_000
 _WORTHWHILE = 0.05
 _DOMINANCE_WORK = 20_000_000
@@ -18,10 +18,13 @@ _SLICE_WORK = 1_000_000
 
 
 def reduce(part: Subproblem, harmless: float, to_beat: float) -> Subproblem | None:
-    """A smaller part, or None if no selection has a value below `to_beat`. Loads up to `harmless` do not count.
+    """Presolve a subproblem. Return the reduced one, or None if presolve shows that no value below `to_beat` exists.
 
-    Out go the sets that alone reach `to_beat`, the elements that can never pass `harmless`, and those that
-    another element always outweighs. Sets that then burden nobody are taken. One set is always left to choose.
+    Loads up to `harmless`, such as a known lower bound, do not matter. These rules are applied for a few rounds:
+
+    - Remove the sets whose singleton value is at least `to_beat`.
+    - Remove the elements whose load can never exceed `harmless`, or can never exceed that of another element.
+    - Select the sets that then burden no element, but always leave at least one set to be chosen.
     """
     dominance_work = _DOMINANCE_WORK
     for _ in range(_MAX_ROUNDS):
@@ -44,9 +47,9 @@ def reduce(part: Subproblem, harmless: float, to_beat: float) -> Subproblem | No
 
 
 def _free_sets(scaled: ScaledInstance, usable: Flags, matters: Flags) -> Ints:
-    """The sets that burden no element that matters.
+    """Return up to k - 1 usable sets that can be selected at no cost, since they burden no element that `matters`.
 
-    Under quotas, only as many as each group needs anyway: one more could crowd out a set that is needed.
+    Under quotas, take only as many from a group as its minimum requires: one more could crowd out a set that is needed.
     """
     partition = scaled.partition
     free = np.flatnonzero(usable & (scaled.weights * (matters.astype(float) @ scaled.matrix) == 0))
@@ -58,9 +61,10 @@ def _free_sets(scaled: ScaledInstance, usable: Flags, matters: Flags) -> Ints:
 
 
 def _drop_dominated(scaled: ScaledInstance, matters: Flags, max_work: int) -> int:
-    """Clear `matters` where another element that matters bears no less from any set, or as its base load.
+    """Clear the flag in `matters` of each dominated element, and return the work done.
 
-    Return the work done. On a large instance, `max_work` may not reach every element.
+    An element is dominated if another one that matters has at least its base load, and at least its burden from every
+    set. The search stops after `max_work`, so on a large instance it may not reach every element.
     """
     stopping.checkpoint(2 * scaled.n_incidences)
     graph = graph_of(scaled)
@@ -76,7 +80,7 @@ def _drop_dominated(scaled: ScaledInstance, matters: Flags, max_work: int) -> in
 
 @inlined
 def _is_dominated(graph: Graph, inner: int, outer: int) -> bool:
-    """Whether every set of element `inner` puts at least as much on element `outer`. Both lists are sorted."""
+    """Return whether every set that burdens the element `inner` puts at least as much on the element `outer`."""
     at = signed(graph.row_start[outer])
     end = signed(graph.row_start[outer + 1])
     for entry in entries(graph.row_start, inner):
@@ -93,7 +97,10 @@ def _is_dominated(graph: Graph, inner: int, outer: int) -> bool:
 
 @kernel
 def _fill_signatures(graph: Graph, signatures: Ints) -> None:
-    """Give each element a bit for each of its sets, modulo 64. That rules out most pairs of elements at once."""
+    """Set bit v mod 64 of each element's signature, for each set v that contains the element.
+
+    An element can dominate another only if it has all the other's bits, which rules out most pairs at once.
+    """
     for u in range(len(signatures)):
         for v in sets_of(graph, u):
             signatures[u] |= 1 << (signed(v) & 63)
@@ -101,7 +108,10 @@ def _fill_signatures(graph: Graph, signatures: Ints) -> None:
 
 @kernel
 def _mark_dominated(graph: Graph, signatures: Ints, matters: Flags, first: int, max_work: int) -> tuple[int, int]:
-    """Look at the elements from `first` on. Return the next one to look at, and the work done."""
+    """Clear the flags in `matters` of dominated elements, from the element `first` on, until `max_work` is spent.
+
+    Return the next element to look at, and the work done.
+    """
     work = 0
     for u in range(first, len(matters)):
         if work >= max_work:

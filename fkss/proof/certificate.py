@@ -1,4 +1,4 @@
-"""A lower bound that one sparse product checks, with no trust in any solver."""
+"""The LP's dual certificate: a lower bound that one sparse product checks, with no trust in any solver."""
 
 import math
 from dataclasses import dataclass
@@ -10,25 +10,25 @@ from fkss.errors import InputError
 from fkss.model.instance import Instance
 from fkss.model.scaled import ScaledInstance
 
-# Five roundings of at most 2^-53 each lie between the duals and the bound, on a weighted instance of any size.
+# Five roundings of at most 2^-53 each lie between the duals and the bound, if each set has one weight.
 _RELATIVE_ERROR = 2.0**-50
 _SMALLEST_FLOAT = 5e-324
 
 
 @dataclass(frozen=True, eq=False)
 class Certificate:
-    """A dual solution of the relaxation, which proves a lower bound on the optimum.
+    """A dual solution of the LP relaxation, which proves a lower bound on the optimum.
 
-    A selection either holds a set that alone takes some load above `threshold`, or it does not. In the
-    second case its largest load is at least its y-weighted mean load. That mean is a sum of one price for
-    each set, so the cheapest allowed selection bounds it.
+    A selection that has a set whose singleton value is above `threshold` has at least that value. In any other
+    selection, the largest load is at least the y-weighted mean load. That mean is linear in the selected sets, so its
+    minimum over the allowed selections is easy to find. The bound is the smaller of the two cases.
 
     Parameters
     ----------
     y : numpy.ndarray
         A non-negative dual value for each element. Only their proportions matter, so they are also called shares.
     threshold : float
-        On the scale of the burdens. By default no set is above it.
+        The largest singleton value of a set that the duals cover, on the scale of the burdens. By default infinite.
 
     Examples
     --------
@@ -42,7 +42,7 @@ class Certificate:
     threshold: float = math.inf
 
     def bound(self, instance: Instance) -> float:
-        """The lower bound that this certificate proves. It takes one pass over the incidences, and no solver.
+        """Return the lower bound that this certificate proves. It takes one pass over the incidences, and no solver.
 
         Parameters
         ----------
@@ -52,6 +52,7 @@ class Certificate:
         Returns
         -------
         float
+            The bound, on the scale of the burdens.
 
         Raises
         ------
@@ -68,7 +69,7 @@ class Certificate:
         """
         y = np.asarray(self.y, dtype=np.float64)
         if y.shape != (instance.n_elements,):
-            raise InputError(f"a certificate needs {instance.n_elements} shares, got shape {y.shape}")
+            raise InputError(f"a certificate needs {instance.n_elements} shares (dual values), got shape {y.shape}")
         if not np.all(np.isfinite(y) & (y >= 0)) or math.isnan(self.threshold):
             raise InputError("a certificate's shares must be finite and not negative, and its threshold a number")
         scaled = instance.scaled
@@ -77,18 +78,23 @@ class Certificate:
 
 
 def proven_bound(scaled: ScaledInstance, y: Floats, allowed: Flags) -> float:
-    """The bound that the duals `y` prove, where any set that is not `allowed` counts with its singleton value."""
+    """Return the lower bound on the optimum that the duals `y` prove, in the instance's units.
+
+    The duals bound the selections that have only `allowed` sets. Any other selection is bounded by the smallest
+    singleton value of a set that is not allowed.
+    """
     mean_load = scaled.unit.round_up(least_mean_load(scaled, y, allowed))
     lowest_other = float(scaled.singleton_values[~allowed].min(initial=np.inf))
     return max(min(mean_load, lowest_other), scaled.singleton_bound)
 
 
 def least_mean_load(scaled: ScaledInstance, y: Floats, allowed: Flags) -> float:
-    """At most the least y-weighted mean load of any selection of allowed sets.
+    """Return the minimum y-weighted mean load over all selections of `allowed` sets, rounded down to be a valid bound.
 
-    With weights, no error grows with the instance. The sums of duals are exact, each product is rounded once, and
-    so is their sum. The last three operations make five. With graded burdens, a price takes one more rounding for
-    each of the set's elements. A product that underflows may instead be too large by half the smallest float.
+    With one weight for each set, the rounding error does not grow with the instance. Sums of duals are exact. Each
+    product is rounded once, and so is their sum, and the last three operations make five roundings. If a set's burdens
+    differ, its cost takes one more rounding for each of its elements. A product that underflows may instead be too
+    large by half the smallest float.
     """
     duals = _summable(y)
     prices = prices_of_proof(scaled, y, allowed)
@@ -101,12 +107,15 @@ def least_mean_load(scaled: ScaledInstance, y: Floats, allowed: Flags) -> float:
 
 
 def prices_of_proof(scaled: ScaledInstance, y: Floats, allowed: Flags) -> Floats:
-    """The prices by which `least_mean_load` takes the cheapest selection."""
+    """Return each set's cost under the duals `y`: the sum of its burdens, each times its element's dual.
+
+    The duals are first normalised and rounded as in `least_mean_load`. A set that is not `allowed` costs infinity.
+    """
     return np.where(allowed, scaled.burdens.prices(_summable(y)), np.inf)
 
 
 def _summable(y: Floats) -> Floats:
-    """Nearly in proportion to y, with a sum near 1. They are multiples of 2^-52, so any sum of them is exact."""
+    """Normalise the duals to a sum near 1, and round them to multiples of 2^-52, so that any sum of them is exact."""
     if not y.any():
         return y
     y = y / y.max()

@@ -1,32 +1,35 @@
-"""How a bound is known, and when an outside solver's word counts as one.
+"""The values of `bound_basis`, which says how a bound is known, and the ranges in which CP-SAT and HiGHS are trusted.
 
-Both solvers are sometimes wrong, and the more often the larger the numbers. docs/proofs.md has the evidence
-for these ranges. Measure them again with `make fuzz` before allowing another release of either solver.
+Both solvers are sometimes wrong, and the more often the larger the numbers. docs/proofs.md has the evidence for these
+ranges. Measure them again with `make fuzz` before allowing another release of either solver.
 """
 
 CHECKED = "checked"
-"""The basis of a bound that fkss worked out in exact arithmetic, or with a proven allowance for rounding."""
+"""The `bound_basis` of a bound that fkss computed in exact arithmetic, or with a proven allowance for rounding."""
 CONSTRUCTION = "construction"
-"""The basis of an optimum that a generator states."""
+"""The `bound_basis` of an optimum that a generator knows from the way in which it built the instance."""
 MATROID = "matroid"
-"""The basis of a bound that holds if the user's independence test is that of a matroid."""
+"""The `bound_basis` of a bound that holds if the user's independence test is that of a matroid."""
 CPSAT = "cpsat"
 HIGHS = "highs"
 SOLVER_NAMES = {CPSAT: "CP-SAT", HIGHS: "HiGHS"}
 SOLVER_BEHIND = {"cpsat": CPSAT, "milp": HIGHS}
-"""By the name of the algorithm, or of the step of `auto`."""
+"""The external solver that each algorithm, or component of `auto`, relies on for its bound, by the algorithm's name."""
 
 MAX_UNITS = {CPSAT: 2**24, HIGHS: 2**11}
-"""A solver's word counts if all loads are whole numbers of one unit, and none can exceed this many."""
+"""The largest possible load, in whole units, up to which each solver has been tested and its bound is accepted."""
 
 
 def word_counts(solver: str, load_units: float | None) -> bool:
-    """Whether an instance with these `ScaledInstance.load_units` is inside the solver's tested range."""
+    """Return whether the solver's bound can be accepted unchecked, because the instance is inside its tested range.
+
+    `load_units` is the instance's largest possible load in whole units, or None if its burdens have no common unit.
+    """
     return load_units is not None and load_units <= MAX_UNITS[solver]
 
 
 def explained(basis: str) -> str:
-    """A `bound_basis` in words, to follow "The bound"."""
+    """Return a phrase that explains a `bound_basis` to the user, to follow the words "The bound"."""
     if basis == CHECKED:
         return "was checked by fkss"
     if basis in SOLVER_NAMES:

@@ -1,4 +1,4 @@
-"""What an algorithm claims, and the checked result that a user gets."""
+"""The `Outcome` that an algorithm returns, the `Result` that a user gets, and the check between the two."""
 
 import math
 from collections.abc import Hashable, Iterable, Mapping
@@ -18,7 +18,7 @@ from fkss.proof.checker.proof import Proof
 
 Status = Literal["optimal", "feasible", "short"]
 Details = Mapping[str, Any]
-"""A user's algorithm may report anything."""
+"""Facts about a run, by name. The values have any type, since a user's algorithm may report anything."""
 
 
 class TracePoint(NamedTuple):
@@ -27,9 +27,9 @@ class TracePoint(NamedTuple):
     Attributes
     ----------
     seconds : float
-        Since the start of the run.
+        The time since the start of the run.
     value : float
-        Of the best selection so far.
+        The value of the best selection so far.
     lower_bound : float
         The best bound so far. Under maximin it is the value, as in a `Result`.
 
@@ -48,35 +48,35 @@ class TracePoint(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """What an algorithm returns, if it has more to say than its column indices.
+    """An algorithm's unchecked answer: its selection, and optionally a bound, a proof and details of the run.
 
-    `solve` checks it, and turns it into a `Result`. For your own algorithm, that result says that the bound
-    rests on your word.
+    An algorithm may return this in place of bare column indices. `solve` checks it, and turns it into a `Result`. For
+    your own algorithm, that result says that fkss has not checked the bound.
 
     Parameters
     ----------
     selected : iterable of int
-        Distinct column indices.
+        The selected sets, as distinct column indices.
     bound : float, optional
         A bound on the optimum: from below, or from above under maximin.
     optimal : bool
-        Claims a proof that the selection is best.
+        Whether the algorithm has proven the selection optimal.
     details : dict, optional
         Anything worth keeping. In an experiment, each key becomes a column.
     trace : tuple of TracePoint
         The improvements along the way.
     certificate : Certificate, optional
-        A proof of the bound, or of a part of it.
+        LP duals that prove the bound, or a weaker one.
     interrupted : bool
         Whether Ctrl-C cut the run short.
     bound_basis : str
-        As in `Result`. For your own algorithm, `solve` puts its name here.
+        How the bound is known, as in `Result`. For your own algorithm, `solve` puts its name here.
     claimed_bound : float, optional
-        A bound that is only reported, and does not count.
+        A bound that is only reported, and affects neither the result's bounds nor its status.
     claimed_by : str, optional
-        Who claims it.
+        The solver that gave `claimed_bound`.
     proof : Proof, optional
-        As in `Result`.
+        A proof of the bound that can be rechecked, as in `Result`.
 
     Examples
     --------
@@ -107,21 +107,21 @@ class Result:
     Attributes
     ----------
     selected : numpy.ndarray
-        Column indices, ascending.
+        The selected sets, as ascending column indices.
     labels : list
-        Your names for them.
+        Your names for the selected sets.
     value : float
         The largest load, or under maximin the smallest. It is always recomputed from the instance.
     lower_bound : float
-        Always valid. Under maximin it is the value.
+        A valid lower bound on the optimum. Under maximin it is the value.
     upper_bound : float
-        Always valid. Under minimax it is the value, or infinite if there are too few sets.
+        A valid upper bound on the optimum. Under minimax it is the value, or infinite if there are too few sets.
     status : {"optimal", "feasible", "short"}
         Optimal means proven. Short means fewer than k sets.
     algo : str
         The algorithm and its variant, such as "lll(scale=2, trim)".
     runtime : float
-        Seconds, with the relaxation, and without compiling or importing code.
+        The seconds that the run took, including the LP relaxation, but not compiling or importing code.
     lp_runtime : float
         The part of `runtime` that went into a rounding's relaxation.
     details : dict
@@ -131,18 +131,18 @@ class Result:
     trace : tuple of TracePoint
         Every improvement of the value or the bound, for the anytime algorithms.
     certificate : Certificate or None
-        A proof of the relaxation's part of `lower_bound`.
+        The LP's duals, which prove `lower_bound` or a weaker bound.
     interrupted : bool
         Whether Ctrl-C cut the run short.
     bound_basis : str
-        How the bound is known: "checked" by fkss, or on the word of "cpsat", "highs" or the named algorithm.
+        How the bound is known: "checked" by fkss, or taken on trust from "cpsat", "highs" or the named algorithm.
     claimed_bound : float or None
-        A solver's bound from outside its tested range. It may be false, and counts for nothing.
+        A solver's bound from outside its tested range. It may be false, and affects neither bounds nor status.
     claimed_by : str or None
-        That solver.
+        The solver that gave `claimed_bound`.
     proof : Proof or None
-        Of the strongest bound beyond the certificate's that can be rechecked. A search tree is kept only with
-        `proof=True`.
+        A proof of the strongest bound that can be rechecked, if that goes beyond the certificate's. A search tree is
+        kept only with `proof=True`.
 
     Examples
     --------
@@ -172,14 +172,18 @@ class Result:
 
     @property
     def size(self) -> int:
-        """The number of sets selected. The roundings as printed may exceed k."""
+        """The number of sets selected. It can exceed k for the roundings that follow their paper without trimming."""
         return len(self.selected)
 
 
 def checked_result(
     instance: Instance, outcome: Outcome, *, algo: str, maximin: bool, runtime: float, lp_runtime: float
 ) -> Result:
-    """The one place where a value, a size and a status are worked out."""
+    """Check an algorithm's outcome against the instance, and build its `Result`.
+
+    This is the only place that works out a result's value and status. Raise RuntimeError if the selection breaks a
+    quota or has more sets than allowed, and RefutedBound if its value is better than the outcome's bound.
+    """
     scaled = instance.scaled
     selected = frozen(user_input.selection(outcome.selected, instance.n_sets))
     is_short = len(selected) < instance.k
@@ -225,7 +229,10 @@ def checked_result(
 
 
 def with_selection(instance: Instance, result: Result, selected: Ints, maximin: bool) -> Result:
-    """The same result, with its bound and proofs, for a selection that is at least as good."""
+    """Return a copy of the result with another selection, which must be at least as good.
+
+    The value and the status are recomputed. The proven bound and its proofs stay.
+    """
     bound = result.upper_bound if maximin else result.lower_bound
     outcome = Outcome(selected, bound, bound_basis=result.bound_basis)
     checked = checked_result(instance, outcome, algo=result.algo, maximin=maximin, runtime=0.0, lp_runtime=0.0)
@@ -234,17 +241,21 @@ def with_selection(instance: Instance, result: Result, selected: Ints, maximin: 
 
 
 def is_better(value: float, other: float, maximin: bool) -> bool:
-    """Whether the objective strictly prefers `value`."""
+    """Return whether `value` is strictly better than `other`: smaller, or under maximin larger."""
     return value > other if maximin else value < other
 
 
 def strongest_bound(*results: Result) -> Result:
-    """The first result with the highest lower bound. Among equals, a checked bound goes before anyone's word."""
+    """Return the result with the highest lower bound. Ties go to a bound that fkss checked, and then to the first."""
     return max(results, key=lambda result: (result.lower_bound, result.bound_basis == trust.CHECKED))
 
 
 def _simplest_bound(scaled: ScaledInstance, maximin: bool) -> float:
-    """Under maximin, no selection gives an element more than all the sets together do."""
+    """Return a bound on the optimum that needs no search, on the user's scale.
+
+    Under minimax it comes from the sets' singleton values. Under maximin it is the smallest load with all sets
+    selected.
+    """
     if maximin:
         return scaled.unit.to_user(scaled.value(np.arange(scaled.n_sets), maximin=True))
     return scaled.unit.to_user(scaled.singleton_bound)

@@ -1,6 +1,6 @@
-"""What is left to choose beside the included and excluded sets, for an algorithm that knows nothing of those.
+"""Takes the included and excluded sets out of an instance, for an algorithm that cannot handle them.
 
-Our own that honour quotas need none of this: to them, the included sets are a group that must be taken whole.
+Built-in algorithms that honour quotas do not need this: they see the included sets as a group to be taken whole.
 """
 
 from collections import Counter
@@ -16,26 +16,28 @@ from fkss.model.partition import Quota, build_partition
 from fkss.model.subproblem import Subproblem
 from fkss.result import Outcome
 
-# A base load that sums several amounts with no common unit has been rounded once more than a load should be.
+# The relative allowance for a base load that sums burdens with no common unit, and so adds one rounding to a load.
 _ROUNDING_ERROR = 2.0**-51
 
 
 class Remainder:
-    """The instance on the undecided sets.
+    """The choice that is left once an instance's included and excluded sets are taken out.
+
+    It builds the smaller instance, and maps an answer to that back to the whole.
 
     Parameters
     ----------
     whole
-        With some sets decided.
+        The instance, with some sets included or excluded in advance.
     as_base_loads
-        Whether the included sets' loads carry over. If not, the algorithm chooses as if they were not there.
+        Whether the included sets' loads become base loads. If not, the algorithm chooses as if they were not there.
 
     Attributes
     ----------
     kept
-        The undecided sets, as columns of the whole.
+        The sets that are neither included nor excluded, as column indices of the whole instance.
     k
-        How many of them are to be selected.
+        The number of those sets to select.
     """
 
     def __init__(self, whole: Instance, as_base_loads: bool) -> None:
@@ -45,7 +47,10 @@ class Remainder:
         self.k = whole.k - len(whole.included)
 
     def instance(self) -> Instance:
-        """It needs k to be at least 1."""
+        """Build the instance of the sets that are still open, with k and the quotas reduced by the included sets.
+
+        `self.k` must be at least 1.
+        """
         whole, kept = self._whole, self.kept
         taken = whole.included if self._as_base_loads else NO_SETS
         groups = None if whole.groups is None else tuple(whole.groups[column] for column in kept)
@@ -59,11 +64,15 @@ class Remainder:
         return Instance(burdens.incidences, *amounts, labels, whole.element_labels, groups, quotas, burdens, scaled)
 
     def lift(self, selected: Ints) -> Ints:
-        """A selection of the remainder, as one of the whole."""
+        """Map a selection of the smaller instance to the whole instance's column indices, and add the included sets."""
         return np.concatenate([self._whole.included, self.kept[selected]])
 
     def lifted(self, outcome: Outcome, maximin: bool) -> Outcome:
-        """Its bound and its guarantee stay, as far as they hold for the whole. Its proofs do not."""
+        """Convert an outcome on the smaller instance into an outcome on the whole instance.
+
+        The bound, the claim of optimality and the guarantee are weakened or dropped where they do not hold for the
+        whole. The certificate, the proof and the trace are always dropped.
+        """
         whole = self._whole
         selected = self.lift(user_input.selection(outcome.selected, len(self.kept)))
         bound, optimal, details = outcome.bound, outcome.optimal, dict(outcome.details)
@@ -77,10 +86,11 @@ class Remainder:
         return replace(lifted, certificate=None, proof=None, trace=())
 
     def only_selection(self) -> Outcome:
-        """If k is 0."""
+        """Return the optimal outcome for the case that the included sets already make up all k, so nothing is left."""
         return Outcome(self._whole.included, optimal=True)
 
     def _has_rounded_base_loads(self) -> bool:
+        """Return whether an element of an open set may get a base load that was rounded when its terms were summed."""
         scaled = self._whole.scaled
         n_terms = scaled.matrix[:, self._whole.included].astype(np.int64).sum(axis=1) + (scaled.base_loads > 0)
         return not scaled.unit.integral and bool(
@@ -88,6 +98,7 @@ class Remainder:
         )
 
     def _quotas_left(self, present: set[object]) -> dict[object, Quota]:
+        """Return the quotas of the groups in `present`, each reduced by the number of its sets that are included."""
         groups = self._whole.groups or ()
         used = Counter(groups[column] for column in self._whole.included) if groups else Counter()
         return {

@@ -1,4 +1,4 @@
-"""Turns what CP-SAT or HiGHS says about the plain model into an outcome whose bound can be relied on."""
+"""Turns the answer of CP-SAT or HiGHS into an `Outcome` whose bound can be relied on."""
 
 import math
 import warnings
@@ -18,52 +18,63 @@ from fkss.proof import trust
 from fkss.result import Outcome, is_better
 
 DEFAULT_SECONDS = 60.0
-# Where a claim stays unconfirmed, the relaxation gets this share of the time limit on top of it.
+# If a solver's bound stays unconfirmed, the LP gets this share of the time limit as extra time.
 _RELAXATION_SHARE = 0.05
 
 
 class Budget(NamedTuple):
-    """What a solver and the confirmation of its answer may spend together."""
+    """The time and work that a solver's run and the confirmation of its answer may take together."""
 
     started: float
     seconds: float
-    """Infinite if only work is limited."""
+    """The time limit, counted from `started`. It is infinite if only work is limited."""
     confirming_work: float | None
-    """If the run is to be repeatable, the deterministic seconds that CP-SAT may spend on a confirmation."""
+    """The deterministic seconds that CP-SAT may spend on a confirmation, or None if the run need not be repeatable."""
 
     @classmethod
     def starting_now(cls, time_limit: float | None, work: float | None) -> "Budget":
-        """A limit on work lifts the default limit on time."""
+        """Return a budget that starts now, with `work` as the deterministic seconds for a confirmation.
+
+        Without a `time_limit`, the limit is `DEFAULT_SECONDS`, or none at all if `work` is given.
+        """
         return cls(clock.now(), time_limit or (DEFAULT_SECONDS if work is None else math.inf), work)
 
     def seconds_left(self) -> float:
-        """At least 0."""
+        """Return the seconds until the time limit, or 0 if it has passed."""
         return max(self.started + self.seconds - clock.now(), 0.0)
 
 
 @dataclass(frozen=True, eq=False)
 class Claim:
-    """What a solver said."""
+    """The answer of CP-SAT or HiGHS as the solver gave it, before fkss has checked any of it."""
 
     solver: str
     status: str
     selected: Ints
-    """Empty if it found no selection."""
+    """The sets of the solver's best solution. The array is empty if it found none."""
     bound: float | None
-    """On the user's scale."""
+    """The solver's bound on the optimum, on the scale of the user's burdens, or None if it gave none."""
     finished: bool
-    """Whether it ended by itself, and not for want of time or by Ctrl-C."""
+    """Whether the solver ended by itself, and not at a limit or by Ctrl-C."""
     interrupted: bool
 
 
 def prepare(solver: str, instance: Instance) -> None:
-    """Loads what a check of this solver may need, so that no compilation counts as the run's time."""
+    """Load the LP's code before the run is timed, if the instance is outside the solver's tested range.
+
+    Outside that range the LP may have to supply the bound, and compiling it should not count as the run's time.
+    """
     if not trust.word_counts(solver, instance.scaled.load_units):
         load_method(instance)
 
 
 def judge(instance: Instance, claim: Claim, maximin: bool, confirm: bool, budget: Budget) -> Outcome:
-    """Inside the solver's tested range its bound counts. Outside, it is confirmed or else kept apart."""
+    """Turn a solver's unchecked answer into an `Outcome` with a valid bound.
+
+    Inside the solver's tested range of numbers, its bound is accepted. Outside, that bound is only reported, as
+    `claimed_bound`. With `confirm`, a finished run is then proven optimal independently, within the `budget`. Failing
+    that, a minimax run gets the LP's bound.
+    """
     scaled = instance.scaled
     selected = claim.selected if scaled.partition.is_selection(claim.selected) else NO_SETS
     outcome = Outcome(selected, details={"solver_status": claim.status}, interrupted=claim.interrupted)
@@ -90,7 +101,11 @@ def judge(instance: Instance, claim: Claim, maximin: bool, confirm: bool, budget
 
 
 def confirm_optimum(scaled: ScaledInstance, selected: Ints, maximin: bool, budget: Budget) -> Outcome:
-    """Looks for a better selection until there is none, in a way that does not depend on the plain model."""
+    """Prove that `selected` is optimal, or find a better selection, without relying on the solver's first answer.
+
+    A tiny instance is solved by brute force, and any other by CP-SAT on the exact decision model. The outcome is not
+    marked optimal if the budget runs out, or if that model is too large or CP-SAT cannot be loaded.
+    """
     start = selected if len(selected) else scaled.lightest_selection()
     if not is_tiny(scaled):
         try:
@@ -106,6 +121,7 @@ def confirm_optimum(scaled: ScaledInstance, selected: Ints, maximin: bool, budge
 
 
 def _with_relaxation(instance: Instance, outcome: Outcome, budget: Budget) -> Outcome:
+    """Solve the LP relaxation, and return the outcome with the LP's bound and certificate."""
     seconds = None if math.isinf(budget.seconds) else _RELAXATION_SHARE * budget.seconds
     relaxation = relax(instance, time_limit=seconds)
     details = {"bound_by": "relaxation"}
@@ -113,6 +129,7 @@ def _with_relaxation(instance: Instance, outcome: Outcome, budget: Budget) -> Ou
 
 
 def _warn_if_refuted(scaled: ScaledInstance, claim: Claim, selected: Ints, maximin: bool) -> None:
+    """Warn if the value of `selected` is better than the bound that the solver claimed."""
     if claim.bound is None or not len(selected):
         return
     value = scaled.unit.to_user(scaled.value(selected, maximin))

@@ -1,4 +1,4 @@
-"""The plain model in CP-SAT, as a user would write it."""
+"""The algorithm `cpsat`, which gives the standard integer program to CP-SAT, as a user would write it."""
 
 import math
 from collections.abc import Iterable
@@ -22,7 +22,7 @@ from fkss.proof import trust
 from fkss.proof.certificate import Certificate
 from fkss.result import Outcome, TracePoint
 
-# Amounts without a common unit keep this many binary digits of the largest.
+# Burdens and base loads without a common unit are rounded to this many bits of the largest.
 _SIGNIFICANT_BITS = 30
 
 
@@ -41,36 +41,36 @@ def cpsat(
     start: Iterable[int] | None = None,
     certificate: Certificate | None = None,
 ) -> Outcome:
-    """Gives the plain model to CP-SAT.
+    """Solve the instance's standard integer program with CP-SAT.
 
     Parameters
     ----------
     instance : Instance
-        With any burdens, quotas and base loads.
+        The instance, which may have any burdens, quotas and base loads.
     seed : int
-        For CP-SAT's own randomness.
+        The seed of CP-SAT's own randomness.
     objective : {"minimax", "maximin"}
-        Filled in by `solve`.
+        The objective, which `solve` fills in.
     time_limit : float, optional
-        In seconds. By default 60, or none if there is a `work_limit`.
+        The limit in seconds. By default 60, or none if there is a `work_limit`.
     work_limit : float, optional
-        In CP-SAT's deterministic seconds. With one worker, it gives the same answer every time.
+        A limit in CP-SAT's deterministic seconds. With one worker, it gives the same answer every time.
     workers : int
-        Eight run CP-SAT's full portfolio, which pays even on two cores. On macOS it gets only one once pyarrow is
-        loaded, because it would hang with more. ``details["workers"]`` then says so.
+        The number of threads. Eight run CP-SAT's full portfolio, which pays even on two cores. On macOS, CP-SAT gets
+        only one once pyarrow is loaded, because it would hang with more. ``details["workers"]`` then says so.
     presolve : bool
-        CP-SAT's presolve can stall on instances with very many sets.
+        Whether CP-SAT presolves. Its presolve can stall on instances with very many sets.
     confirm : bool
-        Outside the tested range, spend the rest of the time on an independent proof.
+        Whether to spend the remaining time on an independent proof, if the numbers are outside the tested range.
     start : iterable of int, optional
         A selection to start from.
     certificate : Certificate, optional
-        A relaxation's, whose bound goes into the model.
+        A certificate from the LP relaxation, whose bound goes into the model.
 
     Returns
     -------
     Outcome
-        It has no sets if the solver found no selection in time.
+        The best selection and its bound. The selection is empty if the solver found none in time.
 
     Raises
     ------
@@ -79,8 +79,8 @@ def cpsat(
 
     Notes
     -----
-    Guarantee: optimal if it finishes. The solver's bound counts only in its tested range of numbers. Outside
-    that range it is reported as a claim, unless it is confirmed.
+    Guarantee: optimal if it finishes. The solver's bound is accepted only in its tested range of numbers. Outside
+    that range it is reported as `claimed_bound`, and optimality needs an independent confirmation.
 
     Time: exponential in the worst case.
 
@@ -104,7 +104,7 @@ def cpsat(
     if not scaled.partition.is_selection(hint):
         hint = NO_SETS
 
-    # Rounded in the direction that would keep a true bound true.
+    # Round in the direction in which a bound for the rounded instance also holds for the original.
     whole = in_whole_numbers(scaled, _SIGNIFICANT_BITS, round_up=maximin)
     model = _plain_model(whole, scaled.unit.from_user(certified), maximin)
     call = CpSatCall(model, instance.n_sets, seed, usable_workers, hint)
@@ -131,14 +131,18 @@ def cpsat(
 
 
 def _plain_model(whole: WholeNumbers, lower_bound: float, maximin: bool) -> Model:
+    """Build CP-SAT's model of the rounded instance, with the objective T starting at the known `lower_bound`."""
     highest = int(whole.scaled.full_loads.max(initial=0))
-    # Rounded-down loads may lie below a true bound, but T need not follow them there.
+    # Rounded-down loads may lie below the original instance's bound, but T may still start at that bound.
     lowest = min(math.floor(lower_bound / whole.resolution), highest)
     return selection_model(whole.scaled, lowest, highest, maximin)
 
 
 class _Trace(cp_model_helper.SolutionCallback):
-    """Where CP-SAT's word does not count, the values are recomputed and the bound stays at the checked one."""
+    """A CP-SAT callback that records a `TracePoint` for each improving solution of a minimax run.
+
+    Outside CP-SAT's tested range, each value is recomputed from the instance, and the bound stays at `checked_bound`.
+    """
 
     def __init__(self, scaled: ScaledInstance, started: float, checked_bound: float) -> None:
         super().__init__()
@@ -149,7 +153,7 @@ class _Trace(cp_model_helper.SolutionCallback):
         self.points: list[TracePoint] = []
 
     def OnSolutionCallback(self) -> None:
-        """CP-SAT calls this with each solution."""
+        """Record the time, the value and the bound of the solution that CP-SAT has just found."""
         seconds = clock.now() - self._started
         scaled = self._scaled
         if self._word_counts:

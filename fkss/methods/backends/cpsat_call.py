@@ -1,4 +1,4 @@
-"""Builds and runs CP-SAT models. `cpsat` and the proofs in `auto` both go through here."""
+"""Builds and runs CP-SAT models, for the algorithm `cpsat`, for confirmations and for `auto`."""
 
 from functools import partial
 from itertools import pairwise
@@ -24,9 +24,10 @@ _GRACE_SECONDS = 5.0
 
 
 def selection_model(scaled: ScaledInstance, lowest: int, highest: int, maximin: bool = False) -> Model:
-    """A Boolean for each set, then the objective T, from `lowest` to `highest`.
+    """Build the CP-SAT model that selects k sets with every load at most T, or under maximin at least T.
 
-    The constraints are those of `linear_model`, in that order. The amounts must be whole.
+    The variables are a Boolean for each set, and then T, from `lowest` to `highest`. T is the objective, unless those
+    are equal. The constraints are those of `linear_model`, in that order. Burdens and base loads must be integers.
     """
     model = Model()
     for _ in range(scaled.n_sets):
@@ -51,7 +52,7 @@ def selection_model(scaled: ScaledInstance, lowest: int, highest: int, maximin: 
 
 
 def add_at_most(model: Model, coefficients: dict[int, int], limit: int) -> None:
-    """Adds the constraint that the variables with these indices, times their coefficients, sum to at most `limit`."""
+    """Add the constraint sum(coefficients[i] * variable i) <= `limit` to a CP-SAT model."""
     constraint = model.constraints.add().linear
     constraint.vars.extend([index for index, coefficient in coefficients.items() if coefficient])
     constraint.coeffs.extend([coefficient for coefficient in coefficients.values() if coefficient])
@@ -59,16 +60,18 @@ def add_at_most(model: Model, coefficients: dict[int, int], limit: int) -> None:
 
 
 class CpSatCall:
-    """One call of the solver, on a model whose first variables are the sets. Any thread can stop it.
+    """One run of CP-SAT, on a model whose first `n_sets` variables are the sets. Any thread can stop it.
+
+    `hint` is a selection for the solver to start from.
 
     Attributes
     ----------
     parameters
-        CP-SAT's own, to be set before `run`.
+        CP-SAT's own parameters, to be set before `run`.
     status
-        CP-SAT's name for how it ended.
+        CP-SAT's name for how the run ended, such as "OPTIMAL".
     work
-        The deterministic seconds that it took.
+        The deterministic seconds that the run took.
     """
 
     def __init__(self, model: Model, n_sets: int, seed: int, workers: int, hint: Ints = NO_SETS) -> None:
@@ -87,7 +90,7 @@ class CpSatCall:
             model.solution_hint.values.extend(np.bincount(hint, minlength=n_sets).tolist())
 
     def run(self, callback: cp_model_helper.SolutionCallback | None = None) -> None:
-        """Solves in this thread."""
+        """Solve the model in the calling thread, and set `status` and `work`. `callback` gets each solution."""
         self._solver.set_parameters(self.parameters)
         if callback is not None:
             self._solver.add_solution_callback(callback)
@@ -98,21 +101,24 @@ class CpSatCall:
             raise RuntimeError(f"CP-SAT refused the model: {self._response.solution_info}")
 
     def run_interruptibly(self, callback: cp_model_helper.SolutionCallback | None = None) -> bool:
-        """Solves in another thread, so that this one notices Ctrl-C. Returns whether it came."""
+        """Solve the model in another thread, so that Ctrl-C can stop the solver. Return whether Ctrl-C was pressed."""
         return run_interruptibly(partial(self.run, callback), self.stop, _GRACE_SECONDS)
 
     def stop(self) -> None:
-        """Asks the solver to end."""
+        """Ask CP-SAT to stop its search, without waiting for it."""
         self._solver.stop_search()
 
     def selected(self) -> Ints | None:
-        """The sets of its solution, if it found one."""
+        """Return the sets that CP-SAT's best solution selects, or None if it found no solution."""
         if self.status not in ("OPTIMAL", "FEASIBLE"):
             return None
         return np.flatnonzero(np.array(list(self._response.solution))[: self._n_sets])
 
     def bound(self) -> float:
-        """The bound on T, given that there is a solution. A model without an objective has T fixed."""
+        """Return CP-SAT's bound on the objective T, or T's fixed value if the model has no objective.
+
+        Call this only if the run found a solution.
+        """
         if not self._model.has_objective():
             return float(self._model.variables[self._n_sets].domain[0])
         return float(self._model.objective.coeffs[0] * self._response.inner_objective_lower_bound)

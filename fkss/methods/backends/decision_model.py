@@ -1,7 +1,8 @@
-"""Is any selection better than a given value? As a CP-SAT model that is exact, and has only small numbers.
+"""An exact CP-SAT model of the question whether any selection beats a given value, and proofs of optimality by it.
 
-With the value fixed, every element is a knapsack with a known capacity. Where its numbers are too large for
-CP-SAT's word to count, it is written as a long addition: one constraint for each digit, with carries between.
+With the value fixed, every element is a knapsack with a known capacity. If its numbers are beyond CP-SAT's tested
+range, the knapsack is written as a long addition: one constraint for each digit, with carries between them. So the
+model has only small numbers, whatever the burdens.
 """
 
 import math
@@ -22,13 +23,13 @@ from fkss.result import Outcome, is_better
 _MAX_INCIDENCES = 400_000
 # CP-SAT takes about this long for each incidence to load and presolve a model.
 LOADING_SECONDS = 1e-5
-# Those two figures allow for this many digits to an incidence, as ordinary floats need.
+# The two limits above assume this many digits for each incidence, which is what ordinary floats need.
 _DIGITS_EXPECTED = 4
 _WORKERS = 8
 
 
 class DecisionModel(NamedTuple):
-    """A model whose first variables are the sets."""
+    """A CP-SAT model whose solutions are the selections that beat some value. Its first variables are the sets."""
 
     model: Model
     demand_row: int
@@ -36,9 +37,9 @@ class DecisionModel(NamedTuple):
 
 
 def better_than(scaled: ScaledInstance, value: float, deadline: float, maximin: bool = False) -> DecisionModel | None:
-    """The model whose solutions are the selections that beat `value`.
+    """Build the CP-SAT model whose solutions are exactly the selections that beat `value`.
 
-    None if it grows too large, or if CP-SAT could not load it by `deadline` on `clock`.
+    Return None if the model would be too large, or if CP-SAT could not load it before `clock.now()` reaches `deadline`.
     """
     if not _is_affordable(scaled.n_incidences, deadline):
         return None
@@ -52,7 +53,12 @@ def better_than(scaled: ScaledInstance, value: float, deadline: float, maximin: 
 def improve_until_proven(
     scaled: ScaledInstance, best: Ints, maximin: bool, seconds: float, work: float | None
 ) -> Outcome:
-    """Stops early after `seconds`, or after `work` deterministic seconds on one thread."""
+    """Ask CP-SAT repeatedly for a selection that beats `best`, until it proves that there is none.
+
+    Return the best selection as an `Outcome`, which is marked optimal only after that proof. The search stops early
+    after `seconds`, on Ctrl-C, or if the model is too large. If `work` is given, it runs on one thread for at most that
+    many deterministic seconds.
+    """
     deadline = clock.now() + seconds
     work_left = math.inf if work is None else work
     try:
@@ -80,7 +86,11 @@ def improve_until_proven(
 
 
 def _digit_by_digit(scaled: ScaledInstance, value: float, deadline: float, maximin: bool) -> DecisionModel | None:
-    """Works in Python's integers, with every amount multiplied by a common denominator."""
+    """Build the model of the selections that beat `value`, with each load limit split into digits of small numbers.
+
+    Burdens and base loads are first scaled to Python integers, without rounding. Return None if the model grows too
+    large to load by `deadline`.
+    """
     without_elements = Subproblem.whole(scaled).narrowed(np.arange(scaled.n_sets), elements=np.arange(0)).scaled
     model = selection_model(without_elements, 0, 0)
     amounts = np.unique(np.concatenate([scaled.burdens.amounts, scaled.base_loads])).tolist()
@@ -100,16 +110,20 @@ def _digit_by_digit(scaled: ScaledInstance, value: float, deadline: float, maxim
 
 
 def _is_affordable(n_incidences: int, deadline: float) -> bool:
+    """Return whether a model of this size is within the size limit, and CP-SAT could load it by `deadline`."""
     return n_incidences <= _MAX_INCIDENCES and n_incidences * LOADING_SECONDS < deadline - clock.now()
 
 
 def _add_load_limit(model: Model, terms: dict[int, int], limit: int, at_least: bool) -> None:
-    """The selected sets' weights sum to at most `limit`, or to at least that."""
-    # A weight that settles the matter alone may be cut down until it only just does.
+    """Add constraints that the weights of the selected sets sum to at most `limit`, or with `at_least` to at least it.
+
+    `terms` maps each set to its weight, an integer of any size.
+    """
+    # Coefficient tightening: a weight that decides the constraint alone is lowered to the smallest that still does.
     heaviest = max(limit if at_least else limit + 1, 0)
     terms = {v: min(weight, heaviest) for v, weight in terms.items()}
     total = sum(terms.values())
-    # To reach the limit is to leave out at most the rest.
+    # The selected sets reach the limit exactly if those left out weigh at most total - limit.
     capacity = total - limit if at_least else limit
     if capacity < 0:
         add_at_most(model, {}, -1)
@@ -118,7 +132,7 @@ def _add_load_limit(model: Model, terms: dict[int, int], limit: int, at_least: b
 
 
 def _in_smaller_numbers(terms: dict[int, int], capacity: int) -> tuple[dict[int, int], int]:
-    """A knapsack with the same solutions."""
+    """Return the weights and the capacity of a knapsack with the same solutions, in smaller integers where possible."""
     common = math.gcd(*terms.values())
     terms = {v: weight // common for v, weight in terms.items() if weight}
     capacity //= common
@@ -126,14 +140,18 @@ def _in_smaller_numbers(terms: dict[int, int], capacity: int) -> tuple[dict[int,
     excess = sum(terms.values()) - len(terms) * lightest
     if excess >= lightest:
         return terms, capacity
-    # The weights are so nearly equal that the number of sets comes first, however small their common part is made.
+    # The weights are so nearly equal that their differences matter only at one count of sets. Shrink their common part.
     count, room = divmod(capacity, lightest)
     shrunk = excess + 1
     return {v: weight - lightest + shrunk for v, weight in terms.items()}, count * shrunk + min(room, excess)
 
 
 def _add_knapsack(model: Model, terms: dict[int, int], capacity: int, of_left_out: bool) -> None:
-    """From the lowest digit up: its sum, with the carry into it, is at most the capacity's digit and the carry out."""
+    """Add a knapsack constraint with integers of any size, as one constraint for each digit, linked by carry variables.
+
+    For each digit, the weights' digits plus the carry in are at most the capacity's digit plus the base times the carry
+    out. `terms` maps each set to its weight. With `of_left_out`, the knapsack holds the sets that are not selected.
+    """
     max_carry = len(terms)
     digit_bits = max((trust.MAX_UNITS[trust.CPSAT] // (2 * max_carry + 2)).bit_length() - 1, 1)
     base = 1 << digit_bits

@@ -1,6 +1,6 @@
-"""One call of HiGHS on a mixed-integer model.
+"""Runs HiGHS on a mixed-integer model.
 
-`scipy.optimize.milp` can be neither stopped nor asked for its incumbent, so this uses the binding below it.
+`scipy.optimize.milp` can be neither stopped nor asked for its incumbent, so this uses SciPy's private binding.
 """
 
 import math
@@ -12,20 +12,24 @@ from fkss.arrays import Flags, Floats
 from fkss.methods.backends.interruption import run_interruptibly
 from fkss.model.linear_model import LinearModel
 
-# HiGHS does not look up from its first LP, which can take minutes.
+# HiGHS ignores a request to stop during its first LP, which can take minutes.
 _GRACE_SECONDS = 0.3
 _OUT_OF_BUDGET = ("kTimeLimit", "kIterationLimit", "kSolutionLimit", "kInterrupt")
 
 
 class HighsCall:
-    """Minimises `costs @ x` for 0 <= x <= `ceilings`. `x` and `bound` are the best so far at every moment."""
+    """One run of HiGHS, which minimises `costs @ x` under the model's constraints and 0 <= x <= `ceilings`.
+
+    `is_whole` marks the integer variables. The attributes `x` and `bound` hold the incumbent and the dual bound, also
+    while the solver is running.
+    """
 
     def __init__(self, model: LinearModel, costs: Floats, ceilings: Floats, is_whole: Flags) -> None:
         self.x: Floats | None = None
         self.bound = -math.inf
         self.status = "Interrupted by user"
         self.finished = False
-        """Whether it ended by itself, and not for want of time or by Ctrl-C."""
+        """Whether the solver ended by itself, and not at a limit or by Ctrl-C."""
         self._stopping = False
         self._highs = highs._Highs()  # noqa: SLF001 (SciPy's name for it)
         self.set_option("output_flag", False)
@@ -51,19 +55,19 @@ class HighsCall:
             raise RuntimeError("HiGHS refused the model")
 
     def set_option(self, name: str, value: bool | int | float | str) -> None:
-        """Sets one of HiGHS's own options."""
+        """Set a HiGHS option by its name. Raise RuntimeError if HiGHS refuses it."""
         if self._highs.setOptionValue(name, value) == highs.HighsStatus.kError:
             raise RuntimeError(f"HiGHS refused the option {name} = {value!r}")
 
     def run_interruptibly(self) -> bool:
-        """Returns whether Ctrl-C cut it short."""
+        """Solve the model in another thread, so that Ctrl-C can stop the solver. Return whether Ctrl-C was pressed."""
         # HiGHS keeps a scheduler for each calling thread, and refuses a run whose `threads` differ from that
         # scheduler's. So every call needs a new thread, which this gives it.
         return run_interruptibly(self._solve, self._stop, _GRACE_SECONDS)
 
     def _solve(self) -> None:
         solver = self._highs
-        # The callback refers back to this object, from where no garbage collector sees it.
+        # Break the reference cycle through the callback, which the garbage collector cannot see.
         del self._highs
         solver.setCallback(self._listen, None)
         solver.startCallback(highs.cb.kCallbackMipImprovingSolution)
@@ -93,6 +97,7 @@ class HighsCall:
         reply: "highs.cb.HighsCallbackInput",
         _: object,
     ) -> None:
+        """Handle a callback from HiGHS: store the new incumbent or dual bound, and pass on a request to stop."""
         if kind == int(highs.cb.kCallbackMipImprovingSolution):
             self.x = np.array(progress.mip_solution)
         else:

@@ -1,4 +1,4 @@
-"""Runs a solver's native code so that Ctrl-C is noticed."""
+"""Runs a solver's native code in another thread, so that the calling thread can react to Ctrl-C."""
 
 import threading
 from collections.abc import Callable
@@ -7,9 +7,10 @@ _POLL_SECONDS = 0.05
 
 
 def run_interruptibly(solve: Callable[[], object], stop: Callable[[], None], grace_seconds: float) -> bool:
-    """Calls `solve` in another thread, and `stop` on Ctrl-C. Returns whether it came.
+    """Call `solve` in another thread and wait for it. Return whether Ctrl-C interrupted the wait.
 
-    A solver that has not stopped `grace_seconds` later is not waited for. It ends in the background.
+    `stop` is called when the wait ends, and must ask the solver to end. A solver that is still running `grace_seconds`
+    later is left to end in the background. An exception from `solve` is raised again here.
     """
     failures: list[BaseException] = []
     done = threading.Event()

@@ -1,4 +1,4 @@
-"""The plain model in HiGHS: a second exact solver, independent of CP-SAT."""
+"""The algorithm `milp`, which gives the standard integer program to HiGHS: an exact solver independent of CP-SAT."""
 
 import math
 from functools import partial
@@ -34,29 +34,29 @@ def milp(
     confirm: bool = True,
     workers: int | None = None,
 ) -> Outcome:
-    """Gives the plain model to HiGHS.
+    """Solve the instance's standard integer program with HiGHS.
 
     Parameters
     ----------
     instance : Instance
-        With any burdens, quotas and base loads.
+        The instance, which may have any burdens, quotas and base loads.
     objective : {"minimax", "maximin"}
-        Filled in by `solve`.
+        The objective, which `solve` fills in.
     time_limit : float, optional
-        In seconds. By default 60, or none if there is a `node_limit`.
+        The limit in seconds. By default 60, or none if there is a `node_limit`.
     node_limit : int, optional
-        A budget that gives the same answer every time.
+        A limit on the branch-and-bound nodes, which gives the same answer every time.
     presolve : bool
         Whether HiGHS presolves.
     confirm : bool
-        Outside the tested range, spend the rest of the time on an independent proof.
+        Whether to spend the remaining time on an independent proof, if the numbers are outside the tested range.
     workers : int, optional
         The threads of HiGHS, up to the usable cores. By default half of those, as in HiGHS itself.
 
     Returns
     -------
     Outcome
-        It has no sets if the solver found no selection in time.
+        The best selection and its bound. The selection is empty if the solver found none in time.
 
     Raises
     ------
@@ -65,8 +65,8 @@ def milp(
 
     Notes
     -----
-    Guarantee: optimal if it finishes. The solver's bound counts only in its tested range of numbers. Outside
-    that range it is reported as a claim, unless it is confirmed.
+    Guarantee: optimal if it finishes. The solver's bound is accepted only in its tested range of numbers. Outside
+    that range it is reported as `claimed_bound`, and optimality needs an independent confirmation.
 
     Time: exponential in the worst case.
 
@@ -89,7 +89,7 @@ def milp(
     scaled = instance.scaled
     m = scaled.n_sets
 
-    # T is an integer variable where HiGHS can tell one unit from the next. Otherwise the largest amount becomes 1.
+    # T is an integer variable where HiGHS can tell one unit from the next. Otherwise numbers are scaled to <= 1.
     largest = scaled.largest_amount or 1.0
     has_whole_loads = scaled.unit.integral and largest * _SOLVER_ERROR < 0.5
     divisor = 1.0 if has_whole_loads else largest

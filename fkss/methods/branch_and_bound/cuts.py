@@ -1,7 +1,8 @@
-"""Cuts from one element's knapsack. Repeated until none is violated, they give the configuration LP's bound.
+"""Cutting planes from single elements' knapsack constraints.
 
 The separation is exact: a small LP finds a facet on the fractional sets, which is then lifted to the others (Boccia,
-Sforza, Sterle and Vasilyev, 2008). The LP only proposes coefficients. The limit comes from whole numbers.
+Sforza, Sterle and Vasilyev, 2008). That LP only proposes coefficients, and the right-hand side is computed in integers.
+Adding cuts until none is violated gives the bound of the configuration LP.
 """
 
 from typing import NamedTuple
@@ -17,7 +18,7 @@ from fkss.proof.checker.records import MAX_EXACT_PROFIT
 
 _INTEGRALITY_TOLERANCE = 1e-6
 _MIN_VIOLATION = 1e-3
-# A facet is scaled to whole numbers with a limit of at most this. Lifting may raise it to the second.
+# The largest right-hand side of a facet once it is scaled to integers, and the largest after lifting.
 _MAX_FACET_LIMIT = 48
 _MAX_LIMIT = 1000
 _TOO_HEAVY = 2**61
@@ -25,7 +26,7 @@ _ENTRIES_PER_SLICE = 2000
 
 
 class ViolatedCuts(NamedTuple):
-    """Cut i follows from the knapsack `sources[i]`."""
+    """Cuts `rows @ x <= limits` that an LP solution violates. Cut i is valid for the knapsack number `sources[i]`."""
 
     rows: sparse.csr_array
     limits: Ints
@@ -33,7 +34,11 @@ class ViolatedCuts(NamedTuple):
 
 
 def violated_cuts(knapsacks: sparse.csr_array, capacities: Ints, x: Floats, lifting_order: Floats) -> ViolatedCuts:
-    """At most one for each knapsack. Sets are lifted in the order of their `lifting_order` to change."""
+    """Return lifted knapsack cuts that the LP solution `x` violates, at most one for each row of `knapsacks`.
+
+    Sets with a lower `lifting_order` are lifted first. A cut is left out if its coefficients are too large for the
+    proof checker to confirm its right-hand side.
+    """
     row_of = np.repeat(np.arange(len(capacities)), np.diff(knapsacks.indptr))
     order = np.lexsort((lifting_order[knapsacks.indices], row_of))
     weights, sets = knapsacks.data[order], knapsacks.indices[order]
@@ -56,7 +61,10 @@ def violated_cuts(knapsacks: sparse.csr_array, capacities: Ints, x: Floats, lift
 
 @inlined
 def _add_item(lightest: Ints, total: int, weight: int, profit: int) -> int:
-    """`lightest[p]` is the least weight that gives a profit of p or more, up to `total`. Returns the new total."""
+    """Add one item to a knapsack's dynamic programme, and return the new `total`.
+
+    `lightest[p]` is the minimum weight that gives a profit of at least p. It is filled for p up to `total`.
+    """
     if profit == 0:
         return total
     new_total = min(total + profit, len(lightest) - 1)
@@ -67,6 +75,7 @@ def _add_item(lightest: Ints, total: int, weight: int, profit: int) -> int:
 
 @inlined
 def _max_profit(lightest: Ints, total: int, capacity: int) -> int:
+    """Return the largest profit p, up to `total`, whose minimum weight `lightest[p]` fits into the capacity."""
     p = total
     while p > 0 and lightest[p] > capacity:
         p -= 1
@@ -75,7 +84,7 @@ def _max_profit(lightest: Ints, total: int, capacity: int) -> int:
 
 @inlined
 def _scale_for(facet: Floats) -> int:
-    """The least factor that makes the coefficients whole, if there is a small one."""
+    """Return the smallest factor that makes all coefficients integers, or `_MAX_FACET_LIMIT` if no smaller one does."""
     for factor in range(1, _MAX_FACET_LIMIT):
         error = 0.0
         for coefficient in facet:
@@ -87,7 +96,11 @@ def _scale_for(facet: Floats) -> int:
 
 @allocating_helper
 def _lifted_facet(weights: Ints, x: Floats, capacity: int, coefficients: Ints, lightest: Ints) -> int:
-    """Returns the cut's limit, or -1. It lifts the sets at 1 first, and then those at 0."""
+    """Separate one cut from a knapsack. Fill in its `coefficients`, and return its right-hand side, or -1 for no cut.
+
+    The cut starts as a facet on the sets that are fractional in `x`. The sets at 1 are lifted next, and then those at
+    0. `lightest` is scratch space for the dynamic programme.
+    """
     room = capacity
     fractional = np.empty(MAX_SETS, dtype=np.int64)
     size = fractional_weight = 0
@@ -131,7 +144,10 @@ def _lifted_facet(weights: Ints, x: Floats, capacity: int, coefficients: Ints, l
 def _separate(
     start: Ints, weights: Ints, x: Floats, capacities: Ints, coefficients: Ints, limits: Ints, first_row: int
 ) -> int:
-    """Find the cuts of one slice of the rows, from `first_row` on. Return the next row."""
+    """Separate a cut from each knapsack in a batch of rows that starts at `first_row`. Return the first row after it.
+
+    The cuts go into `coefficients` and `limits`, where a limit of -1 means no cut. `x` has an entry for each weight.
+    """
     lightest = np.zeros(_MAX_LIMIT + 1, dtype=np.int64)
     for row in range(first_row, len(capacities)):
         first, last = start[row], start[row + 1]

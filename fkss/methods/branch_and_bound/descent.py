@@ -1,4 +1,4 @@
-"""Depth-first search, a slice at a time."""
+"""The compiled depth-first search of branch and bound, which can pause and resume."""
 
 from typing import NamedTuple
 
@@ -6,14 +6,7 @@ from fkss.arrays import Floats, Ints
 from fkss.kernels.compiling import inlined, kernel
 from fkss.kernels.graph import entries
 from fkss.methods.branch_and_bound import tableau as lp
-from fkss.methods.branch_and_bound.node import (
-    OPTIMAL,
-    PIVOTED,
-    STUCK,
-    branching_literal,
-    dual_pivot,
-    fix_by_reduced_costs,
-)
+from fkss.methods.branch_and_bound.node import OPTIMAL, PIVOTED, STUCK, branch_literal, dual_pivot, fix_by_reduced_costs
 from fkss.methods.branch_and_bound.node_domain import (
     FIXED,
     N_FIXED,
@@ -35,28 +28,33 @@ from fkss.methods.branch_and_bound.tableau import N_BASIC, N_NONBASIC, NONE, Tab
 
 # The slots of `Stack.counters`.
 TOP, BOTTOM, IS_PRUNED, NODES, WORK, PIVOTS_AT_NODE = range(6)
-# How far `descend` may go.
+# How far `descend` may go: until the node's LP is solved, until it would branch, or through the whole subtree.
 TO_THE_OPTIMUM, TO_THE_BRANCH, TO_THE_END = range(3)
-# Why it returns.
+# The reasons why `descend` returns.
 PAUSED, EXHAUSTED, SOLUTION, ARRIVED = range(4)
-# A node that takes more pivots than this, for each set, is taken to cycle.
+# A node's LP is assumed to cycle after this many pivots for each set.
 _MAX_PIVOTS = 100
 
 
 class Stack(NamedTuple):
-    """The branches that wait, from BOTTOM up to TOP. Those below BOTTOM were given to another thread."""
+    """The open branches of a depth-first search, at the positions from `counters[BOTTOM]` up to `counters[TOP]`.
+
+    Those below BOTTOM were given to another thread.
+    """
 
     literals: Ints
+    """The fixing that starts each open branch: 2v + 1 fixes set v to 1, and 2v fixes it to 0."""
     n_fixed: Ints
-    """The length of the trail at which each literal is to be assumed."""
+    """For each open branch, the number of sets that were fixed at its parent node."""
     start: Ints
-    """Branch b's tableau is `store[start[b]:start[b + 1]]`. If there was no room for it, that is empty."""
+    """Branch b's saved tableau is `store[start[b]:start[b + 1]]`. That slice is empty if the store was full."""
     store: Floats
     counters: Ints
 
 
 @inlined
 def _enter(domain: Domain, stack: Stack, literal: int) -> None:
+    """Move to the child node that the fixing `literal` creates, and count that node."""
     assume(domain, literal)
     stack.counters[NODES] += 1
     stack.counters[PIVOTS_AT_NODE] = 0
@@ -64,6 +62,7 @@ def _enter(domain: Domain, stack: Stack, literal: int) -> None:
 
 @inlined
 def _push_branch(tableau: Tableau, domain: Domain, stack: Stack, literal: int) -> None:
+    """Push the branch that starts with the fixing `literal` on the stack, with a copy of the tableau if that fits."""
     top = stack.counters[TOP]
     stack.counters[TOP] += 1
     stack.literals[top] = literal
@@ -76,7 +75,7 @@ def _push_branch(tableau: Tableau, domain: Domain, stack: Stack, literal: int) -
 
 @inlined
 def _pop_branch(program: Program, tableau: Tableau, domain: Domain, stack: Stack) -> int:
-    """To where the last branch was put aside. Returns its literal."""
+    """Backtrack to the parent of the newest open branch, and restore its tableau. Return the branch's fixing."""
     stack.counters[IS_PRUNED] = False
     stack.counters[TOP] -= 1
     top = stack.counters[TOP]
@@ -90,7 +89,7 @@ def _pop_branch(program: Program, tableau: Tableau, domain: Domain, stack: Stack
 
 @inlined
 def _is_solution(program: Program, tableau: Tableau) -> bool:
-    """Whether x, once rounded, meets the goal and every row exactly."""
+    """Return whether the LP solution, rounded to 0 and 1, packs `program.goal` sets and satisfies every row exactly."""
     count = 0
     for v in range(len(tableau.x)):
         count += tableau.x[v] > 0.5
@@ -107,6 +106,7 @@ def _is_solution(program: Program, tableau: Tableau) -> bool:
 
 @inlined
 def _first_free(domain: Domain) -> int:
+    """Return the literal that fixes the first free set to 1, or NONE if all sets are fixed."""
     for v in range(len(domain.lower)):
         if domain.lower[v] < domain.upper[v]:
             return 2 * v + 1
@@ -115,7 +115,10 @@ def _first_free(domain: Domain) -> int:
 
 @inlined
 def _prune_fully_fixed(program: Program, domain: Domain, log: Log) -> bool:
-    """With every set fixed, a row or the goal must fail, or else it is a solution."""
+    """Try to prune a node at which every set is fixed, and return whether it was pruned.
+
+    The node is pruned if it packs too few sets or violates a row. Otherwise it is a solution.
+    """
     propose(log, 0, 0, 1)
     if propagate_sum(program, domain, log, 1) == PRUNED:
         return True
@@ -127,7 +130,11 @@ def _prune_fully_fixed(program: Program, domain: Domain, log: Log) -> bool:
 
 @inlined
 def _work_at_node(program: Program, tableau: Tableau, domain: Domain, log: Log, counters: Ints, may_fix: bool) -> int:
-    """Follows up new literals, and makes one pivot or finds the LP solved. PIVOTED means that there is more to do."""
+    """Propagate a node's new fixings, and then make one dual simplex iteration. Return the state of the node.
+
+    The state is PIVOTED if there is more to do, OPTIMAL if the LP is solved, PRUNED, or STUCK after numerical trouble
+    or cycling. With `may_fix`, a solved LP is also used to fix sets by reduced cost.
+    """
     if tableau.sizes[N_BASIC] == lp.UNSET:
         lp.reset(program, tableau, domain)
     if domain.counters[N_PROPAGATED] < domain.counters[N_FIXED]:
@@ -153,7 +160,13 @@ def _work_at_node(program: Program, tableau: Tableau, domain: Domain, log: Log, 
 def descend(
     program: Program, tableau: Tableau, domain: Domain, log: Log, stack: Stack, last_work: int, how_far: int
 ) -> int:
-    """Searches until the stack is empty, `tableau.x` is a solution, the work is done or the log is full."""
+    """Run the depth-first search from its current node, and return the reason why it stopped.
+
+    - EXHAUSTED: every branch is pruned.
+    - SOLUTION: the current node has a solution.
+    - PAUSED: the work counter has reached `last_work`, or the proof log is full. Call again to go on.
+    - ARRIVED: the node's LP is solved or stuck, and `how_far` forbids branching.
+    """
     counters = stack.counters
     while counters[WORK] < last_work and has_room(log):
         if counters[IS_PRUNED]:
@@ -171,7 +184,7 @@ def descend(
         if how_far != TO_THE_END:
             return ARRIVED
 
-        literal = branching_literal(tableau)
+        literal = branch_literal(tableau)
         if literal == NONE:
             literal = _first_free(domain)
             if literal == NONE and _prune_fully_fixed(program, domain, log):

@@ -1,7 +1,8 @@
-"""The facet of a small knapsack's polytope that a point violates the most.
+"""Finds the facet of a small knapsack polytope that a fractional point violates the most.
 
-Its coefficients are the duals of a covering LP: how few packings, taken fractionally, add up to the point? The
-simplex method solves that, and each entering packing is the best knapsack under the duals so far.
+The facet's coefficients are the duals of a covering LP, which covers the point with as few feasible packings as
+possible, taken fractionally. Column generation solves that LP: each entering column is the most profitable packing
+under the current duals.
 """
 
 import numpy as np
@@ -18,7 +19,10 @@ _MAX_NODES = 2000
 
 @inlined
 def _sort_by_ratio(weights: Ints, profits: Floats, order: Ints) -> None:
-    """By insertion, since the order changes little between calls."""
+    """Sort the items in `order` by falling ratio of profit to weight.
+
+    This is an insertion sort, since the order changes little between calls.
+    """
     for end in range(1, len(order)):
         item, place = order[end], end
         while place and profits[item] * weights[order[place - 1]] > profits[order[place - 1]] * weights[item]:
@@ -29,7 +33,11 @@ def _sort_by_ratio(weights: Ints, profits: Floats, order: Ints) -> None:
 
 @inlined
 def _packing_above_one(weights: Ints, profits: Floats, capacity: int, order: Ints) -> int:
-    """The most profitable packing, with a bit for each place in `order`. It is 0 if none has a profit above 1."""
+    """Solve a knapsack by depth-first search, and return the best packing found, or 0 if none has a profit above 1.
+
+    The packing is a bit mask over the positions in `order`, which this function sorts. The search stops after
+    `_MAX_NODES` nodes.
+    """
     _sort_by_ratio(weights, profits, order)
     best, best_profit = 0, 1 + _TINY
     packed, profit, room, place = 0, 0.0, capacity, 0
@@ -58,7 +66,11 @@ def _packing_above_one(weights: Ints, profits: Floats, capacity: int, order: Int
 
 @inlined
 def _pivot(inverse: FloatRows, values: Floats, facet: Floats, column: Floats, gain: float) -> bool:
-    """Brings in a column, given in terms of the basis, that lowers the objective by `gain` for each unit."""
+    """Make one primal simplex pivot in the covering LP. Return False if no variable can leave the basis.
+
+    It updates the basis `inverse`, the basic `values` and the duals in `facet`. The entering `column` is already
+    multiplied by the inverse, and each unit of it lowers the objective by `gain`.
+    """
     leaving = -1
     for i in range(len(column)):
         if column[i] > _TINY and (leaving < 0 or values[i] * column[leaving] < values[leaving] * column[i]):
@@ -79,11 +91,15 @@ def _pivot(inverse: FloatRows, values: Floats, facet: Floats, column: Floats, ga
 
 @allocating_helper
 def deepest_facet(all_weights: Ints, x: Floats, sets: Ints, capacity: int, facet: Floats) -> bool:
-    """Fills `facet`, so that facet · z <= 1 for every packing z of these sets. Returns whether x violates that."""
+    """Find the inequality facet · z <= 1 of a knapsack on `sets` that `x` violates most. Return whether one was found.
+
+    The coefficients are written to `facet`, one for each of `sets`. They are floats and may be slightly invalid, so the
+    caller must compute the right-hand side exactly.
+    """
     size = len(sets)
     for i in range(size):
         if all_weights[sets[i]] > capacity:
-            facet[i] = 1.0  # no packing has it, so any coefficient would do
+            facet[i] = 1.0  # the set never fits, so any coefficient would do
             return True
     weights, order = np.empty(size, dtype=np.int64), np.empty(size, dtype=np.int64)
     inverse, values, column = np.zeros((size, size)), np.empty(size), np.empty(size)

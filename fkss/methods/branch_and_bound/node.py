@@ -1,4 +1,8 @@
-"""The work at one node: pivots, and the LP's duals as proposals for exact steps."""
+"""The work at one node of the tree: dual simplex iterations, fixing by reduced cost, and the choice of a branch.
+
+The *surplus* is the LP's objective minus the number of sets that must be packed. A node can be pruned once it is
+negative.
+"""
 
 import numpy as np
 
@@ -8,24 +12,25 @@ from fkss.methods.branch_and_bound.node_domain import NOTHING, PRUNED, Domain, L
 from fkss.methods.branch_and_bound.program import Program
 from fkss.methods.branch_and_bound.tableau import N_BASIC, N_NONBASIC, NONE, Tableau
 
-# What a pivot comes to, besides PRUNED.
+# The states of a node after a dual simplex iteration, besides PRUNED.
 PIVOTED, OPTIMAL, STUCK = 3, 4, 5
 # The multipliers are scaled for sums of at most this magnitude. `propagate_sum` checks them once they are rounded.
 _MAX_MAGNITUDE = 2.0**60
-# Each flip costs a ratio test over all columns. A pivot's flips may look at this many columns in all.
+# Each bound flip costs a ratio test over all columns. One pivot's flips may test this many columns in all.
 _MAX_COLUMNS_TESTED = 4_000_000
 # Multipliers get just enough digits that rounding them costs about this share of the surplus, which keeps proofs small.
 _ROUNDING_SHARE = 1 / 64
 _MIN_SURPLUS = 1e-11
 _INTEGRALITY_TOLERANCE = 1e-7
-# Both are shares of the surplus. A column counts as if it lost this much more, since it cannot move far.
+# The branching rule adds this share of the surplus to each reduced cost, since no column can move far.
 _EXTRA_REDUCED_COST = 0.5
-# A side counts as losing this much more, so that the other side still matters where it loses nothing.
+# It adds this share to each child's loss, so that the product still ranks sets where one child loses nothing.
 _MIN_SIDE = 0.05
 
 
 @inlined
 def _dual(tableau: Tableau, j: int, step: float) -> float:
+    """Return the reduced cost of column j after a dual step of length `step`. For a slack, that is its row's dual."""
     return max(tableau.reduced_costs[j] - step * tableau.pivot_row[j], 0.0)
 
 
@@ -33,7 +38,11 @@ def _dual(tableau: Tableau, j: int, step: float) -> float:
 def _propagate_duals(
     program: Program, tableau: Tableau, domain: Domain, log: Log, leaving: int, step: float, surplus: float
 ) -> int:
-    """Rounds the duals that lie `step` along the way to repairing `leaving`, and takes an exact step with them."""
+    """Round the LP's duals to integer multipliers, and propagate that sum of rows exactly.
+
+    Return PRUNED, FIXED or NOTHING. The duals are those after a dual step of length `step` for the variable `leaving`.
+    `surplus` is by how much the objective then exceeds the goal: the nearer to 0, the more digits the multipliers get.
+    """
     largest = 1.0
     magnitude = program.magnitudes[-1] + 1.0
     for j in range(tableau.sizes[N_NONBASIC]):
@@ -63,7 +72,7 @@ def _propagate_duals(
 
 @inlined
 def fix_by_reduced_costs(program: Program, tableau: Tableau, domain: Domain, log: Log) -> int:
-    """At the LP's optimum."""
+    """Fix sets by reduced cost, or prune the node. Return FIXED, PRUNED or NOTHING. The tableau must be optimal."""
     surplus = tableau.surplus[0]
     is_promising = surplus < 0
     for j in range(tableau.sizes[N_NONBASIC]):
@@ -73,10 +82,11 @@ def fix_by_reduced_costs(program: Program, tableau: Tableau, domain: Domain, log
 
 @inlined
 def dual_pivot(program: Program, tableau: Tableau, domain: Domain, log: Log, is_first: bool) -> tuple[int, int]:
-    """Make one iteration of the dual simplex. Return what it came to, and the columns that its flips looked at.
+    """Make one dual simplex iteration with bound flipping. Return the node's state, and the number of columns tested.
 
-    It closes the node in place of a pivot that would fall below the goal. The first iteration at a node repairs the
-    set that was branched on, without a look at the rows.
+    The state is PIVOTED, OPTIMAL, PRUNED or STUCK. If the pivot would take the objective below the goal, the node is
+    pruned instead, and it is STUCK if the exact test does not confirm that. In the first iteration at a node
+    (`is_first`), a basic set outside its bounds leaves at once, without a search for violated rows.
     """
     leaving, violation = lp.violated_set(tableau, domain)
     if leaving == NONE or not is_first:
@@ -85,11 +95,10 @@ def dual_pivot(program: Program, tableau: Tableau, domain: Domain, log: Log, is_
         leaving = leaving if row == NONE else row
     if leaving == NONE:
         return OPTIMAL, 0
-    violation = (
-        lp.pivot_row_of_slack(program, tableau, ~leaving)
-        if leaving < 0
-        else lp.pivot_row_of_set(tableau, domain, leaving)
-    )
+    if leaving < 0:
+        violation = lp.pivot_row_of_slack(program, tableau, ~leaving)
+    else:
+        violation = lp.pivot_row_of_set(tableau, domain, leaving)
     tested = 0
     while True:
         entering = lp.ratio_test(tableau)
@@ -102,8 +111,8 @@ def dual_pivot(program: Program, tableau: Tableau, domain: Domain, log: Log, is_
             return (PRUNED if found == PRUNED else STUCK), tested
         if entering == NONE:
             return STUCK, tested
-        # A set that cannot pivot_row it all goes to its other bound, and the search for a pivot goes on. If it has
-        # to enter for want of time, it passes that bound, and a later iteration repairs it.
+        # A set that cannot remove the whole violation flips to its other bound, and the ratio test is repeated. Once
+        # too many columns were tested, it enters anyway. It then passes that bound, which a later iteration corrects.
         removes_violation = tableau.nonbasic[entering] < 0 or tableau.pivot_row[entering] >= violation - lp.FEASIBLE
         if removes_violation or tested >= _MAX_COLUMNS_TESTED:
             lp.pivot(program, tableau, domain, leaving, entering, violation)
@@ -114,11 +123,15 @@ def dual_pivot(program: Program, tableau: Tableau, domain: Domain, log: Log, is_
 
 
 @inlined
-def branching_literal(tableau: Tableau) -> int:
-    """The side that loses less, or NONE if the LP's solution is whole.
+def branch_literal(tableau: Tableau) -> int:
+    """Choose a fractional set to branch on. Return the literal of the child to visit first, or NONE if there is none.
 
-    A set is hard to move if the columns that move it are few, slow and costly. All of them count, since a child takes
-    several pivots. That gave smaller trees than the penalty of one pivot, and pseudocosts added nothing to it.
+    The rule estimates how much the LP's objective falls in each child, and takes the set with the largest product. The
+    child that loses less goes first. Literal 2v + 1 fixes set v to 1, and 2v fixes it to 0.
+
+    The estimate is high if the nonbasic columns that move the set are few, move it slowly and have high reduced costs.
+    All columns count, since a child takes several pivots. That gave smaller trees than the penalty of one pivot, and
+    pseudocosts added nothing to it.
     """
     n_nonbasic = tableau.sizes[N_NONBASIC]
     surplus = max(tableau.surplus[0], 1e-9)

@@ -1,6 +1,7 @@
-"""The sets that a node has fixed, and the exact steps that fix more of them or close the node.
+"""A node's variable bounds, and the exact propagation that fixes more sets or prunes the node.
 
-Only this file may do either, and it decides in whole numbers. Each step goes into a log, from which a proof is made.
+Only this module may fix a set by inference or prune a node, and it decides in integer arithmetic. Each such *step* goes
+into a log, from which the proof is made.
 """
 
 from typing import NamedTuple
@@ -16,17 +17,18 @@ from fkss.proof.checker.records import BRANCH, GO_ON, LEAF
 # The slots of `Domain.counters` and of `Log.counters`.
 N_FIXED, N_PROPAGATED = 0, 1
 N_STEPS, N_TERMS, N_FIXES = 0, 1, 2
-# What a step comes to.
+# The results of propagation: no change, some sets fixed, or the node pruned.
 NOTHING, FIXED, PRUNED = 0, 1, 2
-# No sum in a step may pass this in magnitude. The checker allows twice as much.
+# No sum in a step may exceed this in magnitude. The checker allows twice as much.
 _MAX_MAGNITUDE = 2**61
 
 
 class Domain(NamedTuple):
-    """Bounds on x. A *literal* 2v + 1 packs set v, and 2v rules it out.
+    """The bounds of the 0/1 variables at one node of the tree, with the fixings that led to them.
 
-    Invariant: `trail` lists the literals that hold. A watched row's `slacks` is its limit less the least that it can
-    sum to, under the literals that are propagated.
+    A fixing is coded as a *literal*: 2v + 1 fixes set v to 1, and 2v fixes it to 0. `trail` lists the node's literals
+    in order. For each row that is watched for propagation, `slacks` has its limit minus its minimum activity under the
+    literals that have been propagated so far.
     """
 
     lower: Ints
@@ -37,7 +39,10 @@ class Domain(NamedTuple):
 
 
 class Log(NamedTuple):
-    """The steps so far, in the form of `Steps`. So row 0 is the goal, and row r + 1 is the program's row r."""
+    """A buffer for the proof steps that the search has taken, with the same arrays as the checker's `Steps`.
+
+    In `rows`, 0 stands for the constraint that enough sets are packed, and r + 1 for row r of the program.
+    """
 
     n_terms: Ints
     n_fixes: Ints
@@ -47,11 +52,11 @@ class Log(NamedTuple):
     fixes: Ints
     counters: Ints
     reduced: Ints
-    """Room for what each set gains in a step's sum."""
+    """Scratch space for each set's reduced cost under the multipliers of one step."""
 
 
 def domain_of(program: Program, literals: Ints) -> Domain:
-    """In which these hold, and are yet to be propagated."""
+    """Build a node domain in which the fixings `literals` hold and have not been propagated yet."""
     m = len(program.objective)
     slacks = program.limits.copy()
     if program.has_negative_watched:
@@ -63,7 +68,7 @@ def domain_of(program: Program, literals: Ints) -> Domain:
 
 
 def empty_log(n_sets: int, n_steps: int) -> Log:
-    """With room for about this many steps."""
+    """Allocate a proof log with space for about `n_steps` steps on a program of `n_sets` sets."""
     n_terms, n_fixes, then = np.empty((3, n_steps + 2 * n_sets + 8), dtype=np.int64)
     rows, multipliers, fixes = np.empty((3, 16 * n_steps + 4 * n_sets + 16), dtype=np.int64)
     counters, reduced = np.zeros(3, dtype=np.int64), np.zeros(n_sets, dtype=np.int64)
@@ -72,7 +77,7 @@ def empty_log(n_sets: int, n_steps: int) -> Log:
 
 @inlined
 def has_room(log: Log) -> bool:
-    """Whether it can take all the steps of one more node."""
+    """Return whether the proof log has space for all the steps that one more node could add."""
     m = len(log.reduced)
     max_entries = max(log.counters[N_TERMS], log.counters[N_FIXES]) + 4 * m + 16
     return log.counters[N_STEPS] + 2 * m + 8 <= len(log.then) and max_entries <= len(log.rows)
@@ -80,7 +85,7 @@ def has_room(log: Log) -> bool:
 
 @inlined
 def assume(domain: Domain, literal: int) -> None:
-    """Makes the literal hold. Its set must be free."""
+    """Fix a free set, and add that to the domain's trail. Literal 2v + 1 fixes set v to 1, and 2v fixes it to 0."""
     domain.lower[literal >> 1] = domain.upper[literal >> 1] = literal & 1
     domain.trail[domain.counters[N_FIXED]] = literal
     domain.counters[N_FIXED] += 1
@@ -88,6 +93,7 @@ def assume(domain: Domain, literal: int) -> None:
 
 @inlined
 def _adjust_slacks(program: Program, domain: Domain, literal: int, sign: int) -> None:
+    """Update the slacks of the watched rows for the fixing `literal`. The `sign` 1 applies it, and -1 undoes it."""
     if not (literal & 1 or program.has_negative_watched):
         return
     direction = 1 if literal & 1 else -1
@@ -97,7 +103,7 @@ def _adjust_slacks(program: Program, domain: Domain, literal: int, sign: int) ->
 
 @inlined
 def backtrack(program: Program, domain: Domain, n_kept: int) -> None:
-    """Frees all but the first sets of the trail."""
+    """Undo all fixings of the domain except the first `n_kept`."""
     for place in range(n_kept, domain.counters[N_FIXED]):
         literal = domain.trail[place]
         domain.lower[literal >> 1] = 0
@@ -121,7 +127,7 @@ def _record(log: Log, n_terms: int, n_fixes: int, then: int) -> None:
 
 @inlined
 def record_branch(log: Log, literal: int) -> None:
-    """The search goes on under this literal, and comes back for the opposite."""
+    """Log that the search branches here: first with the fixing `literal`, and later with the opposite fixing."""
     last = log.counters[N_STEPS] - 1
     if last >= 0 and log.then[last] == GO_ON:
         log.then[last] = BRANCH + literal
@@ -131,7 +137,7 @@ def record_branch(log: Log, literal: int) -> None:
 
 @inlined
 def propose(log: Log, place: int, row: int, multiplier: int) -> None:
-    """Sets one term of the next step."""
+    """Write a row and its multiplier into the log, as term number `place` of the sum that the next step will test."""
     log.rows[log.counters[N_TERMS] + place] = row
     log.multipliers[log.counters[N_TERMS] + place] = multiplier
 
@@ -144,6 +150,7 @@ def _fix(domain: Domain, log: Log, n_fixes: int, literal: int) -> None:
 
 @inlined
 def _conclude(log: Log, n_terms: int, n_fixes: int, slack: int) -> int:
+    """Log a step if it pruned the node or fixed a set. Return PRUNED, FIXED or NOTHING."""
     if slack >= 0 and n_fixes == 0:
         return NOTHING
     _record(log, n_terms, n_fixes, LEAF if slack < 0 else GO_ON)
@@ -169,10 +176,12 @@ def _can_be_summed(program: Program, log: Log, n_terms: int) -> bool:
 
 @inlined
 def propagate_sum(program: Program, domain: Domain, log: Log, n_terms: int) -> int:
-    """Add up the proposed rows, of which the first is the goal. A proposal that could overflow is ignored.
+    """Add up the `n_terms` rows that `propose` has put in the log, and propagate the resulting inequality exactly.
 
-    If no x in the domain meets the sum, the node is closed. Otherwise a set is fixed if its other value costs more than
-    the slack.
+    The node is pruned if no x in the domain satisfies the inequality. Otherwise a set is fixed if its other value would
+    cost more than the slack. Return PRUNED, FIXED or NOTHING.
+
+    The first term must be the constraint that enough sets are packed. A sum that could overflow is ignored.
     """
     if not _can_be_summed(program, log, n_terms):
         return NOTHING
@@ -205,7 +214,7 @@ def propagate_sum(program: Program, domain: Domain, log: Log, n_terms: int) -> i
 
 @inlined
 def propagate_row(program: Program, domain: Domain, log: Log, row: int) -> int:
-    """The same for one row alone."""
+    """Propagate one row: fix the sets that it forces, or prune the node. Return FIXED, PRUNED or NOTHING."""
     rows = program.rows
     slack = program.limits[row]
     for entry in entries(rows.start, row):
@@ -224,7 +233,10 @@ def propagate_row(program: Program, domain: Domain, log: Log, row: int) -> int:
 
 @inlined
 def propagate(program: Program, domain: Domain, log: Log) -> int:
-    """Takes a step by each watched row that the new literals have made tight, until there is none."""
+    """Propagate the domain's new fixings through the watched rows, until no more sets can be fixed.
+
+    Return PRUNED if a row cannot be satisfied, FIXED if a set was fixed, and otherwise NOTHING.
+    """
     watched = program.watched
     found = NOTHING
     while domain.counters[N_PROPAGATED] < domain.counters[N_FIXED]:

@@ -1,4 +1,4 @@
-"""Finds the parts of a system that falls apart, or nearly so."""
+"""Splits the columns of a constraint matrix into parts that are independent, or that only a few rows link."""
 
 from itertools import pairwise
 
@@ -11,9 +11,9 @@ from fkss.methods.branch_and_bound.program import is_full
 
 # Smaller parts are searched together, up to this many sets, since each search takes a few milliseconds to set up.
 _BUNDLE = 30
-# Up to this many sets, a system or a connected part is left whole.
+# Up to this many sets, a system or a connected part is not split.
 _SMALL = 60
-# The shares of the rows that may be ignored to make it fall apart, and the least size of what may then come loose.
+# The shares of the rows that are ignored, in turn, in the attempt to split a connected part.
 _LOOSE_SHARES = (0.02, 0.08, 0.3)
 _MAX_CROSSING_SHARE = 0.15
 _MIN_PART = 5
@@ -22,7 +22,10 @@ _SMOOTHING_ROUNDS = 20
 
 
 def parts_of(rows: sparse.csr_array) -> list[Ints]:
-    """Lists of columns that few rows join, or none. A column without entries is in no part."""
+    """Split the columns of a matrix into parts that few rows link, or none. Return each part's column indices.
+
+    A small or dense matrix is returned as one part. In any other, a column without entries is in no part.
+    """
     if is_full(rows) or rows.shape[1] <= _SMALL:
         return [np.arange(rows.shape[1])]
     pattern = sparse.csr_array((np.ones(rows.nnz), rows.indices, rows.indptr), rows.shape)
@@ -39,7 +42,7 @@ def parts_of(rows: sparse.csr_array) -> list[Ints]:
 
 
 def _components(pattern: sparse.csr_array) -> Ints:
-    """Each row joins its first column to its others."""
+    """Return the connected component of each column, where two columns are connected if they share a row."""
     with clock.loading("scipy.sparse.csgraph"):
         from scipy.sparse.csgraph import connected_components  # noqa: PLC0415 (slow to load for a small instance)
 
@@ -50,10 +53,10 @@ def _components(pattern: sparse.csr_array) -> Ints:
 
 
 def _spreads(pattern: sparse.csr_array) -> Floats:
-    """Random values on the columns are averaged over the rows, again and again.
+    """Return a score for each row that is high if the row links otherwise separate clusters of columns.
 
-    They soon agree within a well-knit part, but not across a row that joins two. That is the algebraic distance (Chen
-    and Safro, 2011).
+    Random values on the columns are repeatedly averaged over the rows. They soon agree within a cluster, but not
+    between two, so the score is their variance within the row. This is the algebraic distance (Chen and Safro, 2011).
     """
     mean_in_row = sparse.diags_array(1 / np.maximum(pattern.sum(axis=1), 1)) @ pattern
     mean_around = sparse.diags_array(1 / np.maximum(pattern.sum(axis=0), 1)) @ pattern.T
@@ -65,7 +68,11 @@ def _spreads(pattern: sparse.csr_array) -> Floats:
 
 
 def _without_loosest(closest_first: sparse.csr_array, share: float) -> tuple[Ints, int]:
-    """Each column's part, and the number of rows that cross. A loose row is put back unless it joins two real parts."""
+    """Split the columns by ignoring the last `share` of the rows. Return each column's part, and how many rows cross.
+
+    `closest_first` has the rows that are likeliest to link clusters at its end. An ignored row is put back, and merges
+    the parts that it touches, unless two of those have at least `_MIN_PART` columns.
+    """
     n_rows = closest_first.shape[0]
     n_kept = int(n_rows * (1 - share))
     part_of = _components(closest_first[:n_kept])
@@ -92,7 +99,7 @@ def _without_loosest(closest_first: sparse.csr_array, share: float) -> tuple[Int
 
 
 def _bundles(part_of: Ints, columns: Ints) -> list[Ints]:
-    """Smallest first."""
+    """Group `columns` by their part, smallest part first, and join small parts into bundles of up to `_BUNDLE`."""
     _, part, sizes = np.unique(part_of[columns], return_inverse=True, return_counts=True)
     in_order = columns[np.lexsort((part, sizes[part]))]
     ends = [0]

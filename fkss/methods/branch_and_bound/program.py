@@ -1,4 +1,4 @@
-"""A 0/1 program: as the tree search poses it, and as plain arrays for its kernels."""
+"""The 0/1 program that a tree searches: as a sparse matrix (`System`), and as arrays for the kernels (`Program`)."""
 
 from typing import NamedTuple
 
@@ -8,67 +8,77 @@ from scipy import sparse
 from fkss import stopping
 from fkss.arrays import Floats, Ids, Ints
 
-# Above this share of entries, the zeros are stored too. Loops over a full line need no indices, and vectorise.
+# Above this density, the zeros are stored too. Loops over a full row or column need no indices, and vectorise.
 _FULL_SHARE = 0.25
-# The objective is raised at random by up to this share of the least difference that matters, so that no pivots cycle.
+# Against cycling, the objective is raised at random by up to this share of the smallest difference that matters.
 _PERTURBATION = 1e-4
 DOMINANCE = -(2**62)
 
 
 class System(NamedTuple):
-    """Pack as many sets as possible: a vector x of zeros and ones with rows · x <= limits."""
+    """The constraints `rows @ x <= limits` on a 0/1 vector x, under which as many sets as possible are to be packed."""
 
     sets: Ints
-    """Each column's set in the instance."""
+    """For each column, the index of its set in the instance."""
     rows: sparse.csr_array
     limits: Ints
     premises: Ints
-    """Where each row comes from: its number among what is known already, ~u for a cut from element u, or DOMINANCE."""
+    """The origin of each row, which a proof must cite.
+
+    It is ~u for a cut from element u's knapsack, or DOMINANCE for a dominance constraint. Any other row has its number
+    among the rows of the `Packing`, which the bounds proven by earlier trees continue.
+    """
 
     def with_rows(self, kept: Ints) -> "System":
-        """Only these."""
+        """Return the system with only the rows whose indices are in `kept`."""
         return self._replace(rows=self.rows[kept], limits=self.limits[kept], premises=self.premises[kept])
 
     def with_columns(self, kept: Ints) -> "System":
-        """With all others at 0."""
+        """Return the system with only the columns whose indices are in `kept`. That fixes the other variables to 0."""
         return self._replace(sets=self.sets[kept], rows=self.rows[:, kept])
 
     def with_more_rows(self, rows: sparse.csr_array, limits: Ints, premises: Ints) -> "System":
-        """After its own."""
+        """Return the system with the given rows appended."""
         both = sparse.vstack([self.rows, rows], format="csr")
         return System(self.sets, both, np.append(self.limits, limits), np.append(self.premises, premises))
 
     def violable_rows(self) -> Ints:
-        """Those that some x breaks."""
+        """Return the indices of the rows that are not redundant, because some 0/1 vector violates them."""
         return np.flatnonzero(row_sums(self.rows, np.maximum(self.rows.data, 0)) > self.limits)
 
 
 class Lines(NamedTuple):
-    """A matrix by rows or by columns. A line with an entry for every index is full."""
+    """A matrix in compressed form, whose *lines* are either its rows or its columns.
+
+    Line i has the entries from `start[i]` up to `start[i + 1]`. A dense matrix stores its zeros too.
+    """
 
     start: Ids
     indices: Ids
     integers: Ints
     scaled: Floats
-    """The entries over their row's largest, as the LP has them."""
+    """The entries as the LP uses them: each divided by the largest magnitude in its row."""
 
 
 class Program(NamedTuple):
-    """Is there a vector x of zeros and ones with rows · x <= limits and a sum of at least `goal`?"""
+    """A 0/1 feasibility problem, as arrays for the kernels: find x with `rows @ x <= limits` and sum(x) >= `goal`."""
 
     rows: Lines
     columns: Lines
     watched: Lines
-    """The columns again, but only in the rows that are propagated."""
+    """The matrix by columns, with only the *watched* rows: those that are propagated whenever a set is fixed."""
     limits: Ints
     largest: Floats
-    """Each row's largest entry, in magnitude."""
+    """The largest magnitude of an entry in each row, and at least 1."""
     magnitudes: Ints
-    """The sum of a row's entries and its limit, in magnitude. Last comes that of the goal."""
+    """For each row, the sum of the magnitudes of its entries and its limit, which the overflow test uses.
+
+    One more entry at the end is for the constraint sum(x) >= `goal`.
+    """
     urgency: Floats
-    """How much a row's violation counts, when the dual simplex picks one."""
+    """The weight of each row's violation when the dual simplex method picks the row to leave the basis."""
     objective: Floats
-    """What each set counts in the LP: 1, perturbed upwards."""
+    """Each set's coefficient in the LP's objective: 1, plus a tiny random perturbation against cycling."""
     goal: int
     has_negative_watched: bool
     work_per_pivot: int
@@ -77,14 +87,18 @@ class Program(NamedTuple):
 
 
 def program_of(system: System, goal: int, n_watched: int, has_lp: bool = True) -> Program:
-    """The first `n_watched` rows are propagated."""
+    """Build the kernels' arrays for the question whether `goal` sets can be packed under the constraints of `system`.
+
+    The first `n_watched` rows are propagated whenever a set is fixed. `has_lp` says whether the search will solve LPs,
+    and affects only the estimates of work.
+    """
     rows = system.rows
     n, m = rows.shape
     stopping.checkpoint(8 * rows.nnz)
     sizes = np.abs(rows.data).astype(float)
     largest = np.maximum(_reduce_rows(np.maximum, rows, sizes), 1.0)
     scaled = rows.data / np.repeat(largest, np.diff(rows.indptr))
-    # The goal holds the sum of x nearly still, so what all entries of a row have in common does not count.
+    # The sum of x stays near the goal, so a row's norm is taken after subtracting the mean of its entries.
     squares = row_sums(rows, scaled**2)
     spread = squares - row_sums(rows, scaled) ** 2 / max(m, 1)
 
@@ -115,17 +129,17 @@ def program_of(system: System, goal: int, n_watched: int, has_lp: bool = True) -
 
 
 def is_full(rows: sparse.csr_array) -> bool:
-    """Whether the zeros are stored too."""
+    """Return whether the matrix is dense enough for the kernels to store its zeros too."""
     return bool(rows.nnz > _FULL_SHARE * rows.shape[0] * rows.shape[1])
 
 
 def row_sums(rows: sparse.csr_array, entries: np.ndarray) -> np.ndarray:
-    """Of numbers that run beside the matrix's entries."""
+    """Return the sum of `entries` within each row of the matrix. `entries` has one number for each of `rows.data`."""
     return _reduce_rows(np.add, rows, entries)
 
 
 def _reduce_rows(operation: np.ufunc, rows: sparse.csr_array, entries: np.ndarray) -> np.ndarray:
-    """An empty row gets 0."""
+    """Reduce `entries`, which has one number for each of `rows.data`, within each row. An empty row gets 0."""
     has_entries = rows.indptr[1:] > rows.indptr[:-1]
     results = np.zeros(len(has_entries), dtype=entries.dtype)
     results[has_entries] = operation.reduceat(entries, rows.indptr[:-1][has_entries])
@@ -139,6 +153,5 @@ def _lines(matrix: sparse.csr_array | sparse.csc_array, scaled: Floats) -> Lines
 def _full_lines(integers: Ints, largest: Floats) -> Lines:
     n_lines, length = integers.shape
     start = np.arange(n_lines + 1, dtype=np.uint32) * np.uint32(length)
-    return Lines(
-        start, np.tile(np.arange(length, dtype=np.uint32), n_lines), integers.ravel(), (integers / largest).ravel()
-    )
+    indices = np.tile(np.arange(length, dtype=np.uint32), n_lines)
+    return Lines(start, indices, integers.ravel(), (integers / largest).ravel())

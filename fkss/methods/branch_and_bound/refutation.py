@@ -1,4 +1,7 @@
-"""Decides whether any selection beats a value: part by part where it can, and otherwise in one tree."""
+"""Decides whether any selection beats a given value, and assembles the proof if none does.
+
+If the problem splits into parts, each part gets trees of its own. One tree on the whole problem is the fallback.
+"""
 
 import math
 from collections.abc import Generator
@@ -18,53 +21,62 @@ from fkss.proof.checker.packing import Packing
 from fkss.proof.checker.records import Cuts, Derivation, Dominance, Tree
 from fkss.result import is_better
 
-# What it takes to set up a tree, to pose a system for each entry, and to start again.
+# The work of setting up a tree, of building a system (for each matrix entry), and of a restart.
 _WORK_PER_TREE = 200_000
 _WORK_PER_ENTRY = 20
 _WORK_PER_RESTART = 3_000_000
 
 
 class TooLarge(Exception):
-    """A tableau would take too much memory."""
+    """The error that branch and bound raises when a simplex tableau would take too much memory."""
 
 
 @dataclass
 class _Part:
-    """Invariant: `packed` fits in it, and no more than `most` sets do, which `tree` shows."""
+    """One part of a decomposed problem, with bounds on the number of its sets that can be packed together.
+
+    The sets in `packed` are feasible together, and no more than `upper` sets are. `tree` is the proof of `upper`, if
+    one was kept.
+    """
 
     root: Root
     upper: int
     packed: Ints
     tree: Tree | None = None
     work: int = 0
-    """Of its last tree."""
+    """The work that the part's last tree search took."""
 
 
 class _ProvenTree(NamedTuple):
-    """A tree, and the system that it searched. Its premises count the earlier trees right after the packing's rows."""
+    """A finished search tree, with the system of constraints that it searched.
+
+    The tree's premises still have the search's numbering, in which earlier trees directly follow the `Packing`'s rows.
+    """
 
     tree: Tree
     system: System
 
 
 class Refutation:
-    """One thread goes through `slices`. Others may call `lend_a_hand` meanwhile.
+    """A branch-and-bound run that either finds a selection that beats a given value, or proves that there is none.
+
+    One thread drives the run by iterating over `slices()`. Other threads may call `lend_a_hand` meanwhile.
 
     Parameters
     ----------
     packing
-        The question.
+        The instance and the value to beat, as inequalities in integers.
     elements
-        Those that are likely to matter. Any other is taken in once a solution overloads it.
+        The elements whose rows to start with. Any other gets a constraint once a solution violates its limit.
     most_bytes
-        For the trees of the proof. 0 keeps none.
+        The memory that the proof's trees may take. With 0, no proof is kept.
 
     Attributes
     ----------
     better
         A selection that beats the value, once one is found.
     near_ties
-        How often it had to start again, because a solution of the rounded rows did not beat the value.
+        The number of restarts, each after a solution that satisfied the rounded rows but did not beat the value.
     """
 
     def __init__(self, packing: Packing, elements: Ints, most_bytes: int) -> None:
@@ -82,31 +94,38 @@ class Refutation:
 
     @property
     def tree_work(self) -> int:
-        """In the trees so far."""
+        """The work that all tree searches of this run have done so far."""
         return self._earlier_work + (self._search.work if self._search else 0)
 
     @property
     def nodes(self) -> int:
-        """In the trees so far."""
+        """The number of nodes that all tree searches of this run have visited so far."""
         return self._earlier_nodes + (self._search.nodes if self._search else 0)
 
     def lend_a_hand(self) -> int:
-        """Does a slice of the present tree, and returns its work. That is 0 if there is nothing to share."""
+        """Search a slice of the current tree from a helper thread. Return the work done, or 0 if no branch was free."""
         search = self._search
         return search.advance() if search else 0
 
     def derivation(self) -> Derivation | None:
-        """Once the value is refuted. None if the trees were not kept."""
+        """Return the proof that no selection beats the value, or None if the trees were not kept.
+
+        Call this only after `slices` has ended without finding a better selection.
+        """
         return None if self._proven is None else _derivation_of(self._packing, self._proven, self._conclusion)
 
     def slices(self) -> Generator[int, None, None]:
-        """Decide the question, and yield the work of each slice. Call this once. It may raise `TooLarge`."""
+        """Run the search in short slices, and yield the work of each. Call this only once.
+
+        When the generator ends, `better` has a selection that beats the value, or is None if no such selection exists.
+        It raises `TooLarge` if a tableau would take too much memory.
+        """
         packing, elements = self._packing, self._elements
         stopping.checkpoint(_WORK_PER_ENTRY * packing.scaled.n_incidences)
         scaled, partition = packing.scaled, packing.partition
         system = System(np.arange(scaled.n_sets), packing.rows, packing.limits, np.arange(len(packing.limits)))
         system = system.with_rows(np.append(elements, np.arange(scaled.n_elements, len(packing.limits))))
-        if partition.n_groups == 1:  # surplus sets can be dropped, and the goal sees to the least
+        if partition.n_groups == 1:  # no row on the count is needed: the goal demands k sets, and more do no harm
             system = system.with_rows(np.arange(len(elements)))
         system = system.with_columns(np.flatnonzero(packing.usable))
         system = system.with_rows(system.violable_rows())
@@ -123,7 +142,11 @@ class Refutation:
             system = _with_covers(system, packing, selected, packed)
 
     def _pack(self, system: System) -> Generator[int, None, Ints | None]:
-        """Enough sets that meet all rows, or None if there are none."""
+        """Search for at least k sets that together satisfy all rows of `system`. Return them, or None if none exist.
+
+        This generator yields the work of each slice. It first bounds the independent parts one by one, without the
+        quotas. If that does not decide, the parts' bounds become rows of one tree on the whole system.
+        """
         goal = self._packing.partition.k
         self._proven = []
         is_quota = system.premises >= self._packing.scaled.n_elements
@@ -150,7 +173,11 @@ class Refutation:
     def _bound_parts(
         self, system: System, columns_of_parts: list[Ints], goal: int
     ) -> Generator[int, None, list[_Part]]:
-        """Lowers one part's bound after another, the easiest first, until the bounds or the packings decide."""
+        """Bound the number of sets that each part can pack, and return the parts. This generator yields its work.
+
+        It always works on the part whose last search was cheapest. It stops once the upper bounds sum to less than
+        `goal`, or the parts' solutions reach `goal` together.
+        """
         parts = []
         by_column = system._replace(rows=system.rows.tocsc())
         for columns in columns_of_parts:
@@ -163,7 +190,7 @@ class Refutation:
         unsolved = parts.copy()
         while (excess := sum(part.upper for part in parts) - goal) >= 0 and unsolved:
             part = min(unsolved, key=lambda part: part.work)
-            # The last part need not be solved: it only has to give up the excess, or show that it cannot.
+            # The last part need not be solved: it only has to decide whether the total can reach the goal.
             is_last = len(unsolved) == 1
             if len(part.packed) < part.upper:
                 yield from self._tighten(part, goal=max(part.upper - excess, 1) if is_last else part.upper)
@@ -173,11 +200,12 @@ class Refutation:
         return parts
 
     def _tighten(self, part: _Part, goal: int) -> Generator[int, None, None]:
+        """Search for `goal` sets in one part, and update either its solution or its upper bound."""
         search = yield from self._search_tree(part.root, goal)
         part.work = search.work
         if search.solution is not None:
             part.packed = search.solution
-            # The LP may have been too low by rounding, in which case the part has no tree yet.
+            # Rounding error may have made the LP's bound too low. The part then has no proven bound yet.
             if part.tree is None and len(part.packed) >= goal > part.root.bound:
                 yield from self._tighten(part, len(part.packed) + 1)
         else:
@@ -185,6 +213,7 @@ class Refutation:
             part.tree = search.tree()
 
     def _solve_root(self, system: System, goal: int | None) -> Generator[int, None, Root]:
+        """Add the dominance constraints to the system, solve its root LP with cuts, and return the root node."""
         if not fits_in_memory(system):
             raise TooLarge
         system = with_dominance(system, self._dominance)
@@ -192,6 +221,7 @@ class Refutation:
         return (yield from solve_root(system, np.flatnonzero(is_knapsack), goal))
 
     def _search_tree(self, root: Root, goal: int) -> Generator[int, None, TreeSearch]:
+        """Run a tree search for `goal` sets to its end, and return it. Other threads may help meanwhile."""
         self._search = search = TreeSearch(root, goal, self._bytes_left)
         yield _WORK_PER_TREE
         while not search.is_over:
@@ -204,7 +234,10 @@ class Refutation:
         return search
 
     def _keep(self, root: Root, tree: Tree | None) -> int:
-        """Returns the number of the row that the tree shows."""
+        """Add a finished tree to the proof, and return the row number of the inequality that the tree proves.
+
+        If `tree` is None, because its steps were not kept, the whole proof is dropped.
+        """
         if tree is None or self._proven is None:
             self._proven = None
             return len(self._packing.limits)
@@ -213,13 +246,18 @@ class Refutation:
 
 
 def _counting_rows(columns_of_parts: list[Ints], n_columns: int) -> sparse.csr_array:
+    """Build a matrix with one row for each part, which has a 1 in each of that part's columns."""
     columns = np.concatenate(columns_of_parts)
     start = offsets(np.array([len(own) for own in columns_of_parts]))
     return sparse.csr_array((np.ones(len(columns), np.int64), columns, start), (len(columns_of_parts), n_columns))
 
 
 def _with_covers(system: System, packing: Packing, selected: Ints, packed: Ints) -> System:
-    """Cuts off a packing that only met the rows because they are rounded, or because an element was left out."""
+    """Return the system with cover inequalities that cut off a solution that does not really beat the value.
+
+    Such a solution satisfies the system only because the rows are rounded, or because an element had no row. Each
+    element at fault gets one extended cover. `packed` has the sets at 1, and `selected` the selection they stand for.
+    """
     loads = packing.scaled.loads_exact_near(selected, packing.value)
     for element in np.flatnonzero(loads <= packing.value if packing.maximin else loads >= packing.value).tolist():
         stopping.checkpoint()
@@ -227,7 +265,7 @@ def _with_covers(system: System, packing: Packing, selected: Ints, packed: Ints)
         cover = sorted(weights.keys() & packed.tolist(), key=weights.__getitem__, reverse=True)
         while cover and sum(weights[v] for v in cover[:-1]) > capacity:
             cover.pop()
-        # Any set that is as heavy as the heaviest could stand in for one of them.
+        # Extend the cover by every set that is at least as heavy as its heaviest.
         as_heavy = [v for v, weight in weights.items() if cover and weight >= weights[cover[0]]]
         row = sparse.csr_array(np.isin(system.sets, cover + as_heavy)[None, :].astype(np.int64))
         system = system.with_more_rows(row, np.array([len(cover) - 1]), np.array([~element]))
@@ -235,7 +273,11 @@ def _with_covers(system: System, packing: Packing, selected: Ints, packed: Ints)
 
 
 def _derivation_of(packing: Packing, proven: list[_ProvenTree], conclusion: list[int]) -> Derivation:
-    """The cuts and dominance go between the packing's rows and the trees. `conclusion` has the trees that add up."""
+    """Assemble the finished trees, with their cuts and dominance constraints, into a proof that the checker reads.
+
+    The checker numbers the cuts and the dominance constraints between the packing's rows and the trees, so the trees'
+    premises are renumbered. `conclusion` has the row numbers of the trees whose inequalities sum to a contradiction.
+    """
     n_rows = len(packing.limits)
     n_between = sum(int(np.sum(system.premises < 0)) for _, system in proven)
     n_dominance = sum(int(np.sum(system.premises == DOMINANCE)) for _, system in proven)

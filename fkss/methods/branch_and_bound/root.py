@@ -1,4 +1,4 @@
-"""The LP at the root of a tree, and the rounds of cuts that tighten it."""
+"""The root node of a tree: its LP, and the cutting planes and dominance constraints that tighten that."""
 
 import math
 from collections.abc import Generator
@@ -17,7 +17,7 @@ from fkss.proof.checker.packing import Packing
 from fkss.proof.checker.records import Dominance
 
 _MAX_TABLEAU_ENTRIES = 2_500_000
-# Few dominance constraints are tight at a time, so most of the room for them is never touched.
+# Few dominance constraints are tight at a time, so most of the memory allocated for them is never touched.
 _MAX_ENTRIES_WITH_DOMINANCE = 25_000_000
 _MAX_FRACTIONAL_IN_A_ROW = 12
 # Cutting stops if the first round, or any three in a row, close less than this share of the gap.
@@ -29,13 +29,17 @@ _WORTHWHILE_GAIN = 0.1
 _MAX_CUT_SLACK = 0.1
 _WORK_PER_ROUND = 400_000
 _WORK_PER_SEPARATED_ENTRY = 200
-# Trying the selections one by one beats the LP if there are this many rows for each set, and the work is this small.
+# Enumeration beats the LP if there are at least this many rows for each set, and it takes at most this much work.
 _MANY_ROWS = 100
 _MAX_ENUMERATION_WORK = 2e9
 
 
 class Root(NamedTuple):
-    """A system, and a tableau of its program for the goal 0. Without an LP, that has no rows."""
+    """The root node of a search tree: its constraints, the same as arrays for the kernels, and its LP's tableau.
+
+    `solve_root` builds `program` with a goal of 0, so that the tableau's surplus is the LP's objective. If the search
+    is to go without an LP, the tableau has no rows. The first `n_watched` rows are propagated.
+    """
 
     system: System
     program: Program
@@ -44,20 +48,21 @@ class Root(NamedTuple):
 
     @property
     def bound(self) -> float:
-        """About the most sets that the LP allows."""
+        """The LP's upper bound on the number of sets that can be packed. It is a float, and proves nothing."""
         return float(len(self.system.sets) if self.tableau.sizes[N_BASIC] == UNSET else self.tableau.surplus[0])
 
 
 def solve_root(system: System, knapsacks: Ints, goal: int | None) -> Generator[int, None, Root]:
-    """Adds cuts from these rows for as long as they bring the bound nearer to the goal, if there is one.
+    """Solve the root LP, and add rounds of cuts while they move its bound towards `goal`. Return the root node.
 
-    It yields its work.
+    This generator yields the work of each step. `knapsacks` has the indices of the rows to derive cuts from. `goal` is
+    the number of sets to pack, or None if that number is to be maximised.
     """
     n, m = system.rows.shape
     if n == 0 or (goal is not None and _is_enumerable(system, goal)):
         return Root(system, program_of(system, 0, n, has_lp=False), empty_tableau(0, m), n_watched=n)
     sources = system.with_rows(knapsacks)
-    # A long row seldom fixes a set before the LP does.
+    # A dense row seldom fixes a set before the LP does, so a dense system propagates only its dominance constraints.
     n_watched = int(np.sum(system.premises == DOMINANCE)) if is_full(sources.rows) else n
     root = Root(system, program_of(system, 0, 0), empty_tableau(n, m), n_watched)
     is_solved = yield from _solve(root, goal or 0)
@@ -86,15 +91,16 @@ def solve_root(system: System, knapsacks: Ints, goal: int | None) -> Generator[i
 
 
 def fits_in_memory(system: System) -> bool:
-    """Return whether the system's tableau is small enough."""
+    """Return whether the simplex tableau of the system would have at most `_MAX_TABLEAU_ENTRIES` entries."""
     n, m = system.rows.shape
     return min(n, m) * m <= _MAX_TABLEAU_ENTRIES
 
 
 def warm_started(root: Root, system: System, program: Program, rows: Ints, columns: Ints) -> Root:
-    """The same basis in another system, which starts with these of the root's rows and has these of its columns.
+    """Return a root node for a changed `system` and its `program`, with the LP basis copied from `root`.
 
-    They must include the tight rows, and the columns that the tableau still has.
+    The new system must begin with the old rows `rows`, and have the old columns `columns`. These must include all rows
+    with a nonbasic slack, and all sets that are still in the tableau.
     """
     old = root.tableau
     new = empty_tableau(len(system.limits) if len(old.slacks) else 0, len(columns))
@@ -106,7 +112,7 @@ def warm_started(root: Root, system: System, program: Program, rows: Ints, colum
     tight = np.searchsorted(rows, ~nonbasic[is_slack])
     new.nonbasic[:n_nonbasic] = np.searchsorted(columns, nonbasic)
     new.nonbasic[:n_nonbasic][is_slack] = ~tight
-    # A slack is measured in its row's largest entry, which may have left with its column.
+    # A slack is scaled by its row's largest entry, which changes if that entry's column was removed.
     stretch = np.ones(n_nonbasic)
     stretch[is_slack] = program.largest[tight] / root.program.largest[~nonbasic[is_slack]]
 
@@ -122,25 +128,29 @@ def warm_started(root: Root, system: System, program: Program, rows: Ints, colum
 
 
 def tight_rows(tableau: Tableau) -> Ints:
-    """Those whose slack is nonbasic."""
+    """Return the indices of the rows whose slack variable is nonbasic."""
     nonbasic = tableau.nonbasic[: tableau.sizes[N_NONBASIC]]
     return ~nonbasic[nonbasic < 0]
 
 
 def _solve(root: Root, goal: float) -> Generator[int, None, bool]:
-    """Returns whether it came to the optimum, and that still reaches the goal."""
+    """Solve the root's LP in place, and return whether it has an optimum of at least `goal`.
+
+    This generator yields the work of each step. It stops early once the bound falls below the goal.
+    """
     walker = Walker(root.program, root.tableau, NO_SETS)
     reason = PAUSED
     while reason == PAUSED and root.bound >= goal - 0.01:
         reason = walker.advance(TO_THE_OPTIMUM)
         yield walker.work
-    if reason not in (PAUSED, ARRIVED) or len(walker.trail):  # infeasible, or nearly: its steps have to be made again
+    if reason not in (PAUSED, ARRIVED) or len(walker.trail):  # (nearly) infeasible: the tree must redo and log this
         root.tableau.sizes[:] = UNSET, 0
         return False
     return reason == ARRIVED and root.bound >= goal
 
 
 def _is_enumerable(system: System, goal: int) -> bool:
+    """Return whether enumerating all choices of `goal` sets is likely to be quicker than a search with an LP."""
     n, m = system.rows.shape
     return n >= _MANY_ROWS * m and math.comb(m + 1, goal) * system.rows.nnz <= _MAX_ENUMERATION_WORK * m
 
@@ -150,7 +160,11 @@ def _gap(bound: float, goal: int | None) -> float:
 
 
 def _may_have_cuts(sources: System, tableau: Tableau) -> bool:
-    """A knapsack with many fractional sets is nearly its own LP, and one with equal burdens is exactly that."""
+    """Return whether it is worth separating cuts from the knapsack rows in `sources`.
+
+    It is not if all their coefficients are 1, since the LP then describes each row exactly. Nor is it if the rows have
+    many fractional sets on average, since the LP is then nearly exact.
+    """
     rows = sources.rows
     is_fractional = np.abs(tableau.x - 0.5) < 0.499
     if rows.nnz == 0 or (rows.data == 1).all():
@@ -159,12 +173,16 @@ def _may_have_cuts(sources: System, tableau: Tableau) -> bool:
 
 
 def _has_stalled(bounds: list[float], goal: int | None) -> bool:
+    """Return whether the last rounds of cuts lowered the LP's bound too little to go on. `bounds` has one per round."""
     rounds = 1 if len(bounds) == 2 else _ROUNDS_TO_STALL
     return len(bounds) > rounds and bounds[-1 - rounds] - bounds[-1] <= _MIN_GAIN * _gap(bounds[-1], goal) + 1e-6
 
 
 def _lifting_order(tableau: Tableau) -> Floats:
-    """For each set: its reduced cost, or if it is basic, less than 0 by how fractional it is."""
+    """Return a sort key for each set, by which cuts lift the sets in ascending order.
+
+    Basic sets come first, starting with the most fractional. Nonbasic sets follow by their reduced cost.
+    """
     lifting_order = -np.minimum(tableau.x, 1 - tableau.x)
     nonbasic = tableau.nonbasic[: tableau.sizes[N_NONBASIC]]
     lifting_order[nonbasic[nonbasic >= 0]] = tableau.reduced_costs[: len(nonbasic)][nonbasic >= 0]
@@ -172,6 +190,7 @@ def _lifting_order(tableau: Tableau) -> Floats:
 
 
 def _rows_to_keep(tableau: Tableau, n_own: int) -> Ints:
+    """Return the indices of the first `n_own` rows, and of the cuts after them that are tight or nearly so."""
     is_kept = tableau.slacks < _MAX_CUT_SLACK
     is_kept[:n_own] = True
     is_kept[tight_rows(tableau)] = True
@@ -179,7 +198,11 @@ def _rows_to_keep(tableau: Tableau, n_own: int) -> Ints:
 
 
 def find_dominance(packing: Packing) -> Dominance:
-    """Sorts the sets by their group, their elements and their total burden, and compares each with the next."""
+    """Find pairs of sets in which the lighter can replace the heavier in any selection, without raising a load.
+
+    Without these pairs, a tree would try every way to choose among copies of a set. Not all pairs are found: the sets
+    are sorted by group, elements and burdens, and each is compared only with the next.
+    """
     scaled = packing.scaled
     burdens = scaled.burdens.matrix().tocsc()
     random = np.random.default_rng(0).random(scaled.n_elements)
@@ -194,7 +217,10 @@ def find_dominance(packing: Packing) -> Dominance:
 
 
 def with_dominance(system: System, dominance: Dominance) -> System:
-    """With a row x[heavier] - x[lighter] <= 0 for each pair of its own sets. They go before its other rows."""
+    """Return the system with a row x[heavier] - x[lighter] <= 0 for each dominance pair among its sets.
+
+    The new rows come first. None is added if they would make the tableau too large.
+    """
     pairs = np.column_stack(dominance)
     pairs = np.searchsorted(system.sets, pairs[np.isin(pairs, system.sets).all(axis=1)])
     count = len(pairs)

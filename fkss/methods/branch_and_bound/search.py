@@ -1,4 +1,4 @@
-"""One search tree, shared by any number of threads."""
+"""The search of one branch-and-bound tree, which any number of threads can share."""
 
 import threading
 from dataclasses import dataclass, field
@@ -16,30 +16,36 @@ from fkss.proof.checker.records import BRANCH, Steps, Tree
 
 @dataclass
 class _Piece:
-    """The steps of one subtree, without the branches that were given away. Those follow, the last given first."""
+    """The proof steps of one subtree, as logged by the thread that searched it.
+
+    The branches that it gave to other threads are in `given_away`. In depth-first order they come after its own steps,
+    in the reverse order of that list.
+    """
 
     slices: list[Steps] = field(default_factory=list)
     given_away: list["_Piece"] = field(default_factory=list)
 
 
 class TreeSearch:
-    """Decides whether some x reaches the goal. Any thread may call `advance` until `is_over`.
+    """A branch-and-bound search for `goal` sets that satisfy all constraints of a root node together.
+
+    Any thread may call `advance` until `is_over` is true.
 
     Parameters
     ----------
     root
-        It is left as it is.
+        The root node, with its LP solved. The search does not change it.
     goal
-        A number of sets.
+        The number of sets to pack.
     max_bytes
-        For the steps. If they take more, the search goes on without keeping them.
+        The memory that the proof steps may take. Beyond that, the search goes on without keeping them.
 
     Attributes
     ----------
     solution
-        The sets of such an x, once one is found.
+        At least `goal` sets that satisfy the constraints, once they are found.
     work, nodes, n_bytes
-        So far.
+        The work done, the nodes visited and the size of the proof steps so far.
     """
 
     def __init__(self, root: Root, goal: int, max_bytes: int) -> None:
@@ -51,7 +57,7 @@ class TreeSearch:
         self.solution: Ints | None = None
         self.work = self.nodes = self.n_bytes = 0
 
-        # The root's fixings come first. The program then shrinks to these of its rows and columns.
+        # The search first fixes sets at the root. `_shrunk` then narrows these rows and columns to those that matter.
         self._rows, self._columns = np.arange(len(system.limits)), np.arange(len(system.sets))
         self._packed_at_root = NO_SETS
         self._how_far = TO_THE_BRANCH
@@ -65,7 +71,7 @@ class TreeSearch:
         self._n_open = 1
 
     def advance(self) -> int:
-        """Does one slice, and returns its work. That is 0 if other threads have all that there is to do."""
+        """Search one short slice of the tree. Return the work done, or 0 if other threads hold all open branches."""
         with self._lock:
             task = None if self.is_over else self._take()
         if task is None:
@@ -91,7 +97,10 @@ class TreeSearch:
             return walker.work
 
     def tree(self) -> Tree | None:
-        """The proof that no x reaches the goal, once the search has shown that. None if the steps were not kept."""
+        """Return the proof that `goal` sets cannot be packed, or None if its steps were not kept.
+
+        Call this only after the search has ended without a solution.
+        """
         if self.n_bytes >= self._max_bytes:
             return None
         slices, pieces = [], [self._whole]
@@ -103,6 +112,7 @@ class TreeSearch:
         return Tree(self._system.sets, self._goal, self._system.premises, steps)
 
     def _take(self) -> tuple[Walker, _Piece] | None:
+        """Return a paused walker, or one on a waiting branch, with its piece of the proof, or None if all are busy."""
         if self._ready:
             return self._ready.pop()
         if not self._waiting:
@@ -117,14 +127,14 @@ class TreeSearch:
         return walker, piece
 
     def _offer_branch(self, walker: Walker, piece: _Piece) -> None:
-        """One branch is always kept ready for a thread that has nothing to do."""
+        """Take an open branch from the walker and offer it to idle threads, unless one is on offer already."""
         if not self._waiting and (branch := walker.give_away()) is not None:
             piece.given_away.append(_Piece())
             self._waiting.append((branch, piece.given_away[-1]))
             self._n_open += 1
 
     def _shrunk(self, walker: Walker) -> Walker:
-        """A walker at the same node, in a program without the fixed sets and the rows that no longer matter."""
+        """Remove the sets fixed at the root, and redundant rows, from the program. Return a walker at the new root."""
         root, trail = self._root, walker.trail
         tableau = root.tableau
         is_open = np.ones(len(tableau.x), dtype=bool)
@@ -141,7 +151,7 @@ class TreeSearch:
         system = system.with_rows(self._rows)
         n_watched = int(np.searchsorted(self._rows, root.n_watched))
         program = program_of(system, self._goal - len(self._packed_at_root), n_watched, len(tableau.slacks) > 0)
-        # The checker adds up the whole rows, and must not overflow either.
+        # Keep the magnitudes of the full rows, since the checker adds those up and must not overflow either.
         program = program._replace(magnitudes=root.program.magnitudes[np.append(self._rows, -1)])
         self._root = warm_started(root, system, program, self._rows, self._columns)
         self._how_far = TO_THE_END
@@ -149,7 +159,7 @@ class TreeSearch:
         return Walker(program, self._root.tableau, open_trail)
 
     def _for_the_proof(self, steps: Steps) -> Steps:
-        """In the numbering of the whole system, and in as few bytes as will do."""
+        """Renumber proof steps from the shrunk program to the root's system, in the narrowest integer types."""
         literals = (2 * self._columns[:, None] + np.arange(2)).ravel()
         renumbered = steps._replace(
             then=np.append(np.arange(BRANCH), BRANCH + literals)[steps.then],

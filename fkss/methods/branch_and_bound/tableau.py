@@ -1,7 +1,10 @@
-"""The dual simplex method on a compact tableau. It only proposes: an error here costs time, and never a false bound.
+"""The dual simplex method on a compact tableau.
 
-The tableau has a row for each basic set, and none for a constraint with slack. Such a row is worked out when it is
-violated. A fixed set loses its column, so deep nodes are small.
+The tableau has a row for each basic set, but none for a basic slack. A slack's row is computed only when its constraint
+is violated. A fixed set loses its column, so the tableau is small at deep nodes.
+
+The results only propose multipliers for exact tests. So a numerical error here costs time, but never gives a false
+bound.
 """
 
 from typing import NamedTuple
@@ -16,20 +19,21 @@ from fkss.methods.branch_and_bound.program import Program
 
 # The slots of `Tableau.sizes`.
 N_BASIC, N_NONBASIC = 0, 1
-# In place of N_BASIC, until `reset` is called.
+# The value of `sizes[N_BASIC]` while the tableau has no basis, until `reset` is called.
 UNSET = -1
 NONE = 2**62
 FEASIBLE = 1e-9
 _MIN_PIVOT = 1e-9
-# Added to a loss before dividing by it. Among nearly tied columns it favours the larger pivot.
+# Added to a reduced cost before dividing by it. Among nearly tied columns it favours the larger pivot.
 _MIN_REDUCED_COST = 1e-12
 
 
 class Tableau(NamedTuple):
-    """A variable is a set v, or ~r for the slack of row r. A nonbasic one can *move* away from its bound, by t >= 0.
+    """A simplex tableau for maximising the number of packed sets, with rows only for the basic sets.
 
-    Invariant: moving column j by t lowers `values[i]` by `rates[i, j] * t`, and the objective by `reduced_costs[j] * t`.
-    `slacks` goes with `x`, which catches up with `values` in `update_slacks`.
+    A variable is coded as v for set v, and as ~r for the slack of row r. Moving the nonbasic variable of column j away
+    from its bound by t >= 0 lowers `values[i]` by `rates[i, j] * t`, and the objective by `reduced_costs[j] * t`.
+    `slacks` always matches `x`, but `x` lags behind the basic `values` until `update_slacks` is called.
     """
 
     basic: Ints
@@ -39,17 +43,20 @@ class Tableau(NamedTuple):
     values: Floats
     reduced_costs: Floats
     surplus: Floats
-    """An array of one entry: the objective less the goal."""
+    """The LP's objective minus the number of sets that must be packed, as an array of one entry."""
     x: Floats
     slacks: Floats
-    """Each row's limit less its sum."""
+    """Each constraint's limit minus its activity at `x`, divided by its largest coefficient."""
     pivot_row: Floats
-    """How fast each column's move lessens the violation that is being dealt with."""
+    """The row of the leaving variable: the rate at which moving each nonbasic column reduces its violation."""
     scratch: Floats
 
 
 def empty_tableau(n_rows: int, n_sets: int) -> Tableau:
-    """With no rows, the LP sees only the goal."""
+    """Allocate a tableau without a basis, for `n_rows` constraints and `n_sets` sets.
+
+    With `n_rows` = 0 the LP ignores the constraints, and only counts the sets that can still be packed.
+    """
     max_basic = min(n_rows, n_sets) + 1
     return Tableau(
         basic=np.zeros(max_basic, dtype=np.int64),
@@ -68,6 +75,7 @@ def empty_tableau(n_rows: int, n_sets: int) -> Tableau:
 
 @inlined
 def _set_x(program: Program, tableau: Tableau, v: int, value: float) -> None:
+    """Set `x[v]` to `value`, and update the slacks of the rows in which set v appears."""
     change = value - tableau.x[v]
     tableau.x[v] = value
     slacks, columns = tableau.slacks, program.columns
@@ -84,7 +92,7 @@ def _set_x(program: Program, tableau: Tableau, v: int, value: float) -> None:
 
 @inlined
 def reset(program: Program, tableau: Tableau, domain: Domain) -> None:
-    """Packs every set that may be packed, which is dual feasible."""
+    """Reset the tableau to the slack basis with every set at its upper bound, which is dual feasible."""
     for row in range(len(tableau.slacks)):
         tableau.slacks[row] = program.limits[row] / program.largest[row]
     tableau.surplus[0] = -program.goal
@@ -103,7 +111,7 @@ def reset(program: Program, tableau: Tableau, domain: Domain) -> None:
 
 @inlined
 def flip(program: Program, tableau: Tableau, j: int) -> None:
-    """Moves a nonbasic set to its other bound."""
+    """Move the nonbasic set of column j to its other bound, and update the tableau."""
     v = tableau.nonbasic[j]
     _set_x(program, tableau, v, 1 - tableau.x[v])
     for i in range(tableau.sizes[N_BASIC]):
@@ -126,7 +134,7 @@ def _remove_column(tableau: Tableau, j: int) -> None:
 
 @inlined
 def remove_fixed_sets(program: Program, tableau: Tableau, domain: Domain) -> None:
-    """Remove the columns of fixed sets."""
+    """Remove the tableau's columns of the nonbasic sets that the domain fixes, after moving each to its fixed value."""
     for j in range(tableau.sizes[N_NONBASIC] - 1, -1, -1):
         v = tableau.nonbasic[j]
         if v >= 0 and domain.lower[v] == domain.upper[v]:
@@ -137,14 +145,17 @@ def remove_fixed_sets(program: Program, tableau: Tableau, domain: Domain) -> Non
 
 @inlined
 def update_slacks(program: Program, tableau: Tableau) -> None:
-    """Brings `x` and `slacks` up to date."""
+    """Copy the values of the basic sets into `tableau.x`, and update the constraints' slacks to match."""
     for i in range(tableau.sizes[N_BASIC]):
         _set_x(program, tableau, tableau.basic[i], tableau.values[i])
 
 
 @inlined
 def violated_set(tableau: Tableau, domain: Domain) -> tuple[int, float]:
-    """The basic set that is furthest outside its bounds, by its place, and how far."""
+    """Return the tableau row of the basic set that is furthest outside its bounds, and that distance.
+
+    The row is NONE if all basic sets are within their bounds.
+    """
     worst, max_violation = NONE, FEASIBLE
     for i in range(tableau.sizes[N_BASIC]):
         v = np.uint64(tableau.basic[i])
@@ -156,7 +167,7 @@ def violated_set(tableau: Tableau, domain: Domain) -> tuple[int, float]:
 
 @inlined
 def violated_row(program: Program, tableau: Tableau, at_least: float) -> int:
-    """~r for the max_violation urgent row, if it is more so than `at_least`."""
+    """Return ~r for the constraint r with the largest weighted violation, or NONE if none exceeds `at_least`."""
     worst = NONE
     for row in range(len(tableau.slacks)):
         if -tableau.slacks[row] * program.urgency[row] > at_least:
@@ -166,7 +177,7 @@ def violated_row(program: Program, tableau: Tableau, at_least: float) -> int:
 
 @inlined
 def pivot_row_of_set(tableau: Tableau, domain: Domain, i: int) -> float:
-    """Fills `pivot_row` for a basic set, and returns its violation."""
+    """Fill `tableau.pivot_row` for the basic set in row i, and return how far that set is outside its bounds."""
     v = tableau.basic[i]
     is_too_high = tableau.values[i] > domain.upper[v]
     sign = 1.0 if is_too_high else -1.0
@@ -177,7 +188,7 @@ def pivot_row_of_set(tableau: Tableau, domain: Domain, i: int) -> float:
 
 @inlined
 def pivot_row_of_slack(program: Program, tableau: Tableau, row: int) -> float:
-    """The same for a row."""
+    """Compute `tableau.pivot_row` for the slack of the violated constraint `row`, and return the violation."""
     n_nonbasic = tableau.sizes[N_NONBASIC]
     coefficients = tableau.scratch
     for v in range(len(coefficients)):
@@ -197,12 +208,14 @@ def pivot_row_of_slack(program: Program, tableau: Tableau, row: int) -> float:
 
 @inlined
 def ratio_test(tableau: Tableau) -> int:
-    """The ratio test: the column that loses the least for what it repairs."""
+    """Return the entering column of a dual pivot: the one with the smallest ratio of reduced cost to pivot entry.
+
+    Return NONE if no column can reduce the violation.
+    """
     best = 0.0
     for j in range(tableau.sizes[N_NONBASIC]):
-        tableau.scratch[j] = (tableau.pivot_row[j] - _MIN_PIVOT) / (
-            max(tableau.reduced_costs[j], 0.0) + _MIN_REDUCED_COST
-        )
+        reduced_cost = max(tableau.reduced_costs[j], 0.0) + _MIN_REDUCED_COST
+        tableau.scratch[j] = (tableau.pivot_row[j] - _MIN_PIVOT) / reduced_cost
         best = max(best, tableau.scratch[j])
     if best > 0:
         for j in range(tableau.sizes[N_NONBASIC]):
@@ -213,7 +226,11 @@ def ratio_test(tableau: Tableau) -> int:
 
 @inlined
 def pivot(program: Program, tableau: Tableau, domain: Domain, leaving: int, entering: int, violation: float) -> None:
-    """`leaving` is the place of a basic set, or ~r for a row. `entering` is a column."""
+    """Pivot the column `entering` into the basis, in place of the variable `leaving`.
+
+    `leaving` is the tableau row of a basic set, or ~r for the slack of constraint r. It is `violation` outside its
+    bounds, and `tableau.pivot_row` must hold its row.
+    """
     n_nonbasic = tableau.sizes[N_NONBASIC]
     rates, pivot_row = tableau.rates, tableau.pivot_row
     q = np.uint64(entering)
@@ -235,9 +252,8 @@ def pivot(program: Program, tableau: Tableau, domain: Domain, leaving: int, ente
     left = leaving if leaving < 0 else tableau.basic[leaving]
     tableau.nonbasic[q] = left
     if leaving >= 0:
-        _set_x(
-            program, tableau, left, float(domain.upper[left] if tableau.values[leaving] > 0.5 else domain.lower[left])
-        )
+        bound = domain.upper[left] if tableau.values[leaving] > 0.5 else domain.lower[left]
+        _set_x(program, tableau, left, float(bound))
         _remove_row(tableau, leaving)
     if entered >= 0:
         direction = 1 - 2 * tableau.x[entered]
@@ -264,14 +280,17 @@ def _remove_row(tableau: Tableau, i: int) -> None:
 
 @inlined
 def saved_size(tableau: Tableau) -> int:
-    """How many numbers `save` writes."""
+    """Return the number of floats that `save` writes for this tableau."""
     n_basic, n_nonbasic = tableau.sizes[N_BASIC], tableau.sizes[N_NONBASIC]
     return 3 + len(tableau.x) + len(tableau.slacks) + 2 * n_nonbasic + n_basic * (n_nonbasic + 2)
 
 
 @inlined
 def save(tableau: Tableau, store: Floats, start: int) -> None:
-    """After `update_slacks`."""
+    """Copy the tableau into `store`, from the position `start` on.
+
+    Call `update_slacks` first, since `restore` reads the basic values from `x`.
+    """
     n_basic, n_nonbasic = np.uint64(tableau.sizes[N_BASIC]), np.uint64(tableau.sizes[N_NONBASIC])
     store[start], store[start + 1], store[start + 2] = n_basic, n_nonbasic, tableau.surplus[0]
     at = np.uint64(start + 3)
@@ -293,7 +312,7 @@ def save(tableau: Tableau, store: Floats, start: int) -> None:
 
 @inlined
 def restore(tableau: Tableau, store: Floats, start: int) -> None:
-    """The inverse of `save`."""
+    """Load the tableau that `save` wrote into `store` at the position `start`."""
     n_basic, n_nonbasic = np.uint64(store[start]), np.uint64(store[start + 1])
     tableau.sizes[N_BASIC], tableau.sizes[N_NONBASIC], tableau.surplus[0] = n_basic, n_nonbasic, store[start + 2]
     at = np.uint64(start + 3)

@@ -1,4 +1,4 @@
-"""One thread's place in a search tree."""
+"""The state of one thread's depth-first search in a branch-and-bound tree."""
 
 from typing import NamedTuple
 
@@ -13,12 +13,16 @@ from fkss.proof.checker.records import Steps
 
 _SLICE_WORK = 500_000
 _STEPS_PER_LOG = 4000
-# 64 MB for the tableaus of the branches that wait. A branch beyond that solves its LP from the start.
+# Floats (64 MB) for the tableaus of open branches. A branch whose tableau does not fit solves its LP from scratch.
 _MAX_STORED = 8_000_000
 
 
 class Branch(NamedTuple):
-    """A subtree that no walker has begun."""
+    """An unexplored subtree, which one thread hands to another.
+
+    It has the fixings of its parent node (`trail`), the fixing that starts it (`literal`), and the parent's tableau.
+    That tableau is empty if it could not be saved.
+    """
 
     trail: Ints
     literal: int
@@ -26,7 +30,10 @@ class Branch(NamedTuple):
 
 
 class Walker:
-    """Starts at the node where the literals of `trail` hold. The tableau becomes its own."""
+    """One thread's depth-first search of a subtree, with its own node domain, stack of open branches and proof log.
+
+    The search starts at the node that has the fixings in `trail`. It changes `tableau` in place.
+    """
 
     def __init__(self, program: Program, tableau: Tableau, trail: Ints) -> None:
         m = len(program.objective)
@@ -39,21 +46,24 @@ class Walker:
         store = np.empty(min((m + 1) * max_saved, max(_MAX_STORED, max_saved)))
         self._stack = Stack(literals, n_fixed, start, store, counters=np.zeros(6, dtype=np.int64))
         self.work = self.nodes = 0
-        """Of the last slice."""
+        """The work done and the nodes visited in the last call of `advance`."""
 
     @property
     def trail(self) -> Ints:
-        """The literals that hold."""
+        """The fixings at the current node, in order: 2v + 1 if set v is fixed to 1, and 2v if it is fixed to 0."""
         return self._domain.trail[: self._domain.counters[N_FIXED]]
 
     @property
     def packed(self) -> Ints:
-        """The columns of the solution, once it has found one."""
+        """The columns that are 1 in the solution found. This is valid only after `advance` has returned SOLUTION."""
         is_free = self._domain.lower < self._domain.upper
         return np.flatnonzero(self.tableau.x > 0.5 if is_free.any() else self._domain.lower)
 
     def advance(self, how_far: int) -> int:
-        """One slice of `descend`, whose result it returns. Its steps replace those of the last."""
+        """Run the depth-first search for one slice of work, and return the reason why `descend` stopped.
+
+        `how_far` is TO_THE_OPTIMUM, TO_THE_BRANCH or TO_THE_END. The proof steps of the previous slice are overwritten.
+        """
         counters = self._stack.counters
         counters[WORK] = counters[NODES] = 0
         self._log.counters.fill(0)
@@ -62,7 +72,7 @@ class Walker:
         return reason
 
     def steps(self) -> Steps:
-        """Of the last slice, as views into the log."""
+        """Return the proof steps of the last slice. They are views into the log, valid until the next `advance`."""
         log = self._log
         steps, terms, fixes = (slice(log.counters[slot]) for slot in (N_STEPS, N_TERMS, N_FIXES))
         return Steps(
@@ -75,7 +85,7 @@ class Walker:
         )
 
     def give_away(self) -> Branch | None:
-        """The highest branch that waits, which is likely the largest."""
+        """Remove and return the open branch nearest the root, which is likely the largest, or None if none is open."""
         stack = self._stack
         bottom = stack.counters[BOTTOM]
         if bottom == stack.counters[TOP]:
@@ -85,7 +95,7 @@ class Walker:
         return Branch(self._domain.trail[: stack.n_fixed[bottom]].copy(), int(stack.literals[bottom]), saved.copy())
 
     def take_on(self, branch: Branch) -> None:
-        """As if it had put that branch aside itself, and just closed the other."""
+        """Make a branch from another walker this walker's only open branch, so that the next `advance` searches it."""
         stack = self._stack
         self._domain = domain_of(self._program, branch.trail)
         stack.literals[0] = branch.literal

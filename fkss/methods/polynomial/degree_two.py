@@ -20,30 +20,37 @@ _NONE = -1
 
 
 class _Chains(NamedTuple):
-    """The paths and cycles laid end to end, each in walking order."""
+    """The sets of an instance with Δ <= 2, listed along their paths and cycles (*chains*), one chain after another.
+
+    All arrays are indexed by position in that list. `is_last` marks the end of each chain.
+    """
 
     sets: Ints
     weights: Floats
     links: Floats
-    """The load of the element shared with the next set. A cycle's last set links to its first."""
+    """The load on the element that each set shares with the next, if both are selected, or 0 at the end of a path.
+
+    The last set of a cycle links to its first.
+    """
     is_last: Flags
 
 
 @takes_included_as_base_loads
 def degree_two(instance: Instance) -> Outcome:
-    """Solves an instance with Δ <= 2, where the sets form paths and cycles.
+    """Solve an instance with Δ <= 2 exactly. Its sets form paths and cycles.
 
-    At value T, two sets that share an element exclude each other if their weights sum to more than T. So T
-    is reachable if and only if some paths and cycles hold an independent set of size k.
+    At value T, two sets that share an element exclude each other if their weights sum to more than T. So T is reachable
+    if and only if the resulting paths and cycles hold an independent set of size k.
 
     Parameters
     ----------
     instance : Instance
-        With one weight for each set, and without quotas or base loads.
+        The instance, which must have one weight for each set, and no quotas or base loads.
 
     Returns
     -------
     Outcome
+        The selection, with its bound and a proof of that.
 
     Raises
     ------
@@ -81,9 +88,9 @@ def degree_two(instance: Instance) -> Outcome:
 
 
 def solve_paths_and_cycles(scaled: ScaledInstance) -> Ints:
-    """An optimal selection, given Δ <= 2, no quotas, and no base load on an element of two sets.
+    """Return an optimal selection for an instance with Δ <= 2, by bisection on the value.
 
-    It bisects on the value.
+    The instance must have no quotas, and no base load on an element that is in two sets.
     """
     m = scaled.n_sets
     stopping.checkpoint(20 * m)
@@ -108,7 +115,10 @@ def solve_paths_and_cycles(scaled: ScaledInstance) -> Ints:
 
 @kernel
 def _list_neighbours(pairs: Ints, neighbours: Ints) -> None:
-    """`pairs` has the two sets of each shared element. Set v's neighbours go into the slots 2v and 2v + 1."""
+    """Write the neighbours of each set v, the sets that share an element with it, to `neighbours[2v]` and `[2v + 1]`.
+
+    `pairs` lists the two sets of each shared element, one pair after another.
+    """
     for i in range(0, len(pairs), 2):
         for v, neighbour in ((pairs[i], pairs[i + 1]), (pairs[i + 1], pairs[i])):
             slot = 2 * v if neighbours[2 * v] == _NONE else 2 * v + 1
@@ -117,14 +127,16 @@ def _list_neighbours(pairs: Ints, neighbours: Ints) -> None:
 
 @inlined
 def _follow(neighbours: Ints, weights: Floats, seen: Flags, chains: _Chains, first: int, position: int) -> int:
-    """Lays out the chain that starts with the set `first`. Returns the position after it."""
+    """Walk the path or cycle that starts at the set `first`, and write it to `chains` from `position` on.
+
+    Return the position after its last set.
+    """
     previous = _NONE
     v = first
     while v != _NONE and not seen[v]:
         seen[v] = True
         following = neighbours[2 * v + 1] if neighbours[2 * v] == previous else neighbours[2 * v]
         chains.sets[position] = v
-        chains.weights[position] = weights[v]
         if following != _NONE:
             chains.links[position] = weights[v] + weights[following]
         position += 1
@@ -135,7 +147,7 @@ def _follow(neighbours: Ints, weights: Floats, seen: Flags, chains: _Chains, fir
 
 @kernel
 def _lay_out(neighbours: Ints, weights: Floats, seen: Flags, chains: _Chains) -> None:
-    """Paths first, each from one end. Every set that is left over lies on a cycle."""
+    """Write all paths and cycles to `chains`: first each path, from one of its ends, and then the cycles."""
     position = signed(0)
     for v in range(len(weights)):
         if not seen[v] and neighbours[2 * v + 1] == _NONE:
@@ -147,10 +159,13 @@ def _lay_out(neighbours: Ints, weights: Floats, seen: Flags, chains: _Chains) ->
 
 @kernel
 def _max_independent_set(chains: _Chains, value: float, taken: Flags) -> int:
-    """Marks a largest selection of at most this value, and returns its size."""
+    """Find as many sets as possible that keep every load at most `value`. Mark them in `taken`, and return how many.
+
+    `taken` is indexed by position in `chains`.
+    """
     count = first = 0
     while first < len(taken):
-        # Greedy is optimal on a path, so cut each chain open where it is already broken.
+        # Greedy is optimal on a path, so start each chain just after a set that cannot conflict with the next.
         last = first - 1
         cut = _NONE
         while last < first or not chains.is_last[last]:
@@ -159,7 +174,7 @@ def _max_independent_set(chains: _Chains, value: float, taken: Flags) -> int:
             if chains.links[last] <= value or chains.weights[last] > value:
                 cut = last
         length = last - first + 1
-        if cut == _NONE:  # an unbroken cycle loses nothing by leaving one set out
+        if cut == _NONE:  # a cycle of conflicts loses nothing by leaving one set out
             cut = last
             length -= 1
 

@@ -1,4 +1,8 @@
-"""The exact dynamic programme for laminar families."""
+"""The exact dynamic programme for laminar families, in which any two sets are nested or disjoint.
+
+Its sums need twice the digits of a float. They are held as complex numbers, with the high digits in the real part and
+the low digits in the imaginary part.
+"""
 
 import math
 from typing import NamedTuple
@@ -18,49 +22,51 @@ from fkss.proof.checker.proof import minimax_proof
 from fkss.proof.checker.records import Laminar
 from fkss.result import Outcome
 
-# 32 bytes each. Only deep nesting above very many equal sets comes near it.
+# A table entry takes 32 bytes. Only deep nesting above very many equal sets comes near this limit.
 _MAX_ENTRIES = 150_000_000
 _ENTRIES_PER_SLICE = 50_000
 _WORK_PER_SET, _WORK_PER_ENTRY = 80, 50
 
 
 class _Tables(NamedTuple):
-    """Each node's list f, where f[j] is the best value with j sets from its subtree.
+    """The tables of the dynamic programme on a laminar tree.
 
-    The lists of a node's children lie side by side, in `start[first_child[node]]:start[first_child[node + 1]]`.
+    Each node has a list f, where f[j] is the best value with j sets from its subtree. The lists of a node's children
+    lie side by side, from `start[first_child[node]]` up to `start[first_child[node + 1]]`.
     """
 
     first_child: Ints
     start: Ints
     own_start: Ints
     own_weights: WideFloats
-    """The weights of each node's own, equal sets, lightest first."""
+    """The weights of the sets at each node, lightest first. The sets at one node have the same elements."""
     floors: WideFloats
-    """The largest base load in each node."""
+    """For each node, the largest base load among its elements."""
     f: WideFloats
-    """Without f[0], which is 0."""
+    """The lists of best values of all nodes, one after another. Each starts at f[1], since f[0] is not stored."""
     from_below: Ints
-    """How many of the j sets behind f[j] come from the children."""
+    """For each entry f[j], how many of its j sets come from the subtrees of the node's children."""
     rank: Ints
-    """Each entry's place in the sorted merge with its siblings' lists."""
+    """For each entry of `f`, its position in the sorted merge of its node's list with those of the node's siblings."""
 
 
 @takes_included_as_base_loads
 def laminar(instance: Instance) -> Outcome:
-    """Solves an instance in which any two sets are nested or disjoint.
+    """Solve an instance in which any two sets are nested or disjoint, by dynamic programming.
 
-    The sets form a forest, and the value is the heaviest selected path from a root down. For each node, f[j] is the
-    best value with j sets from its subtree. With g the sorted merge of the children's lists, f[j] is the least
-    g[i] + (the weight of the node's j - i lightest sets).
+    The sets form a forest, and the value is the largest selected weight on a path from a root down. For each node, f[j]
+    is the best value with j sets from its subtree. With g the sorted merge of the children's lists, f[j] is the minimum
+    over i of g[i] + (the weight of the node's j - i lightest sets).
 
     Parameters
     ----------
     instance : Instance
-        With one weight for each set, and without quotas or base loads.
+        The instance, which must have one weight for each set, and no quotas or base loads.
 
     Returns
     -------
     Outcome
+        The selection, with its bound and a proof of that.
 
     Raises
     ------
@@ -93,19 +99,26 @@ def laminar(instance: Instance) -> Outcome:
 
 
 def solve_tree(scaled: ScaledInstance, tree: LaminarTree) -> tuple[Ints, float]:
-    """A selection and a lower bound, given no quotas. Raises NotApplicable if it is too large."""
+    """Solve a laminar instance without quotas, given its tree. Return the selection and a lower bound on the optimum.
+
+    The bound equals the selection's value, except that weights of extreme range can leave a gap in the last digit.
+    Raise NotApplicable if the tables would be too large.
+    """
     stopping.checkpoint(_WORK_PER_SET * scaled.n_sets)
     max_terms = min(scaled.k + int(scaled.base_loads.any()), scaled.most_terms)
     at_least_optimum = 2 * max_terms * scaled.singleton_bound
     selected, bound = _solve(scaled, tree, _summable_weights(scaled, at_least_optimum, max_terms))
     if not scaled.unit.integral and bound < (value := scaled.value(selected)):
-        # Weights far above the optimum took up digits that it needed.
+        # Weights far above the optimum used up the precision. Solve again with the weights capped at this value.
         selected, bound = _solve(scaled, tree, _summable_weights(scaled, value, max_terms))
     return selected, bound
 
 
 def _solve(scaled: ScaledInstance, tree: LaminarTree, amounts: WideFloats) -> tuple[Ints, float]:
-    """The best selection and its value, with these weights and then these floors."""
+    """Run the dynamic programme on a laminar tree, and return the best selection and its value.
+
+    `amounts` has the weights and base loads to use, as `_summable_weights` returns them.
+    """
     parent, node_of = tree
     n_nodes = len(parent)
     weights, floors_of_sets, highest_floor = np.split(amounts, [scaled.n_sets, 2 * scaled.n_sets])
@@ -151,10 +164,13 @@ def _solve(scaled: ScaledInstance, tree: LaminarTree, amounts: WideFloats) -> tu
 
 
 def _summable_weights(scaled: ScaledInstance, at_least_optimum: float, max_terms: int) -> WideFloats:
-    """Weights whose sums along any path are exact. None is raised, so the table's best value is a valid bound.
+    """Return the weights and base loads in double-float precision, so that any sum of `max_terms` of them is exact.
 
-    It is the optimum, unless digits beyond the two slices decide how the optimum is rounded. After the weights come the
-    *floors*: the largest base load in each set, and in all.
+    The array has each set's weight, then the largest base load in each set, and last the largest base load of all.
+
+    Non-integer numbers are capped just above `at_least_optimum`, and digits beyond two floats are dropped. No number is
+    raised, so the dynamic programme gives a valid lower bound. That is the optimum, unless the dropped digits decide
+    how the optimum is rounded.
     """
     floors = np.zeros(scaled.n_sets)
     if scaled.base_loads.any():
@@ -172,7 +188,7 @@ def _summable_weights(scaled: ScaledInstance, at_least_optimum: float, max_terms
 
 @kernel
 def _sum_subtrees(parent: Ints, counts: Ints, max_count: int) -> None:
-    """Replaces each node's count by that of its subtree, up to `most`."""
+    """Replace each node's count by the total of its subtree, capped at `max_count`. Parents must precede children."""
     for node in range(len(parent) - 1, -1, -1):
         counts[node] = min(counts[node], max_count)
         if node > 0:
@@ -181,7 +197,7 @@ def _sum_subtrees(parent: Ints, counts: Ints, max_count: int) -> None:
 
 @kernel
 def _breadth_first(children: Ints, first_child: Ints, order: Ints) -> None:
-    """Fills `order`, which starts with the root and serves as the queue."""
+    """Fill `order` with the tree's nodes in breadth-first order. Its first entry must be the root."""
     queued = 1
     for node in order:
         for child in children[first_child[node] : first_child[node + 1]]:
@@ -191,22 +207,25 @@ def _breadth_first(children: Ints, first_child: Ints, order: Ints) -> None:
 
 @inlined_in_order
 def _is_less(a: complex, b: complex) -> bool:
-    """Both differences are exact."""
+    """Return whether a < b, for numbers whose value is the sum of their real and imaginary parts.
+
+    The comparison is exact, since neither subtraction rounds.
+    """
     return a.real - b.real < b.imag - a.imag
 
 
 @inlined_in_order
 def _rounding_error(a: complex) -> float:
-    """Exactly what is lost when the two parts are added."""
+    """Return the exact rounding error of the floating-point sum `a.real + a.imag`."""
     return (a.real - (a.real + a.imag)) + a.imag
 
 
 @inlined
 def _convolve(g: WideFloats, own: WideFloats, f: WideFloats, from_below: Ints) -> None:
-    """f[j - 1] = the least g[i] + own[j - i].
+    """Compute a min-plus convolution: set f[j - 1] to the minimum of g[i] + own[j - i] over all i.
 
-    `own` is convex, so the best i rises with j. Halving the stride confines each j to the range between
-    two neighbours already solved.
+    `from_below[j - 1]` receives the best i. `own` is convex, so that i rises with j. Halving the stride confines the
+    search for each j to the range between two neighbours that are already solved.
     """
     stride = 1
     while 2 * stride <= len(f):
@@ -226,7 +245,10 @@ def _convolve(g: WideFloats, own: WideFloats, f: WideFloats, from_below: Ints) -
 
 @allocating_helper
 def _ascending(values: WideFloats, has_low_digits: bool) -> Ints:
-    """A stable sort, so that the first i entries of a merge hold a prefix of each child's list."""
+    """Return the indices that sort `values` by the exact sum of their real and imaginary parts.
+
+    The sort is stable, so that the first i entries of a merge hold a prefix of each child's list.
+    """
     keys = np.empty(len(values))
     if not has_low_digits:
         for i in range(len(values)):
@@ -242,7 +264,10 @@ def _ascending(values: WideFloats, has_low_digits: bool) -> Ints:
 
 @allocating_kernel
 def _fill(tables: _Tables, k: int, has_low_digits: bool, last_node: int) -> int:
-    """Compute one slice of the lists, from `last_node` down, so children come before parents. Return the next node."""
+    """Compute the lists of best values for a batch of nodes, counting down from `last_node`, so children come first.
+
+    Return the node at which the next batch starts, or -1 after the root.
+    """
     g = np.zeros(k + 1, dtype=np.complex128)
     own = np.zeros(k + 1, dtype=np.complex128)
     for node in range(last_node, -1, -1):
@@ -275,7 +300,7 @@ def _fill(tables: _Tables, k: int, has_low_digits: bool, last_node: int) -> int:
 
 @allocating_kernel
 def _backtrack(tables: _Tables, k: int) -> Ints:
-    """Shares k out from the root down. Returns positions in `own_weights`."""
+    """Recover the optimal k sets from the filled tables, and return their positions in `tables.own_weights`."""
     wanted = np.zeros(len(tables.start) - 1, dtype=np.int64)
     wanted[0] = k
     chosen = np.empty(k, dtype=np.int64)

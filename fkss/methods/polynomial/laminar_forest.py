@@ -1,4 +1,4 @@
-"""Recognises a laminar family, and arranges it as a tree."""
+"""Recognises a laminar family, in which any two sets are nested or disjoint, and arranges it as a tree."""
 
 from typing import NamedTuple
 
@@ -10,22 +10,28 @@ from fkss.model.scaled import ScaledInstance
 
 
 class LaminarTree(NamedTuple):
-    """Equal sets share a node. Parents come before their children. Node 0 is the root, and has no set."""
+    """The containment tree of a laminar family, in which sets with the same elements share a node.
+
+    Node 0 is an artificial root that has no set. Parents have lower numbers than their children.
+    """
 
     parent: Ints
     node_of: Ints
-    """Each set's node. An empty set has a node of its own, below the root."""
+    """The node of each set. An empty set has a node of its own, directly below the root."""
 
 
 class CrossingPair(NamedTuple):
-    """Two sets that overlap, while neither holds the other."""
+    """Two sets that overlap while neither contains the other, which shows that a family is not laminar."""
 
     first: int
     second: int
 
 
 def laminar_tree(scaled: ScaledInstance) -> LaminarTree | CrossingPair:
-    """The tree, or the proof that there is none. O(incidences + m log m) time."""
+    """Return the containment tree of the instance's sets, or two crossing sets if the family is not laminar.
+
+    It takes O(incidences + m log m) time for m sets.
+    """
     m = scaled.n_sets
     largest_first = np.argsort(-scaled.set_sizes, kind="stable")
     node_of, parent, example = (np.zeros(m + 1, dtype=np.int64) for _ in range(3))
@@ -42,11 +48,13 @@ def laminar_tree(scaled: ScaledInstance) -> LaminarTree | CrossingPair:
 def _nest(
     start: FixedIds, elements: FixedIds, largest_first: Ints, owner: Ids, node_of: Ints, parent: Ints, example: Ints
 ) -> tuple[int, int, int]:
-    """Returns the number of nodes, and a crossing pair or (-1, -1).
+    """Insert the sets into a containment tree, largest first, and fill `node_of` and `parent`.
 
-    `owner` is the smallest node so far around each element. A new set fits if all its elements have one
-    owner. Otherwise the latest of their owners holds some of them but not all, and is no smaller. `example` has
-    one set of each node.
+    Return the number of nodes, followed by two crossing sets, or by -1 and -1 if the family is laminar.
+
+    `owner` holds the smallest node so far that contains each element, and `example` one set of each node. A new set
+    fits if all its elements have the same owner. Otherwise it crosses the newest of those owners, which is at least as
+    large and contains only some of its elements.
     """
     n_nodes = 1
     for v in largest_first:

@@ -1,4 +1,4 @@
-"""Checks a chain of inequalities: cuts, what trees show, and the sum that no selection can meet."""
+"""Checks a `Derivation`: its cuts, dominance constraints and search trees, and the contradiction that they sum to."""
 
 import numpy as np
 from scipy import sparse
@@ -21,7 +21,7 @@ _CAPACITY_BITS = 10
 
 
 def check_derivation(packing: Packing, derivation: Derivation) -> None:
-    """Raises InputError unless it shows that no selection beats the packing's value."""
+    """Raise InputError unless the derivation proves that no selection beats `packing.value`."""
     cuts, cut_limits = _cut_rows(packing, derivation.cuts)
     dominance = _dominance_rows(packing, derivation.swaps)
     tree_rows = [_tree_row(tree, packing.scaled.n_sets) for tree in derivation.trees]
@@ -47,7 +47,11 @@ def check_derivation(packing: Packing, derivation: Derivation) -> None:
 
 
 def _dominance_rows(packing: Packing, dominance: Dominance) -> sparse.csr_array:
-    """A swap raises no load. It lowers the total, or else the sum of the sets' numbers, so swapping comes to an end."""
+    """Check the dominance pairs, and return their rows x[heavier] - x[lighter], each of which has the limit 0.
+
+    Raise InputError unless the lighter set is in the same group, and has no larger burden on any element. Of two equal
+    sets, the lighter must have the lower index. So repeated replacing cannot cycle, and all rows can hold at once.
+    """
     n_sets, group_of = packing.scaled.n_sets, packing.partition.group_of
     lighter, heavier = dominance
     require_below(lighter, n_sets, "a set of a dominance constraint")
@@ -63,6 +67,7 @@ def _dominance_rows(packing: Packing, dominance: Dominance) -> sparse.csr_array:
 
 
 def _tree_row(tree: Tree, n_sets: int) -> sparse.csr_array:
+    """Check a tree's sets and goal, and return the left-hand side of its inequality: a 1 for each of its sets."""
     require_below(tree.sets, n_sets, "a set of a tree")
     require(len(np.unique(tree.sets)) == len(tree.sets), "a tree has a set twice")
     require(0 <= tree.goal <= n_sets + 1, "a tree's goal is out of range")
@@ -70,7 +75,10 @@ def _tree_row(tree: Tree, n_sets: int) -> sparse.csr_array:
 
 
 def _check_tree_row(premises: sparse.csr_array, limits: Ints, tree: Tree) -> None:
-    """The sets outside the tree take whichever value leaves a premise the most room."""
+    """Raise InputError unless the tree proves, from `premises @ x <= limits`, that fewer than its goal can be packed.
+
+    Each premise is first relaxed to the tree's own sets: any other set takes the value that leaves the most slack.
+    """
     inside = premises[:, tree.sets]
     limits = limits - premises.minimum(0).sum(axis=1) + inside.minimum(0).sum(axis=1)
     denial = sparse.csr_array(np.full((1, len(tree.sets)), -1))
@@ -78,6 +86,10 @@ def _check_tree_row(premises: sparse.csr_array, limits: Ints, tree: Tree) -> Non
 
 
 def _cut_rows(packing: Packing, cuts: Cuts) -> tuple[sparse.csr_array, Ints]:
+    """Check the form of the cuts, and return their matrix and their right-hand sides.
+
+    A proof does not state the right-hand sides. Each is computed here, by solving the knapsack of the cut's element.
+    """
     scaled = packing.scaled
     require_below(cuts.elements, scaled.n_elements, "the element of a cut")
     require_below(cuts.lengths, scaled.n_sets + 1, "the length of a cut")
@@ -101,7 +113,7 @@ def _cut_rows(packing: Packing, cuts: Cuts) -> tuple[sparse.csr_array, Ints]:
 
 
 def _best_by_profit(knapsack: Knapsack, profits: dict[int, int]) -> int:
-    """The most profit that fits. `lightest[p]` is the least weight that gives a profit of p."""
+    """Return the exact maximum total of `profits` that fits into the knapsack, by dynamic programming over profit."""
     too_heavy = max(knapsack.capacity, 0) + 1
     lightest = np.full(sum(profits.values()) + 1, too_heavy, dtype=np.int64 if too_heavy < 2**62 else object)
     lightest[0] = total = 0
@@ -113,7 +125,11 @@ def _best_by_profit(knapsack: Knapsack, profits: dict[int, int]) -> int:
 
 
 def _best_by_weight(knapsack: Knapsack, profits: dict[int, int]) -> int:
-    """At least the most profit that fits, since the weights lose their last digits. `best[c]` is that for room c."""
+    """Return an upper bound on the `profits` of sets that fit into the knapsack, by dynamic programming over capacity.
+
+    The capacity is cut to `_CAPACITY_BITS` bits, and the weights are rounded down with it. For a capacity that has no
+    more bits than that, the result is exact.
+    """
     shift = max(knapsack.capacity.bit_length() - _CAPACITY_BITS, 0)
     best = np.zeros(max(knapsack.capacity >> shift, 0) + 1, dtype=np.int64)
     for v, profit in profits.items():

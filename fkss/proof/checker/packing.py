@@ -1,4 +1,4 @@
-"""What a proof refutes: that some selection beats a value. Here that is a system of inequalities in whole numbers."""
+"""The statement that a proof refutes, that some selection beats a value, as a system of inequalities in integers."""
 
 import math
 from typing import NamedTuple
@@ -12,36 +12,40 @@ from fkss.model.whole_numbers import in_exact_integers, rows_in_whole_numbers
 
 
 class Knapsack(NamedTuple):
-    """One element's exact constraint, in Python's integers: the packed sets' weights sum to at most the capacity."""
+    """One element's exact constraint, in Python's integers: the weights of the packed sets sum to at most the capacity.
+
+    `weights` maps each set of the element to its burden. `Packing` says which sets count as packed.
+    """
 
     weights: dict[int, int]
     capacity: int
 
 
 class Packing:
-    """If a selection beats `value`, a vector x of zeros and ones has `rows @ x <= limits`, and is 0 where not `usable`.
+    """Integer inequalities `rows @ x <= limits` on a 0/1 vector x, which every selection that beats `value` satisfies.
 
-    x marks the sets that are *packed*. Those are the selected ones, or under maximin the others: a load stays above
-    the value exactly if what is left out stays below the rest. So under both objectives an element is a knapsack.
+    x marks the *packed* sets. Under minimax those are the selected sets. Under maximin they are the sets left out,
+    since a load stays above the value exactly if little enough is left out. So under both objectives, each element is a
+    knapsack constraint.
 
     Parameters
     ----------
     scaled
         The instance.
     value
-        In its units.
+        The value to beat, in the instance's units.
     maximin
-        The objective.
+        Whether the objective is maximin, and not minimax.
 
     Attributes
     ----------
     partition
         How many sets to pack, in all and from each group.
     rows, limits
-        A row for each element, then each group's most, and each group's least. Amounts with many digits
-        are rounded so that more fits, and `knapsack` has the exact ones.
+        A row for each element, then each group's maximum, and then each group's minimum. Numbers with many digits
+        are rounded so that the rows are relaxed. `knapsack` gives an element's exact constraint.
     usable
-        Whether each set fits when it is packed alone.
+        Whether each set fits when it is packed alone. x is 0 for every other set.
     """
 
     def __init__(self, scaled: ScaledInstance, value: float, maximin: bool) -> None:
@@ -58,7 +62,10 @@ class Packing:
         self.usable[elements.indices[elements.data > np.repeat(element_limits, scaled.element_degrees)]] = False
 
     def knapsack(self, element: int) -> Knapsack:
-        """Without any rounding, except that of the load itself."""
+        """Return the element's exact constraint, which the packed sets satisfy if and only if its load beats the value.
+
+        Unlike `rows`, it does not round the burdens. The load counts as their exact sum, rounded once to a float.
+        """
         scaled = self.scaled
         amounts = [float(scaled.base_loads[element]), *scaled.burdens.on_element(element).tolist()]
         (base_load, *weights), load = in_exact_integers(amounts, self.value, self.maximin)
@@ -66,13 +73,16 @@ class Packing:
         return Knapsack(dict(zip(scaled.sets_of(element).tolist(), weights, strict=True)), capacity)
 
     def _burdens_and_room(self) -> tuple[sparse.csr_array, Floats]:
-        """What is packed on an element sums to less than its room."""
+        """Return a matrix and a vector such that `burdens @ x < room` for every selection that beats the value.
+
+        Both are floats, and any rounding makes `room` larger.
+        """
         scaled = self.scaled
         if not self.maximin:
             room = self.value - scaled.base_loads
             was_rounded_down = self.value - room > scaled.base_loads
             return scaled.burdens.matrix(), np.where(was_rounded_down, np.nextafter(room, np.inf), room)
-        # An amount that passes the value alone is worth no more than one that only just does.
+        # A burden or base load that exceeds the value alone can be capped just above the value.
         enough = self.value + 1 if scaled.unit.integral else math.nextafter(self.value, math.inf)
         capped = scaled.converted(lambda amounts: np.minimum(amounts, enough), scaled.unit)
         if scaled.unit.integral:

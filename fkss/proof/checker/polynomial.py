@@ -1,6 +1,7 @@
-"""Counts the most sets that stay below a value, in the two polynomial cases.
+"""Checks the proofs of the two polynomial cases, by counting how many sets can be selected with loads below a value.
 
-Both leave out the other elements, the quotas and the base loads, which can only raise the count.
+Both counts ignore the quotas, and the elements that the proof does not name. They use base loads only to rule out
+single sets. Ignoring a constraint can only raise a count, so the bound stays valid.
 """
 
 from collections import defaultdict
@@ -18,7 +19,11 @@ from fkss.proof.checker.records import require, require_below
 
 
 def max_sets_on_paths_and_cycles(scaled: ScaledInstance, elements: Ints, value: float) -> int:
-    """Two sets conflict if they reach the value together. A path of p holds ceil(p / 2) sets, a cycle floor(p / 2)."""
+    """Return an upper bound on the number of sets that can be selected with all loads on `elements` below `value`.
+
+    Two sets conflict if they are the only two on an element, and reach the value there together. Raise InputError
+    unless the conflicts form paths and cycles. A path of p sets can hold ceil(p / 2), and a cycle floor(p / 2).
+    """
     matrix = _burdens_of_usable_sets(scaled, elements, value).matrix()
     n_sets = matrix.shape[1]
     pairs = matrix.indptr[:-1][np.diff(matrix.indptr) == 2]
@@ -33,7 +38,14 @@ def max_sets_on_paths_and_cycles(scaled: ScaledInstance, elements: Ints, value: 
 
 
 def max_sets_in_laminar_family(scaled: ScaledInstance, elements: Ints, value: float) -> int:
-    """Works from the innermost sets outwards. A *list* has the least load with which 1, 2, ... sets can be had."""
+    """Return the largest number of sets that can be selected with all loads on `elements` below `value`.
+
+    If that number is k or more, the result is only sure to be at least k. Raise InputError unless the sets are laminar
+    on those elements, with one weight each.
+
+    The dynamic programme works from the innermost sets outwards. It keeps a list for each subtree: the best value with
+    1, 2, ... sets from it.
+    """
     burdens = _burdens_of_usable_sets(scaled, elements, value)
     require(not burdens.is_graded, "a set burdens its elements unequally")
     largest_first = np.argsort(-burdens.set_sizes, kind="stable")
@@ -55,12 +67,17 @@ def max_sets_in_laminar_family(scaled: ScaledInstance, elements: Ints, value: fl
 
 
 def _burdens_of_usable_sets(scaled: ScaledInstance, elements: Ints, value: float) -> Burdens:
+    """Return the burdens on `elements` of the sets whose singleton value is below `value`."""
     require_below(elements, scaled.n_elements, "an element")
     return scaled.burdens.part(np.unique(elements), np.flatnonzero(scaled.singleton_values < value))
 
 
 def _parents(matrix: sparse.csr_array) -> list[int]:
-    """Each element lists its sets from the outermost inwards. All must agree on which set comes before which."""
+    """Return the parent of each set in the containment tree, or -1 for a root. Raise InputError if two sets cross.
+
+    The columns of `matrix` must be the sets from the largest to the smallest. In a laminar family, a set then follows
+    the same set in the rows of all its elements, and that one is its parent.
+    """
     before = np.roll(matrix.indices, 1)
     before[matrix.indptr[:-1][np.diff(matrix.indptr) > 0]] = -1
     parents = np.full(matrix.shape[1], -1)
@@ -70,7 +87,10 @@ def _parents(matrix: sparse.csr_array) -> list[int]:
 
 
 def _least_sums(one: list[int], other: list[int]) -> list[int]:
-    """The list for sets from both, where their loads add up."""
+    """Return the min-plus convolution of two lists, in which entry j is the smallest load with j + 1 sets.
+
+    Either list may also contribute no set, at a load of 0.
+    """
     shorter, longer = sorted([one, other], key=len)
     least = longer.copy()
     for taken, load in enumerate(shorter):

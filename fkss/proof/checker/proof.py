@@ -1,4 +1,4 @@
-"""A proof of a bound, and the way into its check."""
+"""The `Proof` of a bound, and the entry point of its check."""
 
 import math
 from dataclasses import dataclass, field
@@ -18,16 +18,16 @@ FORMS = get_args(Form)
 
 @dataclass(frozen=True, eq=False)
 class Proof:
-    """Shows that no allowed selection beats a value, with no need to trust the search or any solver.
+    """A proof that no allowed selection beats a value, which can be checked without trusting the search or a solver.
 
     Attributes
     ----------
     form : {"minimax", "maximin", "left_out"}
-        The objective. "left_out" is maximin, posed as a minimax choice of the sets to leave out.
+        The objective. "left_out" is maximin, transformed to a minimax choice of the sets to leave out.
     value : float
-        In the instance's units, and in that form.
+        The value that no selection beats, in the instance's internal units and under the objective of `form`.
     claim : float
-        The same on your scale: the bound that `bound` confirms.
+        The bound that `value` stands for, on the scale of your burdens. `bound` confirms it.
     argument : tuple
         Duals, cuts and search trees, or the elements of a polynomial case. docs/formats.md describes each.
 
@@ -46,16 +46,17 @@ class Proof:
     argument: Argument = field(repr=False)
 
     def bound(self, instance: Instance) -> float:
-        """Rechecks the proof, and returns the bound that it shows: from below, or from above under maximin.
+        """Recheck the proof, and return the bound that it proves: a lower bound, or under maximin an upper bound.
 
         Parameters
         ----------
         instance : Instance
-            With its elements and sets in the order in which it was solved.
+            The instance, with its elements and sets in the order in which it was solved.
 
         Returns
         -------
         float
+            The bound, on the scale of the burdens.
 
         Raises
         ------
@@ -78,26 +79,27 @@ class Proof:
 
 
 def check(proof: Proof, scaled: ScaledInstance) -> None:
-    """Raises InputError unless the proof shows its claim."""
+    """Raise InputError unless the proof is valid for this instance, and proves the bound `proof.claim`."""
     goal = Maximin(scaled) if proof.form == "left_out" else Minimax(scaled)
-    require(scaled.unit.to_user(goal.bound(proof.value)) == proof.claim, "it is for other amounts than these")
+    require(scaled.unit.to_user(goal.bound(proof.value)) == proof.claim, "it was made for other burdens or base loads")
     _check_argument(goal.transformed, proof.value, proof.argument, maximin=proof.form == "maximin")
 
 
 def minimax_proof(scaled: ScaledInstance, value: float, argument: Argument) -> Proof:
-    """For a value in units."""
+    """Build a `Proof` that the minimax optimum is at least `value`, in the instance's units, without checking it."""
     return Proof("minimax", value, scaled.unit.to_user(value), argument)
 
 
 def proof_from(certificate: Certificate, scaled: ScaledInstance) -> Proof:
-    """Of all that it shows."""
+    """Convert an LP certificate into a `Proof` of the best bound that the certificate gives on this instance."""
     allowed = scaled.unit.all_to_user(scaled.singleton_values) <= certificate.threshold
     duals = Duals(certificate.y, threshold=float(scaled.singleton_values[allowed].max(initial=-1.0)))
     return minimax_proof(scaled, proven_bound(scaled, certificate.y, allowed), duals)
 
 
 def _check_argument(scaled: ScaledInstance, value: float, argument: Argument, maximin: bool) -> None:
-    # Every result names this class, and most commands never check one.
+    """Raise InputError unless the argument proves that no selection beats `value`, given in the instance's units."""
+    # Imported late, since every command loads this module for `Proof`, and few check one.
     from fkss.proof.checker import derivations, packing, polynomial  # noqa: PLC0415
 
     is_a_load = 0 <= value < math.inf and (not scaled.unit.integral or (value < 2**53 and value == int(value)))
@@ -105,11 +107,11 @@ def _check_argument(scaled: ScaledInstance, value: float, argument: Argument, ma
     if isinstance(argument, Derivation):
         derivations.check_derivation(packing.Packing(scaled, value, maximin), argument)
         return
-    require(not maximin, "its argument is for minimax")
+    require(not maximin, "its kind of argument is valid only for minimax")
     if isinstance(argument, Duals):
         y, allowed = argument.y, scaled.singleton_values <= argument.threshold
         require(y.shape == (scaled.n_elements,) and np.all(np.isfinite(y) & (y >= 0)), "a dual is out of range")
-        require(proven_bound(scaled, y, allowed) >= value, "its duals prove less")
+        require(proven_bound(scaled, y, allowed) >= value, "its duals prove only a weaker bound")
     else:
         is_laminar = isinstance(argument, Laminar)
         count = polynomial.max_sets_in_laminar_family if is_laminar else polynomial.max_sets_on_paths_and_cycles

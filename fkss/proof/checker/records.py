@@ -1,6 +1,7 @@
-"""The arguments that a proof can make. Each is to show that no selection beats a value.
+"""The arguments that a proof can make, each to show that no selection beats a value.
 
-Every array of a `Derivation` holds whole numbers that are not negative.
+A set is *packed* if it is selected, or under maximin left out. Every array of a `Derivation` holds non-negative
+integers.
 """
 
 from typing import NamedTuple
@@ -10,35 +11,47 @@ import numpy as np
 from fkss.arrays import NO_SETS, Floats, Ints
 from fkss.errors import InputError
 
-# What follows a step of a tree. From BRANCH upwards, it is a branch on the literal `then - BRANCH`.
+# The codes in `Steps.then`. A code from BRANCH upwards is a branch on the literal `code - BRANCH`.
 LEAF, GO_ON, BRANCH = 0, 1, 2
 # No sum may reach this, by an estimate in floating point. That leaves a factor of 2 before 64 bits overflow.
 MAX_MAGNITUDE = 2.0**62
-# A cut's limit is worked out exactly if its coefficients sum to at most this. Otherwise it may come out higher.
+# A cut's right-hand side is exact if its coefficients sum to at most this. Otherwise it may come out higher.
 MAX_EXACT_PROFIT = 2**16
 
 
 class Duals(NamedTuple):
-    """A `Certificate` of the relaxation, with its threshold in units."""
+    """A proof argument from the LP: the duals and the threshold of a `Certificate`, with the threshold in units."""
 
     y: Floats
     threshold: float
 
 
 class PathsAndCycles(NamedTuple):
-    """The conflicts at these elements form paths and cycles, which hold too few sets."""
+    """A proof argument for the case Δ <= 2.
+
+    Two sets conflict if together they reach the value on one of `elements`. The argument is that these conflicts form
+    paths and cycles, whose largest independent set has fewer than k sets.
+    """
 
     elements: Ints
 
 
 class Laminar(NamedTuple):
-    """On these elements, any two sets are nested or disjoint, and too few of them fit."""
+    """A proof argument for laminar families.
+
+    It says that any two sets, restricted to `elements`, are nested or disjoint, and that no k of them keep those
+    elements' loads below the value.
+    """
 
     elements: Ints
 
 
 class Cuts(NamedTuple):
-    """Left-hand sides, as the rows of a sparse matrix. Cut i's limit is the best that `elements[i]` can pack."""
+    """The left-hand sides of a proof's cutting planes, as the rows of a sparse matrix.
+
+    Cut i has the next `lengths[i]` entries of `sets` and `coefficients`. The checker computes its right-hand side, as
+    the maximum of the left-hand side over the knapsack of the element `elements[i]`.
+    """
 
     elements: Ints
     lengths: Ints
@@ -47,17 +60,23 @@ class Cuts(NamedTuple):
 
 
 class Dominance(NamedTuple):
-    """A lighter set can stand in for its heavier one. So some best selection packs that only with the lighter."""
+    """Dominance constraints x[heavier[i]] <= x[lighter[i]] between pairs of sets.
+
+    The lighter set can replace the heavier one without making any load worse, so some optimal selection satisfies them.
+    """
 
     lighter: Ints
     heavier: Ints
 
 
 class Steps(NamedTuple):
-    """A search tree, depth first. A *literal* 2v + 1 packs the tree's set v, and 2v rules it out.
+    """The steps of a branch-and-bound tree in depth-first order, as flat arrays.
 
-    A step adds up its `n_terms` rows, each times its multiplier. That sum justifies its `n_fixes` literals, or at a
-    LEAF it cannot be met at all. After a branch comes the subtree of its literal, and then that of the opposite.
+    Step s adds up the next `n_terms[s]` of `rows`, each times its entry in `multipliers`. That inequality must force
+    the next `n_fixes[s]` of `fixes`. A fixing is coded as a *literal*: 2v + 1 fixes the tree's set v to 1, and 2v to 0.
+
+    `then[s]` says what follows. At a LEAF, the inequality must be infeasible. GO_ON stays at the node. BRANCH plus a
+    literal is followed by the subtree with that fixing, and then by the subtree with the opposite one.
     """
 
     n_terms: Ints
@@ -69,9 +88,10 @@ class Steps(NamedTuple):
 
 
 class Tree(NamedTuple):
-    """Shows that fewer than `goal` of these sets can be packed.
+    """A branch-and-bound tree that proves the inequality: x summed over `sets` is at most `goal` - 1.
 
-    In its steps, row 0 denies that, and row i is `premises[i - 1]`.
+    The proof is by contradiction. In `steps`, row 0 is the assumption that the sum is at least `goal`, and row i is the
+    earlier inequality with the number `premises[i - 1]`.
     """
 
     sets: Ints
@@ -81,9 +101,11 @@ class Tree(NamedTuple):
 
 
 class Derivation(NamedTuple):
-    """Adds the cuts and the swaps to the rows of a `Packing`, and then what each tree shows.
+    """A proof argument that derives valid inequalities, and then sums some of them to a contradiction.
 
-    The conclusion adds up `rows`, each times its multiplier. Even the cheapest selection must then exceed the limit.
+    The inequalities are numbered in this order: the rows of the `Packing`, the `cuts`, the dominance constraints
+    (`swaps`), and one for each of the `trees`. The conclusion adds up those with the numbers in `rows`, each times its
+    entry in `multipliers`. Every allowed selection must violate that sum.
     """
 
     cuts: Cuts
@@ -94,7 +116,11 @@ class Derivation(NamedTuple):
 
 
 def sum_of_cuts(cuts: Cuts, n_elements: int, n_groups: int) -> Derivation:
-    """It concludes from their plain sum. They come after a row for each element, and two for each group."""
+    """Return a derivation whose conclusion is the plain sum of all the cuts, with no tree.
+
+    `n_elements` and `n_groups` give the cuts' row numbers, which follow one row for each element and two for each
+    group.
+    """
     rows = n_elements + 2 * n_groups + np.arange(len(cuts.elements))
     return Derivation(cuts, Dominance(NO_SETS, NO_SETS), (), rows, np.ones_like(rows))
 
@@ -103,12 +129,15 @@ Argument = Duals | PathsAndCycles | Laminar | Derivation
 
 
 def require(holds: bool | np.bool_, fault: str) -> None:
-    """Every test of the checker goes through here."""
+    """Raise InputError, saying that the proof does not hold because of `fault`, unless `holds` is true."""
     if not holds:
         raise InputError(f"the proof does not hold: {fault}")
 
 
 def require_below(numbers: Ints, limit: float, name: str) -> None:
-    """Whole numbers from 0, such as indices."""
+    """Raise InputError unless `numbers` is a one-dimensional array of integers with 0 <= number < `limit`.
+
+    `name` says in the message what such a number is.
+    """
     is_list = numbers.ndim == 1 and numbers.dtype.kind in "iu"
     require(is_list and (len(numbers) == 0 or 0 <= numbers.min() <= numbers.max() < limit), f"{name} is out of range")

@@ -1,4 +1,4 @@
-"""Replays a search tree: that it leaves no branch out, and that each step's arithmetic holds."""
+"""Replays a branch-and-bound tree, to check that no branch is missing and that each step's arithmetic holds."""
 
 from collections.abc import Iterator
 from itertools import islice
@@ -10,14 +10,14 @@ from scipy import sparse
 from fkss.arrays import Ints, offsets
 from fkss.proof.checker.records import BRANCH, LEAF, MAX_MAGNITUDE, Steps, require, require_below
 
-# A *domain* has a byte for each set: 0 or 1 if it is fixed, and otherwise this.
+# A node domain has a byte for each set: 0 or 1 if the set is fixed, and otherwise this.
 _FREE = 2
 _BYTES_PER_BATCH = 2**18
 _MAX_DENSE_ENTRIES = 2**18
 
 
 def check_tree(rows: sparse.csr_array, limits: Ints, steps: Steps) -> None:
-    """Raises InputError unless the steps show that no vector x of zeros and ones has rows · x <= limits."""
+    """Raise InputError unless the tree's steps prove that no 0/1 vector x satisfies `rows @ x <= limits`."""
     n_rows, n_sets = rows.shape
     _check_form(steps, n_rows, n_sets)
     magnitudes = abs(rows).astype(float).sum(axis=1) + np.abs(limits.astype(float))
@@ -49,8 +49,14 @@ def check_tree(rows: sparse.csr_array, limits: Ints, steps: Steps) -> None:
 def _check_sums(
     terms: sparse.csr_array, columns: sparse.csc_array, limits: Ints, domains: NDArray[np.uint8], batch: Steps
 ) -> None:
-    """Step s makes the inequality costs[s] · x <= limit. Its slack is what the cheapest x in its domain leaves of that."""
-    # Most sets are fixed alike throughout a batch, and can move into the limits.
+    """Raise InputError unless each step in a batch justifies its fixings, and each leaf is infeasible.
+
+    Row s of `terms` has the multipliers of step s, and `domains[s]` has the sets' bounds at that step. The multipliers
+    combine the constraints `columns @ x <= limits` into one inequality. Its slack is its limit minus its minimum
+    activity within those bounds. A leaf needs a negative slack, and a fixing needs a coefficient that exceeds the
+    slack.
+    """
+    # Most sets have the same fixed value throughout a batch, so their terms move to the right-hand sides.
     varies = np.any((domains != domains[0]) | (domains == _FREE), axis=0)
     limits = limits - columns @ np.where(varies, 0, domains[0]).astype(np.int64)
     open_columns, open_domains = columns[:, varies], domains[:, varies]
@@ -70,6 +76,7 @@ def _check_sums(
 
 
 def _check_form(steps: Steps, n_rows: int, n_sets: int) -> None:
+    """Raise InputError unless all numbers in a tree's arrays are in range, and the arrays' lengths agree."""
     limits = Steps(2**31, 2**31, BRANCH + 2 * n_sets, n_rows, MAX_MAGNITUDE, 2 * n_sets)  # type: ignore[arg-type]
     for name, numbers, limit in zip(Steps._fields, steps, limits, strict=True):
         require_below(numbers, float(limit), f"a number in the tree's {name}")
@@ -78,7 +85,7 @@ def _check_form(steps: Steps, n_rows: int, n_sets: int) -> None:
 
 
 def _batches(steps: Steps, size: int) -> Iterator[Steps]:
-    """In 64 bits, however few a saved tree uses."""
+    """Yield the tree's steps in batches of `size`, converted to int64 from whatever type they were saved in."""
     terms = fixes = slice(0, 0)
     for first in range(0, len(steps.then), size):
         own = slice(first, first + size)
