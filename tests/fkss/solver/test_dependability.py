@@ -174,7 +174,7 @@ def test_solve_matroid_stops_calling_the_test_at_its_limit(monkeypatch):
 
 @pytest.fixture
 def without_ortools(monkeypatch):
-    for name in ("solver.components.cpsat", "methods.backends.cpsat", "methods.backends.confirmation"):
+    for name in ("solver.components.cpsat", "methods.backends.cpsat", "methods.backends.decision_model"):
         monkeypatch.delitem(sys.modules, f"fkss.{name}", raising=False)
     monkeypatch.setitem(sys.modules, "fkss.methods.backends.cpsat_call", None)
 
