@@ -6,6 +6,7 @@ import numpy as np
 
 from fkss.arrays import FixedFloats, FixedIds, Floats, Ids, Ints, fixed_floats, fixed_ids
 from fkss.kernels.compiling import inlined, inlined_view
+from fkss.model.partition import Partition
 from fkss.model.scaled import ScaledInstance
 
 
@@ -24,20 +25,6 @@ class Graph(NamedTuple):
     row_burdens: FixedFloats
     column_burdens: FixedFloats
     base_loads: FixedFloats
-
-
-class Quotas(NamedTuple):
-    """The arrays of a `Partition`."""
-
-    group_of: Ints
-    least: Ints
-    most: Ints
-
-
-def quotas_of(scaled: ScaledInstance) -> Quotas:
-    """A writable copy."""
-    partition = scaled.partition
-    return Quotas(partition.group_of.copy(), partition.least.copy(), partition.most.copy())
 
 
 def graph_of(scaled: ScaledInstance) -> Graph:
@@ -77,3 +64,49 @@ def elements_of(graph: Graph, column: int) -> Ids:
 def entries(start: Ids, line: int) -> range:
     """The positions of a row's or column's entries. In the hottest loops this beats taking a slice."""
     return range(np.uint64(start[line]), np.uint64(start[np.uint64(line) + np.uint64(1)]))
+
+
+class Quotas(NamedTuple):
+    """The quotas of a `Partition`, with the number of sets that a search has selected in each group.
+
+    Group g must end up with between `least[g]` and `most[g]` sets, and has `counts[g]` now.
+    """
+
+    group_of: Ints
+    least: Ints
+    most: Ints
+    counts: Ints
+
+
+def quotas_of(partition: Partition, selected: Ints) -> Quotas:
+    """Build the `Quotas` for a search that starts from the sets `selected`. The arrays are writable copies."""
+    return Quotas(partition.group_of.copy(), partition.least.copy(), partition.most.copy(), partition.counts(selected))
+
+
+@inlined
+def is_short(quotas: Quotas, group: int) -> bool:
+    """Return whether the group has fewer selected sets than its lower quota."""
+    return quotas.counts[group] < quotas.least[group]
+
+
+@inlined
+def is_full(quotas: Quotas, group: int) -> bool:
+    """Return whether the group has reached its upper quota."""
+    return quotas.counts[group] >= quotas.most[group]
+
+
+@inlined
+def may_add(quotas: Quotas, v: int, n_unreserved: int) -> bool:
+    """Return whether a partial selection can still be completed within the quotas after set v is added.
+
+    `n_unreserved` is the number of sets still to select, minus the number that the lower quotas still require.
+    """
+    group = quotas.group_of[v]
+    return not is_full(quotas, group) if n_unreserved > 0 else is_short(quotas, group)
+
+
+@inlined
+def may_swap(quotas: Quotas, dropped: int, added: int) -> bool:
+    """Return whether a selection that meets the quotas still meets them after one set is swapped for another."""
+    old, new = quotas.group_of[dropped], quotas.group_of[added]
+    return old == new or (quotas.counts[old] > quotas.least[old] and not is_full(quotas, new))

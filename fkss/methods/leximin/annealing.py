@@ -9,7 +9,7 @@ import numpy as np
 
 from fkss.arrays import Flags, Floats, Ints
 from fkss.kernels.compiling import allocating_kernel, inlined, signed
-from fkss.kernels.graph import entries
+from fkss.kernels.graph import entries, may_swap
 from fkss.methods.leximin.plan import Plan, below, neighbour, shift_loads
 
 # A load on the top level costs 1, and each typical burden more or less multiplies or divides that by these.
@@ -30,14 +30,15 @@ def annealed(plan: Plan, rng: np.random.Generator, work: int) -> Flags:
     exponents = np.linspace(-_BURDENS_EACH_WAY, _BURDENS_EACH_WAY, 2 * _BURDENS_EACH_WAY * _STEPS_PER_BURDEN + 1)
     costs = np.where(exponents > 0, _DEARER, _CHEAPER) ** exponents
     steps_per_unit = _STEPS_PER_BURDEN / float(np.median(plan.burdens[on_open]))
-    own = plan._replace(is_packed=plan.is_packed.copy(), loads=plan.loads.copy(), counts=plan.counts.copy())
+    quotas = plan.quotas._replace(counts=plan.quotas.counts.copy())
+    own = plan._replace(is_packed=plan.is_packed.copy(), loads=plan.loads.copy(), quotas=quotas)
     return _anneal(own, costs, top, steps_per_unit, rng, work)
 
 
 @allocating_kernel
 def _anneal(plan: Plan, costs: Floats, top: int, steps_per_unit: float, rng: np.random.Generator, work: int) -> Flags:
     """`change` is the cost over the first plan's, and `n_above` counts the loads that were raised above the top."""
-    group_of, least, most = plan.quotas
+    quotas = plan.quotas
     packed = np.flatnonzero(plan.is_open & plan.is_packed)
     limits = np.maximum(plan.loads, top)
     best = plan.is_packed.copy()
@@ -50,10 +51,7 @@ def _anneal(plan: Plan, costs: Floats, top: int, steps_per_unit: float, rng: np.
             v = packed[place]
             w = neighbour(plan, v, rng) if rng.random() < 0.5 else below(rng, len(best))
             spent += 10
-            if plan.is_packed[w] or not plan.is_open[w]:
-                continue
-            old, new = group_of[v], group_of[w]
-            if old != new and (plan.counts[old] == least[old] or plan.counts[new] == most[new]):
+            if plan.is_packed[w] or not plan.is_open[w] or not may_swap(quotas, v, w):
                 continue
             spent += 3 * (len(entries(plan.column_start, v)) + len(entries(plan.column_start, w)))
             out_cost, out_above = _shift(plan, v, -1, costs, top, steps_per_unit, limits)
@@ -63,8 +61,8 @@ def _anneal(plan: Plan, costs: Floats, top: int, steps_per_unit: float, rng: np.
                 shift_loads(plan, v, 1)
                 continue
             packed[place], plan.is_packed[v], plan.is_packed[w] = w, False, True
-            plan.counts[old] -= 1
-            plan.counts[new] += 1
+            quotas.counts[quotas.group_of[v]] -= 1
+            quotas.counts[quotas.group_of[w]] += 1
             change += out_cost + in_cost
             n_above += out_above + in_above
             if n_above == 0 and change < least_change - 1e-9:

@@ -11,7 +11,7 @@ import numpy as np
 
 from fkss.arrays import Floats, Ints
 from fkss.kernels.compiling import allocating_helper, inlined
-from fkss.kernels.graph import entries
+from fkss.kernels.graph import entries, may_add
 from fkss.methods.leximin.plan import Plan
 
 
@@ -107,7 +107,7 @@ def _entry_of(levels: _Levels, load: int) -> int:
 def _move(plan: Plan, levels: _Levels, v: int, sign: int) -> None:
     """Packs the set, or with the sign -1 takes it out."""
     plan.is_packed[v] = sign > 0
-    plan.counts[plan.quotas.group_of[v]] += sign
+    plan.quotas.counts[plan.quotas.group_of[v]] += sign
     for entry in entries(plan.column_start, v):
         u = plan.column_elements[entry]
         levels.tally[_entry_of(levels, plan.loads[u])] -= 1
@@ -141,19 +141,17 @@ def _shortlist(
     Returns their number, and the slack.
     """
     deciding = _deciding_entry(levels)
-    work[0] -= 10 + deciding + len(plan.counts)
+    work[0] -= 10 + deciding + len(plan.quotas.counts)
     if (deciding < 0 and not takes_a_tie) or (deciding >= 0 and levels.tally[deciding] > 0):
         return 0, 0
     level, slack = (-levels.negated[deciding // 2], -levels.tally[deciding]) if deciding >= 0 else (-1e300, 0)
-    group_of, least, most = plan.quotas
     unreserved = need
-    for group in range(len(least)):
-        unreserved -= max(least[group] - plan.counts[group], 0)
+    for group in range(len(plan.quotas.least)):
+        unreserved -= max(plan.quotas.least[group] - plan.quotas.counts[group], 0)
 
     length = 0
     for v in candidates:
-        count = plan.counts[group_of[v]]
-        if count >= most[group_of[v]] or (count >= least[group_of[v]] and unreserved <= 0):
+        if not may_add(plan.quotas, v, unreserved):
             continue
         cost, peak = _cost(plan, v, level, work)
         if peak > level or cost > slack:

@@ -7,7 +7,7 @@ import numpy as np
 
 from fkss.arrays import FixedIds, Flags, Floats, Ints, fixed_ids
 from fkss.kernels.compiling import inlined, signed
-from fkss.kernels.graph import Quotas, entries
+from fkss.kernels.graph import Quotas, entries, quotas_of
 from fkss.model.scaled import ScaledInstance
 
 _BITS = 62
@@ -31,8 +31,6 @@ class Plan(NamedTuple):
     """The sets whose group's quota leaves a choice."""
     is_packed: Flags
     loads: Ints
-    counts: Ints
-    """Of the packed sets in each group."""
 
 
 def plan_of(scaled: ScaledInstance, selected: Ints, maximin: bool, too_heavy: float) -> tuple[Plan, bool]:
@@ -59,11 +57,10 @@ def plan_of(scaled: ScaledInstance, selected: Ints, maximin: bool, too_heavy: fl
         column_start=fixed_ids(columns.indptr),
         column_elements=fixed_ids(columns.indices),
         burdens=burdens,
-        quotas=Quotas(partition.group_of.copy(), partition.least.copy(), partition.most.copy()),
+        quotas=quotas_of(partition, np.flatnonzero(is_packed)),
         is_open=((partition.least < sizes) & (partition.most > 0))[partition.group_of],
         is_packed=is_packed,
         loads=-loads_of(is_selected) if maximin else loads_of(is_selected),
-        counts=partition.counts(is_packed),
     )
     return plan, is_exact
 

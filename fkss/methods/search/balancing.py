@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fkss import stopping
-from fkss.arrays import Flags, Floats, Ints
+from fkss.arrays import NO_SETS, Flags, Floats, Ints
 from fkss.kernels.compiling import kernel
-from fkss.kernels.graph import Graph, Quotas, elements_of, graph_of, quotas_of
+from fkss.kernels.graph import Graph, Quotas, elements_of, graph_of, is_short, may_add, quotas_of
 from fkss.model.scaled import ScaledInstance
 
 # A set multiplies the prices of its elements by this.
@@ -27,7 +27,6 @@ class _State(NamedTuple):
 
     prices: Floats
     costs: Floats
-    group_counts: Ints
     is_selected: Flags
 
 
@@ -38,17 +37,16 @@ def suits(scaled: ScaledInstance, value: float) -> bool:
 
 def balanced_selection(scaled: ScaledInstance) -> Ints:
     """Select k sets within the quotas, cheap ones first. The instance must be one that `suits`."""
-    graph, quotas = graph_of(scaled), quotas_of(scaled)
+    graph, quotas = graph_of(scaled), quotas_of(scaled.partition, NO_SETS)
     state = _State(
         prices=_PRICE_FACTOR ** (scaled.base_loads / scaled.weights.max()),
         costs=np.zeros(scaled.n_sets),
-        group_counts=np.zeros(scaled.partition.n_groups, dtype=np.int64),
         is_selected=np.zeros(scaled.n_sets, dtype=bool),
     )
     allowed = 0.0
-    while state.group_counts.sum() < scaled.k:
+    while quotas.counts.sum() < scaled.k:
         stopping.checkpoint(scaled.n_incidences)
-        unreserved = scaled.k - int(np.maximum(state.group_counts, quotas.least).sum())
+        unreserved = scaled.k - int(np.maximum(quotas.counts, quotas.least).sum())
         cheapest = _add_cheap_sets(graph, quotas, state, allowed, unreserved)
         allowed = max(allowed * _PASS_FACTOR, cheapest)
     return np.flatnonzero(state.is_selected)
@@ -60,21 +58,18 @@ def _add_cheap_sets(graph: Graph, quotas: Quotas, state: _State, allowed: float,
 
     `unreserved` is the number of places in the selection that no group's lower quota needs.
     """
-    group_of, least, most = quotas
-    prices, costs, counts, is_selected = state
+    prices, costs, is_selected = state
     cheapest = np.inf
     for v in range(len(costs)):
         if costs[v] <= allowed:
-            group = group_of[v]
-            has_place = counts[group] < (most[group] if unreserved else least[group])
-            costs[v] = 0.0 if has_place else np.inf
+            costs[v] = 0.0 if may_add(quotas, v, unreserved) else np.inf
             for u in elements_of(graph, v):
                 costs[v] += prices[u] if graph.weights[v] else 0.0
         if costs[v] <= allowed:
             for u in elements_of(graph, v):
                 prices[u] = min(prices[u] * (_PRICE_FACTOR if graph.weights[v] else 1.0), 1e200)
-            unreserved -= counts[group_of[v]] >= least[group_of[v]]
-            counts[group_of[v]] += 1
+            unreserved -= not is_short(quotas, quotas.group_of[v])
+            quotas.counts[quotas.group_of[v]] += 1
             is_selected[v] = True
             costs[v] = np.inf
         cheapest = min(cheapest, costs[v])

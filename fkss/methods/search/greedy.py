@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fkss import stopping
-from fkss.arrays import FloatRows, Floats, Ints
+from fkss.arrays import NO_SETS, FloatRows, Floats, Ints
 from fkss.kernels.compiling import inlined, kernel
-from fkss.kernels.graph import Graph, Quotas, burden, entries, graph_of, quotas_of
+from fkss.kernels.graph import Graph, Quotas, burden, entries, graph_of, is_short, may_add, quotas_of
 from fkss.methods.declarations import honours
 from fkss.model.instance import Instance
 from fkss.model.scaled import ScaledInstance
@@ -81,7 +81,6 @@ class _State(NamedTuple):
     threshold: FloatRows
     """One row, like those of the heap."""
     loads: Floats
-    group_counts: Ints
     selected: Ints
     counters: Ints
 
@@ -92,14 +91,13 @@ class Greedy:
     def __init__(self, scaled: ScaledInstance) -> None:
         self._partition = partition = scaled.partition
         self._graph = graph_of(scaled)
-        self._quotas = quotas_of(scaled)
+        self._quotas = quotas_of(partition, NO_SETS)
         self._state = _State(
             peaks=scaled.weights.copy(),
             totals=scaled.burdens.totals(),
             heap=np.empty((scaled.n_sets, 3)),
             threshold=np.zeros((1, 3)),
             loads=scaled.base_loads.copy(),
-            group_counts=np.zeros(partition.n_groups, dtype=np.int64),
             selected=np.empty(scaled.k, dtype=np.int64),
             counters=np.array([0, 0, scaled.k - partition.least.sum(), 0]),
         )
@@ -166,10 +164,9 @@ def _sink(heap: FloatRows, size: int, row: int, source: int) -> None:
 @inlined
 def _update_peak(graph: Graph, quotas: Quotas, state: _State, v: int) -> int:
     """Bring the stored peak of set v up to date. Return the work done."""
-    group = quotas.group_of[v]
     weight = graph.weights[v]
     peak = 0.0
-    if state.group_counts[group] >= (quotas.most[group] if state.counters[_N_UNRESERVED] else quotas.least[group]):
+    if not may_add(quotas, v, state.counters[_N_UNRESERVED]):
         peak = np.inf
     elif weight > 0:
         for entry in entries(graph.column_start, v):
@@ -213,8 +210,8 @@ def _select(graph: Graph, quotas: Quotas, state: _State, v: int) -> None:
     for entry in entries(graph.column_start, v):
         state.loads[graph.column_elements[entry]] += burden(graph.column_burdens, entry, graph.weights[v])
     group = quotas.group_of[v]
-    state.counters[_N_UNRESERVED] -= state.group_counts[group] >= quotas.least[group]
-    state.group_counts[group] += 1
+    state.counters[_N_UNRESERVED] -= not is_short(quotas, group)
+    quotas.counts[group] += 1
     state.selected[state.counters[_N_SELECTED]] = v
     state.counters[_N_SELECTED] += 1
     state.peaks[v] = np.inf

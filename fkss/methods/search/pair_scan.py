@@ -88,7 +88,7 @@ class PairScan:
             inside=rng.permutation(start),
             outside=rng.permutation(np.delete(np.arange(m), start)),
             loads=np.zeros(n),
-            group_counts=scaled.partition.counts(start),
+            quotas=quotas_of(scaled.partition, start),
             penalty=np.ones(n),
             visited=np.zeros(_VISITED_SLOTS, dtype=np.int64),
             counters=np.zeros(3, dtype=np.int64),
@@ -158,7 +158,6 @@ def _table(scaled: ScaledInstance, duals: Floats, guidance: Floats, rng: np.rand
         spread=spread,
         guidance=guidance.astype(np.float32),
         signatures=rng.integers(2**63, size=scaled.n_sets)[kind],
-        quotas=quotas_of(scaled),
     )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from fkss.arrays import Flags, FloatRows, Floats, Ints, SingleRows, Singles
 from fkss.kernels.compiling import inlined, kernel
-from fkss.kernels.graph import Quotas
+from fkss.kernels.graph import Quotas, may_swap
 
 # The slots of `Scan.counters`.
 STEP, WORK, SIGNATURE = 0, 1, 2
@@ -41,7 +41,6 @@ class Table(NamedTuple):
     """A cost for each set, from its reduced cost. It keeps the search where the relaxation sees room."""
     signatures: Ints
     """A random number for each set, the same for sets that are alike. A selection's signature is their sum."""
-    quotas: Quotas
 
 
 class Scan(NamedTuple):
@@ -50,7 +49,7 @@ class Scan(NamedTuple):
     inside: Ints
     outside: Ints
     loads: Floats
-    group_counts: Ints
+    quotas: Quotas
     penalty: Floats
     visited: Ints
     """The signatures of earlier selections, which may not come back. Each takes the slot that its high bits name."""
@@ -163,9 +162,7 @@ def _slot(scan: Scan, signature: int) -> int:
 @inlined
 def _is_allowed(table: Table, scan: Scan, dropped: int, added: int) -> bool:
     """Whether the swap keeps to the quotas, and leads to a selection that is new."""
-    group_of, least, most = table.quotas
-    giver, taker = group_of[dropped], group_of[added]
-    if giver != taker and (scan.group_counts[giver] == least[giver] or scan.group_counts[taker] == most[taker]):
+    if not may_swap(scan.quotas, dropped, added):
         return False
     signature = scan.counters[SIGNATURE] - table.signatures[dropped] + table.signatures[added]
     return scan.visited[_slot(scan, signature)] != signature
@@ -196,8 +193,8 @@ def _best_swap(table: Table, scan: Scan, lists: Shortlists, n_at_risk: int) -> t
 def _swap(table: Table, scan: Scan, i: int, j: int) -> None:
     dropped, added = scan.inside[i], scan.outside[j]
     scan.inside[i], scan.outside[j] = added, dropped
-    scan.group_counts[table.quotas.group_of[dropped]] -= 1
-    scan.group_counts[table.quotas.group_of[added]] += 1
+    scan.quotas.counts[scan.quotas.group_of[dropped]] -= 1
+    scan.quotas.counts[scan.quotas.group_of[added]] += 1
     scan.counters[SIGNATURE] += table.signatures[added] - table.signatures[dropped]
     for u in range(len(scan.loads)):
         scan.loads[u] += table.by_set[added, u] - table.by_set[dropped, u]

@@ -41,11 +41,10 @@ class SwapSearch:
         age_weight = _AGE_WEIGHT * least_score
         scores.selected[start] = True
         scores.sets[:, TIE_BREAK] = np.where(scores.selected, np.inf, age_weight * rng.random(scaled.n_sets))
-        group_counts = scaled.partition.counts(start)
-        scores.tree.closed[scores.tree.group_root] = group_counts == scaled.partition.most
+        quotas = quotas_of(scaled.partition, start)
+        scores.tree.closed[scores.tree.group_root] = quotas.counts == quotas.most
         self._memory = Memory(
-            quotas=quotas_of(scaled),
-            group_counts=group_counts,
+            quotas=quotas,
             flipped_at=np.full(scaled.n_sets, -tenure - 1),
             tabu=np.full(min(tenure, max(1, (scaled.n_sets - scaled.k) // 4)), -1),
             counters=np.array([0, rng.integers(2**62), 0]),

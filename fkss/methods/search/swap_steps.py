@@ -6,7 +6,7 @@ import numpy as np
 
 from fkss.arrays import Flags, Floats, Ints
 from fkss.kernels.compiling import inlined, kernel, signed
-from fkss.kernels.graph import Quotas, sets_of
+from fkss.kernels.graph import Quotas, is_full, is_short, sets_of
 from fkss.methods.search import min_tree
 from fkss.methods.search.min_tree import ROOT, SCORE, TIE_BREAK
 from fkss.methods.search.scores import Scores, flip, raise_penalty
@@ -25,8 +25,6 @@ class Memory(NamedTuple):
     """What the search remembers besides the scores."""
 
     quotas: Quotas
-    group_counts: Ints
-    """The number of selected sets in each group."""
     flipped_at: Ints
     """The step at which each set was last added or dropped."""
     tabu: Ints
@@ -71,8 +69,8 @@ def _move(scores: Scores, memory: Memory, v: int, adding: bool) -> None:
     flip(scores, v, adding)
     group = memory.quotas.group_of[v]
     memory.flipped_at[v] = memory.counters[STEP]
-    memory.group_counts[group] += 1 if adding else -1
-    min_tree.set_closed(scores.tree, group, memory.group_counts[group] == memory.quotas.most[group])
+    memory.quotas.counts[group] += 1 if adding else -1
+    min_tree.set_closed(scores.tree, group, is_full(memory.quotas, group))
 
 
 @inlined
@@ -92,7 +90,7 @@ def _swap(scores: Scores, memory: Memory, dropped: int) -> None:
     _make_tabu(scores, memory, dropped)
     group = memory.quotas.group_of[dropped]
     # A group that has fallen below its least must supply the next set.
-    top = signed(scores.tree.group_root[group]) if memory.group_counts[group] < memory.quotas.least[group] else ROOT
+    top = signed(scores.tree.group_root[group]) if is_short(memory.quotas, group) else ROOT
     added = min_tree.cheapest_below(scores.tree, scores.sets, top)
     _move(scores, memory, added if added >= 0 else dropped, True)
 
