@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -66,17 +67,16 @@ def brute_force(instance: Instance, *, objective: str, time_limit: float = math.
 
 def try_all(scaled: ScaledInstance, maximin: bool = False, deadline: float = math.inf) -> tuple[Ints, bool]:
     """The best selection, and whether all were tried before `deadline` on `clock`."""
-    selections = itertools.combinations(range(scaled.n_sets), scaled.k)
-    batch_size = max(1, _CELLS_PER_BATCH // (scaled.n_sets + scaled.n_elements * len(scaled.summable_parts)))
     best = NO_SETS
     best_cost = math.inf
-    while len(batch := np.array(list(itertools.islice(selections, batch_size)))):
+    for batch in all_selections(scaled):
         if clock.now() > deadline and len(best):
             return best, False
-        costs = _costs(scaled, batch, maximin)
-        if costs.min() < best_cost:
-            best = batch[costs.argmin()]
-            best_cost = costs.min()
+        if len(allowed := within_quotas(scaled, batch)):
+            loads = loads_of_each(scaled, allowed)
+            costs = -loads.min(axis=0) if maximin and scaled.n_elements else loads.max(axis=0, initial=0)
+            if costs.min() < best_cost:
+                best, best_cost = allowed[costs.argmin()], costs.min()
     return best, True
 
 
@@ -86,16 +86,29 @@ def is_tiny(scaled: ScaledInstance) -> bool:
     return min(k, m - k) <= 20 and math.comb(m, k) * (scaled.n_incidences + 20 * m) <= _TINY_WORK
 
 
-def _costs(scaled: ScaledInstance, selections: Ints, maximin: bool) -> Floats:
-    """For each row of `selections`: its value, negated under maximin, or infinity if it breaks a quota."""
+def all_selections(scaled: ScaledInstance) -> Iterator[Ints]:
+    """Yield every choice of k sets in lexicographic order, in batches with one row for each. Quotas are ignored."""
+    indices = itertools.chain.from_iterable(itertools.combinations(range(scaled.n_sets), scaled.k))
+    while len(batch := np.fromiter(itertools.islice(indices, batch_size(scaled) * scaled.k), np.int64)):
+        yield batch.reshape(-1, scaled.k)
+
+
+def batch_size(scaled: ScaledInstance) -> int:
+    """Return how many selections to evaluate at once, so that memory stays bounded. It is at least 2."""
+    return max(2, _CELLS_PER_BATCH // (scaled.n_sets + scaled.n_elements * len(scaled.summable_parts)))
+
+
+def within_quotas(scaled: ScaledInstance, selections: Ints) -> Ints:
+    """Return the rows of `selections` that meet every group's quota."""
+    partition = scaled.partition
+    shape = len(selections), partition.n_groups
+    cells = partition.n_groups * np.arange(len(selections))[:, None] + partition.group_of[selections]
+    counts = np.bincount(cells.ravel(), minlength=math.prod(shape)).reshape(shape)
+    return selections[np.all((partition.least <= counts) & (counts <= partition.most), axis=1)]
+
+
+def loads_of_each(scaled: ScaledInstance, selections: Ints) -> Floats:
+    """Return the exact loads, with a row for each element and a column for each row of `selections`."""
     is_selected = np.zeros((scaled.n_sets, len(selections)), dtype=bool)
     is_selected[selections, np.arange(len(selections))[:, None]] = True
-    loads = scaled.loads_of_many(is_selected)
-    costs = -loads.min(axis=0) if maximin and scaled.n_elements else loads.max(axis=0, initial=0)
-
-    partition = scaled.partition
-    is_in_group = partition.group_of == np.arange(partition.n_groups)[:, None]
-    counts = is_in_group.astype(float) @ is_selected
-    breaks_quota = (counts < partition.least[:, None]) | (counts > partition.most[:, None])
-    costs[breaks_quota.any(axis=0)] = math.inf
-    return costs
+    return scaled.loads_of_many(is_selected)

@@ -1,14 +1,10 @@
 """The leximin order, in exact arithmetic: sort the loads from the worst down, and compare the first that differ."""
 
-import itertools
-import math
-
 import numpy as np
 
 from fkss.arrays import Floats, Ints
+from fkss.methods.brute_force import all_selections, batch_size, loads_of_each, within_quotas
 from fkss.model.scaled import ScaledInstance
-
-_CELLS_PER_BATCH = 1_000_000
 
 
 def profile(scaled: ScaledInstance, selected: Ints, maximin: bool) -> Floats:
@@ -18,9 +14,7 @@ def profile(scaled: ScaledInstance, selected: Ints, maximin: bool) -> Floats:
 
 def profiles(scaled: ScaledInstance, selections: Ints, maximin: bool) -> Floats:
     """A column for each row of `selections`."""
-    is_selected = np.zeros((scaled.n_sets, len(selections)), dtype=bool)
-    is_selected[selections, np.arange(len(selections))[:, None]] = True
-    loads = scaled.loads_of_many(is_selected)
+    loads = loads_of_each(scaled, selections)
     return -np.sort(loads if maximin else -loads, axis=0)
 
 
@@ -32,22 +26,16 @@ def is_fairer(one: Floats, other: Floats) -> bool:
 
 def fairest_of(scaled: ScaledInstance, selections: Ints, maximin: bool) -> Ints | None:
     """The first of the fairest rows that the quotas allow, if they allow any."""
-    partition = scaled.partition
-    counts = np.zeros((len(selections), partition.n_groups), dtype=np.int64)
-    np.add.at(counts, (np.arange(len(selections))[:, None], partition.group_of[selections]), 1)
-    allowed = selections[np.all((partition.least <= counts) & (counts <= partition.most), axis=1)]
-    batch_size = max(2, _CELLS_PER_BATCH // (scaled.n_sets + scaled.n_elements * len(scaled.summable_parts)))
+    allowed, size = within_quotas(scaled, selections), batch_size(scaled)
     while len(allowed) > 1:
-        batches = (allowed[first : first + batch_size] for first in range(0, len(allowed), batch_size))
+        batches = (allowed[first : first + size] for first in range(0, len(allowed), size))
         allowed = np.array([batch[_first_least(profiles(scaled, batch, maximin))] for batch in batches])
     return allowed[0] if len(allowed) else None
 
 
 def fairest_of_all(scaled: ScaledInstance, maximin: bool) -> Ints:
     """By brute force."""
-    selections = itertools.chain.from_iterable(itertools.combinations(range(scaled.n_sets), scaled.k))
-    flat = np.fromiter(selections, np.int64, scaled.k * math.comb(scaled.n_sets, scaled.k))
-    fairest = fairest_of(scaled, flat.reshape(-1, scaled.k), maximin)
+    fairest = fairest_of(scaled, np.concatenate(list(all_selections(scaled))), maximin)
     assert fairest is not None
     return fairest
 
