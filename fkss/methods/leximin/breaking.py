@@ -78,11 +78,11 @@ def _fairer(
         return selected, False, False
 
     with clock.loading("fkss.methods.leximin.searching"):
-        from fkss.methods.leximin.searching import FairerSearch  # noqa: PLC0415 (a tiny instance needs no compiler)
+        from fkss.methods.leximin.searching import LeximinSearch  # noqa: PLC0415 (a tiny instance needs no compiler)
 
     search = None
     try:
-        search = FairerSearch(scaled, selected, maximin, seed, deadline)
+        search = LeximinSearch(scaled, selected, maximin, seed, deadline)
         is_proven = search.run(work, work_for_a_proof=_WORK_FOR_FEW if n_selections <= _FEW_SELECTIONS else work)
     except KeyboardInterrupt:
         return selected if search is None else search.selected, False, True

@@ -1,7 +1,7 @@
-"""Takes some sets out of a plan, and finds the fairest way to put as many back, by branch and bound.
+"""Takes some sets out of a state, and finds the fairest way to put as many back, by branch and bound.
 
-The distinct loads of the best plan so far are its *levels*. A *tally* counts, from the top down, how many more elements
-the plan at hand has on each level and between each two. Its first entry that is not 0 says which plan is fairer. Loads
+The distinct loads of the best state so far are its *levels*. A *tally* counts, from the top down, how many more elements
+the state at hand has on each level and between each two. Its first entry that is not 0 says which state is fairer. Loads
 only grow, so that entry also bounds every completion: none may pass its level, and only so many may reach it.
 """
 
@@ -12,7 +12,7 @@ import numpy as np
 from fkss.arrays import Floats, Ints
 from fkss.kernels.compiling import allocating_helper, inlined
 from fkss.kernels.graph import entries, may_add
-from fkss.methods.leximin.plan import Plan
+from fkss.methods.leximin.state import SelectionState
 
 
 class _Levels(NamedTuple):
@@ -23,18 +23,18 @@ class _Levels(NamedTuple):
 
 
 @allocating_helper
-def repack(
-    plan: Plan, taken_out: Ints, candidates: Ints, elements: Ints, takes_a_tie: bool, work: Ints
+def reoptimise(
+    state: SelectionState, removed: Ints, candidates: Ints, elements: Ints, accepts_tie: bool, work: Ints
 ) -> tuple[bool, bool]:
-    """Returns whether the plan is now fairer, and whether every way was ruled out before `work[0]` fell to 0.
+    """Returns whether the state is now fairer, and whether every way was ruled out before `work[0]` fell to 0.
 
     `candidates` includes the sets that are taken out, and `elements` has all of theirs.
     """
-    need = len(taken_out)
-    best = taken_out.copy()
-    levels = _levels_of(plan, elements)
-    for v in taken_out:
-        _move(plan, levels, v, -1)
+    need = len(removed)
+    best = removed.copy()
+    levels = _levels_of(state, elements)
+    for v in removed:
+        _move(state, levels, v, -1)
     # Row d has the candidates at depth d, the most promising first, with the number that each brings to the deciding
     # level.
     rows = np.empty((need + 1, len(candidates)), dtype=np.int64)
@@ -43,45 +43,45 @@ def repack(
     slacks, peaks = np.zeros(need + 1, dtype=np.int64), np.empty(len(candidates))
 
     gained, depth = False, 0
-    lengths[0], slacks[0] = _shortlist(plan, levels, candidates, need, takes_a_tie, rows[0], costs[0], peaks, work)
+    lengths[0], slacks[0] = _shortlist(state, levels, candidates, need, accepts_tie, rows[0], costs[0], peaks, work)
     while depth >= 0:
         left, place = need - depth, places[depth]
         if work[0] <= 0 or place + left > lengths[depth] or costs[depth, place : place + left].sum() > slacks[depth]:
             depth -= 1
             if depth >= 0:
-                _move(plan, levels, rows[depth, places[depth] - 1], -1)
+                _move(state, levels, rows[depth, places[depth] - 1], -1)
             continue
         v = rows[depth, place]
         places[depth] += 1
-        _move(plan, levels, v, 1)
-        work[0] -= 20 * len(entries(plan.column_start, v))
+        _move(state, levels, v, 1)
+        work[0] -= 20 * len(entries(state.column_start, v))
         depth += 1
         places[depth] = lengths[depth] = 0
         if depth < need:
             later = rows[depth - 1, place + 1 : lengths[depth - 1]]
-            shortlist = _shortlist(plan, levels, later, left - 1, takes_a_tie, rows[depth], costs[depth], peaks, work)
+            shortlist = _shortlist(state, levels, later, left - 1, accepts_tie, rows[depth], costs[depth], peaks, work)
             lengths[depth], slacks[depth] = shortlist
             continue
         deciding = _deciding_entry(levels)
         is_fairer = deciding >= 0 and levels.tally[deciding] < 0
-        if is_fairer or (deciding < 0 and takes_a_tie):
+        if is_fairer or (deciding < 0 and accepts_tie):
             for d in range(need):
                 best[d] = rows[d, places[d] - 1]
-            levels = _levels_of(plan, elements)
+            levels = _levels_of(state, elements)
             work[0] -= 20 * len(elements)
-            gained, takes_a_tie = gained or is_fairer, False
+            gained, accepts_tie = gained or is_fairer, False
         depth -= 1
-        _move(plan, levels, v, -1)
+        _move(state, levels, v, -1)
     for v in best:
-        _move(plan, levels, v, 1)
+        _move(state, levels, v, 1)
     return gained, work[0] > 0
 
 
 @allocating_helper
-def _levels_of(plan: Plan, elements: Ints) -> _Levels:
+def _levels_of(state: SelectionState, elements: Ints) -> _Levels:
     negated = np.empty(len(elements))
     for i in range(len(elements)):
-        negated[i] = -float(plan.loads[elements[i]])
+        negated[i] = -float(state.loads[elements[i]])
     negated.sort()
     count = 0
     for level in negated:
@@ -104,15 +104,15 @@ def _entry_of(levels: _Levels, load: int) -> int:
 
 
 @inlined
-def _move(plan: Plan, levels: _Levels, v: int, sign: int) -> None:
+def _move(state: SelectionState, levels: _Levels, v: int, sign: int) -> None:
     """Packs the set, or with the sign -1 takes it out."""
-    plan.is_packed[v] = sign > 0
-    plan.quotas.counts[plan.quotas.group_of[v]] += sign
-    for entry in entries(plan.column_start, v):
-        u = plan.column_elements[entry]
-        levels.tally[_entry_of(levels, plan.loads[u])] -= 1
-        plan.loads[u] += sign * plan.burdens[entry]
-        levels.tally[_entry_of(levels, plan.loads[u])] += 1
+    state.is_selected[v] = sign > 0
+    state.quotas.counts[state.quotas.group_of[v]] += sign
+    for entry in entries(state.column_start, v):
+        u = state.column_elements[entry]
+        levels.tally[_entry_of(levels, state.loads[u])] -= 1
+        state.loads[u] += sign * state.burdens[entry]
+        levels.tally[_entry_of(levels, state.loads[u])] += 1
 
 
 @inlined
@@ -126,34 +126,34 @@ def _deciding_entry(levels: _Levels) -> int:
 
 @inlined
 def _shortlist(
-    plan: Plan,
+    state: SelectionState,
     levels: _Levels,
     candidates: Ints,
     need: int,
-    takes_a_tie: bool,
+    accepts_tie: bool,
     row: Ints,
     costs: Ints,
     peaks: Floats,
     work: Ints,
 ) -> tuple[int, int]:
-    """Fills the row with the candidates that could still be part of a fairer plan.
+    """Fills the row with the candidates that could still be part of a fairer state.
 
     Returns their number, and the slack.
     """
     deciding = _deciding_entry(levels)
-    work[0] -= 10 + deciding + len(plan.quotas.counts)
-    if (deciding < 0 and not takes_a_tie) or (deciding >= 0 and levels.tally[deciding] > 0):
+    work[0] -= 10 + deciding + len(state.quotas.counts)
+    if (deciding < 0 and not accepts_tie) or (deciding >= 0 and levels.tally[deciding] > 0):
         return 0, 0
     level, slack = (-levels.negated[deciding // 2], -levels.tally[deciding]) if deciding >= 0 else (-1e300, 0)
     unreserved = need
-    for group in range(len(plan.quotas.least)):
-        unreserved -= max(plan.quotas.least[group] - plan.quotas.counts[group], 0)
+    for group in range(len(state.quotas.least)):
+        unreserved -= max(state.quotas.least[group] - state.quotas.counts[group], 0)
 
     length = 0
     for v in candidates:
-        if not may_add(plan.quotas, v, unreserved):
+        if not may_add(state.quotas, v, unreserved):
             continue
-        cost, peak = _cost(plan, v, level, work)
+        cost, peak = _cost(state, v, level, work)
         if peak > level or cost > slack:
             continue
         at = length
@@ -167,16 +167,16 @@ def _shortlist(
 
 
 @inlined
-def _cost(plan: Plan, v: int, level: float, work: Ints) -> tuple[int, float]:
+def _cost(state: SelectionState, v: int, level: float, work: Ints) -> tuple[int, float]:
     """How many loads the set would raise to the level, and the highest that it would raise.
 
     It stops above the level.
     """
     cost, peak, visited = 0, -1e300, 3
-    for entry in entries(plan.column_start, v):
+    for entry in entries(state.column_start, v):
         visited += 1
-        load = plan.loads[plan.column_elements[entry]]
-        raised = float(load + plan.burdens[entry])
+        load = state.loads[state.column_elements[entry]]
+        raised = float(load + state.burdens[entry])
         if raised != float(load):
             cost += int(raised == level)
             peak = max(peak, raised)

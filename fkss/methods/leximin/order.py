@@ -9,10 +9,10 @@ from fkss.model.scaled import ScaledInstance
 
 def profile(scaled: ScaledInstance, selected: Ints, maximin: bool) -> Floats:
     """The loads from the worst down. Under maximin they are negated, so that less is always better."""
-    return profiles(scaled, np.asarray(selected)[None], maximin)[:, 0]
+    return _profiles(scaled, np.asarray(selected)[None], maximin)[:, 0]
 
 
-def profiles(scaled: ScaledInstance, selections: Ints, maximin: bool) -> Floats:
+def _profiles(scaled: ScaledInstance, selections: Ints, maximin: bool) -> Floats:
     """A column for each row of `selections`."""
     loads = loads_of_each(scaled, selections)
     return -np.sort(loads if maximin else -loads, axis=0)
@@ -29,7 +29,7 @@ def fairest_of(scaled: ScaledInstance, selections: Ints, maximin: bool) -> Ints 
     allowed, size = within_quotas(scaled, selections), batch_size(scaled)
     while len(allowed) > 1:
         batches = (allowed[first : first + size] for first in range(0, len(allowed), size))
-        allowed = np.array([batch[_first_least(profiles(scaled, batch, maximin))] for batch in batches])
+        allowed = np.array([batch[_first_least(_profiles(scaled, batch, maximin))] for batch in batches])
     return allowed[0] if len(allowed) else None
 
 

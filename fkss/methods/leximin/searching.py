@@ -1,4 +1,4 @@
-"""Spends a budget of work on a plan: a search over neighbourhoods, and on a small instance a try at a proof."""
+"""Spends a budget of work on a state: a search over neighbourhoods, and on a small instance a try at a proof."""
 
 import math
 
@@ -7,22 +7,22 @@ import numpy as np
 from fkss import clock
 from fkss.arrays import Ints
 from fkss.methods.leximin.annealing import annealed
-from fkss.methods.leximin.neighbourhoods import repack_around
+from fkss.methods.leximin.neighbourhoods import search_neighbourhoods
 from fkss.methods.leximin.order import is_fairer
-from fkss.methods.leximin.plan import plan_of
+from fkss.methods.leximin.state import state_of
 from fkss.model.scaled import ScaledInstance
 
 _SLICE_WORK = 4_000_000
 _MAX_SETS_FOR_A_PROOF = 300
-_MAX_TAKEN_OUT = 6
+_MAX_REMOVED = 6
 _MIN_ROUND = 50
 _SINGLES_PER_OTHER = 8
-# The search ends after this many neighbourhoods without a gain for each packed set, and some more.
+# The search ends after this many neighbourhoods without a gain for each selected set, and some more.
 _PATIENCE_PER_SET = 30
 _MIN_PATIENCE = 200
 
 
-class FairerSearch:
+class LeximinSearch:
     """`selected` may be read whenever a step has been interrupted."""
 
     def __init__(self, scaled: ScaledInstance, selected: Ints, maximin: bool, seed: int, deadline: float) -> None:
@@ -31,20 +31,20 @@ class FairerSearch:
         self._deadline = deadline
         self._rng = np.random.default_rng(seed)
         self._too_heavy = math.inf if maximin else 2 * scaled.value(selected)
-        self._plan, self._is_exact = plan_of(scaled, selected, maximin, self._too_heavy)
+        self._state, self._is_exact = state_of(scaled, selected, maximin, self._too_heavy)
         self._work_per_second = 1e8
 
     @property
     def selected(self) -> Ints:
-        """The fairest so far, as far as the plan's integers can tell."""
-        return np.flatnonzero(self._plan.is_packed != self._maximin)
+        """The fairest so far, as far as the state's integers can tell."""
+        return np.flatnonzero(self._state.is_selected != self._maximin)
 
     def run(self, work: int, work_for_a_proof: int) -> bool:
         """Returns whether the selection is proven fairest."""
-        plan = self._plan
-        if not np.any(plan.is_open & plan.is_packed) or not np.any(plan.is_open & ~plan.is_packed):
+        state = self._state
+        if not np.any(state.is_free & state.is_selected) or not np.any(state.is_free & ~state.is_selected):
             return True
-        if plan.is_open.sum() > _MAX_SETS_FOR_A_PROOF:
+        if state.is_free.sum() > _MAX_SETS_FOR_A_PROOF:
             self._search(work)
             return False
         self._search(work // 2)
@@ -61,25 +61,27 @@ class FairerSearch:
     def _try_all(self, work: int) -> bool:
         """Returns whether it came to the end."""
         whole = np.zeros(1, dtype=np.int64)
-        return bool(repack_around(self._plan, whole, whole, self._rng, True, np.array([self._affordable(work)]))[0])
+        return bool(
+            search_neighbourhoods(self._state, whole, whole, self._rng, True, np.array([self._affordable(work)]))[0]
+        )
 
     def _anneal(self, work: int) -> None:
-        """Then it searches on from there, and keeps the fairer plan."""
-        before = self._plan
+        """Then it searches on from there, and keeps the fairer state."""
+        before = self._state
         # Its steps may take longer than those that the rate was measured on, so it plans for half of the time left.
-        is_packed = annealed(before, self._rng, min(3 * work // 4, self._affordable(2 * work) // 2))
-        if np.array_equal(is_packed, before.is_packed):
+        is_selected = annealed(before, self._rng, min(3 * work // 4, self._affordable(2 * work) // 2))
+        if np.array_equal(is_selected, before.is_selected):
             return
-        self._plan, _ = plan_of(
-            self._scaled, np.flatnonzero(is_packed != self._maximin), self._maximin, self._too_heavy
+        self._state, _ = state_of(
+            self._scaled, np.flatnonzero(is_selected != self._maximin), self._maximin, self._too_heavy
         )
         self._search(work // 4)
-        if not is_fairer(*(np.sort(plan.loads)[::-1].astype(float) for plan in (self._plan, before))):
-            self._plan = before
+        if not is_fairer(*(np.sort(state.loads)[::-1].astype(float) for state in (self._state, before))):
+            self._state = before
 
     def _search(self, work: int) -> None:
-        n_packed = int(np.sum(self._plan.is_open & self._plan.is_packed))
-        patience = _MIN_PATIENCE + _PATIENCE_PER_SET * n_packed
+        n_selected = int(np.sum(self._state.is_free & self._state.is_selected))
+        patience = _MIN_PATIENCE + _PATIENCE_PER_SET * n_selected
         since_gain = 0
         started, first_work = clock.now(), work
         seeds = sizes = np.empty(0, dtype=np.int64)
@@ -89,25 +91,25 @@ class FairerSearch:
                 work -= 3 * self._scaled.n_incidences
             budget = np.array([max(self._affordable(min(work, _SLICE_WORK + self._scaled.n_elements)), 1)])
             work -= int(budget[0])
-            done, last_gain = repack_around(self._plan, seeds, sizes, self._rng, False, budget)
+            done, last_gain = search_neighbourhoods(self._state, seeds, sizes, self._rng, False, budget)
             work += int(budget[0])
             since_gain = since_gain + done if last_gain < 0 else done - last_gain
             seeds, sizes = seeds[done:], sizes[done:]
             self._work_per_second = (first_work - work) / max(clock.now() - started, 1e-6)
 
     def _next_round(self) -> tuple[Ints, Ints]:
-        """The packed sets, those on the highest loads first, each with the size of its neighbourhood."""
-        plan, scaled = self._plan, self._scaled
+        """The selected sets, those on the highest loads first, each with the size of its neighbourhood."""
+        state, scaled = self._state, self._scaled
         peaks = np.full(scaled.n_sets, np.iinfo(np.int64).min + 1)
         if len(filled := np.flatnonzero(scaled.set_sizes)):
-            starts = plan.column_start[filled].astype(np.int64)
-            peaks[filled] = np.maximum.reduceat(plan.loads[plan.column_elements], starts)
-        packed = self._rng.permutation(np.flatnonzero(plan.is_open & plan.is_packed))
-        ranked = packed[np.argsort(-peaks[packed], kind="stable")]
+            starts = state.column_start[filled].astype(np.int64)
+            peaks[filled] = np.maximum.reduceat(state.loads[state.column_elements], starts)
+        selected = self._rng.permutation(np.flatnonzero(state.is_free & state.is_selected))
+        ranked = selected[np.argsort(-peaks[selected], kind="stable")]
         # Every set is tried alone. In between come larger neighbourhoods, most of them near the top.
         others = (len(ranked) ** self._rng.random(max(len(ranked), _MIN_ROUND)) - self._rng.random()).astype(np.int64)
         seeds = np.concatenate([ranked, ranked[others]])
-        sizes = np.append(np.ones_like(ranked), self._rng.integers(2, _MAX_TAKEN_OUT + 1, len(others)))
+        sizes = np.append(np.ones_like(ranked), self._rng.integers(2, _MAX_REMOVED + 1, len(others)))
         turns = np.argsort(
             np.append(np.arange(len(ranked)), np.arange(len(others)) * _SINGLES_PER_OTHER), kind="stable"
         )

@@ -60,12 +60,12 @@ class FirstOrder:
         """The best x and y after every few steps, without end."""
         allowed = allowed if self._order is None else allowed[self._order]
         vars(self).pop("_state", None)  # two copies of a large matrix need not be there at once
-        self._state: pdhg.State = pdhg.State(self._pose(allowed), self._sets, self._elements, *self._points)
+        self._state: pdhg.State = pdhg.State(self._build_problem(allowed), self._sets, self._elements, *self._points)
         stopping.checkpoint(4 * self._work_per_step)
         self._precondition(allowed)
         pdhg.start(self._state)
         self._best = restart_point = self._assess(self._state.point)
-        yield self._for_the_caller(self._best)
+        yield self._unscaled(self._best)
 
         ratio = self._distance_ratio(restart_point.x, restart_point.y)
         self._primal_weight = _FIRST_PRIMAL_WEIGHT * ratio if ratio > 0 else 1.0
@@ -101,7 +101,7 @@ class FirstOrder:
             estimates = [self._assess(point) for point in candidates]
             estimate, point = min(zip(estimates, candidates, strict=True), key=lambda pair: _gap(pair[0]))
             self._keep_best(estimates, point)
-            yield self._for_the_caller(self._best)
+            yield self._unscaled(self._best)
 
             gap = _gap(estimate)
             has_stalled = last_gap < gap <= _NECESSARY_DECAY * first_gap
@@ -120,7 +120,7 @@ class FirstOrder:
         primal = min(self._best, *estimates, shaved, key=lambda estimate: estimate.upper)
         self._best = Estimate(primal.x, primal.upper, dual.y, dual.lower)
 
-    def _pose(self, allowed: Flags) -> pdhg.Problem:
+    def _build_problem(self, allowed: Flags) -> pdhg.Problem:
         scaled = self._scaled
         stopping.checkpoint(4 * len(scaled.burdens.amounts))
         burdens = scaled.burdens.only_of(allowed)
@@ -172,7 +172,7 @@ class FirstOrder:
         y_squared = np.sum(y * y / self._state.elements.scaling)
         return math.sqrt(y_squared / x_squared) if x_squared > 0 else 0.0
 
-    def _for_the_caller(self, estimate: Estimate) -> Estimate:
+    def _unscaled(self, estimate: Estimate) -> Estimate:
         """In the instance's units, and with its order of the sets."""
         x = estimate.x
         if self._order is not None:

@@ -56,16 +56,16 @@ def _all_extensions(matroid: Matroid, deadline: float) -> dict[frozenset[int], s
 
 
 def _check_loops(matroid: Matroid, deadline: float) -> None:
-    """A set that is rejected alone must be so in any company. Greedy is blind to sets that need each other."""
+    """A set that is rejected alone must be so in any partners. Greedy is blind to sets that need each other."""
     loops = [v for v in range(matroid.n_sets) if not matroid.accepts([v])]
-    for tried, (loop, company) in enumerate(_companies(matroid, loops)):
+    for tried, (loop, partners) in enumerate(_loops_with_partners(matroid, loops)):
         if tried >= 2 * len(loops) and (tried > _MAX_SUBSETS or clock.now() > deadline):
             return
-        if matroid.accepts([loop, *company]):
-            raise _rejects_a_part([loop, *company], [loop])
+        if matroid.accepts([loop, *partners]):
+            raise _rejects_a_part([loop, *partners], [loop])
 
 
-def _companies(matroid: Matroid, loops: list[int]) -> Iterator[tuple[int, list[int]]]:
+def _loops_with_partners(matroid: Matroid, loops: list[int]) -> Iterator[tuple[int, list[int]]]:
     """Each loop with one other set, or with a run of them. Sets that belong together tend to be close."""
     if not loops or matroid.k == 1:
         return

@@ -13,8 +13,8 @@ _PATIENCE_PER_SET = 3
 # Exchanged sets are left alone for up to this many exchanges.
 _MAX_TENURE = 4
 # Each set on the shortlist for dropping costs a pass over the incidences, so a large instance has a short one.
-_PRICED_ENTRIES = 30_000
-_LONGEST_SHORTLIST = 12
+_ENTRIES_PER_EXCHANGE = 30_000
+_MAX_SHORTLIST = 12
 # The search aims at least this share of the gap below the best value.
 _AIM = 0.02
 # Loads beyond this multiple of the value are all alike, which keeps their sums finite.
@@ -40,7 +40,7 @@ class ExchangeSearch:
         self._is_selected = np.isin(np.arange(scaled.n_sets), start)
         self._penalties = np.ones(scaled.n_elements)
         self._tabu_until = np.zeros(scaled.n_sets, dtype=np.int64)
-        self._shortlist_length = min(1 + _PRICED_ENTRIES // (scaled.n_incidences + 1), _LONGEST_SHORTLIST)
+        self._shortlist_length = min(1 + _ENTRIES_PER_EXCHANGE // (scaled.n_incidences + 1), _MAX_SHORTLIST)
         self.best, self.value = start, scaled.value(start)
         self.exchanges = 0
 

@@ -7,7 +7,7 @@ import numpy as np
 from fkss.methods.declarations import honours
 from fkss.methods.lp.relaxation import Relaxation
 from fkss.methods.rounding.guarantee import chernoff_guarantee, heaviest_allowed
-from fkss.methods.rounding.variants import chosen_scale, variant_outcome
+from fkss.methods.rounding.trimming import chosen_scale, variant_outcome
 from fkss.model.instance import Instance
 from fkss.result import Outcome
 

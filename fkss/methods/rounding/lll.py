@@ -10,7 +10,7 @@ from fkss.methods.declarations import honours
 from fkss.methods.lp.relaxation import Relaxation
 from fkss.methods.rounding.guarantee import Guarantee, heaviest_allowed
 from fkss.methods.rounding.moser_tardos import BadEvents, Resampler, Variables
-from fkss.methods.rounding.variants import chosen_scale, variant_outcome
+from fkss.methods.rounding.trimming import chosen_scale, variant_outcome
 from fkss.model import checks
 from fkss.model.instance import Instance
 from fkss.result import Outcome
@@ -82,9 +82,9 @@ def lll(
     x = relaxation.x
     R = np.flatnonzero(relaxation.allowed)
 
-    def finish(S: Ints, phase: int, most_load: float, resamplings: int = 0, capped: bool = False) -> Outcome:
+    def finish(S: Ints, phase: int, max_load: float, resamplings: int = 0, capped: bool = False) -> Outcome:
         details = {"factor": c, "phase": phase, "resamplings": resamplings, "resampling_capped": capped}
-        guarantee = Guarantee(most_load, probability=1.0).as_details()
+        guarantee = Guarantee(max_load, probability=1.0).as_details()
         if capped:  # a bad event may remain, so nothing is guaranteed
             return variant_outcome(instance, S, scale, trim, details | dict.fromkeys(guarantee, None))
         return variant_outcome(instance, S, scale, trim, details | guarantee)

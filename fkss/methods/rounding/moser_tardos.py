@@ -72,9 +72,9 @@ class Resampler:
         """The columns that are drawn now, in ascending order."""
         return self._state.drawn[self._state.drawn != _NOTHING]
 
-    def avoid(self, limits: Floats, most_resamplings: float = math.inf) -> bool:
+    def avoid(self, limits: Floats, max_resamplings: float = math.inf) -> bool:
         """Goes on until no event reaches its limit, or gives up. Returns whether none does."""
-        last = self.resamplings + most_resamplings
+        last = self.resamplings + max_resamplings
         while np.any(self._state.sums >= limits):
             if self.resamplings >= last:
                 return False
@@ -103,12 +103,12 @@ def _draw_all(state: _State, rng: np.random.Generator) -> None:
 
 
 @allocating_kernel
-def _resample(state: _State, limits: Floats, most_resamplings: int, rng: np.random.Generator) -> int:
+def _resample(state: _State, limits: Floats, max_resamplings: int, rng: np.random.Generator) -> int:
     """Returns the number of resamplings. Every event that occurs is on the stack, with some that no longer do."""
     is_stacked = state.sums >= limits
     stack = list(np.flatnonzero(is_stacked))
     resamplings = 0
-    while stack and resamplings < most_resamplings:
+    while stack and resamplings < max_resamplings:
         event = stack[-1]
         if state.sums[event] < limits[event]:
             is_stacked[stack.pop()] = False

@@ -12,7 +12,7 @@ from fkss.errors import NotApplicable
 from fkss.methods.declarations import honours
 from fkss.methods.lp.relaxation import Relaxation
 from fkss.methods.rounding.guarantee import chernoff_guarantee, heaviest_allowed
-from fkss.methods.rounding.variants import chosen_scale, variant_outcome
+from fkss.methods.rounding.trimming import chosen_scale, variant_outcome
 from fkss.model.instance import Instance
 from fkss.model.partition import Partition
 from fkss.result import Outcome

@@ -1,13 +1,34 @@
 """Cuts a selection of too many sets down to k."""
 
 import heapq
+from collections.abc import Mapping
 
 import numpy as np
 
 from fkss.arrays import Ints
+from fkss.model import checks
+from fkss.model.instance import Instance
 from fkss.model.scaled import ScaledInstance
+from fkss.result import Outcome
 
 _NOT_SELECTED = -1
+
+
+def chosen_scale(scale: float | None, printed: float) -> float:
+    """The user's constant, or else the paper's."""
+    return printed if scale is None else checks.positive("scale", scale)
+
+
+def variant_outcome(
+    instance: Instance, selected: Ints, scale: float | None, trim: bool, details: Mapping[str, object]
+) -> Outcome:
+    """Trims if asked to, and adds the variant's name to the details."""
+    differences = [] if scale is None else [f"scale={scale:g}"]
+    untrimmed_size = len(selected)
+    if checks.flag("trim", trim):
+        differences.append("trim")
+        selected = drop_surplus(instance.scaled, selected)
+    return Outcome(selected, details={**details, "variant": ", ".join(differences), "untrimmed_size": untrimmed_size})
 
 
 def drop_surplus(scaled: ScaledInstance, selected: Ints) -> Ints:

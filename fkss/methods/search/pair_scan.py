@@ -12,12 +12,12 @@ from fkss.arrays import Floats, Ints
 from fkss.kernels.graph import quotas_of
 from fkss.methods.search import scan_steps
 from fkss.methods.search.normalising import MIN_GAIN, normalised
-from fkss.methods.search.scan_steps import ELEMENTS_AT_ONCE, LANES, SIGNATURE, STEP, WORK, Scan, Shortlists, Table
+from fkss.methods.search.scan_steps import ELEMENTS_AT_ONCE, HASH, LANES, STEP, WORK, DenseInstance, Scan, Shortlists
 from fkss.model.scaled import ScaledInstance
 
 # The share of all pairs that are incidences, from which on the pair scan beats the swap search.
 _DENSE = 0.15
-# Weighted sets are stored without a number for each pair. Beyond this size the scan's table would outweigh them.
+# Weighted sets are stored without a number for each pair. Beyond this size the scan's dense would outweigh them.
 _MAX_WEIGHTED_PAIRS = 2**17
 _VISITED_SLOTS = 2**15
 # Single precision ends near 2^127. An amount this many spreads large is as bad as any larger one.
@@ -83,7 +83,7 @@ class PairScan:
             guide = Guide(np.ones(n), np.zeros(m))
         with np.errstate(over="ignore"):
             guidance = tactic.guidance * guide.reduced_costs / self._divisor
-        self._table = _table(scaled, guide.duals, guidance, rng)
+        self._dense = _dense_instance(scaled, guide.duals, guidance, rng)
         self._scan = Scan(
             inside=rng.permutation(start),
             outside=rng.permutation(np.delete(np.arange(m), start)),
@@ -95,7 +95,7 @@ class PairScan:
             best=np.zeros(m, dtype=bool),
             best_value=np.zeros(1),
         )
-        self._scan.counters[SIGNATURE] = self._table.signatures[start].sum()
+        self._scan.counters[HASH] = self._dense.hashes[start].sum()
         self._lists = _shortlists(scaled, tactic.shortlist)
 
     @property
@@ -111,7 +111,7 @@ class PairScan:
     def aim(self, target: float, to_beat: float) -> None:
         """Steers towards `target` or lower, and reports any selection on the way whose value is below `to_beat`."""
         to_beat /= self._divisor
-        self._target = min(target / self._divisor, to_beat - self._depth * self._table.spread)
+        self._target = min(target / self._divisor, to_beat - self._depth * self._dense.spread)
         if self._scaled.unit.integral:
             self._target += 0.25  # so that single precision need not get a load at the target exactly right
         else:
@@ -120,20 +120,20 @@ class PairScan:
         self._scan.loads[:] = self._scaled.float_loads(self._scan.inside)
         self._scan.best_value[0] = to_beat
 
-    def advance(self, most_steps: int, most_work: int) -> tuple[int, Ints | None]:
+    def advance(self, max_steps: int, max_work: int) -> tuple[int, Ints | None]:
         """Returns the number of steps taken, and the best selection if it improved."""
         scan = self._scan
         if self.reached_target:
             return 0, scan.inside.copy()
         first_step = int(scan.counters[STEP])
         value_before = scan.best_value[0]
-        budgets = first_step + most_steps, self.work + most_work
-        self.is_stuck = not scan_steps.take_steps(self._table, scan, self._lists, self._target, *budgets)
+        budgets = first_step + max_steps, self.work + max_work
+        self.is_stuck = not scan_steps.take_steps(self._dense, scan, self._lists, self._target, *budgets)
         improved = np.flatnonzero(scan.best) if scan.best_value[0] < value_before else None
         return int(scan.counters[STEP]) - first_step, improved
 
 
-def _table(scaled: ScaledInstance, duals: Floats, guidance: Floats, rng: np.random.Generator) -> Table:
+def _dense_instance(scaled: ScaledInstance, duals: Floats, guidance: Floats, rng: np.random.Generator) -> DenseInstance:
     work_per_step = 6 * scaled.n_elements * scaled.n_sets
     stopping.checkpoint(work_per_step)
     burdens = scaled.burdens.matrix().toarray()
@@ -151,13 +151,13 @@ def _table(scaled: ScaledInstance, duals: Floats, guidance: Floats, rng: np.rand
     likeness = np.column_stack([scaled.burdens.prices(rng.random(scaled.n_elements)), scaled.partition.group_of])
     _, kind = np.unique(likeness, axis=0, return_inverse=True)
     stopping.checkpoint(work_per_step)
-    return Table(
+    return DenseInstance(
         by_set=np.ascontiguousarray(burdens.T),
         relative=(relative / spread).astype(np.float32),
-        reach=relative.max(axis=1),
+        max_rise=relative.max(axis=1),
         spread=spread,
         guidance=guidance.astype(np.float32),
-        signatures=rng.integers(2**63, size=scaled.n_sets)[kind],
+        hashes=rng.integers(2**63, size=scaled.n_sets)[kind],
     )
 
 

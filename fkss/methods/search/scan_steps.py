@@ -13,7 +13,7 @@ from fkss.kernels.compiling import inlined, kernel
 from fkss.kernels.graph import Quotas, may_swap
 
 # The slots of `Scan.counters`.
-STEP, WORK, SIGNATURE = 0, 1, 2
+STEP, WORK, HASH = 0, 1, 2
 # The innermost loop takes this many elements at a time, and runs over a multiple of this many sets.
 ELEMENTS_AT_ONCE = 4
 LANES = 8
@@ -26,21 +26,21 @@ _OPERATIONS_PER_WORK = 32
 _WORK_PER_STEP = 60
 
 
-class Table(NamedTuple):
-    """The instance as a dense table. A swap changes a load by a difference, so `relative` can drop a row's least."""
+class DenseInstance(NamedTuple):
+    """The instance as a dense dense. A swap changes a load by a difference, so `relative` can drop a row's least."""
 
     by_set: FloatRows
     """A row of burdens for each set."""
     relative: SingleRows
     """A row for each element: its burdens less their least, in multiples of `spread`."""
-    reach: Floats
+    max_rise: Floats
     """The most that one swap can add to each element's load."""
     spread: float
     """About how much a swap changes a load."""
     guidance: Singles
     """A cost for each set, from its reduced cost. It keeps the search where the relaxation sees room."""
-    signatures: Ints
-    """A random number for each set, the same for sets that are alike. A selection's signature is their sum."""
+    hashes: Ints
+    """A random number for each set, the same for sets that are alike. A selection's new_hash is their sum."""
 
 
 class Scan(NamedTuple):
@@ -52,7 +52,7 @@ class Scan(NamedTuple):
     quotas: Quotas
     penalty: Floats
     visited: Ints
-    """The signatures of earlier selections, which may not come back. Each takes the slot that its high bits name."""
+    """The hashes of earlier selections, which may not come back. Each takes the slot that its high bits name."""
     counters: Ints
     best: Flags
     best_value: Floats
@@ -74,26 +74,26 @@ class Shortlists(NamedTuple):
 
 
 @inlined
-def _list_at_risk(table: Table, scan: Scan, lists: Shortlists, target: float) -> int:
+def _list_at_risk(dense: DenseInstance, scan: Scan, lists: Shortlists, target: float) -> int:
     count = 0
     for u in range(len(scan.loads)):
         lists.at_risk[count] = u
-        count += scan.loads[u] + table.reach[u] > target
+        count += scan.loads[u] + dense.max_rise[u] > target
     return count
 
 
 @inlined
-def _estimate_costs(table: Table, scan: Scan, lists: Shortlists, n_at_risk: int, target: float) -> None:
+def _estimate_costs(dense: DenseInstance, scan: Scan, lists: Shortlists, n_at_risk: int, target: float) -> None:
     """A burden counts by about the chance that its element is overloaded after a swap."""
     for v in range(len(lists.estimates)):
-        lists.estimates[v] = table.guidance[v]
+        lists.estimates[v] = dense.guidance[v]
     for row in range(n_at_risk):
         u = lists.at_risk[row]
-        chance = min(0.5 + (scan.loads[u] - target) / table.reach[u], 1.0) if table.reach[u] > 0 else 0.0
+        chance = min(0.5 + (scan.loads[u] - target) / dense.max_rise[u], 1.0) if dense.max_rise[u] > 0 else 0.0
         if chance > 0:
             dual = np.float32(chance * scan.penalty[u])
             for v in range(len(lists.estimates)):
-                lists.estimates[v] += dual * table.relative[u, v]
+                lists.estimates[v] += dual * dense.relative[u, v]
 
 
 @inlined
@@ -119,23 +119,23 @@ def _move_to_front(sets: Ints, estimates: Singles, sign: float, count: int) -> N
 
 
 @inlined
-def _gather_terms(table: Table, scan: Scan, lists: Shortlists, n_at_risk: int, target: float) -> None:
+def _gather_terms(dense: DenseInstance, scan: Scan, lists: Shortlists, n_at_risk: int, target: float) -> None:
     n_adds = min(lists.add_terms.shape[1], len(scan.outside))
     for row in range(n_at_risk):
         u = lists.at_risk[row]
         penalty = np.float32(scan.penalty[u])
-        excess = np.float32((scan.loads[u] - target) / table.spread)
+        excess = np.float32((scan.loads[u] - target) / dense.spread)
         for i in range(lists.drop_terms.shape[1]):
-            lists.drop_terms[row, i] = penalty * (table.relative[u, np.uint64(scan.inside[i])] - excess)
+            lists.drop_terms[row, i] = penalty * (dense.relative[u, np.uint64(scan.inside[i])] - excess)
         for j in range(n_adds):
-            lists.add_terms[row, j] = penalty * table.relative[u, np.uint64(scan.outside[j])]
+            lists.add_terms[row, j] = penalty * dense.relative[u, np.uint64(scan.outside[j])]
     for row in range(n_at_risk, n_at_risk + ELEMENTS_AT_ONCE - 1):
         for i in range(lists.drop_terms.shape[1]):
             lists.drop_terms[row, i] = np.inf  # a row that only fills up the last batch costs nothing
 
 
 @inlined
-def _price_swaps(lists: Shortlists, n_at_risk: int, i: int) -> None:
+def _evaluate_swaps(lists: Shortlists, n_at_risk: int, i: int) -> None:
     """Fills `excess_costs` for dropping the i-th set. Nearly all the time goes here."""
     costs, drops, adds = lists.excess_costs, lists.drop_terms, lists.add_terms
     zero = np.float32(0.0)
@@ -154,34 +154,34 @@ def _price_swaps(lists: Shortlists, n_at_risk: int, i: int) -> None:
 
 
 @inlined
-def _slot(scan: Scan, signature: int) -> int:
+def _slot(scan: Scan, hash_value: int) -> int:
     """`visited` has a power of two of slots."""
-    return (signature >> 32) & (len(scan.visited) - 1)
+    return (hash_value >> 32) & (len(scan.visited) - 1)
 
 
 @inlined
-def _is_allowed(table: Table, scan: Scan, dropped: int, added: int) -> bool:
+def _is_allowed(dense: DenseInstance, scan: Scan, dropped: int, added: int) -> bool:
     """Whether the swap keeps to the quotas, and leads to a selection that is new."""
     if not may_swap(scan.quotas, dropped, added):
         return False
-    signature = scan.counters[SIGNATURE] - table.signatures[dropped] + table.signatures[added]
-    return scan.visited[_slot(scan, signature)] != signature
+    new_hash = scan.counters[HASH] - dense.hashes[dropped] + dense.hashes[added]
+    return scan.visited[_slot(scan, new_hash)] != new_hash
 
 
 @inlined
-def _best_swap(table: Table, scan: Scan, lists: Shortlists, n_at_risk: int) -> tuple[int, int]:
+def _best_swap(dense: DenseInstance, scan: Scan, lists: Shortlists, n_at_risk: int) -> tuple[int, int]:
     """Its places in `inside` and `outside`, or -1 twice. One that reaches the target is taken at once."""
     n_adds = min(len(lists.excess_costs), len(scan.outside))
     least_cost = np.inf
     best = (-1, -1)
     for i in range(lists.drop_terms.shape[1]):
-        _price_swaps(lists, n_at_risk, i)
+        _evaluate_swaps(lists, n_at_risk, i)
         dropped = scan.inside[i]
         for j in range(n_adds):
             added = np.uint64(scan.outside[j])
-            cost = lists.excess_costs[j] + table.guidance[added] - table.guidance[np.uint64(dropped)]
+            cost = lists.excess_costs[j] + dense.guidance[added] - dense.guidance[np.uint64(dropped)]
             reaches_target = lists.excess_costs[j] == 0
-            if ((cost < least_cost) | reaches_target) and _is_allowed(table, scan, dropped, scan.outside[j]):
+            if ((cost < least_cost) | reaches_target) and _is_allowed(dense, scan, dropped, scan.outside[j]):
                 if reaches_target:
                     return i, j
                 least_cost = cost
@@ -190,14 +190,14 @@ def _best_swap(table: Table, scan: Scan, lists: Shortlists, n_at_risk: int) -> t
 
 
 @inlined
-def _swap(table: Table, scan: Scan, i: int, j: int) -> None:
+def _swap(dense: DenseInstance, scan: Scan, i: int, j: int) -> None:
     dropped, added = scan.inside[i], scan.outside[j]
     scan.inside[i], scan.outside[j] = added, dropped
     scan.quotas.counts[scan.quotas.group_of[dropped]] -= 1
     scan.quotas.counts[scan.quotas.group_of[added]] += 1
-    scan.counters[SIGNATURE] += table.signatures[added] - table.signatures[dropped]
+    scan.counters[HASH] += dense.hashes[added] - dense.hashes[dropped]
     for u in range(len(scan.loads)):
-        scan.loads[u] += table.by_set[added, u] - table.by_set[dropped, u]
+        scan.loads[u] += dense.by_set[added, u] - dense.by_set[dropped, u]
 
 
 @inlined
@@ -212,26 +212,28 @@ def _adapt_penalties(scan: Scan, target: float) -> float:
 
 
 @kernel
-def take_steps(table: Table, scan: Scan, lists: Shortlists, target: float, last_step: int, last_work: int) -> bool:
+def take_steps(
+    dense: DenseInstance, scan: Scan, lists: Shortlists, target: float, last_step: int, last_work: int
+) -> bool:
     """Swaps until no load is above the target, or a budget is spent. Returns False if it finds no swap to make."""
     n_drops, n_adds = lists.drop_terms.shape[1], lists.add_terms.shape[1]
     n_sets = len(lists.estimates)
     while scan.best_value[0] > target and scan.counters[STEP] < last_step and scan.counters[WORK] < last_work:
         scan.counters[STEP] += 1
-        scan.visited[_slot(scan, scan.counters[SIGNATURE])] = scan.counters[SIGNATURE]
-        n_at_risk = _list_at_risk(table, scan, lists, target)
+        scan.visited[_slot(scan, scan.counters[HASH])] = scan.counters[HASH]
+        n_at_risk = _list_at_risk(dense, scan, lists, target)
         if n_drops < len(scan.inside) or n_adds < len(scan.outside):
-            _estimate_costs(table, scan, lists, n_at_risk, target)
+            _estimate_costs(dense, scan, lists, n_at_risk, target)
             _move_to_front(scan.inside, lists.estimates, -1.0, n_drops)
             _move_to_front(scan.outside, lists.estimates, 1.0, n_adds)
-        _gather_terms(table, scan, lists, n_at_risk, target)
+        _gather_terms(dense, scan, lists, n_at_risk, target)
         operations = (n_at_risk + 12) * (n_drops * n_adds + LANES * (n_drops + n_adds) + n_sets) + 16 * len(scan.loads)
         scan.counters[WORK] += _WORK_PER_STEP + n_sets + operations // _OPERATIONS_PER_WORK
 
-        i, j = _best_swap(table, scan, lists, n_at_risk)
+        i, j = _best_swap(dense, scan, lists, n_at_risk)
         if i < 0:
             return False
-        _swap(table, scan, i, j)
+        _swap(dense, scan, i, j)
         peak = _adapt_penalties(scan, target)
         if peak < scan.best_value[0]:
             scan.best_value[0] = peak

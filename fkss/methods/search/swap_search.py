@@ -37,8 +37,8 @@ class SwapSearch:
         scaled, self._divisor = normalised(scaled)
         self._scores = scores = empty_scores(scaled)
         weights = scores.graph.weights
-        least_score = 1.0 if self._integral else 1e-3 * weights[weights > 0].min(initial=1.0)
-        age_weight = _AGE_WEIGHT * least_score
+        min_score = 1.0 if self._integral else 1e-3 * weights[weights > 0].min(initial=1.0)
+        age_weight = _AGE_WEIGHT * min_score
         scores.selected[start] = True
         scores.sets[:, TIE_BREAK] = np.where(scores.selected, np.inf, age_weight * rng.random(scaled.n_sets))
         quotas = quotas_of(scaled.partition, start)
@@ -73,13 +73,13 @@ class SwapSearch:
         rescore(self._scores, target)
         self._memory.best_excess[0] = to_beat - target
 
-    def advance(self, most_steps: int, most_work: int) -> tuple[int, Ints | None]:
+    def advance(self, max_steps: int, max_work: int) -> tuple[int, Ints | None]:
         """Returns the number of steps taken, and the best selection if it improved."""
         if self.reached_target:
             return 0, np.flatnonzero(self._scores.selected)
         memory = self._memory
         first_step = int(memory.counters[STEP])
         excess_before = memory.best_excess[0]
-        take_steps(self._scores, memory, first_step + most_steps, self.work + most_work)
+        take_steps(self._scores, memory, first_step + max_steps, self.work + max_work)
         improved = np.flatnonzero(memory.best) if memory.best_excess[0] < excess_before else None
         return int(memory.counters[STEP]) - first_step, improved

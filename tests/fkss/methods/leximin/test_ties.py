@@ -5,7 +5,7 @@ import pytest
 
 from fkss import InputError, Instance, read, solve
 from fkss.methods.leximin import breaking
-from fkss.methods.leximin.searching import FairerSearch
+from fkss.methods.leximin.searching import LeximinSearch
 from generators.random_bipartite import random_bipartite
 from tests.helpers import SAMPLES, fairest, meets_quotas, small_instance, sorted_loads, with_decided
 
@@ -41,14 +41,14 @@ def test_the_proof_alone_gets_from_any_selection_to_the_fairest(maximin):
     for seed in range(200, 400):
         instance = varied(seed)
         start = instance.scaled.partition.cheapest(np.random.default_rng(seed).random(instance.n_sets))
-        if (search := FairerSearch(instance.scaled, start, maximin, seed, np.inf))._is_exact and instance.value(start):
+        if (search := LeximinSearch(instance.scaled, start, maximin, seed, np.inf))._is_exact and instance.value(start):
             assert search._try_all(10**8)
             assert sorted_loads(instance, search.selected, maximin) == fairest(instance, maximin), seed
 
 
 def test_a_proof_that_runs_out_of_work_is_none():
     instance = random_bipartite(n=60, m=60)
-    assert not FairerSearch(instance.scaled, np.arange(24), False, 0, np.inf)._try_all(10**4)
+    assert not LeximinSearch(instance.scaled, np.arange(24), False, 0, np.inf)._try_all(10**4)
 
 
 def test_a_small_set_goes_before_a_large_one_unless_any_tie_will_do():
@@ -90,7 +90,7 @@ def test_ctrl_c_in_the_tie_break_keeps_the_answer(monkeypatch):
     def interrupted(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(FairerSearch, "run", interrupted)
+    monkeypatch.setattr(LeximinSearch, "run", interrupted)
     with pytest.warns(UserWarning, match="was interrupted"):
         result = solve(random_bipartite(), iterations=2000)
     assert (result.status, result.interrupted, result.details["ties_proven"]) == ("optimal", True, False)

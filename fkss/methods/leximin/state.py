@@ -13,11 +13,11 @@ from fkss.model.scaled import ScaledInstance
 _BITS = 62
 
 
-class Plan(NamedTuple):
-    """The sets that are *packed*: the selected ones, or under maximin the others.
+class SelectionState(NamedTuple):
+    """The sets that are *selected*: the selected ones, or under maximin the others.
 
     Under maximin a load is negated, so that leaving a set out raises it. `loads` and `counts` always go with
-    `is_packed`. Loads are compared as the floats nearest to them, as exact ones are.
+    `is_selected`. Loads are compared as the floats nearest to them, as exact ones are.
     """
 
     row_start: FixedIds
@@ -27,13 +27,13 @@ class Plan(NamedTuple):
     burdens: Ints
     """Beside `column_elements`."""
     quotas: Quotas
-    is_open: Flags
+    is_free: Flags
     """The sets whose group's quota leaves a choice."""
-    is_packed: Flags
+    is_selected: Flags
     loads: Ints
 
 
-def plan_of(scaled: ScaledInstance, selected: Ints, maximin: bool, too_heavy: float) -> tuple[Plan, bool]:
+def state_of(scaled: ScaledInstance, selected: Ints, maximin: bool, too_heavy: float) -> tuple[SelectionState, bool]:
     """With whether its integers rank selections just as the instance does, where no load is `too_heavy`."""
     columns = scaled.columns
     amounts, is_exact = _whole(scaled, too_heavy)
@@ -46,23 +46,23 @@ def plan_of(scaled: ScaledInstance, selected: Ints, maximin: bool, too_heavy: fl
         np.add.at(loads, columns.indices[is_borne], burdens[is_borne])
         return loads
 
-    is_selected = np.zeros(scaled.n_sets, dtype=bool)
-    is_selected[selected] = True
+    is_given = np.zeros(scaled.n_sets, dtype=bool)
+    is_given[selected] = True
     partition = scaled.partition.complement() if maximin else scaled.partition
-    is_packed = ~is_selected if maximin else is_selected
+    is_selected = ~is_given if maximin else is_given
     sizes = np.bincount(partition.group_of, minlength=partition.n_groups)
-    plan = Plan(
+    state = SelectionState(
         row_start=fixed_ids(scaled.matrix.indptr),
         row_sets=fixed_ids(scaled.matrix.indices),
         column_start=fixed_ids(columns.indptr),
         column_elements=fixed_ids(columns.indices),
         burdens=burdens,
-        quotas=quotas_of(partition, np.flatnonzero(is_packed)),
-        is_open=((partition.least < sizes) & (partition.most > 0))[partition.group_of],
-        is_packed=is_packed,
-        loads=-loads_of(is_selected) if maximin else loads_of(is_selected),
+        quotas=quotas_of(partition, np.flatnonzero(is_selected)),
+        is_free=((partition.least < sizes) & (partition.most > 0))[partition.group_of],
+        is_selected=is_selected,
+        loads=-loads_of(is_given) if maximin else loads_of(is_given),
     )
-    return plan, is_exact
+    return state, is_exact
 
 
 def _whole(scaled: ScaledInstance, too_heavy: float) -> tuple[Ints, bool]:
@@ -79,23 +79,23 @@ def _whole(scaled: ScaledInstance, too_heavy: float) -> tuple[Ints, bool]:
 
 
 @inlined
-def below(rng: np.random.Generator, count: int) -> int:
+def random_below(rng: np.random.Generator, count: int) -> int:
     """A random index."""
     return int(rng.random() * count)
 
 
 @inlined
-def neighbour(plan: Plan, v: int, rng: np.random.Generator) -> int:
+def random_neighbour(state: SelectionState, v: int, rng: np.random.Generator) -> int:
     """A set that shares an element with v, or any set if v is empty."""
-    size = len(entries(plan.column_start, v))
+    size = len(entries(state.column_start, v))
     if size == 0:
-        return below(rng, len(plan.is_packed))
-    u = plan.column_elements[signed(plan.column_start[v]) + below(rng, size)]
-    return signed(plan.row_sets[signed(plan.row_start[u]) + below(rng, len(entries(plan.row_start, u)))])
+        return random_below(rng, len(state.is_selected))
+    u = state.column_elements[signed(state.column_start[v]) + random_below(rng, size)]
+    return signed(state.row_sets[signed(state.row_start[u]) + random_below(rng, len(entries(state.row_start, u)))])
 
 
 @inlined
-def shift_loads(plan: Plan, v: int, sign: int) -> None:
+def shift_loads(state: SelectionState, v: int, sign: int) -> None:
     """Adds the set's burdens to the loads, or with the sign -1 takes them off."""
-    for entry in entries(plan.column_start, v):
-        plan.loads[plan.column_elements[entry]] += sign * plan.burdens[entry]
+    for entry in entries(state.column_start, v):
+        state.loads[state.column_elements[entry]] += sign * state.burdens[entry]
