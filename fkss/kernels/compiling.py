@@ -1,6 +1,6 @@
-"""Compiles each numba kernel, or loads it from the cache, when it is first called. The clock stops meanwhile.
+"""Decorators that compile a function with numba, or load it from the cache, when it is first called.
 
-A kernel's signature is read from its annotations.
+A kernel's signature is read from its annotations. `clock` is stopped during compilation, so no time limit pays for it.
 """
 
 import logging
@@ -44,43 +44,49 @@ signed: Callable[[object], int] = numba.int64
 
 
 def kernel(function: _Function) -> _Function:
-    """A compiled function that Python calls. It allocates nothing, which spares it all reference counting."""
+    """Decorate a function that numba compiles and Python calls.
+
+    The function must not allocate arrays or lists, because it is compiled without reference counting, for speed.
+    """
     return cast(_Function, _Kernel(function, _nrt=False))
 
 
 def allocating_kernel(function: _Function) -> _Function:
-    """A compiled function that Python calls, and that makes arrays or lists of its own."""
+    """Decorate a function that numba compiles and Python calls, and that may allocate arrays or lists."""
     return cast(_Function, _Kernel(function))
 
 
 def inlined(function: _Function) -> _Function:
-    """A function that only kernels call. It allocates nothing."""
+    """Decorate a helper that is inlined into the kernels that call it. It must not allocate; Python cannot call it."""
     return numba.njit(**_INLINING, **_OPTIONS)(function)
 
 
 def allocating_helper(function: _Function) -> _Function:
-    """A function that only an `allocating_kernel` calls, and that makes arrays of its own."""
+    """Decorate a compiled helper that may allocate arrays. Among kernels, only an `allocating_kernel` may call it."""
     return numba.njit(**_OPTIONS)(function)
 
 
 def inlined_in_order(function: _Function) -> _Function:
-    """Like `inlined`, for arithmetic that is exact only in the order in which it is written."""
+    """Decorate an inlined helper of kernels whose floating-point operations must not be reordered."""
     return numba.njit(**_INLINING, **_OPTIONS | {"fastmath": False})(function)
 
 
 def inlined_view(function: _Function) -> _Function:
-    """Like `inlined`, for a function that returns a slice. Without reference counts, none may cross a call."""
+    """Decorate a helper of kernels that returns a slice of an array.
+
+    numba inlines it before compiling, because without reference counting a slice cannot be returned from a real call.
+    """
     return numba.njit(inline="always")(function)
 
 
 def load_imported_kernels() -> None:
-    """Ahead of their first calls, for whoever limits a run by the wall clock."""
+    """Compile or load every kernel imported so far, so that a run timed by the wall clock does not pay for it."""
     while _Kernel.not_loaded_ahead:
         _Kernel.not_loaded_ahead.pop().load()
 
 
 class _Kernel:
-    """Stands for a compiled function that may not be there yet. So only Python can call it."""
+    """A callable that compiles its function on the first call. Python can call it, but other kernels cannot."""
 
     not_loaded_ahead: ClassVar[list["_Kernel"]] = []
 
@@ -94,7 +100,7 @@ class _Kernel:
         return (self._compiled or self.load())(*arguments)
 
     def load(self) -> Callable[..., object]:
-        """The compiled function."""
+        """Return the compiled function. The first call compiles it or loads it from the cache."""
         with clock.stopped():
             self._compiled = self._compiled or _compile(self._function, **self._options)
         return self._compiled
@@ -115,14 +121,14 @@ def _compile(function: _Function, **options: bool) -> _Function:
 
 
 def _numba_type(hint: object) -> numba.types.Type:
-    """Any hint that is not in the table is a NamedTuple of such hints."""
+    """Return the numba type for an annotation, which must be a key of `_TYPES` or a NamedTuple of such types."""
     if hint in _TYPES:
         return _TYPES[hint]
     return numba.types.BaseTuple.from_types(list(map(_numba_type, get_type_hints(hint).values())), hint)
 
 
 class _Announcer(event.Listener):
-    """Tells the user why nothing seems to happen."""
+    """A listener that tells the user, once, that numba has started compiling and there will be a wait."""
 
     def on_start(self, _: event.Event) -> None:
         _announce()

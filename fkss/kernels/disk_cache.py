@@ -1,6 +1,6 @@
-"""Keeps the kernels' machine code in the user's cache folder, never in the installation.
+"""A cache of the kernels' machine code, kept in the user's cache folder and never in the installation.
 
-The cache only saves time. Whatever is wrong with it, the kernels compile and the solver goes on.
+The cache only saves time. If it is damaged or cannot be written, the kernels are compiled and the solver goes on.
 """
 
 import contextlib
@@ -28,7 +28,10 @@ _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 def load_or_compile(dispatcher: Dispatcher, signature: tuple[numba.types.Type, ...]) -> bool:
-    """Gives a numba dispatcher its code through the cache. Returns False if it must be compiled without."""
+    """Load a numba function's machine code from the cache, or compile it and store it there.
+
+    Return False if the cache is unusable. The caller must then compile the function without it.
+    """
     place = folder()
     if place is None:
         return False
@@ -40,7 +43,10 @@ def load_or_compile(dispatcher: Dispatcher, signature: tuple[numba.types.Type, .
 
 
 def _try_cache(place: Path, dispatcher: Dispatcher, signature: tuple[numba.types.Type, ...]) -> bool:
-    """Returns whether the dispatcher has its code now."""
+    """Make one attempt to load or compile a function through the cache, and return whether it now has machine code.
+
+    After a failure, the function's cached files are deleted.
+    """
     try:
         _cache_in(place, dispatcher)
         dispatcher.compile(signature)
@@ -55,7 +61,10 @@ def _try_cache(place: Path, dispatcher: Dispatcher, signature: tuple[numba.types
 
 @cache
 def folder() -> Path | None:
-    """The first writable place, in a subfolder for this source and this processor."""
+    """Return the cache folder for this source code and processor, or None if no place is writable.
+
+    The places tried are FKSS_CACHE_DIR or NUMBA_CACHE_DIR, the user's cache folder, and the temporary folder.
+    """
     user = os.getuid() if hasattr(os, "getuid") else None
     chosen = os.environ.get("FKSS_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
     home = os.path.join(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "fkss")
@@ -77,16 +86,16 @@ def folder() -> Path | None:
 
 
 def kernel_sources() -> list[Path]:
-    """The files that kernels are made from: those that use the decorators, the decorators, and the array types."""
+    """Return the source files that affect machine code: those with kernels, the decorators and the array types."""
     users = [path for path in sorted(_PACKAGE.rglob("*.py")) if _IMPORTS_DECORATORS.search(path.read_bytes())]
     return [*users, _PACKAGE / "kernels" / "compiling.py", _PACKAGE / "arrays.py"]
 
 
 def _version() -> str:
-    """A hash of all that decides the machine code.
+    """Return a hash of the kernels' sources, numba's version and the processor, to name the cache's subfolder.
 
-    numba notices an edit to a kernel's own file, but not to a file whose functions it inlines. And a kernel's file
-    holds the code for one processor, so two machines that shared a folder would keep replacing each other's.
+    numba notices an edit to a kernel's own file, but not to a file whose functions it inlines. And a cached file holds
+    the code for one processor, so two machines that shared a folder would keep replacing each other's files.
     """
     try:
         features = binding.get_host_cpu_features().flatten()
@@ -121,9 +130,9 @@ class _CheckedCache(FunctionCache):
 
 
 class _CheckedFile:
-    """Stores one kernel's machine code behind its checksum, because damaged code would crash the process.
+    """A file that stores one kernel's machine code with a checksum, because damaged code would crash the process.
 
-    Both are in one file, which is replaced in one step. So processes that start together need no lock.
+    The file is replaced atomically, so processes that start together need no lock.
     """
 
     def __init__(self, path: Path, source_stamp: object) -> None:
@@ -131,7 +140,7 @@ class _CheckedFile:
         self._source_stamp = source_stamp
 
     def load(self, key: object) -> object:
-        """Returns the code that was saved under numba's `key`, or None if the kernel must be compiled."""
+        """Return the code that was saved under numba's `key`, or None if it is missing, damaged or out of date."""
         try:
             stored = self._path.read_bytes()
         except FileNotFoundError:
@@ -144,7 +153,7 @@ class _CheckedFile:
         return code if (source_stamp, saved_key) == (self._source_stamp, key) else None
 
     def save(self, key: object, code: object) -> None:
-        """Replaces the file."""
+        """Store the code under numba's `key`, replacing the file atomically."""
         content = serialize.dumps((self._source_stamp, key, code))
         draft = self._path.with_suffix(f".{uuid.uuid4().hex[:8]}.tmp")
         try:
@@ -155,7 +164,7 @@ class _CheckedFile:
 
 
 def _forget(place: Path, dispatcher: Dispatcher) -> None:
-    """Removes one kernel's files, so that the next compilation replaces them."""
+    """Delete one kernel's cached files, so that the next compilation replaces them."""
     function = dispatcher.py_func
     with contextlib.suppress(OSError):
         for path in place.glob(f"*/{Path(function.__code__.co_filename).stem}.{function.__qualname__}-*"):

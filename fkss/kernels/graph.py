@@ -1,4 +1,4 @@
-"""An instance as plain arrays, for the compiled kernels."""
+"""An instance and its quotas as plain arrays, with the inlined functions through which kernels read them."""
 
 from typing import NamedTuple
 
@@ -11,10 +11,10 @@ from fkss.model.scaled import ScaledInstance
 
 
 class Graph(NamedTuple):
-    """The bipartite graph of elements (rows) and sets (columns), in both directions, with the amounts in units.
+    """The bipartite graph of elements (rows) and sets (columns), stored both by row (CSR) and by column (CSC).
 
-    The two arrays of burdens run beside `row_sets` and `column_elements`. They are empty if every set puts its
-    weight on all its elements, so read them through `burden`.
+    Burdens and base loads are in the instance's units. `row_burdens` is parallel to `row_sets`, and `column_burdens` to
+    `column_elements`. Both are empty if every set puts its weight on all its elements, so read them through `burden`.
     """
 
     row_start: FixedIds
@@ -28,7 +28,7 @@ class Graph(NamedTuple):
 
 
 def graph_of(scaled: ScaledInstance) -> Graph:
-    """It shares the instance's memory."""
+    """Build the `Graph` of an instance. Its arrays share the instance's memory."""
     burdens = scaled.burdens
     return Graph(
         row_start=fixed_ids(scaled.matrix.indptr),
@@ -44,25 +44,31 @@ def graph_of(scaled: ScaledInstance) -> Graph:
 
 @inlined
 def burden(burdens: Floats, entry: int, weight: float) -> float:
-    """The burden at an entry of the graph's `row_burdens` or `column_burdens`, given the weight of its set."""
+    """Return the burden at position `entry` of a graph's `row_burdens` or `column_burdens`.
+
+    If that array is empty, each set has one burden for all its elements, and the set's `weight` is returned.
+    """
     return burdens[entry] if len(burdens) else weight
 
 
 @inlined_view
 def sets_of(graph: Graph, element: int) -> Ids:
-    """The sets that hold the element."""
+    """Return the sets that contain the element."""
     return graph.row_sets[graph.row_start[element] : graph.row_start[element + 1]]
 
 
 @inlined_view
 def elements_of(graph: Graph, column: int) -> Ids:
-    """The elements of the set."""
+    """Return the elements of the set with index `column`."""
     return graph.column_elements[graph.column_start[column] : graph.column_start[column + 1]]
 
 
 @inlined_view
 def entries(start: Ids, line: int) -> range:
-    """The positions of a row's or column's entries. In the hottest loops this beats taking a slice."""
+    """Return the range of positions of one row or column, `line`, in a sparse matrix with index pointer `start`.
+
+    In the hottest loops, iterating over this range is faster than taking a slice.
+    """
     return range(np.uint64(start[line]), np.uint64(start[np.uint64(line) + np.uint64(1)]))
 
 

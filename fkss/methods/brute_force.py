@@ -1,4 +1,4 @@
-"""Tries every selection. It is the reference that the other algorithms are tested against."""
+"""Enumeration of all selections. It is the reference that the other algorithms are tested against."""
 
 import itertools
 import math
@@ -16,13 +16,13 @@ from fkss.result import Outcome
 
 _MAX_SELECTIONS = 5_000_000
 _CELLS_PER_BATCH = 1_000_000
-# Selections times the instance's size, up to which trying them all is quicker than loading CP-SAT.
+# Enumeration is quicker than loading CP-SAT while the number of selections times the instance's size is below this.
 _TINY_WORK = 5_000_000
 
 
 @honours("quotas", "base_loads", "burdens")
 def brute_force(instance: Instance, *, objective: str, time_limit: float = math.inf) -> Outcome:
-    """Tries every selection.
+    """Find an optimal selection by trying every one.
 
     Parameters
     ----------
@@ -31,7 +31,7 @@ def brute_force(instance: Instance, *, objective: str, time_limit: float = math.
     objective : {"minimax", "maximin"}
         Filled in by `solve`.
     time_limit : float
-        In seconds. At the limit it returns the best so far, without a proof.
+        In seconds. At the limit, the best selection so far is returned, without a proof.
 
     Returns
     -------
@@ -58,7 +58,7 @@ def brute_force(instance: Instance, *, objective: str, time_limit: float = math.
     ([0, 2], 'optimal')
     """
     m, k = instance.n_sets, instance.k
-    # The first test spares working out a huge binomial coefficient.
+    # The first test avoids computing a huge binomial coefficient.
     if min(k, m - k) > 32 or math.comb(m, k) > _MAX_SELECTIONS:
         raise NotApplicable(f"brute_force tries at most {_MAX_SELECTIONS:,} selections, got C({m}, {k}); use auto")
     selected, is_complete = try_all(instance.scaled, objective == "maximin", clock.now() + time_limit)
@@ -66,7 +66,10 @@ def brute_force(instance: Instance, *, objective: str, time_limit: float = math.
 
 
 def try_all(scaled: ScaledInstance, maximin: bool = False, deadline: float = math.inf) -> tuple[Ints, bool]:
-    """The best selection, and whether all were tried before `deadline` on `clock`."""
+    """Return the best selection by enumeration, and whether the enumeration finished before `deadline`.
+
+    `deadline` is a time on `clock`. The search goes on past it until it has found one selection within the quotas.
+    """
     best = NO_SETS
     best_cost = math.inf
     for batch in all_selections(scaled):
@@ -81,7 +84,7 @@ def try_all(scaled: ScaledInstance, maximin: bool = False, deadline: float = mat
 
 
 def is_tiny(scaled: ScaledInstance) -> bool:
-    """Whether brute force is the quickest proof."""
+    """Return whether the instance is so small that enumeration is the quickest way to prove the optimum."""
     m, k = scaled.n_sets, scaled.k
     return min(k, m - k) <= 20 and math.comb(m, k) * (scaled.n_incidences + 20 * m) <= _TINY_WORK
 

@@ -1,4 +1,4 @@
-"""Decorators by which an algorithm tells `solve` what it can take, and what must be done before it is timed.
+"""Decorators by which an algorithm tells `solve` which instances it supports, and what to prepare before timing it.
 
 An algorithm is a function of an instance that returns column indices or an `Outcome`. Its keyword parameters are its
 options. `solve` fills in `seed`, `time_limit`, `objective` and `relaxation` if the function has such a parameter.
@@ -20,7 +20,9 @@ CONDITIONS = ("quotas", "base_loads", "burdens")
 
 
 def honours(*conditions: str) -> Callable[[_Function], _Function]:
-    """A decorator that declares which conditions an algorithm honours. `solve` refuses it instances with others.
+    """Declare which conditions of an instance an algorithm supports: quotas, base loads, or per-element burdens.
+
+    `solve` refuses to run the algorithm on an instance that has any other of these conditions.
 
     Parameters
     ----------
@@ -57,18 +59,24 @@ def honours(*conditions: str) -> Callable[[_Function], _Function]:
 
 
 def honoured_conditions(function: Algorithm) -> tuple[str, ...]:
-    """What `honours` has declared."""
+    """Return the conditions that an algorithm has declared with `honours`, or none if it has no such decorator."""
     return getattr(function, "honours", ())
 
 
 def takes_included_as_base_loads(function: _Function) -> _Function:
-    """Declares that one of ours, which refuses base loads in general, can take those that included sets leave."""
+    """Declare that a built-in algorithm accepts the base loads that come from sets included in advance.
+
+    This is for an algorithm that does not support base loads in general.
+    """
     vars(function)["takes_included_as_base_loads"] = True
     return function
 
 
 def prepared_by(preparation: Callable[["Instance"], None]) -> Callable[[_Function], _Function]:
-    """Declares what must be done before the clock starts, such as loading code that may have to compile."""
+    """Declare a function that `solve` calls on the instance before it starts timing the decorated algorithm.
+
+    A typical `preparation` loads code that may have to be compiled.
+    """
 
     def declare(function: _Function) -> _Function:
         vars(function)["fkss_preparation"] = preparation
@@ -78,7 +86,7 @@ def prepared_by(preparation: Callable[["Instance"], None]) -> Callable[[_Functio
 
 
 def prepare(function: Algorithm, instance: "Instance") -> None:
-    """Does what `prepared_by` has declared."""
+    """Run the preparation that an algorithm has declared with `prepared_by`, if it has one."""
     if preparation := getattr(function, "fkss_preparation", None):
         preparation(instance)
 

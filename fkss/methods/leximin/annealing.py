@@ -1,6 +1,6 @@
-"""Simulated annealing on a smooth stand-in for the leximin order.
+"""Simulated annealing on a smooth approximation of the leximin order: a sum of exponentials of the loads.
 
-It may pass the value on its way, as no repacking can.
+Unlike the large neighbourhood search, it may pass through selections with a worse value.
 """
 
 import math
@@ -12,16 +12,16 @@ from fkss.kernels.compiling import allocating_kernel, inlined, signed
 from fkss.kernels.graph import entries, may_swap
 from fkss.methods.leximin.state import SelectionState, random_below, random_neighbour, shift_loads
 
-# A load on the top level costs 1, and each typical burden more or less multiplies or divides that by these.
+# The highest load costs 1. Each typical burden above it multiplies that by the first; each below divides by the second.
 _BASE_ABOVE, _BASE_BELOW = 6.0, 20.0
 _FIRST_TEMPERATURE, _COOLING = 0.6, 0.3
 _STEPS_PER_BURDEN, _BURDENS_EACH_WAY = 64, 5
 
 
 def annealed(state: SelectionState, rng: np.random.Generator, work: int) -> Flags:
-    """The selected sets of the cheapest state that it met with no load raised above the top level.
+    """Anneal a copy of `state` for `work` units of work, and return the best selection seen, as a mask.
 
-    `state` stays as it is.
+    The best selection has the least cost among those that raise no load above the highest load that a swap could lower.
     """
     is_movable = np.repeat(state.is_free & state.is_selected, np.diff(state.column_start)) & (state.burdens > 0)
     if not is_movable.any():
@@ -39,7 +39,11 @@ def annealed(state: SelectionState, rng: np.random.Generator, work: int) -> Flag
 def _anneal(
     state: SelectionState, costs: Floats, top: int, steps_per_unit: float, rng: np.random.Generator, work: int
 ) -> Flags:
-    """`change` is the cost over the first state's, and `n_above` counts the loads that were raised above the top."""
+    """Anneal `state` in place by random swaps, and return the cheapest selection that raised no load above `top`.
+
+    `costs` tabulates a load's cost by its distance from `top`, with `steps_per_unit` entries for each unit of load. In
+    the loop, `change` is the cost relative to the start, and `n_above` counts the loads raised above `top`.
+    """
     quotas = state.quotas
     selected = np.flatnonzero(state.is_free & state.is_selected)
     limits = np.maximum(state.loads, top)
@@ -77,7 +81,10 @@ def _anneal(
 def _shift(
     state: SelectionState, v: int, sign: int, costs: Floats, top: int, steps_per_unit: float, limits: Ints
 ) -> tuple[float, int]:
-    """Adds the set's burdens, or takes them off. Returns the change in cost, and in the loads above their limits."""
+    """Add set v's burdens to the loads, or subtract them if `sign` is -1.
+
+    Return the change in cost, and the change in the number of loads above their `limits`.
+    """
     change, n_above = 0.0, 0
     for entry in entries(state.column_start, v):
         u = state.column_elements[entry]

@@ -1,4 +1,4 @@
-"""`ties="fair"`: how much effort the tie-break gets, and what becomes of the outcome."""
+"""The option `ties="fair"`: budget the leximin tie-break, run it, and update the algorithm's outcome."""
 
 import math
 from dataclasses import replace
@@ -12,16 +12,16 @@ from fkss.model import checks
 from fkss.model.scaled import ScaledInstance
 from fkss.result import Outcome, TracePoint
 
-# Work counts steps of two to four nanoseconds, so that a seed gives the same answer wherever there is time for them.
+# A unit of work takes 2 to 4 ns. Budgeting work, not time, gives a seed the same answer on any fast enough machine.
 _MIN_WORK, _WORK_PER_INCIDENCE, _MAX_WORK = 25_000_000, 3_000, 180_000_000
-# On a dense instance a step takes twice that, and without a time limit only this keeps it near a second.
+# On a dense instance a unit takes twice as long. Without a time limit, this cap keeps the tie-break near a second.
 _MAX_WORK_WITH_NO_CLOCK = 100_000_000
-# After a longer solve, it also gets this much for each second of that.
+# Under a time limit, the tie-break gets at least this much work for each second that the solve took.
 _WORK_PER_SECOND = 200_000_000
 _MAX_SECONDS_AFTER_A_QUICK_SOLVE = 0.9
 # With up to this many selections, a proof is likely, and worth up to a second.
 _FEW_SELECTIONS, _WORK_FOR_FEW = 3_000_000, 450_000_000
-# Selections times the instance's size, up to which trying them all is quicker than loading a kernel.
+# Enumeration is quicker than loading a kernel while the number of selections times the instance's size is below this.
 _TINY_WORK = 2_000_000
 _SET_UP_SECONDS_PER_INCIDENCE = 4e-8
 # A run that may use all its time leaves this share of it to the tie-break, up to a second.
@@ -29,12 +29,12 @@ _RESERVED_SHARE = 0.08
 
 
 def is_fair(ties: object) -> bool:
-    """Checks the option."""
+    """Return whether the option `ties` is "fair". Raise InputError unless it is "fair" or "any"."""
     return checks.choice("ties", ties, ("fair", "any")) == "fair"
 
 
 def reserved_seconds(time_limit: float, n_incidences: int = 0) -> float:
-    """Return the part of a time limit to keep for the tie-break: none, where that would not cover its set-up."""
+    """Return the seconds of a time limit to keep for the tie-break, or 0 if they would not cover its set-up."""
     seconds = min(_RESERVED_SHARE * time_limit, 1.0)
     return seconds if seconds > 2 * _SET_UP_SECONDS_PER_INCIDENCE * n_incidences else 0.0
 
@@ -42,7 +42,11 @@ def reserved_seconds(time_limit: float, n_incidences: int = 0) -> float:
 def with_fair_ties(
     scaled: ScaledInstance, outcome: Outcome, maximin: bool, seed: int, started: float, time_limit: float
 ) -> Outcome:
-    """The same, with a selection that is at least as fair. The details say whether it is `ties_proven`."""
+    """Return `outcome` with a selection that is at least as good in the leximin order.
+
+    `details["ties_proven"]` says whether that selection is proven leximin-optimal. `started` is the time on `clock` at
+    which the solve began, and `time_limit` counts from then.
+    """
     selected = np.sort(np.asarray(outcome.selected, dtype=np.int64))
     is_proven, interrupted, trace = False, outcome.interrupted, outcome.trace
     if not interrupted and scaled.partition.is_selection(selected):
@@ -58,7 +62,10 @@ def with_fair_ties(
 def _fairer(
     scaled: ScaledInstance, selected: Ints, maximin: bool, seed: int, started: float, time_limit: float
 ) -> tuple[Ints, bool, bool]:
-    """With whether it is proven fairest, and whether Ctrl-C came."""
+    """Search for a selection that is better than `selected` in the leximin order, within a budget of work and time.
+
+    Return the best selection found, whether it is proven leximin-optimal, and whether Ctrl-C interrupted the search.
+    """
     m, k = scaled.n_sets, scaled.k
     n_selections = math.comb(m, k) if min(k, m - k) <= 20 else math.inf
     if n_selections == 1 or scaled.n_elements == 0 or (not maximin and _burdens_nobody(scaled, selected)):

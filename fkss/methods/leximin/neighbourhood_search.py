@@ -1,8 +1,9 @@
-"""Takes some sets out of a state, and finds the fairest way to put as many back, by branch and bound.
+"""The exact step of the large neighbourhood search: remove some sets, and refill their places by branch and bound.
 
-The distinct loads of the best state so far are its *levels*. A *tally* counts, from the top down, how many more elements
-the state at hand has on each level and between each two. Its first entry that is not 0 says which state is fairer. Loads
-only grow, so that entry also bounds every completion: none may pass its level, and only so many may reach it.
+The distinct loads of the best selection so far are its *levels*. A *tally* counts, from the top down, how many more
+elements the current selection has on each level and between each two. Its first nonzero entry, the *deciding* one, says
+which selection is better in the leximin order. Loads only grow as sets are added, so that entry also bounds every
+completion: no load may be raised above its level, and only a limited number may reach it.
 """
 
 from typing import NamedTuple
@@ -16,7 +17,11 @@ from fkss.methods.leximin.state import SelectionState
 
 
 class _Levels(NamedTuple):
-    """`negated` has the levels, negated so that they ascend. Level i has the entry 2i + 1 in `tally`."""
+    """The distinct loads (levels) of the best selection, and a tally that compares the current selection with it.
+
+    `negated` has the levels from the top down, negated so that they ascend. `tally[2i + 1]` is how many more elements
+    the current selection has on level i than the best one has. The even entries count the loads between the levels.
+    """
 
     negated: Floats
     tally: Ints
@@ -26,17 +31,20 @@ class _Levels(NamedTuple):
 def reoptimise(
     state: SelectionState, removed: Ints, candidates: Ints, elements: Ints, accepts_tie: bool, work: Ints
 ) -> tuple[bool, bool]:
-    """Returns whether the state is now fairer, and whether every way was ruled out before `work[0]` fell to 0.
+    """Replace the sets `removed` with the leximin-best choice of as many `candidates`, by branch and bound.
 
-    `candidates` includes the sets that are taken out, and `elements` has all of theirs.
+    `candidates` must include `removed`, and `elements` must list every element of a candidate. With `accepts_tie`, an
+    equally good choice may replace the current one. The work done is subtracted from `work[0]`.
+
+    Return whether the selection improved, and whether the search finished before `work[0]` fell to 0.
     """
     need = len(removed)
     best = removed.copy()
     levels = _levels_of(state, elements)
     for v in removed:
         _move(state, levels, v, -1)
-    # Row d has the candidates at depth d, the most promising first, with the number that each brings to the deciding
-    # level.
+    # `rows[d]` has the candidates at depth d, the most promising first. `costs[d]` has the number of loads that each
+    # would raise to the deciding level.
     rows = np.empty((need + 1, len(candidates)), dtype=np.int64)
     costs = np.empty((need + 1, len(candidates)), dtype=np.int64)
     lengths, places = np.zeros(need + 1, dtype=np.int64), np.zeros(need + 1, dtype=np.int64)
@@ -79,6 +87,7 @@ def reoptimise(
 
 @allocating_helper
 def _levels_of(state: SelectionState, elements: Ints) -> _Levels:
+    """Return the distinct current loads of `elements` as the levels to beat, with a tally of zeros."""
     negated = np.empty(len(elements))
     for i in range(len(elements)):
         negated[i] = -float(state.loads[elements[i]])
@@ -93,6 +102,7 @@ def _levels_of(state: SelectionState, elements: Ints) -> _Levels:
 
 @inlined
 def _entry_of(levels: _Levels, load: int) -> int:
+    """Return the index in `levels.tally` that counts this load: odd if it is on a level, and even otherwise."""
     low, high = 0, len(levels.negated)
     while low < high:
         middle = (low + high) // 2
@@ -105,7 +115,7 @@ def _entry_of(levels: _Levels, load: int) -> int:
 
 @inlined
 def _move(state: SelectionState, levels: _Levels, v: int, sign: int) -> None:
-    """Packs the set, or with the sign -1 takes it out."""
+    """Add set v to the selection, or remove it if `sign` is -1, and update the loads, group counts and tally."""
     state.is_selected[v] = sign > 0
     state.quotas.counts[state.quotas.group_of[v]] += sign
     for entry in entries(state.column_start, v):
@@ -117,7 +127,7 @@ def _move(state: SelectionState, levels: _Levels, v: int, sign: int) -> None:
 
 @inlined
 def _deciding_entry(levels: _Levels) -> int:
-    """-1 if the two plans are equally fair."""
+    """Return the index of the tally's first nonzero entry, which decides the leximin comparison, or -1 for a tie."""
     for entry in range(len(levels.tally)):
         if levels.tally[entry] != 0:
             return entry
@@ -136,9 +146,10 @@ def _shortlist(
     peaks: Floats,
     work: Ints,
 ) -> tuple[int, int]:
-    """Fills the row with the candidates that could still be part of a fairer state.
+    """Fill `row` with the candidates that could be among the `need` sets that complete a leximin-better selection.
 
-    Returns their number, and the slack.
+    They are sorted by `costs`, the number of loads that each raises to the level that decides the comparison, and then
+    by `peaks`, the highest load that each raises. Return their number, and how many more loads may reach that level.
     """
     deciding = _deciding_entry(levels)
     work[0] -= 10 + deciding + len(state.quotas.counts)
@@ -168,9 +179,9 @@ def _shortlist(
 
 @inlined
 def _cost(state: SelectionState, v: int, level: float, work: Ints) -> tuple[int, float]:
-    """How many loads the set would raise to the level, and the highest that it would raise.
+    """Return how many loads set v would raise to exactly `level`, and the highest load that it would raise.
 
-    It stops above the level.
+    The scan stops at the first load that would rise above `level`.
     """
     cost, peak, visited = 0, -1e300, 3
     for entry in entries(state.column_start, v):

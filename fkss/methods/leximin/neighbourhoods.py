@@ -1,4 +1,4 @@
-"""Chooses which sets to take out of a state, and which to offer in their place."""
+"""Large neighbourhood search in the leximin order: choose the sets to remove, and the candidates to replace them."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from fkss.kernels.graph import entries
 from fkss.methods.leximin.neighbourhood_search import reoptimise
 from fkss.methods.leximin.state import SelectionState, random_below, random_neighbour, shift_loads
 
-# For one neighbourhood: the sets that are looked at, those of them that are candidates, and the most work.
+# Limits for one neighbourhood: the sets examined, the new candidates kept, and the work.
 _MAX_TRIED = 400
 _MAX_CANDIDATES = 24
 _MAX_WORK = 400_000
@@ -18,11 +18,13 @@ _MAX_WORK = 400_000
 def search_neighbourhoods(
     state: SelectionState, seeds: Ints, sizes: Ints, rng: np.random.Generator, takes_all: bool, work: Ints
 ) -> tuple[int, int]:
-    """Repacks each seed with some related sets, `sizes` in all.
+    """Run large neighbourhood search on `state`, with one neighbourhood for each set in `seeds`.
 
-    Returns how many seeds it finished, and the last that gained.
+    Neighbourhood i removes `seeds[i]` and related sets, up to `sizes[i]` in all, and refills their places by branch and
+    bound. With `takes_all` it removes every free set instead, so finishing it proves the selection leximin-optimal. The
+    work done is subtracted from `work[0]`, and the search stops when that falls to 0.
 
-    With `takes_all`, the one neighbourhood is the whole state, and to finish it is a proof.
+    Return the number of seeds finished, and the index of the last seed that gave an improvement, or -1.
     """
     n_sets = len(state.is_selected)
     sets, elements = np.empty(n_sets, dtype=np.int64), np.empty(len(state.loads), dtype=np.int64)
@@ -45,9 +47,8 @@ def search_neighbourhoods(
         own_work[0] = allowed = work[0] if takes_all else min(work[0], _MAX_WORK + 200 * n_elements)
         # Reversed, so that among equals a new set goes first, and the search drifts across plateaus.
         candidates = sets[:n_listed][::-1].copy()
-        gained, is_finished = reoptimise(
-            state, sets[:n_out], candidates, elements[:n_elements], not takes_all, own_work
-        )
+        removed = sets[:n_out]
+        gained, is_finished = reoptimise(state, removed, candidates, elements[:n_elements], not takes_all, own_work)
         work[0] -= allowed - own_work[0] + 25 * n_elements + 300
         if gained:
             last_gain = done
@@ -58,7 +59,10 @@ def search_neighbourhoods(
 
 @inlined
 def _list_all(state: SelectionState, sets: Ints) -> tuple[int, int]:
-    """The open sets, the selected ones first. Returns the number of those, and of all."""
+    """Fill `sets` with all sets that the quotas leave free, selected ones first.
+
+    Return the number of selected sets listed, and the number of all sets listed.
+    """
     n_selected = count = 0
     for selected in (True, False):
         for v in range(len(sets)):
@@ -73,17 +77,19 @@ def _list_all(state: SelectionState, sets: Ints) -> tuple[int, int]:
 def _list_related(
     state: SelectionState, seed: int, size: int, rng: np.random.Generator, sets: Ints, is_listed: Flags
 ) -> int:
-    """Packed sets, most of them within two steps of each other."""
+    """Fill `sets` with `seed` and other selected sets, up to `size` in all, and return their number.
+
+    Most are found by a random walk of one or two steps between sets that share an element. `is_listed` marks them.
+    """
     sets[0], is_listed[seed] = seed, True
     count = 1
     for _ in range(30 * (size - 1)):
         if count == size:
             break
-        v = (
-            random_neighbour(state, sets[random_below(rng, count)], rng)
-            if rng.random() < 0.8
-            else random_below(rng, len(sets))
-        )
+        if rng.random() < 0.8:
+            v = random_neighbour(state, sets[random_below(rng, count)], rng)
+        else:
+            v = random_below(rng, len(sets))
         if not state.is_selected[v]:
             v = random_neighbour(state, v, rng)
         if state.is_selected[v] and state.is_free[v] and not is_listed[v]:
@@ -96,9 +102,10 @@ def _list_related(
 def _list_candidates(
     state: SelectionState, n_out: int, rng: np.random.Generator, sets: Ints, is_listed: Flags, work: Ints
 ) -> int:
-    """Unpacked sets, near and far, that would raise no load above the highest that could fall.
+    """Append to `sets` some unselected sets that could replace its first `n_out`, and return the new length.
 
-    Returns the new count.
+    Half of the sets tried share an element with a removed set. A set qualifies if, after the removal, it raises no load
+    above the highest load that the removed sets' elements had before.
     """
     highest = -(2**63)
     for v in sets[:n_out]:
@@ -110,11 +117,10 @@ def _list_candidates(
     for tried in range(min(_MAX_TRIED, 2 * len(sets))):
         if count == n_out + _MAX_CANDIDATES:
             break
-        v = (
-            (far + tried // 2) % len(sets)
-            if tried % 2
-            else random_neighbour(state, sets[random_below(rng, n_out)], rng)
-        )
+        if tried % 2:
+            v = (far + tried // 2) % len(sets)
+        else:
+            v = random_neighbour(state, sets[random_below(rng, n_out)], rng)
         work[0] -= 15
         if state.is_selected[v] or is_listed[v] or not state.is_free[v]:
             continue
@@ -134,7 +140,10 @@ def _list_candidates(
 
 @inlined
 def _list_elements(state: SelectionState, sets: Ints, is_listed: Flags, elements: Ints, is_seen: Flags) -> int:
-    """Those of these sets, each once. It leaves both arrays of flags clear."""
+    """Fill `elements` with the distinct elements of `sets`, and return their number.
+
+    `is_seen` is scratch space. Both it and the sets' marks in `is_listed` are left cleared.
+    """
     count = 0
     for v in sets:
         is_listed[v] = False

@@ -1,4 +1,4 @@
-"""Spends a budget of work on a state: a search over neighbourhoods, and on a small instance a try at a proof."""
+"""The leximin search's schedule: large neighbourhood search, and on small instances annealing and an exact search."""
 
 import math
 
@@ -23,7 +23,10 @@ _MIN_PATIENCE = 200
 
 
 class LeximinSearch:
-    """`selected` may be read whenever a step has been interrupted."""
+    """A search that improves a selection in the leximin order, until its work is spent or `deadline` has passed.
+
+    `selected` stays valid if `run` is interrupted. `deadline` is a time on `clock`.
+    """
 
     def __init__(self, scaled: ScaledInstance, selected: Ints, maximin: bool, seed: int, deadline: float) -> None:
         self._scaled = scaled
@@ -36,11 +39,14 @@ class LeximinSearch:
 
     @property
     def selected(self) -> Ints:
-        """The fairest so far, as far as the state's integers can tell."""
+        """The best selection so far, as compared in the search's 64-bit integers."""
         return np.flatnonzero(self._state.is_selected != self._maximin)
 
     def run(self, work: int, work_for_a_proof: int) -> bool:
-        """Returns whether the selection is proven fairest."""
+        """Improve the selection, and return whether it is proven leximin-optimal.
+
+        `work` sets the budgets of the heuristic steps, and `work_for_a_proof` that of the final branch and bound.
+        """
         state = self._state
         if not np.any(state.is_free & state.is_selected) or not np.any(state.is_free & ~state.is_selected):
             return True
@@ -50,36 +56,35 @@ class LeximinSearch:
         self._search(work // 2)
         if self._try_all(work // 4):
             return self._is_exact
-        # Where there is little room, no few sets can be repacked without passing the value on the way.
+        # On a tight instance, small neighbourhoods cannot help without a detour through worse values.
         self._anneal(work)
         return self._try_all(work_for_a_proof) and self._is_exact
 
     def _affordable(self, work: int) -> int:
-        """A kernel's call cannot be stopped, so it gets only the work for which there seems to be time."""
+        """Return `work`, reduced to what should fit before the deadline, since a kernel cannot be interrupted."""
         return int(min(work, max(self._deadline - clock.now(), 0.0) * self._work_per_second))
 
     def _try_all(self, work: int) -> bool:
-        """Returns whether it came to the end."""
+        """Run branch and bound over the whole selection, and return whether it finished within `work`."""
         whole = np.zeros(1, dtype=np.int64)
-        return bool(
-            search_neighbourhoods(self._state, whole, whole, self._rng, True, np.array([self._affordable(work)]))[0]
-        )
+        budget = np.array([self._affordable(work)])
+        return bool(search_neighbourhoods(self._state, whole, whole, self._rng, True, budget)[0])
 
     def _anneal(self, work: int) -> None:
-        """Then it searches on from there, and keeps the fairer state."""
+        """Run simulated annealing and then neighbourhood search, and keep the result if it is leximin-better."""
         before = self._state
-        # Its steps may take longer than those that the rate was measured on, so it plans for half of the time left.
+        # Annealing may be slower than the measured rate of work, so it is budgeted half of the time left.
         is_selected = annealed(before, self._rng, min(3 * work // 4, self._affordable(2 * work) // 2))
         if np.array_equal(is_selected, before.is_selected):
             return
-        self._state, _ = state_of(
-            self._scaled, np.flatnonzero(is_selected != self._maximin), self._maximin, self._too_heavy
-        )
+        selected = np.flatnonzero(is_selected != self._maximin)
+        self._state, _ = state_of(self._scaled, selected, self._maximin, self._too_heavy)
         self._search(work // 4)
         if not is_fairer(*(np.sort(state.loads)[::-1].astype(float) for state in (self._state, before))):
             self._state = before
 
     def _search(self, work: int) -> None:
+        """Run large neighbourhood search until `work` is spent, time is up, or improvements have stopped."""
         n_selected = int(np.sum(self._state.is_free & self._state.is_selected))
         patience = _MIN_PATIENCE + _PATIENCE_PER_SET * n_selected
         since_gain = 0
@@ -98,7 +103,10 @@ class LeximinSearch:
             self._work_per_second = (first_work - work) / max(clock.now() - started, 1e-6)
 
     def _next_round(self) -> tuple[Ints, Ints]:
-        """The selected sets, those on the highest loads first, each with the size of its neighbourhood."""
+        """Return the seeds and sizes of the next round of neighbourhoods: a set to remove, and how many in all.
+
+        The seeds are the selected sets, with those that contain the most loaded elements first.
+        """
         state, scaled = self._state, self._scaled
         peaks = np.full(scaled.n_sets, np.iinfo(np.int64).min + 1)
         if len(filled := np.flatnonzero(scaled.set_sizes)):

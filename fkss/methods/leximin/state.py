@@ -1,4 +1,4 @@
-"""A selection and its loads in 64-bit integers, for the kernels that make it fairer."""
+"""A selection and its loads in 64-bit integers, on which the leximin kernels work."""
 
 import math
 from typing import NamedTuple
@@ -14,10 +14,11 @@ _BITS = 62
 
 
 class SelectionState(NamedTuple):
-    """The sets that are *selected*: the selected ones, or under maximin the others.
+    """An instance in 64-bit integers, with a current selection and its loads, which the kernels change in place.
 
-    Under maximin a load is negated, so that leaving a set out raises it. `loads` and `counts` always go with
-    `is_selected`. Loads are compared as the floats nearest to them, as exact ones are.
+    The kernels always minimise. Under maximin, `is_selected` therefore marks the sets that are left out, `quotas`
+    applies to those, and loads are negated, so that leaving a set out raises them. `loads` and `quotas.counts` always
+    match `is_selected`. Loads are compared after rounding to floats, as exact loads are elsewhere.
     """
 
     row_start: FixedIds
@@ -25,16 +26,19 @@ class SelectionState(NamedTuple):
     column_start: FixedIds
     column_elements: FixedIds
     burdens: Ints
-    """Beside `column_elements`."""
+    """The burden at each entry of `column_elements`."""
     quotas: Quotas
     is_free: Flags
-    """The sets whose group's quota leaves a choice."""
+    """For each set, whether its group's quota leaves a choice between selecting it and not."""
     is_selected: Flags
     loads: Ints
 
 
 def state_of(scaled: ScaledInstance, selected: Ints, maximin: bool, too_heavy: float) -> tuple[SelectionState, bool]:
-    """With whether its integers rank selections just as the instance does, where no load is `too_heavy`."""
+    """Build the `SelectionState` for the sets `selected`, and return it with whether its integers are exact.
+
+    Exact means that they rank selections just as the instance does, among those with every load below `too_heavy`.
+    """
     columns = scaled.columns
     amounts, is_exact = _whole(scaled, too_heavy)
     of_sets, base_loads = np.split(amounts, [len(scaled.burdens.amounts)])
@@ -66,7 +70,10 @@ def state_of(scaled: ScaledInstance, selected: Ints, maximin: bool, too_heavy: f
 
 
 def _whole(scaled: ScaledInstance, too_heavy: float) -> tuple[Ints, bool]:
-    """The burdens set by set, and then the base loads."""
+    """Return the burdens, set by set, followed by the base loads, as 64-bit integers, and whether that is exact.
+
+    Numbers without a common unit are capped at `too_heavy`, and scaled by a power of two so that every load fits.
+    """
     amounts: Floats = np.concatenate([scaled.burdens.by_set, scaled.base_loads])
     if scaled.unit.integral:
         return amounts.astype(np.int64), True
@@ -80,13 +87,13 @@ def _whole(scaled: ScaledInstance, too_heavy: float) -> tuple[Ints, bool]:
 
 @inlined
 def random_below(rng: np.random.Generator, count: int) -> int:
-    """A random index."""
+    """Return a random integer in [0, count)."""
     return int(rng.random() * count)
 
 
 @inlined
 def random_neighbour(state: SelectionState, v: int, rng: np.random.Generator) -> int:
-    """A set that shares an element with v, or any set if v is empty."""
+    """Return a random set that shares an element with set v, possibly v itself. If v is empty, return any set."""
     size = len(entries(state.column_start, v))
     if size == 0:
         return random_below(rng, len(state.is_selected))
@@ -96,6 +103,6 @@ def random_neighbour(state: SelectionState, v: int, rng: np.random.Generator) ->
 
 @inlined
 def shift_loads(state: SelectionState, v: int, sign: int) -> None:
-    """Adds the set's burdens to the loads, or with the sign -1 takes them off."""
+    """Add set v's burdens to the loads, or subtract them if `sign` is -1."""
     for entry in entries(state.column_start, v):
         state.loads[state.column_elements[entry]] += sign * state.burdens[entry]

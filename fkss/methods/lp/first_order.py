@@ -1,4 +1,4 @@
-"""The relaxation by restarted PDHG: scaling, restarts, and the bounds that each point proves.
+"""A first-order LP solver for the relaxation: restarted PDHG, with preconditioning and a bound from each iterate.
 
 The adaptive step size, the restart rules and the primal weight follow PDLP (Applegate et al., 2021).
 """
@@ -26,15 +26,15 @@ _NECESSARY_DECAY = 0.8
 _OVERDUE_SHARE = 0.6
 # From uniform starts, y has about this much further to go than x, relative to its length.
 _FIRST_PRIMAL_WEIGHT = 2.0
-# A burden below this share of the heaviest is raised to it. The bound is worked out again with the true ones.
+# A burden below this share of the heaviest is raised to it. The reported bound is recomputed from the original ones.
 _NEGLIGIBLE = 2.0**-100
 
 
 class FirstOrder:
-    """An `LpSolver`. It keeps its point between calls, so each threshold starts from the solution of the last."""
+    """An `LpSolver` that uses restarted PDHG. Each call of `estimates` is warm-started from the last one's point."""
 
     def __init__(self, scaled: ScaledInstance) -> None:
-        # The projection wants each group in one slice.
+        # The projection needs the sets of each group to be consecutive.
         self._order = None
         if scaled.partition.n_groups > 1:
             stopping.checkpoint(WORK_TO_NARROW * (scaled.n_incidences + 10 * scaled.n_sets))
@@ -42,7 +42,7 @@ class FirstOrder:
             scaled = Subproblem.whole(scaled).narrowed(self._order).scaled
         self._scaled = scaled
         self._divisor = 1.0
-        """The kernels' amounts are in multiples of this many units."""
+        """The number by which burdens and base loads are divided before the kernels see them."""
         n, m = scaled.matrix.shape
         partition = scaled.partition
         group_sizes = np.bincount(partition.group_of, minlength=partition.n_groups)
@@ -57,7 +57,10 @@ class FirstOrder:
         self.work_per_estimate = self._steps_per_estimate * self._work_per_step
 
     def estimates(self, allowed: Flags) -> Iterator[Estimate]:
-        """The best x and y after every few steps, without end."""
+        """Yield the best primal and dual solutions so far after every few steps, without end.
+
+        Only the sets marked in `allowed` may be used.
+        """
         allowed = allowed if self._order is None else allowed[self._order]
         vars(self).pop("_state", None)  # two copies of a large matrix need not be there at once
         self._state: pdhg.State = pdhg.State(self._build_problem(allowed), self._sets, self._elements, *self._points)
@@ -78,7 +81,11 @@ class FirstOrder:
             restart_point = reached
 
     def _run_until_restart(self, first_gap: float) -> Generator[Estimate, None, Estimate]:
-        """Steps on, and ends by moving to the better of the current point and the average since it began."""
+        """Take PDHG steps, yielding estimates, until a restart is due. Return the restart point's estimate.
+
+        The restart moves to the current point or to the average since the last restart, whichever has the smaller
+        duality gap. `first_gap` is the gap at the last restart.
+        """
         state = self._state
         for part in state.total:
             part.fill(0.0)
@@ -113,7 +120,10 @@ class FirstOrder:
             last_gap = gap
 
     def _keep_best(self, estimates: list[Estimate], point: pdhg.Point) -> None:
-        """The best x and the best y need not come from one point."""
+        """Update the best primal and the best dual solution, which may come from different iterates.
+
+        The primal candidates are `estimates`, and `point` with its highest loads reduced.
+        """
         dual = max(self._best, *estimates, key=lambda estimate: estimate.lower)
         stopping.checkpoint(5 * self._work_per_step)
         shaved = self._without_peaks(point, dual.lower)
@@ -121,11 +131,12 @@ class FirstOrder:
         self._best = Estimate(primal.x, primal.upper, dual.y, dual.lower)
 
     def _build_problem(self, allowed: Flags) -> pdhg.Problem:
+        """Build the kernels' matrices for the allowed sets, rescaled to avoid overflow and underflow."""
         scaled = self._scaled
         stopping.checkpoint(4 * len(scaled.burdens.amounts))
         burdens = scaled.burdens.only_of(allowed)
         if not scaled.unit.integral:
-            # Amounts of any magnitude may come here, and the steps must neither overflow nor underflow.
+            # Burdens without a common unit may have any magnitude.
             self._divisor = power_of_two_below(max(burdens.amounts.max(), scaled.base_loads.max(initial=0.0)))
             stopping.checkpoint(10 * len(burdens.amounts))
             divided = np.maximum(burdens.amounts / self._divisor, _NEGLIGIBLE)
@@ -146,7 +157,10 @@ class FirstOrder:
         )
 
     def _precondition(self, allowed: Flags) -> None:
-        """Each coordinate steps in inverse proportion to its row's or column's total burden."""
+        """Set each variable's step scale to the inverse of its row's or column's total burden.
+
+        The sets that are not allowed are fixed at 0.
+        """
         self._sets.cap[:] = allowed
         self._surcharge = np.where(allowed, 0.0, np.inf)
         pdhg.total_burdens(self._state.problem, self._sets.scaling, self._elements.scaling)
@@ -154,7 +168,7 @@ class FirstOrder:
             domain.scaling[:] = _inverse(domain.scaling)
 
     def _assess(self, point: pdhg.Point) -> Estimate:
-        """The point's largest load, and the least mean load under its duals."""
+        """Return a point's bounds: its largest load, and the least dual-weighted mean load of any selection."""
         prices = point.prices + self._surcharge
         mean_load = prices[self._scaled.partition.cheapest(prices)].sum()
         mean_load += np.sum(point.y * self._state.problem.base_loads)
@@ -162,18 +176,19 @@ class FirstOrder:
         return Estimate(x, float(point.loads.max()), point.y.copy(), float(mean_load / point.y.sum()))
 
     def _without_peaks(self, point: pdhg.Point, level: float) -> Estimate:
+        """Return a primal solution near `point` whose loads above `level` are reduced. It has no dual bound."""
         trial = self._state.trial
         pdhg.shave_peaks(self._state, point, level, self._refill)
         return Estimate(trial.x.copy(), float(trial.loads.max()), trial.y, -math.inf)
 
     def _distance_ratio(self, x: Floats, y: Floats) -> float:
-        """The length of y over that of x, each in its own metric, or 0 if either vanishes."""
+        """Return the norm of y divided by the norm of x, in the preconditioned metrics, or 0 if either is 0."""
         x_squared = np.sum(x * x / self._state.sets.scaling)
         y_squared = np.sum(y * y / self._state.elements.scaling)
         return math.sqrt(y_squared / x_squared) if x_squared > 0 else 0.0
 
     def _unscaled(self, estimate: Estimate) -> Estimate:
-        """In the instance's units, and with its order of the sets."""
+        """Convert an estimate back to the instance's units and its order of the sets."""
         x = estimate.x
         if self._order is not None:
             x = np.empty_like(x)
@@ -186,7 +201,7 @@ def _gap(estimate: Estimate) -> float:
 
 
 def _inverse(totals: Floats) -> Floats:
-    """1 / total. A total of 0, or near it, would take an unbounded step, so it is raised to a small one."""
+    """Return 1 / totals. Totals at or near 0 are raised first, since they would give an unbounded step."""
     positive = totals[totals > 0]
     if len(positive) == 0:
         return np.ones_like(totals)

@@ -1,4 +1,4 @@
-"""The relaxation through HiGHS. Its answers are priced again here, so the bound does not rest on it."""
+"""An LP solver for the relaxation that calls HiGHS. The bound is recomputed here, from HiGHS's duals."""
 
 from collections.abc import Iterator
 
@@ -17,7 +17,7 @@ _OUT_OF_TIME = 1
 
 
 class Highs:
-    """An `LpSolver`. `deadline` is on `clock`, and `method` is that of `linprog`."""
+    """An `LpSolver` that calls HiGHS. `deadline` is a time on `clock`, and `method` is passed to `linprog`."""
 
     def __init__(self, scaled: ScaledInstance, deadline: float, method: str = "highs") -> None:
         self._scaled = scaled
@@ -25,7 +25,7 @@ class Highs:
         self._method = method
 
     def estimates(self, allowed: Flags) -> Iterator[Estimate]:
-        """One exact solution, or none if time runs out."""
+        """Yield the LP's optimal solution over the allowed sets, or nothing if time runs out."""
         scaled = self._scaled
         burdens = scaled.burdens.only_of(allowed)
         divisor = max(burdens.amounts.max(), scaled.base_loads.max(initial=0.0)) or 1.0

@@ -1,4 +1,7 @@
-"""Steps of the primal-dual hybrid gradient method on the saddle-point problem min_x max_y y'(C·x + b)."""
+"""Kernels of the primal-dual hybrid gradient method (PDHG) for the saddle-point problem min_x max_y y'(C·x + b).
+
+C holds the burdens and b the base loads. x is a fractional selection, and y a distribution over the elements.
+"""
 
 from typing import NamedTuple
 
@@ -12,7 +15,10 @@ from fkss.methods.lp.projection import Domain, project
 
 
 class Point(NamedTuple):
-    """Invariant: `loads` is C·x + b, and `prices` is C'·y. Averages keep it too."""
+    """A primal-dual point (x, y), with the products `loads` = C·x + b and `prices` = C'·y.
+
+    An average of points satisfies the same two equations.
+    """
 
     x: Floats
     loads: Floats
@@ -21,20 +27,23 @@ class Point(NamedTuple):
 
 
 class Problem(NamedTuple):
-    """C and b, with only the sets that are allowed. Column v of C is `factors[v]` times the one that is stored."""
+    """The LP's burden matrix C, restricted to the allowed sets, and its base loads b.
+
+    C is stored by rows and by columns. Column v of C is `factors[v]` times the stored column.
+    """
 
     rows: Sliced
     columns: Sliced
     factors: Floats
-    """A weight is applied once, and not at each incidence."""
+    """A multiplier for each column, so that a set's weight is applied once and not at each incidence."""
     base_loads: Floats
     padded_x: Floats
     padded_y: Floats
-    """Room for the vectors to multiply with, each with a last entry of 0."""
+    """`padded_x` and `padded_y` are scratch vectors for the products, each with an extra last entry of 0."""
 
 
 class State(NamedTuple):
-    """The problem, the feasible regions of x and y, and the points that a step works with."""
+    """The state of PDHG: the problem, the feasible regions of x (`sets`) and y (`elements`), and three points."""
 
     problem: Problem
     sets: Domain
@@ -65,7 +74,10 @@ def _compute_prices(problem: Problem, point: Point) -> None:
 
 @inlined
 def _try_step(state: State, step_size: float, primal_weight: float) -> float:
-    """Fills `state.trial`, apart from its prices. Returns the largest step size that the move justifies."""
+    """Compute one PDHG step into `state.trial`, except for its `prices`.
+
+    Return the largest step size at which this move is acceptable, by PDLP's adaptive rule.
+    """
     point = state.point
     trial = state.trial
     for v in range(len(point.x)):
@@ -97,7 +109,7 @@ def _accept(trial: Floats, point: Floats, total: Floats, step_size: float) -> No
 
 @kernel
 def total_burdens(problem: Problem, of_sets: Floats, of_elements: Floats) -> None:
-    """The sums of C's columns, and of its rows."""
+    """Write the column sums of the burden matrix into `of_sets`, and its row sums into `of_elements`."""
     for u in range(len(of_elements)):
         problem.padded_y[u] = 1.0
     multiply(problem.columns, problem.padded_y, of_sets)
@@ -109,7 +121,7 @@ def total_burdens(problem: Problem, of_sets: Floats, of_elements: Floats) -> Non
 
 @kernel
 def start(state: State) -> None:
-    """Makes `state.point` feasible, and establishes its invariant."""
+    """Project `state.point` onto the feasible regions, and compute its products `loads` and `prices`."""
     project(state.sets, state.point.x)
     project(state.elements, state.point.y)
     _compute_loads(state.problem, state.point)
@@ -118,10 +130,11 @@ def start(state: State) -> None:
 
 @kernel
 def advance(state: State, first: int, last: int, step_size: float, primal_weight: float) -> tuple[float, float]:
-    """Takes steps `first` to `last - 1`. Returns the next step size, and the sum of those accepted.
+    """Take the PDHG steps numbered `first` to `last - 1`.
 
-    The step size adapts to the moves actually made. Those sum to zero on both sides, so the all-ones
-    directions, which dominate the matrix's norm, do not hold it down.
+    Return the next step size, and the sum of the accepted steps' sizes. The step size adapts to the moves actually
+    made. Those sum to zero in both x and y, so the all-ones directions, which dominate the matrix's norm, do not limit
+    it.
     """
     accepted = 0.0
     point = state.point
@@ -143,10 +156,10 @@ def advance(state: State, first: int, last: int, step_size: float, primal_weight
 
 @kernel
 def shave_peaks(state: State, point: Point, level: float, refill: Domain) -> None:
-    """Puts into `state.trial` an x near `point.x` without its peaks, and that x's loads.
+    """Write into `state.trial` a feasible x near `point.x` with its highest loads reduced, and that x's loads.
 
-    The method brings the loads down on average long before it brings down the last few. So shrink the sets of
-    each element above `level`, and make up the lost mass by stretching all sets alike.
+    PDHG lowers the loads on average long before it lowers the last few. So this shrinks the sets of each element above
+    `level`, and restores the sum of x by scaling all sets up in proportion, through a projection onto `refill`.
     """
     problem = state.problem
     rows = problem.rows

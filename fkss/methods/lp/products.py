@@ -1,8 +1,8 @@
-"""The sparse products of the first-order method, which take most of its time.
+"""Sparse matrix-vector products for the first-order method, which spends most of its time in them.
 
-Summing one short line after another makes the processor misjudge where each ends, and wait for each addition. So
-lines of about the same length are summed four at a time, side by side. That is the SELL-C-σ layout (Kreutzer et al.,
-2014).
+A *line* is a row or a column. Summing one short line after another makes the processor mispredict where each ends, and
+wait for each addition. So lines of about the same length are summed four at a time, side by side. That is the SELL-C-σ
+layout (Kreutzer et al., 2014).
 """
 
 from typing import NamedTuple
@@ -21,21 +21,26 @@ _WINDOW = 4096
 
 
 class Sliced(NamedTuple):
-    """A matrix by rows or by columns. Slice s holds the lines `lines[LANES * s + lane]`.
+    """A sparse matrix in the SELL-C-σ layout, whose lines (rows or columns) are interleaved in slices of `LANES`.
 
-    Entry i of a lane lies at `LANES * (start[s] + i) + lane`. Short lanes are filled up with the index after the last,
-    so a vector to multiply with has a 0 there. The last slice is filled up with lines that do not exist.
+    Slice s holds the lines `lines[LANES * s + lane]`. Entry i of a lane lies at `LANES * (start[s] + i) + lane`. Short
+    lanes are padded with the index after the last, so a vector to multiply with must have a 0 there. The last slice is
+    padded with lines that do not exist.
     """
 
     lines: Ids
     start: Ids
     indices: Ids
     amounts: Floats
-    """Empty if all are 1."""
+    """The coefficient at each entry of `indices`, or an empty array if all are 1."""
 
 
 def sliced(matrix: sparse.csr_array | sparse.csc_array, amounts: Floats, lines: Flags, indices: Flags) -> Sliced:
-    """Only the entries in these lines and at these indices. `amounts` is empty, or runs beside the matrix's entries."""
+    """Convert a CSR or CSC matrix to the SELL-C-σ layout, keeping only the entries that both masks allow.
+
+    For CSR, `lines` masks the rows and `indices` the columns; for CSC it is the reverse. `amounts` has a coefficient
+    for each stored entry of the matrix, or is empty if all are 1.
+    """
     stopping.checkpoint(4 * matrix.nnz)
     start, listed = fixed_ids(matrix.indptr), fixed_ids(matrix.indices)
     lengths = np.zeros(len(lines) + -len(lines) % LANES, dtype=np.int64)
@@ -74,7 +79,7 @@ def _fill(
         at = np.uint64(LANES * result.start[place // LANES] + place % LANES)
         end = at + np.uint64(LANES * lengths[line])
         for entry in entries(start, line):
-            if at < end:  # a later entry overwrites one that is left out, which saves a branch that cannot be foreseen
+            if at < end:  # the next entry overwrites one that is masked out, which avoids an unpredictable branch
                 result.indices[at] = listed[entry]
                 if len(amounts):
                     result.amounts[at] = amounts[entry]
@@ -90,7 +95,7 @@ def _term(matrix: Sliced, vector: Floats, step: int, lane: int) -> float:
 
 @inlined_in_order
 def multiply(matrix: Sliced, vector: Floats, product: Floats) -> None:
-    """`product` gets each line's sum."""
+    """Write the product of `matrix` and `vector` into `product`. `vector` must end with an extra 0 for the padding."""
     for s in range(len(matrix.start) - 1):
         first = second = third = fourth = 0.0
         for step in entries(matrix.start, s):

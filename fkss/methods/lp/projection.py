@@ -1,6 +1,6 @@
 """Projection onto {0 <= z <= cap, Σz = total, least_g <= Σ_g z <= most_g} in a diagonal metric.
 
-With a total of 1 and one group, that is the simplex. So one routine serves both x and y.
+With a total of 1 and one group, that region is the simplex. So one routine serves both the primal x and the dual y.
 """
 
 from typing import NamedTuple
@@ -16,7 +16,11 @@ _MAX_PASSES = 300
 
 
 class Domain(NamedTuple):
-    """Group g is the slice `start[g]:start[g + 1]`. The projection is clip(point - shift * scaling, 0, cap)."""
+    """The region {0 <= z <= cap, Σz = total, least <= each group's sum <= most}, with a metric for projecting.
+
+    Group g is the slice `start[g]:start[g + 1]`. A point's projection is clip(point - shift * scaling, 0, cap), for a
+    Lagrange multiplier `shift` that `project` finds.
+    """
 
     start: Ids
     least: Floats
@@ -25,12 +29,12 @@ class Domain(NamedTuple):
     cap: Floats
     scaling: Floats
     shifts: Floats
-    """The last shift of each group and, at the end, of the whole. The next search starts from them."""
+    """The last shift of each group, followed by the last common shift. They warm-start the next projection."""
 
 
 @inlined
 def _sum_and_slope(domain: Domain, point: Floats, group: int, shift: float) -> tuple[float, float]:
-    """The sum of a group's projection at this shift, and how fast that falls as the shift rises."""
+    """Return one group's sum of clip(point - shift * scaling, 0, cap), and how fast it falls as `shift` rises."""
     total = slope = 0.0
     for i in entries(domain.start, group):
         moved = point[i] - shift * domain.scaling[i]
@@ -43,9 +47,10 @@ def _sum_and_slope(domain: Domain, point: Floats, group: int, shift: float) -> t
 
 @inlined
 def _find_shift(domain: Domain, point: Floats, first: int, last: int, total: float, shift: float) -> float:
-    """The shift at which groups `first` to `last - 1` sum to `total`, by Newton's method inside a bracket.
+    """Return the shift (Lagrange multiplier) at which the projections of groups `first` to `last - 1` sum to `total`.
 
-    Where there are several groups, each one's sum is held to its quota.
+    The search is Newton's method from `shift`, safeguarded by bisection. If there are several groups, each one's sum is
+    clipped to its quota.
     """
     too_low, too_high = -np.inf, np.inf
     stride = 0.0
@@ -78,7 +83,7 @@ def _find_shift(domain: Domain, point: Floats, first: int, last: int, total: flo
 
 @inlined
 def project(domain: Domain, point: Floats) -> None:
-    """Replaces `point` by its projection."""
+    """Replace `point`, in place, by its projection onto `domain`."""
     n_groups = len(domain.least)
     common = _find_shift(domain, point, 0, n_groups, domain.total, domain.shifts[n_groups])
     domain.shifts[n_groups] = common

@@ -19,15 +19,16 @@ from fkss.proof.certificate import Certificate
 _HIGHS_MAX_SIZE = 6_000
 _HIGHS_TOLERANCE = 1e-9
 _FINEST_TOLERANCE = 1e-9
-# A first-order run stops here at the latest, with a bracket that is wider than asked and still valid.
+# A first-order run stops after this many estimates. Its bounds are then further apart than asked, but still valid.
 _MAX_ESTIMATES = 100_000
 
 
 @dataclass(frozen=True, eq=False)
 class Relaxation:
-    """What `relax` returns: lower <= T* <= upper.
+    """The solved LP relaxation that `relax` returns: a fractional selection, and bounds lower <= T* <= upper.
 
-    T* is the least value at which the paper's feasibility LP has a solution.
+    T* is the least value T for which some fractional selection keeps every load within T, using only sets that alone
+    stay within T. That is the paper's feasibility LP.
 
     Attributes
     ----------
@@ -72,9 +73,10 @@ def relax(
     time_limit: float | None = None,
     plain: bool = False,
 ) -> Relaxation:
-    """Solves the LP relaxation.
+    """Solve the LP relaxation, to get a lower bound on the optimum and a fractional selection.
 
-    Sets heavier than T* are left out, and T* is rounded up to a possible load.
+    The LP's value T* is strengthened in two ways: sets that alone would exceed T* are left out, and T* is rounded up to
+    a possible load.
 
     Parameters
     ----------
@@ -85,7 +87,7 @@ def relax(
     tolerance : float
         The relative gap at which the first-order method stops.
     time_limit : float, optional
-        In seconds. A run that it cuts short has a wider bracket, which is still valid.
+        In seconds. If the limit is reached, `lower` and `upper` are further apart, but still valid.
     plain : bool
         Neither leave sets out nor round up. That gives the "min T" LP, whose gap is Ω(n).
 
@@ -131,7 +133,10 @@ def relax(
 
 
 def load_method(instance: Instance, method: str = "auto") -> str:
-    """Choose the method for "auto", and import its solver with the clock stopped. Return the method."""
+    """Import the solver for an LP method with the clock stopped, and return the method's name.
+
+    "auto" is resolved to "highs" or "first_order" by the instance's size.
+    """
     if checks.choice("LP method", method, ("auto", "highs", "first_order")) == "auto":
         method = "highs" if instance.n_incidences + instance.n_sets <= _HIGHS_MAX_SIZE else "first_order"
     with clock.loading(module := f"fkss.methods.lp.{method}"):
@@ -140,7 +145,10 @@ def load_method(instance: Instance, method: str = "auto") -> str:
 
 
 def check_belongs(relaxation: Relaxation, instance: Instance) -> None:
-    """Refuses the relaxation of another instance, which would lend this one a false bound and a false guarantee."""
+    """Raise InputError unless the relaxation is valid for this instance.
+
+    The relaxation of another instance would give a false bound and a false guarantee.
+    """
     belongs = relaxation.x.shape == (instance.n_sets,) and relaxation.certificate.y.shape == (instance.n_elements,)
     if belongs:
         scaled = instance.scaled

@@ -1,4 +1,7 @@
-"""Brackets T* = min over thresholds τ of max(τ, LP(τ)), where LP(τ) allows only singleton values up to τ."""
+"""A search for the relaxation's value T*, which is the minimum over thresholds τ of max(τ, LP(τ)).
+
+LP(τ) is the least largest load of a fractional selection that uses only sets with a singleton value of at most τ.
+"""
 
 import math
 from collections.abc import Iterator
@@ -12,9 +15,9 @@ from fkss.proof.certificate import least_mean_load, proven_bound
 
 # A fractional load this close above a whole number counts as that number.
 _LOAD_ERROR = 1e-9
-# The same for a solver's estimate of the bound.
+# A solver's estimate of the lower bound is reduced by this share before it is rounded up.
 _ESTIMATE_ERROR = 1e-11
-# When LP sits right at a whole number, only the exact solution settles how it rounds. A first-order
+# When the LP's value is right at a whole number, only the exact solution settles how it rounds. A first-order
 # method may never get there, so it gets this many times the effort that closed the fractional gap.
 _ROUNDING_PATIENCE = 20
 # The second threshold lies this share above the bound, and each later one three times as far.
@@ -22,7 +25,10 @@ _FIRST_STRIDE = 0.01
 
 
 class Estimate(NamedTuple):
-    """A feasible x with its largest load, and duals y with about the bound that they prove."""
+    """An approximate LP solution: a feasible x with its largest load `upper`, and duals y with their bound `lower`.
+
+    `lower` is a floating-point estimate, and is not proven.
+    """
 
     x: Floats
     upper: float
@@ -31,22 +37,23 @@ class Estimate(NamedTuple):
 
 
 class LpSolver(Protocol):
-    """A way to solve LP(τ)."""
+    """A solver for the LP that minimises the largest load over fractional selections of some allowed sets."""
 
     def estimates(self, allowed: Flags) -> Iterator[Estimate]:
-        """Ever better solutions of "min T" over the allowed sets."""
+        """Yield successively better solutions of the LP that uses only the sets marked in `allowed`."""
 
 
 def is_within(tolerance: float, lower: float, upper: float, origin: float) -> bool:
-    """Whether the gap is at most this share of the distance from `origin` to `lower`."""
+    """Return whether the gap `upper - lower` is at most `tolerance` times the distance from `origin` to `lower`."""
     return upper <= lower + tolerance * abs(lower - origin)
 
 
 class ThresholdSearch:
-    """Solves LP(τ) for one threshold after another, and keeps the best x and y.
+    """A search that bounds the relaxation's value by solving the LP at one threshold after another.
 
-    `lower` and `upper` come from the solver's floating-point estimates, and steer the work. Only `proven_lower`
-    may be reported as a bound. With `plain`, it solves the plain "min T" LP: no thresholds, and no rounding up.
+    At a threshold, only sets whose singleton value is within it may be used. The search keeps the best primal `x` and
+    duals `y`. `lower` and `upper` come from the solver's floating-point estimates, and steer the work. Only
+    `proven_lower` may be reported as a bound. With `plain`, there are no thresholds and no rounding up.
     """
 
     def __init__(self, scaled: ScaledInstance, solver: LpSolver, plain: bool = False) -> None:
@@ -59,13 +66,13 @@ class ThresholdSearch:
         self.x[lightest] = 1.0
         self.y = np.zeros(scaled.n_elements)
         self.threshold = math.inf
-        """The one at which `y` was found."""
+        """The threshold at which `y` was found."""
         self._fractional_lower = 0.0 if plain else scaled.singleton_bound
         self._fractional_upper = scaled.value(lightest)
 
     @property
     def lower(self) -> float:
-        """About the bound that `y` proves."""
+        """A floating-point estimate of the lower bound that the duals `y` prove."""
         if self._plain:
             return min(self._fractional_lower, self._fractional_upper)
         rounded = self._scaled.unit.round_up(self._fractional_lower * (1 - _ESTIMATE_ERROR))
@@ -73,14 +80,14 @@ class ThresholdSearch:
 
     @property
     def upper(self) -> float:
-        """A value at which `x` is feasible."""
+        """An upper bound on the relaxation's value: one at which the fractional selection `x` is feasible."""
         upper = self._fractional_upper
         if self._scaled.unit.integral and not self._plain:
             upper = math.ceil(upper - min(0.01, upper * _LOAD_ERROR))
         return max(upper, self.lower)
 
     def proven_lower(self) -> float:
-        """What `y` and `threshold` prove. It costs a pass over the incidences."""
+        """Return the rigorous lower bound from the duals `y` at `threshold`. It costs a pass over the incidences."""
         allowed = self._scaled.singleton_values <= self.threshold
         if self._plain:
             return least_mean_load(self._scaled, self.y, allowed)
@@ -92,9 +99,9 @@ class ThresholdSearch:
         return fractional and is_within(tolerance, self.lower, self.upper, origin)
 
     def narrow(self, tolerance: float, origin: float = 0.0) -> Iterator[None]:
-        """Works until the gap is within `tolerance`, as a share of the bound's distance from `origin`.
+        """Tighten the bounds until their gap is within `tolerance`, yielding after every LP estimate.
 
-        It yields after every estimate.
+        The gap is relative to the lower bound's distance from `origin`. The caller may stop at any yield.
         """
         effort_to_close = math.inf
         for effort, _ in enumerate(self._bisect(), start=1):
@@ -106,7 +113,10 @@ class ThresholdSearch:
                     return
 
     def _bisect(self) -> Iterator[None]:
-        """Leaves a threshold as soon as an estimate shows on which side of it T* lies."""
+        """Solve the LP at a sequence of thresholds, yielding after every estimate.
+
+        A threshold is abandoned as soon as an estimate shows on which side of it the relaxation's value lies.
+        """
         tried: set[int] = set()
         guess = self._fractional_upper
         stride = _FIRST_STRIDE

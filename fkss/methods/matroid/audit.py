@@ -1,4 +1,7 @@
-"""Looks for evidence that a test is no matroid's. Greedy could then miss the cheapest base, and a bound be false."""
+"""Checks that a user's independence test satisfies the matroid axioms.
+
+If it does not, greedy can miss the cheapest base, and the lower bound can be false.
+"""
 
 import contextlib
 import itertools
@@ -12,15 +15,18 @@ from fkss.arrays import Floats
 from fkss.errors import InputError
 from fkss.methods.matroid.oracle import Matroid, by_price, no_matroid, shown
 
-# Up to this many selections of at most k sets, every one is put to the test.
+# If there are at most this many subsets of up to k sets, every one is tested.
 _MAX_SUBSETS = 20_000
-# Each check by sampling has this many rounds. Past its deadline it makes only the first few, if it is not stopped.
+# A check by sampling has this many rounds. Past its deadline it makes only the minimum, unless `stopping` ends it.
 _ROUNDS = 16
 _MIN_ROUNDS = 2
 
 
 def check_axioms(matroid: Matroid, rng: np.random.Generator, deadline: float) -> None:
-    """On every selection of up to k sets if that is quick, which makes them certain. Otherwise on a sample."""
+    """Raise InputError if the independence test is found to break a matroid axiom.
+
+    Every subset of up to k sets is checked if there are few and time allows. Otherwise only a sample is checked.
+    """
     # No algorithm gives the test an empty list, so it need not expect one.
     rejects_nothing = False
     with contextlib.suppress(Exception):
@@ -38,7 +44,10 @@ def check_axioms(matroid: Matroid, rng: np.random.Generator, deadline: float) ->
 
 
 def _all_extensions(matroid: Matroid, deadline: float) -> dict[frozenset[int], set[int]] | None:
-    """The sets that can be added to each independent selection. None if time runs out."""
+    """Map each independent subset to the sets that can be added to it, or return None if time runs out.
+
+    Subsets have at most k sets. Raise InputError if the test accepts a subset but rejects a part of it.
+    """
     extensions: dict[frozenset[int], set[int]] = {frozenset(): set()}
     for size in range(1, matroid.k + 1):
         for sets in itertools.combinations(range(matroid.n_sets), size):
@@ -56,7 +65,10 @@ def _all_extensions(matroid: Matroid, deadline: float) -> dict[frozenset[int], s
 
 
 def _check_loops(matroid: Matroid, deadline: float) -> None:
-    """A set that is rejected alone must be so in any partners. Greedy is blind to sets that need each other."""
+    """Raise InputError if a set that the test rejects alone (a loop) is accepted together with other sets.
+
+    Greedy would never find sets that are accepted only together. Only some combinations are tried.
+    """
     loops = [v for v in range(matroid.n_sets) if not matroid.accepts([v])]
     for tried, (loop, partners) in enumerate(_loops_with_partners(matroid, loops)):
         if tried >= 2 * len(loops) and (tried > _MAX_SUBSETS or clock.now() > deadline):
@@ -66,7 +78,10 @@ def _check_loops(matroid: Matroid, deadline: float) -> None:
 
 
 def _loops_with_partners(matroid: Matroid, loops: list[int]) -> Iterator[tuple[int, list[int]]]:
-    """Each loop with one other set, or with a run of them. Sets that belong together tend to be close."""
+    """Yield each loop (a set that is rejected alone) with partners to test it with, nearest indices first.
+
+    The partners are one other set, or a run of consecutive sets, since related sets tend to have close indices.
+    """
     if not loops or matroid.k == 1:
         return
     for distance in range(1, matroid.n_sets):
@@ -79,7 +94,10 @@ def _loops_with_partners(matroid: Matroid, loops: list[int]) -> Iterator[tuple[i
 
 
 def _check_augmentation(extensions: dict[frozenset[int], set[int]], k: int) -> None:
-    """It is enough that an independent K + a can always be extended from an independent K + b + c."""
+    """Raise InputError if the independent subsets in `extensions` break the augmentation axiom.
+
+    It is enough to check that an independent K + a can be extended by b or c whenever K + b + c is independent.
+    """
     for core, addable in extensions.items():
         stopping.checkpoint()
         if len(core) + 2 > k:
@@ -92,7 +110,10 @@ def _check_augmentation(extensions: dict[frozenset[int], set[int]], k: int) -> N
 
 
 def _sample_augmentation(matroid: Matroid, rng: np.random.Generator) -> None:
-    """The same for one random K + a: of the sets that a keeps out, no two may fit in its place."""
+    """Test the augmentation axiom on one random independent subset K + a, and raise InputError if it fails.
+
+    If neither b nor c can be added to K + a, then K + b + c must not be independent.
+    """
     order = rng.permutation(matroid.n_sets).tolist()
     base = matroid.greedy(order)
     if len(base) < 2:
@@ -113,16 +134,16 @@ def _rounds(deadline: float) -> Iterator[int]:
 
 
 def challenge_greedy(matroid: Matroid, prices: Floats, rng: np.random.Generator, deadline: float) -> None:
-    """Compare greedy's selection at these prices with its selections in other orders."""
+    """Raise InputError if greedy in some other order beats greedy in order of `prices`, which no matroid allows."""
     rivals = _rivals(matroid, by_price(prices), matroid.greedy_by_price(prices), rng, deadline)
     compare_with_greedy(matroid, prices, rivals)
 
 
 def compare_with_greedy(matroid: Matroid, prices: Floats, rivals: Iterable[Sequence[int]]) -> None:
-    """Raise InputError if one of these independent selections beats greedy's at these prices.
+    """Raise InputError if one of the independent selections `rivals` beats greedy's selection at these prices.
 
-    In a matroid, no independent selection has more sets than greedy's in any first part of the order. That is all
-    that a bound needs of the test.
+    In a matroid, no independent selection has more sets than greedy's in any prefix of the order by price. The lower
+    bound relies on no other property of the test.
     """
     order, chosen = by_price(prices), matroid.greedy_by_price(prices)
     place = np.argsort(order)
@@ -140,10 +161,13 @@ def compare_with_greedy(matroid: Matroid, prices: Floats, rivals: Iterable[Seque
 def _rivals(
     matroid: Matroid, order: list[int], chosen: list[int], rng: np.random.Generator, deadline: float
 ) -> Iterator[list[int]]:
-    """What greedy selects in orders that are close to this one, and in others that are not."""
+    """Yield greedy's selections in perturbed and shuffled versions of `order`, to compare with `chosen`.
+
+    `chosen` is greedy's selection in `order` itself.
+    """
     positions = itertools.cycle(rng.permutation(len(chosen)).tolist())
     for done, position in zip(_rounds(deadline), positions, strict=False):
-        # Without one of its sets, which may have kept out two.
+        # Postpone one chosen set, which may have kept out two others.
         left_out, rest = chosen[position], chosen[:position] + chosen[position + 1 :]
         if rest and not matroid.accepts(rest):
             raise _rejects_a_part(chosen, rest)
@@ -151,11 +175,11 @@ def _rivals(
         rejected = [v for v in order[: order.index(chosen[-1])] if v not in is_chosen]
         later = order[order.index(left_out) + 1 :]
         yield matroid.greedy([*later, left_out], start=chosen[:position])
-        # With a set first that it rejected.
+        # Put a rejected set first.
         if rejected:
             favoured = rejected[rng.integers(len(rejected))]
             yield matroid.greedy([favoured, *(v for v in order if v != favoured)])
-        # With a first part of the order shuffled: the whole of it to begin with.
+        # Shuffle a prefix of the order. In the first round, shuffle all of it.
         length = len(order) if done == 0 else order.index(left_out)
         yield matroid.greedy([*rng.permutation(order[:length]).astype(int).tolist(), *order[length:]])
 
@@ -165,4 +189,5 @@ def _rejects_a_part(whole: Sequence[int], part: Sequence[int]) -> InputError:
 
 
 def _cannot_extend(smaller: Sequence[int], larger: Sequence[int]) -> InputError:
-    return no_matroid(f"it accepts {shown(smaller)} and the larger {shown(larger)}, but no set of that could be added")
+    accepted = f"it accepts {shown(smaller)} and the larger {shown(larger)}"
+    return no_matroid(f"{accepted}, but lets no set of the larger be added to the smaller")

@@ -1,4 +1,7 @@
-"""The relaxation over a matroid, by column generation: x is a mixture of bases, and greedy finds the next one."""
+"""The LP relaxation over a matroid, solved by column generation.
+
+The fractional selection is a convex combination of bases, and greedy solves the pricing problem.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -12,36 +15,36 @@ from fkss.model.instance import Instance
 from fkss.model.scaled import ScaledInstance
 
 _MASTER_TOLERANCE = 0.002
-# The master's duals swing wildly. So bases are priced at a point this close to the best duals so far (Wentges).
+# The master's duals oscillate, so pricing mixes them with the best duals so far, which get this weight (Wentges).
 _SMOOTHING = 0.8
 
 
 class Mixture(NamedTuple):
-    """Bases, each with a positive share. The shares sum to 1."""
+    """A convex combination of a matroid's bases. `shares` has their coefficients, which are positive and sum to 1."""
 
     bases: list[Ints]
     shares: Floats
 
     def x(self, n_sets: int) -> Floats:
-        """The fractional selection."""
+        """Return the fractional selection: for each set, the total share of the bases that contain it."""
         share_of_entry = np.repeat(self.shares, len(self.bases[0]))
         return np.bincount(np.concatenate(self.bases), share_of_entry, n_sets).astype(float)
 
 
 class ColumnGeneration:
-    """An `LpSolver` for an instance whose partition is a `Matroid`.
+    """An `LpSolver` that uses column generation, for an instance whose partition is a `Matroid`.
 
     Parameters
     ----------
     scaled
         The instance.
     first_duals
-        Any that are likely to be good.
+        A starting guess at the duals, with one for each element.
 
     Attributes
     ----------
     bases
-        All that were generated.
+        The bases generated so far.
     """
 
     def __init__(self, scaled: ScaledInstance, first_duals: Floats) -> None:
@@ -52,7 +55,7 @@ class ColumnGeneration:
         self._add(scaled.lightest_selection())
 
     def estimates(self, allowed: Flags) -> Iterator[Estimate]:
-        """One for each new base, until there is none that helps."""
+        """Yield the master problem's solution after each new base, until pricing finds no new base."""
         scaled = self._scaled
         lower, _ = self._price(self._centre, allowed)
         while True:
@@ -72,10 +75,13 @@ class ColumnGeneration:
                 return
 
     def best_mixture(self, allowed: Flags) -> tuple[Mixture, Floats]:
-        """Of the known bases that hold only allowed sets, with the duals of that master problem."""
+        """Solve the master problem over the known bases that contain only allowed sets.
+
+        Return the convex combination with the least largest load, and its duals, normalised to sum to 1.
+        """
         usable = [index for index, base in enumerate(self.bases) if allowed[base].all()]
         loads = np.column_stack([self._loads[index] for index in usable])
-        # To mix bases is to select one of them fractionally, with their loads as the burdens.
+        # The master is itself a relaxation with k = 1: each base is a set, whose burdens are the base's loads.
         master = Instance.from_burdens(loads / (loads.max(initial=0.0) or 1.0), k=1)
         solution = relax(master, tolerance=_MASTER_TOLERANCE, plain=True)
         used = np.flatnonzero(solution.x > 0)
@@ -83,7 +89,10 @@ class ColumnGeneration:
         return mixture, solution.certificate.y / (solution.certificate.y.sum() or 1.0)
 
     def _price(self, y: Floats, allowed: Flags) -> tuple[float, bool]:
-        """Keeps the cheapest base under duals that sum to 1. Returns its mean load, and whether it is new."""
+        """Solve the pricing problem: find and store the cheapest base under duals `y`, which must sum to 1.
+
+        Return the base's dual-weighted mean load, and whether the base is new.
+        """
         base = self._scaled.partition.cheapest(np.where(allowed, self._scaled.burdens.prices(y), np.inf))
         return float(y @ self._scaled.float_loads(base)), self._add(base)
 

@@ -1,4 +1,4 @@
-"""A local search that exchanges one set at a time, and puts only its most promising exchanges to the test."""
+"""A local search over a matroid's bases, which calls the independence test on the most promising exchanges first."""
 
 import numpy as np
 
@@ -7,10 +7,10 @@ from fkss.arrays import Floats, Ints
 from fkss.methods.matroid.oracle import Matroid
 from fkss.model.scaled import ScaledInstance
 
-# It ends after this many exchanges without a better value, and some more for each selected set.
+# The search ends after this many exchanges without a better value, and some more for each selected set.
 _MIN_PATIENCE = 500
 _PATIENCE_PER_SET = 3
-# Exchanged sets are left alone for up to this many exchanges.
+# The tabu tenure of an exchanged set is random, up to this many exchanges.
 _MAX_TENURE = 4
 # Each set on the shortlist for dropping costs a pass over the incidences, so a large instance has a short one.
 _ENTRIES_PER_EXCHANGE = 30_000
@@ -22,14 +22,16 @@ _HUGE = 1e100
 
 
 class ExchangeSearch:
-    """Aims below the best value, and lowers the penalised excess over that target, as the search of `auto` does.
+    """A tabu search over bases that minimises the penalised excess of the loads over a target value.
+
+    The target is kept just below the best value so far.
 
     Attributes
     ----------
     best, value
         The best base so far, and its value in units.
     exchanges
-        The number that were tried.
+        The number of steps taken, each of which makes at most one exchange.
     """
 
     def __init__(self, scaled: ScaledInstance, matroid: Matroid, start: Ints, rng: np.random.Generator) -> None:
@@ -58,7 +60,10 @@ class ExchangeSearch:
                 last_success = self.exchanges
 
     def _exchange(self, target: float) -> None:
-        """Makes the cheapest exchange that the test accepts, of those that relieve one overloaded element."""
+        """Make the cheapest independent exchange that drops a set from one random overloaded element.
+
+        Tabu exchanges are tried last. The penalties of all overloaded elements are raised first.
+        """
         self.exchanges += 1
         selected = np.flatnonzero(self._is_selected)
         loads = self._scaled.float_loads(selected)
@@ -88,7 +93,10 @@ class ExchangeSearch:
                 return
 
     def _change_in_excess(self, over_target: Floats, sign: float) -> Floats:
-        """For each set, were it added, or with the sign -1 dropped. It is relative to the value, lest it overflow."""
+        """Return each set's change in penalised excess if it were added, or dropped if `sign` is -1.
+
+        `over_target` is each load minus the target. The result is divided by the best value, to avoid overflow.
+        """
         elements, sets = self._burdens.coords
         with np.errstate(over="ignore"):
             before = np.clip(over_target[elements] / self.value, -_HUGE, _HUGE)

@@ -1,4 +1,4 @@
-"""A user's independence test, as a rule for which selections are allowed."""
+"""A user's independence test, wrapped as a `Partition` so that it decides which selections are allowed."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -16,10 +16,10 @@ _MAX_SHOWN = 12
 
 @dataclass(frozen=True, eq=False)
 class Matroid(Partition):
-    """One group with no quota, of whose selections only the independent ones are allowed. Those are the *bases*.
+    """A `Partition` whose allowed selections, the *bases*, are the k sets that a user's independence test accepts.
 
-    The relaxation and its certificate need nothing of a `Partition` but `cheapest`, so they take this as it is. Other
-    algorithms read the quotas, and would ignore the test.
+    It has one group and no quota. The relaxation and its certificate call only `cheapest`, so they work with it
+    unchanged. Other algorithms read the quotas, and would ignore the test.
     """
 
     test: IndependenceTest
@@ -27,7 +27,7 @@ class Matroid(Partition):
 
     @classmethod
     def within(cls, partition: Partition, test: IndependenceTest) -> "Matroid":
-        """With the demand of a partition that has no quotas."""
+        """Build the matroid of an independence test, with the sets and the k of a partition that has no quotas."""
         return cls(partition.k, partition.group_of, partition.least, partition.most, test)
 
     @property
@@ -36,7 +36,10 @@ class Matroid(Partition):
         return len(self.group_of)
 
     def accepts(self, sets: Iterable[int]) -> bool:
-        """Return the test's answer, after a checkpoint. The test gets a list of its own, which it may change."""
+        """Return whether the user's test finds these sets independent. Raise InputError if it returns no boolean.
+
+        The test gets a list of its own, which it may change. Each call is a `stopping` checkpoint.
+        """
         stopping.checkpoint()
         answer = self.test(list(sets))
         if answer is not True and answer is not False and not isinstance(answer, np.bool_):
@@ -44,7 +47,7 @@ class Matroid(Partition):
         return bool(answer)
 
     def greedy(self, order: Iterable[int], start: Sequence[int] = ()) -> list[int]:
-        """Adds each set to `start` in turn if the test allows it, up to k in all."""
+        """Extend `start` by each set in `order` that keeps it independent, and return the result, at most k sets."""
         taken = list(start)
         for v in order:
             if len(taken) == self.k:
@@ -54,7 +57,10 @@ class Matroid(Partition):
         return taken
 
     def greedy_by_price(self, prices: Floats) -> list[int]:
-        """Run `greedy` from the cheapest set up. The last result is kept, since several steps in a row ask for it."""
+        """Return greedy's selection when it tries the cheapest sets first.
+
+        The last result is cached, since several steps in a row ask for it.
+        """
         if (key := prices.tobytes()) not in self._last_greedy:
             taken = self.greedy(by_price(prices))
             self._last_greedy.clear()
@@ -62,7 +68,10 @@ class Matroid(Partition):
         return self._last_greedy[key]
 
     def cheapest(self, prices: Floats) -> Ints:
-        """A base of least total price. Some base must exist."""
+        """Return a base of least total price.
+
+        The caller must know that a base exists: if greedy finds none, InputError reports that the test is no matroid's.
+        """
         base = self.greedy_by_price(prices)
         if len(base) < self.k:
             raise no_matroid(f"it accepts some {self.k} sets, but lets no set be added to {shown(base)}")
@@ -70,17 +79,17 @@ class Matroid(Partition):
 
 
 def by_price(prices: Floats) -> list[int]:
-    """The order in which `cheapest` tries the sets."""
+    """Return the sets' indices in order of increasing price, with ties in index order."""
     return np.argsort(prices, kind="stable").tolist()
 
 
 def no_matroid(evidence: str) -> InputError:
-    """The error for a test that has broken an axiom."""
+    """Return the InputError for an independence test that breaks a matroid axiom, with `evidence` of how."""
     return InputError(f"independent is not the independence test of a matroid: {evidence}")
 
 
 def shown(sets: Iterable[int]) -> str:
-    """Column indices, for a message."""
+    """Format sets as a sorted list of column indices for a message. A long list is abbreviated."""
     ordered = sorted(sets)
     if len(ordered) <= _MAX_SHOWN:
         return str(ordered)

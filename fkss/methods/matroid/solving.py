@@ -1,4 +1,4 @@
-"""`solve_matroid`: the relaxation, its rounding, and then exchanges."""
+"""`solve_matroid`: solve the LP relaxation over a matroid, round it, and improve the result by local search."""
 
 import math
 from typing import NamedTuple
@@ -29,7 +29,10 @@ _MAX_BASES = 300
 
 
 class _Step(NamedTuple):
-    """The share of the time by which a step aims to end, and the share at which it is stopped wherever it is."""
+    """The time budget of one stage of `solve_matroid`, as shares of the available time.
+
+    The stage tries to end by `aim`, and is interrupted at `stop`.
+    """
 
     aim: float
     stop: float
@@ -43,7 +46,7 @@ _ROUNDING = _Step(0.7, 0.9)
 
 
 class _Schedule(NamedTuple):
-    """The time that is left once there is a first base, as two readings of `clock`."""
+    """The time available after the first base is found, from `start` to `deadline` on `clock`."""
 
     start: float
     deadline: float
@@ -53,17 +56,19 @@ class _Schedule(NamedTuple):
 
 
 class _Relaxed(NamedTuple):
+    """The solved relaxation over a matroid: the generated bases, the LP solution, the certificate and the bound."""
+
     columns: ColumnGeneration
     search: ThresholdSearch
     certificate: Certificate
     lower_bound: float
-    """In units."""
+    """The proven lower bound, in the instance's units."""
 
 
 def solve_matroid(
     instance: Instance, independent: IndependenceTest, seed: int = 0, time_limit: float | None = None
 ) -> Result:
-    """Selects k sets that are independent in a matroid, such as the edges of a spanning tree.
+    """Select k sets that are independent in a matroid, such as a spanning tree's edges, with a low largest load.
 
     Parameters
     ----------
@@ -80,8 +85,9 @@ def solve_matroid(
     Returns
     -------
     Result
-        Its `bound_basis` is "matroid" where the bound rests on the test being a matroid's. The details have a certain
-        `guarantee` on the value, the `rounded_value` before the `exchanges`, and the number of `bases` generated.
+        Its `bound_basis` is "matroid" where the bound rests on the test being a matroid's. The details have
+        `guarantee`, an upper bound on the value that always holds; `rounded_value`, the value before the local search;
+        `exchanges`, the number of its steps; and `bases`, the number of bases generated.
 
     Raises
     ------
@@ -140,7 +146,7 @@ def solve_matroid(
     lp_runtime = clock.now() - started
 
     best_base = min(columns.bases, key=scaled.value)
-    # Until a mixture is rounded, the best base stands in: it is a mixture of one, and its own rounding.
+    # If time runs out before the rounding, the best single base is used, with its own value as the guarantee.
     rounded, guarantee = best_base, scaled.value(best_base)
     with stopping.until(schedule.at(_ROUNDING.stop)):
         rounding = SwapRounding(scaled, matroid, columns.best_mixture(search.x > 0)[0])
@@ -169,7 +175,10 @@ def solve_matroid(
 def _relaxed(
     instance: Instance, scaled: ScaledInstance, matroid: Matroid, rng: np.random.Generator, schedule: _Schedule
 ) -> _Relaxed:
-    """Generate bases, and prove a bound. If time runs out before that, the bound is the one without the matroid."""
+    """Solve the relaxation over the matroid by column generation, and prove a lower bound.
+
+    If time runs out first, the bound comes from the relaxation that ignores the matroid.
+    """
     certificate = Certificate(np.zeros(scaled.n_elements))
     with stopping.until(schedule.at(_PLAIN_RELAXATION.stop)):
         seconds = schedule.at(_PLAIN_RELAXATION.aim) - clock.now()
@@ -193,7 +202,10 @@ def _relaxed(
 
 
 def _solve_the_remainder(instance: Instance, matroid: Matroid, seed: int, time_limit: float | None) -> Result:
-    """Deleting the excluded sets and contracting the included ones leaves a matroid."""
+    """Solve an instance with included or excluded sets, by solving for the other sets alone.
+
+    Deleting the excluded sets and contracting the included ones leaves a matroid.
+    """
     started = clock.now()
     if len(instance.included) and not matroid.accepts(instance.included.tolist()):
         raise InputError(
@@ -230,7 +242,7 @@ def _checked_matroid(instance: Instance, independent: IndependenceTest) -> Matro
 
 
 def _rounded(scaled: ScaledInstance, rounding: SwapRounding, deadline: float) -> Ints:
-    """Past the deadline, the first base that keeps the guarantee will do."""
+    """Run swap rounding, and return the final base. Past `deadline`, return the first base within the guarantee."""
     for base in rounding.bases():
         if clock.now() > deadline and scaled.value(base) <= rounding.guarantee:
             break

@@ -1,4 +1,4 @@
-"""Bucket rounding. The steps have the numbers of the argument in docs/algorithms.md."""
+"""Bucket rounding. The steps are numbered as in the argument in docs/algorithms.md."""
 
 import math
 from collections.abc import Iterable
@@ -17,13 +17,13 @@ from fkss.model.partition import Partition
 from fkss.model.scaled import ScaledInstance
 from fkss.result import Outcome
 
-# A tighter limit lies this share of the gap below the value, and is given up after each set was redrawn about so often.
+# Each tighter load limit lies this share of the gap below the value. It is abandoned after about so many draws per set.
 _TIGHTENING_STEP = 0.03
 _REDRAWS_PER_SET = 20
 
 
 class Bucket(NamedTuple):
-    """Some sets, and the sum of their p."""
+    """A group of sets from which one is drawn. `mass` is the sum of their sampling weights p."""
 
     sets: list[int]
     mass: float
@@ -31,14 +31,14 @@ class Bucket(NamedTuple):
 
 @honours("quotas", "base_loads", "burdens")
 def buckets(instance: Instance, *, seed: int, relaxation: Relaxation, tighten: bool = True) -> Outcome:
-    """Cuts the sets into k buckets, draws one from each, and draws again around any overloaded element.
+    """Round the relaxation by drawing one set from each of k buckets, and resampling around overloaded elements.
 
     Parameters
     ----------
     instance : Instance
         With any burdens, quotas and base loads.
     seed : int
-        For the draws.
+        Seeds the random draws.
     relaxation : Relaxation
         Filled in by `solve`, from its options `lp_method` and `lp_tolerance`, unless a finished one is given.
     tighten : bool
@@ -101,7 +101,10 @@ def buckets(instance: Instance, *, seed: int, relaxation: Relaxation, tighten: b
 
 
 def cut_into_buckets(p: Floats, allowed: Flags, partition: Partition) -> list[Bucket]:
-    """Exactly k buckets, each with a mass of at least 1/2, such that any one set from each meets the quotas."""
+    """Form exactly k disjoint buckets of allowed sets, such that any one set from each meets the quotas.
+
+    `p` has each set's sampling weight, and the weights in every bucket sum to at least 1/2.
+    """
     sets = np.flatnonzero(allowed)
     # Within a group the largest p come first, so a set with p >= 1/2 is a bucket by itself.
     sets = sets[np.lexsort((-p[sets], partition.group_of[sets]))]
@@ -116,13 +119,16 @@ def cut_into_buckets(p: Floats, allowed: Flags, partition: Partition) -> list[Bu
         if len(own) < most:
             leftovers.append(leftover)
     pooled, _ = _filled(leftovers)
-    # Any of them would do for the guarantee. Those in which the relaxation has most faith give better values.
+    # Any of these buckets would keep the guarantee. Those with the highest mean p give better values.
     most_wanted_first = sorted(optional + pooled, key=lambda bucket: -bucket.mass / len(bucket.sets))
     return required + most_wanted_first[: partition.k - len(required)]
 
 
 def _filled(parts: Iterable[Bucket]) -> tuple[list[Bucket], Bucket]:
-    """Joins the parts in their order, and closes a bucket as soon as its mass is 1/2. With what is left over."""
+    """Merge consecutive parts into buckets, closing each as soon as its mass reaches 1/2.
+
+    Return the closed buckets, and the lighter bucket that is left over.
+    """
     closed = []
     sets: list[int] = []
     mass = 0.0
@@ -136,7 +142,7 @@ def _filled(parts: Iterable[Bucket]) -> tuple[list[Bucket], Bucket]:
 
 
 def _one_from_each(kept: list[Bucket], p: Floats) -> Variables:
-    """Each bucket draws one of its sets, in proportion to p."""
+    """Return a random variable for each bucket, which draws one of its sets with probability proportional to p."""
     sizes = np.array([len(bucket.sets) for bucket in kept])
     running_mass = np.cumsum(p[[v for bucket in kept for v in bucket.sets]])
     after = running_mass[np.cumsum(sizes) - 1]
@@ -146,7 +152,10 @@ def _one_from_each(kept: list[Bucket], p: Floats) -> Variables:
 
 
 def _tightened(scaled: ScaledInstance, resampler: Resampler, sets: Ints, lower_bound: float) -> Ints:
-    """The last selection before a limit that resampling did not meet. `sets` names the resampler's columns."""
+    """Lower the limit on the loads until resampling fails to meet it, and return the best selection found.
+
+    `sets` maps the resampler's columns to the instance's sets.
+    """
     patience = _REDRAWS_PER_SET * (scaled.n_sets // min(scaled.most_terms, scaled.k) + 10)
     best = sets[resampler.drawn]
     value = scaled.value(best)

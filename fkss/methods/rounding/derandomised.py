@@ -1,4 +1,4 @@
-"""Pipage rounding with no draws, so that its guarantee is certain."""
+"""Derandomised pipage rounding, whose guarantee always holds."""
 
 import numpy as np
 
@@ -18,7 +18,7 @@ _INCIDENCES_PER_SLICE = 30_000
 
 @honours("quotas", "base_loads", "burdens")
 def derandomised(instance: Instance, *, relaxation: Relaxation) -> Outcome:
-    """Pipage rounding that takes each move to the end where a pessimistic estimator is lower.
+    """Round the relaxation by pipage moves, choosing each direction so that a pessimistic estimator does not rise.
 
     Parameters
     ----------
@@ -53,7 +53,10 @@ def derandomised(instance: Instance, *, relaxation: Relaxation) -> Outcome:
 
 
 def round_by_estimator(scaled: ScaledInstance, x: Floats) -> tuple[Ints, float]:
-    """Round a fractional selection. Return the sets, and a bound in units that their value does not pass."""
+    """Round the fractional selection x by derandomised pipage rounding.
+
+    Return the selected sets, and a guaranteed upper bound on their value in the instance's units.
+    """
     estimator, bound = best_estimator(scaled, x)
 
     def smallest_first(x: Floats, sets: Ints) -> None:

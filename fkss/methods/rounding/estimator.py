@@ -1,8 +1,9 @@
-"""The pessimistic estimator, which lets a rounding choose where it would otherwise draw.
+"""The pessimistic estimator Φ, which replaces a rounding's random choices by deterministic ones.
 
-Take a[u, v] = exp(λ·C[u, v] / W) - 1, and Φ(x) = Σ_u exp(λ·b_u / W) · Π_v (1 + x_v·a[u, v]). At a whole x, the term
-of element u is exp(λ·load_u / W), so no load passes W·ln Φ / λ. Φ is concave along a move of mass from one set to
-another, so one of the move's two ends does not raise it. Hence the bound at the start holds at the end.
+C holds the burdens, b the base loads, and W is the largest burden of a fractional set. Take a[u, v] = exp(λ·C[u, v] /
+W) - 1, and Φ(x) = Σ_u exp(λ·b_u / W) · Π_v (1 + x_v·a[u, v]). At an integral x, the term of element u is exp(λ·load_u /
+W), so no load exceeds W·ln Φ / λ. Φ is concave along a move of mass from one set to another, so one of the move's two
+ends does not raise it. Hence the bound at the start holds at the end.
 """
 
 import math
@@ -20,26 +21,29 @@ from fkss.model.scaled import ScaledInstance
 # Any λ gives a valid bound. The best is about sqrt(2·ln n·W / T*) for large loads, and about ln ln n for small ones.
 _LOG_LAMBDA_RANGE = (math.log(1e-5), math.log(40.0))
 _LOG_LAMBDA_TOLERANCE = 0.02
-# The bound's share that covers rounding errors, above all the LP solver's in Σx and in the quotas.
+# The bound is raised by this share to cover rounding errors, above all the LP solver's in Σx and in the quotas.
 _ALLOWANCE = 1e-6
 
 
 class Estimator(NamedTuple):
-    """Φ at some x, which must only be changed by the functions of this module.
+    """The pessimistic estimator Φ at a fractional selection x. Only this module's functions may change that x.
 
-    `log_terms` has the logarithm of each element's term, less a constant that puts Φ at 1 to begin with. A term itself
-    could underflow to 0, and would then not show when its load grows.
+    Φ is a sum with one term for each element. `log_terms` has their logarithms, shifted so that Φ starts at 1. A term
+    itself could underflow to 0, and would then stay 0 when its load grows.
     """
 
     column_start: FixedIds
     column_elements: FixedIds
     growth: Floats
-    """a[u, v], beside `column_elements`."""
+    """The coefficient a[u, v] = exp(λ·C[u, v] / W) - 1 at each entry of `column_elements`."""
     log_terms: Floats
 
 
 def best_estimator(scaled: ScaledInstance, x: Floats) -> tuple[Estimator, float]:
-    """Φ with the λ that gives the least bound at x, and that bound in units."""
+    """Build the pessimistic estimator at x, with the parameter λ that gives the least bound on the rounded value.
+
+    Return the estimator, and that bound in the instance's units.
+    """
     # Whole sets only add to the base loads, so W need only cover the fractional ones.
     stopping.checkpoint(6 * scaled.n_incidences)
     fractional = scaled.burdens.only_of((x > 0) & (x < 1))
@@ -58,7 +62,7 @@ def best_estimator(scaled: ScaledInstance, x: Floats) -> tuple[Estimator, float]
             return growth, math.exp(log_lambda) * ((settled_loads - highest) / W) + log_products
 
     def rise(log_lambda: float) -> float:
-        """ln Φ / λ, which first falls and then rises, since ln Φ is convex in λ."""
+        """Return ln Φ / λ, the part of the bound that depends on λ. It is unimodal, since ln Φ is convex in λ."""
         return float(logsumexp(growth_and_log_terms(log_lambda)[1])) / math.exp(log_lambda)
 
     log_lambda, bound = 0.0, highest
@@ -73,7 +77,10 @@ def best_estimator(scaled: ScaledInstance, x: Floats) -> tuple[Estimator, float]
 
 @kernel
 def move_to_lower_end(estimator: Estimator, x: Floats, first: int, second: int, up: float, down: float) -> bool:
-    """Moves `up` from the second set to the first, or else `down` the other way. Returns whether the first went up."""
+    """Make one pipage move between two sets, in the direction that leaves the estimator lower.
+
+    Either `up` moves from `x[second]` to `x[first]`, or `down` moves the other way. Return whether `x[first]` went up.
+    """
     goes_up = _up_is_lower(estimator, x, first, second, up, down)
     step = up if goes_up else -down
     # Rounding errors must not take an entry below 0, where a[u, v] would magnify them.
@@ -84,7 +91,10 @@ def move_to_lower_end(estimator: Estimator, x: Floats, first: int, second: int, 
 
 @kernel
 def pair_off(estimator: Estimator, x: Floats, carried: int, others: Ints) -> int:
-    """Make pipage moves, each to its lower end, until all but one of these sets are whole. Return that one."""
+    """Make pipage moves among `carried` and `others` until at most one set is fractional, and return that set.
+
+    Each move goes in the direction that leaves the estimator lower. `x` and the estimator are updated in place.
+    """
     for other in others:
         up = min(1 - x[carried], x[other])
         down = min(x[carried], 1 - x[other])
@@ -99,7 +109,10 @@ def pair_off(estimator: Estimator, x: Floats, carried: int, others: Ints) -> int
 
 @inlined
 def _up_is_lower(estimator: Estimator, x: Floats, first: int, second: int, up: float, down: float) -> bool:
-    """Moving t from the second set to the first changes Φ by slope·t - curvature·t²."""
+    """Return whether moving `up` from set `second` to `first` leaves the estimator no higher than `down` the other way.
+
+    Moving t from the second set to the first changes the estimator by slope·t - curvature·t².
+    """
     elements, log_terms = estimator.column_elements, estimator.log_terms
     slope = curvature = 0.0
     for entry in range(estimator.column_start[first], estimator.column_start[first + 1]):
@@ -118,7 +131,7 @@ def _up_is_lower(estimator: Estimator, x: Floats, first: int, second: int, up: f
 
 @inlined
 def _rate(estimator: Estimator, entry: int, x_v: float) -> float:
-    """The derivative of ln(1 + x_v·a[u, v])."""
+    """Return the derivative of ln(1 + x_v·a) with respect to x_v, where a is `estimator.growth[entry]`."""
     return estimator.growth[entry] / (1 + x_v * estimator.growth[entry])
 
 

@@ -1,4 +1,4 @@
-"""Explicit bounds on the value of a rounding, on the user's scale."""
+"""Explicit upper bounds on the value of a rounding, in the user's scale of burdens."""
 
 import math
 from typing import NamedTuple
@@ -10,26 +10,26 @@ _BISECTIONS = 60
 
 
 class Guarantee(NamedTuple):
-    """A value that no load passes, and the probability of that."""
+    """An upper bound on every load of a rounded selection, and the least probability with which it holds."""
 
     value: float
     probability: float
 
     def as_details(self) -> dict[str, float]:
-        """Under the keys that every rounding reports."""
+        """Return the guarantee as entries for an outcome's `details`, under the keys that every rounding uses."""
         return {"guarantee": self.value, "guarantee_probability": self.probability}
 
 
 def heaviest_allowed(instance: Instance, relaxation: Relaxation) -> float:
-    """W, the largest burden of any set that the relaxation may use. It is at most T*."""
+    """Return W, the largest burden of any set that the relaxation may use. It is at most the LP's value T*."""
     scaled = instance.scaled
     return scaled.unit.to_user(scaled.weights[relaxation.allowed].max())
 
 
 def chernoff_guarantee(instance: Instance, mean: float, heaviest: float) -> Guarantee:
-    """A value that no load passes, except with probability 1 / (elements + sets).
+    """Return a Chernoff bound on all loads, which fails with probability at most 1 / (elements + sets).
 
-    Each load is a sum of negatively correlated terms of at most `heaviest`, and has at most this mean.
+    Each load must be a sum of negatively correlated terms of at most `heaviest`, with an expectation of at most `mean`.
     """
     if heaviest == 0 or mean == 0:
         return Guarantee(mean, 1.0)
@@ -40,9 +40,10 @@ def chernoff_guarantee(instance: Instance, mean: float, heaviest: float) -> Guar
 
 
 def chernoff_limit(mean: float, exponent: float) -> float:
-    """A t that a sum of terms in [0, 1], with at most this mean, reaches with probability at most e^(-exponent).
+    """Return a t that a sum of random terms in [0, 1] reaches with probability at most e^(-exponent).
 
-    It is the t > μ at which Chernoff's bound e^(-μ) (eμ/t)^t has that value.
+    The sum's expectation must be at most μ = `mean`. The result is the t > μ at which Chernoff's bound e^(-μ) (eμ/t)^t
+    equals that probability.
     """
     low, high = mean, math.e**2 * mean + exponent
     for _ in range(_BISECTIONS):

@@ -1,4 +1,4 @@
-"""Algorithm 1 of the paper, with its symbols and line numbers."""
+"""Independent rounding: Algorithm 1 of Li, Xu and Zhang (2025), with the paper's symbols and line numbers."""
 
 import math
 
@@ -16,14 +16,14 @@ from fkss.result import Outcome
 def independent(
     instance: Instance, *, seed: int, relaxation: Relaxation, scale: float | None = None, trim: bool = False
 ) -> Outcome:
-    """Independent rounding: scales the relaxation up, and draws each set by itself.
+    """Round the relaxation by scaling its fractional selection up and drawing each set independently.
 
     Parameters
     ----------
     instance : Instance
         With any burdens, but without quotas or base loads.
     seed : int
-        For the draws.
+        Seeds the random draws.
     relaxation : Relaxation
         Filled in by `solve`, from its options `lp_method` and `lp_tolerance`, unless a finished one is given.
     scale : float, optional
@@ -74,7 +74,7 @@ def independent(
         B_prime = B[np.argsort(-x[B], kind="stable")[:1]]
         guarantee = guarantee._replace(value=guarantee.value + W)
     else:
-        # Lines 6 to 11: each other set is drawn by itself.
+        # Lines 6 to 11: each other set is drawn independently.
         p = factor * x[B]
         B_prime = B[np.random.default_rng(seed).random(len(B)) < p]
 

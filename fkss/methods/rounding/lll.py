@@ -1,4 +1,4 @@
-"""Algorithm 2 of the paper, with its symbols and line numbers."""
+"""Rounding by the Lovász Local Lemma: Algorithm 2 of Li, Xu and Zhang (2025), with its symbols and line numbers."""
 
 import math
 
@@ -29,14 +29,14 @@ def lll(
     trim: bool = False,
     max_resamplings: int = 20_000,
 ) -> Outcome:
-    """Rounding by the Lovász Local Lemma: draws sets, and draws again wherever a bad event occurs.
+    """Round the relaxation by the Lovász Local Lemma: draw sets at random, and resample wherever a bad event occurs.
 
     Parameters
     ----------
     instance : Instance
         With any burdens, but without quotas or base loads.
     seed : int
-        For the draws.
+        Seeds the random draws.
     relaxation : Relaxation
         Filled in by `solve`, from its options `lp_method` and `lp_tolerance`, unless a finished one is given.
     scale : float, optional
@@ -44,7 +44,7 @@ def lll(
     trim : bool
         Drop the surplus down to k sets, each time from a most loaded element.
     max_resamplings : int
-        Resampling stops here, and the guarantee is then None.
+        Resampling stops after this many rounds, and the guarantee is then None.
 
     Returns
     -------
@@ -67,7 +67,7 @@ def lll(
 
     Examples
     --------
-    For Δ up to 35, the printed constant selects every set.
+    For Δ up to 35, the paper's constant selects every set.
 
     >>> import fkss
     >>> result = fkss.solve(fkss.Instance.from_sets([[1], [1, 2], [2]], k=2), "lll")
@@ -114,16 +114,19 @@ def lll(
 
 
 def _performance_events(instance: Instance, rest: Ints, limit: float) -> BadEvents:
-    """Definition 1, P-BE: an element's load from phase 2 reaches the limit."""
+    """Return the bad events that an element's load from the sets `rest` reaches `limit`.
+
+    These are the paper's P-BE (Definition 1).
+    """
     # With a limit of 0 every allowed set is free, and no element can be overloaded.
     return BadEvents(instance.burdens[:, rest], np.full(instance.n_elements, limit or np.inf))
 
 
 def _feasibility_events(x: Floats, delta: int) -> BadEvents:
-    """Definition 1, F-BE: a group of Δ sets selects fewer than its share of x.
+    """Return the bad events that a run of Δ consecutive sets has fewer drawn than its sum of x.
 
-    The last group has an event if Σ(x + 1/Δ) >= 1, as the paper's prose says. The definition itself
-    prints that condition backwards.
+    These are the paper's F-BE (Definition 1). The last run has an event only if Σ(x + 1/Δ) >= 1, as the paper's prose
+    says. The definition itself prints that condition backwards.
     """
     group = np.arange(len(x)) // delta
     shares = np.bincount(group, weights=x)

@@ -15,19 +15,22 @@ _SLICE = 20_000
 
 
 class BadEvents(NamedTuple):
-    """Event e occurs when row e of `coefficients`, summed over the drawn columns, reaches `limits[e]`."""
+    """A family of bad events, each a linear inequality on the columns that are drawn.
+
+    Event e occurs when row e of `coefficients`, summed over the drawn columns, reaches `limits[e]`.
+    """
 
     coefficients: sparse.csr_array
     limits: Floats
 
     def union(self, other: "BadEvents") -> "BadEvents":
-        """Both families of events, on the same columns."""
+        """Return the events of both families. The two must have the same columns."""
         coefficients = sparse.vstack([self.coefficients, other.coefficients], format="csr")
         return BadEvents(coefficients, np.append(self.limits, other.limits))
 
 
 class Variables(NamedTuple):
-    """Independent random variables. Each has some consecutive columns, and draws one of them or none."""
+    """Independent random variables. Variable i owns the next `sizes[i]` columns, and draws one of them or none."""
 
     sizes: Ints
     cumulative: Floats
@@ -35,12 +38,14 @@ class Variables(NamedTuple):
 
     @classmethod
     def coin_flips(cls, p: Floats) -> "Variables":
-        """Each column is drawn by itself, with its probability p."""
+        """Return one variable for each column, which draws column v with probability `p[v]`."""
         return cls(np.ones(len(p), dtype=np.int64), p)
 
 
 class Resampler:
-    """Draws every variable once, and then redraws the variables of bad events.
+    """The Moser-Tardos algorithm: it draws every variable once, and `avoid` redraws the variables of bad events.
+
+    Row e of `coefficients`, summed over the drawn columns, is the quantity that event e compares with its limit.
 
     Attributes
     ----------
@@ -73,7 +78,10 @@ class Resampler:
         return self._state.drawn[self._state.drawn != _NOTHING]
 
     def avoid(self, limits: Floats, max_resamplings: float = math.inf) -> bool:
-        """Goes on until no event reaches its limit, or gives up. Returns whether none does."""
+        """Resample until every event's sum is below its limit, and return whether that was achieved.
+
+        This call gives up after `max_resamplings` resamplings.
+        """
         last = self.resamplings + max_resamplings
         while np.any(self._state.sums >= limits):
             if self.resamplings >= last:
@@ -83,7 +91,10 @@ class Resampler:
 
 
 class _State(NamedTuple):
-    """`sums` has each event's sum over the columns in `drawn`, which has one entry for each variable."""
+    """The resampler's arrays: the events by row and by column, the variables' distributions, and the current draw.
+
+    `drawn` has each variable's column, or -1 for none. `sums` has each event's sum over those columns.
+    """
 
     event_start: FixedIds
     event_variables: FixedIds
@@ -104,7 +115,10 @@ def _draw_all(state: _State, rng: np.random.Generator) -> None:
 
 @allocating_kernel
 def _resample(state: _State, limits: Floats, max_resamplings: int, rng: np.random.Generator) -> int:
-    """Returns the number of resamplings. Every event that occurs is on the stack, with some that no longer do."""
+    """Redraw the variables of bad events until none occurs or `max_resamplings` is reached, and return the count.
+
+    The stack holds every event that occurs, and some that no longer do.
+    """
     is_stacked = state.sums >= limits
     stack = list(np.flatnonzero(is_stacked))
     resamplings = 0
@@ -133,7 +147,7 @@ def _resample(state: _State, limits: Floats, max_resamplings: int, rng: np.rando
 
 @allocating_helper
 def _redraw(state: _State, variable: int, uniform: float) -> int:
-    """Returns the variable's new column."""
+    """Redraw one variable from the random number `uniform`, and update the sums. Return its column, or -1 for none."""
     first, end = state.variable_start[variable], state.variable_start[variable + 1]
     column = first + np.searchsorted(state.cumulative[first:end], uniform, side="right")
     before, after = state.drawn[variable], column if column < end else _NOTHING

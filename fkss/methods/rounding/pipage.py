@@ -1,4 +1,4 @@
-"""Pipage rounding, the algorithm of the paper's Theorem 2."""
+"""Pipage rounding: the algorithm of Theorem 2 in Li, Xu and Zhang (2025)."""
 
 import math
 from collections.abc import Callable
@@ -22,18 +22,18 @@ from fkss.result import Outcome
 def pipage(
     instance: Instance, *, seed: int, relaxation: Relaxation, scale: float | None = None, trim: bool = False
 ) -> Outcome:
-    """Pipage rounding: moves mass between two fractional sets at a time, until all are whole.
+    """Round the relaxation by moving mass at random between two fractional sets at a time, until all are 0 or 1.
 
     Parameters
     ----------
     instance : Instance
         With any burdens, quotas and base loads.
     seed : int
-        For the draws.
+        Seeds the random draws.
     relaxation : Relaxation
         Filled in by `solve`, from its options `lp_method` and `lp_tolerance`, unless a finished one is given.
     scale : float, optional
-        Rounds min(1, scale·x) instead, which has another sum than k.
+        Round min(1, scale·x) instead of x. The number of sets then generally differs from k.
     trim : bool
         Drop the surplus down to k sets, each time from a most loaded element.
 
@@ -76,14 +76,17 @@ def pipage(
 
 
 def round_dependently(x: Floats, partition: Partition, rng: np.random.Generator) -> Ints:
-    """Selects each set v with probability x[v], with negative correlation, and within the quotas."""
+    """Return a random selection within the quotas that contains each set v with probability x[v].
+
+    The sets are negatively correlated.
+    """
     return round_in_pairs(x, partition, partial(_pair_off_at_random, rng=rng))
 
 
 def round_in_pairs(x: Floats, partition: Partition, pair_off: Callable[[Floats, Ints], None]) -> Ints:
-    """An allowed selection, from an x that sums to k within the quotas.
+    """Round x by pipage moves, and return k sets within the quotas. x must sum to k and meet the quotas.
 
-    `pair_off(x, entries)` must make all but one of the entries 0 or 1, and keep their sum.
+    `pair_off(x, entries)` makes the moves: it must set all but one of the entries to 0 or 1, and keep their sum.
     """
     fractional = _fractional(x)
     groups = partition.group_of[fractional]

@@ -1,4 +1,4 @@
-"""Cuts a selection of too many sets down to k."""
+"""The two options by which a rounding may differ from the paper's: trimming to k sets, and another scale factor."""
 
 import heapq
 from collections.abc import Mapping
@@ -15,14 +15,17 @@ _NOT_SELECTED = -1
 
 
 def chosen_scale(scale: float | None, printed: float) -> float:
-    """The user's constant, or else the paper's."""
+    """Return the user's `scale`, which must be positive, or the paper's constant `printed` if `scale` is None."""
     return printed if scale is None else checks.positive("scale", scale)
 
 
 def variant_outcome(
     instance: Instance, selected: Ints, scale: float | None, trim: bool, details: Mapping[str, object]
 ) -> Outcome:
-    """Trims if asked to, and adds the variant's name to the details."""
+    """Build a rounding's `Outcome`, with the selection trimmed to k sets if `trim` is set.
+
+    The details gain the `untrimmed_size`, and a `variant` that names the options that differ from the paper's.
+    """
     differences = [] if scale is None else [f"scale={scale:g}"]
     untrimmed_size = len(selected)
     if checks.flag("trim", trim):
@@ -32,7 +35,10 @@ def variant_outcome(
 
 
 def drop_surplus(scaled: ScaledInstance, selected: Ints) -> Ints:
-    """Drops sets down to k, each time the one that puts most on a most loaded element."""
+    """Drop sets until k are left, each time the set with the largest burden on a most loaded element.
+
+    A selection of at most k sets is returned unchanged.
+    """
     surplus = len(selected) - scaled.k
     if surplus <= 0:
         return selected

@@ -1,7 +1,8 @@
-"""A start for the search on equal burdens, with few elements at the highest load.
+"""A construction heuristic for instances with equal burdens, which leaves few elements at the highest load.
 
-`greedy` fills every element up to one load before it passes that, and then passes it at thousands. Here an element's
-price grows exponentially with its load, which keeps the loads even all along.
+`greedy` fills every element up to one load before it exceeds that load, and then exceeds it at thousands of elements.
+Here each element has a price that grows exponentially with its load, and a set costs the sum of its elements' prices.
+Selecting cheap sets keeps the loads even throughout.
 """
 
 from typing import NamedTuple
@@ -14,16 +15,19 @@ from fkss.kernels.compiling import kernel
 from fkss.kernels.graph import Graph, Quotas, elements_of, graph_of, is_short, may_add, quotas_of
 from fkss.model.scaled import ScaledInstance
 
-# A set multiplies the prices of its elements by this.
+# Selecting a set multiplies the prices of its elements by this.
 _PRICE_FACTOR = 4.5
-# Each pass takes the sets that cost at most this many times what the last pass allowed.
+# The cost limit grows by at least this factor from one pass over the sets to the next.
 _PASS_FACTOR = 1.12
-# Beyond this many sets to an element, it would take too many passes.
+# With loads of more than this many burdens, the heuristic would need too many passes.
 _MAX_LOAD = 40
 
 
 class _State(NamedTuple):
-    """Prices only rise, so `costs` holds lower bounds, each brought up to date once a pass reaches it."""
+    """The price of each element, the cost of each set, and the sets selected so far.
+
+    Prices only rise, so `costs` holds lower bounds. A cost is recomputed once the limit of a pass reaches it.
+    """
 
     prices: Floats
     costs: Floats
@@ -31,12 +35,15 @@ class _State(NamedTuple):
 
 
 def suits(scaled: ScaledInstance, value: float) -> bool:
-    """For an instance on which some selection has this value."""
+    """Return whether `balanced_selection` applies: burdens must be equal, and loads a small multiple of them.
+
+    `value` is the value of any known selection.
+    """
     return scaled.burdens.are_equal and 0 < value <= _MAX_LOAD * scaled.weights.max()
 
 
 def balanced_selection(scaled: ScaledInstance) -> Ints:
-    """Select k sets within the quotas, cheap ones first. The instance must be one that `suits`."""
+    """Select k sets within the quotas, preferring sets whose elements have low loads. `suits` must hold."""
     graph, quotas = graph_of(scaled), quotas_of(scaled.partition, NO_SETS)
     state = _State(
         prices=_PRICE_FACTOR ** (scaled.base_loads / scaled.weights.max()),

@@ -1,4 +1,4 @@
-"""The baseline that a practitioner would write first."""
+"""The greedy heuristic: repeatedly add the set that leaves its own elements with the lowest peak load."""
 
 import sys
 from typing import NamedTuple
@@ -19,20 +19,20 @@ _PEAK, _TOTAL, _SET = 0, 1, 2
 _HEAP_SIZE, _N_SELECTED, _N_UNRESERVED, _N_REFILLS = 0, 1, 2, 3
 # The heap takes about one set in this many at a time.
 _SAMPLE_SIZE = 16
-# The sample's offset jumps about. Where keys rise with the index, the next offset would admit only one more set.
+# The sample's offset jumps by this. If keys rise with the index, a step of 1 would admit only one more set per refill.
 _OFFSET_STEP = 2_654_435_761
 _LARGEST_FLOAT = sys.float_info.max
 _WORK_PER_SET, _WORK_PER_HEAP_STEP = 4, 30
 _SLICE_WORK = 500_000
-# The limit of each finishing pass, as a multiple of the final peak that the progress so far suggests.
+# The load limit of each pass in `Greedy.finish`, as a multiple of the final peak extrapolated from the progress so far.
 _FINISHING_RISES = (1.1, 1.25, 1.5, 2.0)
 
 
 @honours("quotas", "base_loads", "burdens")
 def greedy(instance: Instance) -> Ints:
-    """Adds, k times, the set whose own elements end up with the lowest peak load.
+    """Select k sets one at a time, each time the set whose own elements end up with the lowest peak load.
 
-    Ties go to the set that adds the least load in all.
+    Ties go to the set with the smallest total burden.
 
     Parameters
     ----------
@@ -67,26 +67,26 @@ def greedy(instance: Instance) -> Ints:
 
 
 class _State(NamedTuple):
-    """Invariant: `loads` and `group_counts` are those of the sets selected so far.
+    """The partial selection of a greedy run, its loads, and a lazy heap of the candidate sets.
 
-    A set's peak is the highest load among its elements if it were added. Loads only rise, so a peak that was worked
-    out earlier is a lower bound. Its key is that stored peak, then its total burden, then its index. The heap holds
+    A set's peak is the highest load among its elements if it were added. Loads only rise, so a peak that was computed
+    earlier is a lower bound. A set's key is that stored peak, then its total burden, then its index. The heap holds
     only the sets whose key is at most the threshold, which keeps it in the processor's cache.
     """
 
     peaks: Floats
-    """Infinite for a set that is selected, or whose group has no place left."""
+    """Each set's stored peak. It is infinite for a set that is selected, or that the quotas no longer allow."""
     totals: Floats
     heap: FloatRows
     threshold: FloatRows
-    """One row, like those of the heap."""
+    """The largest key that the heap admits, as one row in the heap's layout."""
     loads: Floats
     selected: Ints
     counters: Ints
 
 
 class Greedy:
-    """One run of `greedy`, a slice at a time, so that it can be stopped."""
+    """One run of the greedy heuristic, which advances in short slices of work so that it can be stopped early."""
 
     def __init__(self, scaled: ScaledInstance) -> None:
         self._partition = partition = scaled.partition
@@ -104,16 +104,16 @@ class Greedy:
 
     @property
     def n_selected(self) -> int:
-        """The number of sets that it has selected so far."""
+        """The number of sets selected so far."""
         return int(self._state.counters[_N_SELECTED])
 
     @property
     def is_done(self) -> bool:
-        """Whether it has selected k sets."""
+        """Whether the run has selected k sets."""
         return self.n_selected == self._partition.k
 
     def advance(self) -> int:
-        """Select sets for one slice, and return the work that this took."""
+        """Select more sets for about `_SLICE_WORK` units of work, and return the work done."""
         return _add_lowest_peaks(self._graph, self._quotas, self._state, _SLICE_WORK)
 
     def finish(self) -> Ints:
@@ -148,7 +148,7 @@ def _put(heap: FloatRows, row: int, peak: float, total: float, column: float) ->
 
 @inlined
 def _sink(heap: FloatRows, size: int, row: int, source: int) -> None:
-    """Put the entry of row `source` into the heap at `row`, or as far below that as the order demands."""
+    """Copy the heap's entry at row `source` to `row`, and sift it down within the first `size` rows."""
     peak, total, column = heap[source, _PEAK], heap[source, _TOTAL], heap[source, _SET]
     while 2 * row + 1 < size:
         child = 2 * row + 1
@@ -163,7 +163,7 @@ def _sink(heap: FloatRows, size: int, row: int, source: int) -> None:
 
 @inlined
 def _update_peak(graph: Graph, quotas: Quotas, state: _State, v: int) -> int:
-    """Bring the stored peak of set v up to date. Return the work done."""
+    """Recompute set v's peak, the highest load among its elements if it were added. Return the work done."""
     weight = graph.weights[v]
     peak = 0.0
     if not may_add(quotas, v, state.counters[_N_UNRESERVED]):
@@ -185,7 +185,7 @@ def _is_due(state: _State, v: int) -> bool:
 
 @inlined
 def _refill_heap(graph: Graph, quotas: Quotas, state: _State) -> int:
-    """Raise the threshold to the least key in a sample, and heap up the sets within it. Return the work done."""
+    """Refill the empty heap with the sets whose key is at most the least key in a sample. Return the work done."""
     peaks, heap = state.peaks, state.heap
     stride = len(peaks) // _SAMPLE_SIZE + 1
     state.counters[_N_REFILLS] += 1
@@ -219,7 +219,10 @@ def _select(graph: Graph, quotas: Quotas, state: _State, v: int) -> None:
 
 @kernel
 def _add_lowest_peaks(graph: Graph, quotas: Quotas, state: _State, max_work: int) -> int:
-    """Select the set at the top of the heap whenever its peak proves up to date. Return the work done."""
+    """Select sets greedily until there are k or `max_work` is spent. Return the work done.
+
+    The set at the top of the heap is selected if its stored peak is still correct, and is otherwise sifted down.
+    """
     heap, counters = state.heap, state.counters
     work = 0
     while counters[_N_SELECTED] < len(state.selected) and work < max_work:
@@ -239,7 +242,7 @@ def _add_lowest_peaks(graph: Graph, quotas: Quotas, state: _State, max_work: int
 
 @kernel
 def _add_any_within(graph: Graph, quotas: Quotas, state: _State, level: float) -> None:
-    """Go through the sets once, and select each whose peak is at most `level`, until there are k."""
+    """Pass over the sets once, and select each that keeps its elements' loads within `level`, up to k sets."""
     for v in range(len(state.peaks)):
         if state.peaks[v] <= level and state.counters[_N_SELECTED] < len(state.selected):
             _update_peak(graph, quotas, state, v)

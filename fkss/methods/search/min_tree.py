@@ -1,7 +1,7 @@
-"""Finds the set that is cheapest to add, in all open groups or in one, without a scan of all sets.
+"""A priority structure that finds the cheapest set to add, in one group or in all groups that are not full.
 
-It is a binary tree of minima over blocks of sets. Scores change far more often than the cheapest set is wanted,
-so the tree is lazy: it hears of a key only when that falls below its block's entry.
+It is a binary tree of minima over blocks of sets. Keys change far more often than the cheapest set is needed, so the
+tree is lazy: it is updated only when a key falls below the bound stored for its block.
 """
 
 from typing import NamedTuple
@@ -18,15 +18,15 @@ ROOT = 1
 
 
 class MinTree(NamedTuple):
-    """Node i has the children 2i and 2i + 1. The second half of the nodes are the blocks.
+    """A binary tree of lower bounds on the sets' keys, whose leaves are blocks of sets.
 
-    Invariant: a block's `bound` is at most its least key, and any other node's is the least bound of its
-    children that are not closed.
+    Node i has the children 2i and 2i + 1, and the second half of the nodes are the leaves. Invariant: a block's `bound`
+    is at most its least key, and any other node's is the least bound of its children that are not closed.
     """
 
     bound: Floats
     closed: Flags
-    """For a group's root: whether the group has its most sets already."""
+    """True at the root of each group's subtree if the group has reached its upper quota."""
     members: Ids
     """The sets, block by block."""
     block_start: Ids
@@ -35,7 +35,10 @@ class MinTree(NamedTuple):
 
 
 def build_min_tree(group_of: Ints, n_groups: int) -> MinTree:
-    """Gives each group a subtree of its own. With the widest first, the subtrees line up without gaps."""
+    """Build a `MinTree` in which each group of sets has a subtree of its own.
+
+    The widest subtrees come first, so that they line up without gaps. Call `rebuild` to fill in the bounds.
+    """
     sizes = np.bincount(group_of, minlength=n_groups)
     widths = 2 ** np.ceil(np.log2(np.maximum(sizes / _BLOCK, 1))).astype(np.int64)
     widest_first = np.argsort(-widths, kind="stable")
@@ -74,7 +77,7 @@ def _refresh_above(tree: MinTree, node: int) -> None:
 
 @inlined
 def _scan(tree: MinTree, sets: FloatRows, block: int) -> tuple[float, int]:
-    """A block's least key, and the set that has it."""
+    """Return the least key in a block and the set that has it, or (inf, -1) if no key is finite."""
     least = np.inf
     cheapest = -1
     for position in range(tree.block_start[block], tree.block_start[block + 1]):
@@ -88,7 +91,7 @@ def _scan(tree: MinTree, sets: FloatRows, block: int) -> tuple[float, int]:
 
 @inlined
 def rebuild(tree: MinTree, sets: FloatRows) -> None:
-    """Establishes the invariant from the keys alone."""
+    """Recompute every bound in the tree from the keys in the score table `sets`."""
     n_blocks = len(tree.bound) // 2
     for block in range(n_blocks, 2 * n_blocks):
         tree.bound[block] = _scan(tree, sets, block)[0]
@@ -98,7 +101,7 @@ def rebuild(tree: MinTree, sets: FloatRows) -> None:
 
 @inlined
 def key_fell(tree: MinTree, sets: FloatRows, v: int) -> None:
-    """Must follow every fall of a key. A rise needs no call."""
+    """Update the tree after the key of set v has decreased. An increase needs no update."""
     key = sets[v, SCORE] + sets[v, TIE_BREAK]
     block = tree.block_of[v]
     if key < tree.bound[block]:
@@ -108,7 +111,7 @@ def key_fell(tree: MinTree, sets: FloatRows, v: int) -> None:
 
 @inlined
 def set_closed(tree: MinTree, group: int, closed: bool) -> None:
-    """Hides a full group from the search at the root, or shows it again."""
+    """Hide a group's sets from searches that start at the root, or show them again if `closed` is False."""
     root = signed(tree.group_root[group])
     if tree.closed[root] != closed:
         tree.closed[root] = closed
@@ -117,7 +120,7 @@ def set_closed(tree: MinTree, group: int, closed: bool) -> None:
 
 @inlined
 def cheapest_below(tree: MinTree, sets: FloatRows, top: int) -> int:
-    """The set with the least finite key under node `top`, or -1."""
+    """Return the set with the least finite key in the subtree of node `top`, or -1 if there is none."""
     while tree.bound[top] < np.inf:
         node = top
         while 2 * node < len(tree.bound):

@@ -1,4 +1,4 @@
-"""Amounts without a common unit, as the searches need them."""
+"""Rescaling for the local searches, on instances whose burdens are not whole multiples of a unit."""
 
 import numpy as np
 
@@ -6,13 +6,16 @@ from fkss.model.scaled import ScaledInstance
 from fkss.model.summation import power_of_two_below
 
 MIN_GAIN = 1e-12
-"""Without a common unit, an improvement must be at least this share, to stand out from rounding drift."""
-# A burden this far above the scale of the loads is as bad as any heavier one, whose rounding would drown the rest.
+"""The least relative improvement that counts when loads are not integers. A smaller one may be rounding error."""
+# After rescaling, burdens are capped here. A heavier one is no more use, and its rounding error would swamp the rest.
 _HEAVIEST = 2.0**10
 
 
 def normalised(scaled: ScaledInstance) -> tuple[ScaledInstance, float]:
-    """The instance with floats of any magnitude brought near 1, and what they were divided by. Whole amounts stay."""
+    """Return the instance divided by a power of two that keeps its loads far from overflow, and that divisor.
+
+    Huge burdens and base loads are capped. An instance with integer loads is returned unchanged, with the divisor 1.
+    """
     if scaled.unit.integral:
         return scaled, 1.0
     # The optimum is at most k + 1 times the singleton bound.

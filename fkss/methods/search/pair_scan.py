@@ -1,6 +1,7 @@
-"""The search for dense instances, driven a slice at a time.
+"""The pair scan: a local search for dense instances, which evaluates many swaps from scratch at each step.
 
-There a swap touches every element, so keeping each set's score up to date costs more than pricing pairs afresh.
+On a dense instance a swap touches almost every element, so updating each set's score, as the swap search does, costs
+more than evaluating the swaps again. `scan_steps` has the kernel.
 """
 
 from typing import NamedTuple
@@ -15,41 +16,43 @@ from fkss.methods.search.normalising import MIN_GAIN, normalised
 from fkss.methods.search.scan_steps import ELEMENTS_AT_ONCE, HASH, LANES, STEP, WORK, DenseInstance, Scan, Shortlists
 from fkss.model.scaled import ScaledInstance
 
-# The share of all pairs that are incidences, from which on the pair scan beats the swap search.
+# The density of the matrix above which the pair scan beats the swap search.
 _DENSE = 0.15
-# Weighted sets are stored without a number for each pair. Beyond this size the scan's dense would outweigh them.
+# An instance with one weight per set is stored compactly. Above this size, a dense copy would use too much memory.
 _MAX_WEIGHTED_PAIRS = 2**17
 _VISITED_SLOTS = 2**15
-# Single precision ends near 2^127. An amount this many spreads large is as bad as any larger one.
+# Single precision overflows near 2^127, so numbers are kept within this multiple of `DenseInstance.spread`.
 _MAX_SPREADS = 2.0**40
 
 
 class Guide(NamedTuple):
-    """What the relaxation says of the instance that is searched."""
+    """The LP relaxation's duals for the elements and reduced costs for the sets, which steer a pair scan."""
 
     duals: Floats
     reduced_costs: Floats
 
 
 class Tactic(NamedTuple):
-    """How one pair scan goes about it."""
+    """The settings of one pair scan."""
 
     shortlist: int
-    """A step prices the swaps between this many selected sets and as many others."""
+    """Each step evaluates the swaps between this many selected sets and as many unselected ones."""
     guidance: float
-    """How much the reduced costs count beside the excess."""
+    """The weight of the reduced costs in a swap's cost, relative to the loads' excess over the target."""
     depth: float
-    """It aims at least this many spreads below the value to beat."""
+    """The least distance of the target below the value to beat, in typical load changes of one swap."""
 
 
 def is_dense(scaled: ScaledInstance) -> bool:
-    """Whether the instance is one for the pair scan."""
+    """Return whether the matrix is dense enough, and small enough to copy, for the pair scan to be used."""
     n_pairs = scaled.n_elements * scaled.n_sets
     return scaled.n_incidences > _DENSE * n_pairs and (scaled.burdens.is_graded or n_pairs <= _MAX_WEIGHTED_PAIRS)
 
 
 class PairScan:
-    """A search that always makes the best swap to a selection that it has not seen. Call `aim`, then `advance`.
+    """A tabu search that makes the best shortlisted swap to a selection that it has not visited recently.
+
+    Call `aim` to set a target value, and then `advance` repeatedly.
 
     Parameters
     ----------
@@ -58,16 +61,16 @@ class PairScan:
     start
         A selection within the quotas.
     tactic
-        Its settings.
+        The search's settings.
     guide
-        None if the relaxation is not solved yet.
+        The LP's duals and reduced costs, or None if the relaxation is not solved yet.
     rng
         Seeds the search.
 
     Attributes
     ----------
     is_stuck
-        Whether it has run out of swaps, so that only a new start can help.
+        Whether the search has run out of swaps, so that only a restart can help.
     """
 
     def __init__(
@@ -105,15 +108,18 @@ class PairScan:
 
     @property
     def work(self) -> int:
-        """In the units of the swap search: each takes about as long as a visit to an incidence there."""
+        """The work done so far. One unit takes about as long as one visit to an incidence in the swap search."""
         return int(self._scan.counters[WORK])
 
     def aim(self, target: float, to_beat: float) -> None:
-        """Steers towards `target` or lower, and reports any selection on the way whose value is below `to_beat`."""
+        """Set the target value for the loads, and the value `to_beat` below which `advance` reports a selection.
+
+        The tactic's `depth` may lower the target further.
+        """
         to_beat /= self._divisor
         self._target = min(target / self._divisor, to_beat - self._depth * self._dense.spread)
         if self._scaled.unit.integral:
-            self._target += 0.25  # so that single precision need not get a load at the target exactly right
+            self._target += 0.25  # so that rounding in single precision cannot push a load at the target over it
         else:
             to_beat *= 1 - MIN_GAIN
             self._target = min(self._target, to_beat * (1 - MIN_GAIN))
@@ -121,7 +127,10 @@ class PairScan:
         self._scan.best_value[0] = to_beat
 
     def advance(self, max_steps: int, max_work: int) -> tuple[int, Ints | None]:
-        """Returns the number of steps taken, and the best selection if it improved."""
+        """Search until the target is reached, no swap is left, or `max_steps` or `max_work` is spent.
+
+        Return the number of steps taken, and the best selection if it improved, or else None.
+        """
         scan = self._scan
         if self.reached_target:
             return 0, scan.inside.copy()
@@ -134,17 +143,18 @@ class PairScan:
 
 
 def _dense_instance(scaled: ScaledInstance, duals: Floats, guidance: Floats, rng: np.random.Generator) -> DenseInstance:
+    """Build the dense copy of the instance that the kernel reads. `guidance` is an extra cost for each set."""
     work_per_step = 6 * scaled.n_elements * scaled.n_sets
     stopping.checkpoint(work_per_step)
     burdens = scaled.burdens.matrix().toarray()
     relative = burdens - burdens.min(axis=1, keepdims=True)
     duals = duals / duals.sum()
-    # What all elements have in common is in the prices, and the search can steer that. The rest is its noise.
+    # The search can control the dual-weighted mean of a set's burdens. The spread measures the deviations from it.
     stopping.checkpoint(work_per_step)
     noise = (relative - scaled.burdens.prices(duals)).std(axis=1)
     spread = float(np.sum(duals * noise) or relative.max() or 1.0)
     spread = max(spread, scaled.largest_amount / _MAX_SPREADS)
-    # The excess has a term for each element that binds, and the reduced costs are a mean over those.
+    # The excess is a sum over the binding elements, but a reduced cost is a mean over them, so scale it up to match.
     n_binding = 1 / np.sum(duals**2)
     with np.errstate(over="ignore"):
         guidance = np.clip(guidance * n_binding / spread, -_MAX_SPREADS, _MAX_SPREADS)
@@ -162,6 +172,7 @@ def _dense_instance(scaled: ScaledInstance, duals: Floats, guidance: Floats, rng
 
 
 def _shortlists(scaled: ScaledInstance, length: int) -> Shortlists:
+    """Allocate the scratch arrays for steps that shortlist up to `length` sets to drop and as many to add."""
     n_rows = scaled.n_elements + ELEMENTS_AT_ONCE
     n_adds = min(length, scaled.n_sets - scaled.k)
     n_adds += -n_adds % LANES

@@ -1,4 +1,4 @@
-"""The baseline that does not look at the instance."""
+"""The random baseline, which ignores the burdens."""
 
 import numpy as np
 
@@ -9,14 +9,16 @@ from fkss.model.instance import Instance
 
 @honours("quotas", "base_loads", "burdens")
 def random_choice(instance: Instance, *, seed: int) -> Ints:
-    """Takes sets in a uniformly random order, and passes over those that the quotas forbid. Its name is "random".
+    """Select k sets in a uniformly random order, skipping those that the quotas forbid.
+
+    `solve` knows this algorithm as "random".
 
     Parameters
     ----------
     instance : Instance
         With any burdens, quotas and base loads.
     seed : int
-        For the order.
+        Seeds the random order.
 
     Returns
     -------

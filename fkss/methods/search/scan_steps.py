@@ -1,7 +1,7 @@
-"""The steps of the pair scan: shortlist sets on both sides, price every swap between them, and make the best.
+"""The pair scan's kernel: shortlist sets to drop and to add, evaluate every swap between them, and make the best.
 
-The cost of a selection is Σ penalty[u] · max(0, load[u] - target), plus its sets' guidance. Costs only steer, so they
-are in single precision, which fits twice as many into a vector instruction.
+The cost of a selection is Σ penalty[u] · max(0, load[u] - target), plus its sets' scaled reduced costs. Costs only
+steer the search, so they are in single precision, which fits twice as many into a vector instruction.
 """
 
 from typing import NamedTuple
@@ -18,33 +18,39 @@ STEP, WORK, HASH = 0, 1, 2
 ELEMENTS_AT_ONCE = 4
 LANES = 8
 
-# An overloaded element's penalty rises by the first in a step. All fall back towards 1 by the second, as a share.
+# In each step an overloaded element's penalty rises by the first. Every penalty decays towards 1 at the second rate.
 _PENALTY_RISE = 0.05
 _PENALTY_DECAY = 0.01
-# So many vectorised operations take about as long as one unit of work.
+# This many vectorised operations take about as long as one unit of work.
 _OPERATIONS_PER_WORK = 32
 _WORK_PER_STEP = 60
 
 
 class DenseInstance(NamedTuple):
-    """The instance as a dense dense. A swap changes a load by a difference, so `relative` can drop a row's least."""
+    """An instance's burdens as dense matrices, with the other data that stay fixed during a pair scan."""
 
     by_set: FloatRows
-    """A row of burdens for each set."""
+    """The burdens, with a row for each set."""
     relative: SingleRows
-    """A row for each element: its burdens less their least, in multiples of `spread`."""
+    """The burdens, with a row for each element, minus the row's minimum and divided by `spread`.
+
+    A swap changes a load by the difference of two burdens, so subtracting the minimum changes nothing.
+    """
     max_rise: Floats
     """The most that one swap can add to each element's load."""
     spread: float
-    """About how much a swap changes a load."""
+    """The typical change in a load from one swap."""
     guidance: Singles
-    """A cost for each set, from its reduced cost. It keeps the search where the relaxation sees room."""
+    """Each set's scaled reduced cost, which steers the search towards the sets that the LP prefers."""
     hashes: Ints
-    """A random number for each set, the same for sets that are alike. A selection's new_hash is their sum."""
+    """A random number for each set, the same for identical sets. A selection's hash is the sum over its sets."""
 
 
 class Scan(NamedTuple):
-    """Invariant: `inside` and `outside` list the selected sets and the others, and `loads` are those of `inside`."""
+    """The changing state of a pair scan.
+
+    `inside` lists the selected sets and `outside` the others. `loads` are the loads of `inside`.
+    """
 
     inside: Ints
     outside: Ints
@@ -52,29 +58,36 @@ class Scan(NamedTuple):
     quotas: Quotas
     penalty: Floats
     visited: Ints
-    """The hashes of earlier selections, which may not come back. Each takes the slot that its high bits name."""
+    """A hash table of earlier selections, which are tabu. A new hash overwrites the one in its slot."""
     counters: Ints
     best: Flags
     best_value: Floats
-    """An array of one entry. A selection whose largest load is lower replaces `best`."""
+    """The value to beat, as an array of one entry. A selection with a lower value replaces `best`."""
 
 
 class Shortlists(NamedTuple):
-    """Room for one step. The lengths of `drop_terms` and `add_terms` fix how many sets are shortlisted."""
+    """Scratch arrays for one step of the pair scan.
+
+    The numbers of columns of `drop_terms` and `add_terms` fix how many sets are shortlisted.
+    """
 
     at_risk: Ints
     """The elements that a swap may leave above the target."""
     estimates: Singles
-    """For each set, about what it adds to the cost."""
+    """For each set, an estimate of what it adds to the cost."""
     drop_terms: SingleRows
     add_terms: SingleRows
-    """With a row for each element at risk. A swap leaves it the penalised excess max(0, add term - drop term)."""
+    """Both arrays of terms have a row for each element at risk, and a column for each shortlisted set.
+
+    After a swap, the element's penalised excess is max(0, add term - drop term).
+    """
     excess_costs: Singles
-    """Of swapping one set for each of those on the shortlist to add."""
+    """The total penalised excess after swapping one given set for each of the sets shortlisted for adding."""
 
 
 @inlined
 def _list_at_risk(dense: DenseInstance, scan: Scan, lists: Shortlists, target: float) -> int:
+    """Fill `lists.at_risk` with the elements that one swap could leave above the target. Return their number."""
     count = 0
     for u in range(len(scan.loads)):
         lists.at_risk[count] = u
@@ -84,7 +97,11 @@ def _list_at_risk(dense: DenseInstance, scan: Scan, lists: Shortlists, target: f
 
 @inlined
 def _estimate_costs(dense: DenseInstance, scan: Scan, lists: Shortlists, n_at_risk: int, target: float) -> None:
-    """A burden counts by about the chance that its element is overloaded after a swap."""
+    """Estimate what each set adds to the cost, for choosing the shortlists, and store it in `lists.estimates`.
+
+    Each burden is weighted by its element's penalty and by a rough probability that the element is overloaded after a
+    swap.
+    """
     for v in range(len(lists.estimates)):
         lists.estimates[v] = dense.guidance[v]
     for row in range(n_at_risk):
@@ -98,7 +115,7 @@ def _estimate_costs(dense: DenseInstance, scan: Scan, lists: Shortlists, n_at_ri
 
 @inlined
 def _move_to_front(sets: Ints, estimates: Singles, sign: float, count: int) -> None:
-    """Hoare's selection: afterwards the first `count` sets have the least estimates times `sign`."""
+    """Reorder `sets` by quickselect, so that the first `count` have the least values of `sign * estimates`."""
     first, last = 0, len(sets) - 1
     while first < count <= last:
         pivot = sign * estimates[sets[count]]
@@ -120,6 +137,7 @@ def _move_to_front(sets: Ints, estimates: Singles, sign: float, count: int) -> N
 
 @inlined
 def _gather_terms(dense: DenseInstance, scan: Scan, lists: Shortlists, n_at_risk: int, target: float) -> None:
+    """Fill `lists.drop_terms` and `lists.add_terms` for the first sets in `scan.inside` and `scan.outside`."""
     n_adds = min(lists.add_terms.shape[1], len(scan.outside))
     for row in range(n_at_risk):
         u = lists.at_risk[row]
@@ -136,7 +154,10 @@ def _gather_terms(dense: DenseInstance, scan: Scan, lists: Shortlists, n_at_risk
 
 @inlined
 def _evaluate_swaps(lists: Shortlists, n_at_risk: int, i: int) -> None:
-    """Fills `excess_costs` for dropping the i-th set. Nearly all the time goes here."""
+    """Fill `lists.excess_costs` with the penalised excess after each swap that drops the i-th shortlisted set.
+
+    The pair scan spends nearly all its time here.
+    """
     costs, drops, adds = lists.excess_costs, lists.drop_terms, lists.add_terms
     zero = np.float32(0.0)
     for j in range(len(costs)):
@@ -155,13 +176,13 @@ def _evaluate_swaps(lists: Shortlists, n_at_risk: int, i: int) -> None:
 
 @inlined
 def _slot(scan: Scan, hash_value: int) -> int:
-    """`visited` has a power of two of slots."""
+    """Return the index of a selection's hash in the table `scan.visited`, whose length is a power of two."""
     return (hash_value >> 32) & (len(scan.visited) - 1)
 
 
 @inlined
 def _is_allowed(dense: DenseInstance, scan: Scan, dropped: int, added: int) -> bool:
-    """Whether the swap keeps to the quotas, and leads to a selection that is new."""
+    """Return whether the swap meets the quotas and leads to a selection that is not recorded as visited."""
     if not may_swap(scan.quotas, dropped, added):
         return False
     new_hash = scan.counters[HASH] - dense.hashes[dropped] + dense.hashes[added]
@@ -170,7 +191,10 @@ def _is_allowed(dense: DenseInstance, scan: Scan, dropped: int, added: int) -> b
 
 @inlined
 def _best_swap(dense: DenseInstance, scan: Scan, lists: Shortlists, n_at_risk: int) -> tuple[int, int]:
-    """Its places in `inside` and `outside`, or -1 twice. One that reaches the target is taken at once."""
+    """Return the cheapest allowed swap, as positions in `scan.inside` and `scan.outside`, or (-1, -1) if none.
+
+    A swap that brings every load within the target is returned at once.
+    """
     n_adds = min(len(lists.excess_costs), len(scan.outside))
     least_cost = np.inf
     best = (-1, -1)
@@ -202,7 +226,7 @@ def _swap(dense: DenseInstance, scan: Scan, i: int, j: int) -> None:
 
 @inlined
 def _adapt_penalties(scan: Scan, target: float) -> float:
-    """Returns the largest load."""
+    """Raise the penalties of elements above the target, and decay all towards 1. Return the largest load."""
     peak = 0.0
     for u in range(len(scan.loads)):
         rise = _PENALTY_RISE if scan.loads[u] > target else 0.0
@@ -215,7 +239,10 @@ def _adapt_penalties(scan: Scan, target: float) -> float:
 def take_steps(
     dense: DenseInstance, scan: Scan, lists: Shortlists, target: float, last_step: int, last_work: int
 ) -> bool:
-    """Swaps until no load is above the target, or a budget is spent. Returns False if it finds no swap to make."""
+    """Make swaps until no load is above the target, or the counters reach `last_step` or `last_work`.
+
+    Return False if the search stopped because no swap was allowed.
+    """
     n_drops, n_adds = lists.drop_terms.shape[1], lists.add_terms.shape[1]
     n_sets = len(lists.estimates)
     while scan.best_value[0] > target and scan.counters[STEP] < last_step and scan.counters[WORK] < last_work:

@@ -1,4 +1,4 @@
-"""A selection, with the cost of flipping each set kept up to date.
+"""The swap search's selection, with an incrementally updated score for adding or dropping each set.
 
 The cost of a selection is Σ penalty[u] · max(0, load[u] - target).
 """
@@ -19,9 +19,10 @@ WEIGHT, WEIGHT_IF_OUT = 2, 3
 
 
 class Scores(NamedTuple):
-    """Invariant: a set's SCORE is the cost with it less the cost without it, whether it is selected or not.
+    """A selection, its loads' excess over a target value, and each set's score.
 
-    `overloaded[:n_overloaded[0]]` lists the elements whose excess is positive, and `place` inverts it.
+    Invariant: a set's SCORE is the penalised excess with the set minus that without it, whether it is selected or not.
+    `overloaded[:n_overloaded[0]]` lists the elements whose excess is positive, and `place` has their positions in it.
     """
 
     graph: Graph
@@ -30,20 +31,20 @@ class Scores(NamedTuple):
     selected: Flags
     tree: MinTree
     excess: Floats
-    """Each element's load less the target."""
+    """Each element's load minus the target."""
     penalty: Floats
     heaviest: Floats
     """Each element's largest burden."""
     overloaded: Ids
     place: Ids
     n_overloaded: Ints
-    """Like `work`, an array of one entry, since a kernel cannot assign to a field."""
+    """The number of overloaded elements. It is an array of one entry, since a kernel cannot assign to a field."""
     work: Ints
-    """Counts the scores visited: a clock that runs the same on every machine."""
+    """The number of scores visited, as an array of one entry. It measures time in the same way on every machine."""
 
 
 def empty_scores(scaled: ScaledInstance) -> Scores:
-    """Set `selected` and `penalty`, then call `rescore`."""
+    """Allocate the `Scores` for an instance. The caller must set `selected` and then call `rescore`."""
     n, m = scaled.matrix.shape
     graph = graph_of(scaled)
     sets = np.zeros((m, 4))
@@ -65,7 +66,10 @@ def empty_scores(scaled: ScaledInstance) -> Scores:
 
 @inlined
 def _excess_due_to(scores: Scores, row_entry: int, v: int, excess: float) -> float:
-    """How much of an element's excess is due to its set v, or would be if v were added."""
+    """Return how much of an element's excess is due to its set v, or would be if v were added.
+
+    `excess` is the element's load minus the target, and `row_entry` is the position of v in the element's row.
+    """
     own = burden(scores.graph.row_burdens, row_entry, scores.sets[v, WEIGHT])
     if_out = scores.sets[v, WEIGHT_IF_OUT]
     if len(scores.graph.row_burdens):
@@ -88,7 +92,7 @@ def _track_overload(scores: Scores, u: int, before: float, after: float) -> None
 
 @inlined
 def _charge(scores: Scores, u: int, penalty: float) -> None:
-    """Adds element u's part, at this penalty, to the scores of its sets."""
+    """Add element u's contribution, weighted by `penalty`, to the scores of the sets that contain it."""
     graph = scores.graph
     excess = scores.excess[u]
     for row_entry in entries(graph.row_start, u):
@@ -99,14 +103,17 @@ def _charge(scores: Scores, u: int, penalty: float) -> None:
 
 @inlined
 def raise_penalty(scores: Scores, u: int, amount: float) -> None:
-    """Makes element u's excess count for more."""
+    """Increase element u's penalty by `amount`, and update the scores of its sets."""
     scores.penalty[u] += amount
     _charge(scores, u, amount)
 
 
 @inlined
 def flip(scores: Scores, flipped: int, adding: bool) -> None:
-    """Adds or drops a set. Either way it is no candidate for adding until its TIE_BREAK is made finite."""
+    """Add or drop the set `flipped`, and update the loads and scores.
+
+    The set's TIE_BREAK becomes infinite, so it is not a candidate for adding until the caller resets that.
+    """
     graph = scores.graph
     sets = scores.sets
     own_score = sets[flipped, SCORE]
@@ -139,7 +146,7 @@ def flip(scores: Scores, flipped: int, adding: bool) -> None:
 
 @kernel
 def rescore(scores: Scores, target: float) -> None:
-    """Establishes the invariant from `selected` and `penalty` alone. That also clears rounding drift."""
+    """Recompute all loads and scores for `target` from `selected` and `penalty`. This clears rounding errors too."""
     graph = scores.graph
     sets = scores.sets
     for v in range(len(sets)):

@@ -178,7 +178,7 @@ def test_the_full_check_agrees_with_the_axioms_on_random_families():
         if is_matroid:
             audit.check_axioms(matroid, rng, math.inf)
         else:
-            with pytest.raises(InputError, match="no set of that could be added"):
+            with pytest.raises(InputError, match="no set of the larger be added to the smaller"):
                 audit.check_axioms(matroid, rng, math.inf)
         verdicts.append(is_matroid)
     assert 50 < sum(verdicts) < 250
