@@ -7,7 +7,7 @@ import numpy as np
 from fkss import clock
 from fkss.arrays import Ints
 from fkss.methods.leximin.annealing import annealed
-from fkss.methods.leximin.neighbourhoods import search_neighbourhoods
+from fkss.methods.leximin.neighbourhood_search import search_neighbourhoods
 from fkss.methods.leximin.order import is_fairer
 from fkss.methods.leximin.state import state_of
 from fkss.model.scaled import ScaledInstance

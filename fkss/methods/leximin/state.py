@@ -44,14 +44,12 @@ def state_of(scaled: ScaledInstance, selected: Ints, maximin: bool, too_heavy: f
     of_sets, base_loads = np.split(amounts, [len(scaled.burdens.amounts)])
     burdens = of_sets if scaled.burdens.is_graded else np.repeat(of_sets, scaled.set_sizes)
 
-    def loads_of(sets: Flags) -> Ints:
-        loads = base_loads.copy()
-        is_borne = np.repeat(sets, scaled.set_sizes)
-        np.add.at(loads, columns.indices[is_borne], burdens[is_borne])
-        return loads
-
     is_given = np.zeros(scaled.n_sets, dtype=bool)
     is_given[selected] = True
+    loads = base_loads.copy()
+    is_borne = np.repeat(is_given, scaled.set_sizes)
+    np.add.at(loads, columns.indices[is_borne], burdens[is_borne])
+
     partition = scaled.partition.complement() if maximin else scaled.partition
     is_selected = ~is_given if maximin else is_given
     sizes = np.bincount(partition.group_of, minlength=partition.n_groups)
@@ -64,7 +62,7 @@ def state_of(scaled: ScaledInstance, selected: Ints, maximin: bool, too_heavy: f
         quotas=quotas_of(partition, np.flatnonzero(is_selected)),
         is_free=((partition.least < sizes) & (partition.most > 0))[partition.group_of],
         is_selected=is_selected,
-        loads=-loads_of(is_given) if maximin else loads_of(is_given),
+        loads=-loads if maximin else loads,
     )
     return state, is_exact
 

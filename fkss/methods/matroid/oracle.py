@@ -32,7 +32,7 @@ class Matroid(Partition):
 
     @property
     def n_sets(self) -> int:
-        """The size of the ground set."""
+        """The number of sets to choose from, which form the matroid's ground set."""
         return len(self.group_of)
 
     def accepts(self, sets: Iterable[int]) -> bool:

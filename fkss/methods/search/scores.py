@@ -27,7 +27,10 @@ class Scores(NamedTuple):
 
     graph: Graph
     sets: FloatRows
-    """A row for each set: SCORE, TIE_BREAK, WEIGHT, and WEIGHT_IF_OUT, which is 0 while it is selected."""
+    """A row for each set, with the columns SCORE, TIE_BREAK, WEIGHT and WEIGHT_IF_OUT.
+
+    The last is the set's weight while it is not selected, and 0 while it is.
+    """
     selected: Flags
     tree: MinTree
     excess: Floats
