@@ -95,15 +95,14 @@ def test_the_cache_is_keyed_by_every_file_that_holds_compiled_code():
     ]
     files = {Path(function.__code__.co_filename) for function in functions}
     assert {path.parent.name for path in files} == {
-        "bounds",
-        "exact",
+        "branch_and_bound",
         "kernels",
+        "leximin",
         "lp",
-        "portfolio",
+        "methods",
+        "polynomial",
         "rounding",
         "search",
-        "ties",
-        "tree",
     }
     assert files <= set(kernel_sources())
 
