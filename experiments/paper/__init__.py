@@ -1,1 +1,5 @@
-"""The study of the paper's claims: its figures, its tables and its page."""
+"""The study that tests the claims of Li, Xu and Zhang's paper, and writes results/paper.
+
+`python -m experiments.paper` runs it. `page.write_page` writes the page from the `Section`s in `families`, `theorems`,
+`practice` and `structure`.
+"""

@@ -1,4 +1,7 @@
-"""Trimming with no rounding before it. What these reach is not the rounding's merit."""
+"""Control algorithms that trim a selection to k sets without rounding the LP first.
+
+They show how much of a trimmed rounding's quality is due to the trimming alone.
+"""
 
 import numpy as np
 
@@ -13,13 +16,13 @@ _NOISE = 1e-6
 
 @honours("burdens")
 def trim_all(instance: Instance) -> Ints:
-    """Starts from every set."""
+    """Select every set, and then drop sets greedily until k remain."""
     return drop_surplus(instance.scaled, np.arange(instance.n_sets))
 
 
 @honours("burdens")
 def trim_random(instance: Instance, *, seed: int, relaxation: Relaxation) -> Ints:
-    """Starts from as many sets as Algorithm 1 selects with this seed, but draws them uniformly."""
+    """Draw as many random sets as Algorithm 1 selects with this seed, and then drop sets greedily until k remain."""
     size = solve(instance, "independent", seed, relaxation=relaxation).size
     drawn = np.random.default_rng(seed).choice(instance.n_sets, size, replace=False)
     return drop_surplus(instance.scaled, drawn)
@@ -27,5 +30,5 @@ def trim_random(instance: Instance, *, seed: int, relaxation: Relaxation) -> Int
 
 @honours("burdens")
 def trim_support(instance: Instance, *, relaxation: Relaxation) -> Ints:
-    """Starts from every set that the relaxation uses at all."""
+    """Select every set with a positive value in the LP solution, and then drop sets greedily until k remain."""
     return drop_surplus(instance.scaled, np.flatnonzero(relaxation.x > _NOISE))

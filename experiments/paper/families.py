@@ -1,4 +1,4 @@
-"""Which instances tell algorithms apart, how each algorithm does on them, and what trimming alone achieves."""
+"""The study's sections on which instances tell algorithms apart, how each algorithm does, and what trimming adds."""
 
 import itertools
 
@@ -18,7 +18,7 @@ _TRIMMED = ["greedy", "independent(trim)", "trim_random", "lll(trim)", "trim_all
 
 
 def steps(runs: pd.DataFrame) -> Finding:
-    """The values, and how often they are optimal, as k grows."""
+    """Measure the algorithms' values, and how often they are optimal, as k grows."""
     runs = runs.assign(reached=runs["ratio_low"] == 1)
     table = means(runs, ["variant", "gen.k"], ["best_value", "reached"])
     greedy = table[table["variant"] == "greedy"].set_index("gen.k")
@@ -40,7 +40,7 @@ def steps(runs: pd.DataFrame) -> Finding:
 
 
 def families(runs: pd.DataFrame) -> Finding:
-    """Each algorithm as it is, on each family."""
+    """Measure the ratio of each algorithm, without trimming, on each family."""
     runs = _with_families(runs[runs["variant"].isin([*_UNTRIMMED, _UNTIGHTENED])])
     table = means(runs, ["family", "variant"])
     ratios = table.pivot(index="family", columns="variant", values="ratio_low")
@@ -70,7 +70,7 @@ def families(runs: pd.DataFrame) -> Finding:
 
 
 def trimming(runs: pd.DataFrame) -> Finding:
-    """The trimmed algorithms, each beside its control."""
+    """Compare the trimmed Algorithms 1 and 2 with controls that trim without rounding."""
     runs = _with_families(runs[runs["variant"].isin(_TRIMMED)])
     table = means(runs, ["family", "variant"])
     instances = per_instance(runs, ["variant"])
@@ -92,6 +92,7 @@ def trimming(runs: pd.DataFrame) -> Finding:
 
 
 def _compared(runs: pd.DataFrame, algorithm: str, control: str) -> str:
+    """Return a sentence that counts the instances on which an algorithm beats, ties with and loses to a control."""
     by_family = paired_comparisons(runs[runs["variant"].isin([algorithm, control])], reference=control)
     pair = by_family[["a_better", "ties", "b_better"]].sum()
     return (

@@ -1,10 +1,13 @@
-"""An algorithm whose purpose is its details: the values of both relaxations."""
+"""A stand-in algorithm that records the values of both LP relaxations, to measure their integrality gaps."""
 
 from fkss import Instance, Outcome, relax
 
 
 def lp_values(instance: Instance) -> Outcome:
-    """Selects the first k sets, which is optimal on both gap families."""
+    """Solve the thresholded and the plain relaxation, and return the bounds on their values as details.
+
+    The selection is simply the first k sets, which is optimal on the families `integrality_gap` and `lp_gap`.
+    """
     thresholded = relax(instance)
     plain = relax(instance, plain=True)
     details = {

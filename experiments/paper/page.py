@@ -1,4 +1,4 @@
-"""The study's page: for each question, its finding, its figures and its table."""
+"""Writes the study's page, with the finding, figures and table of each section."""
 
 import textwrap
 from pathlib import Path
@@ -29,7 +29,10 @@ _SECTIONS = [
 
 
 def write_page(plan: Plan, runs: pd.DataFrame, folder: Path) -> Path:
-    """Writes README.md and returns it. A section is left out if the study lacks one of its parts."""
+    """Write README.md with its figures and tables into `folder`, and return its path.
+
+    A section is left out if the study lacks one of the parts that it needs.
+    """
     folder.mkdir(parents=True, exist_ok=True)
     parts = {name: runs[runs["run"].isin(keys)] for name, keys in plan.parts.items()}
     paragraphs = ["# The paper's claims, measured", *_introduction(runs)]
@@ -41,7 +44,7 @@ def write_page(plan: Plan, runs: pd.DataFrame, folder: Path) -> Path:
 
 
 def _written(section: Section, parts: dict[str, pd.DataFrame], folder: Path) -> list[str]:
-    """Saves its figures and its table, and returns its paragraphs."""
+    """Save a section's figures and table into `folder`, and return its paragraphs of Markdown."""
     finding = section.measure(*(parts[name] for name in section.parts))
     name = section.measure.__name__
     export(finding.table.round(5), folder / f"{name}.csv")

@@ -1,4 +1,4 @@
-"""How the algorithms do in practice: their constants, weights, and quality against time."""
+"""The study's sections on practice: the algorithms' constants, weighted sets, and quality against time."""
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -12,7 +12,7 @@ _SCALED = ("independent", "lll")
 
 
 def constants(runs: pd.DataFrame) -> Finding:
-    """Algorithms 1 and 2 against their constant, with and without trimming."""
+    """Measure the ratios of Algorithms 1 and 2 as their scaling constant varies, with and without trimming."""
     table = means(runs, ["variant"])
     ratio = table.set_index("variant")["ratio_low"]
     own = runs[runs["algo"].isin(_SCALED)]
@@ -44,7 +44,7 @@ def _constants_figure(runs: pd.DataFrame, at_random: float) -> Figure:
             variant=own["algo.trim"].map({True: f"{algo}(trim)", False: algo}),
         )
         always_met = drawn["status"].ne("short").groupby(drawn["scale"]).transform("all")
-        draw_by_variant(axes, drawn[always_met], "scale", "ratio")
+        draw_by_variant(axes, drawn[always_met], "scale", "ratio_low")
         draw_reference(axes, [1, printed], [at_random] * 2, "k random sets")
         axes.axvline(printed, color="#BBBBBB", linewidth=0.8, zorder=0)
         axes.annotate("as printed ", (printed, 0.92), xycoords=("data", "axes fraction"), ha="right", fontsize=7)
@@ -55,9 +55,9 @@ def _constants_figure(runs: pd.DataFrame, at_random: float) -> Figure:
 
 
 def weights(runs: pd.DataFrame) -> Finding:
-    """The ratio against the spread of the weights."""
+    """Measure the ratios as the spread between the lightest and the heaviest weight grows."""
     figure, (axes,) = panels(1, height=2.3)
-    draw_by_variant(axes, runs, "gen.spread", "ratio")
+    draw_by_variant(axes, runs, "gen.spread", "ratio_low")
     axes.set(xlabel="heaviest possible weight / lightest", ylabel="value / optimum")
     log_scale(axes, "x")
     log_scale(axes, "y")
@@ -73,13 +73,13 @@ def weights(runs: pd.DataFrame) -> Finding:
 
 
 def time(runs: pd.DataFrame) -> Finding:
-    """Each algorithm's value against its time, at several sizes."""
+    """Measure each algorithm's ratio against its running time, at several instance sizes."""
     runs = runs[runs["status"] != "not_applicable"].assign(incidences=runs["gen.n"] * runs["gen.set_size"])
     table = means(runs, ["incidences", "algo", "variant"])
     figure, all_axes = panels(table["incidences"].nunique(), height=1.55, sharey=True, sharex=True)
     remarks = []
     for axes, (incidences, at_size) in zip(all_axes, table.groupby("incidences"), strict=True):
-        # A mean of the runs that answered would flatter an algorithm.
+        # Leave out an algorithm with any failed run, since the mean of its other runs would flatter it.
         answered = at_size[at_size["met_demand"] == 1]
         for algo, each in answered.sort_values("runtime").groupby("algo"):
             axes.plot(each["runtime"], each["ratio_low"], label=name_of(algo), **look(algo))

@@ -1,4 +1,4 @@
-"""The paper's claims about the problem itself: the gaps of its relaxations, and where it becomes hard."""
+"""The study's sections on the problem itself: the integrality gaps, and the border between easy and hard cases."""
 
 import numpy as np
 import pandas as pd
@@ -8,13 +8,13 @@ from experiments.paper.drawing import draw_by_variant, draw_reference
 from experiments.paper.finding import Finding, Section, log_over_log_log, means, name_of, share_of, span
 from experiments.reporting.figures.style import Look, legend_below, log_scale, panels
 
-# These lines are no algorithm's, so they have neither its colour nor its marker.
+# These lines show gaps and not algorithms, so they use a marker and colour that no algorithm has.
 _GAP = Look(color="#000000", marker="+", markersize=7)
 _PLAIN_GAP = Look(color="#777777", marker="x", markersize=5)
 
 
 def gaps(runs: pd.DataFrame) -> Finding:
-    """The integrality gaps of both relaxations."""
+    """Measure the integrality gaps of the thresholded and the plain LP relaxation."""
     runs = runs.astype({"n_elements": float, "n_sets": float, "max_degree": float}).sort_values("n_elements")
     runs = runs.assign(gap=runs["optimum"] / runs["detail.t_star"], plain_gap=runs["optimum"] / runs["detail.plain"])
     hard = runs[runs["gen"] == "integrality_gap"]
@@ -53,7 +53,7 @@ def _gaps_figure(hard: pd.DataFrame, singletons: pd.DataFrame) -> Figure:
 
 
 def exact_cases(degree_two: pd.DataFrame, laminar: pd.DataFrame, degree_three: pd.DataFrame) -> Finding:
-    """The time to a proof where the problem is polynomial, and just beyond."""
+    """Measure the time to prove optimality in the two polynomial cases, and in the NP-hard case Δ = 3."""
     cases = {"Δ = 2": degree_two, "Laminar, weighted": laminar, "Δ = 3, planar": degree_three}
     figure, all_axes = panels(3, height=1.35, sharex=True, sharey=True)
     remarks = []

@@ -1,4 +1,4 @@
-"""The paper's three theorems, measured: values and guarantees against n and against Δ."""
+"""The study's sections on the paper's three theorems: values and guarantees against n and against Δ."""
 
 import numpy as np
 import pandas as pd
@@ -20,13 +20,13 @@ from experiments.reporting.figures.style import legend_below, log_scale, panels
 
 
 def size(runs: pd.DataFrame) -> Finding:
-    """Theorems 1 and 2: the ratio and the guarantee against n."""
+    """Test Theorems 1 and 2: measure the ratios and the guarantees as the instance size n grows."""
     runs = runs.assign(
         n=(runs["n_elements"] + runs["n_sets"]).astype(float), guarantee=runs["detail.guarantee"] / runs["best_value"]
     )
     n = np.unique(runs["n"])
     figure, (ratios, guarantees) = panels(2, height=1.7, sharex=True)
-    draw_by_variant(ratios, runs, "n", "ratio")
+    draw_by_variant(ratios, runs, "n", "ratio_low")
     draw_reference(ratios, n, log_over_log_log(n), "ln n / ln ln n")
     draw_by_variant(guarantees, runs, "n", "guarantee")
     ratios.set(ylabel="value / optimum")
@@ -52,7 +52,7 @@ def size(runs: pd.DataFrame) -> Finding:
 
 
 def degree(by_degree: pd.DataFrame, at_one_degree: pd.DataFrame) -> Finding:
-    """Theorem 3: the value and the guarantee against Δ, and against n at one Δ."""
+    """Test Theorem 3: measure the values and guarantees as the degree Δ grows, and as n grows at a fixed Δ."""
     largest, fixed = by_degree["gen.degree"].max(), at_one_degree["gen.degree"].max()
     figures = {
         "against degree": _values_and_guarantees(
@@ -105,7 +105,7 @@ def _values_and_guarantees(runs: pd.DataFrame, x: str, x_label: str, title: str)
 
 
 def phases(runs: pd.DataFrame) -> Finding:
-    """How far Algorithm 2 gets, as printed and with a lower constant."""
+    """Count the runs in which Algorithm 2 reaches each phase, with the paper's constant and with a lower one."""
     table = means(runs, ["variant", "gen.k", "gen.degree"], ["detail.phase", "detail.resamplings"])
     printed, lowered = runs[runs["variant"] == "lll"], runs[runs["variant"] != "lll"]
     second = printed[printed["detail.phase"] >= 2]

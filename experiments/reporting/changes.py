@@ -1,4 +1,4 @@
-"""What has changed between two stores, or two versions of one algorithm."""
+"""Compares the results in two stores, or those of two versions of one algorithm."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -6,34 +6,41 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from experiments.reporting.measures import MEASURES
 from experiments.reporting.naming import in_natural_order, instance_names, without_commands
 from experiments.reporting.selection import one_variant
 from experiments.reporting.tables.comparisons import differences, paired
-from experiments.reporting.tables.table import Table
+from experiments.reporting.tables.table import Table, with_formats
 from experiments.store.frame import load
+from experiments.store.records import MET_DEMAND
 from fkss import InputError
 from fkss.model import checks
 
 _PROBLEM = ["variant", "instance", "objective"]
 _ONE_RUN = [*_PROBLEM, "seed", "repeat"]
+_VALUE = MEASURES["value"]
+_WITH_RATIOS = [measure for measure in MEASURES.values() if measure.change]
 
 
 class Changes(NamedTuple):
-    """From `changes`. A difference is (new - old) / max(new, old) in per cent, and below 0 where the new is better.
+    """The comparison of new runs with old ones that `changes` returns.
+
+    A difference is (new - old) / max(new, old) in per cent. Its sign is reversed under maximin, so it is always
+    negative where the new runs are better.
 
     Attributes
     ----------
     old : str
-        What the old side is.
+        A description of the old runs: their folder, version or algorithm.
     new : str
-        The same for the new.
+        A description of the new runs.
     summary : Table
         For each algorithm and family: the wins, ties and losses, the median difference with its 95% interval, and the
         median of the new time over the old.
     worse : Table
-        The instances that were lost, the worst first.
+        The instances on which the new runs lost, the worst first.
     unmatched : int
-        The runs that only one side has. They count nowhere else.
+        The number of runs that only one side has. They are left out of both tables.
 
     Examples
     --------
@@ -50,19 +57,20 @@ class Changes(NamedTuple):
 
 
 def changes(out: str | Path, *, algo: str | None = None, against: str | Path | None = None) -> Changes:
-    """Compares the new with the old, on the runs that both have.
+    """Compare new runs with old ones: two stores, two versions of an algorithm, or two algorithms.
 
-    An instance is won by the side with fewer runs that were short or failed, or else by the better mean value.
+    Only runs that both sides have count. The side with fewer short or failed runs on an instance wins it. If those
+    numbers are equal, the better mean value wins.
 
     Parameters
     ----------
     out : str or Path
         The store with the new runs.
     algo : str, optional
-        An algorithm or a variant. Between two stores, the default is all.
+        The algorithm to compare, or a variant such as "lll(trim)". Between two stores, the default is all of them.
     against : str or Path, optional
-        Another store. Or within this one: a tag such as "v1" or "tag=v1", the start of a hash in the column `code`, or
-        another algorithm. By default the version of `algo` before its latest.
+        The old runs: the folder of another store or, within this store, a tag such as "v1" or "tag=v1", the start of
+        a hash in the column `code`, or another algorithm. The default is the previous version of `algo`.
 
     Returns
     -------
@@ -71,7 +79,7 @@ def changes(out: str | Path, *, algo: str | None = None, against: str | Path | N
     Raises
     ------
     InputError
-        If there are not two sides with a run in common.
+        If there are no old runs to compare with, or the two sides have no run in common.
 
     Examples
     --------
@@ -85,21 +93,19 @@ def changes(out: str | Path, *, algo: str | None = None, against: str | Path | N
     0     1     0       0
     """
     if against is not None and (algo is None or isinstance(against, Path) or Path(against, "store").is_dir()):
-        new, old = (_of(without_commands(load(folder)), algo) for folder in (out, against))
+        new, old = (_runs_of(without_commands(load(folder)), algo) for folder in (out, against))
         return _compared(old, new, str(against), str(out))
     if algo is None:
         raise InputError("give against=FOLDER for two stores, or algo=NAME for two versions of one algorithm")
     runs = load(out, superseded=True)
-    runs["tags"] = runs.get("tags", "")
-    runs["version"] = ("code " + runs["code"].astype(object) + ", " + runs["tags"].astype(object)).str.removesuffix(
-        ", "
-    )
-    own = _of(without_commands(runs, always=True), algo)
+    code = "code " + runs["code"].astype(object)
+    runs["version"] = (code + ", " + runs["tags"].astype(object)).str.removesuffix(", ") if "tags" in runs else code
+    own = _runs_of(without_commands(runs, always=True), algo)
     versions = list(own.sort_values(["superseded", "finished"], ascending=[True, False])["version"].unique())
     if against is None and len(versions) == 1:
         raise InputError(f"{out} has only one version of {algo}; run it again after an edit, or give against=...")
 
-    matching = versions[1:] if against is None else [each for each in versions if _is_called(each, against)]
+    matching = versions[1:] if against is None else [each for each in versions if _version_matches(each, against)]
     if not matching:
         assert against is not None
         return _between_algorithms(without_commands(runs[~runs["superseded"]]), algo, against)
@@ -110,12 +116,13 @@ def changes(out: str | Path, *, algo: str | None = None, against: str | Path | N
     return _compared(old, new, f"{algo}, {matching[0]}", f"{algo}, {newer[0]}")
 
 
-def _is_called(version: str, name: str) -> bool:
+def _version_matches(version: str, name: str) -> bool:
+    """Return whether `name` is one of a version's tags, or at least four leading characters of its code hash."""
     code, *tags = version.removeprefix("code ").split(", ")
     return (len(name) >= 4 and code.startswith(name)) or any(name in (tag, tag.partition("=")[2]) for tag in tags)
 
 
-def _of(runs: pd.DataFrame, algo: str | None) -> pd.DataFrame:
+def _runs_of(runs: pd.DataFrame, algo: str | None) -> pd.DataFrame:
     if algo is None:
         return runs
     checks.choice("algorithm", algo, sorted({*runs["algo"], *runs["variant"]}))
@@ -129,37 +136,36 @@ def _between_algorithms(runs: pd.DataFrame, algo: str, against: str) -> Changes:
 
 
 def _compared(old: pd.DataFrame, new: pd.DataFrame, old_name: str, new_name: str) -> Changes:
+    """Pair the old and the new runs by algorithm, instance, seed and repeat, and compare them on each instance."""
     old, new = _latest_attempts(old), _latest_attempts(new)
-    both = new.merge(old[[*_ONE_RUN, "value", "failed", "runtime"]], on=_ONE_RUN, suffixes=("", "_old"))
+    averaged = [measure.name for measure in (_VALUE, *_WITH_RATIOS)]
+    both = new.merge(old[[*_ONE_RUN, *averaged, "failed"]], on=_ONE_RUN, suffixes=("_new", "_old"))
     if both.empty:
         raise InputError(f"{new_name} and {old_name} have no run in common: the same variant, instance and seed")
     instances = both.groupby(_PROBLEM, sort=False, as_index=False).agg(
         gen=("gen", "first"),
         name=("name", "first"),
-        old=("value_old", "mean"),
-        new=("value", "mean"),
         old_failed=("failed_old", "sum"),
-        new_failed=("failed", "sum"),
-        old_seconds=("runtime_old", "mean"),
-        new_seconds=("runtime", "mean"),
+        new_failed=("failed_new", "sum"),
+        **{f"{side}_{name}": (f"{name}_{side}", "mean") for name in averaged for side in ("old", "new")},
     )
-    instances["difference"] = differences(instances["new"], instances["old"], instances["objective"] == "maximin")
+    instances["difference"] = differences(instances["new_value"], instances["old_value"], _VALUE.sign(instances))
     by_failures = np.sign(instances["new_failed"] - instances["old_failed"])
     instances["verdict"] = by_failures.where(by_failures != 0, np.sign(instances["difference"].fillna(0)))
 
     worse = instances[instances["verdict"] > 0].sort_values("difference", ascending=False, na_position="first")
-    worse = worse[["variant", "gen", "name", "old", "new", "difference", "old_failed", "new_failed"]]
-    worse = worse.rename(columns={"variant": "algo", "name": "instance"}).reset_index(drop=True)
+    worse = worse[["variant", "gen", "name", "old_value", "new_value", "difference", "old_failed", "new_failed"]]
+    worse = worse.rename(columns={"variant": "algo", "name": "instance", "old_value": "old", "new_value": "new"})
+    table = with_formats(Table(worse.reset_index(drop=True), n_keys=3), {"old": _VALUE, "new": _VALUE})
     unmatched = len(old) + len(new) - 2 * len(both)
-    return Changes(
-        old_name, new_name, _summary(instances), Table(worse, 3, values=frozenset(["old", "new"])), unmatched
-    )
+    return Changes(old_name, new_name, _summary(instances), table, unmatched)
 
 
 def _latest_attempts(runs: pd.DataFrame) -> pd.DataFrame:
+    """Return the latest attempt at each applicable run, with its instance's name and the measures to compare."""
     runs = runs[runs["status"] != "not_applicable"]
-    is_full = runs["status"].isin(["optimal", "feasible"])
-    runs = runs.assign(name=instance_names, value=runs["value"].where(is_full), failed=~is_full)
+    measured = {measure.name: measure.of(runs) for measure in (_VALUE, *_WITH_RATIOS)}
+    runs = runs.assign(name=instance_names, failed=~runs["status"].isin(MET_DEMAND), **measured)
     return in_natural_order(runs.sort_values("finished").drop_duplicates(_ONE_RUN, keep="last"))
 
 
@@ -168,8 +174,7 @@ def _summary(instances: pd.DataFrame) -> Table:
     for (variant, family), group in instances.groupby(["variant", "gen"]):
         verdicts = [int((group["verdict"] == sign).sum()) for sign in (-1, 0, 1)]
         effect = paired(group["difference"].dropna().to_numpy())
-        time_ratio = (group["new_seconds"] / group["old_seconds"]).dropna()
-        interval = [effect.median_difference, effect.ci_low, effect.ci_high]
-        rows.append([variant, family, *verdicts, *interval, time_ratio.median() if len(time_ratio) else np.nan])
-    columns = ["algo", "gen", "wins", "ties", "losses", "median_difference", "ci_low", "ci_high", "time_ratio"]
-    return Table(pd.DataFrame(rows, columns=columns), n_keys=2)
+        ratios = [(group[f"new_{each.name}"] / group[f"old_{each.name}"]).dropna().median() for each in _WITH_RATIOS]
+        rows.append([variant, family, *verdicts, effect.median_difference, effect.ci_low, effect.ci_high, *ratios])
+    columns = ["algo", "gen", "wins", "ties", "losses", "median_difference", "ci_low", "ci_high"]
+    return Table(pd.DataFrame(rows, columns=columns + [measure.change for measure in _WITH_RATIOS]), n_keys=2)

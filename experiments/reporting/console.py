@@ -6,9 +6,11 @@ from collections.abc import Iterable
 import pandas as pd
 
 from experiments.plan.tasks import Plan, Task
+from experiments.reporting.measures import MEASURES
 from experiments.reporting.naming import in_natural_order, setting_names, with_distinct_variants
 from experiments.reporting.statistics import summary
 from experiments.reporting.tables.instances import remarks_on_best_known
+from experiments.store.frame import variant_name
 from experiments.store.records import ANSWERED
 from fkss.cli.terminal import print_table
 from fkss.model.text import shown
@@ -16,10 +18,14 @@ from fkss.proof import trust
 
 _MAX_RUNS_SHOWN = 30
 _MAX_SUMMARY_ROWS = 200
+_RATIO_FORMAT = MEASURES["ratio"].terminal_format
 
 
 def print_plan(plan: Plan, left: list[Task]) -> None:
-    """How many runs each pair of a generator and an algorithm has, and how many of them are done."""
+    """Print how many runs are planned and how many are done, for each generator and algorithm.
+
+    `left` holds the tasks that remain to be run.
+    """
     generators = {task.generator.key: task.generator for task in plan.tasks.values()}
     settings = [
         {"gen": spec.name, **{f"gen.{key}": str(value) for key, value in spec.parameters.items()}}
@@ -32,7 +38,10 @@ def print_plan(plan: Plan, left: list[Task]) -> None:
 
 
 def print_runs(runs: pd.DataFrame) -> None:
-    """A row for each run, if they are few. A single one also gets why it was refused, or its optimum's source."""
+    """Print a row for each run, or nothing if there are more than 30.
+
+    For a single run, also print why the algorithm did not apply, or what proves the optimum.
+    """
     if len(runs) > _MAX_RUNS_SHOWN:
         return
     runs = _named(runs)
@@ -45,7 +54,7 @@ def print_runs(runs: pd.DataFrame) -> None:
         if run.status in ANSWERED:
             low, high = sorted([run.best_bound, run.best_value])
             optimum = "-" if pd.isna(run.best_bound) else _exact_or_range(run.optimum, low, high, ".16g")
-            ratio = _exact_or_range(run.ratio, run.ratio_low, run.ratio_high, ".3f")
+            ratio = _exact_or_range(run.ratio, run.ratio_low, run.ratio_high, _RATIO_FORMAT)
             time = f"{run.runtime:.3f} s" + (f" ({run.lp_runtime:.3f})" if run.lp_runtime else "")
             row += [run.value, f"{run.size}/{run.k}", run.lower_bound, optimum, ratio, time]
         rows.append(row + [None] * (len(header) - len(row)))
@@ -60,7 +69,11 @@ def print_runs(runs: pd.DataFrame) -> None:
 
 
 def on_the_optimum(source: str, basis: str) -> str:
-    """Say what proves an optimum. `source` names the run that gave the bound, which need not be what proved it."""
+    """Return a sentence that says what proves an optimum.
+
+    `source` is the algorithm whose run gave the bound, and `basis` is that bound's `bound_basis`. They can differ: a
+    CP-SAT run may report a bound that fkss proved without it.
+    """
     if basis != trust.CHECKED:
         return f"The optimum is proven by a bound that {trust.explained(basis)}."
     if solver := trust.SOLVER_BEHIND.get(source):
@@ -72,37 +85,42 @@ def on_the_optimum(source: str, basis: str) -> str:
 
 
 def print_summary(runs: pd.DataFrame) -> None:
-    """A row for each file or setting of a generator, and each algorithm that applies to it."""
+    """Print a summary row for each file or generator setting, and each algorithm that applies to it."""
     named = _named(runs)
     if len(named.drop_duplicates(["gen", "variant"])) > _MAX_SUMMARY_ROWS:
         named = with_distinct_variants(runs)
         print(
             "\nThere are too many settings to list, so each row covers a whole family. The report has every instance."
         )
-    header = ["gen", "algo", "runs", "mean ratio", "worst", "unproven", "short", "failed", "median time"]
-    rows = []
-    for row in summary(named).itertuples():
-        if row.not_applicable == row.runs:
-            continue
-        ratios = [_number(row.ratio_mean, ".3f"), _number(row.ratio_worst, ".3f")]
-        interval = _exact_or_range(None, row.unproven_low, row.unproven_high, ".3f")
-        unproven = f"{row.unproven}: {interval}" if row.unproven else "0"
-        seconds = _number(row.median_seconds, ".4f")
-        rows.append([row.gen, row.algo, row.runs, *ratios, unproven, row.short, row.failed, seconds])
+    table = summary(named).query("not_applicable < runs").copy()
+    ends = table[["unproven", "unproven_low", "unproven_high"]].itertuples(index=False)
+    table["unproven"] = [
+        f"{n}: {_exact_or_range(None, low, high, _RATIO_FORMAT)}" if n else "0" for n, low, high in ends
+    ]
+    columns = {name: table[name] for name in ("gen", "algo", "runs")}
+    for measure in MEASURES.values():
+        for each in measure.summary:
+            if each.heading:
+                columns[each.heading] = [_number(number, measure.terminal_format) for number in table[each.column]]
+        if measure.name == "ratio":  # next to the ratios, say what they leave out
+            columns |= {name: table[name] for name in ("unproven", "short", "failed")}
     print()
-    print_table([header, *rows])
+    print_table([list(columns), *zip(*columns.values(), strict=True)])
     statuses = ", ".join(f"{count} {status}" for status, count in runs["status"].value_counts().items())
     print(f"{len(runs)} runs: {statuses}")
 
 
 def print_records(runs: pd.DataFrame) -> None:
-    """What the runs show about the best known values in a table of cases."""
+    """Print a line for each best known value that the runs beat or prove impossible."""
     for remark in remarks_on_best_known(runs):
         print(shown(remark))
 
 
 def report_failures(failures: Counter[str]) -> int:
-    """Says how many there were, and returns the exit code: 2 if bad input is all that went wrong."""
+    """Print the number of failures, and return the command's exit code.
+
+    `failures` counts them by status. The code is 0 if there are none, 2 if all are due to bad input, and 1 otherwise.
+    """
     if not failures:
         return 0
     print(f"{failures.total()} runs or baselines failed. The same command tries them again.")
@@ -110,7 +128,7 @@ def report_failures(failures: Counter[str]) -> int:
 
 
 def _named(runs: pd.DataFrame) -> pd.DataFrame:
-    """With `gen` and `variant` long enough to tell the rows apart, in the order of the settings."""
+    """Sort the runs by generator setting, and extend the names in `gen` and `variant` until they are distinct."""
     runs = in_natural_order(with_distinct_variants(runs))
     return runs.assign(gen=_full_names(runs))
 
@@ -121,12 +139,12 @@ def _full_names(runs: pd.DataFrame) -> pd.Series:
 
 
 def _runs_by_pair(tasks: Iterable[Task], names: dict[str, str]) -> Counter[tuple[str, str]]:
-    return Counter(
-        (names[task.generator.key], run.spec.label) for task in tasks for run in task.runs.values() if run.kind == "run"
-    )
+    runs = ((task, run.spec) for task in tasks for run in task.runs.values() if run.kind == "run")
+    return Counter((names[task.generator.key], variant_name(spec.label, spec.parameters)) for task, spec in runs)
 
 
 def _exact_or_range(exact: float | None, low: float, high: float, form: str) -> str:
+    """Format `exact` if it is known, and otherwise the range from `low` to `high`."""
     if pd.notna(exact) or pd.isna(low):
         return _number(exact, form)
     if pd.isna(high):

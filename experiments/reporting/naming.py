@@ -1,4 +1,7 @@
-"""Names that tell algorithms and instances apart, and say no more than that takes."""
+"""The shortest names that tell the algorithms, and the instances, of some runs apart.
+
+A variant is an algorithm with its options, such as "lll(trim)". A setting is a generator's file and parameters.
+"""
 
 import os
 import re
@@ -9,13 +12,16 @@ import pandas as pd
 
 from fkss.solver.algorithms import BUILT_IN, EXTERNAL
 
-# The paper's names and the solvers' own.
+# Figures show our algorithms under the names that the paper or the solvers' makers use.
 _NAMES = {name: name.replace("_", " ") for name in BUILT_IN}
 _NAMES |= {"independent": "Algorithm 1", "lll": "Algorithm 2 (LLL)", "cpsat": "CP-SAT", "milp": "HiGHS"}
 
 
 def display_name(variant: str, names: Mapping[str, str] = _NAMES) -> str:
-    """Such as "Algorithm 2 (LLL), trim" for "lll(trim)". An algorithm that is not in `names` keeps its own."""
+    """Return the name to show for an algorithm with options, such as "Algorithm 2 (LLL), trim" for "lll(trim)".
+
+    `names` maps algorithms to the names to show. Any other algorithm's name is returned unchanged.
+    """
     for algo, name in names.items():
         if parts := re.fullmatch(rf"{re.escape(algo)}(?:\((.*)\))?(, .*| \[.*\])?", variant):
             return name + (f", {parts[1]}" if parts[1] else "") + (parts[2] or "")
@@ -23,7 +29,10 @@ def display_name(variant: str, names: Mapping[str, str] = _NAMES) -> str:
 
 
 def without_commands(runs: pd.DataFrame, always: bool = False) -> pd.DataFrame:
-    """An external program goes by its name and its other options, unless that name has several commands."""
+    """Remove the option `command=...` from the names of external programs in the column `variant`.
+
+    A program that ran with several commands keeps them, unless `always` is set.
+    """
     variant = runs["variant"].astype(object)
     for _, group in runs[runs["function"] == EXTERNAL].groupby("algo"):
         if always or group["algo.command"].nunique() == 1:
@@ -34,7 +43,11 @@ def without_commands(runs: pd.DataFrame, always: bool = False) -> pd.DataFrame:
 
 
 def with_distinct_variants(runs: pd.DataFrame) -> pd.DataFrame:
-    """A variant gets its tags if it has several versions, or ran under several tags on one instance."""
+    """Return the runs with names in `variant` that are short, but tell different versions apart.
+
+    An algorithm's tags are added to its name if it has several versions of code, or ran with different tags on one
+    instance. An external program's command is removed where it is not needed.
+    """
     variant = without_commands(runs)["variant"]
     if "tags" in runs:
         n_tags = runs["tags"].groupby([variant, runs["instance"]], dropna=False).transform("nunique")
@@ -45,7 +58,10 @@ def with_distinct_variants(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def setting_names(runs: pd.DataFrame) -> pd.Series:
-    """For each run: its file, if any, and the parameters that vary within its family or file, such as "n=100"."""
+    """Return a name for each run's generator setting, such as "n=100".
+
+    It consists of the instance file, if any, and the parameters that vary within that family or file.
+    """
     paths = runs["gen.path"].astype(object).fillna("") if "gen.path" in runs else pd.Series("", runs.index, object)
     files = shortest_names({str(path) for path in paths.unique() if path})
     names = pd.Series("", runs.index, object)
@@ -58,7 +74,10 @@ def setting_names(runs: pd.DataFrame) -> pd.Series:
 
 
 def instance_names(runs: pd.DataFrame) -> pd.Series:
-    """The setting, and the seed if that gives other instances. Failing both, the family."""
+    """Return a name for each run's instance, such as "n=100, seed 2".
+
+    The seed is included only if different seeds give different instances. If nothing varies, the name is the family's.
+    """
     names = setting_names(runs)
     needs_seed = runs["instance"].groupby([runs["gen"], names]).transform("nunique") > 1
     seeds = "seed " + runs["seed"].astype(str).astype(object)
@@ -67,7 +86,7 @@ def instance_names(runs: pd.DataFrame) -> pd.Series:
 
 
 def in_natural_order(runs: pd.DataFrame) -> pd.DataFrame:
-    """By family, setting and seed, with n=20 before n=100 and a9.txt before a10.txt."""
+    """Sort runs by family, generator setting and seed, with n=20 before n=100 and a9.txt before a10.txt."""
     names = setting_names(runs)
     ordered = sorted(names.unique(), key=_natural_key)
     ranked = runs.assign(setting_rank=names.map({name: rank for rank, name in enumerate(ordered)}))
@@ -75,12 +94,17 @@ def in_natural_order(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def varying(runs: pd.DataFrame, prefix: str) -> list[str]:
-    """The columns with this prefix that hold more than one value."""
-    return [column for column in runs if column.startswith(prefix) and runs[column].nunique(dropna=False) > 1]
+    """Return the columns that start with `prefix` and hold more than one value.
+
+    A mapping whose entries have columns of their own, such as "algo.settings", is represented only by those.
+    """
+    columns = [column for column in runs if column.startswith(prefix)]
+    columns = [column for column in columns if not any(other.startswith(f"{column}.") for other in columns)]
+    return [column for column in columns if runs[column].nunique(dropna=False) > 1]
 
 
 def settings_in(values: Mapping[str, object]) -> list[str]:
-    """Such as "n=100", for each column that has a value."""
+    """Return a text such as "n=100" for each parameter column in `values` that is not empty."""
     return [
         str(value) if column == "tags" else f"{column.partition('.')[2]}={_short(value)}"
         for column, value in values.items()
@@ -99,7 +123,7 @@ def _natural_key(name: str) -> list[str | float]:
 
 
 def shortest_names(paths: set[str]) -> dict[str, str]:
-    """Each file's name, with as many folders as tell it from its namesakes."""
+    """Map each path to its file name, with as many parent folders as it takes to make the names distinct."""
     namesakes: dict[str, list[str]] = {}
     for path in paths:
         namesakes.setdefault(Path(path).name, []).append(os.path.abspath(path))

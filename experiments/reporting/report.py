@@ -1,5 +1,6 @@
-"""`Report`: a store's tables and figures, for a notebook or as one page with files beside it."""
+"""`Report`: a store's tables and figures, as objects for a notebook or as an HTML page with files beside it."""
 
+import base64
 import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -11,14 +12,16 @@ from matplotlib.figure import Figure
 from experiments.reporting import selection, statistics
 from experiments.reporting.figures.galleries import GALLERIES, all_figures
 from experiments.reporting.figures.style import COLUMN_INCHES, Looks, theme
-from experiments.reporting.files import ReportFiles, SavedFigure
+from experiments.reporting.measures import MEASURES
 from experiments.reporting.tables.comparisons import paired_comparisons
 from experiments.reporting.tables.instances import instance_table, remarks_on_best_known
-from experiments.reporting.tables.table import Table
+from experiments.reporting.tables.table import Table, html_of, with_formats
 from experiments.store.contents import Store
+from experiments.store.export import export
 from experiments.store.frame import to_frame
 from experiments.store.records import FAILED, SessionRecord
 from fkss import InputError
+from fkss.answers.plots import save
 from fkss.errors import RefutedBoundWarning
 from fkss.io.writing import write_whole
 from fkss.model import checks
@@ -27,6 +30,7 @@ from fkss.proof import trust
 _TABLES = ("instances", "summary", "comparisons", "failures", "provenance")
 _INTERVAL = {"ci_low": ("95% ci", "low"), "ci_high": ("95% ci", "high")}
 _WIDTH_RANGE = (2.5, 12.0)
+_FIGURE_SUFFIXES = (".pdf", ".png")
 
 
 class Report:
@@ -37,15 +41,16 @@ class Report:
     out : str or Path
         The folder that was given to `experiments.run` or `experiments.sweep`.
     algorithms : list of str, optional
-        Which to show, in this order: names, or variants such as "lll(trim)". The others still count towards the optima.
+        The algorithms to show, in this order: names, or variants such as "lll(trim)". The others still count
+        towards the optima.
     families : list of str, optional
-        The same for the generators.
+        The generators to show, in this order.
     names : dict, optional
-        What to call an algorithm or a variant.
+        The name to show for each algorithm or variant.
     reference : str, optional
-        The paired comparisons are of each algorithm with this one, and not of all pairs.
+        An algorithm to compare each of the others with. By default, all pairs are compared.
     width : float
-        Of each figure, in inches. The default is one column of two.
+        The width of each figure, in inches. The default fits one column of a two-column paper.
 
     Raises
     ------
@@ -81,14 +86,14 @@ class Report:
         if not isinstance(names, Mapping | None):
             raise InputError(f"names must map each algorithm to its name, got {names!r}")
         self._store = Store(out)
-        everything, self._notes = _runs_and_notes(self._store)
+        everything, self._warnings = _runs_and_warnings(self._store)
         everything = selection.labelled(everything, {str(key): str(name) for key, name in (names or {}).items()})
         self._looks = Looks(everything)
         self._runs = selection.chosen(everything, _listed("algorithms", algorithms), _listed("families", families))
         self._reference = None if reference is None else selection.one_variant(self._runs, "reference", reference)
 
     def table(self, name: str) -> Table:
-        """One of the tables.
+        """Return one of the report's tables.
 
         Parameters
         ----------
@@ -113,7 +118,7 @@ class Report:
             case "instances":
                 return instance_table(self._runs)
             case "summary":
-                return Table(statistics.summary(self._runs), n_keys=2, headings=_INTERVAL)
+                return _summary_table(self._runs)
             case "comparisons":
                 return Table(paired_comparisons(self._runs, self._reference), n_keys=3, headings=_INTERVAL)
             case "failures":
@@ -121,12 +126,12 @@ class Report:
         return Table(_provenance(self._store.sessions_in_order()))
 
     def figures(self) -> dict[str, Figure]:
-        """Draws all the figures.
+        """Draw all the report's figures.
 
         Returns
         -------
         dict of matplotlib.figure.Figure
-            Each under the name of its file, such as "ratios-file" or "profile-of-values".
+            The figures by file name, such as "ratios-file" or "profile-of-values".
 
         Examples
         --------
@@ -141,12 +146,12 @@ class Report:
             return {name: figure for _, name, figure in all_figures(self._runs, self._looks)}
 
     def write(self) -> Path:
-        """Writes report.html into the store's folder, with figures/ and tables/ beside it.
+        """Write report.html into the result folder, with figures/ and tables/ beside it.
 
         Returns
         -------
         Path
-            Of the page.
+            The path of report.html.
 
         Examples
         --------
@@ -159,16 +164,17 @@ class Report:
         'report.html'
         """
         out, runs = self._store.out, self._runs
-        files = ReportFiles(out)
-        galleries: dict[str, list[SavedFigure]] = {gallery: [] for gallery in GALLERIES}
+        for folder in ("figures", "tables"):
+            (out / folder).mkdir(exist_ok=True)
+        galleries: dict[str, dict[str, str]] = {gallery: {} for gallery in GALLERIES}
         with theme(self._width, self._labels()):
             for gallery, name, figure in all_figures(runs, self._looks):
-                galleries[gallery].append(files.figure(name, figure))
+                galleries[gallery][name] = _save_figure(figure, out / "figures" / name)
         proven = runs.dropna(subset="optimum").groupby("best_bound_basis")["instance"].nunique()
         content = {
             "title": out.resolve().name,
             "width": self._width,
-            "warnings": self._notes,
+            "warnings": self._warnings,
             "remarks": remarks_on_best_known(runs),
             "statuses": runs["status"].value_counts().to_dict(),
             "n_runs": len(runs),
@@ -177,12 +183,12 @@ class Report:
             "proofs": {trust.explained(basis): count for basis, count in proven.items()},
             "n_infinite": int((runs["ratio_high"] == float("inf")).sum()),
             "n_failed_baselines": sum(record["status"] in FAILED for record in self._store.baselines.values()),
-            **{name: files.table(name, self.table(name)) for name in _TABLES},
+            "tables": {name: _save_table(self.table(name), out / "tables" / name) for name in _TABLES},
             **galleries,
         }
         templates = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True)
         write_whole(out / "report.html", templates.get_template("report.html.j2").render(content).encode())
-        files.remove_outdated()
+        _remove_outdated_figures(out, [name for gallery in galleries.values() for name in gallery])
         return out / "report.html"
 
     def _labels(self) -> list[str]:
@@ -190,8 +196,47 @@ class Report:
         return [str(label) for _, column in columns.items() for label in column.dropna().unique()]
 
 
-def _runs_and_notes(store: Store) -> tuple[pd.DataFrame, list[str]]:
-    """The store's warnings go on the page, and a refuted bound is also passed on to the caller."""
+def _save_figure(figure: Figure, stem: Path) -> str:
+    """Save a figure as PDF and PNG, and return the PNG in base 64 for the page. `stem` is a path without a suffix."""
+    for suffix in _FIGURE_SUFFIXES:
+        save(figure, stem.with_suffix(suffix), dpi=220)
+    return base64.b64encode(stem.with_suffix(".png").read_bytes()).decode()
+
+
+def _save_table(table: Table, stem: Path) -> str:
+    """Save a table as CSV, Markdown and LaTeX. Return its escaped HTML for the page, or "" if it has no rows."""
+    export(table.frame, stem.with_suffix(".csv"))
+    write_whole(stem.with_suffix(".md"), f"{table.markdown()}\n".encode())
+    write_whole(stem.with_suffix(".tex"), table.latex().encode())
+    return html_of(table) if len(table.frame) else ""
+
+
+def _remove_outdated_figures(out: Path, names: list[str]) -> None:
+    """Remove the figures that the previous report wrote, except those in `names`, which this report wrote.
+
+    Each report lists its figures in figures/.written, so that a user's own files in that folder are never removed.
+    """
+    written = [f"figures/{name}{suffix}" for name in names for suffix in _FIGURE_SUFFIXES]
+    listing = out / "figures" / ".written"
+    outdated = set(listing.read_text().split() if listing.exists() else ()) - set(written)
+    for path in (out / "figures").iterdir():
+        if f"figures/{path.name}" in outdated:
+            path.unlink()
+    write_whole(listing, "\n".join(written).encode())
+
+
+def _summary_table(runs: pd.DataFrame) -> Table:
+    columns = [(measure, statistic) for measure in MEASURES.values() for statistic in measure.summary]
+    headings = {each.column: _INTERVAL[each.how] for _, each in columns if each.how in _INTERVAL}
+    measures = {each.column: measure for measure, each in columns if each.how != "count"}
+    return with_formats(Table(statistics.summary(runs), n_keys=2, headings=headings), measures)
+
+
+def _runs_and_warnings(store: Store) -> tuple[pd.DataFrame, list[str]]:
+    """Return a store's runs, and the texts of the warnings that loading it gave, for the page.
+
+    Only a warning of a refuted bound is also passed on to the caller.
+    """
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         runs = to_frame(store, selections=True)
@@ -204,9 +249,8 @@ def _runs_and_notes(store: Store) -> tuple[pd.DataFrame, list[str]]:
 def _listed(what: str, names: Iterable[str] | None) -> list[str] | None:
     if names is None:
         return None
-    listed = (
-        [str(name) for name in names] if isinstance(names, Iterable) and not isinstance(names, str) else [str(names)]
-    )
+    is_list = isinstance(names, Iterable) and not isinstance(names, str)
+    listed = [str(name) for name in names] if is_list else [str(names)]
     if not listed:
         raise InputError(f"{what} must name at least one, got {names!r}")
     return listed

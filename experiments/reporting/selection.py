@@ -1,4 +1,4 @@
-"""Which runs a report covers, in what order, and under what names."""
+"""Chooses the runs that a report covers, their order, and the names of their algorithms."""
 
 from collections.abc import Mapping, Sequence
 
@@ -10,7 +10,11 @@ from fkss.model import checks
 
 
 def labelled(runs: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
-    """`variant` becomes what is shown, and `own_variant` is what it was. `names` may hold variants and algorithms."""
+    """Rename the algorithms as the user asks. `names` maps algorithms or variants to the names to show.
+
+    The column `variant` gets the new name, and `own_variant` keeps the old one. Raise InputError if a key of `names` is
+    unknown, or if two variants would get the same name.
+    """
     runs = in_natural_order(with_distinct_variants(runs))
     for key in names:
         variants_named(runs.assign(own_variant=runs["variant"]), key)
@@ -24,7 +28,11 @@ def labelled(runs: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
 
 
 def chosen(runs: pd.DataFrame, algorithms: Sequence[str] | None, families: Sequence[str] | None) -> pd.DataFrame:
-    """Of `labelled` runs. They are sorted by family, and `algo_rank` has the order of the algorithms."""
+    """Return the runs of the given algorithms and families, sorted by family and then algorithm, in the given order.
+
+    None means all, in alphabetical order. `runs` must come from `labelled`. The new column `algo_rank` holds each
+    algorithm's position.
+    """
     valid = sorted(runs["gen"].unique())
     families = valid if families is None else [checks.choice("family", family, valid) for family in families]
     variants = sorted(runs["variant"].unique())
@@ -36,7 +44,10 @@ def chosen(runs: pd.DataFrame, algorithms: Sequence[str] | None, families: Seque
 
 
 def variants_named(runs: pd.DataFrame, name: str) -> list[str]:
-    """An algorithm's name stands for all its variants."""
+    """Return the variants that a name stands for: one variant, or all the variants of an algorithm.
+
+    Raise InputError if the name is unknown.
+    """
     matches = (runs["algo"] == name) | (runs["own_variant"] == name) | (runs["variant"] == name)
     if not matches.any():
         checks.choice("algorithm", name, sorted({*runs["algo"], *runs["own_variant"]}))
@@ -44,7 +55,10 @@ def variants_named(runs: pd.DataFrame, name: str) -> list[str]:
 
 
 def one_variant(runs: pd.DataFrame, what: str, name: str) -> str:
-    """An exact name goes before an algorithm's other variants."""
+    """Return the single variant that a name stands for. An exact match wins over an algorithm's other variants.
+
+    Raise InputError if the name is unknown or ambiguous. `what` names the option in that message.
+    """
     exact = runs.loc[(runs["own_variant"] == name) | (runs["variant"] == name), "variant"].unique()
     variants = list(exact) or variants_named(runs, name)
     if len(variants) > 1:

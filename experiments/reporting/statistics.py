@@ -1,4 +1,4 @@
-"""Statistics whose unit is the instance. Repeated runs on one instance are averaged first."""
+"""Statistics over the runs. The sampling unit is the instance, so repeated runs on one instance are averaged first."""
 
 from collections.abc import Sequence
 
@@ -6,108 +6,67 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from experiments.store.records import ANSWERED, FAILED
-
-# fmt: off
-_SUMMARY_COLUMNS = [
-    "gen", "algo", "runs", "instances", "proven", "ratio_mean", "ci_low", "ci_high", "ratio_median", "ratio_worst",
-    "unproven", "unproven_low", "unproven_high", "optimal", "met_demand", "size_over_k", "median_seconds",
-    "short", "not_applicable", "failed",
-]
-# fmt: on
-_END_ONLY_WITH_A_PROOF = ["auto", "branch_and_bound", "brute_force", "cpsat", "local_search", "milp"]
-_NEARLY_ALL = 0.95
+from experiments.reporting.measures import MEASURES, Measure
+from experiments.store.records import FAILED, MET_DEMAND
 
 
 def per_instance(runs: pd.DataFrame, by: Sequence[str], more: Sequence[str] = ()) -> pd.DataFrame:
-    """One row for each instance within each group. Runs that do not apply are left out.
+    """Average every measure over the runs on each instance, separately for each group of the columns `by`.
 
-    `more` names further columns to average. A failed or short run has no ratio, and counts against
-    `met_demand` and `optimal`. `stopped` is the share of runs that a limit ended.
+    `more` names further columns to average. Runs with the status "not_applicable" are left out.
     """
     runs = runs[runs["status"] != "not_applicable"]
-    met = runs["status"].isin(["optimal", "feasible"])
-    unproven = runs["ratio"].isna()
-    measures = {
-        "ratio": runs["ratio"],
-        "ratio_low": runs["ratio_low"],
-        "ratio_high": runs["ratio_high"],
-        "unproven_low": runs["ratio_low"].where(unproven),
-        "unproven_high": runs["ratio_high"].where(unproven),
-        "value": runs["value"].where(met),
-        "met_demand": met.astype(float),
-        "optimal": (runs["ratio"] == 1).astype(float).where(runs["optimum"].notna()),
-        "size_over_k": (runs["size"] / runs["k"]).astype(float),
-        "runtime": runs["runtime"].where(runs["status"].isin(ANSWERED)),
-        "stopped": _was_stopped(runs).astype(float),
-    } | {name: runs[name].astype(float) for name in more}
-    # An instance that could not be built has no hash, and still counts.
+    columns = {measure.name: measure.of(runs) for measure in [*MEASURES.values(), *map(Measure, more)]}
+    # An instance that could not be built has no fingerprint, and still counts.
     keys = [*(runs[name] for name in by), runs["instance"].fillna("seed " + runs["seed"].astype(str))]
-    grouped = pd.DataFrame(measures).groupby(keys, dropna=False, sort=False)
-    return grouped.mean().assign(worst=grouped["ratio"].max()).reset_index()
+    return pd.DataFrame(columns).groupby(keys, dropna=False, sort=False).mean().reset_index()
 
 
-def _was_stopped(runs: pd.DataFrame) -> pd.Series:
-    """The time of such a run says only that it would have needed more."""
-    own_limit = runs["algo.time_limit"].astype(float) if "algo.time_limit" in runs else np.inf
-    used_its_budget = runs["function"].isin(_END_ONLY_WITH_A_PROOF) | (runs["runtime"] >= _NEARLY_ALL * own_limit)
-    return (runs["status"] == "timeout") | (runs["status"].isin(["feasible", "short"]) & used_its_budget)
+def mean_interval(values: pd.Series, minimum: float | None = None) -> tuple[float, float, float]:
+    """Return the mean and the two ends of its 95% Student interval, which is cut off below at `minimum`.
 
-
-def mean_interval(values: pd.Series) -> tuple[float, float, float]:
-    """The mean, and its 95% Student interval if there are at least two finite values."""
+    Missing values are skipped. The ends are NaN if fewer than two values remain, or if one is infinite.
+    """
     values = values.dropna()
     if len(values) < 2 or np.isinf(values).any():
         return values.mean(), np.nan, np.nan
-    half = stdtrit(len(values) - 1, 0.975) * values.std() / np.sqrt(len(values))
-    return values.mean(), values.mean() - half, values.mean() + half
+    mean, half = values.mean(), stdtrit(len(values) - 1, 0.975) * values.std() / np.sqrt(len(values))
+    return mean, mean - half if minimum is None else max(mean - half, minimum), mean + half
 
 
 def summary(runs: pd.DataFrame) -> pd.DataFrame:
-    """A row for each family and algorithm. Unproven ratios have columns of their own."""
-    instances_of = dict(iter(per_instance(runs, ["gen", "variant"]).groupby(["gen", "variant"])))
+    """Return a row for each family and algorithm, with each measure's summary columns and the counts of runs."""
+    instances = per_instance(runs, ["gen", "variant"])
+    instances_of = dict(iter(instances.groupby(["gen", "variant"])))
+    columns = [(measure, statistic) for measure in MEASURES.values() for statistic in measure.summary]
     rows = []
-    for (family, variant), group in runs.groupby(["gen", "variant"], sort=False):
-        statuses = group["status"].value_counts()
-        row = {
-            "gen": family,
-            "algo": variant,
-            "runs": len(group),
-            "instances": 0,
-            "proven": 0,
-            "unproven": 0,
-            "short": statuses.get("short", 0),
-            "not_applicable": statuses.get("not_applicable", 0),
-            "failed": sum(statuses.get(name, 0) for name in FAILED),
-        }
-        if (family, variant) in instances_of:
-            row |= _across(instances_of[family, variant])
-        rows.append(row)
-    return pd.DataFrame(rows, columns=_SUMMARY_COLUMNS)
+    for key, group in runs.groupby(["gen", "variant"], sort=False):
+        own = instances_of.get(key, instances[:0])
+        aggregates = [_aggregate(measure, each.how, group, own[measure.name].dropna()) for measure, each in columns]
+        counts = [group["status"].isin(statuses).sum() for statuses in (["short"], ["not_applicable"], FAILED)]
+        rows.append([*key, len(group), len(own), *aggregates, *counts])
+    names = [statistic.column for _, statistic in columns]
+    return pd.DataFrame(rows, columns=["gen", "algo", "runs", "instances", *names, "short", "not_applicable", "failed"])
 
 
-def _across(instances: pd.DataFrame) -> dict[str, float]:
-    mean, low, high = mean_interval(instances["ratio"])
-    return {
-        "instances": len(instances),
-        "proven": instances["ratio"].count(),
-        "unproven": instances["unproven_low"].count(),
-        "ratio_mean": mean,
-        "ci_low": np.maximum(low, 1.0),
-        "ci_high": high,
-        "ratio_median": _median(instances["ratio"]),
-        "ratio_worst": instances["worst"].max(),
-        "median_seconds": _median(instances["runtime"]),
-        **instances[["unproven_low", "unproven_high", "optimal", "met_demand", "size_over_k"]].mean(),
-    }
+def _aggregate(measure: Measure, how: str, runs: pd.DataFrame, means: pd.Series) -> float:
+    """Compute one statistic of a measure, from a group of runs and the measure's mean on each of their instances."""
+    if how == "count":
+        return len(means)
+    if means.empty:
+        return np.nan
+    if how in ("best", "worst"):
+        values = measure.of(runs)
+        signed = measure.sign(runs) * values
+        return values.iloc[signed.argmin() if how == "best" else signed.argmax()]
+    if how in ("ci_low", "ci_high"):
+        _, low, high = mean_interval(means, measure.minimum)
+        return low if how == "ci_low" else high
+    return means.agg(how)
 
 
 def failures(runs: pd.DataFrame) -> pd.DataFrame:
-    """Every run without a full selection, counted by cause, with one example."""
-    unmet = runs[~runs["status"].isin(["optimal", "feasible"])]
+    """Count the runs that did not select k sets, by family, algorithm and status, with one error message for each."""
+    unmet = runs[~runs["status"].isin(MET_DEMAND)]
     counted = unmet.groupby(["gen", "variant", "status"]).agg(runs=("run", "size"), example=("error", "first"))
     return counted.reset_index().rename(columns={"variant": "algo"})
-
-
-def _median(values: pd.Series) -> float:
-    return values.dropna().median() if values.count() else np.nan

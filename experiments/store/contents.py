@@ -1,8 +1,8 @@
-"""What the logs of a store add up to.
+"""`Store`: the records of all the logs in one result folder, merged and indexed by key.
 
-Where several records have one key, the first finished one counts, or else the latest failure. But a generator may
-read data that no key covers, so each run also names its instance by content, and a run on newer data displaces the
-older.
+If several records have one key, the first finished one counts, or else the latest failure. There is one exception. A
+generator may read data that the key does not cover, so each run also records its instance's fingerprint, and a run on a
+newer instance displaces the run on the older one.
 """
 
 import gc
@@ -19,7 +19,10 @@ from fkss import InputError
 
 @contextmanager
 def garbage_collection_paused() -> Iterator[None]:
-    """Records hold no cycles, and collecting while 100,000 of them are made doubles the time."""
+    """Pause Python's garbage collector within the block.
+
+    Records hold no reference cycles, and collecting while 100,000 of them are read doubles the time.
+    """
     was_collecting = gc.isenabled()
     gc.disable()
     try:
@@ -30,7 +33,10 @@ def garbage_collection_paused() -> Iterator[None]:
 
 
 class Store:
-    """The records under `out/store`, each kind by its key. An instance is filed under its fingerprint."""
+    """The records in the folder `out/store`, with one dict by key for each kind of record.
+
+    Instances are indexed by their fingerprint. With `must_exist=False`, a folder without a store reads as empty.
+    """
 
     def __init__(self, out: str | Path, must_exist: bool = True) -> None:
         self.out = Path(out)
@@ -43,15 +49,18 @@ class Store:
         self._displaced: list[RunRecord] = []
         self._read_up_to: dict[Path, int] = {}
         self._last_built: dict[tuple[str, str], str] = {}
-        """The instance that each session last built for each task."""
+        """The fingerprint of the last instance built, by session key and task key."""
         self._latest_instance: dict[str, str] = {}
-        """The instance of each task's latest run."""
+        """The fingerprint of the instance of each task's latest run, by task key."""
         if not store_exists(self.folder) and must_exist:
             raise InputError(f"{self.out} holds no results: it has no store/format.json")
         self.refresh()
 
     def refresh(self) -> list[Record]:
-        """Reads what has been appended since the last time, and returns it. After an OSError, nothing is lost."""
+        """Read the records that were appended since the last call, and return them.
+
+        If this raises OSError, the next call reads the same records again, so none is lost.
+        """
         fresh: list[Record] = []
         ends = {}
         with garbage_collection_paused():
@@ -69,7 +78,7 @@ class Store:
             elif record["kind"] == "instance":
                 self._file_instance(record)
             else:
-                if "instance" not in record:  # it had the last one before it in its own log
+                if "instance" not in record:  # release 0.1.0: use the instance last built in the same log
                     record["instance"] = self._last_built.get((record["session"], record["task"]))
                 attempts.append(record)
         for attempt in sorted(attempts, key=lambda attempt: attempt["finished"]):
@@ -77,41 +86,44 @@ class Store:
         return fresh
 
     def runs_and_baselines(self) -> list[RunRecord]:
-        """The record that counts for each key."""
+        """Return the current record of every run and every baseline."""
         return [*self.runs.values(), *self.baselines.values()]
 
     def with_displaced(self, kind: RunKind) -> list[RunRecord]:
-        """The records of one kind, and also the finished ones that were made again on another instance."""
+        """Return the current records of one kind, and the finished ones that a run on a newer instance replaced."""
         return [*self._of_kind(kind).values(), *(record for record in self._displaced if record["kind"] == kind)]
 
     def finished(self) -> set[str]:
-        """The keys of the runs that need not be made again."""
+        """Return the keys of the runs and baselines that need not be run again."""
         finished = filter(_is_finished, self.runs_and_baselines())
         return {record["key"] for record in finished if not self.is_on_older_data(record)}
 
     def is_on_older_data(self, record: RunRecord) -> bool:
-        """Whether the run's generator has since given another instance for the same parameters and seed."""
+        """Return whether the run's generator has since built a different instance from the same parameters and seed."""
         return record["instance"] is not None and record["instance"] != self._latest_instance[record["task"]]
 
     def sessions_in_order(self) -> list[SessionRecord]:
-        """The earliest first."""
+        """Return the record of each command that wrote to this store, earliest first."""
         return sorted(self.sessions.values(), key=lambda session: session["started"])
 
     def current_versions(self, tags: str | None = None) -> dict[str, str]:
-        """For each function and file, the version in the latest session that used it, or did so with these tags."""
+        """Return the hash of each function and file, from the latest command that used it.
+
+        If `tags` is given, only commands that ran with those tags count.
+        """
         sessions = [each for each in self.sessions_in_order() if tags is None or tags in each.get("tags", [""])]
         return {name: version for session in sessions for name, version in session["versions"].items()}
 
     def best_known(self) -> dict[str, float]:
-        """For a generator's key, the value in the latest table of cases that had one."""
+        """Return the best known values that the user listed, by generator key. The latest listing of each counts."""
         return {key: value for each in self.sessions_in_order() for key, value in each.get("best_known", {}).items()}
 
     def spec(self, key: str) -> Spec:
-        """The generator or algorithm that a record names."""
+        """Return the generator or algorithm, with its parameters, that is stored under this key."""
         return spec_from(self.specs[key])
 
     def instance_of(self, record: RunRecord) -> InstanceRecord | None:
-        """None if the run's instance could not be built."""
+        """Return the record of a run's instance, or None if the instance could not be built."""
         return self.instances.get(record["instance"] or "")
 
     def _of_kind(self, kind: RunKind) -> dict[str, RunRecord]:
@@ -140,4 +152,5 @@ def _is_finished(record: RunRecord) -> bool:
 
 
 def _precedence(record: RunRecord) -> tuple[bool, float]:
+    """Return a rank among the records of one key: the earliest finished one is highest, then the latest failure."""
     return (True, -record["finished"]) if _is_finished(record) else (False, record["finished"])

@@ -1,7 +1,8 @@
-"""Writes a frame as CSV, in which users' text stays text."""
+"""CSV export of a frame, in which a spreadsheet cannot mistake a user's text for a formula."""
 
 import csv
 import io
+import json
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ from fkss.io.writing import guarded, write_whole
 
 
 def export(frame: pd.DataFrame, path: Path) -> None:
-    """As CSV, with a missing value as an empty cell."""
+    """Write a frame to a CSV file. A missing value becomes an empty cell, and a list or a mapping becomes JSON."""
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(map(guarded, frame.columns))
@@ -19,8 +20,16 @@ def export(frame: pd.DataFrame, path: Path) -> None:
     write_whole(path, text.getvalue().encode())
 
 
+def as_cell(value: object) -> object:
+    """Return a list or a mapping as JSON text, by which rows can be grouped, and any other value as it is."""
+    return json.dumps(value) if isinstance(value, list | dict) else value
+
+
 def _csv_cells(column: pd.Series) -> list[str]:
-    """Most columns repeat a few values, so each distinct one is formatted once."""
-    codes, distinct = pd.factorize(column)
+    """Return a column's values as CSV text. Most columns repeat a few values, so each is formatted only once."""
+    try:
+        codes, distinct = pd.factorize(column)
+    except TypeError:  # a run's details may hold lists and mappings
+        codes, distinct = pd.factorize(column.map(as_cell))
     cells = [guarded(value) if isinstance(value, str) else str(value) for value in distinct.tolist()]
     return np.array([*cells, ""], dtype=object)[codes].tolist()  # a missing value has the code -1

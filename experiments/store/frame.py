@@ -1,6 +1,5 @@
 """The store as a tidy pandas frame, with one row for each run."""
 
-import json
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
@@ -8,9 +7,11 @@ from pathlib import Path
 import pandas as pd
 
 from experiments.plan.data_version import digest
+from experiments.plan.specs import Parameters
 from experiments.plan.tags import tags_text
 from experiments.store.contents import Store, garbage_collection_paused
-from experiments.store.older_rows import OLD_ARITHMETIC, TodaysRules
+from experiments.store.export import as_cell
+from experiments.store.older_rows import OLD_ARITHMETIC, OlderBounds
 from experiments.store.ratios import add_ratios
 from experiments.store.records import RunRecord, SpecRecord, unpack_selection
 from experiments.store.refutation import without_refuted_bounds
@@ -39,7 +40,7 @@ _Row = dict[str, object]
 
 
 def load(out: str | Path, *, superseded: bool = False, selections: bool = False) -> pd.DataFrame:
-    """The runs of a store, with their optima and ratios.
+    """Load the runs of a result folder as a pandas frame, with their optima and ratios.
 
     Parameters
     ----------
@@ -64,7 +65,7 @@ def load(out: str | Path, *, superseded: bool = False, selections: bool = False)
     Warns
     -----
     RefutedBoundWarning
-        If one row's value refutes another's bound. That bound then counts only as a claim.
+        If one row's value refutes another's bound. That bound then moves to `claimed_bound`, and proves nothing.
 
     Examples
     --------
@@ -82,12 +83,12 @@ def load(out: str | Path, *, superseded: bool = False, selections: bool = False)
 
 
 def to_frame(store: Store, *, superseded: bool = False, selections: bool = False) -> pd.DataFrame:
-    """`load`, for a store that is open already."""
-    rules = TodaysRules(store)
+    """Build the frame of runs from an open store. The options and columns are those of `load`."""
+    rules = OlderBounds(store)
     records = rules.applied_to(store.with_displaced("run"))
     runs = _joined(store, records)
     baselines = _joined(store, rules.applied_to(store.with_displaced("baseline")))
-    # A baseline that was made again on other data still holds for the instance that it had.
+    # Only runs are superseded by a newer instance. A baseline still holds for the instance that it was run on.
     runs["superseded"] |= runs["displaced"].notna()
     runs = _with_tags(runs, records, store)
     if best_known := store.best_known():
@@ -102,16 +103,20 @@ def to_frame(store: Store, *, superseded: bool = False, selections: bool = False
     if not superseded:
         runs = _without_superseded(runs)
 
-    # A bound from code that was since edited must not outlive the correction, once there is one.
+    # A baseline from code that has since been edited counts only until the new code has run on its instance.
     has_current = baselines["instance"].isin(baselines.loc[~baselines["superseded"], "instance"])
     baselines = baselines[~(baselines["superseded"] & has_current)]
-    _note_older_bounds(runs, baselines)
+    _warn_of_older_bounds(runs, baselines)
     runs = _tidied(add_ratios(runs, baselines).assign(superseded=runs["left_out"]))
     return runs if superseded else runs.drop(columns="superseded")
 
 
 def _with_tags(runs: pd.DataFrame, records: list[RunRecord], store: Store) -> pd.DataFrame:
-    """A run of older code is `left_out`, unless only runs with other tags have followed it. Its bound never counts."""
+    """Add a column for each of the user's tags, and the column `left_out`, which marks the runs to hide.
+
+    A run is hidden if its code or data has since been edited and run again with the same tags. Under other tags it
+    stays in view, so that the versions can be compared. Its bound does not count in either case.
+    """
     if not any("tags" in record for record in records):
         return runs.assign(left_out=runs["superseded"])
     runs = runs.join(pd.DataFrame([record.get("tags", {}) for record in records], index=runs.index))
@@ -124,6 +129,7 @@ def _with_tags(runs: pd.DataFrame, records: list[RunRecord], store: Store) -> pd
 
 
 def _without_superseded(runs: pd.DataFrame) -> pd.DataFrame:
+    """Drop the runs whose code or data has since been edited, and warn of them."""
     if not runs["left_out"].any():
         return runs
     edited = ", ".join(sorted(set(runs.loc[runs["left_out"], "algo"])))
@@ -135,11 +141,12 @@ def _without_superseded(runs: pd.DataFrame) -> pd.DataFrame:
     return runs[~runs["left_out"]]
 
 
-def _note_older_bounds(runs: pd.DataFrame, baselines: pd.DataFrame) -> None:
+def _warn_of_older_bounds(runs: pd.DataFrame, baselines: pd.DataFrame) -> None:
+    """Warn of bounds from release 0.1.0 that no longer count, or that may be false."""
     if count := runs["demoted"].count() + baselines["demoted"].count():
         warnings.warn(
-            f"{count} bounds that an earlier release stored cannot be vouched for, and count only as claims. "
-            "A new sweep replaces them. For a generator of your own, experiments.check may restore them",
+            f"{count} bounds that an earlier release stored cannot be trusted, so they count only as claims and prove "
+            "no optimum. A new sweep replaces them. For a generator of your own, experiments.check may restore them",
             stacklevel=4,
         )
     if count := sum((rows["bound_basis"] == OLD_ARITHMETIC).sum() for rows in (runs, baselines)):
@@ -151,7 +158,7 @@ def _note_older_bounds(runs: pd.DataFrame, baselines: pd.DataFrame) -> None:
 
 
 def _tidied(runs: pd.DataFrame) -> pd.DataFrame:
-    """In a fixed order of rows and columns, with the parameters and details last, and none of them empty."""
+    """Sort the rows and columns, with parameters and details last. Drop internal columns and unused parameters."""
     runs = runs.sort_values(["gen", "gen_key", "seed", "algo", "variant", "repeat"], ignore_index=True)
     runs = runs.rename(columns={"key": "run"})
     others = sorted(runs.columns.difference([*_FIRST_COLUMNS, *_INTERNAL]))
@@ -161,7 +168,7 @@ def _tidied(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _joined(store: Store, records: list[RunRecord]) -> pd.DataFrame:
-    """Each record, with the columns of its generator, algorithm, instance and session."""
+    """Return a row for each record, with the columns of its generator, algorithm, instance and session."""
     frame = pd.DataFrame(records, columns=_OTHERS_OF_RUN + _NUMBERS_OF_RUN).astype(
         dict.fromkeys(_NUMBERS_OF_RUN, float)
     )
@@ -182,14 +189,17 @@ def _joined(store: Store, records: list[RunRecord]) -> pd.DataFrame:
 
 
 def _join(frame: pd.DataFrame, on: str, rows: dict[str, _Row], required: list[str]) -> pd.DataFrame:
-    """Adds the row that the column `on` names. The `required` columns are there even if no row is."""
+    """Extend each row of `frame` by the entry of `rows` whose key is in its column `on`.
+
+    The `required` columns are added even if `rows` is empty.
+    """
     table = pd.DataFrame.from_dict(rows, orient="index")
     table = table.reindex(index=frame[on], columns=table.columns.union(required))
     return frame.join(table.set_axis(frame.index))
 
 
 def _edited_specs(store: Store, tags: str | None = None) -> set[str]:
-    """The keys of the specs whose code or data a later session had in another version."""
+    """Return the keys of the generators and algorithms whose code or data a later command saw changed."""
     current = store.current_versions(tags)
     return {
         key
@@ -199,30 +209,56 @@ def _edited_specs(store: Store, tags: str | None = None) -> set[str]:
 
 
 def _generator_row(spec: SpecRecord) -> _Row:
-    return {"gen": spec["name"], **_parameter_cells("gen", spec)}
+    return {"gen": spec["name"], **_parameter_cells("gen", spec["parameters"])}
 
 
 def _algorithm_row(spec: SpecRecord) -> _Row:
-    parameters = _parameter_cells("algo", spec)
-    is_external = spec["function"] == EXTERNAL
+    given, function, versions = dict(spec["parameters"]), spec["function"], spec["versions"]
+    for option, entries in _unpacked_options(given).items():
+        given |= entries
+        if not entries:
+            del given[option]
+    parameters = _parameter_cells("algo", given)
     return {
         "algo": spec["name"],
-        "variant": spec["label"],
-        "function": spec["function"],
-        "code": digest(spec["parameters"].get("command"), *spec["versions"].values())[:12]
-        if is_external
-        else spec["versions"][spec["function"]],
+        "variant": variant_name(spec["label"], spec["parameters"]),
+        "function": function,
+        "code": digest(given.get("command"), *versions.values())[:12] if function == EXTERNAL else versions[function],
         "objective": parameters.pop("algo.objective"),
         **parameters,
     }
 
 
-def _parameter_cells(prefix: str, spec: SpecRecord) -> _Row:
-    """A list or a mapping becomes JSON text, so that rows can be grouped by it."""
-    return {
-        f"{prefix}.{name}": json.dumps(value) if isinstance(value, list | dict) else value
-        for name, value in spec["parameters"].items()
-    }
+def variant_name(label: str, parameters: Parameters) -> str:
+    """Return an algorithm's stored label, with its options `disable` and `settings` written briefly.
+
+    An example is "auto(disable=knapsack+tabu, settings.tree_priority=4)". An empty option is left out.
+    """
+    for option, entries in _unpacked_options(parameters).items():
+        stored = f"{option}={parameters[option]}"
+        if entries:
+            label = label.replace(stored, ", ".join(f"{name}={value}" for name, value in entries.items()))
+        else:
+            label = label.replace(f"({stored})", "").replace(f", {stored}", "").replace(f"{stored}, ", "")
+    return label
+
+
+def _unpacked_options(parameters: Parameters) -> dict[str, Parameters]:
+    """Return the plain entries that stand for the list `disable` and the mapping `settings`, by option.
+
+    The list becomes one text, such as "knapsack+tabu". The mapping becomes an entry "settings.NAME" for each value.
+    Other options keep their stored form, since users' programs select runs by it.
+    """
+    options: dict[str, Parameters] = {}
+    if isinstance(names := parameters.get("disable"), list):
+        options["disable"] = {"disable": "+".join(map(str, names))} if names else {}
+    if isinstance(settings := parameters.get("settings"), dict):
+        options["settings"] = {f"settings.{name}": value for name, value in settings.items() if value is not None}
+    return options
+
+
+def _parameter_cells(prefix: str, parameters: Parameters) -> _Row:
+    return {f"{prefix}.{name}": as_cell(value) for name, value in parameters.items()}
 
 
 def _picked(records: Mapping[str, Mapping[str, object]], names: list[str]) -> dict[str, _Row]:

@@ -1,7 +1,7 @@
 """The files of a store: append-only logs, each with a single writer.
 
-No file is shared, locked or rewritten, so the store is safe on any file system, and whenever a writer dies.
-A line is a checksum and a JSON record. A torn line fails its checksum and is passed over.
+No file is shared, locked or rewritten, so the store is safe on any file system, even if a writer dies. Each line holds
+a checksum and a JSON record. A partly written line fails its checksum and is skipped.
 """
 
 import json
@@ -44,7 +44,7 @@ _REQUIRED_FIELDS = {
 
 
 def store_exists(folder: Path) -> bool:
-    """Whether the folder holds a store. Refuses one in a format that this release cannot read."""
+    """Return whether the folder holds a store. Raise InputError if its format marker is damaged or too new."""
     marker = folder / "format.json"
     if not marker.exists():
         return False
@@ -66,7 +66,10 @@ def store_exists(folder: Path) -> bool:
 
 
 def read_log(path: Path, start: int) -> tuple[list[Record], int]:
-    """The whole records from the byte `start` on, and the position after them. Damaged ones give a warning."""
+    """Read a log from the byte offset `start`, and return its complete records and the offset after them.
+
+    Damaged lines are skipped with a warning.
+    """
     with path.open("rb") as stream:
         stream.seek(start)
         # What follows the last newline is being written, or was cut off. Either way it is not a record.
@@ -84,7 +87,7 @@ def read_log(path: Path, start: int) -> tuple[list[Record], int]:
 
 
 class Writer:
-    """One new log. Each record reaches the operating system at once, and the disk within about a second."""
+    """The writer of one new log. Each record reaches the operating system at once, and the disk in about a second."""
 
     def __init__(self, out: str | Path, provenance: Provenance) -> None:
         folder = Path(out, "store")
@@ -99,7 +102,7 @@ class Writer:
         self._append({**provenance, "kind": "session", "key": self._session})
 
     def write(self, record: TaskRecord, specs: Iterable[Spec] = ()) -> None:
-        """Writes the specs first, if this log does not hold them yet."""
+        """Append a record to the log, after any of `specs` (generators and algorithms) that the log lacks."""
         for spec in specs:
             if spec.key not in self._written_specs:
                 self._append(spec_record(spec))
@@ -109,7 +112,7 @@ class Writer:
         self._append(signed)
 
     def sync(self, force: bool = False) -> None:
-        """Brings the records to the disk, if that is due."""
+        """Flush the log to disk, if a second has passed since the last flush or `force` is set."""
         if self._is_dirty and (force or time.monotonic() - self._synced_at >= _SYNC_SECONDS):
             with write_failure_named(self._stream.name, "The same command resumes"):
                 os.fsync(self._stream.fileno())
@@ -117,7 +120,7 @@ class Writer:
             self._is_dirty = False
 
     def close(self) -> None:
-        """Brings all records to the disk."""
+        """Flush the log to disk and close it."""
         with self._stream:
             self.sync(force=True)
 

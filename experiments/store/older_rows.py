@@ -1,7 +1,7 @@
-"""Applies today's rules on bounds to stored records that do not say how theirs is known.
+"""Decides which bounds stored by release 0.1.0 still count. Its records do not say how a bound was obtained.
 
-The release that wrote them took CP-SAT and HiGHS at their word, had a fixed allowance for rounding, and could
-lose tiny weights beside huge ones. Whether any of that matters depends on the instance's numbers.
+That release trusted CP-SAT and HiGHS on any instance, used a fixed tolerance for rounding errors, and could lose tiny
+weights beside huge ones. Whether any of this matters depends on the instance's size and numeric range.
 """
 
 import math
@@ -17,8 +17,8 @@ from fkss.solver.algorithms import BUILT_IN
 
 OLD_ARITHMETIC = "fkss 0.1.0"
 VALUE_ERROR = 1e-12
-"""Such a value was a floating-point sum, unless the amounts had a common unit."""
-# Up to this many elements and sets, the fixed allowance of 1e-11 covers the certificate's sums.
+"""The relative error of a value from release 0.1.0: a floating-point sum, unless the burdens had a common unit."""
+# Up to this many elements and sets, the fixed tolerance of 1e-11 covers the certificate's sums.
 _MAX_SUMMED = 30_000
 _MAX_ORDERS_OF_MAGNITUDE = 270
 _WITHOUT_CERTIFICATE = {"floor", "only_selection", "reductions", "knapsacks", "brute_force", "degree_two", "laminar"}
@@ -26,28 +26,38 @@ _WITHOUT_CERTIFICATE |= {"greedy", "random"}
 
 
 def is_older(record: RunRecord) -> bool:
-    """Whether it has a bound, and does not say how that is known."""
+    """Return whether release 0.1.0 wrote this answer, which then has a bound but no `bound_basis`."""
     return record["status"] in ANSWERED and "bound_basis" not in record
 
 
 def can_rebuild(generator: Spec) -> bool:
-    """Opening a store must never run code that the store names, other than ours."""
+    """Return whether a generator is one of ours, and so may be run while a store is opened.
+
+    Opening a store must never run other code that the store names.
+    """
     module, _, name = generator.function.partition(":")
     return module == f"generators.{name}" and is_ours(module)
 
 
-class TodaysRules:
-    """Judges the older records of one store. It builds each instance again at most once, and only where needed."""
+class OlderBounds:
+    """The check of the bounds that release 0.1.0 wrote into one store.
+
+    It rebuilds an instance only if it needs the instance's numeric range, and then only once.
+    """
 
     def __init__(self, store: Store) -> None:
         self._store = store
         self._rebuilt: dict[str | None, InstanceRecord | None] = {}
 
     def applied_to(self, records: list[RunRecord]) -> list[RunRecord]:
-        """The same records, or copies in which a bound that cannot be vouched for has become a claim."""
+        """Return the records, with each one from release 0.1.0 replaced by a copy that has a `bound_basis`.
+
+        In a copy, a bound that cannot be trusted is moved to `claimed_bound`, where it proves nothing.
+        """
         return [self._judge(record) if is_older(record) else record for record in records]
 
     def _judge(self, record: RunRecord) -> RunRecord:
+        """Return a copy of an old record that says how far its bound and its value can be trusted."""
         algorithm = self._store.spec(record["algo"])
         generator = self._store.spec(record["gen"])
         source = _source(record, algorithm)
@@ -61,7 +71,7 @@ class TodaysRules:
         solver = trust.SOLVER_BEHIND.get(source)
         has_long_sums = is_large and not solver and source not in _WITHOUT_CERTIFICATE
         is_from_file = generator.function == "generators.file:file"
-        numbers = self._numbers(record, rebuild=bool(solver) or has_long_sums or is_from_file)
+        numbers = self._numeric_range(record, rebuild=bool(solver) or has_long_sums or is_from_file)
         is_whole = numbers is not None and numbers["load_units"] is not None
         record = record | {"bound_basis": solver or trust.CHECKED, "value_error": 0.0 if is_whole else VALUE_ERROR}
 
@@ -74,11 +84,14 @@ class TodaysRules:
         if solver and not (numbers and trust.word_counts(solver, numbers["load_units"])):
             return _as_claim(record, maximin, solver)
         if has_long_sums:
-            return _as_claim(record, maximin, OLD_ARITHMETIC, _less_rounding_error(record["lower_bound"], numbers))
+            return _as_claim(record, maximin, OLD_ARITHMETIC, _minus_rounding_error(record["lower_bound"], numbers))
         return record | {"bound_basis": OLD_ARITHMETIC} if may_underflow else record
 
-    def _numbers(self, record: RunRecord, rebuild: bool) -> InstanceRecord | None:
-        """A record of the run's instance that has the newer fields: a stored one, or one made by building it again."""
+    def _numeric_range(self, record: RunRecord, rebuild: bool) -> InstanceRecord | None:
+        """Return a record of the run's instance that includes its unit and numeric range, or None.
+
+        If the store lacks these fields and `rebuild` is set, they are found by building the instance again.
+        """
         stored = self._store.instance_of(record)
         if stored is not None and "load_units" in stored:
             return stored
@@ -99,7 +112,7 @@ class TodaysRules:
 
 
 def _source(record: RunRecord, algorithm: Spec) -> str:
-    """The algorithm that gave the bound, or the step of `auto`."""
+    """Return the name of the algorithm, or of the component of `auto`, that gave the record's bound."""
     if record["kind"] == "baseline":
         return record["source"].removeprefix("auto (").removesuffix(")")
     if algorithm.function in ("auto", "local_search"):
@@ -107,8 +120,11 @@ def _source(record: RunRecord, algorithm: Spec) -> str:
     return algorithm.function
 
 
-def _less_rounding_error(bound: float, numbers: InstanceRecord | None) -> float:
-    """A sum that was a little too high may have been rounded up by a whole unit."""
+def _minus_rounding_error(bound: float, numbers: InstanceRecord | None) -> float:
+    """Weaken a bound by the largest error of its floating-point sums. Return 0 if the instance is unknown.
+
+    A sum that was slightly too high may have been rounded up by a whole unit.
+    """
     if numbers is None:
         return 0.0
     share_kept = 1 - 4 * (numbers["n_elements"] + numbers["n_sets"]) * 2.0**-53
@@ -120,6 +136,10 @@ def _less_rounding_error(bound: float, numbers: InstanceRecord | None) -> float:
 
 
 def _as_claim(record: RunRecord, maximin: bool, claimant: str, checked_bound: float = 0.0) -> RunRecord:
+    """Return a copy of the record whose bound is an unchecked claim by `claimant`.
+
+    Under minimax, `checked_bound` becomes its lower bound.
+    """
     demoted = record | {
         "status": "short" if record["status"] == "short" else "feasible",
         "bound_basis": trust.CHECKED,

@@ -1,4 +1,4 @@
-"""Where, when and with what a session ran."""
+"""Records where, when and with which software a command ran."""
 
 import contextlib
 import platform
@@ -14,7 +14,10 @@ from experiments.store.records import Provenance
 
 
 def provenance(config: dict[str, object], versions: dict[str, str]) -> Provenance:
-    """Of a session that starts now, with this config and these hashes of functions and files."""
+    """Describe the command that is starting now: its arguments, machine, library versions and git commit.
+
+    `config` is its resolved config, and `versions` has a hash for each function and file that it uses.
+    """
     packages = {name: metadata.version(name) for name in ("numpy", "scipy", "numba", "ortools", "pandas", "hydra-core")}
     commit, dirty = _git_state(Path.cwd())
     source = Path(fkss.__file__).parent.parent
@@ -37,12 +40,12 @@ def provenance(config: dict[str, object], versions: dict[str, str]) -> Provenanc
 
 
 def on_this_host(submitted: Provenance) -> Provenance:
-    """For a session that was started on one machine, and runs on this one."""
+    """Return a copy of a submitted job's provenance, with this machine's host name and processor."""
     return submitted | {"host": platform.node(), "cpu": processor_name()}
 
 
 def processor_name() -> str:
-    """The model, where the system tells it."""
+    """Return the processor's model name, or its architecture if the system does not give a model."""
     with contextlib.suppress(OSError):
         if found := re.search(r"model name\s*:\s*(.+)", Path("/proc/cpuinfo").read_text()):
             return found[1]
@@ -50,7 +53,10 @@ def processor_name() -> str:
 
 
 def _git_state(folder: Path) -> tuple[str | None, bool | None]:
-    """The commit, and whether anything but results has changed since. None outside a repository."""
+    """Return a folder's git commit, and whether anything outside results/ has changed since that commit.
+
+    Both are None outside a repository.
+    """
 
     def git(*arguments: str) -> str:
         command = ["git", "--no-optional-locks", *arguments]

@@ -1,4 +1,4 @@
-"""Honest ratios: an exact one only where the optimum is proven, and otherwise an interval."""
+"""Each run's ratio to the optimum: a number where the optimum is proven, and an interval elsewhere."""
 
 import numpy as np
 import pandas as pd
@@ -9,15 +9,16 @@ from fkss.solver.algorithms import BUILT_IN
 
 
 def add_ratios(runs: pd.DataFrame, baselines: pd.DataFrame) -> pd.DataFrame:
-    """Pools what all runs and baselines show about each instance, which is known by its content.
+    """Add each run's ratios, and its instance's optimum, best value and best bound, to a frame of runs.
 
-    Every selection counts, since its value was recomputed. A bound counts only from our own algorithms in their
-    current version, and refuted ones must have been withdrawn.
+    All runs and baselines on an instance are pooled. Every selection of k sets counts, since its value was recomputed.
+    A bound counts only if it comes from the current version of a built-in algorithm. The caller must already have
+    withdrawn any refuted bounds.
     """
     known = runs[PROBLEM].join(_best_known(runs, baselines), on=PROBLEM)
     proven = known["bound"] >= known["best"]
     best = known["best"].abs()
-    # A bound can pass the best value here only by the last digits of an older row's floating-point sum.
+    # Here a bound can exceed the best value only through the rounding error of a value from release 0.1.0.
     bound = np.minimum(known["bound"], known["best"].fillna(np.inf)).abs()
     low = _ratio(runs, best)
     high = _ratio(runs, bound)
@@ -34,7 +35,10 @@ def add_ratios(runs: pd.DataFrame, baselines: pd.DataFrame) -> pd.DataFrame:
 
 
 def _best_known(runs: pd.DataFrame, baselines: pd.DataFrame) -> pd.DataFrame:
-    """For each problem: its best signed value, and its best signed bound with that bound's source and basis."""
+    """Return the best value and the best bound for each instance and objective, and where that bound comes from.
+
+    Under maximin both are negated, so that the best value is always the lowest.
+    """
     columns = [*PROBLEM, "status", "value", "value_error", "lower_bound", "upper_bound", "bound_basis", "source"]
     bound_counts = runs["function"].isin(list(BUILT_IN)) & ~runs["superseded"]
     runs = runs.assign(source=runs["function"].where(bound_counts))
@@ -50,7 +54,7 @@ def _best_known(runs: pd.DataFrame, baselines: pd.DataFrame) -> pd.DataFrame:
 
 
 def _ratio(runs: pd.DataFrame, reference: pd.Series) -> pd.Series:
-    """Each value over the reference, or under maximin the inverse. 0/0 is 1."""
+    """Return each run's value divided by `reference`, or the inverse under maximin. 0/0 counts as 1."""
     value = signed_values(runs).abs()
     ratio = (value / reference).where(runs["objective"] != "maximin", reference / value)
     return ratio.mask(value == reference, 1.0)

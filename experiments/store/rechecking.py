@@ -1,4 +1,4 @@
-"""Rechecks a store against its instances, built afresh."""
+"""Checks a store's selections again, on instances that are built afresh. `experiments.check` runs this."""
 
 import contextlib
 import itertools
@@ -19,7 +19,7 @@ from fkss import Instance
 
 @dataclass
 class Tally:
-    """Numbers of stored selections."""
+    """The numbers of stored selections that were found right, were found wrong, or could not be checked."""
 
     right: int = 0
     wrong: int = 0
@@ -27,7 +27,10 @@ class Tally:
 
 
 def recheck(store: Store, say: Callable[[str], None]) -> Tally:
-    """Says each fault. A bound that another row refutes gives a RefutedBoundWarning."""
+    """Rebuild each instance, and check the stored size, value and status of every selection on it.
+
+    `say` is called with a message for each fault. A bound that another run refutes gives a RefutedBoundWarning.
+    """
     records = [record for record in store.runs_and_baselines() if "selection" in record]
     tally = Tally()
     descriptions: list[InstanceRecord] = []
@@ -52,8 +55,8 @@ def recheck(store: Store, say: Callable[[str], None]) -> Tally:
                 tally.wrong += 1
             else:
                 tally.right += 1
-    _keep(store, descriptions, say)
-    to_frame(store)  # which holds the rows' bounds against each other
+    _store_numeric_ranges(store, descriptions, say)
+    to_frame(store)  # warns if one run's value refutes another's bound
     return tally
 
 
@@ -62,6 +65,7 @@ def _origin(record: RunRecord) -> tuple[str, str]:
 
 
 def _fault(store: Store, record: RunRecord, instance: Instance) -> str | None:
+    """Return what is wrong with a stored run, or None if it agrees with its recomputed result."""
     try:
         result = stored_result(store, record, instance)
     except (RuntimeError, ValueError) as error:
@@ -70,14 +74,18 @@ def _fault(store: Store, record: RunRecord, instance: Instance) -> str | None:
         return f"size is stored as {record['size']}, but is {result.size}"
     if not math.isclose(record["value"], result.value, rel_tol=value_tolerance(record, instance)):
         return f"value is stored as {record['value']}, but is {result.value}"
-    # An older row may have claimed less than can be seen now.
+    # Release 0.1.0 may have stored a run as feasible that today's checks show to be optimal.
     if record["status"] != result.status and not (is_older(record) and result.status == "optimal"):
         return f"status is stored as {record['status']}, but is {result.status}"
     return None
 
 
-def _keep(store: Store, descriptions: list[InstanceRecord], say: Callable[[str], None]) -> None:
-    """Older rows are judged by their instances' numbers, which only this command may learn from a user's code."""
+def _store_numeric_ranges(store: Store, descriptions: list[InstanceRecord], say: Callable[[str], None]) -> None:
+    """Append instance records that include the numeric range, which release 0.1.0 did not store.
+
+    The range decides which of that release's bounds count. `load` never runs a user's generator, so it cannot find the
+    range of such an instance itself.
+    """
     if not descriptions:
         return
     try:
@@ -85,7 +93,7 @@ def _keep(store: Store, descriptions: list[InstanceRecord], say: Callable[[str],
             for description in descriptions:
                 writer.write(description)
     except OSError as error:
-        say(f"cannot add the range of each instance's numbers to the store: {error}")
+        say(f"cannot store the numeric range of each instance: {error}")
         return
-    say(f"Added the range of the numbers of {len(descriptions)} instances, by which their older bounds are judged.")
+    say(f"Stored the numeric range of {len(descriptions)} instances. It decides which of their older bounds count.")
     store.refresh()

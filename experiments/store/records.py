@@ -1,6 +1,6 @@
-"""The four kinds of record in a store. They are plain dicts, since a store may hold millions.
+"""The four kinds of record in a store: session, spec, instance and run.
 
-A field marked "newer" is missing in the records that release 0.1.0 wrote.
+They are plain dicts, since a store may hold millions. Some fields are missing in stores of release 0.1.0.
 """
 
 import base64
@@ -17,15 +17,17 @@ from fkss import Instance
 from fkss.arrays import Ints
 from fkss.model.fingerprint import fingerprint
 
-ANSWERED = ("optimal", "feasible", "short")
+# A run's statuses. A "short" run selected fewer than k sets.
+MET_DEMAND = ("optimal", "feasible")
+ANSWERED = (*MET_DEMAND, "short")
 FINISHED = (*ANSWERED, "not_applicable")
-# These are tried again by the next sweep. "lost" is a cluster task that was cancelled or pre-empted, and
-# "stale" is a run whose code was edited while it waited.
+# The next sweep tries failed runs again. A run is "lost" if its cluster job was cancelled or pre-empted, and
+# "stale" if its code was edited while it waited.
 FAILED = ("error", "invalid", "crash", "timeout", "out_of_memory", "lost", "stale")
 
 
 class Provenance(TypedDict):
-    """Where, when and with what a session ran."""
+    """Where, when and with which software a command ran."""
 
     started: float
     command: list[str]
@@ -33,7 +35,7 @@ class Provenance(TypedDict):
     import_path: list[str]
     config: dict[str, object]
     versions: dict[str, str]
-    """The hash of each function and file that it used."""
+    """The hash of each function and file that the command used."""
     packages: dict[str, str]
     git_commit: str | None
     git_dirty: bool | None
@@ -42,19 +44,20 @@ class Provenance(TypedDict):
     host: str
     cpu: str
     tags: NotRequired[list[str]]
-    """Newer, like the next. Both are as in its plan."""
+    """Each combination of the user's tags that the command ran with, as text. Release 0.1.0 lacks this field."""
     best_known: NotRequired[dict[str, float]]
+    """The best known values that the user listed, by generator key. Release 0.1.0 lacks this field."""
 
 
 class SessionRecord(Provenance):
-    """The first record of every log."""
+    """The first record of every log. It describes the session: the command that wrote the log."""
 
     kind: Literal["session"]
     key: str
 
 
 class SpecRecord(TypedDict):
-    """A `Spec`."""
+    """A generator or an algorithm with all its parameters. It is the stored form of a `Spec`."""
 
     kind: Literal["spec"]
     key: str
@@ -67,34 +70,37 @@ class SpecRecord(TypedDict):
 
 
 class InstanceRecord(TypedDict):
-    """What a task's generator built."""
+    """The fingerprint, size and numeric range of an instance that a generator built."""
 
     kind: Literal["instance"]
     key: str
-    """The task's."""
+    """The key of the task that built the instance."""
     session: NotRequired[str]
-    """Added by the log's writer."""
+    """The key of the session that stored the record. `Writer` fills it in."""
     instance: str
-    """The fingerprint."""
+    """The instance's fingerprint: a hash of its content."""
     n_elements: int
     n_sets: int
     n_incidences: int
     max_degree: int
     k: int
     load_units: NotRequired[float | None]
-    """Newer, like the next two. They decide whose word counts on this instance."""
+    """The largest possible load in units, or None if the burdens and base loads have no common unit.
+
+    This and the next two fields decide whether an outside solver's bound is trusted. Release 0.1.0 lacks all three.
+    """
     unit: NotRequired[float]
     orders_of_magnitude: NotRequired[float]
     cautions: list[str]
-    """The warnings that building it gave."""
+    """The warnings that the generator gave while it built the instance."""
 
 
 class Findings(TypedDict, total=False):
-    """What became of a run."""
+    """The outcome of one run: its status, and its answer and times or its error."""
 
     status: Required[str]
     instance: str | None
-    """The fingerprint, or None if it could not be built. Newer, but the store fills it in on reading."""
+    """The instance's fingerprint, or None if it could not be built. For release 0.1.0, `Store` fills it in."""
 
     # An answer, as in `fkss.Result`. An infinite bound is None.
     size: int
@@ -102,15 +108,15 @@ class Findings(TypedDict, total=False):
     lower_bound: float
     upper_bound: float | None
     bound_basis: str
-    """Newer, like the next two."""
+    """How the bound is known. Release 0.1.0 lacks this field and the next two."""
     claimed_bound: float | None
     claimed_by: str
     selection: str
-    """From `pack_selection`."""
+    """The selected sets, encoded by `pack_selection`."""
     details: dict[str, object]
     trace: list[list[float]]
     source: str
-    """For a baseline, what gave its bound."""
+    """The method that gave the bound. Only baselines have this field."""
 
     runtime: float
     lp_runtime: float
@@ -120,42 +126,42 @@ class Findings(TypedDict, total=False):
     error: str
     traceback: str
     provisional: bool
-    """Its data was edited after it was planned, so it must be made again."""
+    """Whether the run's data was edited after the run was planned, so that it must be run again."""
 
     # These are added on reading, and never stored.
     displaced: bool
-    """It has since been made again, on another instance."""
+    """Whether the run has since been repeated on a different instance from the same generator and seed."""
     demoted: bool
-    """Its bound has become a claim under today's rules."""
+    """Whether the bound is from release 0.1.0, and now counts only as an unchecked claim."""
     value_error: float
-    """The share by which its value may be off."""
+    """The largest possible relative error of the stored value."""
 
 
 class RunRecord(Findings):
-    """One attempt at a run or a baseline."""
+    """One attempt at a run or a baseline (a search for the optimum): what was run, and its outcome."""
 
     kind: RunKind
     key: str
     session: NotRequired[str]
-    """Added by the log's writer."""
+    """The key of the session that stored the record. `Writer` fills it in."""
     gen: str
-    """Like `algo`, the key of a spec."""
+    """The key of the generator's `SpecRecord`. `algo` is the key of the algorithm's."""
     algo: str
     task: str
     seed: int
     repeat: int
     tags: NotRequired[Tags]
     finished: float
-    """Seconds since 1970."""
+    """When the run ended, in seconds since 1970."""
 
 
 TaskRecord = InstanceRecord | RunRecord
-"""What carrying out a task gives."""
+"""A record that a worker sends back while it carries out a task."""
 Record = SessionRecord | SpecRecord | InstanceRecord | RunRecord
 
 
 def run_record(task: Task, run: Run, findings: Findings) -> RunRecord:
-    """For a run that has just ended."""
+    """Build the record of a run that has just ended."""
     record: RunRecord = {
         "kind": run.kind,
         "key": run.key,
@@ -173,7 +179,7 @@ def run_record(task: Task, run: Run, findings: Findings) -> RunRecord:
 
 
 def instance_record(task_key: str, instance: Instance, warnings: list[str]) -> InstanceRecord:
-    """For an instance that has just been built."""
+    """Build the record of an instance. `warnings` are those that its generator gave."""
     scaled = instance.scaled
     amounts = np.concatenate([scaled.burdens.amounts, scaled.base_loads])
     orders = np.log10(amounts[amounts > 0])
@@ -194,7 +200,7 @@ def instance_record(task_key: str, instance: Instance, warnings: list[str]) -> I
 
 
 def spec_record(spec: Spec) -> SpecRecord:
-    """Without the hash of each module."""
+    """Build the record of a generator or an algorithm. The hashes of its single modules are not stored."""
     return {
         "kind": "spec",
         "key": spec.key,
@@ -208,7 +214,7 @@ def spec_record(spec: Spec) -> SpecRecord:
 
 
 def spec_from(record: SpecRecord) -> Spec:
-    """The inverse of `spec_record`."""
+    """Rebuild a generator's or an algorithm's `Spec` from its stored record."""
     return Spec(
         key=record["key"],
         name=record["name"],
@@ -221,12 +227,12 @@ def spec_from(record: SpecRecord) -> Spec:
 
 
 def pack_selection(selected: Ints) -> str:
-    """One bit for each set, compressed."""
+    """Encode the indices of the selected sets as text: a bit for each set, compressed, in base 64."""
     bits = np.packbits(np.bincount(selected) > 0)
     return base64.b64encode(zlib.compress(bits.tobytes(), level=1)).decode()
 
 
 def unpack_selection(text: str) -> Ints:
-    """The inverse of `pack_selection`."""
+    """Decode the text from `pack_selection` into the sorted indices of the selected sets."""
     bits = np.frombuffer(zlib.decompress(base64.b64decode(text)), dtype=np.uint8)
     return np.flatnonzero(np.unpackbits(bits))

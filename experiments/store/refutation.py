@@ -1,4 +1,4 @@
-"""Holds every bound in a store against every value that is known for the same instance."""
+"""Checks every bound in a store against the best value found on the same instance, and withdraws false ones."""
 
 import warnings
 
@@ -6,33 +6,43 @@ import numpy as np
 import pandas as pd
 
 from experiments.store.older_rows import VALUE_ERROR
+from experiments.store.records import MET_DEMAND
 from fkss.errors import RefutedBoundWarning
 from fkss.proof import trust
 
 PROBLEM = ["instance", "objective"]
-"""Rows that agree in these columns share an optimum."""
+"""The columns that identify an optimisation problem. Rows that agree in them have the same optimum."""
 _MAX_NAMED = 5
 
 
 def sense(rows: pd.DataFrame) -> pd.Series:
-    """Negated, the maximin objective is minimised too."""
+    """Return -1 for each row under maximin and 1 for the others: the factor that makes lower values better."""
     return pd.Series(np.where(rows["objective"] == "maximin", -1.0, 1.0), index=rows.index)
 
 
 def signed_values(rows: pd.DataFrame) -> pd.Series:
-    """Missing where a row has no full selection, or a value that cannot be relied on."""
-    counts = rows["status"].isin(["optimal", "feasible"]) & np.isfinite(rows["value_error"])
+    """Return each row's value, negated under maximin.
+
+    It is NaN if the run did not select k sets, or if its stored value is unreliable.
+    """
+    counts = rows["status"].isin(MET_DEMAND) & np.isfinite(rows["value_error"])
     return (sense(rows) * rows["value"]).where(counts)
 
 
 def signed_bounds(rows: pd.DataFrame) -> pd.Series:
-    """Lower bounds on the signed optimum."""
+    """Return each row's lower bound, or under maximin its negated upper bound."""
     return rows["lower_bound"].where(sense(rows) > 0, -rows["upper_bound"])
 
 
 def without_refuted_bounds(runs: pd.DataFrame, baselines: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A refuted bound becomes a claim, with the refuting row's key in `refuted_by`, and a warning names both."""
-    baselines = baselines.assign(value_error=_with_stated_optima_rounded(baselines))
+    """Return the runs and the baselines without the bounds that some selection's value refutes.
+
+    A refuted bound moves to `claimed_bound`, and `refuted_by` gets the key of the run that refutes it. A
+    RefutedBoundWarning names both runs.
+    """
+    # A generator is likely to have summed a fractional optimum in floating point.
+    is_inexact = _is_stated(baselines) & (baselines["value"] % 1 != 0)
+    baselines = baselines.assign(value_error=baselines["value_error"].mask(is_inexact, VALUE_ERROR))
     columns = [*PROBLEM, "key", "status", "value", "value_error"]
     # An optimum that a generator states comes without a selection, and so refutes nothing.
     rows = pd.concat([runs[columns], baselines.loc[~_is_stated(baselines), columns]], ignore_index=True)
@@ -46,7 +56,7 @@ def without_refuted_bounds(runs: pd.DataFrame, baselines: pd.DataFrame) -> tuple
         more = [f"and {len(faults) - _MAX_NAMED} more"] if len(faults) > _MAX_NAMED else []
         warnings.warn(
             "the store refutes one of its own bounds, so an algorithm, a solver or a generator is wrong: "
-            f"{'; '.join(faults[:_MAX_NAMED] + more)}. Such a bound is now only a claim, and gives no optimum",
+            f"{'; '.join(faults[:_MAX_NAMED] + more)}. Such a bound now counts as unchecked, and proves no optimum",
             RefutedBoundWarning,
             stacklevel=4,
         )
@@ -54,15 +64,16 @@ def without_refuted_bounds(runs: pd.DataFrame, baselines: pd.DataFrame) -> tuple
 
 
 def _withdraw(rows: pd.DataFrame, best: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
-    """The rows without the bounds that `best` refutes, and a sentence for each that is somebody's fault."""
+    """Withdraw the bounds that the values in `best` refute. Return the new rows, and a message for each fault."""
     rival = rows[PROBLEM].join(best, on=PROBLEM)
     bounds = signed_bounds(rows)
-    # An older row's bound was often just its value, with that value's error.
+    # In release 0.1.0 a bound was often just the run's value, and so has that value's rounding error.
     refuted = bounds - bounds.abs() * rows["value_error"] > rival["at_most"]
     maximin = sense(rows) < 0
     claims = sense(rows) * rows["claimed_bound"]
     false_claim = claims - claims.abs() * rows["value_error"] > rival["at_most"]
-    # A claim is nobody's fault, unless an earlier release stored it as a bound. Edited code may be the correction.
+    # A false unchecked claim is no fault, unless release 0.1.0 stored it as a bound. Nor is a false bound from code
+    # that has since been edited, as the edit may have been the fix.
     at_fault = (refuted | (false_claim & rows["demoted"].notna())) & ~rows["superseded"]
     stored = bounds.where(refuted, claims).abs()
     faults = [
@@ -70,10 +81,11 @@ def _withdraw(rows: pd.DataFrame, best: pd.DataFrame) -> tuple[pd.DataFrame, lis
         f"but {rival['key'][at]} has a selection of value {float(rival['value'][at])!r}"
         for at in rows.index[at_fault]
     ]
+    claimant = rows["bound_basis"].mask(rows["bound_basis"] == trust.CHECKED, rows["variant"])
     withdrawn = rows.assign(
         refuted_by=rival["key"].where(refuted | false_claim),
         claimed_bound=rows["claimed_bound"].mask(refuted, bounds.abs()),
-        claimed_by=rows["claimed_by"].mask(refuted, rows["bound_basis"].mask(_is_ours(rows), rows["variant"])),
+        claimed_by=rows["claimed_by"].mask(refuted, claimant),
         bound_basis=rows["bound_basis"].mask(refuted, trust.CHECKED),
         lower_bound=rows["lower_bound"].mask(refuted & ~maximin, 0.0),
         upper_bound=rows["upper_bound"].mask(refuted & maximin),
@@ -83,7 +95,10 @@ def _withdraw(rows: pd.DataFrame, best: pd.DataFrame) -> tuple[pd.DataFrame, lis
 
 
 def _withdraw_stated_optima(baselines: pd.DataFrame, runs: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
-    """Those that lie below a bound of ours. A generator states an optimum only for the minimax objective."""
+    """Drop each optimum that a generator states and that lies below a lower bound that we proved.
+
+    Return the remaining baselines, and a message for each fault. Generators state optima only for minimax.
+    """
     ours = runs[runs["bound_basis"].isin([trust.CHECKED, *trust.SOLVER_NAMES]) & ~runs["superseded"]]
     bound = baselines[PROBLEM].join(ours.groupby(PROBLEM)["lower_bound"].max(), on=PROBLEM)["lower_bound"]
     too_low = _is_stated(baselines) & (baselines["value"] * (1 + baselines["value_error"]) < bound)
@@ -96,13 +111,5 @@ def _withdraw_stated_optima(baselines: pd.DataFrame, runs: pd.DataFrame) -> tupl
 
 
 def _is_stated(baselines: pd.DataFrame) -> pd.Series:
+    """Return whether each baseline is an optimum that the generator stated, and not the result of a search."""
     return baselines["source"] == trust.CONSTRUCTION
-
-
-def _with_stated_optima_rounded(baselines: pd.DataFrame) -> pd.Series:
-    """A generator is likely to add up an optimum that is not whole in floating point."""
-    return baselines["value_error"].mask(_is_stated(baselines) & (baselines["value"] % 1 != 0), VALUE_ERROR)
-
-
-def _is_ours(rows: pd.DataFrame) -> pd.Series:
-    return rows["bound_basis"] == trust.CHECKED

@@ -1,4 +1,4 @@
-"""Turns a stored record back into work that can be done again, or into a checked result."""
+"""Turns a stored run back into a task that can be run again, or into a checked `Result`."""
 
 import math
 from collections.abc import Callable
@@ -15,7 +15,10 @@ from fkss.result import Outcome, Result, checked_result
 
 
 def stored_task(store: Store, record: RunRecord) -> Task:
-    """A task with just this run. It also makes the user's own modules importable again, where they still exist."""
+    """Return a task that holds only this stored run.
+
+    As a side effect, the run's import path is restored, so that the user's own modules can be imported.
+    """
     if session := store.sessions.get(record["session"]):
         add_to_import_path(entry for entry in session["import_path"] if "site-packages" not in entry)
     run = Run(record["key"], record["kind"], store.spec(record["algo"]), record["seed"], record["repeat"])
@@ -23,7 +26,10 @@ def stored_task(store: Store, record: RunRecord) -> Task:
 
 
 def stored_result(store: Store, record: RunRecord, instance: Instance) -> Result:
-    """The record's selection and bound, with the value, size and status worked out again. It has no times."""
+    """Return a `Result` from a run's stored selection and bound, with its value, size and status recomputed.
+
+    Its times are 0.
+    """
     spec = store.spec(record["algo"])
     maximin = spec.objective == "maximin"
     selected = unpack_selection(record["selection"])
@@ -36,12 +42,12 @@ def stored_result(store: Store, record: RunRecord, instance: Instance) -> Result
 
 
 def value_tolerance(record: RunRecord, instance: Instance) -> float:
-    """By what share the stored value may differ from the one that is worked out now."""
+    """Return the relative difference that is allowed between a run's stored value and its recomputed one."""
     return VALUE_ERROR if is_older(record) and not instance.scaled.unit.integral else 0.0
 
 
 def changes_since(task: Task) -> list[str]:
-    """The functions and files of the task that are no longer what they were."""
+    """Return the names of the task's functions and files that have changed since the task was stored."""
     changed = _changes(task.generator, generator_spec)
     for run in task.runs.values():
         if run.kind == "run":

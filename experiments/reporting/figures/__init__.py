@@ -1,1 +1,5 @@
-"""A report's figures, and the look that all figures share."""
+"""The figures of a report.
+
+`galleries.all_figures` draws them all, with the functions in `kinds`. `style` has the theme, and each algorithm's
+colour and marker.
+"""

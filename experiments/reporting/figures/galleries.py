@@ -1,4 +1,4 @@
-"""Which figures a report has, and what they are called."""
+"""The list of a report's figures, their file names, and the section of the page (gallery) that shows each."""
 
 import math
 import re
@@ -17,7 +17,7 @@ _MAX_LINES = 12
 
 
 def all_figures(runs: pd.DataFrame, looks: Looks) -> Iterator[tuple[str, str, Figure]]:
-    """Each with its gallery, and a name that can be a file's."""
+    """Draw every figure of a report, and yield it as (section of the page, unique file name, figure)."""
     copies: Counter[str] = Counter()
     for gallery, title, figure in _candidates(runs, looks):
         if figure is not None:
@@ -43,7 +43,7 @@ def _candidates(runs: pd.DataFrame, looks: Looks) -> Iterator[tuple[str, str, Fi
 
 
 def _in_parts(frame: pd.DataFrame, column: str) -> list[pd.DataFrame]:
-    """Too many lines are spread evenly over several figures."""
+    """Split a frame evenly by the values of `column`, so that no figure has more than `_MAX_LINES` lines."""
     codes, names = pd.factorize(frame[column])
     n_parts = math.ceil(len(names) / _MAX_LINES)
     return [part for _, part in frame.groupby(codes * n_parts // max(len(names), 1))]

@@ -1,4 +1,4 @@
-"""The figures of a report. Each function returns None where it would have nothing to show."""
+"""Draws each kind of figure in a report. A drawing function returns None if it has nothing to show."""
 
 from pathlib import Path
 
@@ -9,9 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from experiments.reporting.figures.series import draw_ratio, draw_time
+from experiments.reporting.figures.series import draw_measure
 from experiments.reporting.figures.style import Look, Looks, legend_below, log_scale, panels, safe_label
 from experiments.reporting.figures.swept import Sweep
+from experiments.reporting.measures import MEASURES
 from experiments.reporting.naming import display_name, shortest_names
 from experiments.reporting.statistics import per_instance
 
@@ -19,7 +20,7 @@ _MAX_POINTS = 300
 
 
 def ratio_overview(runs: pd.DataFrame, looks: Looks) -> Figure | None:
-    """A panel for each family, a row for each algorithm, and a point for each instance."""
+    """Draw the ratios to the optimum: a panel for each family, a row for each algorithm, a point for each instance."""
     instances = per_instance(runs, ["gen", "variant"])
     instances = instances[np.isfinite(instances["ratio"]) | np.isfinite(instances["unproven_low"])]
     if instances.empty:
@@ -35,15 +36,15 @@ def ratio_overview(runs: pd.DataFrame, looks: Looks) -> Figure | None:
         axes.axvline(1, color="#BBBBBB", linewidth=0.6, zorder=0)
         axes.set_yticks(range(len(variants)), [labels[variant] for variant in variants])
         axes.set(ylim=(len(variants) - 0.5, -0.5), title=safe_label(family, 26))
-        log_scale(axes, "x", least_span=10)
-    all_axes[-1].set_xlabel("value / optimum")
+        log_scale(axes, "x", min_span=10)
+    all_axes[-1].set_xlabel(MEASURES["ratio_low"].axis)
     if instances["unproven_low"].notna().any():
         all_axes[-1].plot([], [], color="#555555", marker="|", linewidth=0.7, label="unproven: its range")
     return legend_below(figure)
 
 
 def _draw_strip(axes: Axes, instances: pd.DataFrame, row: int, style: Look) -> None:
-    """A point for each proven ratio, and a bar for each unproven one, spread around the height `row`."""
+    """Draw one algorithm's ratios around the height `row`: a point if proven, and otherwise a bar for the range."""
     shown = instances.iloc[:: len(instances) // _MAX_POINTS + 1]
     heights = row + (np.linspace(-0.25, 0.25, len(shown)) if len(shown) > 1 else np.zeros(1))
     colour = style["color"]
@@ -55,7 +56,10 @@ def _draw_strip(axes: Axes, instances: pd.DataFrame, row: int, style: Look) -> N
 
 
 def against_parameter(sweep: Sweep, looks: Looks) -> Figure | None:
-    """The ratio above and the running time below. A parameter that is no number gets evenly spaced levels."""
+    """Draw the measures against a swept parameter, with one panel for each measure that has an axis label.
+
+    The values of a parameter that is not numeric are spaced evenly.
+    """
     runs = sweep.runs
     levels = None
     is_numeric = pd.api.types.infer_dtype(runs["x"]) in ("integer", "floating", "mixed-integer-float")
@@ -67,23 +71,21 @@ def against_parameter(sweep: Sweep, looks: Looks) -> Figure | None:
         codes, levels = pd.factorize(texts.map(lambda text: files.get(text, text)), sort=True)
         runs = runs.assign(x=codes)
     instances = per_instance(runs, ["series", "x"])
-    if instances["runtime"].isna().all():
+    measures = [each for each in MEASURES.values() if each.axis and np.isfinite(instances[each.name]).any()]
+    if not measures:
         return None
-    has_ratios = np.isfinite(instances[["ratio", "unproven_low"]]).any(axis=None)
-    figure, all_axes = panels(2 if has_ratios else 1, height=1.6, sharex=True)
+    figure, all_axes = panels(len(measures), height=1.6, sharex=True)
     style = _looks_of_series(runs, looks)
-    for name, each in instances.groupby("series", sort=False):
-        label = safe_label(display_name(name))
-        if has_ratios:
-            draw_ratio(all_axes[0], each, "x", label, style[name])
-        draw_time(all_axes[-1], each, "x", label, style[name])
-    all_axes[0].set(ylabel="value / optimum", title=f"{safe_label(sweep.title)}\n{_counts(runs)}")
-    all_axes[-1].set(ylabel="seconds", xlabel=safe_label(sweep.parameter))
-    for axes in all_axes:
-        log_scale(axes, "y", least_span=10)
+    for axes, measure in zip(all_axes, measures, strict=True):
+        for name, each in instances.groupby("series", sort=False):
+            draw_measure(axes, each, "x", measure.name, safe_label(display_name(name)), style[name])
+        axes.set(ylabel=measure.axis)
+        log_scale(axes, "y", min_span=10)
+    all_axes[0].set(title=f"{safe_label(sweep.title)}\n{_counts(runs)}")
+    all_axes[-1].set(xlabel=safe_label(sweep.parameter))
     if levels is None:
         all_axes[-1].xaxis.set_major_locator(MaxNLocator(6, integer=bool((runs["x"] % 1 == 0).all())))
-        log_scale(all_axes[-1], "x", least_span=20)
+        log_scale(all_axes[-1], "x", min_span=20)
     else:
         all_axes[-1].set_xticks(
             range(len(levels)), [safe_label(level, 14) for level in levels], rotation=90 if len(levels) > 3 else 0
@@ -103,7 +105,7 @@ def _looks_of_series(runs: pd.DataFrame, looks: Looks) -> dict[str, Look]:
 
 
 def _counts(runs: pd.DataFrame) -> str:
-    """How many instances lie behind each point, from left to right, and how many of them have a proven optimum."""
+    """Return a subtitle that counts the instances at each point, and those of them with a proven optimum."""
     grouped = runs.drop_duplicates(["x", "instance"]).groupby("x")["optimum"]
 
     def listed(counts: pd.Series) -> str:
@@ -113,21 +115,28 @@ def _counts(runs: pd.DataFrame) -> str:
 
 
 def value_factors(runs: pd.DataFrame) -> pd.DataFrame:
-    """Each algorithm's value on each instance over the best there. A short or failed run is infinitely far."""
+    """Return each algorithm's value on each instance, divided by the best value known, in the column `factor`.
+
+    A short or failed run has an infinite factor.
+    """
     return per_instance(runs.assign(factor=runs["ratio_low"].fillna(np.inf)), ["algo", "variant"], ["factor"])
 
 
 def times_to_optimum(runs: pd.DataFrame) -> pd.DataFrame:
-    """On the instances with a proven optimum: the time of a run that reached it, and that over the fastest's."""
+    """Return each algorithm's time on each instance with a proven optimum, in the column `to_optimum`.
+
+    The time is infinite if any of its runs missed the optimum. `factor` is that time divided by the fastest
+    algorithm's.
+    """
     runs = runs[runs["optimum"].notna()]
     seconds = runs["runtime"].clip(lower=1e-6).where(runs["ratio"] == 1, np.inf)
-    instances = per_instance(runs.assign(seconds=seconds), ["algo", "variant"], ["seconds"])
-    fastest = instances.groupby("instance")["seconds"].transform("min")
-    return instances.assign(factor=(instances["seconds"] / fastest).fillna(np.inf))
+    instances = per_instance(runs.assign(to_optimum=seconds), ["algo", "variant"], ["to_optimum"])
+    fastest = instances.groupby("instance")["to_optimum"].transform("min")
+    return instances.assign(factor=(instances["to_optimum"] / fastest).fillna(np.inf))
 
 
 def profile(instances: pd.DataFrame, measure: str, looks: Looks) -> Figure | None:
-    """The performance profile of Dolan and Moré."""
+    """Draw Dolan and Moré's performance profile of the column `factor`. `measure` names it on the axis."""
     finite = instances["factor"][np.isfinite(instances["factor"])]
     if finite.empty:
         return None
@@ -138,27 +147,27 @@ def profile(instances: pd.DataFrame, measure: str, looks: Looks) -> Figure | Non
         shares = np.searchsorted(np.sort(each["factor"]), factors, side="right") / len(each)
         _steps(axes, factors, shares, _with_count(variant, each), looks[variant])
     axes.set(xlabel=f"{measure} within this factor of the best", ylabel="share of instances", ylim=(-0.03, 1.03))
-    log_scale(axes, "x", least_span=5)
+    log_scale(axes, "x", min_span=5)
     return legend_below(figure)
 
 
 def cactus(instances: pd.DataFrame, looks: Looks) -> Figure | None:
-    """For each algorithm, the times in which it reached optima, in ascending order."""
-    solved = instances[np.isfinite(instances["seconds"])]
+    """Draw a cactus plot: for each algorithm, the times in which it reached optima, in ascending order."""
+    solved = instances[np.isfinite(instances["to_optimum"])]
     if solved.empty:
         return None
     figure, (axes,) = panels(1, height=2.1)
     for variant, each in instances.groupby("variant", sort=False):
-        seconds = np.sort(each["seconds"][np.isfinite(each["seconds"])])
+        seconds = np.sort(each["to_optimum"][np.isfinite(each["to_optimum"])])
         _steps(axes, np.arange(1, len(seconds) + 1), seconds, _with_count(variant, each), looks[variant])
-    axes.set(xlabel="instances on which the optimum was reached", ylabel="seconds")
+    axes.set(xlabel="instances on which the optimum was reached", ylabel=MEASURES["runtime"].axis)
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     log_scale(axes, "y")
     return legend_below(figure)
 
 
 def anytime(runs: pd.DataFrame, looks: Looks) -> Figure | None:
-    """For one family: the instance on which the anytime solvers took the most steps."""
+    """Draw each solver's value and bound over time, on the instance of `runs` with the most improvements."""
     runs = runs[runs["trace"].map(len) > 0]
     if runs.empty:
         return None

@@ -1,4 +1,4 @@
-"""The one picture that `experiments.run` draws."""
+"""The single figure that `experiments.run` saves."""
 
 from pathlib import Path
 
@@ -14,7 +14,10 @@ from fkss.answers.plots import loads_figure, save
 
 
 def draw_run_figure(plan: Plan, store: Store, runs: pd.DataFrame) -> Path | None:
-    """The loads of a single run, or the ratios of several. Returns the file, if there was anything to draw."""
+    """Save a figure of the loads of a single run, or of the ratios of several runs.
+
+    Return the file's path, or None if there was nothing to draw.
+    """
     return _draw_ratios(store.out, runs) if len(runs) > 1 else _draw_loads(plan, store, runs["run"].iloc[0])
 
 

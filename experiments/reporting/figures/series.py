@@ -1,4 +1,4 @@
-"""Draws one algorithm's mean against a parameter, with its band."""
+"""Draws one algorithm's mean of a measure against a parameter, with a confidence band."""
 
 import numpy as np
 import pandas as pd
@@ -7,21 +7,32 @@ from matplotlib.transforms import offset_copy
 from numpy.typing import ArrayLike
 
 from experiments.reporting.figures.style import KEY, Look
+from experiments.reporting.measures import MEASURES
 from experiments.reporting.statistics import mean_interval
 
 _KEY_COLOUR = "#555555"
 
 
-def draw_mean(axes: Axes, instances: pd.DataFrame, x: str, y: str, label: str | None, look: Look) -> None:
-    """The band is the 95% interval across instances, cut off below at 1 for a ratio, or at half the least value."""
+def draw_measure(axes: Axes, instances: pd.DataFrame, x: str, y: str, label: str, look: Look) -> None:
+    """Draw the mean of the column `y` against `x`. Ratios and times also get marks where they are uncertain."""
+    if y == "ratio_low":
+        draw_ratio(axes, instances, x, label, look)
+    elif y == "runtime":
+        draw_time(axes, instances, x, label, look)
+    else:
+        _draw_mean(axes, instances, x, y, label, look)
+
+
+def _draw_mean(axes: Axes, instances: pd.DataFrame, x: str, y: str, label: str, look: Look) -> None:
+    """Draw the mean of the column `y` against `x`, with its 95% interval across instances as a band.
+
+    The band is cut off below at the measure's minimum, or else at half the lowest value.
+    """
     finite = instances[np.isfinite(instances[y])]
     if finite.empty:
         return
-    rows = {}
-    for at, group in finite.groupby(x):
-        least = 1.0 if y.startswith("ratio") else group[y].min() / 2
-        mean, low, high = mean_interval(group[y])
-        rows[at] = mean, np.maximum(low, least), high
+    minimum = MEASURES[y].minimum if y in MEASURES else None
+    rows = {at: mean_interval(own, own.min() / 2 if minimum is None else minimum) for at, own in finite.groupby(x)[y]}
     # Where a value of x has no data, the line breaks.
     table = pd.DataFrame.from_dict(rows, orient="index", columns=["mean", "low", "high"], dtype=float)
     table = table.reindex(sorted(instances[x].dropna().unique()))
@@ -31,12 +42,12 @@ def draw_mean(axes: Axes, instances: pd.DataFrame, x: str, y: str, label: str | 
 
 
 def draw_ratio(axes: Axes, instances: pd.DataFrame, x: str, label: str, look: Look) -> None:
-    """The mean over all instances, proven or not, so that every point rests on the same kind.
+    """Draw the mean ratio against `x`, over all instances, whether or not their optimum is proven.
 
-    The line is against the best value known. Where that is unproven, a bar goes up to the mean against the best bound.
-    A point that lacks some instances, since their runs were short or failed, says how many it has.
+    The line shows the ratio to the best value known. Where an optimum is unproven, a bar goes up to the mean ratio to
+    the best bound. If short or failed runs leave a point without some instances, a note such as "2/3" says so.
     """
-    draw_mean(axes, instances, x, "ratio_low", label, look)
+    _draw_mean(axes, instances, x, "ratio_low", label, look)
     counts = instances.assign(known=instances["ratio_low"].where(np.isfinite)).groupby(x)["known"]
     for at, (mean, drawn, tried) in counts.agg(["mean", "count", "size"]).iterrows():
         if 0 < drawn < tried:
@@ -49,17 +60,21 @@ def draw_ratio(axes: Axes, instances: pd.DataFrame, x: str, label: str, look: Lo
 
 
 def draw_unproven(axes: Axes, positions: ArrayLike, ends: pd.DataFrame, look: Look) -> None:
-    """Bars from `ratio_low` to `ratio_high`. They have no marker, so that none is taken for a measurement."""
+    """Draw bars from `ratio_low` to `ratio_high`. They have no markers, which could be taken for measurements."""
     axes.vlines(positions, ends["ratio_low"], ends["ratio_high"], color=look["color"], linewidth=3, alpha=0.3)
     key = Look(marker="|", markersize=9, markeredgewidth=3, linestyle="", color=_KEY_COLOUR)
     axes.plot([], [], label="range, if unproven", alpha=0.4, gid=KEY, **key)
 
 
 def draw_time(axes: Axes, instances: pd.DataFrame, x: str, label: str, look: Look) -> None:
-    """The line has only the points at which every run finished. The others get a hollow marker with an arrow."""
+    """Draw the mean running time against `x`.
+
+    If a limit stopped any run at a point, the mean is only a lower bound. That point is left off the line, and gets a
+    hollow marker with an arrow.
+    """
     is_censored = instances.groupby(x)["stopped"].transform("max") > 0
     finished = instances.assign(runtime=instances["runtime"].mask(is_censored))
-    draw_mean(axes, finished, x, "runtime", label, look)
+    _draw_mean(axes, finished, x, "runtime", label, look)
     if finished["runtime"].isna().all():
         axes.plot([], [], label=label, **look)
     at_least = instances[is_censored].groupby(x)["runtime"].mean().dropna()

@@ -1,4 +1,4 @@
-"""One look for every figure, and one colour and marker for each algorithm."""
+"""The theme that all figures share, and each algorithm's colour and marker."""
 
 import colorsys
 import contextlib
@@ -24,7 +24,7 @@ from fkss.answers.plots.fonts import families_for
 COLUMN_INCHES = 3.4
 _MIN_LEGEND_COLUMN_INCHES = 1.3
 KEY = "key"
-"""The `gid` of a legend's entry that is no algorithm. Those come last."""
+"""The `gid` that marks a legend entry as an explanation and not an algorithm. Such entries are listed last."""
 _Marker = str | tuple[int, int, float]
 
 # Okabe and Ito's palette, then Tol's muted one. No two algorithms share a marker either.
@@ -45,7 +45,7 @@ _LOOKS: dict[str, tuple[str, _Marker]] = {
     "buckets": ("#661100", "P"),
     "branch_and_bound": ("#44AA99", (6, 1, 0)),
 }
-# Where lines coincide, a slim marker must lie on a broad one.
+# The z-order of slim markers, which broad ones would hide where lines coincide.
 _ON_TOP = {"derandomised": 3, "buckets": 4, "auto": 5}
 # For a user's own algorithms. Beyond these, the hues go round by the golden angle, and the markers are letters.
 _SPARE_COLOURS = ("#AA4499", "#997700", "#6699CC", "#EE3377", "#004488", "#66AA00", "#BB5566", "#00BBBB")
@@ -72,7 +72,7 @@ _SETTINGS = {
 
 
 class Look(TypedDict, total=False):
-    """Keywords for `Axes.plot`."""
+    """The style of one line, as keywords for `Axes.plot`."""
 
     color: str
     marker: _Marker
@@ -87,7 +87,10 @@ class Look(TypedDict, total=False):
 
 @contextlib.contextmanager
 def theme(width: float = COLUMN_INCHES, labels: Iterable[str] = ()) -> Iterator[None]:
-    """Make figures inside this. They are `width` inches wide, and have fonts for these labels."""
+    """Apply the report's theme to the figures that are made within the block.
+
+    They are `width` inches wide, and use fonts that have all the characters in `labels`.
+    """
     settings = (
         dict(sns.axes_style("ticks"))
         | _SETTINGS
@@ -98,7 +101,10 @@ def theme(width: float = COLUMN_INCHES, labels: Iterable[str] = ()) -> Iterator[
 
 
 class _ThemedFigure(Figure):
-    """matplotlib reads some settings only when it draws, which for a notebook's figure is outside our `theme`."""
+    """A figure that applies our theme again when it is saved or displayed.
+
+    matplotlib reads some settings only when it renders, and a notebook renders after the `theme` block has ended.
+    """
 
     def savefig(self, *arguments: Any, **keywords: Any) -> None:
         with theme():
@@ -111,7 +117,10 @@ class _ThemedFigure(Figure):
 
 
 def look(algo: str, nth: int = 0, spare: int = 0) -> Look:
-    """The variants of one algorithm differ in dashes, then in fill. A user's algorithm gets the `spare`-th look."""
+    """Return the line style of an algorithm's `nth` variant. Variants differ in their dashes, and then in marker fill.
+
+    An algorithm that is not built in gets the colour and marker with the number `spare`.
+    """
     colour, marker = _LOOKS.get(algo) or _spare_look(spare)
     fill, dashes = divmod(nth, len(_DASHES))
     return Look(
@@ -131,7 +140,7 @@ def _spare_look(nth: int) -> tuple[str, _Marker]:
 
 
 class Looks:
-    """The look of each variant in some runs. One for a whole store keeps it the same in every figure."""
+    """The line style of each variant in some runs. Build it from the whole store, so that all figures agree."""
 
     def __init__(self, runs: pd.DataFrame) -> None:
         variants = runs[["algo", "variant"]].drop_duplicates("variant").sort_values(["algo", "variant"])
@@ -145,16 +154,22 @@ class Looks:
         return self._of_variant[variant]
 
     def of_algo(self, algo: str, nth: int) -> Look:
-        """For lines that are no single variant."""
+        """Return the `nth` line style of an algorithm, for a line that covers several of its variants."""
         return look(algo, nth, self._spares.get(algo, 0))
 
 
 def safe_label(text: object, width: int = 44) -> str:
-    """A user's label, wrapped, and safe from mathtext and from the rule that hides labels starting with _."""
-    label = str(text)
+    """Wrap a user's text to `width` characters, and escape it so that matplotlib shows it literally.
+
+    Otherwise a $ would start mathtext, and a legend would hide a label that starts with an underscore.
+    """
+    label = re.sub(r"\s", " ", str(text))
     if len(label) > width:
         label = re.sub(r"\b\(", " (", label)  # so that it can break before its options
-    wrapped = textwrap.fill(label, width, max_lines=3, placeholder="…").replace("$", r"\$")
+    # A word that is too long for a line may break after punctuation. A vertical tab marks each such place.
+    words = [re.sub(r"(?<=[_.=+])(?=[a-z])", "\v", word) if len(word) > width else word for word in label.split(" ")]
+    wrapped = textwrap.fill(" ".join(words), width, max_lines=3, placeholder="…", replace_whitespace=False)
+    wrapped = wrapped.replace("\v", "").replace("$", r"\$")
     return f" {wrapped}" if wrapped.startswith("_") else wrapped
 
 
@@ -165,7 +180,10 @@ def panels(
     sharey: bool = False,
     height_ratios: list[float] | None = None,
 ) -> tuple[Figure, list[Axes]]:
-    """A figure as wide as the theme says, and its panels from the top down. A wider one is a little higher too."""
+    """Create a figure of `n_rows` stacked panels, and return it with their axes from the top down.
+
+    The theme sets the width. `height` is a panel's in inches, and grows a little in a figure wider than one column.
+    """
     width = mpl.rcParams["figure.figsize"][0]
     figure = _ThemedFigure((width, n_rows * height * max(width / COLUMN_INCHES, 1) ** 0.4 + 0.3), layout="constrained")
     grid = figure.subplots(n_rows, squeeze=False, sharex=sharex, sharey=sharey, height_ratios=height_ratios)
@@ -173,7 +191,10 @@ def panels(
 
 
 def legend_below(figure: Figure) -> Figure:
-    """One legend for all panels, in as many columns as fit. The figure grows to hold it, so it covers nothing."""
+    """Add one legend for all panels below the figure, in as many columns as fit, and return the figure.
+
+    The figure grows by the legend's height, so the legend covers nothing.
+    """
     entries = {
         label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
@@ -195,10 +216,13 @@ def legend_below(figure: Figure) -> Figure:
     return figure
 
 
-def log_scale(axes: Axes, which: str, least_span: float = 0.0) -> None:
-    """A logarithmic axis with plain numbers, if the data is positive and spans at least that factor."""
+def log_scale(axes: Axes, which: str, min_span: float = 0.0) -> None:
+    """Make the axis `which` ("x" or "y") logarithmic, with plain numbers as tick labels.
+
+    Do nothing unless the data is positive and spans at least the factor `min_span`.
+    """
     low, high = getattr(axes.dataLim, f"interval{which}")
-    if not 0 < low <= high < math.inf or high < least_span * low:
+    if not 0 < low <= high < math.inf or high < min_span * low:
         return
     axes.set(**{f"{which}scale": "log"})
     axis = getattr(axes, f"{which}axis")

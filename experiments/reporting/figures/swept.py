@@ -1,4 +1,4 @@
-"""Works out from the runs which parameters were swept."""
+"""Finds the parameters that were swept, from the stored runs alone."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -11,7 +11,10 @@ _ONE_RUN = ["instance", "seed", "repeat"]
 
 
 class Sweep(NamedTuple):
-    """`runs` has the parameter in its column `x`, and a name for each line in `series`."""
+    """The runs for one figure against a parameter.
+
+    In `runs`, the column `x` holds the parameter's value, and `series` names the line that each run belongs to.
+    """
 
     title: str
     parameter: str
@@ -19,7 +22,7 @@ class Sweep(NamedTuple):
 
 
 def sweeps(runs: pd.DataFrame) -> Iterator[Sweep]:
-    """Every line has at least two points."""
+    """Yield a `Sweep` for each parameter that was varied, without the lines that have only one point."""
     for sweep in _candidates(runs[runs["status"] != "not_applicable"]):
         n_points = sweep.runs.groupby("series")["x"].transform("nunique", dropna=False)
         if (n_points > 1).any():
@@ -27,7 +30,11 @@ def sweeps(runs: pd.DataFrame) -> Iterator[Sweep]:
 
 
 def _candidates(runs: pd.DataFrame) -> Iterator[Sweep]:
-    """A generator's parameter gets a line for each algorithm, and an algorithm's for each setting of its others."""
+    """Yield a `Sweep` for each parameter of a generator or an algorithm that varies within a family.
+
+    A generator's parameter gets a line for each algorithm. An algorithm's parameter gets a line for each combination of
+    its other options.
+    """
     for family, of_family in runs.groupby("gen", sort=False):
         for column, name, group, fixed in _varied(of_family, "gen."):
             yield Sweep(f"{family}{fixed}", name, group.assign(x=group[column], series=group["variant"]))
@@ -38,7 +45,7 @@ def _candidates(runs: pd.DataFrame) -> Iterator[Sweep]:
                 others += ["tags"] if "tags" in group and group.duplicated([column, *others, *_ONE_RUN]).any() else []
                 series = [", ".join([shown, *settings_in(row)]) for row in group[others].to_dict("index").values()]
                 lines = group.assign(x=group[column], series=series)
-                # The points of a line must rest on the same instances.
+                # The points of a line must all cover the same instances.
                 seen = lines.groupby(["series", "instance"], dropna=False)["x"].transform("nunique", dropna=False)
                 yield Sweep(
                     f"{algo}{fixed} on {family}", name, lines[seen == seen.groupby(lines["series"]).transform("max")]
@@ -46,10 +53,11 @@ def _candidates(runs: pd.DataFrame) -> Iterator[Sweep]:
 
 
 def _varied(runs: pd.DataFrame, prefix: str) -> Iterator[tuple[str, str, pd.DataFrame, str]]:
-    """For each parameter: its column, its name, the runs in which it changes alone, and the others' settings.
+    """Find the parameters with this column prefix that vary while the others stay fixed.
 
-    Settings of the others are pooled only where they cover the same values, so that a trend is never due to a
-    change in the mix. Parameters that always move together count as one.
+    For each, yield its column, its name, those runs, and the fixed values as text for a title. Parameters that always
+    change together count as one. Runs that differ in other parameters are pooled only if they cover the same values of
+    this one, so that a trend is never due to a change in the mix of runs.
     """
     columns = varying(runs, prefix)
     codes = pd.DataFrame({column: pd.factorize(runs[column])[0] for column in columns}, index=runs.index)

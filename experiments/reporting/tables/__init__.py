@@ -1,1 +1,5 @@
-"""A report's tables, and their forms for a page, for Markdown and for LaTeX."""
+"""The tables of a report.
+
+`table.Table` prints a frame as HTML, Markdown or LaTeX. `instances.instance_table` and `comparisons.paired_comparisons`
+compute the table of instances and the paired tests.
+"""

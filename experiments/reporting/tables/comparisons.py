@@ -1,4 +1,4 @@
-"""Tests of whether one algorithm is better than another."""
+"""Paired statistical tests of whether one algorithm is better than another."""
 
 import itertools
 from typing import NamedTuple
@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from experiments.reporting.measures import MEASURES, Measure
 from experiments.reporting.statistics import per_instance
 
 # With ties, scipy's default for samples up to this size is a permutation test that takes seconds.
@@ -14,7 +15,10 @@ _MAX_FOR_EXACT_TEST = 13
 
 
 class Paired(NamedTuple):
-    """Two algorithms on one family. A difference is (a - b) / max(a, b) in per cent, and below 0 where a is better."""
+    """The paired comparison of two algorithms, a and b, on one family of instances.
+
+    A difference is (a - b) / max(a, b) in per cent, signed so that it is negative where a is better.
+    """
 
     instances: int
     a_better: int
@@ -26,22 +30,26 @@ class Paired(NamedTuple):
     p: float
 
 
-def paired_comparisons(runs: pd.DataFrame, reference: str | None = None) -> pd.DataFrame:
-    """For each family and each pair of algorithms, or each against the reference, where both met the demand.
+def paired_comparisons(
+    runs: pd.DataFrame, reference: str | None = None, measure: Measure = MEASURES["value"]
+) -> pd.DataFrame:
+    """Compare each pair of algorithms on each family, or each algorithm with `reference`. Return a row for each.
 
-    `left_out` counts the other instances that both tried. The p-values are adjusted by the method of Benjamini and
-    Yekutieli, which holds for tests that depend on each other, as these do.
+    An instance counts if both algorithms have the measure on it: for the value, if both selected k sets. `left_out`
+    counts the other instances that both tried. The p-values are adjusted by the method of Benjamini and Yekutieli,
+    which is valid for dependent tests such as these.
     """
     rows = []
-    for (family, objective), group in runs.groupby(["gen", "objective"], sort=False):
+    for (family, _), group in runs.groupby(["gen", "objective"], sort=False):
         instances = per_instance(group, ["variant"])
-        values = instances.pivot(index="instance", columns="variant", values="value")
+        values = instances.pivot(index="instance", columns="variant", values=measure.name)
         tried = instances.pivot(index="instance", columns="variant", values="met_demand").notna()
+        sign = measure.sign(group).iloc[0]
         variants = list(instances["variant"].unique())
         pairs = [(a, reference) for a in variants if a != reference and reference in variants]
         for a, b in itertools.combinations(variants, 2) if reference is None else pairs:
             if n_shared := int((tried[a] & tried[b]).sum()):
-                result = paired(differences(values[a], values[b], objective == "maximin").dropna().to_numpy())
+                result = paired(differences(values[a], values[b], sign).dropna().to_numpy())
                 rows.append([family, a, b, *result, n_shared - result.instances])
     table = pd.DataFrame(rows, columns=["gen", "a", "b", *Paired._fields, "left_out"])
     tested = table["p"].dropna()
@@ -50,14 +58,21 @@ def paired_comparisons(runs: pd.DataFrame, reference: str | None = None) -> pd.D
     return table
 
 
-def differences(a: pd.Series, b: pd.Series, maximin: bool | pd.Series) -> pd.Series:
-    """As in `Paired`. They need no optimum. Those that only a mean's last digits make are ties."""
+def differences(a: pd.Series, b: pd.Series, sign: float | pd.Series) -> pd.Series:
+    """Return (a - b) / max(a, b) in per cent, times `sign`, which is 1 if lower is better and -1 otherwise.
+
+    The result is rounded to ten decimals, so that rounding errors in a mean do not break a tie.
+    """
     relative = (100 * ((a - b) / np.maximum(a, b))).mask(a == b, 0.0).round(10)
-    return relative * np.where(maximin, -1, 1) + 0.0
+    return relative * sign + 0.0  # adding 0.0 turns -0.0 into 0.0
 
 
 def paired(a_worse_by: np.ndarray) -> Paired:
-    """The median's 95% interval is the sign test's, and needs six instances. The p-value is Wilcoxon's."""
+    """Summarise the differences between two algorithms, one for each instance and positive where a is worse.
+
+    The median's 95% interval is from the sign test, and needs six instances. The p-value is from Wilcoxon's two-sided
+    signed-rank test.
+    """
     n = len(a_worse_by)
     if n == 0:
         return Paired(0, 0, 0, 0, np.nan, np.nan, np.nan, np.nan)

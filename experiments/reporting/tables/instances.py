@@ -3,55 +3,75 @@
 import numpy as np
 import pandas as pd
 
+from experiments.reporting.measures import MEASURES, Measure, Statistic
 from experiments.reporting.naming import display_name, instance_names
-from experiments.reporting.tables.table import Table
+from experiments.reporting.tables.table import Table, with_formats
+from experiments.store.records import MET_DEMAND
 from fkss.model.text import shown
 
 _PROBLEM = ["gen", "name", "instance", "objective"]
 
 
 def instance_table(runs: pd.DataFrame) -> Table:
-    """A run that is short or has failed is counted, and an algorithm with one has no mean in bold."""
+    """Build the table with a row for each instance and a group of columns for each algorithm.
+
+    Short and failed runs are counted in a column of their own. An algorithm with such a run on an instance cannot have
+    the best mean there.
+    """
     runs = runs[runs["status"] != "not_applicable"].assign(name=instance_names)
     # An instance that could not be built has no fingerprint, and still gets its row.
     runs["instance"] = runs["instance"].fillna(runs["gen"] + runs["name"])
     problems = runs.drop_duplicates(_PROBLEM).set_index(_PROBLEM, drop=False)
     frame = _descriptions(problems)
-    values = set(frame.columns) & {"best_known", "lower_bound", "upper_bound"}
+    loads = frozenset(frame.columns) & {"best_known", "lower_bound", "upper_bound"}
 
-    measured = _measured(runs)
-    # Under maximin the values are negated, so that less is always better.
-    sign = np.where(problems.index.get_level_values("objective") == "maximin", -1, 1)
-    winning = measured.assign(mean=measured["mean"].where(measured["failed"] == 0))
-    least = winning.groupby(_PROBLEM)[["best", "mean"]].min().reindex(problems.index)
-    headings, bold = {}, set()
+    keys = [runs[name] for name in ["variant", *_PROBLEM]]
+    n_failed = (~runs["status"].isin(MET_DEMAND)).groupby(keys).sum()
+    columns = [(measure, statistic) for measure in MEASURES.values() for statistic in measure.by_instance]
+    aggregates = [_aggregate(measure, statistic, runs, keys, n_failed) for measure, statistic in columns]
+    headings, measures, bold = {}, {}, set()
     for variant in runs.sort_values("algo_rank", kind="stable")["variant"].unique():
-        own = measured.xs(variant, level="variant").reindex(problems.index)
-        for measure in ("best", "mean", "seconds", *(["failed"] if own["failed"].any() else [])):
-            name = f"{variant}: {measure}"
-            headings[name] = (display_name(variant), "time" if measure == "seconds" else measure)
-            frame[name] = own[measure].to_numpy(float)
-            if measure in least:
-                frame[name] *= sign
-                values.add(name)
-                wins = (own[measure] == least[measure]) & ((measure == "best") | (own["failed"] == 0))
-                bold |= {(int(row), name) for row in np.flatnonzero(wins)}
+        for (measure, statistic), aggregate in zip(columns, aggregates, strict=True):
+            own = aggregate.loc[variant].reindex(problems.index)
+            name = f"{variant}: {statistic.column}"
+            frame[name] = own["number"].to_numpy(float)
+            headings[name], measures[name] = (display_name(variant), statistic.heading), measure
+            bold |= {(int(row), name) for row in np.flatnonzero(own["is_bold"].eq(True))}
+        if n_failed[variant].any():
+            frame[f"{variant}: failed"] = n_failed[variant].reindex(problems.index).to_numpy(float)
+            headings[f"{variant}: failed"] = (display_name(variant), "failed")
         frame = frame.copy()  # pandas warns of a frame that has grown column by column
-    return Table(frame, frame.columns.get_loc("instance") + 1, headings, frozenset(values), frozenset(bold))
+    return with_formats(Table(frame, frame.columns.get_loc("instance") + 1, headings, loads, frozenset(bold)), measures)
+
+
+def _aggregate(
+    measure: Measure, statistic: Statistic, runs: pd.DataFrame, keys: list[pd.Series], n_failed: pd.Series
+) -> pd.DataFrame:
+    """Return a statistic (`number`) for each algorithm and instance, and whether it wins its row (`is_bold`).
+
+    `keys` groups the runs by algorithm and instance, and `n_failed` counts each group's short and failed runs.
+    """
+    sign = measure.sign(runs)
+    signed = (sign * measure.of(runs)).groupby(keys).agg(best="min", mean="mean", worst="max")
+    # The mean of equal floats may be a last digit off, which would break a tie.
+    number = signed[statistic.how].clip(signed["best"], signed["worst"])
+    contender = number.where((n_failed == 0) | (statistic.how == "best"))
+    wins = contender == contender.groupby(_PROBLEM).transform("min")
+    return pd.DataFrame({"number": number * sign.groupby(keys).first(), "is_bold": wins & measure.has_bold_winner})
 
 
 def remarks_on_best_known(runs: pd.DataFrame) -> list[str]:
-    """A sentence for each new record, and for each published value that cannot be right."""
+    """Return a sentence for each best known value that was beaten, and for each that is below a proven bound."""
     if "best_known" not in runs:
         return []
     runs = runs.assign(name=instance_names)
-    better = runs[runs["status"].isin(["optimal", "feasible"]) & (runs["value"] < runs["best_known"])]
+    better = runs[runs["status"].isin(MET_DEMAND) & (runs["value"] < runs["best_known"])]
     records = [
         f"New record on {run.name}: {run.variant} reached {shown(run.value)} in the run {run.run}, and the best known "
         f"was {shown(run.best_known)}."
         for run in better.sort_values("value", kind="stable").drop_duplicates("instance").itertuples()
     ]
-    # The search for the optimum is no row, but may have done better than every row.
+    # The baseline (the search for the optimum) has no row in the frame, but may have beaten every run.
     by_baseline = runs[runs["best_value"] < runs["best_known"]].drop_duplicates("instance")
     by_baseline = by_baseline[~by_baseline["instance"].isin(better.loc[better["ratio_low"] == 1, "instance"])]
     records += [
@@ -68,6 +88,7 @@ def remarks_on_best_known(runs: pd.DataFrame) -> list[str]:
 
 
 def _descriptions(problems: pd.DataFrame) -> pd.DataFrame:
+    """Return the table's leading columns: each instance's name, size and bound. Empty columns are left out."""
     is_maximin = problems.index.get_level_values("objective") == "maximin"
     frame = pd.DataFrame(
         {
@@ -86,18 +107,3 @@ def _descriptions(problems: pd.DataFrame) -> pd.DataFrame:
     is_needless = frame.isna().all() & frame.columns.isin(["best_known", "lower_bound", "upper_bound", "note"])
     is_needless["family"] = frame["family"].nunique() <= 1
     return frame.loc[:, ~is_needless].reset_index(drop=True)
-
-
-def _measured(runs: pd.DataFrame) -> pd.DataFrame:
-    is_full = runs["status"].isin(["optimal", "feasible"])
-    signed = runs["value"].where(is_full) * np.where(runs["objective"] == "maximin", -1, 1)
-    grouped = runs.assign(signed=signed, failed=~is_full).groupby([*_PROBLEM, "variant"])
-    measured = grouped.agg(
-        best=("signed", "min"),
-        worst=("signed", "max"),
-        mean=("signed", "mean"),
-        seconds=("runtime", "mean"),
-        failed=("failed", "sum"),
-    )
-    # The mean of equal floats may be a last digit off, which would break a tie.
-    return measured.assign(mean=measured["mean"].clip(measured["best"], measured["worst"]))

@@ -1,40 +1,43 @@
-"""A table with what a reader needs beyond its numbers: headings, exact digits and the best in bold."""
+"""`Table`: a pandas frame with its headings, number formats and bold cells, printed as HTML, Markdown or LaTeX."""
 
 import html
 import itertools
 import re
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
 from numbers import Real
 
 import pandas as pd
 from tabulate import tabulate
 
-from experiments.reporting.tables.cells import Cell, Column
-from experiments.reporting.tables.latex import latex_of
+from experiments.reporting.measures import Measure
+from experiments.reporting.tables.latex import Cell, Column, latex_of
 
 _MAX_WHOLE = 1e15
 _VALUE_DIGITS = 7
-# Rounded the other way, a bound could be false.
+# Bounds are rounded outwards, so that the printed bound is still valid.
 _ROUNDINGS = {"lower_bound": ROUND_FLOOR, "upper_bound": ROUND_CEILING}
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A table of a report. A notebook shows it as it is.
+    """A table of a report. A notebook displays it as HTML.
 
     Attributes
     ----------
     frame : pandas.DataFrame
-        Its numbers, unrounded. An algorithm's columns have names such as "greedy: best".
+        The table's numbers, unrounded. An algorithm's columns have names such as "greedy: best".
     n_keys : int
-        This many first columns say what a row is about.
+        The number of leading columns that identify a row.
     headings : dict
-        For a column under a shared heading: that, and its own.
+        The pair (shared heading, own heading) for each column that stands under a shared heading.
     values : frozenset of str
         The columns of loads, which keep seven digits where others keep four.
     bold : frozenset
-        A row's position and a column's name, for each cell in bold.
+        The cells in bold, each as its row's position and its column's name.
+    times : frozenset of str
+        The columns of seconds, which are printed with a fixed number of decimals.
 
     Examples
     --------
@@ -51,9 +54,10 @@ class Table:
     headings: dict[str, tuple[str, str]] = field(default_factory=dict)
     values: frozenset[str] = frozenset()
     bold: frozenset[tuple[int, str]] = frozenset()
+    times: frozenset[str] = frozenset()
 
     def latex(self) -> str:
-        """The table for a paper. It needs only the package booktabs.
+        """Return the table as LaTeX, which needs only the package booktabs.
 
         Returns
         -------
@@ -70,7 +74,7 @@ class Table:
         return latex_of(columns_of(self), self.n_keys)
 
     def markdown(self) -> str:
-        """The table for a web page or a message.
+        """Return the table as Markdown.
 
         Returns
         -------
@@ -97,13 +101,20 @@ class Table:
         return html_of(self)
 
 
+def with_formats(table: Table, measures: Mapping[str, Measure]) -> Table:
+    """Return a table whose columns print as their measures declare. `measures` maps column names to measures."""
+    loads = {column for column, measure in measures.items() if measure.table_format == "load"}
+    times = {column for column, measure in measures.items() if measure.table_format == "seconds"}
+    return replace(table, values=table.values | loads, times=table.times | times)
+
+
 def columns_of(table: Table) -> list[Column]:
-    """As a reader gets them."""
+    """Return a table's columns as plain text, with the headings and the rounded numbers that a reader sees."""
     columns = []
     for name, entries in table.frame.items():
         group, own_name = table.headings.get(name, ("", name.replace("_", " ")))
         texts = (_shown(entry, name in table.values, _ROUNDINGS.get(name, ROUND_HALF_EVEN)) for entry in entries)
-        if own_name == "time":
+        if name in table.times:
             decimals = 5 if entries.max() < 0.01 else 3
             texts = ("" if pd.isna(entry) else f"{entry:.{decimals if entry < 10 else 1}f}" for entry in entries)
         cells = [Cell(text, (row, name) in table.bold) for row, text in enumerate(texts)]
@@ -112,7 +123,7 @@ def columns_of(table: Table) -> list[Column]:
 
 
 def html_of(table: Table) -> str:
-    """Every text in it is escaped."""
+    """Return a table as HTML, with all its text escaped."""
     columns = columns_of(table)
     styles = [f'style="text-align: {"right" if column.is_numeric else "left"}"' for column in columns]
     lines = ["<table><thead>"]
@@ -139,6 +150,10 @@ def _for_markdown(cell: Cell) -> str:
 
 
 def _shown(entry: object, is_value: bool, rounding: str) -> str:
+    """Format one entry of a table. A load (`is_value`) keeps seven digits, and other numbers three or four.
+
+    `rounding` is the rounding mode for a load, from the module `decimal`.
+    """
     if pd.isna(entry):
         return ""
     if not isinstance(entry, Real):

@@ -1,4 +1,4 @@
-"""Any text, for pdfLaTeX with no packages: escaped, measured and broken into lines."""
+"""Escapes, measures and wraps arbitrary text for pdfLaTeX without any packages."""
 
 import re
 import unicodedata
@@ -27,7 +27,10 @@ _ACCENTS = dict(
 )
 
 UNKNOWN_CHARACTER = r"\providecommand{\fkssChar}[2]{{[}U+#1]}"
-"""It gets a code point and the character. A document that has the fonts may define it to show the second."""
+"""The default definition of the macro for a character that LaTeX's own fonts lack.
+
+Its arguments are the code point, which it prints, and the character. A document with the fonts may print that instead.
+"""
 _UNKNOWN_EM = 5.5
 # No character of Computer Modern is wider than its class here.
 _EM = dict.fromkeys(" .,:;!il'[]|", 0.34) | dict.fromkeys("()fjrst-I", 0.4) | dict.fromkeys("0123456789acegoz_/*", 0.5)
@@ -36,27 +39,31 @@ _OTHER_EM = 0.8
 
 
 def escaped(text: str) -> str:
-    """A character that LaTeX's own fonts lack becomes its code point."""
+    """Escape text for LaTeX. A character that LaTeX's own fonts lack is replaced by its code point."""
     return "".join(_known(char) or _by_code_point(char) for char in unicodedata.normalize("NFC", text))
 
 
 def width_in_em(text: str) -> float:
-    """At least its true width."""
+    """Return an upper bound on the width of a text in Computer Modern, in em."""
     return sum(_EM.get(char, _OTHER_EM) if _known(char) else _UNKNOWN_EM for char in text)
 
 
-def wrapped(text: str, most_em: float) -> list[str]:
-    """Its lines. They break at a space or after a mark, and within a word only if it is too long for any line."""
+def wrapped(text: str, max_em: float) -> list[str]:
+    """Break a text into lines that are at most `max_em` wide.
+
+    Lines break after a space or a punctuation mark. A word is split only if it is too long for any line.
+    """
     lines = [""]
     for word in re.findall(r"[^ ,_/=-]*[ ,_/=-]*", unicodedata.normalize("NFC", text)):
-        for piece in [word] if width_in_em(word.rstrip()) <= most_em else word:
-            if lines[-1] and width_in_em((lines[-1] + piece).rstrip()) > most_em:
+        for piece in [word] if width_in_em(word.rstrip()) <= max_em else word:
+            if lines[-1] and width_in_em((lines[-1] + piece).rstrip()) > max_em:
                 lines.append("")
             lines[-1] += piece
     return [line.strip() for line in lines]
 
 
 def _known(char: str) -> str | None:
+    """Return the LaTeX for a character, or None if LaTeX's own fonts lack it."""
     if char in _ESCAPES:
         return _ESCAPES[char]
     if " " <= char <= "~":
