@@ -97,8 +97,7 @@ class Session:
         self.failures += progress.failures
 
     def _limits(self, available_mb: float, threads: int) -> Limits:
-        chosen = self.settings.limits
-        return Limits(chosen.seconds, chosen.memory_mb or MEMORY_SHARE * available_mb, threads)
+        return Limits(self.settings.max_seconds, self.settings.max_memory_mb or MEMORY_SHARE * available_mb, threads)
 
     def _catch_up_with_changed_instances(self, stop_on_bad_input: bool) -> None:
         """A generator that reads data which no parameter names may have just given another instance than before."""

@@ -9,12 +9,37 @@ import threading
 import time
 from collections import deque
 from queue import SimpleQueue
-from typing import IO
+from typing import IO, NamedTuple
 
-from experiments.executors.messages import Message, WorkerGone
-from experiments.executors.worker import GREETING
+from experiments.store.records import TaskRecord
 
+GREETING = b"fkss worker\n"
+"""The line after which a worker's standard output holds only messages."""
 _IN_TRANSIT_SECONDS = 0.02
+
+
+class StageBegun(NamedTuple):
+    """A worker's message that it has begun a stage, such as building the instance or a run. The time limit restarts."""
+
+    keys: list[str]
+    """The keys of the runs that fail if this stage fails. The list is empty while the worker loads code."""
+
+
+class Notice(NamedTuple):
+    """A worker's message with text to show to the user at once, such as that kernels are compiling."""
+
+    text: str
+
+
+class TaskDone(NamedTuple):
+    """A worker's message that it has finished its task, and is ready for another."""
+
+
+class WorkerGone(NamedTuple):
+    """The message that a channel adds when the worker's pipe has closed, which means that the worker has died."""
+
+
+Message = TaskRecord | StageBegun | Notice | TaskDone | WorkerGone
 
 
 class Channel:

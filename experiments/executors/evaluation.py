@@ -19,7 +19,7 @@ from experiments.plan.specs import LpSettings, Spec, load_generator
 from experiments.plan.tasks import Run, Task
 from experiments.store.records import Findings, InstanceRecord, TaskRecord, instance_record, pack_selection, run_record
 from fkss import InputError, Instance, NotApplicable, Relaxation, Result, relax, solve
-from fkss.external.failures import ProgramFailed, ProgramRanOver
+from fkss.external.watching import ProgramFailed, ProgramRanOver
 from fkss.methods import declarations
 from fkss.methods.lp.relaxation import load_method
 from fkss.proof import trust

@@ -78,7 +78,7 @@ class _Pool:
 
     def __init__(self, tasks: list[Task], n_workers: int, limits: Limits) -> None:
         self._queue = deque(tasks)
-        self._most_workers = n_workers
+        self._max_workers = n_workers
         self._limits = limits
         self._news: SimpleQueue[None] = SimpleQueue()  # unlike an Event, Ctrl-C cannot leave it half locked
         self.workers: list[Worker] = []
@@ -90,7 +90,7 @@ class _Pool:
 
     def hand_out_tasks(self) -> None:
         idle = [worker for worker in self.workers if worker.task is None]
-        while len(self.workers) < self._most_workers and len(idle) < len(self._queue):
+        while len(self.workers) < self._max_workers and len(idle) < len(self._queue):
             self.workers.append(Worker(self._limits, self._news))
             idle.append(self.workers[-1])
         for worker in idle[: len(self._queue)]:

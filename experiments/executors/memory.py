@@ -10,6 +10,8 @@ from typing import Self
 
 import psutil
 
+from fkss.external.processes import descendants, total_memory_mb
+
 _CHILD_SCAN_SECONDS = 0.25
 _SAMPLE_SECONDS = 0.01
 
@@ -58,10 +60,10 @@ class PeakMemory:
 
     def _sample(self) -> None:
         process = psutil.Process()
-        self.megabytes = _resident_mb(process)
+        self.megabytes = total_memory_mb([process])
         while not self._ended.wait(_SAMPLE_SECONDS):
-            self.megabytes = max(self.megabytes, _resident_mb(process))
-        self.megabytes = max(self.megabytes, _resident_mb(process))
+            self.megabytes = max(self.megabytes, total_memory_mb([process]))
+        self.megabytes = max(self.megabytes, total_memory_mb([process]))
 
 
 class ProcessWatch:
@@ -74,15 +76,14 @@ class ProcessWatch:
 
     def megabytes(self, exact_above: float) -> float:
         """Forked children share pages. Counting those once is slow, so it is done only beyond `exact_above`."""
-        with contextlib.suppress(psutil.Error):
-            if time.monotonic() - self._scanned_at > _CHILD_SCAN_SECONDS:
-                self._children = self._process.children(recursive=True)
-                self._scanned_at = time.monotonic()
-        own = _resident_mb(self._process)
-        total = own + sum(map(_resident_mb, self._children))
+        if time.monotonic() - self._scanned_at > _CHILD_SCAN_SECONDS:
+            self._children = descendants(self._process.pid)
+            self._scanned_at = time.monotonic()
+        own = total_memory_mb([self._process])
+        total = own + total_memory_mb(self._children)
         if total == own or total <= exact_above:
             return total
-        return max(own, sum(map(_proportional_mb, [self._process, *self._children])))
+        return max(own, total_memory_mb([self._process, *self._children], shared_once=True))
 
     def cpu_seconds_of_children(self) -> float:
         """Of those that `megabytes` last found, and of all that they have waited for."""
@@ -91,17 +92,3 @@ class ProcessWatch:
             with contextlib.suppress(psutil.Error):
                 total += sum(child.cpu_times()[:4])
         return total
-
-
-def _resident_mb(process: psutil.Process) -> float:
-    with contextlib.suppress(psutil.Error):
-        return float(process.memory_info().rss / 2**20)
-    return 0.0
-
-
-def _proportional_mb(process: psutil.Process) -> float:
-    """A page that several processes share is divided among them."""
-    with contextlib.suppress(psutil.Error):
-        memory = process.memory_full_info()
-        return float(getattr(memory, "pss", memory.uss) / 2**20)
-    return 0.0

@@ -16,19 +16,19 @@ from typing import cast
 import psutil
 
 from experiments.executors import worker
-from experiments.executors.channel import Channel
+from experiments.executors.channel import Channel, Notice, StageBegun, TaskDone, WorkerGone
 from experiments.executors.limits import Limits
 from experiments.executors.memory import ProcessWatch
-from experiments.executors.messages import Notice, StageBegun, TaskDone, WorkerGone
 from experiments.plan.tasks import Task
 from experiments.store.records import ANSWERED, Findings, RunRecord, TaskRecord, run_record
+from fkss.external.processes import descendants, describe_exit, output_tail
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 # Loading code is no part of any run, but must not hang a sweep either. It includes compiling the kernels.
 _LOADING_SECONDS = 600.0
 _CPU_TICK_SECONDS = 0.1
 _LAST_OUTPUT_BYTES = 6_000
-_OF_AN_ANSWER = (
+_ANSWER_FIELDS = (
     "value",
     "size",
     "selection",
@@ -113,8 +113,7 @@ class Worker:
         if worker.STACK_SIGNAL and self._process.poll() is None:
             self._process.send_signal(worker.STACK_SIGNAL)
             time.sleep(0.05)
-        self._output.seek(max(0, os.fstat(self._output.fileno()).st_size - _LAST_OUTPUT_BYTES))
-        stack = self._output.read().decode(errors="replace")
+        stack = output_tail(self._output, _LAST_OUTPUT_BYTES)
         self.stop()
         # Between stages the next run takes the blame, or the same task would be tried for ever.
         keys = self._stage_keys or list(self.task.runs)[:1]
@@ -144,9 +143,9 @@ class Worker:
             return "crash", self._cause_of_death()
         if time.monotonic() - self._stage_began > limit:
             return "timeout", f"stopped at the limit of {limit:g} s"
-        most = self._limits.cpu_seconds_for(run) if run else math.inf
-        if most < math.inf and self._watch.cpu_seconds_of_children() > most + _CPU_TICK_SECONDS:
-            return "timeout", f"stopped at the limit of {most:g} s of processor time"
+        cpu_limit = self._limits.cpu_seconds_for(run) if run else math.inf
+        if cpu_limit < math.inf and self._watch.cpu_seconds_of_children() > cpu_limit + _CPU_TICK_SECONDS:
+            return "timeout", f"stopped at the limit of {cpu_limit:g} s of processor time"
         if (used := self.memory_mb()) > self._limits.memory_mb:
             return "out_of_memory", self._over_memory(used)
         return None
@@ -157,7 +156,7 @@ class Worker:
             return record
         if (peak := record.get("peak_memory_mb", 0)) <= self._limits.memory_mb:
             return record
-        failed = cast(RunRecord, {name: value for name, value in record.items() if name not in _OF_AN_ANSWER})
+        failed = cast(RunRecord, {name: value for name, value in record.items() if name not in _ANSWER_FIELDS})
         return failed | {"status": "out_of_memory", "error": self._over_memory(peak)}
 
     def _over_memory(self, used: float) -> str:
@@ -166,8 +165,7 @@ class Worker:
     def _cause_of_death(self) -> str:
         with contextlib.suppress(subprocess.TimeoutExpired):
             self._process.wait(timeout=2)
-        code = self._process.returncode or 0
-        return f"killed by signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exited with code {code}"
+        return describe_exit(self._process.returncode or 0)
 
 
 def _kill_with_descendants(process: subprocess.Popen[bytes]) -> None:
@@ -176,10 +174,8 @@ def _kill_with_descendants(process: subprocess.Popen[bytes]) -> None:
         with contextlib.suppress(ProcessLookupError, PermissionError):
             os.killpg(process.pid, signal.SIGKILL)
         return
-    descendants = []
-    with contextlib.suppress(psutil.Error):
-        descendants = psutil.Process(process.pid).children(recursive=True)
+    children = descendants(process.pid)
     process.kill()
-    for descendant in descendants:
+    for child in children:
         with contextlib.suppress(psutil.Error):
-            descendant.kill()
+            child.kill()

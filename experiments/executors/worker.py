@@ -9,8 +9,6 @@ import signal
 import sys
 from typing import BinaryIO
 
-GREETING = b"fkss worker\n"
-"""All that follows it on the worker's standard output is messages."""
 STACK_SIGNAL = getattr(signal, "SIGUSR1", None)
 """Makes a worker write its stack to its output. Windows has no such signal."""
 
@@ -34,15 +32,14 @@ def main(supervisor: int) -> None:
         with open(os.devnull, "rb") as nothing:
             os.dup2(nothing.fileno(), 0)
         os.dup2(2, 1)
-        outgoing.write(GREETING)
         sys.path[:] = pickle.load(incoming)
         _serve(incoming, outgoing)
 
 
 def _serve(incoming: BinaryIO, outgoing: BinaryIO) -> None:
     # Our own packages can be found only now, on the supervisor's import path.
+    from experiments.executors.channel import GREETING, Notice, StageBegun, TaskDone  # noqa: PLC0415
     from experiments.executors.evaluation import Evaluation  # noqa: PLC0415
-    from experiments.executors.messages import Notice, StageBegun, TaskDone  # noqa: PLC0415
 
     def send(message: object) -> None:
         outgoing.write(pickle.dumps(message))
@@ -52,6 +49,7 @@ def _serve(incoming: BinaryIO, outgoing: BinaryIO) -> None:
         def emit(self, record: logging.LogRecord) -> None:
             send(Notice(record.getMessage()))
 
+    outgoing.write(GREETING)
     # A worker's output is kept for tracebacks, but the user should hear that kernels are compiling.
     logging.getLogger("fkss").addHandler(Forwarder())
     evaluation = None

@@ -11,7 +11,7 @@ from pathlib import Path
 from experiments.plan.code_version import reachable_code
 from experiments.plan.composer import Composed, RawConfig, mapping
 from experiments.plan.files import Case, cases_of
-from experiments.plan.settings import BaselineBudget, baseline_budget
+from experiments.plan.settings import baseline_budget
 from experiments.plan.specs import Spec, algorithm_spec, make_spec
 from experiments.plan.tags import Tags, checked_tags, tags_text
 from experiments.plan.tasks import Plan, Run, Task
@@ -32,8 +32,7 @@ class _Part:
     algorithms: list[Spec]
     seeds: Sequence[int]
     repeats: int
-    baseline: BaselineBudget | None
-    threads: int
+    baseline: RawConfig | None
     tags: Tags
     algorithm_folder: Path | None
 
@@ -55,8 +54,7 @@ def plan_of_runs(configs: list[Composed]) -> Plan:
             algorithms=[algorithm(algo, _time_limit(config.setting("time_limit")), threads)],
             seeds=[checks.whole("seed", config.values.get("seed", 0))],
             repeats=checks.whole("repeats", config.setting("repeats"), 1, _MAX_RUNS),
-            baseline=baseline_budget(config.setting("baseline")),
-            threads=threads,
+            baseline=baseline_budget(config.setting("baseline"), threads),
             tags=checked_tags(config.added("algo", "gen", "seed")),
             algorithm_folder=config.algorithm_folder,
         )
@@ -89,8 +87,7 @@ def _parts_of_study(config: Composed) -> Iterator[_Part]:
             algorithms=[algorithm_spec(entry, _time_limit(values["time_limit"]), threads) for entry in algorithms],
             seeds=range(checks.whole("seeds", values["seeds"], 1, _MAX_RUNS)),
             repeats=checks.whole("repeats", values["repeats"], 1),
-            baseline=baseline_budget(values["baseline"]),
-            threads=threads,
+            baseline=baseline_budget(values["baseline"], threads),
             tags=checked_tags(config.added("study", "seeds")),
             algorithm_folder=config.algorithm_folder,
         )
@@ -125,12 +122,9 @@ def _baseline_specs(part: _Part) -> list[Spec]:
     """One for each objective among the algorithms."""
     if part.baseline is None:
         return []
-    budget: dict[str, object] = {"time_limit": part.baseline.time_limit, "workers": part.threads}
-    if part.baseline.iterations is not None:
-        budget = {"iterations": part.baseline.iterations, "workers": 1}
     code = reachable_code("experiments.baseline")
     return [
-        make_spec("baseline", "experiments.baseline:baseline", budget | {"objective": objective}, {}, code)
+        make_spec("baseline", "experiments.baseline:baseline", part.baseline | {"objective": objective}, {}, code)
         for objective in sorted({algorithm.objective for algorithm in part.algorithms})
     ]
 

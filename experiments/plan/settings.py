@@ -14,22 +14,6 @@ _SCORES = ("value", "ratio", "ratio_low", "ratio_high", "lower_bound", "size", "
 
 
 @dataclass(frozen=True)
-class BaselineBudget:
-    """What the search for each optimum may spend: one of the two."""
-
-    time_limit: float | None = None
-    iterations: int | None = None
-
-
-@dataclass(frozen=True)
-class LimitSettings:
-    """The hard limits on a run. None is the default, which depends on the run and the machine."""
-
-    seconds: float | None
-    memory_mb: float | None
-
-
-@dataclass(frozen=True)
 class LocalSettings:
     """conf/executor/local.yaml."""
 
@@ -55,7 +39,10 @@ class SessionSettings:
     out: Path
     dry_run: bool
     threads: int
-    limits: LimitSettings
+    max_seconds: float | None
+    """The hard limit on a run's time. None asks for the default, which depends on the run."""
+    max_memory_mb: float | None
+    """The hard limit on a run's memory. None asks for the default, which depends on the machine."""
     executor: LocalSettings | SlurmSettings
     config: RawConfig = field(repr=False)
     """All that was composed. It is only stored, as provenance."""
@@ -71,13 +58,16 @@ def settings_of(configs: list[Composed]) -> SessionSettings:
     return settings
 
 
-def baseline_budget(values: RawConfig) -> BaselineBudget | None:
-    """None if the baseline is turned off. A number of iterations replaces the time limit."""
+def baseline_budget(values: RawConfig, threads: int) -> RawConfig | None:
+    """Return the budget arguments of `experiments.baseline.baseline`, or None if the config turns the baseline off.
+
+    `values` is the config's `baseline` section. Its `iterations` replaces the time limit, and then one thread is used.
+    """
     if not checks.flag("baseline.enabled", values["enabled"]):
         return None
     if values["iterations"] is not None:
-        return BaselineBudget(iterations=checks.whole("baseline.iterations", values["iterations"], 1))
-    return BaselineBudget(time_limit=checks.positive("baseline.time_limit", values["time_limit"]))
+        return {"iterations": _count("baseline.iterations", values["iterations"]), "workers": 1}
+    return {"time_limit": checks.positive("baseline.time_limit", values["time_limit"]), "workers": threads}
 
 
 def _session_settings(config: Composed) -> SessionSettings:
@@ -88,10 +78,8 @@ def _session_settings(config: Composed) -> SessionSettings:
         out=config.out,
         dry_run=checks.flag("dry_run", config.setting("dry_run")),
         threads=_count("threads", config.setting("threads")),
-        limits=LimitSettings(
-            seconds=_optional(checks.positive, "limits.seconds", limits["seconds"]),
-            memory_mb=_optional(checks.positive, "limits.memory_mb", limits["memory_mb"]),
-        ),
+        max_seconds=_optional(checks.positive, "limits.seconds", limits["seconds"]),
+        max_memory_mb=_optional(checks.positive, "limits.memory_mb", limits["memory_mb"]),
         executor=_executor(config),
         config=config.values | {"limits": limits, "picks": config.picks, "given": config.overrides},
     )
@@ -126,7 +114,7 @@ def _executor(config: Composed) -> LocalSettings | SlurmSettings:
 
 
 def _count(name: str, value: object) -> int:
-    return checks.whole(name, value, least=1)
+    return checks.whole(name, value, 1)
 
 
 def _optional(check: Callable[[str, object], _Checked], name: str, value: object) -> _Checked | None:

@@ -5,14 +5,13 @@ import os
 import re
 import tempfile
 from pathlib import Path
-from typing import BinaryIO
 
 from fkss import clock
 from fkss.arrays import Ints
 from fkss.errors import InputError, NotApplicable
 from fkss.external.command import Command
-from fkss.external.failures import ProgramFailed, ProgramRanOver
-from fkss.external.watching import MAX_OUTPUT_BYTES, Ending, watch
+from fkss.external.processes import describe_exit, output_tail
+from fkss.external.watching import MAX_OUTPUT_BYTES, Ending, ProgramFailed, ProgramRanOver, watch
 from fkss.io.formats.json_instances import json_of
 from fkss.io.writing import write_failure_named
 from fkss.methods.declarations import honours
@@ -78,7 +77,7 @@ def external(
         raise NotApplicable("an external program can take the maximin objective only if its command has {objective}")
     if time_limit is None and "time_limit" in parsed.placeholders:
         time_limit = _DEFAULT_SECONDS
-    most_seconds = math.inf if time_limit is None else 2 * time_limit + _GRACE_SECONDS
+    max_seconds = math.inf if time_limit is None else 2 * time_limit + _GRACE_SECONDS
 
     with (
         tempfile.TemporaryDirectory(prefix="fkss-") as folder,
@@ -89,11 +88,11 @@ def external(
         with clock.stopped(), write_failure_named(path):
             path.write_text(json_of(instance, instance.k))
         values = {"instance": path, "k": instance.k, "seed": seed, "time_limit": shown(time_limit)}
-        ending = watch(parsed.filled(values | {"objective": objective}), path, most_seconds, output, errors)
+        ending = watch(parsed.filled(values | {"objective": objective}), path, max_seconds, output, errors)
         printed_too_much = sum(stream.seek(0, os.SEEK_END) for stream in (output, errors)) > MAX_OUTPUT_BYTES
         # Enough for the longest selection, however it is spaced.
-        printed = _end_of(output, 32 * instance.n_sets + 100_000)
-        complaints = _end_of(errors, 4 * _SHOWN_CHARACTERS)
+        printed = output_tail(output, 32 * instance.n_sets + 100_000)
+        complaints = output_tail(errors, 4 * _SHOWN_CHARACTERS)
 
     evidence = f"Its output: {_quoted(printed)}." + (f" Its errors: {_quoted(complaints)}." if complaints else "")
     if ending.ran_over:
@@ -108,10 +107,8 @@ def external(
 
 
 def _selection(instance: Instance, ending: Ending, printed: str) -> Ints:
-    if ending.exit_code < 0:
-        raise InputError(f"it was killed by signal {-ending.exit_code}")
     if ending.exit_code:
-        raise InputError(f"it exited with code {ending.exit_code}")
+        raise InputError(describe_exit(ending.exit_code))
     words = printed.rpartition("\n")[2].strip().strip("[]").replace(",", " ").split()
     if not all(re.fullmatch(r"-?[0-9]{1,18}", word) for word in words):
         raise InputError("its last line must hold only column indices")
@@ -121,11 +118,6 @@ def _selection(instance: Instance, ending: Ending, printed: str) -> Ints:
     if not instance.scaled.partition.meets_quotas(selected):
         raise InputError("its sets break the quotas")
     return selected
-
-
-def _end_of(stream: BinaryIO, most_bytes: int) -> str:
-    stream.seek(max(0, stream.seek(0, os.SEEK_END) - most_bytes))
-    return stream.read().decode(errors="replace").strip()
 
 
 def _quoted(text: str) -> str:

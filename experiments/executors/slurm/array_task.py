@@ -13,7 +13,7 @@ import psutil
 
 from experiments.executors.limits import MEMORY_SHARE, Limits
 from experiments.executors.local import run_locally
-from experiments.executors.slurm.packing import Pack
+from experiments.executors.slurm.packing import Batch
 from experiments.store.contents import Store
 from experiments.store.log import Writer
 from experiments.store.provenance import on_this_host
@@ -28,7 +28,7 @@ _MARGIN_SECONDS = 15.0
 class ArrayTask:
     """submitit pickles this, and calls it on the node."""
 
-    tasks: Pack
+    tasks: Batch
     limits: Limits
     """With infinite memory, it is a share of what the task is given."""
     seconds: float

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from experiments.plan.tasks import Run, Task
 
-Pack = list[Task]
+Batch = list[Task]
 """The work of one array task."""
 
 # What a run without a time limit is assumed to take.
@@ -15,24 +15,24 @@ _DEFAULT_SECONDS = {"auto": 10.0, "local_search": 10.0, "cpsat": 60.0, "milp": 6
 _WORK_BUDGETS = ("iterations", "work_limit", "node_limit")
 
 
-def pack(tasks: list[Task], most_runs: int, most_seconds: float, least_seconds: float = 0.0) -> list[Pack]:
-    """Fills packs in order. The runs on one instance stay together, unless that would take too long.
+def pack(tasks: list[Task], max_runs: int, max_seconds: float, min_seconds: float = 0.0) -> list[Batch]:
+    """Fills batches in order. The runs on one instance stay together, unless that would take too long.
 
-    `least_seconds` is what experience has shown a run to take.
+    `min_seconds` is what experience has shown a run to take.
     """
-    packs: list[Pack] = []
+    batches: list[Batch] = []
     n_runs = 0
     seconds = 0.0
-    for task in (part for whole in tasks for part in _split(whole, most_seconds, least_seconds)):
-        needed = sum(max(expected_seconds(run), least_seconds) for run in task.runs.values())
-        if not packs or n_runs + len(task.runs) > most_runs or seconds + needed > most_seconds:
-            packs.append([])
+    for task in (part for whole in tasks for part in _split(whole, max_seconds, min_seconds)):
+        needed = sum(max(expected_seconds(run), min_seconds) for run in task.runs.values())
+        if not batches or n_runs + len(task.runs) > max_runs or seconds + needed > max_seconds:
+            batches.append([])
             n_runs = 0
             seconds = 0.0
-        packs[-1].append(task)
+        batches[-1].append(task)
         n_runs += len(task.runs)
         seconds += needed
-    return packs
+    return batches
 
 
 def expected_seconds(run: Run) -> float:
@@ -44,12 +44,12 @@ def expected_seconds(run: Run) -> float:
     return _DEFAULT_SECONDS.get(run.spec.function, _ASSUMED_SECONDS)
 
 
-def _split(task: Task, most_seconds: float, least_seconds: float) -> Iterator[Task]:
+def _split(task: Task, max_seconds: float, min_seconds: float) -> Iterator[Task]:
     runs: dict[str, Run] = {}
     seconds = 0.0
     for run in task.runs.values():
-        needed = max(expected_seconds(run), least_seconds)
-        if runs and seconds + needed > most_seconds:
+        needed = max(expected_seconds(run), min_seconds)
+        if runs and seconds + needed > max_seconds:
             yield replace(task, runs=runs)
             runs = {}
             seconds = 0.0

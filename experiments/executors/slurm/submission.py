@@ -24,7 +24,7 @@ _PLANNED_SHARE = 0.5
 _READ_SECONDS = 1.0
 # Each call of squeue burdens the whole cluster. It is asked only after a silence, and ever less often.
 _FIRST_SILENCE_SECONDS = 10.0
-_LONGEST_SILENCE_SECONDS = 120.0
+_MAX_SILENCE_SECONDS = 120.0
 # A shared file system may show a finished task's last lines late.
 _SETTLING_SECONDS = 5.0
 # Once the job has ended, a store that stays unreadable for this long is an error.
@@ -49,11 +49,11 @@ def run_on_slurm(
         options = sbatch_options(settings, limits.threads, name)
         seconds = seconds_in(options.get("time"))
         # Packs may be half empty, and should still fit into one array.
-        most_runs = max(settings.runs_per_task, math.ceil(2 * sum(len(task.runs) for task in tasks) / _MAX_ARRAY_TASKS))
-        packs = pack(tasks, most_runs, _PLANNED_SHARE * seconds, seconds_per_run)
+        max_runs = max(settings.runs_per_task, math.ceil(2 * sum(len(task.runs) for task in tasks) / _MAX_ARRAY_TASKS))
+        batches = pack(tasks, max_runs, _PLANNED_SHARE * seconds, seconds_per_run)
         array = [
             ArrayTask(each, limits, seconds, out, provenance, logs / f"{name}-{index}.out-of-time")
-            for index, each in enumerate(packs[:_MAX_ARRAY_TASKS])
+            for index, each in enumerate(batches[:_MAX_ARRAY_TASKS])
         ]
         job = submit(array, options, settings.parallel_tasks, logs)
         print(f"Submitted Slurm job {job.id}: {len(array)} array tasks, with logs in {store.out / 'slurm'}", flush=True)
@@ -66,7 +66,7 @@ def run_on_slurm(
         for task in watch.unfinished(ran_out_of_time=False):
             _record_as_lost(task, job, writer, notify)
         seconds_per_run = max(seconds_per_run, watch.seconds_per_run())
-        tasks = watch.unfinished(ran_out_of_time=True) + [task for each in packs[_MAX_ARRAY_TASKS:] for task in each]
+        tasks = watch.unfinished(ran_out_of_time=True) + [task for each in batches[_MAX_ARRAY_TASKS:] for task in each]
 
 
 class _Watch:
@@ -94,7 +94,7 @@ class _Watch:
                 if not self._job.is_queued():
                     self._read_the_rest()
                     return
-                silence = min(2 * silence, _LONGEST_SILENCE_SECONDS)
+                silence = min(2 * silence, _MAX_SILENCE_SECONDS)
                 heard = time.monotonic()
 
     def unfinished(self, ran_out_of_time: bool) -> list[Task]:

@@ -70,10 +70,10 @@ def test_the_quick_study_covers_everything_and_repeats_exactly(lab):
 
 def test_the_paper_study_composes_and_packs_into_whole_instances(tmp_path):
     session = session_of_study(["study=paper", f"out={tmp_path}"])
-    packs = pack(session.tasks, most_runs=100, most_seconds=1800)
-    assert [task for each in packs for task in each] == session.tasks
-    assert len(packs) < len(session.tasks) / 4
-    assert all(len(each) == 1 or sum(len(task.runs) for task in each) <= 100 for each in packs)
+    batches = pack(session.tasks, max_runs=100, max_seconds=1800)
+    assert [task for each in batches for task in each] == session.tasks
+    assert len(batches) < len(session.tasks) / 4
+    assert all(len(each) == 1 or sum(len(task.runs) for task in each) <= 100 for each in batches)
 
 
 @pytest.mark.parametrize(

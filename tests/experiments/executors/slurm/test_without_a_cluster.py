@@ -46,9 +46,9 @@ def test_no_pack_is_planned_beyond_its_time_however_many_there_are(lab, monkeypa
     lab.study(["cpsat", "milp", "auto", {"name": "auto", "time_limit": 70}], ["bounded_degree"], seeds=700)
     tasks = session_of(lab, monkeypatch).tasks
     assert sorted(map(expected_seconds, tasks[0].runs.values())) == [10, 60, 60, 70]
-    packs = pack(tasks, most_runs=200, most_seconds=100)
-    assert max(sum(expected_seconds(run) for task in each for run in task.runs.values()) for each in packs) <= 100
-    assert [key for each in packs for task in each for key in task.runs] == [key for t in tasks for key in t.runs]
+    batches = pack(tasks, max_runs=200, max_seconds=100)
+    assert max(sum(expected_seconds(run) for task in each for run in task.runs.values()) for each in batches) <= 100
+    assert [key for each in batches for task in each for key in task.runs] == [key for t in tasks for key in t.runs]
 
 
 @pytest.mark.parametrize(
@@ -101,7 +101,7 @@ def test_a_job_is_cancelled_on_its_cluster_and_by_name_if_that_is_one_of_several
 def test_runs_that_have_proven_slow_are_spread_over_more_tasks(lab, monkeypatch):
     lab.study(["random"], ["bounded_degree"], repeats=60)
     tasks = session_of(lab, monkeypatch).tasks
-    assert [len(pack(tasks, 200, 1800, least_seconds)) for least_seconds in (0, 300)] == [1, 10]
+    assert [len(pack(tasks, 200, 1800, min_seconds)) for min_seconds in (0, 300)] == [1, 10]
 
 
 class Clock:
