@@ -22,6 +22,8 @@ _OURS = {"algo", "gen", "study", "executor", "baseline", "limits"}
 _OURS |= {"out", "seed", "seeds", "repeats", "threads", "time_limit", "dry_run"}
 _IN_QUOTES = r"""(?:"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')"""
 _QUOTED = re.compile(rf"{_IN_QUOTES}(?: *, *{_IN_QUOTES})*")
+# Quoted text, one list or one mapping: the commas in these do not sweep.
+_ONE_VALUE = re.compile(r"""['"]|\[[^][]*\]$|\{[^{}]*\}$""")
 _PLUGIN_KEY = re.compile(r"\+*hydra[./](sweeper|launcher)\b")
 _QUESTIONS = ("--cfg", "-c", "--info", "-i", "--help", "-h", "--hydra-help", "--shell-completion", "-sc")
 _FOLDER_FLAGS = ("--config-dir", "-cd", "--config-path", "-cp")
@@ -111,9 +113,11 @@ def _rewritten(override: str, is_multirun: bool, is_tuning: bool) -> str:
 
     sign = override[: override.index(key)]
     if key.startswith(_OPEN):
-        # A tuning sweeper reports each key as it is written, so the swept ones stay as the user wrote them.
-        is_tuned = is_tuning and ("(" in text or "," in text) and not text.startswith(("'", '"'))
-        sign = sign if is_tuned else "++"
+        # A tuning sweeper reports each key as it is written, so a tuned key keeps the user's own prefix.
+        is_tuned = is_tuning and ("(" in text or "," in text) and not _ONE_VALUE.match(text)
+        # No YAML file lists the keys of algo.settings, so Hydra would refuse them without a prefix.
+        needs_prefix = key.startswith("algo.settings.") and not sign
+        sign = sign if is_tuned and not needs_prefix else "++"
     elif key.partition(".")[0] in _OURS and sign == "+":
         sign = ""
     return f"{sign}{key}={text}"

@@ -1,6 +1,7 @@
 """Carries out one task in this process, and measures each run."""
 
 import contextlib
+import copy
 import json
 import math
 import os
@@ -82,7 +83,7 @@ class Evaluation:
     def _run_algorithm(self, run: Run) -> Findings:
         function = _warmed_up(run.spec.function)
         declarations.prepare(function, self._instance)
-        options = dict(run.spec.parameters)
+        options = copy.deepcopy(run.spec.parameters)  # the function may change a list that later runs share
         if algorithms.is_built_in(function):
             options.setdefault("ties", "any")
         if options.get("ties") == "fair":

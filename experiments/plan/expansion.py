@@ -157,21 +157,35 @@ def _entries(config: Composed, group: str, listed: object) -> Iterator[RawConfig
     if not isinstance(listed, list) or not listed:
         raise InputError(f"a study needs a list of {'generators' if group == 'gen' else 'algorithms'}, got {listed!r}")
     for item in listed:
-        for entry in _combinations({"name": item} if isinstance(item, str) else mapping("an entry of a study", item)):
-            if entry.keys() & {"function", "_target_"}:
-                yield entry
-            else:
-                yield config.entry(group, str(entry.get("name"))) | entry
+        written = {"name": item} if isinstance(item, str) else mapping("an entry of a study", item)
+        # A list inside any other mapping is one value, as in quotas: {north: [1, 2]}.
+        if group == "algo" and isinstance(written.get("settings"), dict):
+            written = written | {"settings": list(_combinations(written["settings"]))}
+        for entry in _combinations(written):
+            defaults = {} if entry.keys() & {"function", "_target_"} else config.entry(group, str(entry.get("name")))
+            yield _with_dotted_keys_nested(defaults | entry)
 
 
 def _combinations(entry: RawConfig) -> Iterator[RawConfig]:
-    """A list of values is swept, and the key "a,b" sets both alike."""
+    """Yield a copy of the entry for each combination of the values in its lists. The key "a,b" sets both a and b."""
     axes = {key: value if isinstance(value, list) else [value] for key, value in entry.items()}
     for key, values in axes.items():
         if not values:
-            raise InputError(f"a list of values to sweep must not be empty, got one for {key!r}")
+            raise InputError(
+                f"a list of values to sweep must not be empty, got one for {key!r}; write [[]] to pass an empty list"
+            )
     for chosen in itertools.product(*axes.values()):
         yield {name.strip(): value for key, value in zip(axes, chosen, strict=True) for name in str(key).split(",")}
+
+
+def _with_dotted_keys_nested(entry: RawConfig) -> RawConfig:
+    """Return the entry with each key "a.b" moved into the mapping `a`, as its key `b`. The mapping's other keys stay."""
+    nested = {key: value for key, value in entry.items() if "." not in key}
+    for key, value in entry.items():
+        option, dot, inner = key.partition(".")
+        if dot:
+            nested[option] = mapping(option, nested.get(option) or {}) | {inner: value}
+    return nested
 
 
 def _key(*parts: object) -> str:

@@ -1,5 +1,6 @@
 """Builds the instance that a task stands for."""
 
+import copy
 import inspect
 import warnings
 
@@ -10,7 +11,7 @@ from fkss import InputError, Instance
 def build_instance(generator: Spec, seed: int) -> tuple[Instance, list[str]]:
     """The instance, and the warnings that building it gave."""
     function = load_generator(generator.function)
-    parameters = dict(generator.parameters)
+    parameters = copy.deepcopy(generator.parameters)
     if "seed" in inspect.signature(function).parameters:
         parameters["seed"] = seed
     with warnings.catch_warnings(record=True) as caught:

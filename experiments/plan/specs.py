@@ -120,6 +120,7 @@ def algorithm_spec(entry: Parameters, time_limit: float | None, threads: int) ->
         defaults["workers"] = threads
     if given.get("workers") is None:
         given.pop("workers", None)
+    given |= {key: _none_if_empty(given[key]) for key in given if key in defaults and defaults[key] is None}
 
     parameters = defaults | given
     if parameters["time_limit"] is None:
@@ -133,6 +134,16 @@ def algorithm_spec(entry: Parameters, time_limit: float | None, threads: int) ->
     code = reachable_code(*_modules(target, function), "fkss.solver.solving")
     spec = make_spec(name, target, parameters, defaults, code)
     return _with_its_program(spec) if target == algorithms.EXTERNAL else spec
+
+
+def _none_if_empty(value: object) -> object:
+    """Return None for an empty list, mapping or string, and otherwise the value. A mapping loses its null items first.
+
+    This gives every way of leaving an option unset the same run key.
+    """
+    if isinstance(value, dict):
+        value = {key: item for key, item in value.items() if item is not None}
+    return None if value in ([], {}, "") else value
 
 
 def _with_its_program(spec: Spec) -> Spec:
