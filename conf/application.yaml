@@ -1,4 +1,4 @@
-# How the commands sit in Hydra.
+# The Hydra settings that run, sweep and report share.
 defaults:
   - _self_
   - override hydra/sweeper: fkss
@@ -7,7 +7,7 @@ defaults:
 hydra:
   sweep:
     dir: ${hydra.run.dir}
-  output_subdir: null  # The resolved config is written there instead, once it has been checked.
+  output_subdir: null  # fkss writes .hydra itself, with the resolved config, once that has been checked.
   callbacks:
     fkss: {_target_: experiments.application.folders.NoEmptyFolder}
   help:

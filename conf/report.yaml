@@ -3,11 +3,11 @@ defaults:
   - _self_
 
 out: null         # by default, the latest store under results/
-algorithms: null  # which to show, in this order
-families: null
-names: {}         # what to call an algorithm or a variant
+algorithms: null  # the algorithms to show, in this order
+families: null    # the generators to show
+names: {}         # display names for algorithms or their variants
 reference: null   # the paired comparisons are with this algorithm
-width: 3.4        # of a figure, in inches
+width: 3.4        # the width of a figure, in inches
 
 hydra:
   run: {dir: "${fkss.first:${out},.}"}

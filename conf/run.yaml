@@ -11,7 +11,7 @@ hydra:
   run: {dir: "${out}"}
   help:
     header: |
-      Runs one algorithm on one instance, against the optimum. With -m, runs every combination.
+      Runs one algorithm on one instance, and compares it with the optimum. With -m, runs every combination.
 
         python -m experiments.run algo=pipage gen=bounded_degree seed=0 out=DIR
         python -m experiments.run algo=lll algo.scale=2 algo.trim=true gen=ads gen.weights=uniform

@@ -1,4 +1,9 @@
-"""Runs, sweeps and reports. `load` gives a folder's results as a pandas frame, and `Report` its tables and figures."""
+"""The benchmarking framework, which runs algorithms on instances, stores the results and reports on them.
+
+The commands are `python -m experiments.NAME`, where NAME is run, sweep, report, compare, check or replay. In Python,
+`load` returns a folder's results as a pandas frame, `Report` makes their tables and figures, and `changes` compares two
+sets of results.
+"""
 
 from importlib import import_module
 from pkgutil import extend_path

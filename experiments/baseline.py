@@ -1,4 +1,4 @@
-"""Finds an instance's optimum, or as tight a bracket around it as the budget allows."""
+"""The baseline, which finds an instance's optimum, or the best bounds on it within a budget, to compare runs with."""
 
 import contextlib
 from collections.abc import Callable
@@ -10,7 +10,7 @@ from fkss.result import strongest_bound
 
 # CP-SAT goes first on small instances with equal weights. On others, our branch and bound is the better prover.
 _CPSAT_MAX_INCIDENCES = 5_000
-# It gets this share of a time limit, or else this many deterministic seconds.
+# CP-SAT gets this share of a time limit, or else this many deterministic seconds.
 _CPSAT_SHARE = 0.15
 _CPSAT_WORK = 0.1
 
@@ -23,18 +23,18 @@ def baseline(
     time_limit: float | None = None,
     iterations: int | None = None,
 ) -> Result:
-    """The best selection and bound that the budget allows. The result's `algo` says what proved the bound.
+    """Return the best selection and bound found within the budget. The result's `algo` says what proved the bound.
 
     Parameters
     ----------
     instance, objective
         The problem.
     relaxation
-        Gives the instance's relaxation, which the runs may have solved already.
+        A function that returns the instance's LP relaxation, which the runs may have solved already.
     workers
-        Threads.
+        The number of threads.
     time_limit, iterations
-        The budget: one of the two.
+        The budget, in seconds or in repeatable units of work. Give one of the two.
     """
     if objective == "maximin":
         return _by_auto(instance, objective, workers, time_limit, iterations)
@@ -60,6 +60,7 @@ def baseline(
 def _by_auto(
     instance: Instance, objective: str, workers: int, time_limit: float | None, iterations: int | None
 ) -> Result:
+    """Solve with `auto`, and add to the result's `algo` the component that proved the bound."""
     result = solve(
         instance, "auto", time_limit=time_limit, objective=objective, iterations=iterations, workers=workers, ties="any"
     )
@@ -67,6 +68,7 @@ def _by_auto(
 
 
 def _cpsat_from_rounding(instance: Instance, relaxation: Relaxation, workers: int, time_limit: float | None) -> Result:
+    """Run CP-SAT on its share of the budget, starting from the selection and the bound of pipage rounding."""
     rounded = solve(instance, "pipage", relaxation=relaxation)
     return solve(
         instance,
@@ -80,7 +82,10 @@ def _cpsat_from_rounding(instance: Instance, relaxation: Relaxation, workers: in
 
 
 def _best_of_both(one: Result, other: Result) -> Result:
-    """The better selection, with the better bound."""
+    """Combine two minimax results into one with the better selection and the better bound.
+
+    Raise RefutedBound if that bound is above that selection's value.
+    """
     bounding = strongest_bound(one, other)
     best = min(one, other, key=lambda result: result.upper_bound)
     if bounding.lower_bound > best.value:

@@ -1,4 +1,4 @@
-"""Builds every stored instance again, and rechecks each stored selection and bound against it and each other.
+"""Rebuilds every stored instance, and checks the stored selections and bounds against it and against each other.
 
 python -m experiments.check out=DIR
 """

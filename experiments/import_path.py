@@ -20,7 +20,7 @@ _SHARED_NAMES = ("experiments", "generators")
 
 
 def add_to_import_path(folders: Iterable[str]) -> None:
-    """Makes the modules in these folders importable, also those in their `experiments` and `generators`."""
+    """Make the modules in these folders importable, including any in subfolders `experiments` and `generators`."""
     sys.path += [folder for folder in folders if folder not in sys.path]
     for name in _SHARED_NAMES:
         if package := sys.modules.get(name):
@@ -28,14 +28,17 @@ def add_to_import_path(folders: Iterable[str]) -> None:
 
 
 def is_ours(module: str) -> bool:
-    """Returns whether a module with this dotted name comes with fkss. It imports nothing."""
+    """Return whether the module with this dotted name comes with fkss. Nothing is imported."""
     parts = module.split(".")
     place = _INSTALLATION.joinpath(*parts)
     return parts[0] in ("fkss", *_SHARED_NAMES) and (place.is_dir() or Path(f"{place}.py").is_file())
 
 
 def check_name_clashes() -> None:
-    """Refuses a user's `generators` that hides ours, and warns of each module of theirs that one of ours hides."""
+    """Raise InputError if a user's `generators` hides our package.
+
+    Warn of each user's module that one of ours hides.
+    """
     found = find_spec("generators")
     ours = _INSTALLATION / "generators" / "__init__.py"
     if found and found.origin and (theirs := Path(found.origin)).resolve() != ours.resolve():

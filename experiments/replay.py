@@ -1,4 +1,4 @@
-"""Makes a stored run again, in this process, and compares. Nothing is written.
+"""Repeats a stored run in this process, and compares the two results. Nothing is written.
 
   python -m experiments.replay out=DIR run=KEY
 

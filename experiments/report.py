@@ -1,4 +1,4 @@
-"""Turns a store into a page, with its figures and tables. conf/report.yaml has its help."""
+"""The command that turns a store into a page with figures and tables. Its help text is in conf/report.yaml."""
 
 from experiments.commands.entry import execute, main_of
 

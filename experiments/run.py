@@ -1,4 +1,4 @@
-"""Runs one algorithm on one instance, or with -m every combination. conf/run.yaml has its help."""
+"""The command that runs one algorithm on one instance, or with -m every combination. Its help is in conf/run.yaml."""
 
 from experiments.commands.entry import execute, main_of
 

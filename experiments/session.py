@@ -1,4 +1,4 @@
-"""Carries out a plan: skips what is done, runs the rest, and exports runs.csv."""
+"""Carries out a plan: skips the runs that are already stored, runs the rest, and exports runs.csv."""
 
 import contextlib
 import math
@@ -26,7 +26,7 @@ _MAX_EXPORTS = 2
 
 
 class Session:
-    """One command's work on one store.
+    """The execution of one command's plan of runs, with the results going into one store.
 
     Attributes
     ----------
@@ -45,16 +45,17 @@ class Session:
         self.failures: Counter[str] = Counter()
 
     def headline(self) -> str:
-        """What is done and what is left, in a line."""
+        """Return a line that says how many of the plan's runs are done, and how many are left."""
         total = len(self.plan.run_keys())
         left = Counter(run.kind for task in self.tasks for run in task.runs.values())
         state = f"{total - left['run']} already done, {left['run']} to run, and {left['baseline']} baselines"
         return f"{total} runs on {len(self.plan.tasks)} instances: {state}"
 
     def run(self, stop_on_bad_input: bool = False) -> pd.DataFrame:
-        """Returns the frame of the plan's runs. runs.csv is exported even if the session is cut short.
+        """Run what is left of the plan, and return a frame with a row for each of the plan's runs.
 
-        With `stop_on_bad_input`, bad parameters raise an InputError in place of leaving a row.
+        runs.csv is exported even after Ctrl-C. With `stop_on_bad_input`, a run with bad parameters raises InputError
+        instead of being stored as a failed row.
         """
         try:
             if self.tasks or not self._is_on_record():
@@ -68,16 +69,23 @@ class Session:
         return frame[keys.isin(self.plan.run_keys())]
 
     def _is_on_record(self) -> bool:
-        """Even with nothing to run, a session must record a new best known value, or that older code is back."""
+        """Return whether the store has the plan's versions of code and data as current, and its best known values.
+
+        If not, the session must be recorded even with nothing to run, as after an edit to the code has been undone.
+        """
         versions = self.plan.versions().items()
         is_current = all(versions <= self.store.current_versions(tags).items() for tags in (None, *self.plan.tags))
         return is_current and self.plan.best_known.items() <= self.store.best_known().items()
 
     def _execute(self, tasks: list[Task], stop_on_bad_input: bool, may_split: bool = True) -> None:
+        """Run the tasks locally or on Slurm, and store their records.
+
+        `may_split` lets the runs on one instance go to several local workers.
+        """
         executor = self.settings.executor
         origin = provenance(self.settings.config, self.plan.versions())
         origin["tags"], origin["best_known"] = sorted(self.plan.tags), self.plan.best_known
-        # Each worker gets as many cores as the widest run has threads.
+        # Each worker gets as many cores as the largest number of threads that a run uses.
         threads = max([self.settings.threads, *(run.spec.workers for task in tasks for run in task.runs.values())])
         with contextlib.closing(Writer(self.out, origin)) as writer, Progress(tasks) as progress:
 
@@ -97,26 +105,32 @@ class Session:
         self.failures += progress.failures
 
     def _limits(self, available_mb: float, threads: int) -> Limits:
+        """Return the hard limits on a run. Unless the user set one, the memory limit is a share of `available_mb`."""
         return Limits(self.settings.max_seconds, self.settings.max_memory_mb or MEMORY_SHARE * available_mb, threads)
 
     def _catch_up_with_changed_instances(self, stop_on_bad_input: bool) -> None:
-        """A generator that reads data which no parameter names may have just given another instance than before."""
+        """Repeat the stored runs whose generator has now built a different instance from the same parameters and seed.
+
+        That happens when a generator reads data that no parameter names, and the data has changed.
+        """
         tasks = self._runs_on_older_data()
         if not tasks:
             return
         names = ", ".join(sorted({task.generator.label for task in tasks}))
         warnings.warn(f"{names} now gives other instances than before, so their runs are made again", stacklevel=3)
         self._execute(tasks, stop_on_bad_input)
-        # One that differs every time can be compared only within one build.
+        # If the instance differs at every build, all its runs must share one build to be comparable.
         if whole_tasks := [self.plan.tasks[task.key] for task in self._runs_on_older_data()]:
             self._execute(whole_tasks, stop_on_bad_input, may_split=False)
 
     def _runs_on_older_data(self) -> list[Task]:
+        """Return the plan's tasks, cut down to the stored runs that were made on an outdated instance."""
         self.store.refresh()
         older = {record["key"] for record in self.store.runs_and_baselines() if self.store.is_on_older_data(record)}
         return [task.only(older) for task in self.plan.tasks.values() if not older.isdisjoint(task.runs)]
 
     def _export(self) -> pd.DataFrame:
+        """Write runs.csv from the whole store, and return its frame."""
         self.store.refresh()
         for _ in range(_MAX_EXPORTS):
             frame = to_frame(self.store)

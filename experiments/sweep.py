@@ -1,4 +1,4 @@
-"""Runs a study, or resumes it. conf/sweep.yaml has its help."""
+"""The command that runs a study, or resumes it. Its help text is in conf/sweep.yaml."""
 
 from experiments.commands.entry import execute, main_of
 

@@ -2,6 +2,6 @@
 name: external
 function: fkss.external.program:external
 command: ???  # such as "./rival {instance} {k} {seed} {time_limit}"
-reads: null   # a file or folder, beside the program, whose edits should make its runs again
+reads: null   # a further file or folder that the program reads; after an edit to it, the runs are repeated
 objective: minimax
 time_limit: null

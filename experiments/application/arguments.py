@@ -1,4 +1,4 @@
-"""Lets a command line be a little freer than Hydra's grammar, by rewriting it before Hydra reads it."""
+"""Rewrites a command line before Hydra reads it, so that users need fewer quotes and plus signs than Hydra asks for."""
 
 import os
 import re
@@ -17,7 +17,7 @@ _TEXTS = ("out", "reference", "algo.command")
 _LISTS = ("algorithms", "families")
 # Any key may be set below these, with no +. A function's own signature decides what is valid.
 _OPEN = ("algo.", "gen.", "study.", "names.", "executor.sbatch.")
-# These exist already, but a + on them does no harm.
+# These keys exist already. Hydra would refuse a + on them, so it is dropped.
 _OURS = {"algo", "gen", "study", "executor", "baseline", "limits"}
 _OURS |= {"out", "seed", "seeds", "repeats", "threads", "time_limit", "dry_run"}
 _IN_QUOTES = r"""(?:"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')"""
@@ -31,16 +31,16 @@ _FLAGS_WITH_A_VALUE = ("--config-name", "-cn", "--cfg", "-c", "--package", "-p",
 
 
 class CommandLine(NamedTuple):
-    """As Hydra is to get it."""
+    """A command line that has been rewritten for Hydra."""
 
     words: list[str]
-    """The overrides and then the flags, since Hydra does not let them alternate."""
+    """The overrides followed by the flags, since Hydra does not let them alternate."""
     config_folders: list[Path]
-    """Those of --config-dir. Hydra would take only one, and put it last."""
+    """The folders given with --config-dir. Hydra itself would take only one, and search it last."""
 
 
 def for_hydra(arguments: list[str]) -> CommandLine:
-    """Refuses a word that is neither an override nor a flag."""
+    """Rewrite a user's arguments for Hydra. Raise InputError for a word that is neither an override nor a flag."""
     flags: list[str] = []
     overrides: list[str] = []
     config_folders = []
@@ -64,7 +64,10 @@ def for_hydra(arguments: list[str]) -> CommandLine:
 
 
 def without_plugins(arguments: list[str]) -> list[str] | None:
-    """The same for our own sweeper, with one value of each range that would be sampled. None if no plugin would run."""
+    """Return the arguments without Hydra's sweeper and launcher plugins, so that the command can be checked first.
+
+    Each range that a plugin would sample is replaced by its first value. Return None if no plugin would run.
+    """
     if not any(word.startswith(("hydra/sweeper=", "hydra/launcher=")) for word in arguments):
         return None
     if any(word.partition("=")[0] in _QUESTIONS for word in arguments):
@@ -75,7 +78,7 @@ def without_plugins(arguments: list[str]) -> list[str] | None:
 
 
 def _words(arguments: list[str]) -> Iterator[tuple[str, str | None]]:
-    """Each word, and for a flag its value."""
+    """Yield each argument as a pair: a flag with its value, or any other word with None."""
     left = list(arguments)
     while left:
         word = left.pop(0)
@@ -90,7 +93,10 @@ def _words(arguments: list[str]) -> Iterator[tuple[str, str | None]]:
 
 
 def _config_folder(flag: str, name: str | None) -> Path:
-    """Hydra would look for a relative --config-path beside our own source."""
+    """Return the absolute path of a flag's config folder, and make the user's modules in and beside it importable.
+
+    Hydra would look for a relative --config-path beside our own source.
+    """
     if not name or not Path(name).is_dir():
         raise InputError(f"{flag} must be a folder, got {name!r}")
     folder = Path(name).resolve()
@@ -100,6 +106,7 @@ def _config_folder(flag: str, name: str | None) -> Path:
 
 
 def _rewritten(override: str, is_multirun: bool, is_tuning: bool) -> str:
+    """Return a KEY=VALUE override with the quotes, list brackets and plus signs that Hydra needs."""
     if override.startswith("~"):
         return override
     key, _, text = override.lstrip("+").partition("=")
@@ -128,7 +135,7 @@ def _quoted(text: str) -> str:
 
 
 def _split_outside_brackets(text: str) -> list[str]:
-    """So that "greedy,lll(scale=2, trim)" has two parts."""
+    """Split text at the commas outside parentheses, so that "greedy,lll(scale=2, trim)" has two parts."""
     parts = [""]
     for piece in text.split(","):
         is_open = parts[-1].count("(") > parts[-1].count(")")
@@ -137,7 +144,10 @@ def _split_outside_brackets(text: str) -> list[str]:
 
 
 def _with_both_folders(overrides: list[str]) -> list[str]:
-    """Either of Hydra's two keys does what `out` does, whichever mode the command runs in."""
+    """Return the overrides with `hydra.run.dir` set to `hydra.sweep.dir`, if only the latter is given.
+
+    Either key then names the output folder, with or without -m.
+    """
     given = {key: text for key, _, text in (each.lstrip("+").partition("=") for each in overrides)}
     if "hydra.sweep.dir" in given and "hydra.run.dir" not in given:
         return [*overrides, f"hydra.run.dir={given['hydra.sweep.dir']}"]

@@ -1,4 +1,4 @@
-"""Where configs are looked for, and what is left in the output folder."""
+"""The folders that Hydra searches for configs, and the files that a command leaves in its output folder."""
 
 import contextlib
 from pathlib import Path
@@ -15,13 +15,13 @@ from fkss.io.writing import write_whole
 
 
 class UsersFolders(SearchPathPlugin):
-    """Our configs come first, so that a name of ours always means our file. Then the user's."""
+    """A Hydra plugin that adds the user's config folders to the search path, after ours, so that our names win."""
 
     given: ClassVar[list[Path]] = []
-    """With --config-dir. Hydra makes its plugins itself, with no arguments."""
+    """The folders given with --config-dir. They are kept on the class, since Hydra creates the plugin itself."""
 
     def manipulate_search_path(self, search_path: ConfigSearchPath) -> None:
-        """Called by Hydra."""
+        """Append our config folder to Hydra's search path, and then the user's folders."""
         folders = [OUR_FOLDER, *self.given, Path("conf").resolve()]
         # Hydra's help walks every folder on the path, so the working folder is added only if it holds configs.
         if any(any(Path(group).glob("*.yaml")) for group in GROUP_NAMES):
@@ -33,32 +33,35 @@ class UsersFolders(SearchPathPlugin):
 
 
 class NoEmptyFolder(Callback):
-    """Hydra makes the output folder at once. A dry run or a mistake should leave none behind."""
+    """A Hydra callback that removes the output folder if Hydra created it and it stayed empty, as in a dry run."""
 
     def on_run_start(self, config: DictConfig, **_: object) -> None:
-        """Called by Hydra."""
+        """Record which folders Hydra is about to create for the output."""
         self._absent = absent_folders(config.hydra.run.dir)
 
     def on_run_end(self, config: DictConfig, **_: object) -> None:
-        """Called by Hydra."""
+        """Remove the folders that Hydra created for the output, if they are still empty."""
         remove_if_empty(self._absent)
 
 
 def absent_folders(name: str) -> list[Path]:
-    """Those that have to be made for this one, the innermost first."""
+    """Return the folder `name` and its parents, innermost first, leaving out those that exist."""
     folder = Path(name).absolute()
     return [each for each in (folder, *folder.parents) if not each.exists()]
 
 
 def remove_if_empty(folders: list[Path]) -> None:
-    """In this order."""
+    """Remove each of these folders that is empty, in the given order."""
     for folder in folders:
         with contextlib.suppress(OSError):
             folder.rmdir()
 
 
 def save_configs(configs: list[Composed]) -> None:
-    """Where Hydra's users look for it, but resolved. Several are saved as a list."""
+    """Write the resolved config and the overrides to .hydra in the job's folder.
+
+    Several configs are saved as a list.
+    """
     folder = configs[0].job_folder / ".hydra"
     folder.mkdir(parents=True, exist_ok=True)
     contents = {

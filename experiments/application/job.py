@@ -1,4 +1,4 @@
-"""What Hydra calls with a config, and how that config becomes plain values."""
+"""The task function that Hydra calls, and the conversion of Hydra's config into plain Python values."""
 
 import contextlib
 import json
@@ -18,30 +18,36 @@ from fkss import InputError
 from fkss.model import checks
 
 Work = Callable[[list[Composed]], float | None]
-"""A command's work on one config or many. It returns a score, if a tuning sweeper could use one."""
+"""The function that does a command's work on its configs. It returns a score for a tuning sweeper, or None."""
 
 
 @dataclass
 class Job:
-    """The task function. A launcher may pickle it, and call it in another process."""
+    """The task function that Hydra calls with a config. A launcher may pickle it, and call it in another process."""
 
     work: Work
     error: Exception | None = None
 
     def __call__(self, config: DictConfig) -> float | None:
-        """For a single run, and for each job of a launcher or sweeper that is not ours."""
+        """Resolve one config, do the command's work on it, and return the score.
+
+        Hydra calls this for a single run, and for each job of a launcher or sweeper other than ours.
+        """
         with contextlib.nullcontext() if _is_launched() else self.keeping_errors():
             return self.run(list(resolved(config, [{}], HydraConfig.get().overrides.task)))
         return None
 
     def run(self, configs: list[Composed]) -> float | None:
-        """Does the work in the folder where the command was given, so that `hydra.job.chdir` breaks no path."""
+        """Do the command's work on the configs. It runs in the original folder, so `hydra.job.chdir` breaks no path."""
         with contextlib.chdir(HydraConfig.get().runtime.cwd):
             return self.work(configs)
 
     @contextlib.contextmanager
     def keeping_errors(self) -> Iterator[None]:
-        """To be raised once Hydra has returned. It would add a line on which job failed, where there is only one."""
+        """Catch any exception in the `with` block and keep it in `error`, to be raised once Hydra has returned.
+
+        Otherwise Hydra would print a line that says which job failed, although there is only one.
+        """
         try:
             yield
         except Exception as error:
@@ -49,7 +55,10 @@ class Job:
 
 
 def resolved(config: DictConfig, swept: Iterable[Mapping[str, object]], overrides: Sequence[str]) -> Iterator[Composed]:
-    """The config of Hydra's current job, once with each of the `swept` settings in place of its own."""
+    """Yield a resolved copy of the config of Hydra's current job for each item of `swept`.
+
+    Each item maps dotted keys to the values that replace the config's own. Raise InputError if a value is missing.
+    """
     hydra = HydraConfig.get()
     is_multirun = hydra.mode == RunMode.MULTIRUN
     folder = hydra.sweep.dir if is_multirun else hydra.run.dir
@@ -77,12 +86,13 @@ def resolved(config: DictConfig, swept: Iterable[Mapping[str, object]], override
 
 
 def _is_launched() -> bool:
+    """Return whether Hydra's current job is one of many, started by a launcher or sweeper other than ours."""
     return not OmegaConf.is_missing(HydraConfig.get().job, "num")
 
 
 @names_kept_as_text()  # a launcher may run the job in another process
 def _entry(search_path: list[str], group: str, name: str) -> RawConfig:
-    """The contents of GROUP/NAME.yaml, for a study. Keys that still need a value are left out."""
+    """Return the contents of GROUP/NAME.yaml, which a study names. Keys that still need a value are left out."""
     loader = GlobalHydra.instance().config_loader()
     file = f"{group}/{name}.yaml"
     source = next((source for source in loader.get_sources() if source.is_config(file)), None)
@@ -96,6 +106,7 @@ def _entry(search_path: list[str], group: str, name: str) -> RawConfig:
 
 
 def _given(config: Container) -> RawConfig:
+    """Return a config as a dict, with interpolations unresolved and without the keys that are marked as missing."""
     return {key: value for key, value in _plain(config, resolve=False).items() if value != "???"}
 
 

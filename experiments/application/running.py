@@ -1,4 +1,4 @@
-"""Runs a command as a Hydra application, with plain errors."""
+"""Runs a command as a Hydra application, and turns Hydra's errors into short messages."""
 
 import contextlib
 import os
@@ -37,7 +37,10 @@ complete -o nospace -o default -F fkss_bash_completion python python3"""
 
 
 def run_application(name: str, arguments: list[str], work: Work) -> None:
-    """Has Hydra carry out the command line, on conf/NAME.yaml. Unless that only asks for something, it calls `work`."""
+    """Compose conf/NAME.yaml with the command line's arguments, and call `work` on the resulting configs.
+
+    `work` is not called if the arguments only ask Hydra for information, as --help and --cfg do.
+    """
     words, UsersFolders.given = for_hydra(arguments)
     Plugins.instance().register(UsersFolders)
     StoreSweeper.register()
@@ -53,7 +56,7 @@ def run_application(name: str, arguments: list[str], work: Work) -> None:
 
 @contextlib.contextmanager
 def _as_command(name: str, words: list[str]) -> Iterator[None]:
-    """`hydra.main` reads the process's own arguments and environment."""
+    """Set `sys.argv` and the environment for a `with` block, since `hydra.main` reads its command line from there."""
     own_arguments, sys.argv = sys.argv, [f"{name}.py", *words]
     # Without this, Hydra would print every error itself, with a traceback, and exit with 1.
     os.environ["HYDRA_FULL_ERROR"] = "1"
@@ -67,6 +70,7 @@ def _as_command(name: str, words: list[str]) -> Iterator[None]:
 
 @contextlib.contextmanager
 def _plain_errors() -> Iterator[None]:
+    """Turn the errors that Hydra, OmegaConf and the YAML parser raise in the `with` block into InputError."""
     try:
         yield
     except (HydraException, OmegaConfBaseException, YAMLError) as error:
@@ -78,6 +82,7 @@ def _plain_errors() -> Iterator[None]:
 
 
 def _explained(error: BaseException) -> str:
+    """Return a short message for an error of Hydra or OmegaConf, with the valid choices where they are known."""
     text, cause = str(error).strip(), error.__cause__
     if isinstance(error, OverrideParseException):
         return f"cannot read {error.override!r}: {text.splitlines()[0]}; text may need quotes"

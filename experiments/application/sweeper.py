@@ -1,7 +1,7 @@
 """A Hydra sweeper that gives all combinations to one job.
 
-Hydra's own composes, launches and logs each by itself, which takes far longer than most runs do. It would also keep the
-runs on one instance from sharing it.
+Hydra's own sweeper composes, launches and logs each combination separately, which takes far longer than most runs do.
+It would also stop the runs on one instance from sharing that instance.
 """
 
 import copy
@@ -31,7 +31,7 @@ _Swept = dict[str, Sequence[object]]
 
 
 class StoreSweeper(Sweeper):
-    """conf/hydra/sweeper/fkss.yaml."""
+    """Our Hydra sweeper, which runs all the combinations of -m in one job. conf/hydra/sweeper/fkss.yaml selects it."""
 
     __module__ = "hydra_plugins.fkss"
 
@@ -40,18 +40,24 @@ class StoreSweeper(Sweeper):
 
     @classmethod
     def register(cls) -> None:
-        """Hydra starts only plugins of that package. One that was installed there would load in every Hydra program."""
+        """Register this sweeper with Hydra, under the name `hydra_plugins.fkss`.
+
+        Hydra starts only plugins in that package. A module really installed there would load in every Hydra program.
+        """
         Plugins.instance().register(cls)
         package = sys.modules.setdefault("hydra_plugins", ModuleType("hydra_plugins"))
         vars(package)["fkss"] = sys.modules[__name__]
 
     def setup(self, *, hydra_context: HydraContext, task_function: TaskFunction, config: DictConfig) -> None:
-        """Called by Hydra."""
+        """Keep the context, the task function and the config that Hydra passes before a sweep."""
         assert isinstance(task_function, Job)
         self._job, self._context, self._master = task_function, hydra_context, config
 
     def sweep(self, arguments: list[str]) -> object:
-        """Called by Hydra, with the overrides."""
+        """Expand the overrides into all their combinations, and run them as one job.
+
+        With a launcher other than the basic one, Hydra's own sweeper takes over, unless this is a dry run.
+        """
         if self._master.hydra.launcher["_target_"] != _BASIC_LAUNCHER and not self._master.get("dry_run"):
             self._master.hydra.sweeper["_target_"] = _BASIC_SWEEPER
             basic = Plugins.instance().instantiate_sweeper(
@@ -65,7 +71,7 @@ class StoreSweeper(Sweeper):
         if not configs:
             raise InputError(f"nothing matches {' '.join(lines)}")
         if "out" in swept or len({config.hydra.sweep.dir for config in configs}) > 1:
-            raise InputError("out holds for the whole command, and cannot be swept; give one out=DIR")
+            raise InputError("out applies to the whole command, and cannot be swept; give one out=DIR")
 
         def all_at_once(_: DictConfig) -> None:
             job_folder = HydraConfig.get().runtime.output_dir
@@ -83,20 +89,25 @@ class StoreSweeper(Sweeper):
         return ending.return_value
 
     def _axes(self, overrides: Iterable[Override]) -> tuple[list[list[str]], _Swept]:
-        """Hydra must compose each choice of config groups. Other keys get only their first value from it."""
+        """Split the overrides into those that Hydra must compose, and the swept values that we can set ourselves.
+
+        The first result lists the alternatives of each override. The second maps each swept key to its values, of which
+        only the first is composed, since composing is slow. Config groups and mappings must always be composed.
+        """
         recomposed = []
         swept: _Swept = {}
         for override in overrides:
             lines = _single_overrides(override)
             if len(lines) > 1 and not self._context.config_loader.get_group_options(override.key_or_group):
                 values = [each.value() for each in OverridesParser.create().parse_overrides(lines)]
-                if not any(isinstance(value, dict) for value in values):  # those would merge
+                if not any(isinstance(value, dict) for value in values):  # a mapping would be merged into the first one
                     swept[override.key_or_group] = values
                     lines = lines[:1]
             recomposed.append(lines)
         return recomposed, swept
 
     def _composed(self, axes: list[list[str]], overrides: list[Override]) -> list[DictConfig]:
+        """Compose a config for each combination of the axes, except those chosen by a glob that still lack a value."""
         loader = self._context.config_loader
         _ = self._master.hydra.sweep.dir  # so that all share one ${now:...}
         configs = (loader.load_sweep_config(self._master, list(chosen)) for chosen in itertools.product(*axes))
@@ -109,6 +120,7 @@ def _combinations(swept: _Swept) -> Iterator[dict[str, object]]:
 
 
 def _single_overrides(override: Override) -> list[str]:
+    """Split an override that sweeps, such as seed=0,1, into one override for each value."""
     if not override.is_sweep_override():
         return [str(override.input_line)]
     if not override.is_discrete_sweep():
@@ -117,7 +129,10 @@ def _single_overrides(override: Override) -> list[str]:
 
 
 def _lacks_a_value(config: DictConfig, group: str) -> bool:
-    """A glob means all that can run, so not `external` without its command."""
+    """Return whether the chosen option of a config group still needs a value, and warn if so.
+
+    A glob leaves out such an option, as it does `algo=external` without a command.
+    """
     missing = OmegaConf.missing_keys(config[group]) if group in config else set()
     if missing:
         warnings.warn(

@@ -1,4 +1,4 @@
-"""Keeps names as they are written in a config. YAML 1.1 reads No as false, 1:2 as 62, and 010 as 8."""
+"""Stops YAML from changing the text options of a file reader. YAML 1.1 reads No as false, 1:2 as 62, and 010 as 8."""
 
 import contextlib
 import io
@@ -23,7 +23,10 @@ _RETYPED = tuple(f"tag:yaml.org,2002:{kind}" for kind in ("bool", "int", "float"
 
 @contextlib.contextmanager
 def names_kept_as_text() -> Iterator[None]:
-    """Hydra has no setting for how YAML is read, but it reads every file through `OmegaConf.load`."""
+    """Make Hydra read every YAML file through `with_names_quoted` during a `with` block.
+
+    This patches `OmegaConf.load`, since Hydra has no setting for how YAML is read.
+    """
     load = OmegaConf.load
 
     def load_quoted(file: str | Path | IO[Any]) -> DictConfig | ListConfig:
@@ -40,7 +43,10 @@ def names_kept_as_text() -> Iterator[None]:
 
 
 def with_names_quoted(text: str) -> str:
-    """Only the options of a generator that reads files, and not its switches, such as `transpose: yes`."""
+    """Return YAML text with quotes around the file reader's text options that YAML would read as another type.
+
+    Only a generator that reads files is affected. Its switches, such as `transpose: yes`, are left alone.
+    """
     if not any(word in text for word in ("path", *_FROM_FILES)):
         return text
     try:
@@ -54,7 +60,11 @@ def with_names_quoted(text: str) -> str:
 
 
 def _names(node: yaml.Node | None, reads_files: bool, seen: set[int]) -> Iterator[yaml.ScalarNode]:
-    """`reads_files` says that a list of defaults above has chosen such a generator."""
+    """Yield the scalars under a YAML node that are text options of a file reader, and need quotes.
+
+    `reads_files` says that an enclosing node has chosen a generator that reads files. `seen` has the ids of the nodes
+    visited so far, since an alias can repeat a node.
+    """
     if id(node) in seen:
         return
     seen.add(id(node))
@@ -73,7 +83,7 @@ def _names(node: yaml.Node | None, reads_files: bool, seen: set[int]) -> Iterato
 
 
 def _scalars(node: yaml.Node | None, depth: int = 3) -> list[yaml.ScalarNode]:
-    """In it or below it, keys included."""
+    """Return the scalars in a YAML node, down to `depth` levels, including the keys of mappings."""
     if not isinstance(node, yaml.CollectionNode) or depth == 0:
         return [node] if isinstance(node, yaml.ScalarNode) else []
     children = [each for pair in node.value for each in pair] if isinstance(node, yaml.MappingNode) else node.value
@@ -81,6 +91,9 @@ def _scalars(node: yaml.Node | None, depth: int = 3) -> list[yaml.ScalarNode]:
 
 
 def _would_change(node: yaml.ScalarNode) -> bool:
-    """A plain whole number is spelt the same either way, and stays one."""
+    """Return whether YAML would read an unquoted scalar as something other than its text.
+
+    A plain whole number does not count, since it prints as it was written.
+    """
     is_plain_number = node.value.isdecimal() and node.value == str(int(node.value))
     return not node.style and node.tag in _RETYPED and not is_plain_number

@@ -1,4 +1,4 @@
-"""`python -m experiments.compare`."""
+"""The command `python -m experiments.compare`, which compares two stores, or two versions of an algorithm."""
 
 from experiments.commands.entry import keywords
 from experiments.reporting.changes import changes
@@ -8,7 +8,7 @@ from fkss.model.text import counted, shown
 
 
 def main(arguments: list[str]) -> int:
-    """Returns the exit code."""
+    """Print the wins, ties and losses of the new runs against the old, and what got worse. Return the exit code 0."""
     given = keywords(arguments, out="results/run", algo="", against="")
     found = changes(given["out"], algo=given["algo"] or None, against=given["against"] or None)
     print(f"New: {shown(found.new)}\nOld: {shown(found.old)}\n")

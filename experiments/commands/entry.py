@@ -15,26 +15,27 @@ from fkss.errors import RefutedBoundWarning
 from fkss.model import checks
 
 Main = Callable[[list[str]], int]
-"""A command: from its arguments to its exit code."""
+"""The function of a command, which takes the command line's arguments and returns the exit code."""
 
 
 def main_of(module: str) -> Main:
-    """The module's `main`, imported only when it is called.
+    """Return a function that imports the module when it is called, and runs the module's `main`.
 
-    Hydra and pandas take a second to load. This way Ctrl-C in that second is clean.
+    Hydra and pandas take a second to load. Importing them late lets `execute` handle Ctrl-C during that second.
     """
     return lambda arguments: import_module(module).main(arguments)
 
 
 def execute(main: Main, usage: str | None = None) -> NoReturn:
-    """Exits with 0 on success, 1 if a run, a check or a bound failed, 2 on bad input, and 130 on Ctrl-C.
+    """Run a command's `main` on the process's arguments, print errors and warnings as single messages, and exit.
 
-    A Hydra application needs no `usage`, since it has its own help.
+    The exit code is 0 on success, 1 if a run, a check or a bound failed, 2 on bad input, and 130 on Ctrl-C. `usage` is
+    the text for --help. A Hydra application needs none, since it has its own help.
     """
     if usage and {"-h", "--help"} & set(sys.argv[1:]):
         print(usage)
         sys.exit(0)
-    # Plans and records are many small objects without cycles. Sweeping them often costs seconds.
+    # Plans and records are many small objects without cycles. Frequent garbage collection would cost seconds.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -63,7 +64,10 @@ def execute(main: Main, usage: str | None = None) -> NoReturn:
 
 
 def keywords(arguments: list[str], **defaults: str) -> dict[str, str]:
-    """KEY=VALUE arguments, for the commands that compose no config."""
+    """Parse the KEY=VALUE arguments of a command that does not use Hydra, and return them with the `defaults`.
+
+    Raise InputError for a key that has no default.
+    """
     values = dict(defaults)
     for argument in arguments:
         name, _, value = argument.partition("=")

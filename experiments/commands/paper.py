@@ -1,4 +1,4 @@
-"""`python -m experiments.paper`."""
+"""The command `python -m experiments.paper`, which runs the paper study and writes the page of its findings."""
 
 from pathlib import Path
 
@@ -9,7 +9,10 @@ from experiments.reporting.report import Report
 
 
 def main(arguments: list[str]) -> int:
-    """Returns the exit code."""
+    """Run the paper study, and write its report and page.
+
+    Return the exit code: 1 if a run failed, except by timeout.
+    """
     given = keywords(arguments, study="paper", out="results/runs/paper", page="results/paper")
     session = session_of_study([f"study={given['study']}", f"out={given['out']}"])
     print(session.headline(), flush=True)

@@ -1,4 +1,4 @@
-"""`python -m experiments.replay`."""
+"""The command `python -m experiments.replay`, which repeats a stored run."""
 
 from experiments.commands.entry import keywords
 from experiments.executors.evaluation import Evaluation
@@ -12,13 +12,13 @@ _COMPARED = ("instance", "status", "value", "selection")
 
 
 def main(arguments: list[str]) -> int:
-    """Returns the exit code."""
+    """Repeat the stored run `run=KEY`, and print both results. Return the exit code, which is 1 if they differ."""
     given = keywords(arguments, out="results/run", run="")
     store = Store(given["out"])
     matches = [record for key, record in store.runs.items() if key.startswith(given["run"])]
     if len(matches) != 1:
         raise InputError(
-            f"run must be the start of exactly one key in runs.csv; {given['run']!r} starts {len(matches)}"
+            f"run must be the start of exactly one key in runs.csv, but {given['run']!r} matches {len(matches)}"
         )
     (stored,) = matches
     task = stored_task(store, stored)
@@ -32,5 +32,5 @@ def main(arguments: list[str]) -> int:
     if all(stored.get(name) == replayed.get(name) for name in _COMPARED):
         print("The replay gives the same result.")
         return 0
-    print("The replay differs. A run with a time limit may; any other should not.")
+    print("The replay differs. That is expected only for a run with a time limit.")
     return 1

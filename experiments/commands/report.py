@@ -1,4 +1,4 @@
-"""`python -m experiments.report`."""
+"""The command `python -m experiments.report`, which writes a store's report with its figures and tables."""
 
 from pathlib import Path
 
@@ -8,12 +8,13 @@ from fkss.model import checks
 
 
 def main(arguments: list[str]) -> int:
-    """Returns the exit code."""
+    """Write the report that the command line asks for, and return the exit code 0."""
     run_application("report", arguments, _write)
     return 0
 
 
 def _write(configs: list[Composed]) -> None:
+    """Write a report for each config. Without `out`, use the store in the working folder, or else the latest one."""
     # seaborn takes a second to load, which --help and tab completion need not wait for.
     from experiments.reporting.report import Report  # noqa: PLC0415
 
@@ -25,6 +26,6 @@ def _write(configs: list[Composed]) -> None:
 
 
 def _latest_folder() -> Path:
-    """Of the default folders, the one that was written last."""
+    """Return the default output folder under results/ whose runs.csv was written last, or results/run if none was."""
     exports = [*Path("results").glob("run/runs.csv"), *Path("results").glob("runs/*/runs.csv")]
     return max(exports, key=lambda path: path.stat().st_mtime).parent if exports else Path("results/run")

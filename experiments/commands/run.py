@@ -1,4 +1,4 @@
-"""`python -m experiments.run`."""
+"""The command `python -m experiments.run`, which runs one algorithm on one instance, or with -m every combination."""
 
 import pandas as pd
 
@@ -9,11 +9,12 @@ from experiments.session import Session
 
 
 def main(arguments: list[str]) -> int:
-    """Returns the exit code."""
+    """Make the runs that the command line asks for, print their results, and return the exit code."""
     return run_command("run", arguments, plan_of_runs, _show)
 
 
 def _show(session: Session, runs: pd.DataFrame) -> None:
+    """Print the runs, with a summary if there are several, and draw their figure in the output folder."""
     print_runs(runs)
     if len(runs) > 1:
         print_summary(runs)

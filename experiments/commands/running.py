@@ -1,4 +1,4 @@
-"""What `experiments.run` and `experiments.sweep` share: a session inside a Hydra application."""
+"""The code that `experiments.run` and `experiments.sweep` share, which plans and makes runs under Hydra."""
 
 import math
 from collections.abc import Callable
@@ -21,15 +21,21 @@ Show = Callable[[Session, pd.DataFrame], None]
 
 
 class RunsFailed(Exception):
-    """Its argument is the exit code. Only an exception gets from a job, through any launcher, back to the command."""
+    """The error that a job raises if some of its runs failed. Its argument is the exit code.
+
+    Only an exception gets from a job back to the command through every launcher.
+    """
 
     def __str__(self) -> str:
         return "some of its runs failed"
 
 
 def run_command(name: str, arguments: list[str], planner: Planner, show: Show) -> int:
-    """Returns the exit code."""
-    # A plugin would start its jobs, and each would find the same mistake. So the command is first planned without it.
+    """Run the Hydra application `name` on the arguments, and return the exit code.
+
+    `planner` turns the configs into a plan, and `show` prints the results once the plan has been carried out.
+    """
+    # Each job of a Hydra plugin would report the same mistake, so the command is first planned without plugins.
     if (plain := without_plugins(arguments)) is not None and session_of(name, plain, planner).settings.dry_run:
         arguments = plain
     try:
@@ -40,7 +46,7 @@ def run_command(name: str, arguments: list[str], planner: Planner, show: Show) -
 
 
 def session_of(name: str, arguments: list[str], planner: Planner) -> Session:
-    """The session for a command line, not yet run."""
+    """Plan the command line of the Hydra application `name`, and return a `Session` that has not been run yet."""
     sessions: list[Session] = []
     run_application(name, arguments, lambda configs: sessions.append(Session(planner(configs), settings_of(configs))))
     (session,) = sessions
@@ -48,6 +54,11 @@ def session_of(name: str, arguments: list[str], planner: Planner) -> Session:
 
 
 def _work(planner: Planner, show: Show, configs: list[Composed]) -> float | None:
+    """Plan the configs, make the runs unless this is a dry run, and print the results.
+
+    Return the score for a tuning sweeper if this is one of its jobs, and otherwise None. Raise RunsFailed if a run
+    failed.
+    """
     first = configs[0]
     session = Session(planner(configs), settings_of(configs))
     if session.settings.dry_run:
@@ -70,7 +81,7 @@ def _work(planner: Planner, show: Show, configs: list[Composed]) -> float | None
 
 
 def _score(runs: pd.DataFrame, column: str) -> float:
-    """The mean. A run with no full selection is worse than any other."""
+    """Return the mean of a column over the runs, for a tuning sweeper. It is infinitely bad if any run lacks k sets."""
     if not runs["status"].isin(["optimal", "feasible"]).all():
         return -math.inf if column == "value" and (runs["objective"] == "maximin").all() else math.inf
     checks.choice("score", column, list(runs))

@@ -1,4 +1,4 @@
-"""`python -m experiments.sweep`."""
+"""The command `python -m experiments.sweep`, which runs a study or resumes it."""
 
 import pandas as pd
 
@@ -9,12 +9,12 @@ from experiments.session import Session
 
 
 def main(arguments: list[str]) -> int:
-    """Returns the exit code."""
+    """Run or resume the study that the command line names, print a summary, and return the exit code."""
     return run_command("sweep", arguments, plan_of_studies, _show)
 
 
 def session_of_study(arguments: list[str]) -> Session:
-    """What the command would run."""
+    """Plan the study that these arguments of `experiments.sweep` ask for, and return its `Session`, not yet run."""
     return session_of("sweep", arguments, plan_of_studies)
 
 

@@ -1,4 +1,4 @@
-"""Carries messages between a supervisor and a worker, as pickles on the worker's standard input and output.
+"""The messages between a supervisor and a worker, sent as pickles on the worker's standard input and output.
 
 Those are the only pipes that every system hands to a child process. Windows cannot poll them, so a thread reads.
 """
@@ -43,7 +43,10 @@ Message = TaskRecord | StageBegun | Notice | TaskDone | WorkerGone
 
 
 class Channel:
-    """The supervisor's end. It puts a None into `news` for each message that arrives. The last is `WorkerGone`."""
+    """The supervisor's end of the pipes to a worker process.
+
+    It puts a None into the queue `news` for each message that arrives. The last message is always `WorkerGone`.
+    """
 
     def __init__(self, to_worker: IO[bytes], from_worker: IO[bytes], news: SimpleQueue[None]) -> None:
         self._to_worker = to_worker
@@ -52,27 +55,31 @@ class Channel:
         threading.Thread(target=self._read, args=(from_worker,), name="worker channel", daemon=True).start()
 
     def send(self, message: object) -> None:
-        """Sends a message. Sending to a dead worker is no error, since `WorkerGone` will report it."""
+        """Send a message to the worker.
+
+        Sending to a dead worker is no error, since `WorkerGone` will report its death.
+        """
         with contextlib.suppress(OSError):
             self._to_worker.write(pickle.dumps(message))
             self._to_worker.flush()
 
     def receive(self) -> Message | None:
-        """Returns the next message, or None if none has arrived."""
+        """Return the next message from the worker, or None if none has arrived."""
         return self._inbox.popleft() if self._inbox else None
 
     def is_silent(self) -> bool:
-        """Returns whether no message is waiting, once the thread has had a moment to read any that is in the pipe."""
+        """Return whether no message from the worker is waiting, after a short wait for any that is still in the pipe."""
         if not self._inbox:
             time.sleep(_IN_TRANSIT_SECONDS)
         return not self._inbox
 
     def close(self) -> None:
-        """Closes the pipe to the worker. The thread closes the other one when the worker has ended."""
+        """Close the pipe to the worker. The reading thread closes the other pipe once the worker has ended."""
         with contextlib.suppress(OSError):
             self._to_worker.close()
 
     def _read(self, from_worker: IO[bytes]) -> None:
+        """Deliver the worker's messages until its pipe closes, and then a `WorkerGone`. This runs in its own thread."""
         try:
             # A worker that is killed may leave half a message.
             with from_worker, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):

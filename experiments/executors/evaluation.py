@@ -1,4 +1,4 @@
-"""Carries out one task in this process, and measures each run."""
+"""Builds a task's instance in this process, makes each of its runs, and measures their time and memory."""
 
 import contextlib
 import copy
@@ -30,12 +30,13 @@ _MAX_TRACE_POINTS = 200
 
 
 class Evaluation:
-    """Builds a task's instance, and makes its runs. The baselines go last.
+    """The execution of one task in this process. It keeps the instance and its LP relaxations for the runs to share.
 
     Parameters
     ----------
     begin_stage
-        Called before each stage with the keys of the runs that fail if it does. While code loads, there are none.
+        A callback that is called before each stage: loading code, building the instance, solving an LP, or a run. It
+        gets the keys of the runs that fail if that stage fails, and an empty list for loading code.
     """
 
     def __init__(self, begin_stage: Callable[[list[str]], None] = lambda _: None) -> None:
@@ -44,11 +45,14 @@ class Evaluation:
         self._description: InstanceRecord | None = None
 
     def has_built(self, task: Task) -> bool:
-        """Whether this is a further part of the task that it has just carried out."""
+        """Return whether this object has already built the task's instance, for an earlier part of the same task."""
         return self._description is not None and self._description["key"] == task.key
 
     def records(self, task: Task) -> Iterator[TaskRecord]:
-        """The instance's record, then one for each run, whatever became of it."""
+        """Make the task's runs, baselines last, and yield a record for the instance and then for each run.
+
+        A run that fails gets a record too. If the instance cannot be built, every run gets a record of that failure.
+        """
         self._left = dict(task.runs)
         try:
             description = self._description = self._description or self._build(task)
@@ -65,7 +69,7 @@ class Evaluation:
             except Exception as error:
                 findings = _failure(error)
             findings["instance"] = description["instance"]
-            # The function may have written there itself, so its answer is kept. But it must not count as done.
+            # The function may have edited the data itself, so its answer is kept. The next sweep repeats the run.
             if edited := edited_input + run.spec.edited_data():
                 findings["provisional"] = True
                 findings.setdefault("error", f"{', '.join(edited)} changed after this run was planned")
@@ -73,6 +77,7 @@ class Evaluation:
             yield run_record(task, run, findings)
 
     def _build(self, task: Task) -> InstanceRecord:
+        """Build and keep the task's instance, and return the record that describes it."""
         self._begin_stage([])
         load_generator(task.generator.function)
         self._begin_stage(list(task.runs))
@@ -81,6 +86,7 @@ class Evaluation:
         return instance_record(task.key, self._instance, warnings)
 
     def _run_algorithm(self, run: Run) -> Findings:
+        """Run an algorithm on the instance, and return its result and measurements. Loading its code is not timed."""
         function = _warmed_up(run.spec.function)
         declarations.prepare(function, self._instance)
         options = copy.deepcopy(run.spec.parameters)  # the function may change a list that later runs share
@@ -114,6 +120,7 @@ class Evaluation:
         return findings
 
     def _find_optimum(self, run: Run) -> Findings:
+        """Return the optimum that the generator states, or else the result and measurements of a baseline search."""
         stated = getattr(self._instance, "optimum", None)
         if stated is not None and run.spec.objective == "minimax":
             return {
@@ -135,6 +142,7 @@ class Evaluation:
         return findings
 
     def _measure(self, run: Run, attempt: Callable[[], Result]) -> tuple[Result, Findings]:
+        """Call `attempt`, and return its result, and the fields to store for it, with its CPU time and peak memory."""
         self._begin_stage([run.key])
         with _as_planned(run.spec), PeakMemory() as peak:
             cpu_started = _cpu_seconds()
@@ -145,7 +153,10 @@ class Evaluation:
         return result, _answer(result) | {"cpu_time": cpu_time, "peak_memory_mb": peak.megabytes}
 
     def _relaxation(self, settings: LpSettings) -> tuple[Relaxation, float]:
-        """With the CPU time that it took."""
+        """Return the instance's LP relaxation for these settings, and the CPU seconds that it took.
+
+        It is solved once.
+        """
         if settings not in self._relaxations:
             started = time.process_time()
             relaxation = relax(self._instance, settings.method, settings.tolerance)
@@ -154,18 +165,21 @@ class Evaluation:
 
 
 def _cpu_seconds() -> float:
-    """With those of the children that have ended, except on Windows."""
+    """Return the CPU time of this process and of its children that have ended. Windows does not count the children."""
     times = os.times()
     return time.process_time() + times.children_user + times.children_system
 
 
 class _Stale(Exception):
-    """The code at hand is not what the run's key stands for."""
+    """The error raised when the code that this process loaded differs from the code that the run was planned with."""
 
 
 @contextlib.contextmanager
 def _as_planned(spec: Spec) -> Iterator[None]:
-    """Looks before, to waste no time, and after, since a function may import more as it goes."""
+    """Raise `_Stale` if the function's loaded code has changed since planning, before and after the `with` block.
+
+    The first check saves a wasted run. The second covers modules that the function imports as it runs.
+    """
 
     def check() -> None:
         if edited := spec.edited_code():
@@ -178,7 +192,10 @@ def _as_planned(spec: Spec) -> Iterator[None]:
 
 @cache
 def _warmed_up(name: str) -> declarations.Algorithm:
-    """A first call pays for imports and for binding kernels, so our own algorithms make one beforehand."""
+    """Load and return an algorithm.
+
+    A built-in one first solves a tiny instance, so that no run is timed for imports.
+    """
     function = algorithms.load(name)
     if name == "auto":
         import_module("fkss.methods.rounding.derandomised")
@@ -190,12 +207,13 @@ def _warmed_up(name: str) -> declarations.Algorithm:
 
 
 def _load_kernels() -> None:
-    """A run is limited by the wall clock, which goes on while a kernel compiles."""
+    """Compile or load the kernels imported so far, so that this does not count against a run's wall-clock limit."""
     if compiling := sys.modules.get("fkss.kernels.compiling"):
         compiling.load_imported_kernels()
 
 
 def _answer(result: Result) -> Findings:
+    """Return the fields to store for a result, as values that JSON can hold."""
     # A long trace is thinned from the end, so that it keeps its last point.
     stride = math.ceil(len(result.trace) / _MAX_TRACE_POINTS) or 1
     trace = reversed(result.trace[::-stride])
@@ -219,11 +237,12 @@ def _answer(result: Result) -> Findings:
 
 
 def _as_json(value: object) -> object:
-    """A user's algorithm may report numpy numbers, or anything else."""
+    """Convert a value in a result's details for JSON: a numpy value to a number or a list, anything else to its repr."""
     return value.tolist() if hasattr(value, "tolist") else repr(value)
 
 
 def _failure(error: Exception) -> Findings:
+    """Return the status and message to store for a run that raised this error, and any traceback worth keeping."""
     if isinstance(error, _Stale):
         return {"status": "stale", "error": str(error)}
     if isinstance(error, ProgramFailed):

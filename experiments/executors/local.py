@@ -14,14 +14,14 @@ from experiments.store.log import Writer
 from experiments.store.records import TaskRecord
 
 Notify = Callable[[TaskRecord], None]
-"""Told of each record. If it raises, the record is not stored."""
+"""A callback that gets each record before it is stored. If it raises, the record is not stored."""
 
 _CHECK_SECONDS = 0.02
 # Loaded libraries alone take up to this much, so a worker that holds no more is never replaced.
 _IDLE_WORKER_MB = 400
 # A run with at least this time limit is worth building its instance again, to use an idle core.
 _LONG_SECONDS = 5.0
-# So are more short runs than this. They are dealt out in several parts for each worker, so that all end together.
+# Short runs are split up if there are more than this. Each worker gets several parts, so that all end together.
 _FEW_RUNS = 8
 _PARTS_PER_WORKER = 4
 
@@ -29,10 +29,11 @@ _PARTS_PER_WORKER = 4
 def run_locally(
     tasks: list[Task], n_workers: int, limits: Limits, writer: Writer, notify: Notify, seconds: float = math.inf
 ) -> bool:
-    """Gives every run a record. No worker outlives this call.
+    """Run the tasks in up to `n_workers` worker processes, and store a record for each run.
 
-    Returns False if it stopped after `seconds`. The runs under way then get no record, unless they had all that
-    time to themselves: another try would end the same way.
+    Return True when all are done, or False if it stopped after `seconds`. The runs under way then get no record, so
+    that they can be tried again. But if no run ended in all that time, they are recorded as timeouts, since another try
+    would end the same way. No worker outlives this call.
     """
     deadline = time.monotonic() + seconds
     pool = _Pool(tasks, n_workers, limits)
@@ -53,7 +54,7 @@ def run_locally(
                     records += worker.enforce_limits()
                 any_run_ended |= any(record["kind"] != "instance" for record in records)
                 if now > deadline and not any_run_ended and worker.task:
-                    records += worker.fail("timeout", "it needs more than a whole task's time; raise executor.minutes")
+                    records += worker.fail("timeout", "the run outlasted its Slurm array task; raise executor.minutes")
                 for record in records:
                     keep_record(record, pool.last_task[worker], writer, notify)
             pool.retire_workers()
@@ -67,14 +68,14 @@ def run_locally(
 
 
 def keep_record(record: TaskRecord, task: Task, writer: Writer, notify: Notify) -> None:
-    """Shows a record of the task to `notify`, then stores it with its specs."""
+    """Pass a record to `notify`, and then store it, with the generator and the algorithm of its run."""
     notify(record)
     run = task.runs.get(record["key"])
     writer.write(record, [task.generator, run.spec] if run else [])
 
 
 class _Pool:
-    """The waiting tasks and the living workers."""
+    """A queue of waiting tasks, and the worker processes that carry them out."""
 
     def __init__(self, tasks: list[Task], n_workers: int, limits: Limits) -> None:
         self._queue = deque(tasks)
@@ -83,12 +84,13 @@ class _Pool:
         self._news: SimpleQueue[None] = SimpleQueue()  # unlike an Event, Ctrl-C cannot leave it half locked
         self.workers: list[Worker] = []
         self.last_task: dict[Worker, Task] = {}
-        """What each worker was last given, with all its runs."""
+        """The task that each worker was last given, including the runs that it has finished."""
 
     def has_work(self) -> bool:
         return bool(self._queue) or any(worker.task for worker in self.workers)
 
     def hand_out_tasks(self) -> None:
+        """Give waiting tasks to the idle workers, starting new workers up to the maximum if they are needed."""
         idle = [worker for worker in self.workers if worker.task is None]
         while len(self.workers) < self._max_workers and len(idle) < len(self._queue):
             self.workers.append(Worker(self._limits, self._news))
@@ -98,13 +100,17 @@ class _Pool:
             worker.assign(self.last_task[worker])
 
     def wait_for_news(self, seconds: float) -> None:
+        """Wait until any worker sends a message, or for `seconds` at most."""
         with contextlib.suppress(Empty):
             self._news.get(timeout=seconds)
         while not self._news.empty():
             self._news.get()
 
     def retire_workers(self) -> None:
-        """A dead worker's untried runs go back to the front of the queue."""
+        """Drop the dead workers, and the idle ones that hold much memory.
+
+        A dead worker's untried runs are queued first.
+        """
         for worker in self.workers:
             if not worker.alive and worker.task and worker.task.runs:
                 self._queue.appendleft(worker.task)
@@ -116,7 +122,11 @@ class _Pool:
 
 
 def spread(tasks: list[Task], n_workers: int) -> list[Task]:
-    """With fewer instances than workers, their runs are split up. Each worker builds an instance only once."""
+    """Split the tasks into smaller ones if there are fewer tasks than workers, so that no worker stays idle.
+
+    Each long run becomes a task, and many short runs are dealt out into several. A worker that gets several parts of
+    one task in a row builds the instance only once.
+    """
     if len(tasks) >= n_workers:
         return tasks
     parts = []

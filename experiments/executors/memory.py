@@ -1,4 +1,4 @@
-"""How much memory a process uses: its own peak, and what its supervisor sees from outside."""
+"""Measures a worker's memory: its peak during a run, from inside, and its current use, from its supervisor."""
 
 import contextlib
 import re
@@ -17,7 +17,7 @@ _SAMPLE_SECONDS = 0.01
 
 
 def peak_memory_mb() -> float:
-    """Returns this process's peak memory, since its start or since a `PeakMemory` last reset it."""
+    """Return this process's peak memory in MB, since its start or since a `PeakMemory` last reset it."""
     with contextlib.suppress(OSError):
         if found := re.search(rb"VmHWM:\s*(\d+)", Path("/proc/self/status").read_bytes()):
             return int(found[1]) / 1024
@@ -30,7 +30,7 @@ def peak_memory_mb() -> float:
 
 
 class PeakMemory:
-    """Measures this process's peak memory during a `with` block, and leaves it in `megabytes`.
+    """A context manager that measures this process's peak memory in its block, and leaves it in `megabytes`.
 
     Linux can reset a process's peak. Elsewhere that peak counts only if it rises during the block, and a thread samples
     the memory in case it does not. Sampling can miss a short peak.
@@ -67,7 +67,7 @@ class PeakMemory:
 
 
 class ProcessWatch:
-    """What another process uses, with its children."""
+    """A monitor of the memory and CPU time of another process and its descendants."""
 
     def __init__(self, pid: int) -> None:
         self._process = psutil.Process(pid)
@@ -75,7 +75,10 @@ class ProcessWatch:
         self._scanned_at = time.monotonic()
 
     def megabytes(self, exact_above: float) -> float:
-        """Forked children share pages. Counting those once is slow, so it is done only beyond `exact_above`."""
+        """Return the resident memory of the process and its descendants, in MB.
+
+        Counting shared pages only once is slow, so that is done only if the plain sum exceeds `exact_above`.
+        """
         if time.monotonic() - self._scanned_at > _CHILD_SCAN_SECONDS:
             self._children = descendants(self._process.pid)
             self._scanned_at = time.monotonic()
@@ -86,7 +89,7 @@ class ProcessWatch:
         return max(own, total_memory_mb([self._process, *self._children], shared_once=True))
 
     def cpu_seconds_of_children(self) -> float:
-        """Of those that `megabytes` last found, and of all that they have waited for."""
+        """Return the CPU time of the descendants that `megabytes` last found, and of their ended children."""
         total = 0.0
         for child in self._children:  # parents come first, so one that ends meanwhile is not counted twice
             with contextlib.suppress(psutil.Error):

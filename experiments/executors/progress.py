@@ -15,7 +15,10 @@ _LINE_SECONDS = 5.0
 
 
 class Progress:
-    """A bar on a terminal, and a plain line every few seconds elsewhere. Use it in a `with` statement."""
+    """The progress display of a sweep: a bar on a terminal, and elsewhere a line every few seconds.
+
+    Use it in a `with` statement.
+    """
 
     def __init__(self, tasks: list[Task]) -> None:
         self.failures: Counter[str] = Counter()
@@ -48,7 +51,7 @@ class Progress:
             self._bar.stop()
 
     def show(self, record: TaskRecord) -> None:
-        """Counts a run, or shows the warnings that an instance gave."""
+        """Update the display for a new record: count a run and print any failure, or print an instance's warnings."""
         if record["kind"] == "instance":
             for warning in record["cautions"]:
                 self._show_once(f"note: {shown(warning)}")
@@ -65,7 +68,7 @@ class Progress:
             self._console.print(f"{self._done}/{self._total} done, {self.failures.total()} failed, about {left} left")
 
     def _show_failure(self, record: RunRecord) -> None:
-        """A traceback is shown the first time. The store has them all."""
+        """Count a failed run and print its error. Each distinct traceback is printed only once."""
         self.failures[record["status"]] += 1
         task = self._tasks[record["task"]]
         run = f"{task.runs[record['key']].spec.label} on {task.generator.name}, seed {record['seed']}"

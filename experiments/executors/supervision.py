@@ -1,4 +1,4 @@
-"""One worker process, watched from outside: its time, its memory, and what it says as it dies."""
+"""Starts a worker process and supervises it: enforces its time and memory limits, and records why it died."""
 
 import contextlib
 import math
@@ -41,12 +41,14 @@ _ANSWER_FIELDS = (
 
 
 class Worker:
-    """Starts the process. A None is put into `news` whenever `poll` has something to give.
+    """The supervisor's handle on one worker process, which the constructor starts.
+
+    A None is put into the queue `news` whenever `poll` has a message to handle.
 
     Attributes
     ----------
     task
-        The task in hand, with only the runs that have no record yet.
+        The current task, with only the runs that have no record yet, or None while the worker is idle.
     """
 
     def __init__(self, limits: Limits, news: SimpleQueue[None]) -> None:
@@ -73,7 +75,7 @@ class Worker:
         self._channel.send(sys.path)
 
     def assign(self, task: Task) -> None:
-        """Gives an idle worker a task."""
+        """Send a task to this worker, which must be idle."""
         self.task = replace(task, runs=dict(task.runs))
         self._begin_stage([])
         self._output.seek(0)  # on Windows the worker writes at this position, and not at the end
@@ -81,7 +83,10 @@ class Worker:
         self._channel.send(task)
 
     def poll(self) -> Iterator[TaskRecord]:
-        """The records that have arrived, then those of the runs that the worker's death ended."""
+        """Handle the worker's messages, and yield the records among them.
+
+        If it has died, also yield the crashed runs.
+        """
         while self.task and (message := self._channel.receive()) is not None:
             if isinstance(message, Notice):
                 print(message.text, file=sys.stderr)
@@ -97,17 +102,20 @@ class Worker:
                 yield self._within_memory(message)
 
     def enforce_limits(self) -> list[RunRecord]:
-        """Ends the worker if it has passed a limit, and returns the records of the runs that this ends."""
+        """Kill the worker if it has passed a limit, and return the records of the runs that fail as a result."""
         failure = self._failure(self.task) if self.task else None
         # A message on its way may say that the stage has ended in time.
         return self.fail(*failure) if failure and self._channel.is_silent() else []
 
     def memory_mb(self) -> float:
-        """With that of its children."""
+        """Return the memory that the worker and its child processes use now, in MB."""
         return self._watch.megabytes(exact_above=self._limits.memory_mb)
 
     def fail(self, status: str, error: str) -> list[RunRecord]:
-        """Ends the worker, and returns records for the runs of its stage. The task keeps those not yet tried."""
+        """Kill the worker, and return a record with this status and error for each run that it was working on.
+
+        The runs that it had not tried yet stay in `task`.
+        """
         assert self.task is not None
         runtime = time.monotonic() - self._stage_began
         if worker.STACK_SIGNAL and self._process.poll() is None:
@@ -115,7 +123,7 @@ class Worker:
             time.sleep(0.05)
         stack = output_tail(self._output, _LAST_OUTPUT_BYTES)
         self.stop()
-        # Between stages the next run takes the blame, or the same task would be tried for ever.
+        # A failure while code loads is charged to the next run, or the same task would be tried for ever.
         keys = self._stage_keys or list(self.task.runs)[:1]
         if keys and self.task.runs[keys[0]].spec.is_external and status != "crash":
             stack = ""  # it would show only that we were waiting for the program
@@ -123,7 +131,7 @@ class Worker:
         return [run_record(self.task, self.task.runs.pop(key), findings) for key in keys]
 
     def stop(self) -> None:
-        """Kills the process and its children."""
+        """Kill the worker process and its children, and close its pipes."""
         if self.alive:
             self.alive = False
             _kill_with_descendants(self._process)
@@ -136,7 +144,7 @@ class Worker:
         self._stage_began = time.monotonic()
 
     def _failure(self, task: Task) -> tuple[str, str] | None:
-        """Returns the status and the error with which the present stage must end, if it must."""
+        """Return the status and error to record if the worker has died or passed a limit, and otherwise None."""
         run = task.runs[self._stage_keys[0]] if self._stage_keys else None
         limit = self._limits.seconds_for(run) if run else _LOADING_SECONDS
         if self._process.poll() is not None:
@@ -151,7 +159,10 @@ class Worker:
         return None
 
     def _within_memory(self, record: TaskRecord) -> TaskRecord:
-        """A peak between two looks from outside counts too."""
+        """Return the record, turned into an out_of_memory failure if the run's own measured peak passed the limit.
+
+        This catches a short peak between two of the supervisor's checks.
+        """
         if record["kind"] == "instance" or record["status"] not in ANSWERED:
             return record
         if (peak := record.get("peak_memory_mb", 0)) <= self._limits.memory_mb:
@@ -163,13 +174,17 @@ class Worker:
         return f"used {used:.0f} MB, over the limit of {self._limits.memory_mb:.0f} MB"
 
     def _cause_of_death(self) -> str:
+        """Wait briefly for the dying worker to end, and return a description of its exit code or signal."""
         with contextlib.suppress(subprocess.TimeoutExpired):
             self._process.wait(timeout=2)
         return describe_exit(self._process.returncode or 0)
 
 
 def _kill_with_descendants(process: subprocess.Popen[bytes]) -> None:
-    """Kills the process's group, or on Windows its tree. Only a group still holds a process whose parent has ended."""
+    """Kill a process with its process group, or on Windows with its descendants.
+
+    A group also holds the processes whose parent has ended, which Windows misses.
+    """
     if hasattr(os, "killpg"):
         with contextlib.suppress(ProcessLookupError, PermissionError):
             os.killpg(process.pid, signal.SIGKILL)

@@ -1,4 +1,4 @@
-"""The process that runs tasks. Its supervisor sends them through a `Channel`, and enforces the limits."""
+"""The script of a worker process. Its supervisor sends it tasks through a `Channel`, and enforces the limits."""
 
 import ctypes
 import faulthandler
@@ -10,13 +10,16 @@ import sys
 from typing import BinaryIO
 
 STACK_SIGNAL = getattr(signal, "SIGUSR1", None)
-"""Makes a worker write its stack to its output. Windows has no such signal."""
+"""The signal that makes a worker print its stack, or None on Windows, which has no such signal."""
 
 _PR_SET_PDEATHSIG = 1
 
 
 def main(supervisor: int) -> None:
-    """Runs tasks for as long as the process `supervisor` lives. Outside Linux, it finishes the run in hand first."""
+    """Run the tasks that arrive on standard input, for as long as the process with the id `supervisor` lives.
+
+    On Linux the worker dies with its supervisor. Elsewhere it first finishes its current run.
+    """
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
         if os.getppid() != supervisor:
@@ -37,6 +40,7 @@ def main(supervisor: int) -> None:
 
 
 def _serve(incoming: BinaryIO, outgoing: BinaryIO) -> None:
+    """Read pickled tasks from `incoming` for ever, run each, and write its records and messages to `outgoing`."""
     # Our own packages can be found only now, on the supervisor's import path.
     from experiments.executors.channel import GREETING, Notice, StageBegun, TaskDone  # noqa: PLC0415
     from experiments.executors.evaluation import Evaluation  # noqa: PLC0415

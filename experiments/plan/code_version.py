@@ -1,4 +1,4 @@
-"""A hash of the source that a function can reach, so that an edit anywhere in it is noticed."""
+"""Hashes the source files that a function's module imports, directly or not, so that an edit to any is noticed."""
 
 import ast
 import hashlib
@@ -20,17 +20,20 @@ _LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "p
 
 
 class Code(NamedTuple):
-    """The source behind a function."""
+    """The hashes of the source files that a function depends on."""
 
     version: str
-    """One hash of it all."""
+    """One hash of all the files together."""
     sources: dict[str, str]
-    """A hash of each module's file."""
+    """The hash of each module's file, by the module's name."""
 
 
 @cache
 def reachable_code(*modules: str) -> Code:
-    """Follows imports through our packages, the modules' own, and any that is not an installed library."""
+    """Return the hashes of these modules and of all that they import, directly or not.
+
+    Installed libraries are skipped, unless they are our packages or contain one of the given modules.
+    """
     followed = {*_OURS, *(module.partition(".")[0] for module in modules)}
     sources: dict[str, Path] = {}
     pending = list(modules)
@@ -46,13 +49,16 @@ def reachable_code(*modules: str) -> Code:
 
 
 def loaded_otherwise(sources: dict[str, str]) -> list[str]:
-    """The modules that this process has imported, but not as `sources` describes them."""
+    """Return the modules that this process has imported from a file whose hash differs from the one in `sources`."""
     return [name for name in sources if name in sys.modules and _as_loaded(name) not in (sources[name], None)]
 
 
 @cache
 def _as_loaded(name: str) -> str | None:
-    """Read once, soon after the import. A later edit does not change what this process runs."""
+    """Return the hash of an imported module's file, or None if it has no file.
+
+    The first answer is cached, since a later edit does not change the code that this process runs.
+    """
     path = getattr(sys.modules[name], "__file__", None)
     return _hash(Path(path).read_bytes()) if path else None
 
@@ -62,7 +68,7 @@ def _hash(content: bytes) -> str:
 
 
 def _find(name: str) -> Path | None:
-    """A module's file, found without importing anything."""
+    """Return the path of a module's file, or None if there is none. Nothing is imported."""
     parts = name.split(".")
     loaded = getattr(sys.modules.get(parts[0]), "__spec__", None)
     spec = loaded or PathFinder.find_spec(parts[0])
@@ -77,7 +83,10 @@ def _find(name: str) -> Path | None:
 
 @cache
 def _imports(name: str, path: Path) -> list[str]:
-    """Every module that the file may import, also inside functions. A user's package runs its `__init__` too."""
+    """Return the names of all the modules that a source file may import, including inside functions.
+
+    A user's module also depends on its package, whose `__init__.py` runs first.
+    """
     if path.suffix != ".py":
         return []
     package = name if path.name == "__init__.py" else name.rpartition(".")[0]
@@ -93,7 +102,7 @@ def _imports(name: str, path: Path) -> list[str]:
 
 
 def _statements(node: ast.AST) -> Iterator[ast.AST]:
-    """At any depth. An expression holds none, and most nodes are in expressions."""
+    """Yield the statements inside a syntax node, at any depth. Unlike `ast.walk`, this skips the many expressions."""
     for block in ("body", "orelse", "finalbody", "handlers", "cases"):
         for statement in getattr(node, block, ()):
             yield statement
@@ -101,7 +110,7 @@ def _statements(node: ast.AST) -> Iterator[ast.AST]:
 
 
 def _behind(module: str, attribute: str) -> Iterator[str]:
-    """The modules that `from module import attribute` may load. fkss loads its names, and its algorithms, lazily."""
+    """Yield the modules that `from module import attribute` may load, including those that fkss loads lazily."""
     if module != "fkss":
         yield from (module, f"{module}.{attribute}")
     elif attribute in ("*", "solve", "house_refugees", "minimax_approval"):

@@ -1,4 +1,4 @@
-"""A config once Hydra has composed it, as plain values."""
+"""A config that Hydra has composed, held as plain Python values, with access to our default settings."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from fkss import InputError
 from fkss.model import checks
 
 RawConfig = dict[str, Any]
-"""Nested values as a user wrote them, before they are checked."""
+"""A config, or a section of one, as nested Python values that have not been checked yet."""
 
 _INSTALLED = Path(__file__).parents[1] / "_conf"
 OUR_FOLDER = _INSTALLED if _INSTALLED.is_dir() else Path(__file__).parents[2] / "conf"
@@ -21,25 +21,29 @@ GROUP_NAMES = {"algo": "algorithm", "gen": "generator", "study": "study", "execu
 
 @dataclass(frozen=True)
 class Composed:
-    """One resolved config, and how the command line made it."""
+    """A config with its interpolations resolved, together with the command line and the Hydra job that produced it."""
 
     values: RawConfig
     picks: dict[str, str]
     """The option chosen in each group, such as {"algo": "pipage"}."""
     overrides: list[str]
     out: Path
+    """The folder of the result store."""
     job_folder: Path
-    """That is `out`, unless each job has one of its own."""
+    """The output folder of Hydra's job. It is `out`, unless a launcher or a sweeper gives each job its own."""
     algorithm_folder: Path | None
     """The working folder of an algorithm's function: `job_folder` under `hydra.job.chdir`, and otherwise None."""
     is_multirun: bool
     is_launched: bool
-    """Whether it is one of many jobs, from a launcher or a sweeper that is not ours."""
+    """Whether this config is one of many separate jobs, started by a launcher or sweeper other than ours."""
     entry: Callable[[str, str], RawConfig]
-    """Gives the contents of GROUP/NAME.yaml."""
+    """A function that takes a config group and a name, and returns the contents of GROUP/NAME.yaml."""
 
     def setting(self, key: str) -> Any:
-        """A key of conf/common.yaml. Whatever was deleted with ~, or is not in a user's config, has our default."""
+        """Return the value of a key of conf/common.yaml.
+
+        A key that this config lacks, or deleted with ~, has our default.
+        """
         default = _common_defaults()[key]
         if not isinstance(default, dict):
             return self.values.get(key, default)
@@ -49,7 +53,7 @@ class Composed:
         return default | {checks.choice(f"key of {key}", name, default): value for name, value in given.items()}
 
     def is_given(self, key: str) -> bool:
-        """Whether the command line or the user's own config sets a key such as "baseline.enabled"."""
+        """Return whether the command line or the user's own config sets a key, such as "baseline.enabled"."""
         group, _, name = key.partition(".")
         if any(override.lstrip("+~").partition("=")[0] in (key, group) for override in self.overrides):
             return True
@@ -57,26 +61,29 @@ class Composed:
         return value[name] != default[name] if name else value != default
 
     def required(self, group: str) -> RawConfig:
-        """A config group that the command cannot do without."""
+        """Return the section for a config group, such as "algo". Raise InputError if it is missing or empty."""
         if not self.values.get(group):
             raise InputError(f"{group} needs a value, as in {group}=...")
         return mapping(group, self.values[group])
 
     def added(self, *known: str) -> RawConfig:
-        """The keys beyond ours and the `known` ones, such as +tag=v2. Nested ones get dotted names."""
+        """Return the keys that the user added, such as +tag=v2, with their values. Nested keys get dotted names.
+
+        `known` lists the command's own keys, beyond those that all commands share.
+        """
         ours = {*_common_defaults(), "executor", "out", *known}
         return dict(_flattened({key: value for key, value in self.values.items() if key not in ours}))
 
 
 def mapping(what: str, value: object) -> RawConfig:
-    """Refuses anything but a mapping."""
+    """Return the value if it is a dict. Otherwise raise an InputError that calls it `what`."""
     if not isinstance(value, dict):
         raise InputError(f"{what} must be a mapping, got {value!r}")
     return value
 
 
 def our_file(name: str) -> RawConfig:
-    """The contents of conf/NAME.yaml, as they are written."""
+    """Return the contents of our conf/NAME.yaml, without composing or resolving it."""
     return yaml.safe_load((OUR_FOLDER / f"{name}.yaml").read_text("utf-8"))
 
 
@@ -88,6 +95,7 @@ def _common_defaults() -> RawConfig:
 
 
 def _flattened(values: RawConfig, prefix: str = "") -> Iterator[tuple[str, object]]:
+    """Yield the dotted name and the value of each leaf of a nested config, except those that are None."""
     for key, value in values.items():
         if isinstance(value, dict):
             yield from _flattened(value, f"{prefix}{key}.")

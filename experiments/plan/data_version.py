@@ -1,4 +1,4 @@
-"""Which parameters name data, and a hash of that data, so that an edit to it is noticed."""
+"""Finds the files and folders that a run's parameters name, and hashes them, so that an edit to the data is noticed."""
 
 import hashlib
 import json
@@ -18,12 +18,15 @@ _CODE = (".awk", ".dll", ".jar", ".java", ".jl", ".js", ".lua", ".m", ".pl", ".p
 
 
 def digest(*content: object) -> str:
-    """A short hash of values that JSON can hold."""
+    """Return a short hash of the arguments, which must be serialisable as JSON."""
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
 
 
 def file_named(key: str, value: str) -> Path | None:
-    """The file that a parameter names, if it does. Refuses a `path` or `sites` that does not exist."""
+    """Return the absolute path of the file that the parameter `key=value` names, or None if it names no file.
+
+    Raise InputError if the parameter is `path` or `sites`, and no such file or folder exists.
+    """
     is_input = key in ("path", "sites")
     try:
         if (is_input or "file" in key or "." in value or "/" in value) and Path(value).is_file():
@@ -36,7 +39,10 @@ def file_named(key: str, value: str) -> Path | None:
 
 
 def files_of_command(words: list[str]) -> list[Path]:
-    """The program, and any script that it is given. Another argument may as well name a file that it writes."""
+    """Return the paths of a command's program, and of those arguments that are scripts.
+
+    Other files among the arguments are left out, since the program may write to them.
+    """
     program, *arguments = words
     first = next((word for word in arguments if not word.startswith("-")), None)
     # An interpreter is on the PATH or beside Python, and its script may have any name.
@@ -51,14 +57,18 @@ def files_of_command(words: list[str]) -> list[Path]:
 
 
 def names_a_folder_of_data(key: str, value: str) -> bool:
-    """The working folder holds too much else, and one that is written to would never be the same twice."""
+    """Return whether the parameter `key=value` names an input folder, whose contents should be hashed.
+
+    The key must look like `path` or `data_dir`, and not like `cache_dir`, since an output folder changes with every
+    run. The working folder and those above it never count, since they hold too much else.
+    """
     if not _FOLDER_KEY.search(key) or _OUTPUT_KEY.search(key) or not os.path.isdir(value):
         return False
     return not Path.cwd().is_relative_to(Path(value).resolve())
 
 
 def with_absolute_folders(parameters: dict[str, Any]) -> dict[str, Any]:
-    """Returns the parameters with each folder of data as an absolute path. A spec's files have one already."""
+    """Return the parameters with each input folder as an absolute path. Files already have one, from `make_spec`."""
     return {
         key: os.path.abspath(value) if isinstance(value, str) and names_a_folder_of_data(key, value) else value
         for key, value in parameters.items()
@@ -66,7 +76,7 @@ def with_absolute_folders(parameters: dict[str, Any]) -> dict[str, Any]:
 
 
 def file_version(path: Path) -> str:
-    """A hash of a file's bytes, or of the names and bytes of the files in a folder."""
+    """Return a hash of a file's bytes, or of the names and bytes of the files in a folder."""
     if path.is_dir():
         return digest([(str(file.relative_to(path)), file_version(file)) for file in _data_files(path)])[:12]
     status = path.stat()
@@ -75,13 +85,13 @@ def file_version(path: Path) -> str:
 
 @cache
 def _version_at(path: Path, _modified: int, _size: int) -> str:
-    """The time and the size only serve to tell the cache that the file has changed."""
+    """Return a hash of a file's bytes. The other two arguments only make the cache miss once the file has changed."""
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()[:12]
 
 
 def _data_files(folder: Path) -> Iterator[Path]:
-    """Without hidden files, compiled Python and our own results."""
+    """Yield the files in a folder and its subfolders, except hidden files, compiled Python and result stores."""
     for entry in sorted(folder.iterdir()):
         if entry.name.startswith(".") or entry.name == "__pycache__":
             continue

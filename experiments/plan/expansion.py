@@ -25,7 +25,10 @@ _MAX_RUNS = 10_000_000
 
 @dataclass(frozen=True)
 class _Part:
-    """A part of a study, or one config of `experiments.run`."""
+    """A grid of runs: cases × algorithms × seeds × repeats.
+
+    It is a part of a study, or a config of `experiments.run`.
+    """
 
     name: str
     cases: list[Case]
@@ -38,9 +41,9 @@ class _Part:
 
 
 def plan_of_runs(configs: list[Composed]) -> Plan:
-    """The plan for `experiments.run`, with or without -m."""
+    """Build the plan for `experiments.run`, from its one config, or from the many that -m gives."""
     plan = Plan()
-    # Most configs of a sweep differ only in their seed, and a spec takes milliseconds.
+    # Most configs of a sweep differ only in their seed, and checking and hashing an entry takes milliseconds.
     cases = cache(lambda entry: cases_of(json.loads(entry)))
     algorithm = cache(lambda entry, *common: algorithm_spec(json.loads(entry), *common))
     for config in configs:
@@ -63,7 +66,7 @@ def plan_of_runs(configs: list[Composed]) -> Plan:
 
 
 def plan_of_studies(configs: list[Composed]) -> Plan:
-    """The plan for `experiments.sweep`, with or without -m."""
+    """Build the plan for `experiments.sweep`, from its one study, or from the many that -m gives."""
     plan = Plan()
     n_runs = 0
     for part in itertools.chain.from_iterable(map(_parts_of_study, configs)):
@@ -75,6 +78,7 @@ def plan_of_studies(configs: list[Composed]) -> Plan:
 
 
 def _parts_of_study(config: Composed) -> Iterator[_Part]:
+    """Yield the checked grid of runs for each of a study's `parts`. A study without parts is one unnamed part."""
     study = dict(config.required("study"))
     study.pop("limits", None)
     threads = checks.whole("threads", config.setting("threads"), 1)
@@ -100,6 +104,7 @@ def _time_limit(value: float | None) -> float | None:
 
 
 def _add(plan: Plan, part: _Part) -> None:
+    """Add a grid's runs to the plan, with a task and the baselines for each instance. A run is never added twice."""
     keys = plan.parts.setdefault(part.name, [])
     baselines = _baseline_specs(part)
     # Runs with other tags are other runs, but share their instance and its optimum.
@@ -119,7 +124,7 @@ def _add(plan: Plan, part: _Part) -> None:
 
 
 def _baseline_specs(part: _Part) -> list[Spec]:
-    """One for each objective among the algorithms."""
+    """Return a baseline (a search for the optimum) for each objective that the part's algorithms use."""
     if part.baseline is None:
         return []
     code = reachable_code("experiments.baseline")
@@ -130,7 +135,10 @@ def _baseline_specs(part: _Part) -> list[Spec]:
 
 
 def _layered(config: Composed, study: RawConfig, part: RawConfig) -> RawConfig:
-    """A setting comes from the command line, or else the part, or else the study, or else our defaults."""
+    """Return the settings of one part of a study.
+
+    Each comes from the first of these that has it: the command line, the part, the study, our defaults.
+    """
     values = dict.fromkeys(_PART_KEYS) | {"seeds": 1} | {key: config.setting(key) for key in _COMMON_KEYS}
     baseline = config.setting("baseline")
     for layer in (study, part, _from_command_line(config)):
@@ -142,7 +150,7 @@ def _layered(config: Composed, study: RawConfig, part: RawConfig) -> RawConfig:
 
 
 def _from_command_line(config: Composed) -> RawConfig:
-    """The settings of a study that the command line overrides."""
+    """Return the settings of a study that the command line overrides, such as `seeds`."""
     baseline = {key: value for key, value in config.setting("baseline").items() if config.is_given(f"baseline.{key}")}
     if "time_limit" in baseline:  # it replaces a study's repeatable budget
         baseline.setdefault("iterations", None)
@@ -153,7 +161,11 @@ def _from_command_line(config: Composed) -> RawConfig:
 
 
 def _entries(config: Composed, group: str, listed: object) -> Iterator[RawConfig]:
-    """Each item is a name or a mapping. Unless it gives a function, its name's YAML file has the defaults."""
+    """Yield an entry for each combination of options in a study's list of generators or algorithms.
+
+    `group` is "gen" or "algo". Each item of `listed` is a name or a mapping. Unless it gives a function, the YAML file
+    of its name supplies the function and the defaults.
+    """
     if not isinstance(listed, list) or not listed:
         raise InputError(f"a study needs a list of {'generators' if group == 'gen' else 'algorithms'}, got {listed!r}")
     for item in listed:
@@ -179,7 +191,7 @@ def _combinations(entry: RawConfig) -> Iterator[RawConfig]:
 
 
 def _with_dotted_keys_nested(entry: RawConfig) -> RawConfig:
-    """Return the entry with each key "a.b" moved into the mapping `a`, as its key `b`. The mapping's other keys stay."""
+    """Return the entry with each key "a.b" moved into the mapping `a` as its key `b`, beside any others."""
     nested = {key: value for key, value in entry.items() if "." not in key}
     for key, value in entry.items():
         option, dot, inner = key.partition(".")
@@ -189,4 +201,5 @@ def _with_dotted_keys_nested(entry: RawConfig) -> RawConfig:
 
 
 def _key(*parts: object) -> str:
+    """Return the hash of these values that identifies a task or a run in the store."""
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]

@@ -1,4 +1,4 @@
-"""Many instance files under one entry: a folder, a glob, or a table of cases."""
+"""Expands one generator entry into many instance files, given as a folder, a glob or a table of cases."""
 
 import glob
 import itertools
@@ -23,14 +23,17 @@ _SWITCHES = {option.name for option in fields(ReadOptions) if option.default is 
 
 
 class Case(NamedTuple):
-    """A generator, and the best value that is published for its instance."""
+    """A generator with its parameters, and the best published value for its instance, if one is known."""
 
     generator: Spec
     best_known: float | None = None
 
 
 def cases_of(entry: Parameters) -> list[Case]:
-    """A config's entry for a generator. It stands for one case, unless it names many files."""
+    """Return the cases that a generator's config entry stands for.
+
+    A folder or a glob gives a case for each file, and a table of cases one for each row. Any other entry gives one.
+    """
     function = entry.get("function")
     if function == _CASES:
         return _distinct(list(cases(entry)))
@@ -40,6 +43,7 @@ def cases_of(entry: Parameters) -> list[Case]:
 
 
 def _files(pattern: str) -> list[str]:
+    """Return the instance files that a folder or a glob stands for. Any other path is returned as the only item."""
     if Path(pattern).is_dir():
         found = [path for path in sorted(Path(pattern).iterdir()) if not path.name.startswith(".")]
         found = [path for path in found if path.suffix != ".md" and path.stem.lower() not in _NO_INSTANCES]
@@ -54,7 +58,7 @@ def _files(pattern: str) -> list[str]:
 
 
 def _distinct(found: list[Case]) -> list[Case]:
-    """A file counts by its bytes."""
+    """Return the cases without duplicates, and warn of each. Duplicates have the same file contents and options."""
     first_with: dict[str, Case] = {}
     for case in found:
         first = first_with.setdefault(case.generator.key, case)
@@ -65,7 +69,7 @@ def _distinct(found: list[Case]) -> list[Case]:
 
 
 def cases(entry: Parameters) -> Iterator[Case]:
-    """A case for each row of the table at `path`. The entry's other keys hold for all of them."""
+    """Yield a case for each row of the table at `entry["path"]`. The entry's other keys override those of every row."""
     if not isinstance(entry.get("path"), str) or not Path(entry["path"]).is_file():
         raise InputError(f"the path of cases must be a table that exists, got {entry.get('path')!r}")
     table = Path(entry["path"])
@@ -81,7 +85,7 @@ def cases(entry: Parameters) -> Iterator[Case]:
             if row.get("k"):
                 own["k"] = _number("k", row["k"])
             generator = generator_spec({"name": row.get("family") or family, "function": _FILE, **own, **shared})
-            # The best known value is that of the row's own question.
+            # The best known value no longer applies if a shared key changes one of the row's own options.
             has_best = row.get("best_known") and all(own.get(key, value) == value for key, value in shared.items())
             yield Case(generator, float(_number("best_known", row["best_known"])) if has_best else None)
         except InputError as error:
@@ -89,7 +93,7 @@ def cases(entry: Parameters) -> Iterator[Case]:
 
 
 def _rows(path: Path) -> Iterator[tuple[int, dict[str, str]]]:
-    """Each with its line. Column names match in any letter case."""
+    """Yield the line number and the cells of each row in a table of cases. Column names match in any letter case."""
     grid = delimited_grid(Source(path), delimiter=None, ragged=True)
     table = Table.with_columns(grid, ["file"])
     if table is None:
@@ -100,7 +104,10 @@ def _rows(path: Path) -> Iterator[tuple[int, dict[str, str]]]:
 
 
 def options_in(text: str) -> Parameters:
-    """Such as `radius=2 transpose category="Not good"`, as keywords for `fkss.read`. A bare word is a switch."""
+    """Parse text such as `radius=2 transpose category="Not good"` into keyword arguments for `fkss.read`.
+
+    A word without a value sets that option to True.
+    """
     try:
         words = shlex.split(text)
     except ValueError as error:
@@ -116,7 +123,10 @@ def options_in(text: str) -> Parameters:
 
 
 def _number(name: str, text: str) -> float:
-    """A whole number stays one, since k = 1 is a count and k = 1.0 a share."""
+    """Parse the value of the option `name` as an int or a float.
+
+    The type matters: k = 1 is a count, k = 1.0 a share.
+    """
     try:
         return int(text) if text.lstrip("-").isdigit() else float(text)
     except ValueError:

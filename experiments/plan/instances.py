@@ -1,4 +1,4 @@
-"""Builds the instance that a task stands for."""
+"""Builds an instance from a generator, its parameters and a seed."""
 
 import copy
 import inspect
@@ -9,7 +9,7 @@ from fkss import InputError, Instance
 
 
 def build_instance(generator: Spec, seed: int) -> tuple[Instance, list[str]]:
-    """The instance, and the warnings that building it gave."""
+    """Call the generator with its parameters and the seed. Return the instance, and the text of any warnings."""
     function = load_generator(generator.function)
     parameters = copy.deepcopy(generator.parameters)
     if "seed" in inspect.signature(function).parameters:

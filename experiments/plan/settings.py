@@ -1,4 +1,4 @@
-"""The settings of conf/common.yaml and conf/executor as typed records. They are checked here, and only here."""
+"""Checks the settings of conf/common.yaml and conf/executor, and turns them into typed records."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -15,14 +15,14 @@ _SCORES = ("value", "ratio", "ratio_low", "ratio_high", "lower_bound", "size", "
 
 @dataclass(frozen=True)
 class LocalSettings:
-    """conf/executor/local.yaml."""
+    """The settings for running on this machine, from conf/executor/local.yaml."""
 
     workers: int | None
 
 
 @dataclass(frozen=True)
 class SlurmSettings:
-    """conf/executor/slurm.yaml."""
+    """The settings for running on a Slurm cluster. conf/executor/slurm.yaml explains each."""
 
     partition: str | None
     minutes: int
@@ -34,7 +34,7 @@ class SlurmSettings:
 
 @dataclass(frozen=True)
 class SessionSettings:
-    """What holds for a whole command, and is no part of any run's key."""
+    """The settings that apply to a whole command, such as its output folder, its hard limits and its executor."""
 
     out: Path
     dry_run: bool
@@ -45,16 +45,16 @@ class SessionSettings:
     """The hard limit on a run's memory. None asks for the default, which depends on the machine."""
     executor: LocalSettings | SlurmSettings
     config: RawConfig = field(repr=False)
-    """All that was composed. It is only stored, as provenance."""
+    """The whole composed config, which is only stored as provenance."""
 
 
 def settings_of(configs: list[Composed]) -> SessionSettings:
-    """The configs of one command must agree on these."""
+    """Return the checked settings of a command. Raise InputError if its configs disagree on any of them."""
     first, *others = configs
     settings = _session_settings(first)
     for name in ("executor", "limits", "threads", "dry_run"):
         if any(config.values.get(name) != first.values.get(name) for config in others):
-            raise InputError(f"{name} holds for the whole command, and cannot be swept")
+            raise InputError(f"{name} applies to the whole command, and cannot be swept")
     return settings
 
 
@@ -86,7 +86,7 @@ def _session_settings(config: Composed) -> SessionSettings:
 
 
 def _limits(config: Composed) -> RawConfig:
-    """A study may set them, unless the command line does."""
+    """Return the `limits` section of the config. A study's own limits apply, unless the command line sets them."""
     limits = config.setting("limits")
     for name, value in mapping("limits", mapping("study", config.values.get("study", {})).get("limits", {})).items():
         if not config.is_given(f"limits.{checks.choice('limit', name, limits)}"):
@@ -95,6 +95,7 @@ def _limits(config: Composed) -> RawConfig:
 
 
 def _executor(config: Composed) -> LocalSettings | SlurmSettings:
+    """Return the checked settings of the executor that the config chooses, with our defaults for missing keys."""
     given = mapping("executor", config.values.get("executor", {}))
     name = checks.choice("executor", given.get("name", "local"), ("local", "slurm"))
     values = our_file(f"executor/{name}")
@@ -118,4 +119,5 @@ def _count(name: str, value: object) -> int:
 
 
 def _optional(check: Callable[[str, object], _Checked], name: str, value: object) -> _Checked | None:
+    """Return `check(name, value)`, or None if the value is None."""
     return None if value is None else check(name, value)

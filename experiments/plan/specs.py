@@ -1,4 +1,4 @@
-"""A generator or an algorithm with all its parameters: one coordinate of a run."""
+"""Checks a generator or an algorithm with its parameters, and records it as a `Spec` with a label and a hash key."""
 
 import inspect
 from collections.abc import Callable, Mapping
@@ -22,11 +22,14 @@ _SUPPLIED = ("seed", "relaxation", "progress", "start", "certificate")
 _PASSED_ON = {"extras": Extras, "options": ReadOptions}
 
 Parameters = dict[str, Any]
-"""A user's keywords for a function, which may be the user's too."""
+"""The keyword arguments that a config gives to a generator or an algorithm."""
 
 
 class LpSettings(NamedTuple):
-    """How a rounding's relaxation is solved. The runs of a task that agree on it share one."""
+    """The method and tolerance for a rounding's LP relaxation.
+
+    Runs on one instance with equal settings share one LP.
+    """
 
     method: str = "auto"
     tolerance: float = 0.01
@@ -34,13 +37,16 @@ class LpSettings(NamedTuple):
 
 @dataclass(frozen=True)
 class Spec:
-    """Use `generator_spec` or `algorithm_spec`, which check the parameters."""
+    """The specification of a generator or an algorithm: its function, all its parameters, and hashes of code and data.
+
+    Build one with `generator_spec` or `algorithm_spec`, which check the parameters.
+    """
 
     key: str
     """A hash of everything that decides the result: the parameters, the code, and any file's bytes."""
     name: str
     label: str
-    """The name, and the parameters that differ from their defaults."""
+    """The name with the parameters that differ from their defaults, such as "lll(scale=2, trim)"."""
     function: str
     """A built-in algorithm's name, or "package.module:name"."""
     parameters: Parameters
@@ -49,47 +55,50 @@ class Spec:
     seedless: bool = False
     """Whether a generator gives the same instance for every seed."""
     sources: dict[str, str] = field(default_factory=dict, compare=False)
-    """A hash for each module behind the function. It travels with a task, and is not stored."""
+    """The hash of each module that the function depends on. These are sent to the workers, but not stored."""
 
     @property
     def objective(self) -> str:
-        """An algorithm's."""
+        """The algorithm's objective: minimax or maximin."""
         return self.parameters["objective"]
 
     @property
     def time_limit(self) -> float | None:
-        """An algorithm's own, in seconds."""
+        """The time limit that is passed to the algorithm, in seconds, or None if it is given none."""
         return self.parameters.get("time_limit")
 
     @property
     def workers(self) -> int:
-        """An algorithm's threads."""
+        """The number of threads that the algorithm may use."""
         return self.parameters.get("workers", 1)
 
     @property
     def is_external(self) -> bool:
-        """Whether it runs a program."""
+        """Whether the algorithm is an external program."""
         return self.function == algorithms.EXTERNAL
 
     @property
     def lp_settings(self) -> LpSettings | None:
-        """None unless the algorithm takes a relaxation."""
+        """The settings for the algorithm's LP relaxation, or None if the algorithm takes no relaxation."""
         if "lp_method" not in self.parameters:
             return None
         return LpSettings(self.parameters["lp_method"], self.parameters["lp_tolerance"])
 
     def edited_code(self) -> list[str]:
-        """The modules that this process has loaded, but not as `key` has them."""
+        """Return the modules that this process has imported in a different version from the one that was planned."""
         return loaded_otherwise(self.sources)
 
     def edited_data(self) -> list[str]:
-        """The files and folders that are no longer as `key` has them."""
+        """Return the input files and folders that have changed or disappeared since they were hashed for `key`."""
         paths = [name for name in self.versions if name != self.function]
         return [name for name in paths if not Path(name).exists() or file_version(Path(name)) != self.versions[name]]
 
 
 def generator_spec(entry: Parameters) -> Spec:
-    """From a config's entry: a `function`, optionally a `name`, and the function's keywords."""
+    """Check a generator's config entry, and return its `Spec`.
+
+    The entry has a `function`, an optional `name`, and the function's keyword arguments.
+    """
     name, target, given = _split(entry, "generator")
     function = load_generator(target)
     signature = inspect.signature(function).parameters
@@ -102,7 +111,11 @@ def generator_spec(entry: Parameters) -> Spec:
 
 
 def algorithm_spec(entry: Parameters, time_limit: float | None, threads: int) -> Spec:
-    """The same for an algorithm. `time_limit` and `threads` apply where it takes them and has none of its own."""
+    """Check an algorithm's config entry, and return its `Spec`.
+
+    The entry has a `function`, an optional `name`, and the algorithm's options. `time_limit` and `threads` apply if the
+    algorithm takes them and the entry does not set them. An empty option whose default is None counts as unset.
+    """
     name, target, given = _split(entry, "algorithm")
     target = algorithms.EXTERNAL if target == "external" else target
     function = algorithms.load(target)
@@ -112,7 +125,7 @@ def algorithm_spec(entry: Parameters, time_limit: float | None, threads: int) ->
     if "relaxation" in takes:
         of_solve |= {"lp_method": LpSettings().method, "lp_tolerance": LpSettings().tolerance}
     if "ties" not in takes or algorithms.is_built_in(function):
-        of_solve["ties"] = None  # that is "any", so that a run's time is the time to its value
+        of_solve["ties"] = None  # None runs as "any", so that breaking ties adds nothing to a run's time
     if target == algorithms.EXTERNAL:
         of_solve["reads"] = None
     defaults = _checked_defaults(name, signature, given, extra=of_solve)
@@ -147,7 +160,10 @@ def _none_if_empty(value: object) -> object:
 
 
 def _with_its_program(spec: Spec) -> Spec:
-    """The program's bytes count, and those of the file or folder that its option `reads` names."""
+    """Return an external program's `Spec` with the hashes of its files added to the key.
+
+    Those files are the program, its scripts, and the file or folder that the option `reads` names.
+    """
     paths = files_of_command(Command(spec.parameters.get("command")).words)
     if (reads := spec.parameters.get("reads")) is not None:
         if not isinstance(reads, str) or not Path(reads).exists():
@@ -166,7 +182,11 @@ def make_spec(
     seedless: bool = False,
     reads_folders: bool = False,
 ) -> Spec:
-    """Works out the label and the key. A file counts by its bytes and not by its place, so moving it reruns nothing."""
+    """Build a `Spec` from checked parameters, working out its label and its key.
+
+    A file that a parameter names enters the key by its contents and not by its path, so moving it repeats no run. With
+    `reads_folders`, so does an input folder. `target` names the function.
+    """
     changed = {key: value for key, value in parameters.items() if key not in defaults or value != defaults[key]}
     shown = ", ".join(key if value is True else f"{key}={value}" for key, value in changed.items())
     label = f"{name}({shown})" if shown else name
@@ -190,7 +210,7 @@ def make_spec(
 
 
 def load_generator(target: str) -> Callable[..., object]:
-    """The function for "package.module:name"."""
+    """Import and return the generator function "package.module:name". Raise InputError if that fails."""
     module, _, name = target.partition(":")
     try:
         return getattr(import_module(module), name)
@@ -199,7 +219,10 @@ def load_generator(target: str) -> Callable[..., object]:
 
 
 def _split(entry: Parameters, kind: str) -> tuple[str, str, Parameters]:
-    """The name, the function, and its keywords. Hydra's `_target_: package.module.name` is understood too."""
+    """Split a config entry into its name, its function as "package.module:name", and the keyword arguments.
+
+    Hydra's `_target_: package.module.name` may stand for `function`. `kind` names the entry in an error message.
+    """
     given = dict(entry)
     target = given.pop("function", None) or given.pop("_target_", None)
     if not isinstance(target, str):
@@ -211,13 +234,16 @@ def _split(entry: Parameters, kind: str) -> tuple[str, str, Parameters]:
 
 
 def _modules(target: str, function: Callable[..., object]) -> list[str]:
-    """Where the function is named, and where it is defined."""
+    """Return the module in `target`, and the module that defines the function if that is another one."""
     named = algorithms.BUILT_IN.get(target, target).partition(":")[0]
     return sorted({named, getattr(function, "__module__", None) or named})
 
 
 def _with_keywords_spelt_out(target: str, signature: Mapping[str, inspect.Parameter]) -> list[inspect.Parameter]:
-    """Our generators pass their other keywords on, so a mistyped one would be found only once a run has begun."""
+    """Return a generator's parameters, with `**extras` or `**options` replaced by the keywords that it accepts.
+
+    This applies only to our own generators. It lets a mistyped keyword be refused before any run starts.
+    """
     parameters = []
     for parameter in signature.values():
         if (
@@ -225,7 +251,7 @@ def _with_keywords_spelt_out(target: str, signature: Mapping[str, inspect.Parame
             and is_ours(target.partition(":")[0])
             and parameter.name in _PASSED_ON
         ):
-            # The default is no plain value, so that it stays out of the run's key.
+            # `_checked_defaults` skips a default of `...`, which keeps these out of the run's key.
             names = [each.name for each in fields(_PASSED_ON[parameter.name]) if each.name not in signature]
             parameters += [inspect.Parameter(name, parameter.KEYWORD_ONLY, default=...) for name in names]
         else:
@@ -236,7 +262,11 @@ def _with_keywords_spelt_out(target: str, signature: Mapping[str, inspect.Parame
 def _checked_defaults(
     name: str, signature: list[inspect.Parameter], given: Parameters, extra: Parameters
 ) -> Parameters:
-    """The plain defaults of what a config may set, with `extra`. Refuses any other parameter, and a missing one."""
+    """Check the `given` options against a function's signature, and return the defaults of its options.
+
+    Only numbers, strings, booleans and None are returned as defaults. `extra` has further valid options, with their
+    defaults. Raise InputError if an option is unknown, or a required one is missing.
+    """
     settable = [p for p in signature if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL) and p.name not in _SUPPLIED]
     valid = dict.fromkeys([*(p.name for p in settable), *extra])
     takes_any = any(p.kind is p.VAR_KEYWORD for p in signature)

@@ -1,4 +1,4 @@
-"""Keys that a user adds to a config, such as +tag=v2. Each becomes a column."""
+"""Tags: the keys that a user adds to a config, such as +tag=v2. Each becomes a column of the results."""
 
 import json
 from collections.abc import Mapping
@@ -20,11 +20,14 @@ _TAKEN = frozenset(
 
 
 def checked_tags(added: Mapping[str, object]) -> Tags:
-    """In the order of their names. A list becomes JSON text."""
+    """Return the user's added keys as tags, sorted by name, with any list as JSON text.
+
+    Raise InputError if a name is that of one of our own columns or settings.
+    """
     for name in added:
         if name.partition(".")[0] in _TAKEN:
             raise InputError(
-                f"{name} is no setting of this command, and as a key of your own it would hide one of ours"
+                f"{name} is not a setting of this command, and cannot be a tag, since fkss uses that name itself"
             )
     return {
         name: value if isinstance(value, str | int | float) else json.dumps(value)
@@ -33,5 +36,5 @@ def checked_tags(added: Mapping[str, object]) -> Tags:
 
 
 def tags_text(tags: Tags | None) -> str:
-    """Such as "machine=b, tag=v2"."""
+    """Return the tags as one line, such as "machine=b, tag=v2"."""
     return ", ".join(f"{name}={value}" for name, value in (tags or {}).items())

@@ -12,11 +12,11 @@ from experiments.plan.specs import Spec
 from experiments.plan.tags import Tags
 
 RunKind = Literal["run", "baseline"]
-"""A baseline is the search for the instance's optimum."""
+"""The kind of a run: "run" for an algorithm under test, or "baseline" for the search for the instance's optimum."""
 
 
 class Run(NamedTuple):
-    """One algorithm, once, on its task's instance."""
+    """One execution of one algorithm on the instance of a task."""
 
     key: str
     kind: RunKind
@@ -25,18 +25,18 @@ class Run(NamedTuple):
     repeat: int
     tags: Tags | None = None
     folder: Path | None = None
-    """Under `hydra.job.chdir`, the working folder of the algorithm's function."""
+    """The working folder of the algorithm's function under `hydra.job.chdir`, and otherwise None."""
 
     @property
     def algorithm_seed(self) -> int:
-        """A stream apart from the generator's, which takes `seed` itself."""
+        """The seed for the algorithm, derived from `seed` and `repeat` so that it is independent of the generator's."""
         stream = np.random.SeedSequence(self.seed, spawn_key=(2**20, self.repeat))
         return int(stream.generate_state(1)[0] >> 1)
 
 
 @dataclass(frozen=True)
 class Task:
-    """The runs on one instance, by their keys. They share it, and its relaxation."""
+    """An instance, given by a generator and a seed, with the runs to make on it. The runs share its LP relaxation."""
 
     key: str
     generator: Spec
@@ -44,36 +44,36 @@ class Task:
     runs: dict[str, Run]
 
     def without(self, keys: Container[str]) -> "Task":
-        """With these runs left out."""
+        """Return a copy of the task without the runs that have these keys."""
         return replace(self, runs={key: run for key, run in self.runs.items() if key not in keys})
 
     def only(self, keys: Container[str]) -> "Task":
-        """With all other runs left out."""
+        """Return a copy of the task with only the runs that have these keys."""
         return replace(self, runs={key: run for key, run in self.runs.items() if key in keys})
 
 
 @dataclass
 class Plan:
-    """All that a command asks for, whether it is done already or not."""
+    """All the tasks and runs that a command asks for, including those that are already in the store."""
 
     tasks: dict[str, Task] = field(default_factory=dict)
     parts: dict[str, list[str]] = field(default_factory=dict)
     """The keys of the runs in each part of a study. A run that two parts share is made once."""
     tags: set[str] = field(default_factory=set)
-    """The `tags_text` of each of its configs."""
+    """The tags of each of the command's configs, as `tags_text` writes them."""
     best_known: dict[str, float] = field(default_factory=dict)
-    """The published value for each generator's key, from a table of cases."""
+    """The best published values from a table of cases, by the key of the generator."""
 
     def without(self, finished: set[str]) -> list[Task]:
-        """What is left to do."""
+        """Return the tasks without the runs whose keys are in `finished`. A task with no run left is dropped."""
         return [left for task in self.tasks.values() if (left := task.without(finished)).runs]
 
     def run_keys(self) -> list[str]:
-        """Without the baselines."""
+        """Return the distinct keys of the plan's runs, leaving out the baselines."""
         return list(dict.fromkeys(itertools.chain(*self.parts.values())))
 
     def versions(self) -> dict[str, str]:
-        """The hash of each function and file that the plan uses."""
+        """Return the hash of each function and data file that the plan uses, by its name."""
         specs = {task.generator.key: task.generator for task in self.tasks.values()}
         specs |= {run.spec.key: run.spec for task in self.tasks.values() for run in task.runs.values()}
         return {name: version for spec in specs.values() for name, version in spec.versions.items()}

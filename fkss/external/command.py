@@ -1,4 +1,4 @@
-"""A command line with placeholders. It is split into words as a shell would, but no shell ever sees it."""
+"""The command line of an external program. It is split into words as a shell would split it, but no shell runs it."""
 
 import os
 import re
@@ -14,14 +14,16 @@ _SHELL_OPERATORS = {"|", "||", "&", "&&", ";", "<", ">", ">>", "2>", "2>&1"}
 
 
 class Command:
-    """Checks the text, and finds the program.
+    """The checked command line of an external program, with placeholders such as {k} still in it.
+
+    The constructor raises InputError if the text is not valid, the program is not found, or the system is not POSIX.
 
     Attributes
     ----------
     words
-        With their placeholders. The first is the program's path.
+        The program's path and then its arguments, with the placeholders not yet filled in.
     placeholders
-        The names of those that it has.
+        The names of the placeholders in the arguments.
     """
 
     def __init__(self, text: object) -> None:
@@ -43,11 +45,11 @@ class Command:
         if unknown := sorted(self.placeholders.difference(PLACEHOLDERS)):
             raise InputError(
                 f"unknown placeholder {{{unknown[0]}}} in the command; the valid ones are: {', '.join(PLACEHOLDERS)}. "
-                "Double the braces to pass it as it is"
+                "To pass the braces as text, double them"
             )
 
     def filled(self, values: Mapping[str, object]) -> list[str]:
-        """The words to run. A value stays within its word, whatever it holds."""
+        """Return the command's words with each placeholder replaced by its value. A value is never split into words."""
 
         def replaced(match: re.Match[str]) -> str:
             return f"{{{match[1]}}}" if match[1] else str(values[match[2]])

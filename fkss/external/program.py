@@ -1,4 +1,4 @@
-"""`external`: hands the instance to a program, and checks what it prints."""
+"""The algorithm `external`, which writes the instance to a file, runs a program on it, and checks what it prints."""
 
 import math
 import os
@@ -30,26 +30,28 @@ _SHOWN_CHARACTERS = 600
 def external(
     instance: Instance, *, command: str | None = None, seed: int, objective: str, time_limit: float | None = None
 ) -> Outcome:
-    """Runs a program that prints the selected column indices, from 0, on its last line.
+    """Run a program that prints the selected column indices, from 0, on its last line.
 
     Parameters
     ----------
     instance : Instance
-        With any burdens, quotas and base loads.
+        The problem, which may have burdens, quotas and base loads.
     command : str
-        Split into words as a shell would, and run without one. It may hold ``{instance}``, the path of an
-        `fkss-instance` file, and ``{k}``, ``{seed}``, ``{time_limit}`` and ``{objective}``.
+        The command line. It is split into words as a shell would, but no shell runs it. It may hold ``{instance}``,
+        the path of an `fkss-instance` file, and ``{k}``, ``{seed}``, ``{time_limit}`` and ``{objective}``.
     seed : int
-        For ``{seed}``.
+        The value of ``{seed}``.
     objective : {"minimax", "maximin"}
-        Maximin needs ``{objective}`` in the command.
+        The value of ``{objective}``. Maximin is refused unless the command has that placeholder.
     time_limit : float, optional
-        In seconds, and 10 by default if the command asks for one. After twice that and 2 s more, the program is ended.
+        The value of ``{time_limit}``, in seconds: 10 by default if the command has that placeholder. The program is
+        killed after twice this time plus 2 s.
 
     Returns
     -------
     Outcome
-        The details have the `program_cpu_time` and `program_memory_mb`, with those of its children.
+        The program's selection. The details have `program_cpu_time` and `program_memory_mb`, which include its
+        child processes.
 
     Raises
     ------
@@ -62,9 +64,9 @@ def external(
     -----
     Guarantee: none. The value is recomputed, and no bound is taken from the program.
 
-    Time: the program's, from its start to its end. Writing the file does not count, and reading it does.
+    Time: the program's, from its start to its end. Writing the instance file does not count; reading it does.
 
-    Source: yours.
+    Source: the user's program.
 
     Examples
     --------
@@ -107,6 +109,7 @@ def external(
 
 
 def _selection(instance: Instance, ending: Ending, printed: str) -> Ints:
+    """Return the selection on the last line of `printed`. Raise InputError if it is invalid or the program failed."""
     if ending.exit_code:
         raise InputError(describe_exit(ending.exit_code))
     words = printed.rpartition("\n")[2].strip().strip("[]").replace(",", " ").split()
@@ -121,4 +124,5 @@ def _selection(instance: Instance, ending: Ending, printed: str) -> Ints:
 
 
 def _quoted(text: str) -> str:
+    """Return the end of a program's output in quotes, short enough for an error message."""
     return repr(text if len(text) <= _SHOWN_CHARACTERS else "…" + text[-_SHOWN_CHARACTERS:])

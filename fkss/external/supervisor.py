@@ -1,7 +1,8 @@
-"""A small process that starts a program, and ends all that the program started. It is run as a script.
+"""A script that starts an external program, and afterwards kills every process that the program started.
 
-Its standard input is a socket. It says when it is ready, and waits for the word to start. It ends the program if the
-socket closes, so also if its caller is killed. Last it reports the exit code, the processor time and the memory.
+Its standard input is a socket to the caller. The script sends a byte when it is ready, and starts the program when it
+receives one. If the socket closes, as it does when the caller is killed, the script kills the program. At the end it
+sends the program's exit code, processor time and peak memory.
 """
 
 import contextlib
@@ -18,7 +19,10 @@ _CANNOT_START = 127
 
 
 def main(instance_file: str, words: list[str]) -> None:
-    """Runs the program with these words. Then it removes the file and its folder, in case the caller no longer can."""
+    """Run the command `words` when the caller says so, and report its exit code, time and memory on the socket.
+
+    The instance file and its folder are removed here, since the caller may have been killed by then.
+    """
     if sys.platform == "linux":
         # A process whose parent has gone then becomes our child, even if it has left the program's session.
         ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
@@ -36,6 +40,7 @@ def main(instance_file: str, words: list[str]) -> None:
 
 
 def _run(words: list[str]) -> int:
+    """Run the command, kill any process that it leaves behind, and return its exit code."""
     try:
         program = os.posix_spawn(
             words[0],
@@ -66,7 +71,7 @@ def _run(words: list[str]) -> int:
 
 
 def _end_the_orphans() -> None:
-    """Each that ends leaves its own children to us."""
+    """Kill and reap our child processes until none is left. The children of a killed one become our children."""
     with contextlib.suppress(ChildProcessError):
         while True:
             if os.waitpid(-1, os.WNOHANG)[0] == 0:
@@ -76,13 +81,14 @@ def _end_the_orphans() -> None:
 
 
 def _is_our_child(process: str) -> bool:
+    """Return whether /proc lists this process as the parent of the process with the given id."""
     with contextlib.suppress(OSError, IndexError), open(f"/proc/{process}/stat", "rb") as status:
         return int(status.read().rpartition(b")")[2].split()[1]) == os.getpid()
     return False
 
 
 def _kill(process: int) -> None:
-    """A negative number stands for a group."""
+    """Send SIGKILL to a process, if it still exists. A negative id stands for a process group."""
     with contextlib.suppress(OSError):
         os.kill(process, signal.SIGKILL)
 

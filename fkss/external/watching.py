@@ -1,4 +1,4 @@
-"""Runs a program under its warden, and measures it with all its children."""
+"""Runs an external program under the supervisor script, and measures it together with its child processes."""
 
 import contextlib
 import os
@@ -26,17 +26,21 @@ class ProgramRanOver(ProgramFailed):
 
 
 class Ending(NamedTuple):
-    """How a program ended, and what it had used."""
+    """The way in which an external program ended, and the processor time and memory that it and its children used."""
 
     exit_code: int
-    """Minus the signal, if one ended it."""
+    """The program's exit code, or minus the number of the signal that killed it."""
     ran_over: bool
     cpu_time: float
     memory_mb: float
 
 
 def watch(words: list[str], instance_file: Path, max_seconds: float, output: BinaryIO, errors: BinaryIO) -> Ending:
-    """Whatever happens, no process that it started outlives this call."""
+    """Run the command `words`, with its output going to the two files, and return how it ended.
+
+    The program is killed after `max_seconds`, or once it has printed more than `MAX_OUTPUT_BYTES`. No process that it
+    started outlives this call. `instance_file` and its folder are deleted when the program ends.
+    """
     ours, theirs = socket.socketpair()
     with clock.stopped(), theirs:
         # In a session of its own, the supervisor survives whatever kills this process, and can then clean up.

@@ -1,4 +1,4 @@
-# Hydra and its plugins report as usual. Other libraries are heard only when they warn.
+# Hydra and its plugins log as usual. Other libraries log only warnings and errors.
 version: 1
 formatters:
   plain: {format: "%(message)s"}

@@ -1,4 +1,4 @@
-# Hands all combinations to fkss's executor at once. With a launcher other than the basic one, it is Hydra's basic sweeper.
+# Runs all the combinations of -m in one job. With a launcher other than the basic one, Hydra's basic sweeper takes over.
 _target_: hydra_plugins.fkss.StoreSweeper
 max_batch_size: null
 params: null

@@ -1,4 +1,4 @@
-"""One task of a Slurm array: runs its pack on the node, and writes its own log to the store."""
+"""One task of a Slurm job array, which makes a batch of runs on its node and writes its own log to the store."""
 
 import contextlib
 import math
@@ -26,20 +26,24 @@ _MARGIN_SECONDS = 15.0
 
 @dataclass(frozen=True)
 class ArrayTask:
-    """submitit pickles this, and calls it on the node."""
+    """A batch of runs to make on one node of a cluster. submitit pickles this object, and calls it on the node."""
 
     tasks: Batch
     limits: Limits
-    """With infinite memory, it is a share of what the task is given."""
+    """The hard limits on each run. An infinite memory limit stands for a share of the memory that Slurm grants."""
     seconds: float
-    """Its time limit in Slurm."""
+    """The time limit of this array task in Slurm."""
     out: Path
     provenance: Provenance
     out_of_time: Path
-    """Made if runs are left over, so that they are submitted again and not taken for lost."""
+    """The marker file to create if time runs out, so that the runs left are submitted again and not recorded as lost.
+    """
 
     def __call__(self) -> None:
-        """Runs the pack. After a requeue, it skips what is done."""
+        """Make the batch's runs, and store their records.
+
+        If Slurm has requeued the task, skip the runs already stored.
+        """
         # submitit ignores SIGTERM, and takes SIGUSR2 as a cue to requeue. Slurm may send that a minute early.
         signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
         signal.signal(signal.SIGUSR2, signal.SIG_IGN)
@@ -57,11 +61,12 @@ class ArrayTask:
             self.out_of_time.touch()
 
     def _seconds_left(self) -> float:
+        """Return the time for which runs may go on, leaving a margin before Slurm would kill this array task."""
         end = float(os.environ.get("SLURM_JOB_END_TIME", psutil.Process().create_time() + self.seconds))
         return end - _MARGIN_SECONDS - time.time()
 
 
 def _granted_memory_mb() -> float:
-    """Slurm gives 0 for all of a node's memory."""
+    """Return the memory that this array task may use, in MB. Slurm reports 0 when it grants all of a node's memory."""
     per_core = float(os.environ.get("SLURM_MEM_PER_CPU", 0)) * int(os.environ.get("SLURM_CPUS_ON_NODE", 1))
     return min(float(os.environ.get("SLURM_MEM_PER_NODE", 0)) or per_core or math.inf, usable_memory_mb())

@@ -1,4 +1,4 @@
-"""Talks to Slurm: submits an array through submitit, asks whether it is still there, and cancels it."""
+"""Talks to Slurm: submits a job array through submitit, asks whether it is still in the queue, and cancels it."""
 
 import contextlib
 import math
@@ -45,7 +45,10 @@ _ENDED = {
 
 
 def sbatch_options(settings: SlurmSettings, threads: int, job_name: str) -> dict[str, object]:
-    """What sbatch will go by: our settings, then the user's further options, then their environment."""
+    """Return the options for sbatch.
+
+    The user's `executor.sbatch` overrides ours, and SBATCH_* variables override both.
+    """
     theirs = _in_sbatch_words(settings.sbatch)
     if "cluster" in theirs:  # sbatch takes it as short for the plural
         theirs["clusters"] = theirs.pop("cluster")
@@ -63,7 +66,10 @@ def sbatch_options(settings: SlurmSettings, threads: int, job_name: str) -> dict
 
 
 def _in_sbatch_words(given: dict[str, object]) -> dict[str, object]:
-    """Rewrites a user's booleans for submitit, which writes True as a bare flag but False as `--flag=False`."""
+    """Return a user's sbatch options with their names and booleans in the form that submitit needs.
+
+    submitit writes True as a bare flag, but False as `--flag=False`, which sbatch does not accept.
+    """
     options: dict[str, object] = {}
     for written, value in given.items():
         name = str(written).lstrip("-").replace("-", "_")
@@ -78,7 +84,10 @@ def _in_sbatch_words(given: dict[str, object]) -> dict[str, object]:
 
 
 def seconds_in(time_limit: object) -> float:
-    """A time limit in any of sbatch's forms, such as 90, 1:30:00 or 2-12."""
+    """Convert an sbatch time limit, such as 90, 1:30:00 or 2-12, to seconds, rounded up to a whole minute.
+
+    A limit of 0 or UNLIMITED gives infinity.
+    """
     if str(time_limit).upper() in ("INFINITE", "UNLIMITED"):
         return math.inf
     match = re.fullmatch(r"(?:(\d+)-)?(\d+(?::\d+){0,2})", str(time_limit))
@@ -92,14 +101,20 @@ def seconds_in(time_limit: object) -> float:
 
 @dataclass(frozen=True)
 class Job:
-    """Where several clusters are asked, another may have a job with the same id, so the name is given too."""
+    """A submitted Slurm job array.
+
+    Its name is kept beside its id, since a job on another cluster may have the same id.
+    """
 
     id: str
     name: str
     clusters: Sequence[str]
 
     def is_queued(self) -> bool:
-        """Asks squeue, since sacct is missing on clusters without accounting. No answer is not an ending."""
+        """Return whether any task of the job is still waiting or running. If squeue fails, return True.
+
+        This asks squeue, since sacct is missing on clusters without accounting.
+        """
         for answer in self._ask("squeue", "--noheader", "--states=all", "--format=%F %T", f"--jobs={self.id}"):
             if answer.returncode and "Invalid job id" not in answer.stderr:
                 print(f"note: squeue failed, and will be asked again: {answer.stderr.strip()}", file=sys.stderr)
@@ -111,12 +126,16 @@ class Job:
         return False
 
     def cancel(self) -> None:
-        """Says so if that may have failed."""
+        """Cancel the job with scancel, and print a note if that may have failed."""
         for answer in self._ask("scancel", self.id):
             if answer.returncode and "Invalid job id" not in answer.stderr:
                 print(f"note: Slurm job {self.id} may still be running: {answer.stderr.strip()}", file=sys.stderr)
 
     def _ask(self, program: str, *arguments: str) -> Iterator[subprocess.CompletedProcess[str]]:
+        """Run a Slurm command once for each of the job's clusters, and yield each result.
+
+        A timeout counts as a failure.
+        """
         # A user's defaults, such as SQUEUE_PARTITION or SCANCEL_STATE, would hide the job.
         environment = {name: v for name, v in os.environ.items() if not name.startswith(("SQUEUE_", "SCANCEL_"))}
         named = [f"--name={self.name}"] if len(self.clusters) > 1 or "all" in self.clusters else []
@@ -132,7 +151,10 @@ class Job:
 
 
 def submit(calls: Sequence[Callable[[], None]], options: dict[str, object], at_once: int, log_folder: Path) -> Job:
-    """One array, with a task for each call."""
+    """Submit a job array with a task for each call, of which at most `at_once` run at a time, and return the job.
+
+    Raise InputError if Slurm or submitit is not available, or if Slurm refuses the job.
+    """
     if not hasattr(signal, "SIGUSR2"):  # submitit and the array tasks need it
         raise InputError("executor=slurm needs a POSIX system, such as the cluster's login node; or use executor=local")
     try:
@@ -161,7 +183,10 @@ def submit(calls: Sequence[Callable[[], None]], options: dict[str, object], at_o
 
 @contextlib.contextmanager
 def _outside_any_job() -> Iterator[None]:
-    """A job that is submitted from another inherits its variables, and their memory and cores then conflict."""
+    """Hide the environment variables of the Slurm job that we run in, if any, during a `with` block.
+
+    A new job would inherit them, and their memory and cores would conflict with its own.
+    """
     inherited = {}
     if "SLURM_JOB_ID" in os.environ:
         of_the_job = [name for name in os.environ if name.startswith(("SLURM_", "SLURMD_", "SRUN_", "SUBMITIT_"))]

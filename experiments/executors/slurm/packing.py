@@ -1,4 +1,4 @@
-"""Shares runs out among the tasks of a Slurm array."""
+"""Groups runs into batches, one for each task of a Slurm job array."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,7 +6,7 @@ from dataclasses import replace
 from experiments.plan.tasks import Run, Task
 
 Batch = list[Task]
-"""The work of one array task."""
+"""The instances, with their runs, that one task of a Slurm job array carries out."""
 
 # What a run without a time limit is assumed to take.
 _ASSUMED_SECONDS = 2.0
@@ -16,9 +16,10 @@ _WORK_BUDGETS = ("iterations", "work_limit", "node_limit")
 
 
 def pack(tasks: list[Task], max_runs: int, max_seconds: float, min_seconds: float = 0.0) -> list[Batch]:
-    """Fills batches in order. The runs on one instance stay together, unless that would take too long.
+    """Group the tasks, in order, into batches of up to `max_runs` runs and `max_seconds` of expected time.
 
-    `min_seconds` is what experience has shown a run to take.
+    The runs on one instance stay together, even beyond `max_runs`, unless they would take too long. Every run is
+    expected to take at least `min_seconds`, which the caller has learnt from earlier batches.
     """
     batches: list[Batch] = []
     n_runs = 0
@@ -36,7 +37,7 @@ def pack(tasks: list[Task], max_runs: int, max_seconds: float, min_seconds: floa
 
 
 def expected_seconds(run: Run) -> float:
-    """Its time limit, or else a guess."""
+    """Return the time that a run is expected to take: its time limit, or a guess if it has none."""
     if run.spec.time_limit:
         return float(run.spec.time_limit)
     if any(run.spec.parameters.get(budget) is not None for budget in _WORK_BUDGETS):
@@ -45,6 +46,10 @@ def expected_seconds(run: Run) -> float:
 
 
 def _split(task: Task, max_seconds: float, min_seconds: float) -> Iterator[Task]:
+    """Yield the task in parts that are each expected to take at most `max_seconds`.
+
+    A longer run is a part by itself.
+    """
     runs: dict[str, Run] = {}
     seconds = 0.0
     for run in task.runs.values():

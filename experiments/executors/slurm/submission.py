@@ -1,4 +1,4 @@
-"""Runs tasks as Slurm job arrays, and follows them through the store."""
+"""Runs tasks as Slurm job arrays, and follows their progress by reading the store."""
 
 import math
 import sys
@@ -17,12 +17,12 @@ from experiments.store.log import Writer
 from experiments.store.records import Provenance, run_record
 from fkss import InputError
 
-# Slurm's default MaxArraySize allows one more.
+# This fits Slurm's default MaxArraySize of 1001.
 _MAX_ARRAY_TASKS = 1000
-# The share of a task's time that packing plans for.
+# A batch is planned to take this share of its array task's time limit.
 _PLANNED_SHARE = 0.5
 _READ_SECONDS = 1.0
-# Each call of squeue burdens the whole cluster. It is asked only after a silence, and ever less often.
+# squeue slows the whole cluster, so it is called only after this long without a new record, and ever less often.
 _FIRST_SILENCE_SECONDS = 10.0
 _MAX_SILENCE_SECONDS = 120.0
 # A shared file system may show a finished task's last lines late.
@@ -40,7 +40,10 @@ def run_on_slurm(
     writer: Writer,
     notify: Notify,
 ) -> None:
-    """Submits one array after another, until every run has a record. Usually the first is enough."""
+    """Submit the tasks as a Slurm job array, and wait until every run has a record.
+
+    Runs that did not fit, or for which time ran out, go into a further array. Usually the first is enough.
+    """
     out = store.out.resolve()
     logs = out / "slurm"
     seconds_per_run = 0.0
@@ -48,7 +51,7 @@ def run_on_slurm(
         name = f"fkss-{uuid.uuid4().hex[:8]}"
         options = sbatch_options(settings, limits.threads, name)
         seconds = seconds_in(options.get("time"))
-        # Packs may be half empty, and should still fit into one array.
+        # Batches may be half empty, and should still fit into one array.
         max_runs = max(settings.runs_per_task, math.ceil(2 * sum(len(task.runs) for task in tasks) / _MAX_ARRAY_TASKS))
         batches = pack(tasks, max_runs, _PLANNED_SHARE * seconds, seconds_per_run)
         array = [
@@ -70,7 +73,7 @@ def run_on_slurm(
 
 
 class _Watch:
-    """Follows one array, by the records that appear in the store."""
+    """A monitor of one Slurm job array, which follows its progress by the records that appear in the store."""
 
     def __init__(self, job: Job, array: list[ArrayTask], store: Store, notify: Notify) -> None:
         self._job = job
@@ -78,12 +81,12 @@ class _Watch:
         self._store = store
         self._notify = notify
         self._place_of = {key: place for place, each in enumerate(array) for task in each.tasks for key in task.runs}
-        """For each run without a record, its array task."""
+        """The index of the array task of each run that has no record yet, by the run's key."""
         self._out_of_time: set[int] = set()
         self._read_error: OSError | None = None
 
     def wait(self) -> None:
-        """Until every array task is accounted for, or the job has left the queue."""
+        """Wait until every array task has finished its runs or run out of time, or until the job has left the queue."""
         silence = _FIRST_SILENCE_SECONDS
         heard = time.monotonic()
         while any(place not in self._out_of_time for place in self._place_of.values()):
@@ -98,18 +101,22 @@ class _Watch:
                 heard = time.monotonic()
 
     def unfinished(self, ran_out_of_time: bool) -> list[Task]:
-        """The runs without a record, of the array tasks that ended in that way or of the others."""
+        """Return the tasks, cut down to the runs that have no record.
+
+        `ran_out_of_time` chooses between the array tasks that stopped for lack of time and all the others.
+        """
         chosen = [each for place, each in enumerate(self._array) if (place in self._out_of_time) == ran_out_of_time]
         tasks = [task.only(self._place_of) for each in chosen for task in each.tasks]
         return [task for task in tasks if task.runs]
 
     def seconds_per_run(self) -> float:
-        """In the array tasks that ran out of time, or 0 if none did."""
+        """Return the mean time of a run in the array tasks that ran out of time, or 0 if none did."""
         stopped = [self._array[place] for place in self._out_of_time]
         n_ended = sum(key not in self._place_of for each in stopped for task in each.tasks for key in task.runs)
         return sum(each.seconds for each in stopped) / max(n_ended, 1)
 
     def _read_the_rest(self) -> None:
+        """Read the last records after the job has ended, retrying for a while if the store cannot be read."""
         time.sleep(_SETTLING_SECONDS)
         give_up = time.monotonic() + _PATIENCE_SECONDS
         self._read()
@@ -120,7 +127,10 @@ class _Watch:
             self._read()
 
     def _read(self) -> bool:
-        """Returns whether there was news. A shared file system may fail for a while, which changes nothing."""
+        """Pass the store's new records to `notify`, and return whether there were any.
+
+        A read error is printed and kept, but not raised, since a shared file system may fail for a while.
+        """
         try:
             # The markers first, since a task writes its last record before its marker.
             markers = set(self._array[0].out_of_time.parent.glob("*.out-of-time"))
@@ -142,6 +152,7 @@ class _Watch:
 
 
 def _record_as_lost(task: Task, job: Job, writer: Writer, notify: Notify) -> None:
+    """Store a record with the status `lost` for each run of a task whose Slurm job ended without making it."""
     error = f"Slurm job {job.id} ended before this run did: it was cancelled, pre-empted or killed"
     for run in task.runs.values():
         keep_record(run_record(task, run, {"status": "lost", "error": error}), task, writer, notify)

@@ -24,7 +24,7 @@ def in_an_empty_folder(tmp_path, monkeypatch):
         ),
         (["-m", "gen=ads,lp_gap", "gen.topics=2"], "unknown option 'topics' for lp_gap"),
         (["gen=file", f"gen.path={__file__}", "gen.radios=2"], "valid ones are: path, k, weights, spread, format, "),
-        (["+value=1"], "value is no setting of this command"),
+        (["+value=1"], "value is not a setting of this command"),
         (["+baseline.tim=1"], "unknown option 'tim'"),
         (["~algo"], "algo needs a value"),
         (["-m", "gen.k=interval(0,1)"], "needs a sweeper that samples"),
@@ -57,8 +57,8 @@ def test_a_bad_command_line_is_refused(arguments, message):
         (["limits.seconds=0"], "limits.seconds must be a finite number above 0"),
         (["executor.workers=many"], "executor.workers must be a whole number"),
         (["executor=slurm", "executor.minutes=0"], "executor.minutes must be a whole number"),
-        (["-m", "out='a','b'"], "out holds for the whole command"),
-        (["-m", "threads=1,2"], "threads holds for the whole command"),
+        (["-m", "out='a','b'"], "out applies to the whole command"),
+        (["-m", "threads=1,2"], "threads applies to the whole command"),
     ],
 )
 def test_settings_are_checked_before_anything_runs(arguments, message):
