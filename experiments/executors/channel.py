@@ -55,10 +55,7 @@ class Channel:
         threading.Thread(target=self._read, args=(from_worker,), name="worker channel", daemon=True).start()
 
     def send(self, message: object) -> None:
-        """Send a message to the worker.
-
-        Sending to a dead worker is no error, since `WorkerGone` will report its death.
-        """
+        """Send a message to the worker. A dead worker causes no error here, since `WorkerGone` reports its death."""
         with contextlib.suppress(OSError):
             self._to_worker.write(pickle.dumps(message))
             self._to_worker.flush()
@@ -68,7 +65,7 @@ class Channel:
         return self._inbox.popleft() if self._inbox else None
 
     def is_silent(self) -> bool:
-        """Return whether no message from the worker is waiting, after a short wait for any that is still in the pipe."""
+        """Return whether no message from the worker is waiting, after a short wait for any still in the pipe."""
         if not self._inbox:
             time.sleep(_IN_TRANSIT_SECONDS)
         return not self._inbox

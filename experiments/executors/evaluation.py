@@ -242,7 +242,7 @@ def _as_json(value: object) -> object:
 
 
 def _failure(error: Exception) -> Findings:
-    """Return the status and message to store for a run that raised this error, and any traceback worth keeping."""
+    """Return the status and message to store for a run that raised this error. A bug also gets its traceback."""
     if isinstance(error, _Stale):
         return {"status": "stale", "error": str(error)}
     if isinstance(error, ProgramFailed):

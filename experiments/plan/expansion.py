@@ -169,7 +169,7 @@ def _entries(config: Composed, group: str, listed: object) -> Iterator[RawConfig
     if not isinstance(listed, list) or not listed:
         raise InputError(f"a study needs a list of {'generators' if group == 'gen' else 'algorithms'}, got {listed!r}")
     for item in listed:
-        written = {"name": item} if isinstance(item, str) else mapping("an entry of a study", item)
+        written: RawConfig = {"name": item} if isinstance(item, str) else mapping("an entry of a study", item)
         # A list inside any other mapping is one value, as in quotas: {north: [1, 2]}.
         if group == "algo" and isinstance(written.get("settings"), dict):
             written = written | {"settings": list(_combinations(written["settings"]))}
