@@ -237,12 +237,15 @@ def _answer(result: Result) -> Findings:
 
 
 def _as_json(value: object) -> object:
-    """Convert a value in a result's details for JSON: a numpy value to a number or a list, anything else to its repr."""
+    """Convert a detail of a result for JSON: a numpy value to a number or a list, and anything else to its repr."""
     return value.tolist() if hasattr(value, "tolist") else repr(value)
 
 
 def _failure(error: Exception) -> Findings:
-    """Return the status and message to store for a run that raised this error. A bug also gets its traceback."""
+    """Return the status and message to store for a run that raised this error.
+
+    An unexpected error also gets its traceback.
+    """
     if isinstance(error, _Stale):
         return {"status": "stale", "error": str(error)}
     if isinstance(error, ProgramFailed):
