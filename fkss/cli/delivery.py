@@ -3,7 +3,6 @@
 import contextlib
 import json
 import os
-import sys
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -15,7 +14,7 @@ from fkss.answers.saved import document
 from fkss.answers.saved.document import Answer
 from fkss.answers.saved.spreadsheets import write_rows
 from fkss.cli.loading import reading_in_words, reading_options
-from fkss.cli.streams import stdout_to_stderr, warnings_to_stderr
+from fkss.cli.terminal import print_notes, stdout_to_stderr, warnings_to_stderr
 from fkss.errors import InputError, RefutedBound
 from fkss.io.dataset import Dataset
 from fkss.io.writing import check_outputs, write_whole
@@ -39,7 +38,7 @@ def check_destinations(arguments: Namespace) -> None:
         raise InputError("a report or GeoJSON shows one selection, so it needs one k and not a range")
     check_outputs(outputs, [arguments.file, arguments.sites])
     if arguments.proof and (not arguments.output or isinstance(arguments.k, range)):
-        print("fkss: note: a proof is saved only with --output, and not for a range of k", file=sys.stderr)
+        print_notes("a proof is saved only with --output, and not for a range of k")
 
 
 def check_coordinates(arguments: Namespace, dataset: Dataset) -> None:
@@ -49,9 +48,7 @@ def check_coordinates(arguments: Namespace, dataset: Dataset) -> None:
     if dataset.positions is None:
         raise InputError("GeoJSON needs coordinates, and this file has none; save as .json, .csv or .xlsx")
     if not dataset.positions.geographic:
-        print(
-            "fkss: note: GeoJSON means longitude and latitude; tell your GIS the projection of x and y", file=sys.stderr
-        )
+        print_notes("GeoJSON means longitude and latitude; tell your GIS the projection of x and y")
 
 
 def needs_own_columns(arguments: Namespace) -> bool:
@@ -173,13 +170,13 @@ def _note_what_is_not_proven(instance: Instance, answer: Answer) -> None:
     if verdict.fault is not None:
         raise RefutedBound(f"the saved answer fails its own check: {verdict.fault}")
     if verdict.unchecked:
-        print(f"fkss: note: `fkss verify` cannot recheck {verdict.unchecked}", file=sys.stderr)
+        print_notes(f"`fkss verify` cannot recheck {verdict.unchecked}")
 
 
 def note_nothing_saved(arguments: Namespace) -> None:
     """Says so, if a file was asked for."""
     if arguments.output or arguments.plot or arguments.report:
-        print("fkss: note: nothing is saved, since there is no selection", file=sys.stderr)
+        print_notes("nothing is saved, since there is no selection")
 
 
 def curve_rows(curve: Sequence[Answer]) -> list[list[object]]:

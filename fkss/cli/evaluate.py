@@ -1,13 +1,12 @@
 """`fkss evaluate`: a user's own plan beside the best one, and the swaps that help it most."""
 
 import json
-import sys
 from argparse import Namespace
 from collections.abc import Hashable
 
 import numpy as np
 
-from fkss.answers.advice.distribution import load_rows
+from fkss.answers.advice.distribution import load_rows, worst_first
 from fkss.answers.advice.exchanges import Exchange, best_exchanges
 from fkss.answers.saved.plans import read_plan
 from fkss.answers.saved.verification import broken_rules
@@ -15,7 +14,7 @@ from fkss.arrays import Ints
 from fkss.cli import wording
 from fkss.cli.loading import load_dataset, print_reading
 from fkss.cli.solver import Solver
-from fkss.cli.terminal import print_table
+from fkss.cli.terminal import print_notes, print_table
 from fkss.errors import InputError
 from fkss.methods.leximin.order import is_fairer, profile
 from fkss.model import checks
@@ -31,8 +30,7 @@ def run(arguments: Namespace) -> int:
     maximin = checks.objective(arguments.objective) == "maximin"
     dataset = load_dataset(arguments)
     plan, notes = read_plan(arguments.selection, dataset.set_labels)
-    for note in notes:
-        print(f"fkss: note: {shown(note)}", file=sys.stderr)
+    print_notes(*notes)
     if arguments.k not in (None, len(plan)):
         raise InputError(f"the plan has {counted(len(plan), 'set')}, but k is {arguments.k}")
     smallest = dataset.smallest_instance()
@@ -54,12 +52,8 @@ def run(arguments: Namespace) -> int:
             best = with_selection(instance, best, selected, maximin)
 
     if arguments.json:
-        print(
-            json.dumps(
-                _as_json(instance, plan, best, exchanges, broken, maximin)
-                | {"reading": dataset.reading, "warnings": [*dataset.notes, *notes]}
-            )
-        )
+        comparison = _as_json(instance, plan, best, exchanges, broken, maximin)
+        print(json.dumps(comparison | {"reading": dataset.reading, "warnings": [*dataset.notes, *notes]}))
     else:
         _print_comparison(instance, plan, best, broken, maximin)
         _print_exchanges(instance, exchanges, bool(broken), maximin)
@@ -130,7 +124,7 @@ def _print_comparison(instance: Instance, plan: Ints, best: Result, broken: list
     print("\nAgents with each load:")
     print_table([["load", "yours", "best"], *([row.load, *row.counts] for row in load_rows([yours, theirs], maximin))])
     print(f"\n{'Least served' if maximin else 'Most burdened'} by your plan:")
-    worst = np.argsort(yours if maximin else -yours, kind="stable")[:_MAX_ELEMENTS]
+    worst = worst_first(yours, maximin)[:_MAX_ELEMENTS]
     print_table([["agent", "yours", "best"], *([instance.element_labels[u], yours[u], theirs[u]] for u in worst)])
 
 
@@ -138,6 +132,5 @@ def _print_exchanges(instance: Instance, exchanges: list[Exchange], breaks_rules
     aim = "make your plan allowed" if breaks_rules else "help"
     print("\nThe swaps that help most:" if exchanges else f"\nNo one or two swaps were found that {aim}.")
     for dropped, added, selected in exchanges:
-        print(
-            f"  {_named(instance, dropped)} out, {_named(instance, added)} in: {_in_words(instance, selected, maximin)}"
-        )
+        swap = f"{_named(instance, dropped)} out, {_named(instance, added)} in"
+        print(f"  {swap}: {_in_words(instance, selected, maximin)}")

@@ -28,11 +28,8 @@ def run(arguments: Namespace) -> int:
     groups = [[group, size, *instance.quotas.get(group, (None, None))] for group, size in sizes.items()]
     if arguments.json:
         shape = {"elements": instance.n_elements, "sets": instance.n_sets, "incidences": instance.n_incidences}
-        print(
-            json.dumps(
-                {**shape, **counts, **ranges, "groups": groups, "reading": dataset.reading, "warnings": dataset.notes}
-            )
-        )
+        about_file = {"reading": dataset.reading, "warnings": dataset.notes}
+        print(json.dumps({**shape, **counts, **ranges, "groups": groups, **about_file}))
         return 0
 
     print_reading(dataset, instance)

@@ -1,11 +1,10 @@
 """What every subcommand starts with: reading the file, and saying how it was read."""
 
-import sys
 from argparse import Namespace
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import fields
 
+from fkss.cli.terminal import print_notes
 from fkss.errors import InputError
 from fkss.io.dataset import Dataset
 from fkss.io.options import Origin, ReadOptions
@@ -37,20 +36,15 @@ def load_with_notes(
 ) -> Dataset:
     """Shows the notes on standard error. Those on the flags come first, since they may explain an error."""
     notes_on_flags = [*arguments.notes_on_flags, *_repeated_keys(getattr(arguments, "option", []))]
-    _print_notes(notes_on_flags)
+    print_notes(*notes_on_flags)
     dataset = load(origin, ReadOptions.checked(options), keeps_columns)
-    _print_notes(dataset.notes)
+    print_notes(*dataset.notes)
     return dataset.with_notes(*notes_on_flags)
 
 
 def _repeated_keys(pairs: list[str]) -> list[str]:
     keys = Counter(pair.partition("=")[0] for pair in dict.fromkeys(pairs))
     return [f"--option {key} is given twice, so only the last is used" for key, times in keys.items() if times > 1]
-
-
-def _print_notes(notes: Iterable[str]) -> None:
-    for note in notes:
-        print(f"fkss: note: {shown(note)}", file=sys.stderr)
 
 
 def print_reading(dataset: Dataset, instance: Instance) -> None:

@@ -13,7 +13,7 @@ from fkss.answers.saved.document import Answer, summary, version_for
 from fkss.cli import delivery, wording
 from fkss.cli.loading import load_dataset, print_reading
 from fkss.cli.solver import Solver
-from fkss.cli.streams import stdout_to_stderr
+from fkss.cli.terminal import stdout_to_stderr
 from fkss.errors import InputError
 from fkss.io.dataset import Dataset
 from fkss.methods.leximin.breaking import reserved_seconds, with_fair_ties
@@ -123,11 +123,8 @@ def _solve_max_load(arguments: Namespace, dataset: Dataset, instance: Instance) 
     if arguments.json:
         value = instance.value([])
         nothing: Answer = {"selected": [], "value": value, "lower_bound": value, "bound_basis": trust.CHECKED}
-        print(
-            json.dumps(
-                {**nothing, **about_size, "status": "short", "explanation": explanation, "warnings": dataset.notes}
-            )
-        )
+        nothing |= about_size
+        print(json.dumps({**nothing, "status": "short", "explanation": explanation, "warnings": dataset.notes}))
     delivery.note_nothing_saved(arguments)
     # That not even one set fits is an answer too.
     return found.most == 0

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fkss.answers.advice.distribution import worst_first
 from fkss.answers.advice.rules import allowed, has_rules, what_allowed_means
 from fkss.cli.terminal import print_table
 from fkss.model.instance import Instance
@@ -30,11 +31,10 @@ def print_selection(instance: Instance, result: Result, maximin: bool = False) -
         print("By group:")
         _print_names([f"{shown(group)}: {counts[group]}" for group in list(instance.quotas)[:_MAX_NAMES]])
     loads = instance.loads(result.selected)
-    extreme = loads.min(initial=np.inf) if maximin else loads.max(initial=0.0)
     if len(loads):
         heading = "Least served" if maximin else "Most burdened"
-        print(f"\n{heading} agents ({np.sum(loads == extreme)} at {shown(extreme)}):")
-        worst = np.argsort(loads if maximin else -loads, kind="stable")[:_MAX_ELEMENTS]
+        worst = worst_first(loads, maximin)[:_MAX_ELEMENTS]
+        print(f"\n{heading} agents ({np.sum(loads == loads[worst[0]])} at {shown(loads[worst[0]])}):")
         print_table([[instance.element_labels[u], loads[u]] for u in worst])
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fkss.arrays import Floats
+from fkss.arrays import Floats, Ints
 from fkss.model.text import shown
 
 _MAX_ROWS = 12
@@ -36,6 +36,11 @@ def load_rows(plans: list[Floats], maximin: bool) -> list[LoadRow]:
         counts = [int(np.sum((loads > low) & (loads <= high))) for loads in plans]
         rows.append(LoadRow(f"over {low:.6g}, up to {high:.6g}", counts))
     return rows if maximin else rows[::-1]
+
+
+def worst_first(loads: Floats, maximin: bool) -> Ints:
+    """Return the elements' indices from the worst off to the best off. Equal loads keep their order."""
+    return np.argsort(loads if maximin else -loads, kind="stable")
 
 
 def brief(load: float) -> str:

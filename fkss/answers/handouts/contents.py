@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fkss.arrays import Floats, Ints
+from fkss.arrays import Floats
 from fkss.io.dataset import Dataset, OwnColumns
 from fkss.model.instance import Instance
 from fkss.result import Result
@@ -41,10 +41,6 @@ class Handout:
         """Those of the user's table."""
         return self.dataset.own_columns() if self.dataset.own_columns else OwnColumns({}, {})
 
-    def worst_first(self) -> Ints:
-        """The elements."""
-        return np.argsort(self.loads if self.maximin else -self.loads, kind="stable")
-
     def selected_sets_of(self, element: int) -> Iterator[str]:
         """The names of those that burden it."""
         labels = self.instance.set_labels
@@ -52,7 +48,5 @@ class Handout:
 
     def decisions(self) -> dict[int, str]:
         """For the sets that the user has decided."""
-        instance = self.instance
-        return dict.fromkeys(instance.included.tolist(), "included") | dict.fromkeys(
-            instance.excluded.tolist(), "excluded"
-        )
+        included, excluded = self.instance.included.tolist(), self.instance.excluded.tolist()
+        return dict.fromkeys(included, "included") | dict.fromkeys(excluded, "excluded")

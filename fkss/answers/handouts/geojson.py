@@ -25,17 +25,13 @@ def write_geojson(path: str, handout: Handout, answer: Answer) -> None:
             "properties": ours | properties,
         }
 
-    sites = [
-        feature(
-            positions.sets[v], {"kind": "site", "name": str(label), "selected": handout.is_selected[v]}, own.sets, v
-        )
-        for v, label in enumerate(instance.set_labels)
-    ]
-    residents = []
+    features = []
+    for v, label in enumerate(instance.set_labels):
+        ours = {"kind": "site", "name": str(label), "selected": handout.is_selected[v]}
+        features.append(feature(positions.sets[v], ours, own.sets, v))
     for u, label in enumerate(instance.element_labels):
         ours = {"kind": "resident", "name": str(label), "load": float(handout.loads[u])}
-        residents.append(
-            feature(positions.elements[u], ours | {"sites": list(handout.selected_sets_of(u))}, own.elements, u)
-        )
-    collection = {"type": "FeatureCollection", "features": sites + residents, GEOJSON_MEMBER: answer}
+        ours["sites"] = list(handout.selected_sets_of(u))
+        features.append(feature(positions.elements[u], ours, own.elements, u))
+    collection = {"type": "FeatureCollection", "features": features, GEOJSON_MEMBER: answer}
     write_whole(path, (json.dumps(collection) + "\n").encode())

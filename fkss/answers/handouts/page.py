@@ -11,7 +11,7 @@ import numpy as np
 from jinja2 import Environment, FileSystemLoader
 
 import fkss
-from fkss.answers.advice.distribution import brief, load_rows
+from fkss.answers.advice.distribution import brief, load_rows, worst_first
 from fkss.answers.advice.rules import quota_in_words
 from fkss.answers.handouts.contents import Handout
 from fkss.answers.plots.maps import map_figure
@@ -28,8 +28,8 @@ def write_page(path: str, handout: Handout) -> None:
     instance, result = handout.instance, handout.result
     rows = load_rows([handout.loads], handout.maximin) if instance.n_elements else []
     most = max((row.counts[0] for row in rows), default=1)
-    worst_first = handout.worst_first()
-    worst = worst_first[:_MAX_ELEMENTS].tolist()
+    order = worst_first(handout.loads, handout.maximin)
+    worst = order[:_MAX_ELEMENTS].tolist()
     content = {
         "handout": handout,
         "result": result,
@@ -40,7 +40,7 @@ def write_page(path: str, handout: Handout) -> None:
         "excluded": listed([shown(instance.set_labels[v]) for v in instance.excluded.tolist()] or [""], most=30),
         "loads": [(row.load, row.counts[0], row.counts[0] / instance.n_elements, row.counts[0] / most) for row in rows],
         "worst": [(shown(instance.element_labels[u]), brief(handout.loads[u]), _burdening(handout, u)) for u in worst],
-        "n_as_badly_off": int(np.sum(handout.loads[worst_first[_MAX_ELEMENTS:]] == handout.loads[worst[-1:]])),
+        "n_as_badly_off": int(np.sum(handout.loads[order[_MAX_ELEMENTS:]] == handout.loads[worst[-1:]])),
         "quotas": _quotas(handout),
         "unshown_columns": listed([shown(name) for name in handout.own_columns.sets][_MAX_OWN_COLUMNS:] or [""]),
         "map": _map(handout),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fkss.answers.advice.distribution import load_rows
+from fkss.answers.advice.distribution import load_rows, worst_first
 from fkss.answers.handouts.contents import Handout
 from fkss.answers.saved.spreadsheets import AGENTS, MAX_CHARACTERS, SETS, SUMMARY, Sheet
 from fkss.model.text import listed
@@ -27,13 +27,11 @@ def typed(text: str) -> str | float:
 def _summary(handout: Handout) -> Sheet:
     result = handout.result
     bound = ("Upper bound", result.upper_bound) if handout.maximin else ("Lower bound", result.lower_bound)
+    names = [str(label)[:200] for label in result.labels[: _MAX_NAMED + 1]]
     rows: list[Sequence[object]] = [
         ["File", handout.file],
         ["Sets selected", result.size],
-        [
-            "Selection",
-            listed([str(label)[:200] for label in result.labels[: _MAX_NAMED + 1]], result.size, _MAX_NAMED),
-        ],
+        ["Selection", listed(names, result.size, _MAX_NAMED)],
         ["Value", result.value],
         list(bound),
         ["Verdict", " ".join(handout.verdict)],
@@ -73,7 +71,7 @@ def _agents(handout: Handout) -> Sheet:
     }
     if instance.base_loads.any():
         columns["base load"] = instance.base_loads.tolist()
-    return _table(AGENTS, columns, handout.own_columns.elements, handout.worst_first().tolist())
+    return _table(AGENTS, columns, handout.own_columns.elements, worst_first(handout.loads, handout.maximin).tolist())
 
 
 def _table(name: str, ours: dict[str, list[object]], own: dict[str, list[str]], order: list[int]) -> Sheet:

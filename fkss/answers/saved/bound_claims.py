@@ -8,7 +8,6 @@ import numpy as np
 
 from fkss.answers.advice.rules import has_rules
 from fkss.answers.saved.document import Answer
-from fkss.answers.saved.names import FalseAnswer, positions
 from fkss.answers.saved.proofs import SavedProof, decoded
 from fkss.arrays import NO_SETS, Ints
 from fkss.errors import InputError
@@ -33,6 +32,10 @@ _ARGUMENTS = {
     Laminar: "proof's nested sets",
     Derivation: "proof's inequalities",
 }
+
+
+class FalseAnswer(Exception):
+    """A claim of the answer is false."""
 
 
 class Rechecked(NamedTuple):
@@ -156,6 +159,20 @@ def _in_order(scaled: ScaledInstance, elements: Ints, sets: Ints) -> ScaledInsta
         return scaled
     burdens = Burdens.from_matrix(scaled.burdens.matrix()[elements][:, sets].sorted_indices())
     return ScaledInstance(burdens, scaled.base_loads[elements], scaled.partition.restricted(sets, NO_SETS), scaled.unit)
+
+
+def positions(names: Sequence[Hashable], labels: Sequence[Hashable], what: str) -> Ints:
+    """A table holds every name as text."""
+    if len(names) == len(labels) and list(names) == list(labels):
+        return np.arange(len(labels))
+    index = {str(label): at for at, label in enumerate(labels)} | {label: at for at, label in enumerate(labels)}
+    for name in names:
+        if name not in index:
+            raise FalseAnswer(f"the answer names the {what} {name!r}, which is not in the instance")
+    found = np.array([index[name] for name in names], dtype=np.int64)
+    if len(np.unique(found)) < len(found):
+        raise FalseAnswer(f"the answer names the {what} {labels[int(np.bincount(found).argmax())]!r} twice")
+    return found
 
 
 def _order(names: Sequence[Hashable], labels: Sequence[Hashable], what: str) -> Ints:

@@ -7,8 +7,16 @@ from pathlib import Path
 from typing import TypedDict, cast
 
 from fkss.answers.saved.proofs import encoded
-from fkss.answers.saved.rounding import agrees_in_a_cell
-from fkss.answers.saved.spreadsheets import AGENTS, OURS, SETS, SUMMARY, Sheet, read_sheets, write_rows
+from fkss.answers.saved.spreadsheets import (
+    AGENTS,
+    OURS,
+    SETS,
+    SUMMARY,
+    Sheet,
+    agrees_in_a_cell,
+    read_sheets,
+    write_rows,
+)
 from fkss.errors import InputError
 from fkss.io.json_documents import Json, check_version, parse_json
 from fkss.io.options import NUMBER_MATRICES

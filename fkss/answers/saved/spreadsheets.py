@@ -5,6 +5,7 @@ import io
 import itertools
 import re
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,13 +16,14 @@ from fkss.io.writing import guarded, unguarded, write_failure_named, write_whole
 
 _MAX_ROWS = 1_048_576
 MAX_CHARACTERS = 32_767
+_DIGITS_IN_A_CELL = 15
 # All that an answer claims is in the first columns of its sheets.
 _N_COLUMNS = 4
 SUMMARY, SETS, AGENTS, OURS = "Summary", "Sets", "Agents", "fkss"
 """The names of a workbook's sheets. The last has the rows that a CSV file has."""
 # XML cannot hold control characters. A workbook spells them _xHHHH_, and so must escape that spelling too.
 _UNSAFE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
-_WIDEST_COLUMN, _WIDTH_OF_TEXT = 50, 95
+_MAX_COLUMN_WIDTH, _WIDTH_OF_TEXT = 50, 95
 
 
 class Sheet(NamedTuple):
@@ -70,6 +72,12 @@ def read_sheets(source: Source) -> dict[str, list[list[str]]]:
         raise source.error(f"not a table that fkss wrote: {error}") from None
 
 
+def agrees_in_a_cell(saved: float, exact: float, error: float = 0.0) -> bool:
+    """Return whether `saved` is `exact` to the 15 digits that a spreadsheet keeps, give or take `error`."""
+    last_digit = 10.0 ** (Decimal(exact).adjusted() + 1 - _DIGITS_IN_A_CELL) if exact else 0.0
+    return saved == exact or abs(saved - exact) < last_digit + error
+
+
 def _unescaped(text: str) -> str:
     return re.sub(r"_x([0-9A-Fa-f]{4})_", lambda match: chr(int(match[1], 16)), text)
 
@@ -116,5 +124,5 @@ def _escaped(value: object) -> object:
 def _widths(rows: Sequence[Sequence[object]], has_header: bool) -> list[int]:
     """In characters, by the first rows."""
     columns = itertools.zip_longest(*rows[:200], fillvalue="")
-    widths = [min(4 + max(len(str(cell)) for cell in column), _WIDEST_COLUMN) for column in columns]
+    widths = [min(4 + max(len(str(cell)) for cell in column), _MAX_COLUMN_WIDTH) for column in columns]
     return widths if has_header else [widths[0], _WIDTH_OF_TEXT]

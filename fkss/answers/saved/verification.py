@@ -7,10 +7,9 @@ from typing import get_args
 
 import numpy as np
 
-from fkss.answers.saved.bound_claims import recheck_bound, recheck_most_sets
+from fkss.answers.saved.bound_claims import FalseAnswer, positions, recheck_bound, recheck_most_sets
 from fkss.answers.saved.document import Answer
-from fkss.answers.saved.names import FalseAnswer, positions
-from fkss.answers.saved.rounding import agrees_in_a_cell, relative_sum_error
+from fkss.answers.saved.spreadsheets import agrees_in_a_cell
 from fkss.arrays import Ints
 from fkss.model import checks
 from fkss.model.fingerprint import fingerprint
@@ -83,7 +82,7 @@ def _check_claims(instance: Instance, answer: Answer, verdict: Verdict, from_tab
 
     verdict.value = value = instance.value(selected, verdict.objective)
     is_from_first_release = answer["version"] == 1 and "bound_basis" not in answer
-    sum_error = relative_sum_error(instance, selected) if is_from_first_release else 0.0
+    sum_error = _relative_sum_error(instance, selected) if is_from_first_release else 0.0
     _expect("the value", answer["value"], value, sum_error)
     if answer["value"] != value:
         say(f"Note: the saved value {shown(answer['value'])} is a rounded sum. The checks are for the exact value.")
@@ -111,6 +110,14 @@ def _check_bounds(instance: Instance, answer: Answer, verdict: Verdict, n_select
     verdict.unchecked = " Also ".join(filter(None, [on_value.unchecked, on_size.unchecked])) or None
     verdict.findings.append(on_size.text)
     verdict.proven_best = verdict.k_certified == n_selected
+
+
+def _relative_sum_error(instance: Instance, selected: Ints) -> float:
+    """Bound the relative error of a load that was added up in floating point, as the first release did."""
+    are_whole = not (np.any(instance.weights[selected] % 1) or np.any(instance.base_loads % 1))
+    if instance.scaled.unit.integral or (are_whole and instance.value(selected) < 2**53):
+        return 0.0
+    return min(instance.scaled.most_terms, len(selected) + 1) * 2.0**-52
 
 
 def _with_exact_value(answer: Answer, value: float) -> Answer:

@@ -2,7 +2,7 @@ import io
 
 import pytest
 
-from fkss.cli import progress
+from fkss.cli import solver
 from fkss.cli.terminal import print_table
 from fkss.result import TracePoint
 
@@ -31,8 +31,8 @@ def test_progress_shows_on_any_terminal_and_a_kill_would_leave_the_cursor_visibl
     terminal = Terminal()
     monkeypatch.setenv("TERM", kind)
     monkeypatch.setattr("sys.stderr", terminal)
-    monkeypatch.setattr(progress, "_QUIET_SECONDS", 0.0)
-    display = progress.Progress()
+    monkeypatch.setattr(solver, "_QUIET_SECONDS", 0.0)
+    display = solver.Progress()
     display(TracePoint(0.0, 5.0, 3.0))
     written = terminal.getvalue()
     display.clear()
