@@ -35,16 +35,17 @@ def load_with_notes(
     arguments: Namespace, origin: Origin, options: dict[str, object], keeps_columns: bool = False
 ) -> Dataset:
     """Shows the notes on standard error. Those on the flags come first, since they may explain an error."""
-    notes_on_flags = [*arguments.notes_on_flags, *_repeated_keys(getattr(arguments, "option", []))]
+    notes_on_flags = [*arguments.notes_on_flags, *_repeated_keys(arguments, "option")]
+    notes_on_flags += _repeated_keys(arguments, "setting")
     print_notes(*notes_on_flags)
     dataset = load(origin, ReadOptions.checked(options), keeps_columns)
     print_notes(*dataset.notes)
     return dataset.with_notes(*notes_on_flags)
 
 
-def _repeated_keys(pairs: list[str]) -> list[str]:
-    keys = Counter(pair.partition("=")[0] for pair in dict.fromkeys(pairs))
-    return [f"--option {key} is given twice, so only the last is used" for key, times in keys.items() if times > 1]
+def _repeated_keys(arguments: Namespace, flag: str) -> list[str]:
+    keys = Counter(pair.partition("=")[0] for pair in dict.fromkeys(getattr(arguments, flag, [])))
+    return [f"--{flag} {key} is given twice, so only the last is used" for key, times in keys.items() if times > 1]
 
 
 def print_reading(dataset: Dataset, instance: Instance) -> None:

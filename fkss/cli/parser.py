@@ -99,7 +99,10 @@ def _solve_arguments(command: argparse.ArgumentParser) -> None:
         "--proof", action="store_true", help="prefer provers that can be rechecked, and save the search tree too"
     )
     command.add_argument("--plot", metavar="FILE", help="draw the loads, the map or the curve: .png, .pdf or .svg")
-    command.add_argument("--report", metavar="FILE", help="write a page to hand round: .html")
+    command.add_argument("--report", metavar="FILE", help="write a page to share: .html")
+    command.add_argument(
+        "--verbose", action="store_true", help="also print each component's time, and how often it improved the answer"
+    )
 
 
 def _evaluate_arguments(command: argparse.ArgumentParser) -> None:
@@ -109,7 +112,7 @@ def _evaluate_arguments(command: argparse.ArgumentParser) -> None:
     )
     command.add_argument("-k", "--k", type=int, metavar="K", help="check that the plan has this many sets")
     _solver_arguments(command)
-    command.set_defaults(algo="auto", option=[], proof=False)
+    command.set_defaults(algo="auto", option=[], proof=False, verbose=False)
 
 
 def _solver_arguments(command: argparse.ArgumentParser) -> None:
@@ -126,6 +129,9 @@ def _solver_arguments(command: argparse.ArgumentParser) -> None:
         "--iterations", type=int, metavar="N", help="a budget of swaps in place of time, for the same answer every time"
     )
     command.add_argument("--workers", type=int, metavar="N", help="threads (default: the cores)")
+    repeatable = partial(command.add_argument, action="append", default=[])
+    repeatable("--disable", metavar="NAME[,NAME]", help="switch off these components of the solver")
+    repeatable("--setting", metavar="NAME=VALUE", help="change a numeric setting of the solver; may be repeated")
     command.add_argument("--seed", type=int, default=0, metavar="N")
     command.add_argument("--json", action="store_true", help="print only JSON")
 

@@ -3,6 +3,7 @@
 import json
 import sys
 from argparse import Namespace
+from contextlib import redirect_stdout
 from dataclasses import replace
 
 import numpy as np
@@ -42,18 +43,22 @@ def run(arguments: Namespace) -> int:
     if not arguments.json:
         print_reading(dataset, instance)
 
+    solver = Solver(arguments)
     if has_one_k:
-        has_answer = _solve_one_k(arguments, dataset, instance)
+        has_answer = _solve_one_k(arguments, dataset, instance, solver)
     elif arguments.max_load is not None:
-        has_answer = _solve_max_load(arguments, dataset, instance)
+        has_answer = _solve_max_load(arguments, dataset, instance, solver)
     else:
-        has_answer = _solve_range_of_k(arguments, dataset, instance)
+        has_answer = _solve_range_of_k(arguments, dataset, instance, solver)
+    if arguments.verbose:
+        with redirect_stdout(sys.stderr if arguments.json else sys.stdout):
+            solver.print_components()
     return 0 if has_answer else 1
 
 
-def _solve_one_k(arguments: Namespace, dataset: Dataset, instance: Instance) -> bool:
+def _solve_one_k(arguments: Namespace, dataset: Dataset, instance: Instance, solver: Solver) -> bool:
     """Like the two functions below, it returns whether it has an answer."""
-    result = Solver(arguments)(instance, arguments.time_limit)
+    result = solver(instance, arguments.time_limit)
     maximin = arguments.objective == "maximin"
     explanation = "" if result.interrupted else _explanation(instance, result, maximin)
     verdict = wording.verdict(instance, result, maximin)
@@ -78,10 +83,9 @@ def _explanation(instance: Instance, result: Result, maximin: bool) -> str:
         return ""
 
 
-def _solve_max_load(arguments: Namespace, dataset: Dataset, instance: Instance) -> bool:
+def _solve_max_load(arguments: Namespace, dataset: Dataset, instance: Instance, solver: Solver) -> bool:
     max_load = checks.amount("--max-load", arguments.max_load)
     _check_included_fit(instance, max_load)
-    solver = Solver(arguments)
     seconds = _SECONDS_FOR_MAX_LOAD
     if arguments.time_limit is not None:
         seconds = checks.positive("time_limit", arguments.time_limit)
@@ -144,9 +148,8 @@ def _check_included_fit(instance: Instance, max_load: float) -> None:
             )
 
 
-def _solve_range_of_k(arguments: Namespace, dataset: Dataset, instance: Instance) -> bool:
+def _solve_range_of_k(arguments: Namespace, dataset: Dataset, instance: Instance, solver: Solver) -> bool:
     checks.whole("k", arguments.k[-1], 1, instance.n_sets)
-    solver = Solver(arguments)
     seconds = arguments.time_limit
     if seconds is None and arguments.iterations is None:
         seconds = _SECONDS_FOR_EACH_K

@@ -4,10 +4,13 @@ import json
 import sys
 import warnings
 from argparse import Namespace
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from numbers import Real
 from typing import TYPE_CHECKING
 
 from fkss import clock
-from fkss.cli.terminal import stdout_to_stderr, warnings_to_stderr
+from fkss.cli.terminal import print_table, stdout_to_stderr, warnings_to_stderr
 from fkss.errors import InputError
 from fkss.methods.leximin.breaking import is_fair
 from fkss.model.instance import Instance
@@ -19,6 +22,7 @@ from fkss.solver.solving import solve
 if TYPE_CHECKING:
     from rich.live import Live
 
+_FIGURES = ("seconds", "values", "bounds")
 _QUIET_SECONDS = 1.0
 _REDRAW_SECONDS = 0.1
 _LINE_SECONDS = 2.0
@@ -30,11 +34,16 @@ class Solver:
     def __init__(self, arguments: Namespace) -> None:
         self._arguments = arguments
         self._progress = Progress(shows_bound=arguments.objective != "maximin")
+        self._components: defaultdict[str, Counter[str]] = defaultdict(Counter)
         self._options = dict(map(_parse_option, arguments.option))
         if arguments.iterations is not None:
             self._options["iterations"] = arguments.iterations
         if arguments.workers is not None:
             self._options["workers"] = arguments.workers
+        if names := [name.strip() for name in ",".join(arguments.disable).split(",") if name.strip()]:
+            self._options["disable"] = names
+        if arguments.setting:
+            self._options["settings"] = dict(map(_parse_setting, arguments.setting))
         ties = self._options.pop("ties", arguments.ties)
         self.breaks_ties = arguments.algo == "auto" if ties is None else is_fair(ties)
         self._ties = {} if ties is None and arguments.algo != "auto" else {"ties": ties or "fair"}
@@ -60,7 +69,26 @@ class Solver:
                 self._progress.clear()
         if result.interrupted:
             print("fkss: interrupted; this is the best answer found so far", file=sys.stderr)
+        if arguments.verbose:
+            self._add_components(result.details.get("components"))
         return result
+
+    def _add_components(self, components: object) -> None:
+        """Add one solve's figures to each component's totals. A user's algorithm may have other data under this key."""
+        if not isinstance(components, Mapping):
+            return
+        for name, figures in components.items():
+            if isinstance(figures, Mapping) and all(isinstance(figures.get(key), Real) for key in _FIGURES):
+                self._components[name].update({key: figures[key] for key in _FIGURES})
+
+    def print_components(self) -> None:
+        """Print each component's thread time and its improvements to the value and the bound, over all solves."""
+        if not self._components:
+            print(f"\nThe algorithm {shown(self._arguments.algo)} reported no components.")
+            return
+        rows = [[name, f"{t['seconds']:.3f}", t["values"], t["bounds"]] for name, t in self._components.items()]
+        print("\nTime and improvements by component:")
+        print_table([["component", "seconds", "better values", "better bounds"], *rows])
 
 
 def _parse_option(text: str) -> tuple[str, object]:
@@ -72,6 +100,15 @@ def _parse_option(text: str) -> tuple[str, object]:
         return name, json.loads(value.lower())
     except ValueError:
         return name, value
+
+
+def _parse_setting(text: str) -> tuple[str, float]:
+    """Split the NAME=VALUE of `--setting` into a name and a number. The solver checks the name and the range."""
+    name, _, value = text.partition("=")
+    try:
+        return name, int(value) if value.isdecimal() else float(value)
+    except ValueError:
+        raise InputError(f"--setting must look like NAME=NUMBER, got {text!r}") from None
 
 
 class Progress:
