@@ -1,4 +1,4 @@
-"""Why the value cannot be better, in a sentence that names the few elements and sets behind the bound."""
+"""Explains in a few sentences why the value cannot be better, by naming the elements and sets behind the bound."""
 
 from collections.abc import Hashable, Iterator, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
@@ -17,204 +17,262 @@ from fkss.result import Result, is_better
 
 _MAX_NAMED = 6
 # An argument about more elements than this explains nothing to a reader.
-_MAX_IN_A_REASON = 60
+_MAX_ELEMENTS = 60
 _SECONDS_FOR_DUALS = 0.2
 _MAX_INCIDENCES_FOR_DUALS = 500_000
-# Each try at a smaller argument is a pass over the incidences.
+# Limits on the search for a smaller argument: its tries, and the incidences that they visit. A try visits each once.
 _MAX_TRIES, _MAX_VISITS = 150, 20_000_000
 
 
 class _Argument(NamedTuple):
-    """Duals on a few elements, and what they prove in the posed instance."""
+    """A bound from dual values on a few elements, in the transformed (minimax) problem.
+
+    Every selection of the `allowed` sets gives the `elements` an average load, weighted by `duals`, that implies
+    `bound`. Each of the other sets reaches `bound` alone.
+    """
 
     elements: Ints
-    shares: Floats
+    duals: Floats
     allowed: Flags
     bound: float
 
 
 def explain(instance: Instance, result: Result, maximin: bool = False) -> str:
-    """It is empty if there is nothing to say. Every number in it is rechecked here, and none taken from the result."""
+    """Return a few sentences that explain the result's bound, or "" if there is nothing to explain.
+
+    The numbers of the argument are recomputed from the instance. If they fall short of the result's bound, the text
+    says so.
+    """
     claimed = result.upper_bound if maximin else result.lower_bound
     if result.status == "short" or instance.n_elements == 0 or (claimed == 0 and not maximin):
         return ""
-    if not maximin and (sentence := _by_what_is_fixed(instance, result)):
+    if not maximin and (sentence := _by_fixed_loads(instance, result)):
         return sentence
     if maximin and (most := instance.loads(np.delete(np.arange(instance.n_sets), instance.excluded))).min() <= claimed:
         names = _names(instance.element_labels, np.flatnonzero(most == most.min()))
-        return f"Even if every set that may be were selected, {names} would get only {shown(most.min())}."
+        sets = "every set that is not excluded" if len(instance.excluded) else "every set"
+        return f"Even if {sets} were selected, {names} would get only {shown(most.min())}."
     explainer = _Explainer(instance, maximin)
-    sentence, explained = explainer.best_sentence(result)
+    sentence, explained = explainer.best_explanation(result)
     if not is_better(explained, claimed, maximin):
         return sentence
     if not sentence:
-        return f"The bound of {shown(claimed)} has no short reason."
-    return f"{sentence} A longer argument takes that {'down' if maximin else 'up'} to {shown(claimed)}."
+        return f"No short explanation was found for the bound of {shown(claimed)}."
+    return f"{sentence} A longer argument {'lowers' if maximin else 'raises'} the bound to {shown(claimed)}."
 
 
-def _by_what_is_fixed(instance: Instance, result: Result) -> str:
-    ending = "sets the value" if result.status == "optimal" else "is the lower bound"
+def _by_fixed_loads(instance: Instance, result: Result) -> str:
+    """Return a sentence if base loads or included sets alone reach the lower bound, and otherwise ""."""
+    what = "value" if result.status == "optimal" else "lower bound"
     if instance.base_loads.max() >= result.lower_bound:
         worst = np.flatnonzero(instance.base_loads == instance.base_loads.max())
         names, load = _names(instance.element_labels, worst), shown(instance.base_loads.max())
-        return f"A base load alone {ending}: {names} would bear {load} even if no set were selected."
+        return f"A base load alone explains the {what}: {names} would bear {load} even if no set were selected."
     loads = instance.loads(instance.included)
     if len(instance.included) and loads.max() >= result.lower_bound:
         element = int(loads.argmax())
         sets = _names(instance.set_labels, np.intersect1d(instance.scaled.sets_of(element), instance.included))
-        name = shown(instance.element_labels[element])
-        return f"What is included {ending}: with {sets}, {name} bears {shown(loads.max())} whatever else is selected."
+        name, load = shown(instance.element_labels[element]), shown(loads.max())
+        return f"The included sets alone explain the {what}: with {sets}, {name} already bears {load}."
     return ""
 
 
 class _Explainer:
+    """The search for a short argument that proves a result's bound, and the wording of that argument.
+
+    It works in the transformed problem, which is always minimax. Under maximin, that problem selects the sets to leave
+    out.
+    """
+
     def __init__(self, instance: Instance, maximin: bool) -> None:
         self._instance = instance
         self._goal = Maximin(instance.scaled, keeps_each_load=True) if maximin else Minimax(instance.scaled)
-        self._posed = self._goal.transformed
+        self._transformed = self._goal.posed
         self._tries_left = max(min(_MAX_TRIES, _MAX_VISITS // (instance.n_incidences + 5 * instance.n_sets)), 3)
 
-    def best_sentence(self, result: Result) -> tuple[str, float]:
-        """With the bound that it explains, on the user's scale."""
-        posed, maximin = self._posed, self._goal.is_maximin
+    def best_explanation(self, result: Result) -> tuple[str, float]:
+        """Return the text of the strongest short argument found, and the bound that it proves on the user's scale.
+
+        Single elements are tried first, then the singleton bound, and then the LP's duals. The text is empty if none of
+        them proves anything.
+        """
+        transformed, maximin = self._transformed, self._goal.is_maximin
         claimed = result.upper_bound if maximin else result.lower_bound
-        everything = np.ones(posed.n_sets, dtype=bool)
-        worst_first = np.argsort(-posed.float_loads(self._goal.selection(result.selected)), kind="stable")
+        everything = np.ones(transformed.n_sets, dtype=bool)
+        worst_first = np.argsort(-transformed.float_loads(self._goal.selection(result.selected)), kind="stable")
         singles = (self._argument([u], [1.0], everything) for u in worst_first[: 1 + self._tries_left // 10])
         best = max(singles, key=lambda argument: argument.bound)
-        if is_better(self._true(best.bound), claimed, maximin):
-            if not maximin and self._true(posed.singleton_bound) >= claimed:
-                return self._by_heavy_sets(), self._true(posed.singleton_bound)
-            if (duals := self._duals(result)) is not None and duals.bound > best.bound:
-                smallest = self._smallest(duals)
-                best = smallest if len(smallest.elements) <= _MAX_IN_A_REASON else best
+        if is_better(self._to_user(best.bound), claimed, maximin):
+            if not maximin and self._to_user(transformed.singleton_bound) >= claimed:
+                return self._by_heavy_sets(), self._to_user(transformed.singleton_bound)
+            if (from_lp := self._lp_argument(result)) is not None and from_lp.bound > best.bound:
+                smallest = self._smallest(from_lp)
+                best = smallest if len(smallest.elements) <= _MAX_ELEMENTS else best
         if best.bound <= 0:
-            return "", self._true(0.0)
-        return self._sentence(best), self._true(best.bound)
+            return "", self._to_user(0.0)
+        return self._in_words(best), self._to_user(best.bound)
 
-    def _true(self, posed_amount: float) -> float:
-        return self._instance.scaled.unit.to_user(self._goal.bound(posed_amount))
+    def _to_user(self, bound: float) -> float:
+        """Convert a lower bound of the transformed problem to a bound of the original one, on the user's scale."""
+        return self._instance.scaled.unit.to_user(self._goal.bound(bound))
 
-    def _spread(self, elements: Sequence[int] | Ints, shares: Sequence[float] | Floats) -> Floats:
-        y = np.zeros(self._posed.n_elements)
-        y[elements] = shares
+    def _dense_duals(self, elements: Sequence[int] | Ints, duals: Sequence[float] | Floats) -> Floats:
+        """Return a vector over all elements, with these duals at `elements` and 0 elsewhere."""
+        y = np.zeros(self._transformed.n_elements)
+        y[elements] = duals
         return y
 
-    def _argument(self, elements: Sequence[int] | Ints, shares: Sequence[float] | Floats, allowed: Flags) -> _Argument:
-        """Its bound leaves out what the heaviest sets show by themselves, which has a sentence of its own."""
-        self._tries_left -= 1
-        posed, y = self._posed, self._spread(elements, shares)
-        bound = min(posed.unit.round_up(least_mean_load(posed, y, allowed)), proven_bound(posed, y, allowed))
-        return _Argument(np.asarray(elements), np.asarray(shares), allowed, bound)
+    def _argument(self, elements: Sequence[int] | Ints, duals: Sequence[float] | Floats, allowed: Flags) -> _Argument:
+        """Compute the bound that these duals prove for the `allowed` sets, and count that as one try.
 
-    def _duals(self, result: Result) -> _Argument | None:
-        posed = self._posed
+        The bound is not raised to the singleton bound, which `_by_heavy_sets` explains separately.
+        """
+        self._tries_left -= 1
+        transformed, y = self._transformed, self._dense_duals(elements, duals)
+        bound = min(
+            transformed.unit.round_up(least_mean_load(transformed, y, allowed)), proven_bound(transformed, y, allowed)
+        )
+        return _Argument(np.asarray(elements), np.asarray(duals), allowed, bound)
+
+    def _lp_argument(self, result: Result) -> _Argument | None:
+        """Build an argument from the LP's duals, largest first, or return None if there are no usable duals.
+
+        The duals come from the result's certificate, or else from a short run of the first-order LP solver.
+        """
+        transformed = self._transformed
         if result.certificate is not None and not self._goal.is_maximin:
             y, threshold = result.certificate.y, result.certificate.threshold
-            allowed = posed.unit.all_to_user(posed.singleton_values) <= threshold
-        elif posed.n_incidences <= _MAX_INCIDENCES_FOR_DUALS and 0 < posed.k < posed.n_sets:
-            # These load the compiler, which an answer from a simpler argument does without.
+            allowed = transformed.unit.all_to_user(transformed.singleton_values) <= threshold
+        elif transformed.n_incidences <= _MAX_INCIDENCES_FOR_DUALS and 0 < transformed.k < transformed.n_sets:
+            # Imported here because they load numba, which the other explanations do not need.
             from fkss.methods.lp.first_order import FirstOrder  # noqa: PLC0415
             from fkss.methods.lp.thresholds import ThresholdSearch  # noqa: PLC0415
 
-            search, deadline = ThresholdSearch(posed, FirstOrder(posed)), clock.now() + _SECONDS_FOR_DUALS
+            search, deadline = ThresholdSearch(transformed, FirstOrder(transformed)), clock.now() + _SECONDS_FOR_DUALS
             for _ in search.narrow(0.001):
                 if clock.now() > deadline:
                     break
-            y, allowed = search.y, posed.singleton_values <= search.threshold
+            y, allowed = search.y, transformed.singleton_values <= search.threshold
         else:
             return None
-        if not y.any() or not posed.partition.restricted(np.flatnonzero(allowed), np.empty(0, int)).is_feasible():
+        if not y.any() or not transformed.partition.restricted(np.flatnonzero(allowed), np.empty(0, int)).is_feasible():
             return None
         largest_first = np.argsort(-y, kind="stable")[: np.count_nonzero(y)]
         return self._argument(largest_first, y[largest_first], allowed)
 
     def _smallest(self, whole: _Argument) -> _Argument:
-        """As few of its elements as prove the same, with equal shares and no set left aside if that will do."""
-        # Without a common unit, the last per cent of the bound would take every element.
-        wanted = whole.bound if self._posed.unit.integral else 0.99 * whole.bound
+        """Shrink an argument to as few elements as still prove its bound.
+
+        Equal duals, and an argument that rules out no set, are preferred where they prove as much.
+        """
+        # If loads have no common unit, accept 99% of the bound: the last per cent would need every element.
+        wanted = whole.bound if self._transformed.unit.integral else 0.99 * whole.bound
         best = next((each for each in self._prefixes(whole) if each.bound >= wanted), whole)
         for element in best.elements[::-1] if len(best.elements) <= self._tries_left else ():
             kept = best.elements != element
             if (
                 kept.any()
-                and (fewer := self._argument(best.elements[kept], best.shares[kept], best.allowed)).bound >= wanted
+                and (fewer := self._argument(best.elements[kept], best.duals[kept], best.allowed)).bound >= wanted
             ):
                 best = fewer
-        plain = self._argument(best.elements, best.shares, np.ones_like(best.allowed))
+        plain = self._argument(best.elements, best.duals, np.ones_like(best.allowed))
         return plain if plain.bound >= wanted else best
 
     def _prefixes(self, whole: _Argument) -> Iterator[_Argument]:
+        """Yield arguments on ever more of the first elements of `whole`, with equal duals and then with its own."""
         sizes = np.unique(np.geomspace(1, len(whole.elements), max(self._tries_left // 5, 1)).round().astype(int))
         for size in sizes:
-            for shares in (np.ones(size), whole.shares[:size]):
-                yield self._argument(whole.elements[:size], shares, whole.allowed)
+            for duals in (np.ones(size), whole.duals[:size]):
+                yield self._argument(whole.elements[:size], duals, whole.allowed)
 
-    def _any_selection(self) -> str:
+    def _any_choice(self) -> str:
+        """Return the subject of a claim about all selections, such as "Any allowed choice of 5 sets"."""
         return f"Any {rules.allowed(self._instance, 'choice')} of {counted(self._instance.k, 'set')}"
 
     def _by_heavy_sets(self) -> str:
-        instance, posed = self._instance, self._posed
-        lightest = posed.lightest_selection()
-        column = int(lightest[posed.singleton_values[lightest].argmax()])
+        """Explain the singleton bound: every selection has a set that reaches the bound alone. Name one such set."""
+        instance, transformed = self._instance, self._transformed
+        lightest = transformed.lightest_selection()
+        column = int(lightest[transformed.singleton_values[lightest].argmax()])
         loads = instance.loads([column])
+        load, agent = shown(loads.max()), shown(instance.element_labels[int(loads.argmax())])
         return (
-            f"{self._any_selection()} holds one that alone takes a load to {shown(loads.max())} or more, as "
-            f"{shown(instance.set_labels[column])} does for {shown(instance.element_labels[int(loads.argmax())])}."
+            f"{self._any_choice()} contains a set that alone takes someone's load to {load} or more. "
+            f"For example, {shown(instance.set_labels[column])} takes the load of {agent} to {load}."
         )
 
-    def _sentence(self, argument: _Argument) -> str:
-        instance, posed, maximin = self._instance, self._posed, self._goal.is_maximin
-        y = self._spread(argument.elements, argument.shares)
-        is_few = len(argument.elements) <= _MAX_NAMED + 1
-        agents = _names(instance.element_labels, np.sort(argument.elements) if is_few else argument.elements)
-        verb, limit = ("gives", "at most") if maximin else ("leaves", "with at least")
-        bound = self._true(argument.bound)
-        bound_text = shown(bound) if instance.scaled.unit.integral else _rounded(bound, up=maximin)
-        claim = f"{verb} {agents} {limit} {bound_text}"
-        if len(argument.elements) > 1:
-            average = "average" if np.ptp(argument.shares) == 0 else "a weighted average"
-            mean = _rounded(self._true(min(least_mean_load(posed, y, argument.allowed), argument.bound)), up=maximin)
-            claim = f"{verb} {agents} {limit} {mean} on {average}, and so one of them {limit} {bound_text}"
+    def _in_words(self, argument: _Argument) -> str:
+        """Put an argument into sentences: the sets that it rules out, the load that the rest force, and why."""
+        maximin = self._goal.is_maximin
+        sentences, choice = [], self._any_choice()
         if not argument.allowed.all():
-            alone = (
-                "lacks a set whose loss alone takes a load down" if maximin else "holds a set that alone takes a load"
-            )
-            claim = f"either {alone} to {bound_text}, or {claim}"
-
-        return f"{self._any_selection()} {claim}.{self._on_the_sets(argument, agents)}"
-
-    def _on_the_sets(self, argument: _Argument, agents: str) -> str:
-        """Those of a choice that is best for the argument's elements, within the sets that it allows."""
-        instance, posed = self._instance, self._posed
-        y = self._spread(argument.elements, argument.shares)
-        chosen = self._goal.selection(posed.partition.cheapest(prices_of_proof(posed, y, argument.allowed)))
-        reaches = y @ instance.matrix > 0
-        if not reaches[chosen].any():
-            return ""
-        sets = _names(instance.set_labels, np.sort(chosen[reaches[chosen]]))
-        them = agents if len(argument.elements) == 1 else "them"
-        n_avoiding = int(np.sum(~reaches & argument.allowed))
-        no_choice = f"no {rules.allowed(instance, 'choice')}"
-        if self._goal.is_maximin:
-            sentence = f"{no_choice} does more for {them} than one with {sets}."
-        elif n_avoiding < instance.k:
-            few = f"only {counted(n_avoiding, 'set')} can avoid" if n_avoiding else "no set avoids"
-            sentence = f"{few} {them}, and {no_choice} is gentler than one with {sets}."
+            alone = self._bound_text(float(self._transformed.singleton_values[~argument.allowed].min()))
+            if maximin:
+                sentences.append(f"Keep each set without which someone gets at most {alone}.")
+                choice += " that keeps them"
+            else:
+                sentences.append(f"Leave out the sets that alone take someone's load to {alone} or more.")
+                choice += " from the rest"
+        is_few = len(argument.elements) <= _MAX_NAMED + 1
+        agents = _names(self._instance.element_labels, np.sort(argument.elements) if is_few else argument.elements)
+        limit = f"{'at most' if maximin else 'at least'} {self._bound_text(argument.bound)}"
+        if len(argument.elements) == 1:
+            sentences.append(f"{choice} leaves {agents} with a load of {limit}.")
         else:
-            sentence = f"{no_choice} is gentler on {them} than one with {sets}."
-        if argument.allowed.all():
-            return f" {sentence[0].upper()}{sentence[1:]}"
-        return f" {'With every such set' if self._goal.is_maximin else 'Without such a set'}, {sentence}"
+            sentences += [f"{choice} leaves one of {agents} with a load of {limit}.", self._on_the_average(argument)]
+        return " ".join(sentences + self._on_the_sets(argument, agents))
+
+    def _bound_text(self, bound: float) -> str:
+        """Format a lower bound of the transformed problem as the user's bound. Without a unit, round it safely."""
+        value = self._to_user(bound)
+        return shown(value if self._instance.scaled.unit.integral else _rounded(value, up=self._goal.is_maximin))
+
+    def _on_the_average(self, argument: _Argument) -> str:
+        """Return the sentence that bounds the average load of the argument's elements, which implies its bound."""
+        maximin, unit = self._goal.is_maximin, self._instance.scaled.unit
+        y = self._dense_duals(argument.elements, argument.duals)
+        mean = min(least_mean_load(self._transformed, y, argument.allowed), argument.bound)
+        mean = _rounded(self._to_user(mean), up=maximin)
+        average = "their average load" if np.ptp(argument.duals) == 0 else "a weighted average of their loads"
+        sentence = f"That is because {average} is {'at most' if maximin else 'at least'} {shown(mean)}"
+        step = unit.to_user(1.0)
+        if unit.integral and 0 < abs(self._to_user(argument.bound) - mean) < step:
+            sentence += f", and every load is {'a whole number' if step == 1 else f'a multiple of {shown(step)}'}"
+        return f"{sentence}."
+
+    def _on_the_sets(self, argument: _Argument, agents: str) -> list[str]:
+        """Return sentences on the sets that reach the argument's elements, whose names are `agents`.
+
+        They say how few sets avoid these elements, if fewer than k do, and which sets a selection that is best for
+        these elements has. Both count only what the argument has not ruled out.
+        """
+        instance, transformed, maximin = self._instance, self._transformed, self._goal.is_maximin
+        y = self._dense_duals(argument.elements, argument.duals)
+        chosen = self._goal.selection(transformed.partition.cheapest(prices_of_proof(transformed, y, argument.allowed)))
+        reaches = (y > 0) @ instance.burdens > 0  # a set of weight 0 reaches nobody
+        if not reaches[chosen].any():
+            return []
+        sentences = []
+        is_single = len(argument.elements) == 1
+        n_avoiding = int(np.sum(~reaches & argument.allowed))
+        if not maximin and n_avoiding < instance.k:
+            noun = "set" if argument.allowed.all() else "remaining set"
+            few = f"Only {counted(n_avoiding, noun)}" if n_avoiding else f"No {noun}"
+            sentences.append(f"{few} {'avoid' if n_avoiding > 1 else 'avoids'} {agents if is_single else 'them all'}.")
+        sets = _names(instance.set_labels, np.sort(chosen[reaches[chosen]]))
+        better = f"is better for {agents}" if is_single else f"has a {'higher' if maximin else 'lower'} average"
+        return [*sentences, f"No such choice {better} than one with {sets}."]
 
 
 def _names(labels: Sequence[Hashable], places: Ints) -> str:
+    """List the labels at these indices, as in "a, b and c" or "a, b and 7 more"."""
     return listed([shown(labels[place]) for place in places[: _MAX_NAMED + 1].tolist()], len(places), _MAX_NAMED)
 
 
-def _rounded(amount: float, up: bool) -> str:
-    """To five digits, in the direction that keeps a bound true.
+def _rounded(bound: float, up: bool) -> float:
+    """Round a bound to five significant digits, up or down, so that it stays valid.
 
-    The last three of a float's are only its safety margin.
+    It is first rounded to the nearest 13 digits, since the digits after those hold only the margin for floating-point
+    error.
     """
-    return shown(float(Context(5, ROUND_CEILING if up else ROUND_FLOOR).create_decimal(f"{amount:.13g}")))
+    return float(Context(5, ROUND_CEILING if up else ROUND_FLOOR).create_decimal(f"{bound:.13g}"))
