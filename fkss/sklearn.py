@@ -1,4 +1,4 @@
-"""Feature selection that leaves no class without good features. It needs the extra "sklearn"."""
+"""A scikit-learn feature selector that leaves no class without good features. It needs the extra "sklearn"."""
 
 from typing import Any
 
@@ -19,9 +19,9 @@ from fkss.model.instance import Instance
 from fkss.model.user_input import UserData
 from fkss.solver.solving import solve
 
-# Shares become whole numbers of this part, so that a last digit cannot change the selection.
+# Shares are rounded to multiples of 1 / _PARTS, so that floating-point noise cannot change the selection.
 _PARTS = 100_000
-# A feature is a candidate if it is among this many times k of the best for some class, or for all. Never fewer than 20.
+# A feature is a candidate if it is among the best max(2k, 20) for some class, or for all classes together.
 _CANDIDATES, _MIN_CANDIDATES = 2, 20
 
 
@@ -34,11 +34,11 @@ class FairSelector(SelectorMixin, BaseEstimator):
     Parameters
     ----------
     k : int or "all"
-        How many features to keep. With fewer than that, all are kept.
+        How many features to keep. If the data has fewer, all are kept.
     iterations : int
         The search's budget of swaps. It has no time limit, so the same data always gives the same features.
     seed : int
-        For the search.
+        The seed of the search's random choices.
 
     Notes
     -----
@@ -60,7 +60,7 @@ class FairSelector(SelectorMixin, BaseEstimator):
         self.seed = seed
 
     def fit(self, X: UserData, y: UserData) -> "FairSelector":
-        """Scores the features, and selects.
+        """Score each feature for each class, and select k features.
 
         Parameters
         ----------
@@ -72,7 +72,7 @@ class FairSelector(SelectorMixin, BaseEstimator):
         Returns
         -------
         FairSelector
-            Itself.
+            This selector, fitted.
 
         Examples
         --------
@@ -107,7 +107,10 @@ class FairSelector(SelectorMixin, BaseEstimator):
 
 
 def _squared_correlations(X: Floats | sparse.sparray, classes: Ints) -> Floats:
-    """A row for each class, and a column for each feature. Sparse data is never made dense."""
+    """Return each feature's squared correlation with each class against the rest, as a classes × features matrix.
+
+    `classes` holds each sample's class index. A constant feature gets 0. Sparse data is never made dense.
+    """
     n_samples = len(classes)
     members = sparse.csr_array((np.ones(n_samples), (classes, np.arange(n_samples))))
     sizes = np.bincount(classes)[:, None]
@@ -117,7 +120,7 @@ def _squared_correlations(X: Floats | sparse.sparray, classes: Ints) -> Floats:
         stored = np.diff(columns.indptr)
         means = columns.sum(axis=0) / n_samples
         covariances = (members @ columns).toarray() - sizes * means
-        # About the mean, since the sum of squares less the square of the sum loses its digits.
+        # Sum the squared deviations from the mean. The shortcut E[x²] - E[x]² would suffer from cancellation.
         columns.data = (columns.data - np.repeat(means, stored)) ** 2
         spreads = columns.sum(axis=0) + (n_samples - stored) * means**2
     else:
@@ -129,7 +132,10 @@ def _squared_correlations(X: Floats | sparse.sparray, classes: Ints) -> Floats:
 
 
 def _fairest(shares: Floats, k: int, iterations: int, seed: int) -> Ints:
-    """The k columns with the largest least row sum."""
+    """Search for the k features (columns of `shares`) that maximise the smallest total of a class (row).
+
+    Return their indices. Only the features that rank high for some class, or for all together, are candidates.
+    """
     if k == 0 or len(shares) == 0:
         return np.arange(k)
     merits = np.vstack([shares, shares.sum(axis=0)])

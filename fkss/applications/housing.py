@@ -1,4 +1,4 @@
-"""Anonymous refugee housing: each inhabitant has a limit of their own, which a base load expresses."""
+"""Anonymous refugee housing: fill k houses so that no inhabitant gets more new neighbours than their own limit."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -14,12 +14,12 @@ from fkss.solver.solving import solve
 
 @dataclass(frozen=True)
 class Housing:
-    """What `house_refugees` returns.
+    """The answer of `house_refugees`: whether the refugees can be housed, and in which houses.
 
     Attributes
     ----------
     status : {"feasible", "infeasible", "undecided"}
-        Infeasible is proven. Undecided means that the budget ran out.
+        "infeasible" is proven. "undecided" means that the solver found neither a housing nor a proof.
     houses : list or None
         The k houses to fill, if feasible.
     result : Result
@@ -40,14 +40,14 @@ class Housing:
 
 
 def house_refugees(neighbours: UserData, limits: UserData, k: int, **options: UserData) -> Housing:
-    """Can k refugees be housed so that no inhabitant has more of them next door than their limit?
+    """Find houses for k refugees, so that no inhabitant has more of them next door than their limit allows.
 
     Parameters
     ----------
     neighbours : dict
         For each empty house, the inhabitants next to it.
     limits : dict
-        For each inhabitant, a whole number.
+        For each inhabitant, the largest number of refugees that may live next door.
     k : int
         The number of refugees, each of whom takes one house.
     **options
@@ -57,6 +57,7 @@ def house_refugees(neighbours: UserData, limits: UserData, k: int, **options: Us
     Returns
     -------
     Housing
+        The houses, or a status that says why there are none.
 
     Raises
     ------

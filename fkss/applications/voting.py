@@ -1,4 +1,4 @@
-"""Minimax approval voting: a committee burdens each voter with the members that they do not approve."""
+"""Minimax approval voting. Each candidate is a set, which burdens the voters who do not approve of that candidate."""
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -19,7 +19,7 @@ _OF_CANDIDATES = ("groups", "quotas", "include", "exclude")
 
 @dataclass(frozen=True, eq=False)
 class _DistanceProof(Proof):
-    """A proof about the voters' loads, whose `claim` and `bound` are Hamming distances."""
+    """A proof whose `claim` and `bound` are Hamming distances. It wraps `of_loads`, the proof about voters' loads."""
 
     of_loads: Proof = field(repr=False)
 
@@ -31,17 +31,17 @@ class _DistanceProof(Proof):
 def minimax_approval(
     ballots: UserData, k: int, candidates: Iterable[Hashable] | None = None, **options: UserData
 ) -> Result:
-    """Finds the committee of k whose largest Hamming distance to a ballot is least.
+    """Find the committee of k candidates that minimises the largest Hamming distance to any ballot.
 
     Parameters
     ----------
     ballots : dict, iterable, matrix or pandas.DataFrame
-        For each voter, the candidates that they approve. Or 0 and 1, with a row for each voter and a column for each
-        candidate. Or a frame of pairs, with the columns "voter" and "candidate".
+        For each voter, the candidates that they approve. Or a 0/1 matrix, with a row for each voter and a column for
+        each candidate. Or a frame of pairs, with the columns "voter" and "candidate".
     k : int
         The size of the committee.
     candidates : iterable, optional
-        Needed only if nobody approves some of them, or to name the columns of a matrix.
+        All the candidates. Give them if some are on no ballot, or to name the columns of a matrix.
     **options
         `groups`, `quotas`, `include` and `exclude` describe the candidates, as in `Instance.from_matrix`. All others go
         to `solve`.
@@ -50,9 +50,9 @@ def minimax_approval(
     -------
     Result
         Its value, bounds, trace, `proof.claim`, `details["guarantee"]` and `details["solver_value"]` are Hamming
-        distances, and so are `target` and what `progress` is told. It has no `certificate`. `proof.bound` returns a
-        distance too, and takes the instance that is solved: each candidate is a set of weight 2 that holds the voters
-        who do not approve of them, and a voter's base load is the size of their ballot.
+        distances, and so are `target` and the points passed to `progress`. It has no `certificate`. `proof.bound`
+        returns a distance too, and takes the instance that is solved: each candidate is a set of weight 2 that holds
+        the voters who do not approve of them, and a voter's base load is the size of their ballot.
 
     Raises
     ------
@@ -81,10 +81,12 @@ def _distance(load: float, size: int) -> float:
 
 
 def _point_in_distances(point: TracePoint, k: int) -> TracePoint:
+    """Convert the value and the bound of a trace point from loads to Hamming distances."""
     return point._replace(value=_distance(point.value, k), lower_bound=_distance(point.lower_bound, k))
 
 
 def _result_in_distances(result: Result, k: int) -> Result:
+    """Convert a result's value, bounds, trace and proof from loads to Hamming distances, and drop its certificate."""
     details = dict(result.details)
     for name in ("guarantee", "solver_value"):
         if details.get(name) is not None:
@@ -97,7 +99,7 @@ def _result_in_distances(result: Result, k: int) -> Result:
         value=_distance(result.value, result.size),
         lower_bound=_distance(result.lower_bound, k),
         upper_bound=_distance(result.upper_bound, k),
-        # With more than k members, a load that meets the bound is a distance that does not.
+        # With more than k members, the distance is load - size but the bound is load - k, so optimality is lost.
         status="feasible" if result.size > k else result.status,
         claimed_bound=None if result.claimed_bound is None else _distance(result.claimed_bound, k),
         details=details,
@@ -110,7 +112,11 @@ def _result_in_distances(result: Result, k: int) -> Result:
 def _voting_instance(
     ballots: UserData, k: int, candidates: Iterable[Hashable] | None, conditions: dict[str, UserData]
 ) -> Instance:
-    """A voter's load is their distance plus k, since distance = approved + 2·(members not approved) - k."""
+    """Build the instance in which each voter's load is their Hamming distance to the committee, plus k.
+
+    That distance is (size of the ballot) + 2·(members not approved) - k. So the size of the ballot is the base load,
+    and each candidate has the weight 2. `conditions` holds the groups, quotas, and included and excluded candidates.
+    """
     given = None if candidates is None else list(user_input.members("candidates", candidates))
     approved, on_the_ballot = _approvals(ballots, given)
     mentioned = dict.fromkeys(name for ballot in approved for name in ballot)
@@ -132,7 +138,11 @@ def _voting_instance(
 def _approvals(
     ballots: UserData, candidates: list[Hashable] | None
 ) -> tuple[list[dict[Hashable, None]], list[Hashable]]:
-    """Each voter's, and the candidates if a matrix names them."""
+    """Read ballots in any accepted form. Return each voter's approved candidates, and the list of all candidates.
+
+    A ballot is returned as the keys of a dict, which keep their order. The list is empty unless the ballots are a
+    matrix, whose columns name the candidates.
+    """
     ballots = ballots.toarray().astype(bool) if sparse.issparse(ballots) else ballots
     if user_frames.is_frame(ballots) and ballots.ndim == 2:
         if marks := user_frames.marks_in(ballots):
@@ -152,7 +162,11 @@ def _approvals(
 
 
 def _are_marks(ballots: list[Sequence[Hashable]]) -> bool:
-    """They could name the candidates 0 and 1 too, but then none would be True or False, or name one twice."""
+    """Return whether the ballots are rows of a 0/1 matrix, and not lists of candidates' names.
+
+    Lists of the candidates 0 and 1 look similar. So the rows count as a matrix only if the first holds True or False,
+    or if one repeats an entry.
+    """
     if len({len(ballot) for ballot in ballots}) != 1 or not all(set(ballot) <= {0, 1} for ballot in ballots):
         return False
     has_flags = any(isinstance(mark, bool) for mark in ballots[0])
@@ -160,4 +174,5 @@ def _are_marks(ballots: list[Sequence[Hashable]]) -> bool:
 
 
 def _marked(is_marked: np.ndarray, names: Sequence[Hashable]) -> list[dict[Hashable, None]]:
+    """Convert a boolean voters × candidates matrix to each voter's approved names, as the keys of a dict."""
     return [dict.fromkeys(names[column] for column in np.flatnonzero(row).tolist()) for row in is_marked]

@@ -1,4 +1,10 @@
-"""The `fkss` command. Each subcommand is a module here, which loads only when it is run, so `--help` is instant."""
+"""The `fkss` command, whose entry point is `main`.
+
+`parser` declares all flags. Each subcommand is a module with a function `run`: `solve`, `evaluate`, `verify`, `info`
+and `convert`. That module is imported only when it is run, so `--help` loads no heavy library. The other modules read
+the file (`loading`), call the solver (`solver`), save the answer (`delivery`) and print (`wording`, `terminal`,
+`console`).
+"""
 
 import atexit
 import contextlib
@@ -16,7 +22,10 @@ from fkss.errors import InputError, RefutedBound
 
 
 class _NamedOutput:
-    """Standard output, whose failures say that it was standard output. The system's message names no file."""
+    """A wrapper for standard output whose errors say "cannot write to standard output".
+
+    The system's own message, such as "No space left on device", does not say what was being written.
+    """
 
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream
@@ -25,12 +34,12 @@ class _NamedOutput:
         return getattr(self._stream, name)
 
     def write(self, text: str) -> int:
-        """Write to the stream."""
+        """Write text to standard output, and return the number of characters written."""
         with self._failure_named():
             return self._stream.write(text)
 
     def flush(self) -> None:
-        """Flush the stream."""
+        """Flush standard output."""
         with self._failure_named():
             self._stream.flush()
 
@@ -44,24 +53,26 @@ class _NamedOutput:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Runs a command line, by default the process's own.
+    """Run a command line, by default the process's own, and return the exit code.
 
-    Returns 0 on success, 2 on bad input, and 1 if there is no answer, or a false one.
+    The code is 0 on success, 2 on bad input, and 1 if there is no answer or a false one. Ctrl-C gives 130 unless the
+    solver still returns an answer, and a closed pipe gives 141.
     """
-    # The imports make many objects and no garbage. Sweeping them, also on exit, takes a tenth of a small run.
+    # Collect garbage rarely, and not on exit. Scanning the many objects from imports takes a tenth of a small run.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     status = _run(argv)
     if argv is None and any(thread.name == "fkss" for thread in threading.enumerate()):
-        # Python would wait for a solver that has been told to stop, and HiGHS can take minutes to notice.
+        # Exit at once. Python would wait for the solver's threads, and HiGHS can take minutes to notice a stop.
         sys.stderr.flush()
         os._exit(status)
     return status
 
 
 def _run(argv: Sequence[str] | None) -> int:
+    """Parse the command line, run its subcommand and return the exit code. An expected error becomes one message."""
     try:
         arguments = build_parser().parse_args(argv)
         with contextlib.redirect_stdout(_NamedOutput(sys.stdout)):

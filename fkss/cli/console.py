@@ -1,21 +1,24 @@
-"""The console for progress. It takes a while to load, so a command that ends within a second does without."""
+"""Helpers for showing progress with rich.
+
+rich's console is slow to import, so it has this module to itself, which a command imports only after its first second.
+"""
 
 from rich.console import Console
 from rich.live import Live
 
 
 def progress_console() -> Console:
-    """A console on standard error that prints text as it is given."""
+    """Return a console on standard error that prints text as it is given, with no markup or highlighting."""
     return Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
 
 
 def can_redraw(console: Console) -> bool:
-    """Whether it is a terminal that can move its cursor. One that only asks for colours is not."""
+    """Return whether the console is a terminal that can move its cursor. Forcing colours does not make it one."""
     return console.file.isatty() and console.is_interactive
 
 
 def start_live_line(console: Console) -> Live:
-    """A line that is redrawn in place, and goes when it is stopped."""
+    """Start and return a status line that is redrawn in place. The line is erased when it is stopped."""
     live = Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False, redirect_stderr=False)
     live.start()
     console.show_cursor()  # a killed process could not bring it back

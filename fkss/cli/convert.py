@@ -1,4 +1,4 @@
-"""`fkss convert`: writes an instance in our own format, or as MPS."""
+"""The command `fkss convert`, which writes an instance in fkss's own JSON format or as an MPS model."""
 
 from argparse import Namespace
 
@@ -11,7 +11,7 @@ from fkss.io.writing import check_outputs, write_whole
 
 
 def run(arguments: Namespace) -> int:
-    """Returns the exit code."""
+    """Read the instance, write it in the format that the output's name asks for, and return the exit code."""
     output = arguments.target or arguments.output
     if not output or (arguments.target and arguments.output):
         raise InputError("convert needs one output, a name that ends in .json or .mps")

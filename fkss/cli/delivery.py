@@ -1,4 +1,4 @@
-"""Where the answer of `fkss solve` goes: `--json`, `--output` and `--plot`."""
+"""Writes the answer of `fkss solve` to the outputs that `--json`, `--output`, `--plot` and `--report` ask for."""
 
 import contextlib
 import json
@@ -29,7 +29,10 @@ _PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 
 
 def check_destinations(arguments: Namespace) -> None:
-    """Refuses a name that cannot be written, before any work is done."""
+    """Raise InputError if an output file has an unsupported suffix or cannot be written.
+
+    Call this before solving, so that no work is lost. It also prints a note if `--proof` will save no proof.
+    """
     outputs = [arguments.output, arguments.plot, arguments.report]
     for path, suffixes in zip(outputs, (document.SUFFIXES, _PLOT_SUFFIXES, (".html", ".htm")), strict=True):
         if path is not None and _suffix(path) not in suffixes:
@@ -42,7 +45,10 @@ def check_destinations(arguments: Namespace) -> None:
 
 
 def check_coordinates(arguments: Namespace, dataset: Dataset) -> None:
-    """GeoJSON needs them."""
+    """Raise InputError if `--output` asks for GeoJSON and the dataset has no coordinates.
+
+    Print a note if the coordinates are plain x and y, since GeoJSON expects longitude and latitude.
+    """
     if _suffix(arguments.output) != ".geojson":
         return
     if dataset.positions is None:
@@ -52,7 +58,7 @@ def check_coordinates(arguments: Namespace, dataset: Dataset) -> None:
 
 
 def needs_own_columns(arguments: Namespace) -> bool:
-    """Whether an output shows those of the user's table."""
+    """Return whether an output (page, workbook or GeoJSON) will show the other columns of the user's table."""
     return bool(arguments.report) or _suffix(arguments.output) in (".xlsx", ".geojson")
 
 
@@ -64,7 +70,7 @@ def handout(
     verdict: list[str],
     explanation: str = "",
 ) -> Handout:
-    """All that the outputs need."""
+    """Bundle the result with its question and its sentences, as the writers of the outputs need them."""
     name = "standard input" if arguments.file == "-" else Path(arguments.file).name
     maximin, radius = arguments.objective == "maximin", arguments.radius or arguments.radius_km
     reading = reading_in_words(dataset, instance)
@@ -74,9 +80,11 @@ def handout(
 def deliver_answer(
     arguments: Namespace, handout: Handout, overrides: Answer | None = None, one_more: Result | None = None
 ) -> None:
-    """Prints first and saves after, so that a failed write does not lose the answer.
+    """Print the answer as JSON if `--json` is given, and then write each output file.
 
-    The last two are for --max-load: its own keys, and the result that shows that no more sets fit.
+    Printing comes first, so that a failed write does not lose the answer. The last two parameters are for `--max-load`:
+    `overrides` adds or replaces keys of the answer, and `one_more` is the result that shows that one more set cannot
+    fit.
     """
     instance, result = handout.instance, handout.result
     answer = document.summary(result, instance.k, document.version_for(instance, reading_options(arguments)))
@@ -116,7 +124,10 @@ def deliver_answer(
 
 @contextlib.contextmanager
 def _saving(arguments: Namespace) -> Iterator[list[str]]:
-    """Give a list for the files as they are saved, so that Ctrl-C can say which are there and which are not."""
+    """Yield a list to which the caller adds each file that it has saved.
+
+    After Ctrl-C, the message then says which files were saved and which were not.
+    """
     saved: list[str] = []
     try:
         yield saved
@@ -127,7 +138,10 @@ def _saving(arguments: Namespace) -> Iterator[list[str]]:
 
 
 def _evidence(handout: Handout, answer: Answer, one_more: Result | None) -> Answer:
-    """Collect what `fkss verify` needs. A minimax result without a certificate gets the relaxation's."""
+    """Return the keys that `fkss verify` needs: the loads, the certificate and the proofs.
+
+    If a minimax result has no certificate, the LP relaxation is solved briefly to get one.
+    """
     instance, certificate = handout.instance, handout.result.certificate
     if certificate is None and not handout.maximin:
         with stdout_to_stderr():
@@ -145,6 +159,7 @@ def _suffix(path: str | None) -> str:
 
 
 def _save(path: str, handout: Handout, answer: Answer) -> None:
+    """Write the answer to `path`, as GeoJSON, a workbook, JSON or CSV according to its suffix."""
     if _suffix(path) == ".geojson":
         write_geojson(path, handout, answer)
     elif _suffix(path) == ".xlsx":
@@ -154,6 +169,7 @@ def _save(path: str, handout: Handout, answer: Answer) -> None:
 
 
 def _draw(path: str, handout: Handout) -> None:
+    """Save a figure to `path`: a map if the dataset has coordinates, and otherwise a chart of the loads."""
     from fkss.answers.plots import charts, maps  # noqa: PLC0415 (matplotlib would add a third to a small command's time)
 
     if (positions := handout.dataset.positions) is None:
@@ -163,7 +179,10 @@ def _draw(path: str, handout: Handout) -> None:
 
 
 def _note_what_is_not_proven(instance: Instance, answer: Answer) -> None:
-    """By checking the saved answer as `fkss verify` will."""
+    """Check the saved answer as `fkss verify` will, and print a note if a part of its bound has no proof.
+
+    Raise RefutedBound if the answer fails the check.
+    """
     from fkss.answers.saved.verification import verify  # noqa: PLC0415 (only --proof needs the checker)
 
     verdict = verify(instance, answer)
@@ -174,13 +193,13 @@ def _note_what_is_not_proven(instance: Instance, answer: Answer) -> None:
 
 
 def note_nothing_saved(arguments: Namespace) -> None:
-    """Says so, if a file was asked for."""
+    """Print a note that there is no selection to save, if the user asked for an output file."""
     if arguments.output or arguments.plot or arguments.report:
         print_notes("nothing is saved, since there is no selection")
 
 
 def curve_rows(curve: Sequence[Answer]) -> list[list[object]]:
-    """A header, and a row for each k."""
+    """Return the trade-off curve as a table: a header, and a row for each k."""
     columns = ("k", "value", "lower_bound", "status")
     return [list(columns), *([point.get(name) for name in columns] for point in curve)]
 
@@ -192,13 +211,13 @@ def save_curve(arguments: Namespace, curve: Sequence[Answer], results: Sequence[
             _write_curve(arguments.output, curve)
             saved.append(arguments.output)
         if arguments.plot:
-            from fkss.answers.plots import charts  # noqa: PLC0415 (as above)
+            from fkss.answers.plots import charts  # noqa: PLC0415 (it loads matplotlib)
 
             charts.save(charts.curve_figure([point["k"] for point in curve], results), arguments.plot)
 
 
 def _write_curve(path: str, curve: Sequence[Answer]) -> None:
-    """In a table, the names of the selected sets follow each row."""
+    """Write the trade-off curve as JSON, or as a table in which each row ends with the names of its selected sets."""
     if _suffix(path) == ".json":
         write_whole(path, (json.dumps(curve) + "\n").encode())
         return
@@ -208,7 +227,10 @@ def _write_curve(path: str, curve: Sequence[Answer]) -> None:
 
 
 def _origin(arguments: Namespace, folder: Path) -> Answer:
-    """How to read the instance again. Paths are relative to the answer, so that the two can move together."""
+    """Return the answer's keys "file" and "options", which say how to read the instance again.
+
+    Paths are relative to `folder`, where the answer is saved, so that the answer and the instance can move together.
+    """
 
     def relative(path: str) -> str | None:
         return None if path == "-" else os.path.relpath(Path(path).resolve(), folder)

@@ -1,4 +1,4 @@
-"""`fkss evaluate`: a user's own plan beside the best one, and the swaps that help it most."""
+"""The command `fkss evaluate`, which compares a user's own plan with the best one and suggests swaps."""
 
 import json
 from argparse import Namespace
@@ -26,7 +26,7 @@ _MAX_ELEMENTS = 5
 
 
 def run(arguments: Namespace) -> int:
-    """Returns the exit code."""
+    """Read the user's plan, solve for as many sets, print the comparison, and return the exit code."""
     maximin = checks.objective(arguments.objective) == "maximin"
     dataset = load_dataset(arguments)
     plan, notes = read_plan(arguments.selection, dataset.set_labels)
@@ -46,7 +46,7 @@ def run(arguments: Namespace) -> int:
     broken = broken_rules(instance, plan)
     exchanges = best_exchanges(instance.scaled, plan, maximin)
     best = Solver(arguments)(instance, arguments.time_limit)
-    # In a short time, the solver may not reach what the user has, or nearly has.
+    # With little time, the solver may do worse than the user's plan or its swaps. Then the best of those is used.
     for selected in [*([] if broken else [plan]), *(exchange.selected for exchange in exchanges)]:
         if not is_fairer(*(profile(instance.scaled, each, maximin) for each in (best.selected, selected))):
             best = with_selection(instance, best, selected, maximin)
@@ -66,7 +66,7 @@ def _labels(instance: Instance, columns: Ints) -> list[Hashable]:
 
 
 def _worst(instance: Instance, selected: Ints, maximin: bool) -> tuple[float, int]:
-    """The value, and how many elements have it."""
+    """Return a selection's value, and the number of elements whose load equals that value."""
     value = instance.value(selected, "maximin" if maximin else "minimax")
     return value, int(np.sum(instance.loads(selected) == value))
 
@@ -74,6 +74,7 @@ def _worst(instance: Instance, selected: Ints, maximin: bool) -> tuple[float, in
 def _as_json(
     instance: Instance, plan: Ints, best: Result, exchanges: list[Exchange], broken: list[str], maximin: bool
 ) -> dict[str, object]:
+    """Build the object that `--json` prints, apart from the keys on how the file was read."""
     return {
         "value": _worst(instance, plan, maximin)[0],
         "optimum": best.value if best.status == "optimal" else None,
@@ -100,15 +101,18 @@ def _as_json(
 
 
 def _named(instance: Instance, columns: Ints) -> str:
+    """List the names of the sets in these columns, for a sentence."""
     return listed([shown(label) for label in _labels(instance, columns)], most=30)
 
 
 def _in_words(instance: Instance, selected: Ints, maximin: bool) -> str:
+    """Describe a selection as, for example, "value 3, with 5 agents at that load"."""
     value, count = _worst(instance, selected, maximin)
     return f"value {shown(value)}, with {counted(count, 'agent')} at that load"
 
 
 def _print_comparison(instance: Instance, plan: Ints, best: Result, broken: list[str], maximin: bool) -> None:
+    """Print the user's plan, the rules that it breaks, the best plan, and tables of the loads under both."""
     print(f"\nYour plan: {_in_words(instance, plan, maximin)}.\n  {_named(instance, plan)}")
     for rule in broken:
         print(f"  It is not allowed: {shown(rule)}.")
@@ -129,6 +133,7 @@ def _print_comparison(instance: Instance, plan: Ints, best: Result, broken: list
 
 
 def _print_exchanges(instance: Instance, exchanges: list[Exchange], breaks_rules: bool, maximin: bool) -> None:
+    """Print the swaps that improve the user's plan most, or say that none was found."""
     aim = "make your plan allowed" if breaks_rules else "help"
     print("\nThe swaps that help most:" if exchanges else f"\nNo one or two swaps were found that {aim}.")
     for dropped, added, selected in exchanges:

@@ -1,4 +1,4 @@
-"""`fkss info`: describes an instance."""
+"""The command `fkss info`, which describes an instance without solving it."""
 
 import json
 from argparse import Namespace
@@ -13,7 +13,7 @@ from fkss.model.text import shown
 
 
 def run(arguments: Namespace) -> int:
-    """Returns the exit code."""
+    """Print the instance's size, degrees, weights and groups, and return the exit code."""
     dataset = load_dataset(arguments)
     k = dataset.k if arguments.k is None else arguments.k
     instance = dataset.smallest_instance() if k is None else dataset.instance(k)
@@ -45,7 +45,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _ranges(instance: Instance) -> dict[str, list[float]]:
-    """The least, the median and the most of each quantity."""
+    """Return the minimum, median and maximum of the set sizes, degrees, weights or burdens, and base loads, by name."""
     quantities: dict[str, np.ndarray] = {
         "agents_per_set": instance.scaled.set_sizes,
         "sets_per_agent": instance.scaled.element_degrees,

@@ -1,4 +1,4 @@
-"""What every subcommand starts with: reading the file, and saying how it was read."""
+"""The first step of every subcommand: reading the instance file, and telling the user how it was understood."""
 
 from argparse import Namespace
 from collections import Counter
@@ -14,7 +14,7 @@ from fkss.model.text import counted, shown
 
 
 def reading_options(arguments: Namespace) -> dict[str, object]:
-    """The flags that were given, as keywords for `fkss.read`."""
+    """Return the reading flags that the user gave, such as `--sets`, as checked keywords for `fkss.read`."""
     given = {option.name: getattr(arguments, option.name) for option in fields(ReadOptions)}
     if given["quotas"] is not None:
         group, times = Counter(group for group, _ in given["quotas"]).most_common(1)[0]
@@ -27,14 +27,21 @@ def reading_options(arguments: Namespace) -> dict[str, object]:
 
 
 def load_dataset(arguments: Namespace, keeps_columns: bool = False) -> Dataset:
-    """The command's file, as its flags say."""
+    """Read the command's file as its flags say, and print any notes about it.
+
+    With `keeps_columns`, the dataset can also supply the other columns of the user's table.
+    """
     return load_with_notes(arguments, arguments.file, reading_options(arguments), keeps_columns)
 
 
 def load_with_notes(
     arguments: Namespace, origin: Origin, options: dict[str, object], keeps_columns: bool = False
 ) -> Dataset:
-    """Shows the notes on standard error. Those on the flags come first, since they may explain an error."""
+    """Read a dataset from `origin` with these options, and print the notes about it on standard error.
+
+    Notes about repeated flags are printed before the file is read, since they may explain an error. They are added to
+    the dataset's notes too.
+    """
     notes_on_flags = [*arguments.notes_on_flags, *_repeated_keys(arguments, "option")]
     notes_on_flags += _repeated_keys(arguments, "setting")
     print_notes(*notes_on_flags)
@@ -44,17 +51,18 @@ def load_with_notes(
 
 
 def _repeated_keys(arguments: Namespace, flag: str) -> list[str]:
+    """Return a note for each key that a repeatable KEY=VALUE flag, such as `--option`, gives different values."""
     keys = Counter(pair.partition("=")[0] for pair in dict.fromkeys(getattr(arguments, flag, [])))
     return [f"--{flag} {key} is given twice, so only the last is used" for key, times in keys.items() if times > 1]
 
 
 def print_reading(dataset: Dataset, instance: Instance) -> None:
-    """The size of the instance, and how the file was understood."""
+    """Print the size of the instance, and how the file was understood."""
     print(*reading_in_words(dataset, instance), sep="\n  ")
 
 
 def reading_in_words(dataset: Dataset, instance: Instance) -> list[str]:
-    """The two halves of a sentence."""
+    """Return a sentence in two lines: "Read 5 sets and 9 agents (...)", and "as" how the file was understood."""
     contents = [counted(instance.n_incidences, "membership")]
     if "burdens" in instance.conditions:
         contents.append("each with its own burden")

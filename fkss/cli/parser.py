@@ -1,4 +1,4 @@
-"""The flags of every subcommand, and their help."""
+"""The flags of every subcommand, and their help texts. This module must import no heavy library."""
 
 import argparse
 import re
@@ -33,11 +33,15 @@ _EXAMPLES = {
   fkss convert blocks.xlsx blocks.json --elements user --sets ad
   fkss convert scp41.txt model.mps -k 400""",
 }
-_FILE_HELP = "a table, points, a benchmark file or JSON; may be packed; - is standard input"
+_FILE_HELP = "a table, points, a benchmark file or JSON; may be compressed; - is standard input"
 
 
 class _Once(argparse.Action):
-    """Stores a flag's value. Scripts override a flag by repeating it, so that is allowed, but gets a note."""
+    """The argparse action for a flag that takes one value.
+
+    If the flag is repeated with another value, the last one wins and the user gets a note. That is no error, because
+    scripts override a flag by repeating it.
+    """
 
     def __call__(self, _: object, given: argparse.Namespace, value: object, flag: str | None = None) -> None:
         earlier = vars(given).setdefault("flags_seen", {}).setdefault(self.dest, value)
@@ -49,7 +53,7 @@ class _Once(argparse.Action):
 
 
 class _Parser(argparse.ArgumentParser):
-    """Keeps the examples' layout, takes no abbreviated flags, and raises our own error."""
+    """An argument parser that keeps the layout of the examples, takes no abbreviated flags, and raises InputError."""
 
     def __init__(self, prog: str, description: str | None, epilog: str, **settings: Any) -> None:
         settings |= {"formatter_class": argparse.RawDescriptionHelpFormatter, "allow_abbrev": False}
@@ -58,12 +62,12 @@ class _Parser(argparse.ArgumentParser):
         self.set_defaults(notes_on_flags=[])
 
     def error(self, message: str) -> NoReturn:
-        """argparse would print the whole usage, and exit."""
+        """Raise InputError with the message. By default, argparse would print the whole usage and exit."""
         raise InputError(f"{message} (see {self.prog} --help)")
 
 
 def build_parser() -> argparse.ArgumentParser:
-    """The parser gives the subcommand's name as `command`."""
+    """Build the parser for all subcommands. The parsed arguments hold the subcommand's name as `command`."""
     parser = _Parser(prog="fkss", description=fkss.__doc__, epilog="examples:\n" + "\n".join(_EXAMPLES.values()))
     parser.add_argument("--version", action="version", version=f"fkss {fkss.__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -72,7 +76,7 @@ def build_parser() -> argparse.ArgumentParser:
         ("evaluate", "compare a plan of your own with the best one", _evaluate_arguments),
         ("verify", "recheck a saved answer, with no solver", _verify_arguments),
         ("info", "describe an instance", _info_arguments),
-        ("convert", "write an instance in our own format, or as MPS", _convert_arguments),
+        ("convert", "write an instance in fkss's JSON format, or as MPS", _convert_arguments),
     ):
         command = commands.add_parser(name, help=purpose, description=purpose, epilog=f"examples:\n{_EXAMPLES[name]}")
         add_arguments(command)
@@ -90,13 +94,13 @@ def _solve_arguments(command: argparse.ArgumentParser) -> None:
     )
     _solver_arguments(command)
     command.add_argument(
-        "--option", action="append", default=[], metavar="KEY=VALUE", help="for the algorithm, such as trim=true"
+        "--option", action="append", default=[], metavar="KEY=VALUE", help="an algorithm's option, such as trim=true"
     )
     command.add_argument(
         "-o", "--output", metavar="FILE", help="save the selection and each load: .json, .csv, .xlsx or .geojson"
     )
     command.add_argument(
-        "--proof", action="store_true", help="prefer provers that can be rechecked, and save the search tree too"
+        "--proof", action="store_true", help="prefer methods that give a checkable proof, and save the search tree"
     )
     command.add_argument("--plot", metavar="FILE", help="draw the loads, the map or the curve: .png, .pdf or .svg")
     command.add_argument("--report", metavar="FILE", help="write a page to share: .html")
@@ -116,17 +120,18 @@ def _evaluate_arguments(command: argparse.ArgumentParser) -> None:
 
 
 def _solver_arguments(command: argparse.ArgumentParser) -> None:
+    """Add the flags that `solve` and `evaluate` share."""
     command.add_argument(
         "--objective", default="minimax", metavar="NAME", help="minimax (default), or maximin: raise the smallest load"
     )
     command.add_argument(
-        "--ties", metavar="RULE", help="fair (default for auto): also spare the next worst off, and so on; or any"
+        "--ties", metavar="RULE", help="fair (default for auto): break ties in favour of the next worst off; or any"
     )
     command.add_argument(
         "--time-limit", type=float, metavar="SECONDS", help="default for auto: 10, and for a range 2 for each k"
     )
     command.add_argument(
-        "--iterations", type=int, metavar="N", help="a budget of swaps in place of time, for the same answer every time"
+        "--iterations", type=int, metavar="N", help="limit the swaps and not the time, so that runs repeat exactly"
     )
     command.add_argument("--workers", type=int, metavar="N", help="threads (default: the cores)")
     repeatable = partial(command.add_argument, action="append", default=[])
@@ -141,7 +146,7 @@ def _verify_arguments(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "file", metavar="FILE", nargs="?", help="the instance (default: the one that the answer names)"
     )
-    command.add_argument("-k", "--k", type=int, metavar="K", help="the demand to check against (default: the answer's)")
+    command.add_argument("-k", "--k", type=int, metavar="K", help="the k to check against (default: the answer's)")
     command.add_argument(
         "--objective", metavar="NAME", help="minimax or maximin: an answer for the other fails (default: the answer's)"
     )
@@ -159,7 +164,7 @@ def _verify_arguments(command: argparse.ArgumentParser) -> None:
 
 def _info_arguments(command: argparse.ArgumentParser) -> None:
     command.add_argument("file", metavar="FILE", help=_FILE_HELP)
-    command.add_argument("-k", "--k", type=int, metavar="K", help="also check that this demand can be met")
+    command.add_argument("-k", "--k", type=int, metavar="K", help="also check that K sets can be selected")
     command.add_argument("--json", action="store_true", help="print only JSON")
 
 
@@ -168,12 +173,12 @@ def _convert_arguments(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "target", metavar="OUTPUT", nargs="?", help="a name that ends in .json or .mps, and optionally .gz"
     )
-    command.add_argument("-o", "--output", metavar="OUTPUT", help="the same, as a flag")
-    command.add_argument("-k", "--k", type=int, metavar="K", help="the demand to store; MPS needs one")
+    command.add_argument("-o", "--output", metavar="OUTPUT", help="another way to give OUTPUT")
+    command.add_argument("-k", "--k", type=int, metavar="K", help="the number of sets to select; MPS needs it")
 
 
 def _reading_arguments(command: argparse.ArgumentParser) -> None:
-    """A flag for each option of `fkss.read`."""
+    """Add a flag for each option of `fkss.read`."""
     group = command.add_argument_group("how to read the file")
     for option in fields(ReadOptions):
         add = partial(group.add_argument, flag_of(option.name), help=option.metadata["help"])
@@ -189,6 +194,7 @@ def _reading_arguments(command: argparse.ArgumentParser) -> None:
 
 
 def _demands(text: str) -> int | range:
+    """Parse the value of `-k`: a whole number, or an inclusive range FIRST:LAST[:STEP]."""
     if re.fullmatch(r"[+-]?[0-9]+", text):
         return int(text)
     match = re.fullmatch(r"([0-9]+)(?::|\.\.|-)([0-9]+)(?::([1-9][0-9]*))?", text)
@@ -198,6 +204,7 @@ def _demands(text: str) -> int | range:
 
 
 def _quotas(text: str) -> list[tuple[str, tuple[int, int | None]]]:
+    """Parse the value of `--quotas` into pairs of a group and its (least, most)."""
     try:
         return quotas_in(text)
     except InputError as error:

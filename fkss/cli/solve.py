@@ -1,4 +1,4 @@
-"""`fkss solve`: one k, a range of k, or the most sets under a load."""
+"""The command `fkss solve`, which solves for one k, for a range of k, or for the most sets within a load."""
 
 import json
 import sys
@@ -30,7 +30,7 @@ _SECONDS_FOR_MAX_LOAD = 10.0
 
 
 def run(arguments: Namespace) -> int:
-    """Returns the exit code."""
+    """Read the instance, solve it, print and save the answer, and return the exit code."""
     delivery.check_destinations(arguments)
     has_one_k = not isinstance(arguments.k, range) and arguments.max_load is None
     if not has_one_k and arguments.objective != "minimax":
@@ -57,7 +57,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _solve_one_k(arguments: Namespace, dataset: Dataset, instance: Instance, solver: Solver) -> bool:
-    """Like the two functions below, it returns whether it has an answer."""
+    """Solve for the instance's k, and print and save the answer. Return whether a selection was found."""
     result = solver(instance, arguments.time_limit)
     maximin = arguments.objective == "maximin"
     explanation = "" if result.interrupted else _explanation(instance, result, maximin)
@@ -74,7 +74,10 @@ def _solve_one_k(arguments: Namespace, dataset: Dataset, instance: Instance, sol
 
 
 def _explanation(instance: Instance, result: Result, maximin: bool) -> str:
-    """Explain the bound. Ctrl-C gives up only that, since the answer has not been printed yet."""
+    """Return the explanation of the result's bound, or "" after Ctrl-C.
+
+    Ctrl-C is caught here because the answer has not been printed yet, and would otherwise be lost.
+    """
     try:
         with stdout_to_stderr():
             return explain(instance, result, maximin)
@@ -84,6 +87,10 @@ def _explanation(instance: Instance, result: Result, maximin: bool) -> str:
 
 
 def _solve_max_load(arguments: Namespace, dataset: Dataset, instance: Instance, solver: Solver) -> bool:
+    """Find the most sets that keep every load within `--max-load`, and print and save the answer.
+
+    Return whether there is an answer: a selection, or a proof that no selection fits.
+    """
     max_load = checks.amount("--max-load", arguments.max_load)
     _check_included_fit(instance, max_load)
     seconds = _SECONDS_FOR_MAX_LOAD
@@ -130,11 +137,12 @@ def _solve_max_load(arguments: Namespace, dataset: Dataset, instance: Instance, 
         nothing |= about_size
         print(json.dumps({**nothing, "status": "short", "explanation": explanation, "warnings": dataset.notes}))
     delivery.note_nothing_saved(arguments)
-    # That not even one set fits is an answer too.
+    # A proof that no selection fits counts as an answer.
     return found.most == 0
 
 
 def _check_included_fit(instance: Instance, max_load: float) -> None:
+    """Raise InputError if the included sets already take some element's load above `max_load`."""
     loads = instance.loads(instance.included)
     if len(instance.included) and loads.max(initial=0.0) > max_load:
         element = int(loads.argmax())
@@ -149,6 +157,7 @@ def _check_included_fit(instance: Instance, max_load: float) -> None:
 
 
 def _solve_range_of_k(arguments: Namespace, dataset: Dataset, instance: Instance, solver: Solver) -> bool:
+    """Solve for each k of the range, and print and save the curve. Return whether every solve found a selection."""
     checks.whole("k", arguments.k[-1], 1, instance.n_sets)
     seconds = arguments.time_limit
     if seconds is None and arguments.iterations is None:

@@ -1,4 +1,4 @@
-"""`fkss.solve`, as the commands call it."""
+"""Calls `fkss.solve` for the commands: passes the flags on as options, and shows the progress of a long solve."""
 
 import json
 import sys
@@ -29,7 +29,11 @@ _LINE_SECONDS = 2.0
 
 
 class Solver:
-    """`fkss.solve` with the command's flags, its progress line and its way of showing warnings."""
+    """A callable that runs `fkss.solve` with the command's flags, and shows progress and warnings on standard error.
+
+    One command may call it many times, as for a range of k. Under `--verbose`, it sums each component's figures over
+    those calls.
+    """
 
     def __init__(self, arguments: Namespace) -> None:
         self._arguments = arguments
@@ -52,12 +56,15 @@ class Solver:
             raise InputError(f"{min(reserved)} is not set through --option; see fkss solve --help")
 
     def __call__(self, instance: Instance, seconds: float | None, target: float | None = None) -> Result:
-        """With a `target`, it stops once it knows whether that can be reached."""
+        """Solve the instance within `seconds`, and return the result.
+
+        With a `target` value, an algorithm that takes one stops as soon as it knows whether that value can be reached.
+        """
         arguments = self._arguments
         self._progress.prefix = f"k = {instance.k}: "
         offered = {"progress": self._progress, "target": target, "proof": arguments.proof}
         options = {name: value for name, value in offered.items() if name in self._parameters} | self._options
-        # A probe asks only whether the target can be reached.
+        # A solve with a target asks only whether that can be reached, so it breaks no ties.
         options |= self._ties if target is None else dict.fromkeys(self._ties, "any")
         with stdout_to_stderr(), warnings_to_stderr():
             warnings.filterwarnings("ignore", message=".*was interrupted")
@@ -92,7 +99,7 @@ class Solver:
 
 
 def _parse_option(text: str) -> tuple[str, object]:
-    """A value is a number, true, false or null if it reads as one, and otherwise text."""
+    """Split the KEY=VALUE of `--option`. The value is parsed as JSON (a number, true, ...) or else stays text."""
     name, equals, value = text.partition("=")
     if not equals:
         raise InputError(f"--option must look like KEY=VALUE, got {text!r}")
@@ -112,7 +119,10 @@ def _parse_setting(text: str) -> tuple[str, float]:
 
 
 class Progress:
-    """On a terminal it redraws one line. Elsewhere it prints a line now and then, if there is news."""
+    """A progress callback that shows the best value and bound on standard error, after the first second.
+
+    On a terminal, it redraws one line. Elsewhere, it prints a line at most every two seconds, if something has changed.
+    """
 
     def __init__(self, shows_bound: bool = True) -> None:
         self._shows_bound = shows_bound
@@ -124,7 +134,7 @@ class Progress:
         self._live: Live | None = None
 
     def __call__(self, point: TracePoint) -> None:
-        """Takes the latest value and bound."""
+        """Show this value and bound, unless it is too soon after the start or after the last update."""
         seconds = clock.now() - self._started
         if seconds < self._due:
             return
@@ -145,7 +155,7 @@ class Progress:
             self._due = seconds + _LINE_SECONDS
 
     def clear(self) -> None:
-        """Removes the redrawn line."""
+        """Erase the progress line from the terminal."""
         if self._live is not None:
             self._live.stop()
             self._live = None

@@ -1,4 +1,7 @@
-"""Tables for the terminal. A user's text is never taken for markup."""
+"""Prints tables, notes and warnings, and keeps what solvers print off standard output.
+
+A user's text is never taken for markup, and its control characters are escaped.
+"""
 
 import contextlib
 import ctypes
@@ -13,9 +16,10 @@ from fkss.model.text import shown
 
 
 def print_table(rows: Sequence[Sequence[object]]) -> None:
-    """Aligned columns without lines. None is shown as a dash.
+    """Print rows as aligned columns, without borders. None is shown as a dash.
 
-    rich measures and pads the cells. Its `Table` would cut them to the terminal, and takes a millisecond a row.
+    rich only measures and pads the cells. Its `Table` would cut them to the terminal's width, and takes a millisecond a
+    row.
     """
     texts = [["-" if cell is None else shown(cell) for cell in row] for row in rows]
     widths = [max(map(cell_len, column)) for column in zip(*texts, strict=True)]
@@ -31,7 +35,10 @@ def print_notes(*notes: str) -> None:
 
 @contextlib.contextmanager
 def stdout_to_stderr() -> Iterator[None]:
-    """Redirects the file descriptor itself, so that it holds for native code too."""
+    """Send standard output to standard error within this block, so that what a solver prints cannot spoil `--json`.
+
+    The file descriptor itself is redirected, so this holds for native code too.
+    """
     _flush()
     saved = os.dup(1)
     os.dup2(2, 1)
@@ -44,14 +51,14 @@ def stdout_to_stderr() -> Iterator[None]:
 
 
 def _flush() -> None:
-    """HiGHS prints through C's own buffer, which would otherwise be written out only at exit."""
+    """Flush Python's and C's output buffers. HiGHS prints through C's, which is otherwise written only at exit."""
     sys.stdout.flush()
     ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)
 
 
 @contextlib.contextmanager
 def warnings_to_stderr() -> Iterator[None]:
-    """Each as one line, at the end."""
+    """Collect the Python warnings of this block, and at its end print each distinct one as a line on standard error."""
     with warnings.catch_warnings(record=True) as caught:
         yield
     for message in dict.fromkeys(shown(warning.message) for warning in caught):

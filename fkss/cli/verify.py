@@ -1,4 +1,4 @@
-"""`fkss verify`: rechecks a saved answer against its instance with arithmetic alone, and shows the question."""
+"""The command `fkss verify`, which rechecks a saved answer against its instance, with no solver."""
 
 import json
 import os
@@ -28,11 +28,11 @@ _MAX_LISTED = 30
 
 
 class _Question(NamedTuple):
-    """The instance that is checked, and where it comes from."""
+    """The instance that an answer is checked against, and how it was read."""
 
     file: str
     saved_options: dict[str, object]
-    """Those of the answer that were used to read the file."""
+    """The reading options that were taken from the answer."""
     dataset: Dataset
     instance: Instance
     overrides: list[str]
@@ -40,9 +40,9 @@ class _Question(NamedTuple):
 
 
 def run(arguments: Namespace) -> int:
-    """Returns the exit code."""
+    """Check the saved answer, print the question and the verdict, and return the exit code."""
     _check_flags(arguments)
-    source, answer, instance_path = _sort_out(arguments.answer, arguments.file)
+    source, answer, instance_path = _answer_and_instance(arguments.answer, arguments.file)
     try:
         question = _load_question(arguments, answer, source, instance_path)
         verdict = _verdict_on(arguments, question, answer, source)
@@ -66,6 +66,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _check_flags(arguments: Namespace) -> None:
+    """Raise InputError if `--objective` or `--max-load` is not valid, or if the two conflict."""
     if arguments.objective is not None:
         checks.objective(arguments.objective)
     if arguments.max_load is not None:
@@ -74,8 +75,11 @@ def _check_flags(arguments: Namespace) -> None:
             raise InputError("--max-load needs the minimax objective, got 'maximin'")
 
 
-def _sort_out(first: str, second: str | None) -> tuple[Source, Answer, str | None]:
-    """Return the answer's file, the answer and the instance's path. The two may be given in either order."""
+def _answer_and_instance(first: str, second: str | None) -> tuple[Source, Answer, str | None]:
+    """Find which of two paths is the saved answer. Return its source, the answer, and the instance's path or None.
+
+    The user may give the answer and the instance in either order.
+    """
     try:
         source = Source(first)
         return source, read_answer(source), second
@@ -90,7 +94,11 @@ def _sort_out(first: str, second: str | None) -> tuple[Source, Answer, str | Non
 
 
 def _load_question(arguments: Namespace, answer: Answer, source: Source, path: str | None) -> _Question:
-    """Read the instance from `path`, or else from where the answer says. Flags override the answer's options."""
+    """Read the instance from `path`, or else from the file that the answer names.
+
+    Flags override the reading options that the answer has saved. Print a warning for each way in which the answer
+    changes the problem that the file states.
+    """
     folder = Path(source.name).parent
     saved = dict(answer.get("options") or {})
     if saved.get("sites"):
@@ -101,7 +109,7 @@ def _load_question(arguments: Namespace, answer: Answer, source: Source, path: s
             raise InputError(f"{source.name} does not name its instance; give that file too")
         path = str(folder / original)
     elif has_json_name(path) and not has_json_name(original):
-        saved = {}  # a converted file holds what the options once meant
+        saved = {}  # `fkss convert` has already applied the options to this JSON file
     flags = reading_options(arguments)
     saved = {name: value for name, value in ReadOptions.checked(saved).given().items() if name not in flags}
     options = ReadOptions.checked(saved | flags)
@@ -114,7 +122,7 @@ def _load_question(arguments: Namespace, answer: Answer, source: Source, path: s
     own_k = (own or dataset).k
     if own_k is not None and arguments.k is None and arguments.max_load is None:
         if "max_load" in answer:
-            changes.append(f"the answer changes the aim: the file gives k = {own_k}, and the checks use a largest load")
+            changes.append(f"the answer changes the aim: the file gives k = {own_k}, and the checks use --max-load")
         elif own_k != instance.k:
             changes.append(f"the answer changes k: the file gives {own_k}, and the checks use {instance.k}")
     for change in changes:
@@ -123,6 +131,7 @@ def _load_question(arguments: Namespace, answer: Answer, source: Source, path: s
 
 
 def _verdict_on(arguments: Namespace, question: _Question, answer: Answer, source: Source) -> Verdict:
+    """Verify the answer against the question's instance. Add a note if the file states another k than was checked."""
     asked = {"objective": arguments.objective, "max_load": arguments.max_load}
     try:
         verdict = verify(question.instance, answer, **asked, from_table=is_table(source))
@@ -133,24 +142,27 @@ def _verdict_on(arguments: Namespace, question: _Question, answer: Answer, sourc
     return verdict
 
 
-def _decided(instance: Instance) -> dict[str, list[Hashable]]:
+def _fixed_sets(instance: Instance) -> dict[str, list[Hashable]]:
+    """Return the labels of the instance's fixed sets, under the keys "included" and "excluded"."""
     columns = {"included": instance.included, "excluded": instance.excluded}
     return {how: [instance.set_labels[column] for column in sets.tolist()] for how, sets in columns.items()}
 
 
 def _as_json(question: _Question) -> dict[str, object]:
+    """Return the keys of `--json` that describe the question that was checked."""
     return {
         "file": question.file,
         "options": question.saved_options,
         "read_as": question.dataset.reading,
         "quotas": {str(group): quota for group, quota in question.instance.quotas.items()},
-        **_decided(question.instance),
+        **_fixed_sets(question.instance),
         "overrides": question.overrides,
         "warnings": [*question.overrides, *question.dataset.notes],
     }
 
 
 def _print_question(question: _Question, verdict: Verdict) -> None:
+    """Print the file, the saved options, the objective, k and the rules that the answer is checked against."""
     instance = question.instance
     print_reading(question.dataset, instance)
     aim = "raise the smallest load" if verdict.objective == "maximin" else "lower the largest load"
@@ -162,7 +174,7 @@ def _print_question(question: _Question, verdict: Verdict) -> None:
     if question.saved_options:
         rows["Saved options"] = shown(", ".join(f"{name}={value!r}" for name, value in question.saved_options.items()))
     rows |= {"Objective": f"{verdict.objective} ({aim})", "Sets to select": size, "Quotas": _listed_or_none(quotas)}
-    rows |= {how.title(): _listed_or_none(list(map(shown, names))) for how, names in _decided(instance).items()}
+    rows |= {how.title(): _listed_or_none(list(map(shown, names))) for how, names in _fixed_sets(instance).items()}
     print("\nThe question that is checked:", *(f"  {name}: {text}" for name, text in rows.items()), "", sep="\n")
 
 
@@ -171,6 +183,7 @@ def _listed_or_none(names: list[str]) -> str:
 
 
 def _print_overrides(question: _Question) -> None:
+    """Print how the answer changes the problem that the file states, if it does."""
     if question.overrides:
         print(f"\nWarning: this verdict is for the answer's question, which overrides {shown(question.file)}:")
         for change in question.overrides:

@@ -1,4 +1,4 @@
-"""An answer in plain words."""
+"""The text in which the commands present an answer: the selection, the value, the verdict and the curve."""
 
 import shutil
 import textwrap
@@ -21,7 +21,7 @@ _MAX_ELEMENTS = 5
 
 
 def print_selection(instance: Instance, result: Result, maximin: bool = False) -> None:
-    """The selected sets, their groups, and the elements that are worst off."""
+    """Print the selected sets, their number in each group with a quota, and the elements that are worst off."""
     print(f"\nSelected {counted(result.size, 'set')} with {result.algo} in {result.runtime:.2f} s:")
     _print_names([shown(label) for label in result.labels[:_MAX_NAMES]])
     if result.size > _MAX_NAMES:
@@ -39,14 +39,14 @@ def print_selection(instance: Instance, result: Result, maximin: bool = False) -
 
 
 def print_value(result: Result, maximin: bool) -> None:
-    """With its bound."""
+    """Print the result's value, if it has a selection, and the bound on the optimum."""
     if result.size:
         print(f"\nValue: {shown(result.value)} (the {'smallest' if maximin else 'largest'} load)")
     print(f"Upper bound: {shown(result.upper_bound)}" if maximin else f"Lower bound: {shown(result.lower_bound)}")
 
 
 def verdict(instance: Instance, result: Result, maximin: bool) -> list[str]:
-    """Sentences on whether the value is proven best, and how."""
+    """Return sentences that say whether the value is proven best, how its bound is known, and how ties were broken."""
     own_bound = result.upper_bound if maximin else result.lower_bound
     if result.status == "optimal":
         rivals = f"{allowed(instance, 'selection')} of {counted(instance.k, 'set')}"
@@ -72,13 +72,16 @@ def verdict(instance: Instance, result: Result, maximin: bool) -> list[str]:
 
 
 def verdict_on_most_sets(instance: Instance, answer: MostSets, max_load: float) -> list[str]:
-    """The same for the most sets within a load. `instance` has the fewest sets that are allowed."""
+    """Return sentences that say how many sets fit within `max_load`, and whether that is proven to be the most.
+
+    The k of `instance` must be the smallest that its quotas and included sets allow.
+    """
     size = answer.result.size if answer.result else 0
     sentences = [f"Most sets found with every load within {shown(max_load)}: {size}"]
     if size < answer.most:
         sentences.append(f"This is not proven best: up to {answer.most} might fit.")
     elif size == 0 and instance.scaled.partition.least.any():
-        rules = "quotas and decided sets" if instance.has_decided_sets else "quotas"
+        rules = "quotas and included sets" if len(instance.included) else "quotas"
         sentences.append(f"No allowed selection fits: the {rules} need at least {counted(instance.k, 'set')}.")
     elif has_rules(instance):
         sentences += ["This is proven best: no allowed selection of more sets fits.", *what_allowed_means(instance)]
@@ -88,29 +91,32 @@ def verdict_on_most_sets(instance: Instance, answer: MostSets, max_load: float) 
 
 
 def question_on(result: Result, maximin: bool) -> str:
-    """What the explanation of its bound answers."""
+    """Return the question that introduces the explanation of the result's bound, such as "Why not lower?"."""
     if result.status == "optimal":
         return f"Why not {'higher' if maximin else 'lower'}?"
     return f"Why not above {shown(result.upper_bound)}?" if maximin else f"Why not below {shown(result.lower_bound)}?"
 
 
 def print_explanation(question: str, explanation: str) -> None:
-    """If there is one."""
+    """Print the question and its explanation, wrapped to the terminal. Print nothing if the explanation is empty."""
     if explanation:
         text = f"{question} {explanation}"
         print("", textwrap.fill(text, shutil.get_terminal_size().columns, break_long_words=False), sep="\n")
 
 
 def print_warnings(notes: Sequence[str]) -> None:
-    """Again, since they have scrolled away, and the verdict holds only for the file as it was read."""
+    """Repeat the notes on how the file was read, below the answer.
+
+    They have scrolled away by then, and the answer holds only for the file as it was read.
+    """
     if notes:
-        print("\nThis answers the question as the file was read. Check these first:")
+        print("\nThe answer depends on how the file was read. Check these notes before you rely on it:")
         for note in notes:
             print(f"  - {shown(note)}")
 
 
 def print_curve(rows: Sequence[Sequence[object]], demands: Sequence[int], results: Sequence[Result]) -> None:
-    """The table of the trade-off curve, and how each of its bounds is known."""
+    """Print the table of the trade-off curve, how each of its bounds is known, and which tie-breaks are proven."""
     print(f"\nThe largest load for {counted(len(results), 'value')} of k:")
     print_table(rows)
     demands_by_basis = defaultdict(list)
@@ -126,10 +132,12 @@ def print_curve(rows: Sequence[Sequence[object]], demands: Sequence[int], result
 
 
 def _on_basis(basis: str) -> str:
+    """Return the sentence that says how a bound is known, given its `Result.bound_basis`."""
     return f"The bound {shown(trust.explained(basis))}."
 
 
 def _on_ties(instance: Instance, result: Result) -> list[str]:
+    """Return a list with one sentence on whether the leximin tie-break is proven, or [] if no ties were broken."""
     if "ties_proven" not in result.details or result.status == "short":
         return []
     if result.details["ties_proven"]:
@@ -139,7 +147,7 @@ def _on_ties(instance: Instance, result: Result) -> list[str]:
 
 
 def _print_names(names: Sequence[str]) -> None:
-    """Wraps between names, never inside one."""
+    """Print names with commas between them, wrapped to the terminal. No name is split across lines."""
     width = shutil.get_terminal_size().columns
     line = " "
     for index, name in enumerate(names, start=1):

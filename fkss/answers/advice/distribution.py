@@ -1,4 +1,4 @@
-"""How many elements bear each load."""
+"""Summarises loads for a reader: how many elements bear each load, and which elements are worst off."""
 
 from itertools import pairwise
 from typing import NamedTuple
@@ -13,14 +13,18 @@ _RANGES = 8
 
 
 class LoadRow(NamedTuple):
-    """One load or a range of them, with its count under each plan."""
+    """A row of the table of loads: one load or a range as text, and how many elements bear it under each plan."""
 
     load: str
     counts: list[int]
 
 
 def load_rows(plans: list[Floats], maximin: bool) -> list[LoadRow]:
-    """From the worst load down. If the loads are many, those above 0 go into ranges."""
+    """Count the elements at each load, and return the rows with the worst load first.
+
+    `plans` holds a vector of loads for each plan that is compared. If there are many distinct loads, those above 0 are
+    grouped into ranges.
+    """
     distinct = np.unique(np.concatenate(plans))
     if len(distinct) <= _MAX_ROWS:
         rows = [LoadRow(brief(load), [int(np.sum(loads == load)) for loads in plans]) for load in distinct]
@@ -44,12 +48,12 @@ def worst_first(loads: Floats, maximin: bool) -> Ints:
 
 
 def brief(load: float) -> str:
-    """For a reader, to whom a load's last digits mean nothing."""
+    """Format a load for a reader: in full if that is short, and otherwise to 10 significant digits."""
     text = shown(load)
     return text if len(text) <= 12 else f"{load:.10g}"
 
 
-def _round_step(least: float) -> float:
-    """1, 2 or 5 times a power of ten."""
-    power = 10.0 ** np.floor(np.log10(max(least, 1e-300)))
-    return next(factor * power for factor in (1, 2, 5, 10, 20) if factor * power >= least)
+def _round_step(minimum: float) -> float:
+    """Return the smallest number that is 1, 2 or 5 times a power of ten, and at least `minimum`."""
+    power = 10.0 ** np.floor(np.log10(max(minimum, 1e-300)))
+    return next(factor * power for factor in (1, 2, 5, 10, 20) if factor * power >= minimum)

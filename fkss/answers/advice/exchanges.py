@@ -1,4 +1,4 @@
-"""The swaps that help a given plan most, in the leximin order."""
+"""Finds the one or two swaps that improve a given plan most, in the leximin order."""
 
 import itertools
 import math
@@ -10,29 +10,30 @@ from fkss.arrays import Ints
 from fkss.methods.leximin.order import fairest_of, is_fairer, profile
 from fkss.model.scaled import ScaledInstance
 
-# Exchanges times the instance's size. Beyond this, only the most promising sets are tried.
+# A limit on the number of exchanges times the instance's size. Beyond it, only the most promising sets are tried.
 _MAX_WORK = 60_000_000
 
 
 class Exchange(NamedTuple):
-    """Some sets out, and as many in."""
+    """A change to a plan: the sets that it drops, and as many that it adds."""
 
     dropped: Ints
     added: Ints
     selected: Ints
-    """The plan after it."""
+    """The selection after the exchange."""
 
 
 def best_exchanges(scaled: ScaledInstance, selected: Ints, maximin: bool) -> list[Exchange]:
-    """The best single swap, and the best two if they do more. Either is left out unless it helps.
+    """Return the best single swap for a plan, and the best pair of swaps if that is better still.
 
-    A plan that breaks a quota is helped by any exchange that mends it.
+    An exchange is returned only if it improves the plan in the leximin order. If the plan breaks a rule, such as a
+    quota, any exchange that makes it allowed is an improvement.
     """
     found: list[Exchange] = []
     to_beat = profile(scaled, selected, maximin) if scaled.partition.is_selection(selected) else None
     for size in (1, 2):
         candidates = _exchanged(scaled, selected, size, maximin)
-        if found:  # a shortlist may have missed what follows best on the first swap
+        if found:  # also extend the best single swap, which the shortlist for pairs may have missed
             candidates = np.vstack([candidates, _exchanged(scaled, found[0].selected, 1, maximin)])
         best = fairest_of(scaled, candidates, maximin)
         if best is not None and (to_beat is None or is_fairer(profile(scaled, best, maximin), to_beat)):
@@ -42,10 +43,13 @@ def best_exchanges(scaled: ScaledInstance, selected: Ints, maximin: bool) -> lis
 
 
 def _exchanged(scaled: ScaledInstance, selected: Ints, size: int, maximin: bool) -> Ints:
-    """A row for each selection with `size` sets exchanged."""
-    most = max(_MAX_WORK // (scaled.n_incidences + 10 * (scaled.n_sets + scaled.n_elements)), 4)
+    """Return the selections that swap `size` sets of `selected` for others, one in each row.
+
+    On a large instance, only the most promising sets are swapped. The rows are not checked against the quotas.
+    """
+    max_exchanges = max(_MAX_WORK // (scaled.n_incidences + 10 * (scaled.n_sets + scaled.n_elements)), 4)
     leaving, entering = _most_promising_first(scaled, selected, maximin)
-    while math.comb(len(leaving), size) * math.comb(len(entering), size) > most:
+    while math.comb(len(leaving), size) * math.comb(len(entering), size) > max_exchanges:
         if len(leaving) > len(entering):
             leaving = leaving[: 3 * len(leaving) // 4]
         else:
@@ -59,16 +63,17 @@ def _exchanged(scaled: ScaledInstance, selected: Ints, size: int, maximin: bool)
 
 
 def _most_promising_first(scaled: ScaledInstance, selected: Ints, maximin: bool) -> tuple[Ints, Ints]:
-    """Places in `selected`, and the other sets.
+    """Rank the sets to drop and the sets to add, the most promising first.
 
-    A set's price is its burdens, each weighed by how badly off its element is.
+    Return positions in `selected` for the first, and column indices for the second. A set's score is the sum of its
+    burdens, each weighted exponentially by how badly off its element is.
     """
     loads = scaled.float_loads(selected) * (-1 if maximin else 1)
     typical_burden = float(scaled.weights.mean()) or 1.0
     with np.errstate(over="ignore"):
-        prices = scaled.burdens.prices(np.exp(3 * ((loads - loads.max(initial=-np.inf)) / typical_burden)))
-    prices *= -1 if maximin else 1
+        scores = scaled.burdens.prices(np.exp(3 * ((loads - loads.max(initial=-np.inf)) / typical_burden)))
+    scores *= -1 if maximin else 1
     partition = scaled.partition
     others = np.delete(np.arange(scaled.n_sets), selected)
     others = others[partition.most[partition.group_of[others]] > 0]
-    return np.argsort(-prices[selected], kind="stable"), others[np.argsort(prices[others], kind="stable")]
+    return np.argsort(-scores[selected], kind="stable"), others[np.argsort(scores[others], kind="stable")]

@@ -87,7 +87,7 @@ class _Explainer:
     def __init__(self, instance: Instance, maximin: bool) -> None:
         self._instance = instance
         self._goal = Maximin(instance.scaled, keeps_each_load=True) if maximin else Minimax(instance.scaled)
-        self._transformed = self._goal.posed
+        self._transformed = self._goal.transformed
         self._tries_left = max(min(_MAX_TRIES, _MAX_VISITS // (instance.n_incidences + 5 * instance.n_sets)), 3)
 
     def best_explanation(self, result: Result) -> tuple[str, float]:

@@ -18,7 +18,7 @@ def allowed(instance: Instance, noun: str) -> str:
 
 
 def what_allowed_means(instance: Instance) -> list[str]:
-    """Return a sentence that names the instance's kinds of rule, or none if it has no rules."""
+    """Return a list with one sentence that says which selections are allowed, or [] if the instance has no rules."""
     kinds = {
         "meets the quotas": instance.quotas,
         "has every included set": len(instance.included),

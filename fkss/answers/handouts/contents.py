@@ -1,4 +1,4 @@
-"""What every handout says, whatever its form."""
+"""The content that the page, the workbook and the GeoJSON file share."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,7 +14,11 @@ from fkss.result import Result
 
 @dataclass(frozen=True, eq=False)
 class Handout:
-    """An answer with its question, and the sentences that the command has for it."""
+    """All that is shown about one answer: the input, the result, and the sentences that the command prints.
+
+    `file` is the input's name, and `reading` says how it was understood. `verdict` says whether the value is proven
+    best, and `explanation` why it cannot be better. `radius` is how far a site reaches, if the user gave that.
+    """
 
     file: str
     dataset: Dataset
@@ -28,25 +32,25 @@ class Handout:
 
     @cached_property
     def loads(self) -> Floats:
-        """Of each element."""
+        """The load of each element under the selection."""
         return self.instance.loads(self.result.selected)
 
     @cached_property
     def is_selected(self) -> list[bool]:
-        """For each set."""
+        """A flag for each set, which is true if the set is selected."""
         return np.isin(np.arange(self.instance.n_sets), self.result.selected).tolist()
 
     @cached_property
     def own_columns(self) -> OwnColumns:
-        """Those of the user's table."""
+        """The other columns of the user's table, which describe the sets and the elements. There may be none."""
         return self.dataset.own_columns() if self.dataset.own_columns else OwnColumns({}, {})
 
     def selected_sets_of(self, element: int) -> Iterator[str]:
-        """The names of those that burden it."""
+        """Return the names of the selected sets that contain this element."""
         labels = self.instance.set_labels
         return (str(labels[v]) for v in self.instance.scaled.sets_of(element).tolist() if self.is_selected[v])
 
     def decisions(self) -> dict[int, str]:
-        """For the sets that the user has decided."""
+        """Map the index of each set that the user fixed in advance to "included" or "excluded"."""
         included, excluded = self.instance.included.tolist(), self.instance.excluded.tolist()
         return dict.fromkeys(included, "included") | dict.fromkeys(excluded, "excluded")

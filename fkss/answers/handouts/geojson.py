@@ -1,4 +1,4 @@
-"""An answer as GeoJSON (RFC 7946): a point for each site and each resident, and the saved answer beside them."""
+"""Writes an answer as GeoJSON (RFC 7946), for use in a GIS."""
 
 import json
 
@@ -10,11 +10,15 @@ from fkss.io.writing import write_whole
 
 
 def write_geojson(path: str, handout: Handout, answer: Answer) -> None:
-    """Plain x and y are written as they are, since we do not know their projection."""
+    """Write a GeoJSON file with a point for each site and each resident, and the saved answer as an extra member.
+
+    Plain x and y coordinates are written as they are, since their projection is not known.
+    """
     instance, positions, own = handout.instance, handout.dataset.positions, handout.own_columns
     assert positions is not None
 
     def feature(point: Floats, ours: dict[str, object], theirs: dict[str, list[str]], row: int) -> dict[str, object]:
+        """Build one point's feature, with fkss's properties (`ours`) and this `row` of the user's columns."""
         x, y = point.tolist()
         if positions.geographic and abs(x) > 180:
             x = (x + 180) % 360 - 180

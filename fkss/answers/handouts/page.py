@@ -1,4 +1,4 @@
-"""`--report`: one HTML page that needs nothing else."""
+"""Writes the page of `fkss solve --report`: one HTML file that opens offline."""
 
 import base64
 import io
@@ -24,10 +24,10 @@ _MAX_OWN_COLUMNS = 4
 
 
 def write_page(path: str, handout: Handout) -> None:
-    """Every text in it is escaped."""
+    """Write the answer to `path` as a self-contained HTML page. All of the user's text is escaped."""
     instance, result = handout.instance, handout.result
     rows = load_rows([handout.loads], handout.maximin) if instance.n_elements else []
-    most = max((row.counts[0] for row in rows), default=1)
+    max_count = max((row.counts[0] for row in rows), default=1)
     order = worst_first(handout.loads, handout.maximin)
     worst = order[:_MAX_ELEMENTS].tolist()
     content = {
@@ -38,7 +38,7 @@ def write_page(path: str, handout: Handout) -> None:
         "sets": _sets(handout),
         "n_unlisted": max(result.size - _MAX_SETS, 0),
         "excluded": listed([shown(instance.set_labels[v]) for v in instance.excluded.tolist()] or [""], most=30),
-        "loads": [(row.load, row.counts[0], row.counts[0] / instance.n_elements, row.counts[0] / most) for row in rows],
+        "loads": [(load, count, count / instance.n_elements, count / max_count) for load, (count,) in rows],
         "worst": [(shown(instance.element_labels[u]), brief(handout.loads[u]), _burdening(handout, u)) for u in worst],
         "n_as_badly_off": int(np.sum(handout.loads[order[_MAX_ELEMENTS:]] == handout.loads[worst[-1:]])),
         "quotas": _quotas(handout),
@@ -51,7 +51,7 @@ def write_page(path: str, handout: Handout) -> None:
 
 
 def _sets(handout: Handout) -> list[list[str]]:
-    """A header, and a row for each selected set."""
+    """Return the page's table of selected sets: a header, and a row for each set, up to a limit."""
     instance, decisions = handout.instance, handout.decisions()
     selected = handout.result.selected[:_MAX_SETS].tolist()
     columns = {"Set": [shown(instance.set_labels[v]) + (" (included)" if v in decisions else "") for v in selected]}
@@ -64,7 +64,7 @@ def _sets(handout: Handout) -> list[list[str]]:
 
 
 def _quotas(handout: Handout) -> str:
-    """Each group's count of selected sets, and its limits."""
+    """Return a phrase with each group's number of selected sets and its quota, or "" if there are no quotas."""
     instance = handout.instance
     counts = Counter(instance.groups[v] for v in handout.result.selected.tolist()) if instance.groups else Counter()
     phrases = [
@@ -75,6 +75,7 @@ def _quotas(handout: Handout) -> str:
 
 
 def _burdening(handout: Handout, element: int) -> str:
+    """List where an element's load comes from: its base load, and the selected sets that contain it."""
     names = [shown(name) for name in handout.selected_sets_of(element)]
     if base_load := handout.instance.base_loads[element]:
         names.insert(0, f"a base load of {brief(base_load)}")
@@ -82,7 +83,10 @@ def _burdening(handout: Handout, element: int) -> str:
 
 
 def _map(handout: Handout) -> str | None:
-    """As SVG in base 64. Its names stay text, so the browser finds their fonts."""
+    """Draw the map, and return it as SVG in base 64, or None if the dataset has no coordinates.
+
+    The sites' names stay text in the SVG, so that the browser chooses fonts for them.
+    """
     if handout.dataset.positions is None:
         return None
     content = io.BytesIO()

@@ -1,4 +1,4 @@
-"""The sheets of a workbook that people read. They come before the one that `fkss verify` needs."""
+"""Builds the sheets of a workbook that are meant for people. They come before the sheet that `fkss verify` needs."""
 
 import re
 from collections.abc import Sequence
@@ -14,17 +14,18 @@ _MAX_NAMED = 40
 
 
 def readable_sheets(handout: Handout) -> list[Sheet]:
-    """The summary first."""
+    """Return the workbook's sheets Summary, Sets and Agents, in that order."""
     return [_summary(handout), _sets(handout), _agents(handout)]
 
 
 def typed(text: str) -> str | float:
-    """A user's cell becomes a number only if nothing is lost by that, as the zeros of 007 would be."""
+    """Convert a cell's text to a number if that loses nothing, and otherwise return the text. So "007" stays text."""
     is_plain = re.fullmatch(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?", text) and len(text) <= 15
     return (float(text) if "." in text else int(text)) if is_plain else text
 
 
 def _summary(handout: Handout) -> Sheet:
+    """Build the sheet Summary: the selection, its value and bound, the verdict, and the agents at each load."""
     result = handout.result
     bound = ("Upper bound", result.upper_bound) if handout.maximin else ("Lower bound", result.lower_bound)
     names = [str(label)[:200] for label in result.labels[: _MAX_NAMED + 1]]
@@ -46,7 +47,7 @@ def _summary(handout: Handout) -> Sheet:
 
 
 def _sets(handout: Handout) -> Sheet:
-    """The selected ones first."""
+    """Build the sheet Sets, with a row for each set and the selected ones first."""
     instance, decisions = handout.instance, handout.decisions()
     columns: dict[str, list[object]] = {
         "set": list(map(str, instance.set_labels)),
@@ -60,7 +61,7 @@ def _sets(handout: Handout) -> Sheet:
 
 
 def _agents(handout: Handout) -> Sheet:
-    """The worst off first."""
+    """Build the sheet Agents, with a row for each element and the worst off first."""
     instance = handout.instance
     columns: dict[str, list[object]] = {
         "agent": list(map(str, instance.element_labels)),
@@ -75,6 +76,7 @@ def _agents(handout: Handout) -> Sheet:
 
 
 def _table(name: str, ours: dict[str, list[object]], own: dict[str, list[str]], order: list[int]) -> Sheet:
+    """Build a sheet from fkss's columns (`ours`) and then the user's (`own`), with the rows in this `order`."""
     columns: list[Sequence[object]] = [
         *ours.values(),
         *([typed(_within_a_cell(text)) for text in texts] for texts in own.values()),
@@ -84,4 +86,5 @@ def _table(name: str, ours: dict[str, list[object]], own: dict[str, list[str]], 
 
 
 def _within_a_cell(text: str) -> str:
+    """Shorten text, with an ellipsis, to the length that a workbook's cell can hold."""
     return text if len(text) <= MAX_CHARACTERS else text[: MAX_CHARACTERS - 1] + "…"

@@ -1,4 +1,8 @@
-"""Pictures of one answer: the loads, the map, and the trade-off curve."""
+"""Figures of an answer, drawn with matplotlib.
+
+`loads_figure` shows the loads, `map_figure` the sites and residents, and `curve_figure` the value against k. `save`
+writes any of them to a file.
+"""
 
 from fkss.answers.plots.charts import curve_figure, loads_figure, save
 from fkss.answers.plots.maps import map_figure

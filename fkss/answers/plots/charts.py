@@ -1,4 +1,4 @@
-"""The loads and the trade-off curve, and what all figures share."""
+"""The chart of the loads, the trade-off curve, and the helpers that all figures share."""
 
 import io
 import math
@@ -25,17 +25,17 @@ _MAX_NAMED = 20
 
 
 def save(figure: Figure, path: str | Path, dpi: int = 160) -> None:
-    """Writes the whole file or none, in the format that its name ends in."""
+    """Save a figure in the format that the suffix of `path` names. A failed write leaves no partial file."""
     content = io.BytesIO()
     kind = Path(path).suffix[1:].lower()
-    # Without its date, the same figure is the same file.
+    # Leave the date out of a PDF, so that the same figure always gives the same bytes.
     metadata = {"CreationDate": None} if kind == "pdf" else None
     figure.savefig(content, format=kind, dpi=dpi, metadata=metadata)
     write_whole(path, content.getvalue())
 
 
 def loads_figure(instance: Instance, result: Result) -> Figure:
-    """Each element's load, or if they are many, how many bear each load."""
+    """Draw a bar for each element's load, or a histogram if there are many elements. Lines mark the value and bound."""
     figure, axes = titled_figure(result)
     loads = instance.loads(result.selected)
     if len(loads) <= _MAX_NAMED:
@@ -55,7 +55,7 @@ def loads_figure(instance: Instance, result: Result) -> Figure:
 
 
 def curve_figure(demands: Sequence[int], results: Sequence[Result]) -> Figure:
-    """The value and the bound against k."""
+    """Draw the best value and the lower bound against k. `demands` holds the k of each result."""
     figure, axes = titled_figure(None)
     values = [math.nan if result.status == "short" else result.value for result in results]
     axes.plot(demands, values, "o-", color=_VERMILION, label="best found")
@@ -67,6 +67,7 @@ def curve_figure(demands: Sequence[int], results: Sequence[Result]) -> Figure:
 
 
 def _count_loads(axes: Axes, loads: Floats) -> None:
+    """Draw how many elements bear each load: a bar for each load if all are small whole numbers, else a histogram."""
     if np.all(loads == np.round(loads)) and loads.max() <= _MAX_BARS:
         distinct, counts = np.unique(loads, return_counts=True)
         axes.bar(distinct, counts, color=_BLUE)
@@ -78,13 +79,13 @@ def _count_loads(axes: Axes, loads: Floats) -> None:
 
 
 def label_of(name: Hashable) -> str:
-    """Short enough for a figure."""
+    """Return a name as printable text, cut to 24 characters so that it fits in a figure."""
     text = shown(name)
     return text if len(text) <= 24 else text[:23] + "…"
 
 
 def titled_figure(result: Result | None, inches: tuple[float, float] = (6.4, 3.8)) -> tuple[Figure, Axes]:
-    """With one panel."""
+    """Create a figure with one panel, and return it with its axes. If a result is given, the title sums it up."""
     figure = Figure(figsize=inches, layout="constrained")
     axes = figure.subplots()
     axes.spines[["top", "right"]].set_visible(False)

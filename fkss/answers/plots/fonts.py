@@ -1,4 +1,4 @@
-"""Finds installed fonts for the characters that matplotlib's own lacks, such as Chinese and Japanese ones."""
+"""Finds installed fonts for the characters that matplotlib's default font lacks, such as Chinese and Japanese ones."""
 
 import contextlib
 import warnings
@@ -7,17 +7,17 @@ from functools import cache
 
 from matplotlib import font_manager, ft2font
 
-_OWN = "DejaVu Sans"
+_DEFAULT_FAMILY = "DejaVu Sans"
 
 
 def families_for(texts: Iterable[str]) -> tuple[list[str], set[str]]:
-    """The families to draw them in, and the characters that no font has."""
-    missing = _lacking(font_manager.findfont(_OWN), set().union(*texts) - {"\n"})
-    families = [_OWN]
+    """Return the font families that are needed to draw these texts, and the characters that no installed font has."""
+    missing = _lacking(font_manager.findfont(_DEFAULT_FAMILY), set().union(*texts) - {"\n"})
+    families = [_DEFAULT_FAMILY]
     for path in _installed() if missing else ():
         with contextlib.suppress(OSError, RuntimeError):  # not every font file can be read
             if (still_missing := _lacking(path, missing)) != missing:
-                font_manager.fontManager.addfont(path)  # its cache may predate the font
+                font_manager.fontManager.addfont(path)  # matplotlib's cache may predate the font
                 families.append(ft2font.FT2Font(path).family_name)
                 missing = still_missing
         if not missing:
@@ -26,24 +26,31 @@ def families_for(texts: Iterable[str]) -> tuple[list[str], set[str]]:
 
 
 def drawable(labels: Sequence[str], numbers: Iterable[int]) -> tuple[list[str], list[str]]:
-    """The labels and their families. One that would show as boxes becomes its number, with a warning."""
+    """Return the labels as they can be drawn, and the font families to draw them in.
+
+    A label with a character that no font has is replaced by "#" and its entry in `numbers`, with a warning.
+    """
     families, missing = families_for(labels)
     if missing:
         warnings.warn(
-            f"no installed font has {min(missing)!r}, so such names are drawn as # and their places in the file. "
-            "Install one, such as Noto Sans CJK",
+            f"no installed font has {min(missing)!r}, so names with it are drawn as numbers, such as #3 for the "
+            "third in the file. Install a font that has it, such as Noto Sans CJK",
             stacklevel=2,
         )
     return [label if missing.isdisjoint(label) else f"#{n}" for label, n in zip(labels, numbers, strict=True)], families
 
 
 def _lacking(path: str, characters: set[str]) -> set[str]:
+    """Return those of the characters that the font file at `path` cannot draw."""
     font = ft2font.FT2Font(path)
     return {character for character in characters if not font.get_char_index(ord(character))}
 
 
 @cache
 def _installed() -> list[str]:
-    """Plain sans-serif ones first. Those of emoji and of last resort would draw pictures."""
+    """Return the paths of the installed fonts, with plain sans-serif ones first.
+
+    Emoji fonts and last-resort fonts are left out, since they would draw pictures in place of letters.
+    """
     paths = [path for path in font_manager.findSystemFonts() if not any(w in path.lower() for w in ("emoji", "resort"))]
     return sorted(paths, key=lambda path: ("sans" not in path.lower(), "bold" in path.lower(), path))

@@ -1,4 +1,4 @@
-"""The residents by load and the sites, in true proportions, with a scale."""
+"""Draws a map of an answer: the sites, and the residents coloured by load, in true proportions and with a scale bar."""
 
 import math
 from functools import partial
@@ -30,18 +30,22 @@ _MAX_CIRCLES = 40
 _MAX_IN_LEGEND = 7
 _MAX_AS_VECTORS = 3_000
 _SELECTED = "#0B3C8A"
-# Where a name may stand, in points from its site.
+# The offsets from a site, in points, at which its name may be written.
 _PLACES = [(5, 3), (-5, 3), (5, -4), (-5, -4), (0, 6), (0, -6)]
 
 
 def map_figure(
     instance: Instance, result: Result, positions: Positions, radius: float | None = None, fonts_are_known: bool = True
 ) -> Figure:
-    """`radius` is in km on the globe. Unless `fonts_are_known`, as they are not for a browser, every name is kept."""
+    """Draw a map of the residents, coloured by load, and of the sites, with the selected ones marked and named.
+
+    `radius` draws each selected site's reach. It is in km if the coordinates are geographic. Set `fonts_are_known` to
+    False if a browser will choose the fonts: then no name is replaced for lack of an installed font.
+    """
     residents, sites = _unwrapped(positions)
     everything = np.vstack([residents, sites])
     latitude = float(np.clip(everything[:, 1].min() / 2 + everything[:, 1].max() / 2, -85, 85))
-    # The length of one unit along each axis.
+    # The length of one coordinate unit along each axis, in km if the coordinates are degrees.
     units = _KM_PER_DEGREE * np.array([math.cos(math.radians(latitude)), 1]) if positions.geographic else np.ones(2)
     low, high = _limits(everything, units, radius if result.size <= _MAX_CIRCLES else None, positions.geographic)
     width, height = (high - low) * units
@@ -66,7 +70,10 @@ def map_figure(
 
 
 def _unwrapped(positions: Positions) -> tuple[Floats, Floats]:
-    """The globe is cut where there are no points, which need not be at 180°."""
+    """Return the coordinates of the residents and of the sites, with longitudes shifted to be contiguous.
+
+    The globe is cut at the widest gap between points, so that a region across the 180° meridian stays in one piece.
+    """
     if not positions.geographic:
         return positions.elements, positions.sets
     longitudes = np.sort(np.append(positions.elements[:, 0], positions.sets[:, 0]) % 360)
@@ -79,7 +86,11 @@ def _unwrapped(positions: Positions) -> tuple[Floats, Floats]:
 
 
 def _limits(points: Floats, units: Floats, radius: float | None, geographic: bool) -> tuple[Floats, Floats]:
-    """With a margin, more of it below for the scale. Points on one line still get some room across it."""
+    """Return the map's lower left and upper right corners, which enclose the points with a margin.
+
+    `units` is the length of one coordinate unit along each axis. The margin is wider below, for the scale bar. Points
+    on one line still get some room across that line.
+    """
     low, high = points.min(axis=0), points.max(axis=0)
     extents = (high - low) * units
     longest = max(float(extents.max()), radius or 0.0) or 1.0
@@ -91,16 +102,20 @@ def _limits(points: Floats, units: Floats, radius: float | None, geographic: boo
 
 
 def _degrees(angle: float, sides: str) -> str:
+    """Format an angle for an axis, as in "12°E". `sides` holds the letters for positive and negative: "EW" or "NS"."""
     return f"{abs(round(angle, 6)):g}°{sides[int(angle < 0)] if round(angle, 6) % 180 else ''}"
 
 
-def _marker_area(count: int, most: float) -> float:
-    """The more markers, the smaller each."""
-    return float(np.clip(6000 / max(count, 1), 2, most))
+def _marker_area(count: int, max_area: float) -> float:
+    """Return the area for each of `count` markers, in square points. It shrinks as the count grows."""
+    return float(np.clip(6000 / max(count, 1), 2, max_area))
 
 
 def _draw_residents(axes: Axes, points: Floats, loads: Floats) -> list[Line2D]:
-    """The darker, the higher the load. A few loads get a key each, and many a colour bar."""
+    """Draw the residents as dots that darken with their load, and return the legend's entries.
+
+    With many distinct loads, a colour bar is drawn and there are no entries.
+    """
     order = np.argsort(loads)
     shades = colormaps["YlOrRd"].resampled(256)(np.linspace(0.08, 1, 256))
     scale = Normalize(0, loads.max(initial=0.0) or 1.0)
@@ -108,7 +123,7 @@ def _draw_residents(axes: Axes, points: Floats, loads: Floats) -> list[Line2D]:
         points[order, 0],
         points[order, 1],
         c=loads[order],
-        s=_marker_area(len(loads), most=30),
+        s=_marker_area(len(loads), max_area=30),
         cmap=ListedColormap(shades),
         norm=scale,
         edgecolors=GREY,
@@ -128,6 +143,7 @@ def _draw_residents(axes: Axes, points: Floats, loads: Floats) -> list[Line2D]:
 
 
 def _draw_sites(axes: Axes, instance: Instance, sites: Floats, selected: Ints) -> list[Line2D]:
+    """Draw the selected, included, excluded and other sites with a marker each, and return the legend's entries."""
     others = np.delete(np.arange(len(sites)), np.append(selected, instance.excluded))
     unnamed = " (too many to name)" if len(selected) > _MAX_NAMED else ""
     kinds = [
@@ -140,7 +156,7 @@ def _draw_sites(axes: Axes, instance: Instance, sites: Floats, selected: Ints) -
     for label, columns, marker, face, edge in kinds:
         if len(columns):
             is_chosen = face != "none"
-            area = _marker_area(len(columns), most=80 if is_chosen else 40)
+            area = _marker_area(len(columns), max_area=80 if is_chosen else 40)
             marks = axes.scatter(sites[columns, 0], sites[columns, 1], s=area, marker=marker, zorder=1 + 2 * is_chosen)
             marks.set(facecolor=face, edgecolor=edge, linewidth=0.6 if area > 10 else 0.2)
             marks.set_rasterized(len(columns) > _MAX_AS_VECTORS)
@@ -149,6 +165,7 @@ def _draw_sites(axes: Axes, instance: Instance, sites: Floats, selected: Ints) -
 
 
 def _draw_reach(axes: Axes, sites: Floats, radius: float, geographic: bool) -> list[Line2D]:
+    """Draw a circle of this radius around each site, and return the legend's entry in a list."""
     for x, y in sites:
         height = 2 * radius / (_KM_PER_DEGREE if geographic else 1)
         width = height / max(math.cos(math.radians(y)), 0.01) if geographic else height
@@ -160,6 +177,7 @@ def _draw_reach(axes: Axes, sites: Floats, radius: float, geographic: bool) -> l
 
 
 def _key(marker: str, face: object, edge: str, label: str) -> Line2D:
+    """Return a legend entry that shows one marker."""
     key = Line2D(
         [], [], marker=marker, linestyle="", markeredgecolor=edge, markeredgewidth=0.5, markersize=7, label=label
     )
@@ -168,7 +186,11 @@ def _key(marker: str, face: object, edge: str, label: str) -> Line2D:
 
 
 def _draw_scale(axes: Axes, width: float, length_of_unit: float, latitude: float | None) -> None:
-    """On the globe it holds along the middle latitude, which a map of many degrees has to say."""
+    """Draw a scale bar of a round length, at most a quarter of the map's `width`.
+
+    `length_of_unit` is the length of one unit of x. A geographic scale is right only at the middle `latitude`, so a map
+    that spans more than 5° names that latitude.
+    """
     power = 10.0 ** math.floor(math.log10(width / 4))
     length = max(factor * power for factor in (1, 2, 5) if factor * power <= width / 4 * (1 + 1e-9))
     label = f"{length:g}" if latitude is None else f"{length:g} km" if length >= 1 else f"{1000 * length:g} m"
@@ -182,7 +204,10 @@ def _draw_scale(axes: Axes, width: float, length_of_unit: float, latitude: float
 def _name_sites(
     axes: Axes, instance: Instance, residents: Floats, sites: Floats, selected: Ints, fonts_are_known: bool
 ) -> None:
-    """The selected ones first, each where it covers least. On a small map, the others follow if there is room."""
+    """Write each selected site's name beside it, on the side where it covers least.
+
+    If there are few sites, the others are named too, where their names cover no site or name.
+    """
     others = np.delete(np.arange(len(sites)), selected).tolist() if len(sites) <= _MAX_NAMED else []
     columns = [*selected.tolist(), *others]
     labels, families = [label_of(instance.set_labels[column]) for column in columns], ["DejaVu Sans", "sans-serif"]
@@ -196,7 +221,10 @@ def _name_sites(
     taken = [Bbox.from_bounds(x - 5, y - 5, 10, 10) for x, y in axes.transData.transform(sites[columns])]
 
     def cost_at(name: Annotation, place: tuple[float, float]) -> tuple[int, int]:
-        """The names and sites that it would cover there, and then the residents."""
+        """Move a name to this offset, and count what it covers: first names and sites, then residents.
+
+        Leaving the map counts as covering one name.
+        """
         x, y = place
         name.set(position=place, ha=("center", "left", "right")[int(np.sign(x))], va="bottom" if y > 0 else "top")
         box = name.get_window_extent()

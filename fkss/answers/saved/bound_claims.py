@@ -1,4 +1,4 @@
-"""Rechecks what a saved answer says of the selections that it did not make."""
+"""Rechecks the bounds that a saved answer claims: on the optimal value, and on how many sets fit within a load."""
 
 import math
 from collections.abc import Hashable, Sequence
@@ -23,8 +23,8 @@ from fkss.proof.checker.proof import check
 from fkss.proof.checker.records import Derivation, Duals, Laminar, PathsAndCycles
 from fkss.result import is_better
 
-# A certificate that falls short of its promise by more than this is false, and not just rounded in storage.
-# Either way, only the bound that it does prove counts as rechecked.
+# A certificate may prove this share less than the answer says, through rounding in storage. Beyond that it is false.
+# In both cases, only the bound that it does prove counts as rechecked.
 _CERTIFICATE_TOLERANCE = 1e-9
 _ARGUMENTS = {
     Duals: "proof's duals",
@@ -35,25 +35,29 @@ _ARGUMENTS = {
 
 
 class FalseAnswer(Exception):
-    """A claim of the answer is false."""
+    """The error that is raised when a check shows that something in a saved answer is false."""
 
 
 class Rechecked(NamedTuple):
-    """The part of a bound that holds, and what to say of it."""
+    """The outcome of rechecking a claimed bound: the `bound` that was proven, and a sentence (`finding`) on it."""
 
     bound: float
     finding: str
     unchecked: str | None = None
-    """The part that is left, and what it rests on."""
+    """Text on the part of the bound that could not be rechecked, and on whose word it rests."""
 
     @property
     def text(self) -> str:
-        """Both, on a line each."""
+        """The finding, and on a second line the part that was not checked, if there is one."""
         return "\n".join(filter(None, [self.finding, self.unchecked and f"Not checked: {self.unchecked}"]))
 
 
 def recheck_bound(instance: Instance, answer: Answer, value: float, asks_most_sets: bool) -> Rechecked:
-    """Recheck the lower bound, or under maximin the upper one, against the selection's exact value."""
+    """Recheck the answer's lower bound, or under maximin its upper bound, and return how much of it is proven.
+
+    `value` is the selection's exact value. With `asks_most_sets`, the finding says that it holds only for this k. Raise
+    FalseAnswer if the bound contradicts the value or the status, or if its certificate or proof is false.
+    """
     maximin = answer.get("objective") == "maximin"
     name = "upper_bound" if maximin else "lower_bound"
     claimed = checks.amount(name, answer.get(name))
@@ -63,7 +67,7 @@ def recheck_bound(instance: Instance, answer: Answer, value: float, asks_most_se
             f"the status {answer['status']!r} and the bound {shown(claimed)} do not fit the value {shown(value)}"
         )
 
-    proven, source = _by_amounts_alone(instance, maximin), f"{_amounts(instance)} alone"
+    proven, source = _by_singletons(instance, maximin), f"{_burdens_or_weights(instance)} alone"
     if not maximin and "shares" in answer:
         proven, source = max(proven, _by_certificate(instance, answer, claimed, value)), "certificate"
     if "proof" in answer:
@@ -86,36 +90,41 @@ def recheck_bound(instance: Instance, answer: Answer, value: float, asks_most_se
 
 
 def recheck_most_sets(instance: Instance, answer: Answer, n_selected: int, max_load: float) -> Rechecked:
-    """Recheck the bound on how many sets fit within `max_load`, which need not be the load that was solved for."""
+    """Recheck the answer's bound on how many sets fit within `max_load`, and return the bound that is proven.
+
+    `max_load` need not be the load that the answer was solved for.
+    """
     own_load = answer.get("max_load", -math.inf)
     claimed = checks.whole("k_upper_bound", answer["k_upper_bound"]) if "max_load" in answer else n_selected
     if claimed < n_selected or (answer["status"] == "optimal" and claimed > instance.k and "max_load" in answer):
         raise FalseAnswer(
             f"the status {answer['status']!r} and the bound of {claimed} sets do not fit {n_selected} sets"
         )
-    most = int(instance.scaled.partition.most.sum())
+    max_sets = int(instance.scaled.partition.most.sum())
     among = " in any allowed selection" if has_rules(instance) else ""
     claim = f"no more than {claimed} sets fit within the load{among}."
-    if claimed < most:
+    if claimed < max_sets:
         one_more = instance.with_k(claimed + 1)
-        least_load = _by_amounts_alone(one_more, maximin=False)
+        min_load = _by_singletons(one_more, maximin=False)
         if "k_proof" in answer:
-            least_load = _by_proof(one_more, answer, decoded(answer["k_proof"]), maximin=False)
-            if least_load <= min(own_load, max_load):
-                raise FalseAnswer(f"the proof for {claimed + 1} sets shows only a load of {shown(least_load)}")
-        if least_load <= max_load:
+            min_load = _by_proof(one_more, answer, decoded(answer["k_proof"]), maximin=False)
+            if min_load <= min(own_load, max_load):
+                raise FalseAnswer(f"the proof for {claimed + 1} sets shows only a load of {shown(min_load)}")
+        if min_load <= max_load:
             resting_on = _resting_on(instance, answer, answer.get("k_bound_basis"), answer.get("k_bound_by"))
             if max_load > own_load:
                 resting_on = f"The answer was not solved for a load of {shown(max_load)}."
-            return Rechecked(most, "", f"that {claim} {resting_on}")
-    return Rechecked(min(claimed, most), f"OK: {claim}")
+            return Rechecked(max_sets, "", f"that {claim} {resting_on}")
+    return Rechecked(min(claimed, max_sets), f"OK: {claim}")
 
 
-def _amounts(instance: Instance) -> str:
+def _burdens_or_weights(instance: Instance) -> str:
+    """Return the word for the instance's numbers in a message: "burdens" or "weights"."""
     return "burdens" if "burdens" in instance.conditions else "weights"
 
 
-def _by_amounts_alone(instance: Instance, maximin: bool) -> float:
+def _by_singletons(instance: Instance, maximin: bool) -> float:
+    """Return the bound that needs no saved evidence: the singleton bound, or the exact value if k takes all sets."""
     scaled = instance.scaled
     if scaled.k == scaled.n_sets:
         return scaled.unit.to_user(scaled.value(np.arange(scaled.n_sets), maximin))
@@ -126,6 +135,10 @@ def _by_amounts_alone(instance: Instance, maximin: bool) -> float:
 
 
 def _by_certificate(instance: Instance, answer: Answer, claimed: float, value: float) -> float:
+    """Return the lower bound that the answer's saved LP duals prove.
+
+    Raise FalseAnswer if the duals are not valid, or prove less than the answer says that they do.
+    """
     threshold = answer.get("threshold")
     y = np.zeros(instance.n_elements)
     y[positions(answer["agents"], instance.element_labels, "agent")] = answer["shares"]
@@ -142,6 +155,7 @@ def _by_certificate(instance: Instance, answer: Answer, claimed: float, value: f
 
 
 def _by_proof(instance: Instance, answer: Answer, saved: SavedProof, maximin: bool) -> float:
+    """Check a saved proof against the instance, and return the bound that it proves. Raise FalseAnswer if it fails."""
     if (saved.proof.form != "minimax") != maximin:
         raise FalseAnswer("the proof is for the other objective")
     elements = _order(answer["agents"], instance.element_labels, "agent")
@@ -154,7 +168,10 @@ def _by_proof(instance: Instance, answer: Answer, saved: SavedProof, maximin: bo
 
 
 def _in_order(scaled: ScaledInstance, elements: Ints, sets: Ints) -> ScaledInstance:
-    """A proof numbers the elements and sets as they were when it was made."""
+    """Return the instance with its elements and sets in the given order.
+
+    A proof refers to them by their indices when it was made, and the file may have been reordered since.
+    """
     if np.all(np.diff(elements) > 0) and np.all(np.diff(sets) > 0):
         return scaled
     burdens = Burdens.from_matrix(scaled.burdens.matrix()[elements][:, sets].sorted_indices())
@@ -162,7 +179,11 @@ def _in_order(scaled: ScaledInstance, elements: Ints, sets: Ints) -> ScaledInsta
 
 
 def positions(names: Sequence[Hashable], labels: Sequence[Hashable], what: str) -> Ints:
-    """A table holds every name as text."""
+    """Return the index in `labels` of each name in a saved answer. Raise FalseAnswer if one is unknown or repeated.
+
+    A name also matches a label's text, since a table stores every name as text. `what` is "set" or "agent", for the
+    message.
+    """
     if len(names) == len(labels) and list(names) == list(labels):
         return np.arange(len(labels))
     index = {str(label): at for at, label in enumerate(labels)} | {label: at for at, label in enumerate(labels)}
@@ -176,12 +197,18 @@ def positions(names: Sequence[Hashable], labels: Sequence[Hashable], what: str) 
 
 
 def _order(names: Sequence[Hashable], labels: Sequence[Hashable], what: str) -> Ints:
+    """Return the index in `labels` of each of a proof's names. Raise FalseAnswer unless they name each label once."""
     if len(names) != len(labels):
         raise FalseAnswer(f"the proof is for {len(names)} {what}s, but the instance has {len(labels)}")
     return positions(names, labels, what)
 
 
 def _resting_on(instance: Instance, answer: Answer, basis: str | None, bound_by: str | None) -> str:
+    """Return a sentence that says on whose word the unchecked part of a bound rests.
+
+    `basis` and `bound_by` are the answer's record of how the bound is known, and of the method that found it. The first
+    release saved no basis.
+    """
     source = str(bound_by or answer.get("algo"))
     solver = trust.SOLVER_BEHIND.get(source)
     if basis is None and solver and not trust.word_counts(solver, instance.scaled.load_units):

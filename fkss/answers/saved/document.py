@@ -1,4 +1,4 @@
-"""Saved answers. One versioned document, stored as JSON or laid out as a table."""
+"""The format `fkss-answer`: a versioned document for a saved answer, stored as JSON or laid out as a table."""
 
 import json
 import math
@@ -34,17 +34,18 @@ SUFFIXES = (".json", ".csv", ".xlsx", ".geojson")
 GEOJSON_MEMBER = "fkss"
 
 _HEADER = ["kind", "name", "value", "share"]
+# The reading options that versions 2 and 3 of the format added.
 _OPTIONS_SINCE_2 = {"burdens", "distances", "missing", "decay", "near"}
 _OPTIONS_SINCE_3 = {"include", "exclude", "include_if", "exclude_if"}
 _OPTIONS_SINCE_3 |= {"split", "sites_sheet", "member", "header_rows", "no_row_names", "fill_down"}
 _LISTS = ("selected", "agents", "loads", "shares")
 _PROOFS = ("proof", "k_proof")
-# A workbook's cell holds 32,767.
+# A proof is cut into pieces of this length, since a workbook's cell holds at most 32,767 characters.
 _CHARACTERS_PER_CELL = 30_000
 
 
 class Answer(TypedDict, total=False):
-    """What `--json` prints and `--output` saves. docs/formats.md says which keys may be absent."""
+    """The document that `--json` prints and `--output` saves. docs/formats.md says which keys may be absent."""
 
     format: str
     version: int
@@ -92,7 +93,10 @@ class Answer(TypedDict, total=False):
 
 
 def version_for(instance: Instance, options: Mapping[str, object]) -> int:
-    """The oldest that can hold the question, so that older releases open what they can and refuse the rest."""
+    """Return the oldest version of the answer format that can describe this instance and these reading options.
+
+    An older release then opens each answer that it can understand, and refuses the others.
+    """
     if instance.has_decided_sets or options.keys() & _OPTIONS_SINCE_3:
         return 3
     has_new_options = bool(options.keys() & _OPTIONS_SINCE_2) or options.get("format") in NUMBER_MATRICES
@@ -100,7 +104,7 @@ def version_for(instance: Instance, options: Mapping[str, object]) -> int:
 
 
 def summary(result: Result, k: int, version: int) -> Answer:
-    """The result's own fields."""
+    """Return the keys of an answer that come from the result, such as its selection, value, bounds and status."""
     return {
         "selected": result.labels,
         "value": result.value if result.size else None,
@@ -122,7 +126,7 @@ def summary(result: Result, k: int, version: int) -> Answer:
 
 
 def evidence(instance: Instance, result: Result, certificate: Certificate | None) -> Answer:
-    """Each element's load, the certificate and the proof."""
+    """Return the keys of an answer that let it be rechecked: each element's load, and any certificate and proof."""
     found: Answer = {"agents": list(instance.element_labels), "loads": instance.loads(result.selected).tolist()}
     if certificate is not None:
         threshold = certificate.threshold if math.isfinite(certificate.threshold) else None
@@ -133,7 +137,10 @@ def evidence(instance: Instance, result: Result, certificate: Certificate | None
 
 
 def evidence_against(instance: Instance, result: Result, max_load: float) -> Answer:
-    """What the result has to show that this instance's k sets cannot keep within the load."""
+    """Return the key "k_proof": a proof that no k sets of this instance keep every load within `max_load`.
+
+    The proof comes from the result's proof or certificate. If neither shows that much, the dict is empty.
+    """
     proof = result.proof
     if (proof is None or proof.claim <= max_load) and result.certificate is not None:
         proof = proof_from(result.certificate, instance.scaled)
@@ -141,16 +148,18 @@ def evidence_against(instance: Instance, result: Result, max_load: float) -> Ans
 
 
 def write_answer(path: str, answer: Answer, readable: Sequence[Sheet] = ()) -> None:
-    """A table has a row for each selected set, then for each element, then for each other fact, as JSON text.
+    """Write an answer to `path`: as JSON if the name ends in .json, and otherwise as a table (CSV or a workbook).
 
-    Last come the proofs, in pieces. In a workbook, the `readable` sheets go before that table.
+    The table has a row for each selected set, then for each element, and then for each other key, with its value as
+    JSON text. The proofs come last, cut into pieces that fit a cell. In a workbook, the `readable` sheets go before the
+    table.
     """
     if Path(path).suffix.lower() == ".json":
         write_whole(path, (json.dumps(answer) + "\n").encode())
         return
     elements = answer.get("agents", [])
     loads = answer.get("loads", [])
-    # As text, since a workbook rounds its numbers, and rounded duals may prove a little less.
+    # The duals are saved as text, since a workbook rounds its numbers, and rounded duals may prove a little less.
     duals = list(map(repr, answer["shares"])) if "shares" in answer else [None] * len(elements)
     rows: list[Sequence[object]] = [_HEADER, *(["set", str(name), None, None] for name in answer["selected"])]
     rows += [["agent", str(name), load, dual] for name, load, dual in zip(elements, loads, duals, strict=True)]
@@ -168,7 +177,10 @@ def is_table(source: Source) -> bool:
 
 
 def read_answer(source: Source) -> Answer:
-    """From JSON or a table. Its claims, and the types of its fields, are left to `verification`."""
+    """Read a saved answer from JSON, GeoJSON or a table. Raise InputError if the file is not one.
+
+    Only the format and the version are checked. `verification.verify` checks the fields and what they claim.
+    """
     answer = _from_rows(source) if is_table(source) else parse_json(source)
     if isinstance(answer, dict) and answer.get("type") == "FeatureCollection":
         answer = answer.get(GEOJSON_MEMBER, answer)
@@ -180,6 +192,7 @@ def read_answer(source: Source) -> Answer:
 
 
 def _from_rows(source: Source) -> dict[str, Json]:
+    """Rebuild an answer's keys from the table that `write_answer` wrote. Raise InputError if a cell is damaged."""
     sheets = {name: [[*row, "", "", ""][:4] for row in rows if any(row)] for name, rows in read_sheets(source).items()}
     rows = sheets[OURS]
     if rows[:1] != [_HEADER]:
@@ -200,7 +213,10 @@ def _from_rows(source: Source) -> dict[str, Json]:
 
 
 def _take_what_people_see(answer: dict[str, Json], sheets: dict[str, list[list[str]]]) -> None:
-    """Or a workbook could pass its check, while its first sheets show something else."""
+    """Overwrite the answer's selection, loads, value and bounds with what the workbook's readable sheets show.
+
+    Otherwise an edited workbook could pass its check while its first sheets show something else.
+    """
     if SETS in sheets:
         answer["selected"] = [name for name, mark, _, _ in sheets[SETS][1:] if YES.fullmatch(mark.strip())]
     if AGENTS in sheets:

@@ -1,7 +1,7 @@
-"""Finds where an answer's saved options change the question that its instance file poses.
+"""Finds where the reading options that an answer has saved change the problem that its instance file states.
 
-The file is read once more without those options, and the two readings are compared. So an option counts by its
-effect: one that repeats what the file says is no override.
+The file is read once more without those options, and the two datasets are compared. So an option counts by its effect:
+one that repeats what the file says is no override.
 """
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
@@ -24,10 +24,10 @@ _COLUMN_CHOICES = {"weights", "groups", "base_loads", "include_if", "exclude_if"
 
 
 def read_without(saved: Options, origin: Origin, flags: Options, checked: Dataset) -> Dataset | None:
-    """Read the file with the reader's `flags`, and as few of the `saved` options as it needs. None if that fails.
+    """Read the file again with the user's `flags`, and with as few of the answer's `saved` options as possible.
 
-    Many tables do not show their layout, and then the options that describe it have to stay. `checked` is the
-    reading with all of them.
+    Return the dataset, or None if every attempt fails. Many tables cannot be read without the options that describe
+    their layout, so those may stay. `checked` is the dataset that was read with all of the options.
     """
     tried = []
     for dropped in (saved.keys(), _RULES | _COLUMN_CHOICES, _RULES):
@@ -41,7 +41,7 @@ def read_without(saved: Options, origin: Origin, flags: Options, checked: Datase
             own = load(origin, ReadOptions.checked({**kept, **flags}))
         except InputError:
             continue
-        # Without the column of its sets, a form may pass for a matrix. A reading that needs a note is only a guess.
+        # Without the option "sets", a table of form responses may be misread as a matrix. New notes are the sign.
         is_guess = "sets" in saved and "sets" not in kept and not set(own.notes) <= set(checked.notes)
         if not is_guess:
             return own
@@ -49,7 +49,10 @@ def read_without(saved: Options, origin: Origin, flags: Options, checked: Datase
 
 
 def overrides(own: Dataset | None, checked: Dataset, saved: Options) -> list[str]:
-    """Return a sentence for each difference between the file's `own` reading and the one that was `checked`."""
+    """Return a sentence for each change that the answer's `saved` options make to the problem in the file.
+
+    `checked` is the dataset as read with those options. `own` is the one read without them, or None if that failed.
+    """
     if own is None:
         return [f"the answer adds {listed(sorted(map(flag_of, saved.keys() & _RULES)))} to what the file says"]
     changes = [] if own is checked else [*_changed_data(own, checked), *_changed_rules(own, checked)]
@@ -57,6 +60,7 @@ def overrides(own: Dataset | None, checked: Dataset, saved: Options) -> list[str
 
 
 def _changed_data(own: Dataset, checked: Dataset) -> Iterator[str]:
+    """Yield a phrase for each difference between two datasets in labels, burdens, weights, base loads or groups."""
     if list(own.set_labels) != list(checked.set_labels) or list(own.element_labels) != list(checked.element_labels):
         yield f"which sets and agents there are: {_contrast(_size(own), _size(checked))}"
         return
@@ -78,6 +82,7 @@ def _changed_data(own: Dataset, checked: Dataset) -> Iterator[str]:
 
 
 def _changed_rules(own: Dataset, checked: Dataset) -> Iterator[str]:
+    """Yield a phrase for each difference between two datasets in their quotas, included sets or excluded sets."""
     groups = [group for group in {**own.quotas, **checked.quotas} if own.quotas.get(group) != checked.quotas.get(group)]
     if groups:
         yield f"the quotas: {_contrast(_quotas(own, groups), _quotas(checked, groups))}"
@@ -95,6 +100,7 @@ def _size(dataset: Dataset) -> str:
 
 
 def _entries(dataset: Dataset) -> sparse.csr_array:
+    """Return the dataset's matrix for comparison: its burdens, or if it has none, only which entries are not 0."""
     matrix = sparse.csr_array(dataset.matrix)
     return matrix if dataset.has_burdens else matrix != 0
 

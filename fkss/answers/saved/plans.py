@@ -1,4 +1,4 @@
-"""Reads a user's own plan: a list of sets, in whatever form they keep it."""
+"""Reads a user's own plan, which is a list of sets, from the command line or from a file in any common layout."""
 
 import contextlib
 import difflib
@@ -24,7 +24,10 @@ _HEADERS = ("set", "sets", "site", "sites", "name", "id", "label", "selection", 
 
 
 def read_plan(given: str, labels: Sequence[Hashable]) -> tuple[Ints, list[str]]:
-    """The column indices, and notes on what was guessed. `given` is a file, or names with commas between them."""
+    """Read a user's plan, and return the indices of its sets in `labels`, with notes on anything that was guessed.
+
+    `given` is the name of a file, or the sets' names with commas between them.
+    """
     known = set(map(str, labels))
     notes: list[str] = []
     if given == "-" or os.path.isfile(given) or (given not in known and "," not in given and Path(given).suffix):
@@ -42,6 +45,11 @@ def read_plan(given: str, labels: Sequence[Hashable]) -> tuple[Ints, list[str]]:
 
 
 def _names_in(source: Source, known: set[str], notes: list[str]) -> Sequence[Hashable]:
+    """Return the set names in a plan file: a saved answer, a JSON list, a plain list or a table.
+
+    `known` holds the instance's set names. In a table, the column with most of them is used, and a column such as
+    "selected" may mark the rows that count. Guesses are appended to `notes`.
+    """
     with contextlib.suppress(InputError, KeyError):
         return read_answer(source)["selected"]
     if source.is_workbook:
@@ -72,12 +80,16 @@ def _names_in(source: Source, known: set[str], notes: list[str]) -> Sequence[Has
 
 
 def _below_header(names: list[str], known: set[str], source: Source, notes: list[str]) -> list[str]:
-    """A first name that is no set's is a header, unless it could be a slip for one."""
+    """Return the names without the first, if that is a header.
+
+    A first name that is not a `known` set counts as a header, unless it is a number or looks like a misspelt set. If it
+    is not a usual header either, a note is appended to `notes`.
+    """
     if len(names) < 2 or names[0] in known:
         return names
     if match_key(names[0]) in _HEADERS:
         return names[1:]
     if names[0].isdigit() or difflib.get_close_matches(names[0].casefold(), map(str.casefold, known), 1, 0.65):
         return names
-    notes.append(f"{source.name}: {names[0]!r} is no set, and is taken as a header")
+    notes.append(f"{source.name}: {names[0]!r} is not the name of a set, and is taken as a header")
     return names[1:]

@@ -1,4 +1,4 @@
-"""The format `fkss-proof`: a `Proof` as a compressed archive of NumPy arrays, in base 64 to fit into any answer."""
+"""The format `fkss-proof`, which stores a `Proof` as a zip archive of NumPy arrays, in base 64 so that it is text."""
 
 import base64
 import io
@@ -31,9 +31,9 @@ FORMAT = "fkss-proof"
 VERSION = 1
 _HEADER = "header.json"
 _KINDS = {"duals": Duals, "paths_and_cycles": PathsAndCycles, "laminar": Laminar, "derivation": Derivation}
-# An archive that would unpack to more is not one that fkss wrote.
+# A limit on the unpacked size of an archive. fkss writes none that is larger.
 _MAX_BYTES = 2**31
-_DAMAGE = (
+_ERRORS_FROM_DAMAGE = (
     ValueError,
     LookupError,
     TypeError,
@@ -47,14 +47,14 @@ _DAMAGE = (
 
 
 class SavedProof(NamedTuple):
-    """A proof, with the names of the sets in the order in which it numbers them."""
+    """A proof that was read back, with the names of the sets in the order of the proof's indices."""
 
     proof: Proof
     sets: Sequence[Hashable]
 
 
 def encoded(proof: Proof, sets: Sequence[Hashable]) -> str:
-    """The same proof always gives the same text."""
+    """Encode a proof and its instance's set names as `fkss-proof` text. The same proof always gives the same text."""
     argument = proof.argument
     header = {
         "format": FORMAT,
@@ -79,7 +79,7 @@ def encoded(proof: Proof, sets: Sequence[Hashable]) -> str:
 
 
 def decoded(text: str) -> SavedProof:
-    """Whether the proof holds is left to the checker."""
+    """Decode `fkss-proof` text, or raise InputError if it is damaged. This does not check that the proof is right."""
     try:
         if not isinstance(text, str):
             raise TypeError(f"it must be text, got {text!r}")
@@ -92,11 +92,12 @@ def decoded(text: str) -> SavedProof:
             argument = _argument(archive, checks.choice("kind", header["kind"], _KINDS), header["goals"])
         proof = Proof(header["form"], float(header["value"]), float(header["claim"]), argument)
         return SavedProof(proof, header["sets"])
-    except _DAMAGE as error:
+    except _ERRORS_FROM_DAMAGE as error:
         raise InputError(f"the saved proof cannot be read: {error}") from None
 
 
 def _arrays(argument: Argument) -> Iterator[tuple[str, np.ndarray]]:
+    """Yield each array of a proof's argument, with its name in the archive."""
     if isinstance(argument, Duals):
         yield from {"y": argument.y, "threshold": np.array([argument.threshold])}.items()
     elif isinstance(argument, Derivation):
@@ -111,6 +112,7 @@ def _arrays(argument: Argument) -> Iterator[tuple[str, np.ndarray]]:
 
 
 def _npy(array: np.ndarray) -> bytes:
+    """Return an array as the bytes of a .npy file. Integers that are not negative get the narrowest type that fits."""
     if array.dtype.kind == "i" and array.min(initial=0) >= 0:
         array = narrowest(array)
     content = io.BytesIO()
@@ -119,6 +121,8 @@ def _npy(array: np.ndarray) -> bytes:
 
 
 def _argument(archive: zipfile.ZipFile, kind: str, goals: list[int]) -> Argument:
+    """Rebuild a proof's argument of this `kind` from the archive's arrays. `goals` has the goal of each search tree."""
+
     def read(name: str) -> np.ndarray:
         return np.asarray(np.load(io.BytesIO(archive.read(f"{name}.npy")), allow_pickle=False))
 

@@ -17,7 +17,7 @@ from fkss.io.writing import guarded, unguarded, write_failure_named, write_whole
 _MAX_ROWS = 1_048_576
 MAX_CHARACTERS = 32_767
 _DIGITS_IN_A_CELL = 15
-# All that an answer claims is in the first columns of its sheets.
+# Only this many columns of a sheet are read back, since they hold all that `fkss verify` checks.
 _N_COLUMNS = 4
 SUMMARY, SETS, AGENTS, OURS = "Summary", "Sets", "Agents", "fkss"
 """The names of a workbook's sheets. The last has the rows that a CSV file has."""
@@ -27,7 +27,7 @@ _MAX_COLUMN_WIDTH, _WIDTH_OF_TEXT = 50, 95
 
 
 class Sheet(NamedTuple):
-    """A table, or without a header a list of labelled facts."""
+    """One sheet of a workbook. Its rows are a table with a header, or else pairs of a label and a value."""
 
     name: str
     rows: Sequence[Sequence[object]]
@@ -35,7 +35,11 @@ class Sheet(NamedTuple):
 
 
 def write_rows(path: str, rows: Sequence[Sequence[object]], sheets_before: Sequence[Sheet] = ()) -> None:
-    """A workbook if the name ends in .xlsx, and otherwise CSV, marked as UTF-8 for Excel's sake."""
+    """Write rows to `path`: as a workbook if the name ends in .xlsx, and otherwise as CSV.
+
+    In a workbook, `sheets_before` come before the sheet of rows. CSV gets a byte order mark, so that Excel reads it as
+    UTF-8.
+    """
     if Path(path).suffix.lower() == ".xlsx":
         with write_failure_named(path, "A workbook also needs room in the folder for temporary files"):
             content = _workbook([*sheets_before, Sheet(OURS, rows)])
@@ -45,13 +49,17 @@ def write_rows(path: str, rows: Sequence[Sequence[object]], sheets_before: Seque
 
 
 def _csv_text(rows: Iterable[Sequence[object]]) -> str:
+    """Return rows as CSV text. A cell that a spreadsheet would take for a formula is escaped."""
     text = io.StringIO()
     csv.writer(text).writerows([guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
     return text.getvalue()
 
 
 def read_sheets(source: Source) -> dict[str, list[list[str]]]:
-    """The inverse of `write_rows`, with every cell as text. A lone table counts as `OURS`, whatever its name."""
+    """Read a file that `write_rows` wrote, and return each sheet's rows by its name, with every cell as text.
+
+    The rows of a CSV file are returned under the name `OURS`. So is a workbook's first sheet, if none has that name.
+    """
     try:
         if not source.is_workbook:
             text = io.StringIO(source.data.decode("utf-8-sig"), newline="")
@@ -79,16 +87,19 @@ def agrees_in_a_cell(saved: float, exact: float, error: float = 0.0) -> bool:
 
 
 def _unescaped(text: str) -> str:
+    """Replace each of a workbook's _xHHHH_ escapes with the character that it stands for."""
     return re.sub(r"_x([0-9A-Fa-f]{4})_", lambda match: chr(int(match[1], 16)), text)
 
 
 def _workbook(sheets: Sequence[Sheet]) -> bytes:
+    """Return the bytes of an .xlsx file with these sheets. Raise InputError if a sheet or a cell is too large."""
     import openpyxl  # noqa: PLC0415 (slow to load, and only workbooks need it)
 
     for _, rows, _ in sheets:
         if len(rows) > _MAX_ROWS or any(isinstance(c, str) and len(c) > MAX_CHARACTERS for row in rows for c in row):
             raise InputError(
-                f"a sheet holds {_MAX_ROWS:,} rows of {MAX_CHARACTERS:,} characters a cell; save as .csv or .json"
+                f"a sheet holds at most {_MAX_ROWS:,} rows, and a cell {MAX_CHARACTERS:,} characters; "
+                "save as .csv or .json"
             )
     book = openpyxl.Workbook(write_only=True)
     bold = openpyxl.styles.Font(bold=True)
@@ -118,11 +129,12 @@ def _workbook(sheets: Sequence[Sheet]) -> bytes:
 
 
 def _escaped(value: object) -> object:
+    """Replace the characters that a workbook cannot hold with _xHHHH_ escapes. A value that is not text stays."""
     return _UNSAFE.sub(lambda match: f"_x{ord(match[0]):04X}_", value) if isinstance(value, str) else value
 
 
 def _widths(rows: Sequence[Sequence[object]], has_header: bool) -> list[int]:
-    """In characters, by the first rows."""
+    """Return a width in characters for each column of a sheet, judged by its first 200 rows."""
     columns = itertools.zip_longest(*rows[:200], fillvalue="")
     widths = [min(4 + max(len(str(cell)) for cell in column), _MAX_COLUMN_WIDTH) for column in columns]
     return widths if has_header else [widths[0], _WIDTH_OF_TEXT]

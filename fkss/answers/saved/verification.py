@@ -20,7 +20,10 @@ from fkss.result import Status, is_better
 
 @dataclass
 class Verdict:
-    """The outcome of `verify`. docs/commands.md describes each field. What was not reached is None."""
+    """The outcome of `verify`, whose fields docs/commands.md describes.
+
+    If a check fails, the fields that later checks would have filled stay None.
+    """
 
     k: int
     objective: str
@@ -45,10 +48,10 @@ def verify(
     max_load: float | None = None,
     from_table: bool = False,
 ) -> Verdict:
-    """Check the answer's claims, and stop at the first that does not hold.
+    """Check a saved answer against the instance, and return the verdict. Checking stops at the first false claim.
 
-    `objective` and `max_load` state the question, and default to the answer's own. The loads of an answer that is
-    `from_table` need to be right only to the digits that a spreadsheet keeps.
+    `objective` and `max_load` state the question, and default to the answer's own. With `from_table`, the saved
+    loads need to be right only to the 15 digits that a spreadsheet keeps.
 
     A field that is missing or has the wrong type gives a KeyError, OverflowError, TypeError or ValueError.
     """
@@ -73,6 +76,10 @@ def verify(
 
 
 def _check_claims(instance: Instance, answer: Answer, verdict: Verdict, from_table: bool) -> None:
+    """Check the answer's selection, value, loads and bounds in turn, and record the findings in `verdict`.
+
+    Raise FalseAnswer at the first check that fails.
+    """
     say = verdict.findings.append
     maximin = verdict.objective == "maximin"
     if answer.get("fingerprint") not in (None, fingerprint(instance)):
@@ -98,7 +105,7 @@ def _check_claims(instance: Instance, answer: Answer, verdict: Verdict, from_tab
 
 
 def _check_bounds(instance: Instance, answer: Answer, verdict: Verdict, n_selected: int, value: float) -> None:
-    """Recheck the bound on the value, and for a `max_load` also that on the number of sets."""
+    """Recheck the bound on the value, and with a `max_load` also the bound on the number of sets. Fill in `verdict`."""
     on_value = recheck_bound(instance, answer, value, asks_most_sets=verdict.max_load is not None)
     verdict.certified, verdict.unchecked = on_value.bound, on_value.unchecked
     verdict.findings.append(on_value.text)
@@ -121,7 +128,10 @@ def _relative_sum_error(instance: Instance, selected: Ints) -> float:
 
 
 def _with_exact_value(answer: Answer, value: float) -> Answer:
-    """Replace the rounded value wherever it stands, so that "optimal" is a claim about the exact one."""
+    """Return a copy of the answer with the exact `value` in place of its rounded one.
+
+    A bound between the two is replaced too, so that the status "optimal" is checked against the exact value.
+    """
     rounded = answer["value"]
     assert rounded is not None
     exact = answer.copy()
@@ -150,7 +160,10 @@ def _check_loads(instance: Instance, answer: Answer, selected: Ints, sum_error: 
 
 
 def _check_selection(instance: Instance, selected: Ints, maximin: bool) -> str:
-    """More than k sets are allowed where dropping some can do no harm."""
+    """Raise FalseAnswer if the selection has the wrong size or breaks a rule, and otherwise return an "OK" line.
+
+    More than k sets pass under minimax without quotas, since dropping the surplus could not raise any load.
+    """
     if len(selected) < instance.k or (len(selected) > instance.k and (maximin or instance.quotas)):
         raise FalseAnswer(f"the answer selects {counted(len(selected), 'set')}, but k is {instance.k}")
     if broken := broken_rules(instance, selected):
@@ -162,7 +175,7 @@ def _check_selection(instance: Instance, selected: Ints, maximin: bool) -> str:
 
 
 def broken_rules(instance: Instance, selected: Ints) -> list[str]:
-    """A phrase for each quota that a selection breaks, and each decision that it goes against."""
+    """Return a phrase for each rule that a selection breaks: a quota, an included set or an excluded set."""
     labels = instance.set_labels
     broken = [
         f"{labels[v]!r} is included, but not selected" for v in np.setdiff1d(instance.included, selected).tolist()
@@ -177,6 +190,7 @@ def broken_rules(instance: Instance, selected: Ints) -> list[str]:
 
 
 def _expect(what: str, saved: float | None, actual: float, tolerance: float) -> None:
+    """Raise FalseAnswer unless the `saved` number equals the `actual` one, within a relative tolerance."""
     if saved is None:
         raise TypeError(f"{what} is null")
     if not math.isclose(saved, actual, rel_tol=tolerance):
