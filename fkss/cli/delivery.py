@@ -63,12 +63,7 @@ def needs_own_columns(arguments: Namespace) -> bool:
 
 
 def handout(
-    arguments: Namespace,
-    dataset: Dataset,
-    instance: Instance,
-    result: Result,
-    verdict: list[str],
-    explanation: str = "",
+    arguments: Namespace, dataset: Dataset, instance: Instance, result: Result, verdict: list[str], explanation: str
 ) -> Handout:
     """Bundle the result with its question and its sentences, as the writers of the outputs need them."""
     name = "standard input" if arguments.file == "-" else Path(arguments.file).name
@@ -88,12 +83,8 @@ def deliver_answer(
     """
     instance, result = handout.instance, handout.result
     answer = document.summary(result, instance.k, document.version_for(instance, reading_options(arguments)))
-    answer |= {"objective": arguments.objective, "seed": arguments.seed}
-    answer |= {
-        "explanation": handout.explanation,
-        "reading": handout.dataset.reading,
-        "warnings": list(handout.dataset.notes),
-    }
+    answer |= {"objective": arguments.objective, "seed": arguments.seed, "explanation": handout.explanation}
+    answer |= {"reading": handout.dataset.reading, "warnings": list(handout.dataset.notes)}
     answer |= overrides or {}
     answer["fingerprint"] = fingerprint(instance)
     if arguments.json:

@@ -79,13 +79,16 @@ def build_parser() -> argparse.ArgumentParser:
         ("convert", "write an instance in fkss's JSON format, or as MPS", _convert_arguments),
     ):
         command = commands.add_parser(name, help=purpose, description=purpose, epilog=f"examples:\n{_EXAMPLES[name]}")
+        if name != "verify":  # there, the file is optional and follows the answer
+            command.add_argument("file", metavar="FILE", help=_FILE_HELP)
         add_arguments(command)
+        if name != "convert":
+            command.add_argument("--json", action="store_true", help="print only JSON")
         _reading_arguments(command)
     return parser
 
 
 def _solve_arguments(command: argparse.ArgumentParser) -> None:
-    command.add_argument("file", metavar="FILE", help=_FILE_HELP)
     demand = command.add_mutually_exclusive_group()
     demand.add_argument("-k", "--k", type=_demands, metavar="K", help="how many sets to select, or FIRST:LAST[:STEP]")
     demand.add_argument("--max-load", type=float, metavar="T", help="find the most sets that keep every load within T")
@@ -110,7 +113,6 @@ def _solve_arguments(command: argparse.ArgumentParser) -> None:
 
 
 def _evaluate_arguments(command: argparse.ArgumentParser) -> None:
-    command.add_argument("file", metavar="FILE", help=_FILE_HELP)
     command.add_argument(
         "--selection", required=True, metavar="PLAN", help="a file that lists your sets, or their names with commas"
     )
@@ -138,7 +140,6 @@ def _solver_arguments(command: argparse.ArgumentParser) -> None:
     repeatable("--disable", metavar="NAME[,NAME]", help="switch off these components of the solver")
     repeatable("--setting", metavar="NAME=VALUE", help="change a numeric setting of the solver; may be repeated")
     command.add_argument("--seed", type=int, default=0, metavar="N")
-    command.add_argument("--json", action="store_true", help="print only JSON")
 
 
 def _verify_arguments(command: argparse.ArgumentParser) -> None:
@@ -159,17 +160,13 @@ def _verify_arguments(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--require-proof", action="store_true", help="exit with 1 unless all of the answer's claim was rechecked"
     )
-    command.add_argument("--json", action="store_true", help="print only JSON")
 
 
 def _info_arguments(command: argparse.ArgumentParser) -> None:
-    command.add_argument("file", metavar="FILE", help=_FILE_HELP)
     command.add_argument("-k", "--k", type=int, metavar="K", help="also check that K sets can be selected")
-    command.add_argument("--json", action="store_true", help="print only JSON")
 
 
 def _convert_arguments(command: argparse.ArgumentParser) -> None:
-    command.add_argument("file", metavar="FILE", help=_FILE_HELP)
     command.add_argument(
         "target", metavar="OUTPUT", nargs="?", help="a name that ends in .json or .mps, and optionally .gz"
     )

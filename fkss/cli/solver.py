@@ -40,14 +40,10 @@ class Solver:
         self._progress = Progress(shows_bound=arguments.objective != "maximin")
         self._components: defaultdict[str, Counter[str]] = defaultdict(Counter)
         self._options = dict(map(_parse_option, arguments.option))
-        if arguments.iterations is not None:
-            self._options["iterations"] = arguments.iterations
-        if arguments.workers is not None:
-            self._options["workers"] = arguments.workers
-        if names := [name.strip() for name in ",".join(arguments.disable).split(",") if name.strip()]:
-            self._options["disable"] = names
-        if arguments.setting:
-            self._options["settings"] = dict(map(_parse_setting, arguments.setting))
+        disabled = [name.strip() for name in ",".join(arguments.disable).split(",") if name.strip()]
+        flags = {"iterations": arguments.iterations, "workers": arguments.workers}
+        flags |= {"disable": disabled or None, "settings": dict(map(_parse_setting, arguments.setting)) or None}
+        self._options |= {name: value for name, value in flags.items() if value is not None}
         ties = self._options.pop("ties", arguments.ties)
         self.breaks_ties = arguments.algo == "auto" if ties is None else is_fair(ties)
         self._ties = {} if ties is None and arguments.algo != "auto" else {"ties": ties or "fair"}

@@ -27,12 +27,13 @@ _MAX_TRIES, _MAX_VISITS = 150, 20_000_000
 class _Argument(NamedTuple):
     """A bound from dual values on a few elements, in the transformed (minimax) problem.
 
-    Every selection of the `allowed` sets gives the `elements` an average load, weighted by `duals`, that implies
+    Every selection of the `allowed` sets gives the `elements` an average load, weighted by `y`, that implies
     `bound`. Each of the other sets reaches `bound` alone.
     """
 
     elements: Ints
-    duals: Floats
+    y: Floats
+    """A dual value for every element of the instance, which is 0 outside `elements`."""
     allowed: Flags
     bound: float
 
@@ -116,23 +117,18 @@ class _Explainer:
         """Convert a lower bound of the transformed problem to a bound of the original one, on the user's scale."""
         return self._instance.scaled.unit.to_user(self._goal.bound(bound))
 
-    def _dense_duals(self, elements: Sequence[int] | Ints, duals: Sequence[float] | Floats) -> Floats:
-        """Return a vector over all elements, with these duals at `elements` and 0 elsewhere."""
-        y = np.zeros(self._transformed.n_elements)
-        y[elements] = duals
-        return y
-
     def _argument(self, elements: Sequence[int] | Ints, duals: Sequence[float] | Floats, allowed: Flags) -> _Argument:
         """Compute the bound that these duals prove for the `allowed` sets, and count that as one try.
 
         The bound is not raised to the singleton bound, which `_by_heavy_sets` explains separately.
         """
         self._tries_left -= 1
-        transformed, y = self._transformed, self._dense_duals(elements, duals)
+        transformed, y = self._transformed, np.zeros(self._transformed.n_elements)
+        y[elements] = duals
         bound = min(
             transformed.unit.round_up(least_mean_load(transformed, y, allowed)), proven_bound(transformed, y, allowed)
         )
-        return _Argument(np.asarray(elements), np.asarray(duals), allowed, bound)
+        return _Argument(np.asarray(elements), y, allowed, bound)
 
     def _lp_argument(self, result: Result) -> _Argument | None:
         """Build an argument from the LP's duals, largest first, or return None if there are no usable duals.
@@ -169,20 +165,17 @@ class _Explainer:
         wanted = whole.bound if self._transformed.unit.integral else 0.99 * whole.bound
         best = next((each for each in self._prefixes(whole) if each.bound >= wanted), whole)
         for element in best.elements[::-1] if len(best.elements) <= self._tries_left else ():
-            kept = best.elements != element
-            if (
-                kept.any()
-                and (fewer := self._argument(best.elements[kept], best.duals[kept], best.allowed)).bound >= wanted
-            ):
+            kept = best.elements[best.elements != element]
+            if len(kept) and (fewer := self._argument(kept, best.y[kept], best.allowed)).bound >= wanted:
                 best = fewer
-        plain = self._argument(best.elements, best.duals, np.ones_like(best.allowed))
+        plain = self._argument(best.elements, best.y[best.elements], np.ones_like(best.allowed))
         return plain if plain.bound >= wanted else best
 
     def _prefixes(self, whole: _Argument) -> Iterator[_Argument]:
         """Yield arguments on ever more of the first elements of `whole`, with equal duals and then with its own."""
         sizes = np.unique(np.geomspace(1, len(whole.elements), max(self._tries_left // 5, 1)).round().astype(int))
         for size in sizes:
-            for duals in (np.ones(size), whole.duals[:size]):
+            for duals in (np.ones(size), whole.y[whole.elements[:size]]):
                 yield self._argument(whole.elements[:size], duals, whole.allowed)
 
     def _any_choice(self) -> str:
@@ -230,10 +223,11 @@ class _Explainer:
     def _on_the_average(self, argument: _Argument) -> str:
         """Return the sentence that bounds the average load of the argument's elements, which implies its bound."""
         maximin, unit = self._goal.is_maximin, self._instance.scaled.unit
-        y = self._dense_duals(argument.elements, argument.duals)
-        mean = min(least_mean_load(self._transformed, y, argument.allowed), argument.bound)
+        mean = min(least_mean_load(self._transformed, argument.y, argument.allowed), argument.bound)
         mean = _rounded(self._to_user(mean), up=maximin)
-        average = "their average load" if np.ptp(argument.duals) == 0 else "a weighted average of their loads"
+        average = (
+            "their average load" if np.ptp(argument.y[argument.elements]) == 0 else "a weighted average of their loads"
+        )
         sentence = f"That is because {average} is {'at most' if maximin else 'at least'} {shown(mean)}"
         step = unit.to_user(1.0)
         if unit.integral and 0 < abs(self._to_user(argument.bound) - mean) < step:
@@ -247,9 +241,9 @@ class _Explainer:
         these elements has. Both count only what the argument has not ruled out.
         """
         instance, transformed, maximin = self._instance, self._transformed, self._goal.is_maximin
-        y = self._dense_duals(argument.elements, argument.duals)
-        chosen = self._goal.selection(transformed.partition.cheapest(prices_of_proof(transformed, y, argument.allowed)))
-        reaches = (y > 0) @ instance.burdens > 0  # a set of weight 0 reaches nobody
+        prices = prices_of_proof(transformed, argument.y, argument.allowed)
+        chosen = self._goal.selection(transformed.partition.cheapest(prices))
+        reaches = (argument.y > 0) @ instance.burdens > 0  # a set of weight 0 reaches nobody
         if not reaches[chosen].any():
             return []
         sentences = []

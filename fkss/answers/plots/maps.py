@@ -178,10 +178,8 @@ def _draw_reach(axes: Axes, sites: Floats, radius: float, geographic: bool) -> l
 
 def _key(marker: str, face: object, edge: str, label: str) -> Line2D:
     """Return a legend entry that shows one marker."""
-    key = Line2D(
-        [], [], marker=marker, linestyle="", markeredgecolor=edge, markeredgewidth=0.5, markersize=7, label=label
-    )
-    key.set(markerfacecolor=face)
+    key = Line2D([], [], marker=marker, linestyle="", markersize=7, label=label)
+    key.set(markerfacecolor=face, markeredgecolor=edge, markeredgewidth=0.5)
     return key
 
 

@@ -67,7 +67,8 @@ def recheck_bound(instance: Instance, answer: Answer, value: float, asks_most_se
             f"the status {answer['status']!r} and the bound {shown(claimed)} do not fit the value {shown(value)}"
         )
 
-    proven, source = _by_singletons(instance, maximin), f"{_burdens_or_weights(instance)} alone"
+    proven = _by_singletons(instance, maximin)
+    source = "burdens alone" if "burdens" in instance.conditions else "weights alone"
     if not maximin and "shares" in answer:
         proven, source = max(proven, _by_certificate(instance, answer, claimed, value)), "certificate"
     if "proof" in answer:
@@ -116,11 +117,6 @@ def recheck_most_sets(instance: Instance, answer: Answer, n_selected: int, max_l
                 resting_on = f"The answer was not solved for a load of {shown(max_load)}."
             return Rechecked(max_sets, "", f"that {claim} {resting_on}")
     return Rechecked(min(claimed, max_sets), f"OK: {claim}")
-
-
-def _burdens_or_weights(instance: Instance) -> str:
-    """Return the word for the instance's numbers in a message: "burdens" or "weights"."""
-    return "burdens" if "burdens" in instance.conditions else "weights"
 
 
 def _by_singletons(instance: Instance, maximin: bool) -> float:

@@ -4,7 +4,7 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
@@ -38,21 +38,16 @@ def write_rows(path: str, rows: Sequence[Sequence[object]], sheets_before: Seque
     """Write rows to `path`: as a workbook if the name ends in .xlsx, and otherwise as CSV.
 
     In a workbook, `sheets_before` come before the sheet of rows. CSV gets a byte order mark, so that Excel reads it as
-    UTF-8.
+    UTF-8. A CSV cell that a spreadsheet would take for a formula is escaped.
     """
     if Path(path).suffix.lower() == ".xlsx":
         with write_failure_named(path, "A workbook also needs room in the folder for temporary files"):
             content = _workbook([*sheets_before, Sheet(OURS, rows)])
         write_whole(path, content)
     else:
-        write_whole(path, _csv_text(rows).encode("utf-8-sig"))
-
-
-def _csv_text(rows: Iterable[Sequence[object]]) -> str:
-    """Return rows as CSV text. A cell that a spreadsheet would take for a formula is escaped."""
-    text = io.StringIO()
-    csv.writer(text).writerows([guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
-    return text.getvalue()
+        text = io.StringIO()
+        csv.writer(text).writerows([guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+        write_whole(path, text.getvalue().encode("utf-8-sig"))
 
 
 def read_sheets(source: Source) -> dict[str, list[list[str]]]:
