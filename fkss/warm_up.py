@@ -5,14 +5,23 @@ from importlib import import_module
 from fkss.kernels.compiling import load_imported_kernels
 from fkss.solver import algorithms
 
+# The modules that the algorithms import only once they need them.
+_LOADED_LATE = (
+    "fkss.methods.leximin.searching",
+    "fkss.methods.lp.highs",
+    "fkss.solver.components.cpsat",
+    "fkss.solver.components.tree",
+    "scipy.cluster.hierarchy",
+    "scipy.sparse.csgraph",
+)
+
 
 def warm_up() -> None:
-    """Import every built-in algorithm, and compile or load its kernels."""
-    # Between them, the algorithms import nearly every module that has a kernel.
+    """Import all the code of the built-in algorithms, and compile or load their kernels."""
     for name in algorithms.BUILT_IN:
         algorithms.load(name)
-    for module in ("methods.leximin.searching", "solver.components.tree", "solver.components.cpsat"):
-        import_module(f"fkss.{module}")
+    for module in _LOADED_LATE:
+        import_module(module)
     load_imported_kernels()
 
 

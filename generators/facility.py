@@ -76,5 +76,5 @@ def facility(
 
     falling = Decay.checked(decay, checks.positive("radius", radius))
     near = within(scatter(n), scatter(m), falling.radius, "facility")
-    burdens = np.ceil(100 * falling.harm(near.distances)) if falling.is_graded else None
+    burdens = np.ceil(100 * falling.harm(near.distances)) if falling.is_per_incidence else None
     return Extras.checked(extras).instance(near.rows, near.columns, (n, m), k, rng, burdens=burdens)

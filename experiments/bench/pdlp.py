@@ -8,7 +8,7 @@ from ortools.pdlp.python import pdlp
 from scipy import sparse
 
 from fkss import Instance
-from fkss.proof.certificate import least_mean_load
+from fkss.proof.certificate import min_mean_load
 
 _FIRST_ITERATIONS = 16
 _GROWTH = 1.25
@@ -58,7 +58,7 @@ def _gap(instance: Instance, x: np.ndarray, y: np.ndarray) -> float:
     In PDLP's favour, `x` is scaled to sum to k, even where that takes an entry above 1.
     """
     scaled = instance.scaled
-    lower = least_mean_load(scaled, np.maximum(y, 0.0), np.ones(instance.n_sets, dtype=bool))
+    lower = min_mean_load(scaled, np.maximum(y, 0.0), np.ones(instance.n_sets, dtype=bool))
     if lower == 0 or not x.any():
         return np.inf
     return float(scaled.burdens.loads(x * instance.k / x.sum()).max() / lower - 1)

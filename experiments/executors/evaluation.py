@@ -197,8 +197,10 @@ def _warmed_up(name: str) -> declarations.Algorithm:
     A built-in one first solves a tiny instance, so that no run is timed for imports.
     """
     function = algorithms.load(name)
-    if name == "auto":
+    if name in ("auto", "branch_and_bound"):
         import_module("fkss.methods.rounding.derandomised")
+        import_module("fkss.solver.components.tree")
+    if name == "auto":
         with contextlib.suppress(ImportError):  # auto goes on without CP-SAT
             import_module("fkss.solver.components.cpsat")
     if name in algorithms.BUILT_IN:

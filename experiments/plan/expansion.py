@@ -17,6 +17,7 @@ from experiments.plan.tags import Tags, checked_tags, tags_text
 from experiments.plan.tasks import Plan, Run, Task
 from fkss import InputError
 from fkss.model import checks
+from fkss.solver.algorithms import BUILT_IN
 
 _PART_KEYS = ("generators", "algorithms", "seeds", "repeats", "time_limit", "baseline")
 _COMMON_KEYS = ("repeats", "time_limit")
@@ -171,7 +172,8 @@ def _entries(config: Composed, group: str, listed: object) -> Iterator[RawConfig
     for item in listed:
         written: RawConfig = {"name": item} if isinstance(item, str) else mapping("an entry of a study", item)
         # A list inside any other mapping is one value, as in quotas: {north: [1, 2]}.
-        if group == "algo" and isinstance(written.get("settings"), dict):
+        is_ours = group == "algo" and "function" not in written and str(written.get("name")) in BUILT_IN
+        if is_ours and isinstance(written.get("settings"), dict):
             written = written | {"settings": list(_combinations(written["settings"]))}
         for entry in _combinations(written):
             defaults = {} if entry.keys() & {"function", "_target_"} else config.entry(group, str(entry.get("name")))

@@ -14,7 +14,7 @@ from fkss import InputError
 from fkss.io.options import NUMERIC_OPTIONS, ReadOptions
 from fkss.io.source import Source
 from fkss.io.tables.delimited import delimited_grid
-from fkss.io.tables.table import Table, match_key
+from fkss.io.tables.table import InputTable, match_key
 
 _FILE = "generators.file:file"
 _CASES = f"{__name__}:cases"
@@ -95,7 +95,7 @@ def cases(entry: Parameters) -> Iterator[Case]:
 def _rows(path: Path) -> Iterator[tuple[int, dict[str, str]]]:
     """Yield the line number and the cells of each row in a table of cases. Column names match in any letter case."""
     grid = delimited_grid(Source(path), delimiter=None, ragged=True)
-    table = Table.with_columns(grid, ["file"])
+    table = InputTable.with_columns(grid, ["file"])
     if table is None:
         raise InputError(f"{path}: a table of cases needs a column 'file'; for one instance, use gen=file")
     names = [match_key(name).replace(" ", "_") for name in table.header]

@@ -13,6 +13,7 @@ from experiments.plan.data_version import digest, file_named, file_version, file
 from fkss import InputError
 from fkss.external.command import Command
 from fkss.io.options import ReadOptions
+from fkss.methods import declarations
 from fkss.model import checks
 from fkss.solver import algorithms
 from generators.toolkit import Extras
@@ -114,7 +115,7 @@ def algorithm_spec(entry: Parameters, time_limit: float | None, threads: int) ->
     """Check an algorithm's config entry, and return its `Spec`.
 
     The entry has a `function`, an optional `name`, and the algorithm's options. `time_limit` and `threads` apply if the
-    algorithm takes them and the entry does not set them. An empty option whose default is None counts as unset.
+    algorithm takes them and the entry does not set them. A built-in algorithm's empty option counts as unset.
     """
     name, target, given = _split(entry, "algorithm")
     target = algorithms.EXTERNAL if target == "external" else target
@@ -133,7 +134,8 @@ def algorithm_spec(entry: Parameters, time_limit: float | None, threads: int) ->
         defaults["workers"] = threads
     if given.get("workers") is None:
         given.pop("workers", None)
-    given |= {key: _none_if_empty(given[key]) for key in given if key in defaults and defaults[key] is None}
+    if algorithms.is_built_in(function):
+        given |= {key: _none_if_empty(given[key]) for key in ("disable", "settings") if key in given}
 
     parameters = defaults | given
     if parameters["time_limit"] is None:
@@ -144,6 +146,7 @@ def algorithm_spec(entry: Parameters, time_limit: float | None, threads: int) ->
         parameters["time_limit"] = None
     checks.objective(parameters["objective"])
     checks.whole("workers", parameters.get("workers", 1), 1)
+    declarations.check_options(function, parameters)
     code = reachable_code(*_modules(target, function), "fkss.solver.solving")
     spec = make_spec(name, target, parameters, defaults, code)
     return _with_its_program(spec) if target == algorithms.EXTERNAL else spec

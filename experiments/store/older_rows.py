@@ -81,7 +81,7 @@ class OlderBounds:
         underflows = numbers is not None and numbers["orders_of_magnitude"] > _MAX_ORDERS_OF_MAGNITUDE
         if underflows or (may_underflow and record["value"] == 0):
             return _as_claim(record, maximin, solver or OLD_ARITHMETIC) | {"value_error": math.inf}
-        if solver and not (numbers and trust.word_counts(solver, numbers["load_units"])):
+        if solver and not (numbers and trust.is_in_tested_range(solver, numbers["load_units"])):
             return _as_claim(record, maximin, solver)
         if has_long_sums:
             return _as_claim(record, maximin, OLD_ARITHMETIC, _minus_rounding_error(record["lower_bound"], numbers))

@@ -145,10 +145,10 @@ def _approvals(
     """
     ballots = ballots.toarray().astype(bool) if sparse.issparse(ballots) else ballots
     if user_frames.is_frame(ballots) and ballots.ndim == 2:
-        if marks := user_frames.marks_in(ballots):
+        if marks := user_frames.read_zero_one(ballots):
             return _marked(marks.is_marked, marks.columns), marks.columns
         remedy = "pass frame.groupby(VOTER)[CANDIDATE].agg(list)"
-        ballots = user_frames.lists_in(ballots, "voter", "candidate", remedy)
+        ballots = user_frames.read_lists(ballots, "voter", "candidate", remedy)
     by_voter = ballots.items() if hasattr(ballots, "items") else enumerate(ballots)
     lists = [user_input.members(voter, ballot) for voter, ballot in by_voter]
     if _are_marks(lists):

@@ -16,7 +16,7 @@ from fkss.cli.loading import load_dataset, print_reading
 from fkss.cli.solver import Solver
 from fkss.cli.terminal import print_notes, print_table
 from fkss.errors import InputError
-from fkss.methods.leximin.order import is_fairer, profile
+from fkss.methods.leximin.order import is_fairer, sorted_loads
 from fkss.model import checks
 from fkss.model.instance import Instance
 from fkss.model.text import counted, listed, shown
@@ -48,7 +48,7 @@ def run(arguments: Namespace) -> int:
     best = Solver(arguments)(instance, arguments.time_limit)
     # With little time, the solver may do worse than the user's plan or its swaps. Then the best of those is used.
     for selected in [*([] if broken else [plan]), *(exchange.selected for exchange in exchanges)]:
-        if not is_fairer(*(profile(instance.scaled, each, maximin) for each in (best.selected, selected))):
+        if not is_fairer(*(sorted_loads(instance.scaled, each, maximin) for each in (best.selected, selected))):
             best = with_selection(instance, best, selected, maximin)
 
     if arguments.json:

@@ -41,7 +41,7 @@ class Decay:
         return cls(kind, radius, near)
 
     @property
-    def is_graded(self) -> bool:
+    def is_per_incidence(self) -> bool:
         """Whether the burden varies with the distance inside the radius."""
         return self.kind != "none"
 

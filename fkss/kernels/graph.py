@@ -36,8 +36,8 @@ def graph_of(scaled: ScaledInstance) -> Graph:
         column_start=fixed_ids(scaled.columns.indptr),
         column_elements=fixed_ids(scaled.columns.indices),
         weights=fixed_floats(burdens.weights),
-        row_burdens=fixed_floats(burdens.amounts if burdens.is_graded else np.empty(0)),
-        column_burdens=fixed_floats(burdens.by_set if burdens.is_graded else np.empty(0)),
+        row_burdens=fixed_floats(burdens.amounts if burdens.is_per_incidence else np.empty(0)),
+        column_burdens=fixed_floats(burdens.by_set if burdens.is_per_incidence else np.empty(0)),
         base_loads=fixed_floats(scaled.base_loads),
     )
 

@@ -45,9 +45,9 @@ class _Knapsacks(NamedTuple):
     multipliers: Floats
     """The Lagrangian multiplier of each incidence, which is its profit in its element's knapsack."""
     burden_cells: Ints
-    """The knapsack weights, in cells. There is one for each incidence if `is_graded`, and otherwise one for each set.
+    """The knapsack weights, in cells. There is one for each incidence if `is_per_incidence`, and otherwise one for each set.
     """
-    is_graded: bool
+    is_per_incidence: bool
     base_cells: Ints
     table: FloatRows
     """Scratch space for one element's dynamic programme: entry [i, c] is the best profit of i items in capacity c."""
@@ -95,7 +95,7 @@ class KnapsackBound:
             # No multiplier may start at 0, where a multiplicative step would leave it.
             multipliers=np.repeat(duals + (0.1 * duals.mean() or 1.0), scaled.element_degrees),
             burden_cells=in_cells(scaled.burdens.amounts, self._cell, self._width),
-            is_graded=scaled.burdens.is_graded,
+            is_per_incidence=scaled.burdens.is_per_incidence,
             base_cells=in_cells(scaled.base_loads, self._cell, self._width),
             table=np.zeros((scaled.element_degrees.max() + 1, self._width + 1)),
         )
@@ -155,7 +155,7 @@ class KnapsackBound:
 @inlined
 def _cells(knapsacks: _Knapsacks, entry: int) -> int:
     """Return the knapsack weight of the incidence number `entry`, in cells."""
-    return knapsacks.burden_cells[entry if knapsacks.is_graded else signed(knapsacks.sets[entry])]
+    return knapsacks.burden_cells[entry if knapsacks.is_per_incidence else signed(knapsacks.sets[entry])]
 
 
 @inlined

@@ -10,14 +10,14 @@ from fkss.model.scaled import ScaledInstance
 from fkss.model.subproblem import WORK_TO_NARROW, Subproblem
 
 _MAX_ROUNDS = 5
-# A round copies the matrix. So above _LARGE incidences, it must remove the share _WORTHWHILE of the sets or elements.
+# A round copies the matrix. So above _LARGE incidences, it must remove the share _MIN_REMOVED_SHARE of the sets or elements.
 _LARGE = 200_000
-_WORTHWHILE = 0.05
-_DOMINANCE_WORK = 20_000_000
+_MIN_REMOVED_SHARE = 0.05
+_MAX_DOMINANCE_WORK = 20_000_000
 _SLICE_WORK = 1_000_000
 
 
-def reduce(part: Subproblem, harmless: float, to_beat: float) -> Subproblem | None:
+def presolve(part: Subproblem, harmless: float, to_beat: float) -> Subproblem | None:
     """Presolve a subproblem. Return the reduced one, or None if presolve shows that no value below `to_beat` exists.
 
     Loads up to `harmless`, such as a known lower bound, do not matter. These rules are applied for a few rounds:
@@ -26,7 +26,7 @@ def reduce(part: Subproblem, harmless: float, to_beat: float) -> Subproblem | No
     - Remove the elements whose load can never exceed `harmless`, or can never exceed that of another element.
     - Select the sets that then burden no element, but always leave at least one set to be chosen.
     """
-    dominance_work = _DOMINANCE_WORK
+    dominance_work = _MAX_DOMINANCE_WORK
     for _ in range(_MAX_ROUNDS):
         scaled = part.scaled
         stopping.checkpoint(3 * scaled.n_incidences)
@@ -39,7 +39,7 @@ def reduce(part: Subproblem, harmless: float, to_beat: float) -> Subproblem | No
         taken = _free_sets(scaled, usable, matters)
         usable[taken] = False
         removed = max(np.mean(~usable), np.sum(~matters) / max(scaled.n_elements, 1))
-        if removed <= (_WORTHWHILE if scaled.n_incidences > _LARGE else 0):
+        if removed <= (_MIN_REMOVED_SHARE if scaled.n_incidences > _LARGE else 0):
             break
         stopping.checkpoint(WORK_TO_NARROW * scaled.n_incidences)
         part = part.narrowed(np.flatnonzero(usable), taken, np.flatnonzero(matters))

@@ -14,15 +14,15 @@ from fkss.arrays import Flags, Floats, Ints, frozen, frozen_matrix
 class Burdens:
     """The sparse burden matrix C, stored with one number for each set if possible, or else one for each incidence.
 
-    The methods work for both kinds of storage. Code that reads `amounts` or `by_set` directly must test `is_graded`.
+    The methods work for both kinds of storage. Code that reads `amounts` or `by_set` directly must test `is_per_incidence`.
 
     Attributes
     ----------
     incidences
         The 0/1 matrix of which set (column) contains which element (row), with sorted indices.
     amounts
-        The burdens: one weight for each set or, if `is_graded`, one number for each incidence, row by row.
-    is_graded
+        The burdens: one weight for each set or, if `is_per_incidence`, one number for each incidence, row by row.
+    is_per_incidence
         Whether there is a number for each incidence. That is needed if some set burdens its elements unequally.
     set_sizes
         The number of elements in each set.
@@ -30,7 +30,7 @@ class Burdens:
 
     incidences: sparse.csr_array
     amounts: Floats
-    is_graded: bool
+    is_per_incidence: bool
     set_sizes: Ints
 
     @classmethod
@@ -48,7 +48,7 @@ class Burdens:
         incidences = sparse.csr_array((np.ones(matrix.nnz, np.int8), matrix.indices, matrix.indptr), matrix.shape)
         graded = cls(frozen_matrix(incidences), frozen(matrix.data), True, _set_sizes(matrix))
         if np.array_equal(matrix.data, graded.weights[matrix.indices]):
-            return replace(graded, amounts=graded.weights, is_graded=False)
+            return replace(graded, amounts=graded.weights, is_per_incidence=False)
         return graded
 
     # Reading the burdens
@@ -56,7 +56,7 @@ class Burdens:
     @cached_property
     def weights(self) -> Floats:
         """The weight of each set, which is the largest burden that it puts on any element."""
-        if not self.is_graded:
+        if not self.is_per_incidence:
             return self.amounts
         return frozen(self.largest_in_each_set(self.amounts))
 
@@ -69,18 +69,18 @@ class Burdens:
     def matrix(self) -> sparse.csr_array:
         """Return the burden matrix C as a sparse array, with an entry for each incidence."""
         rows = self.incidences
-        entries = self.amounts if self.is_graded else self.amounts[rows.indices]
+        entries = self.amounts if self.is_per_incidence else self.amounts[rows.indices]
         return sparse.csr_array((entries, rows.indices, rows.indptr), rows.shape)
 
     @cached_property
     def by_set(self) -> Floats:
-        """The burdens in the order of the columns: one for each incidence if `is_graded`, or else one for each set."""
-        return frozen(self.matrix().tocsc().data) if self.is_graded else self.amounts
+        """The burdens in the order of the columns: one for each incidence if `is_per_incidence`, or else one for each set."""
+        return frozen(self.matrix().tocsc().data) if self.is_per_incidence else self.amounts
 
     def on_element(self, element: int) -> Floats:
         """Return the burdens on one element from the sets that contain it, in the order of their column indices."""
         entries = slice(self.incidences.indptr[element], self.incidences.indptr[element + 1])
-        return self.amounts[entries if self.is_graded else self.incidences.indices[entries]]
+        return self.amounts[entries if self.is_per_incidence else self.incidences.indices[entries]]
 
     def largest_in_each_set(self, per_incidence: Floats) -> Floats:
         """Return, for each set, the largest of the numbers that belong to its incidences, or 0 if it is empty.
@@ -99,17 +99,19 @@ class Burdens:
         `x` has an entry for each set, and may be fractional. It may also be a matrix with a column for each of several
         selections.
         """
-        if self.is_graded:
+        if self.is_per_incidence:
             return self.matrix() @ x
         return self.incidences @ (self.amounts * x.T).T
 
     def prices(self, y: Floats) -> Floats:
         """Return y·C in floating point: for each set, the sum of its burdens weighted by the elements' duals y."""
-        return y @ self.matrix() if self.is_graded else self.amounts * (y @ self.incidences)
+        return y @ self.matrix() if self.is_per_incidence else self.amounts * (y @ self.incidences)
 
     def totals(self) -> Floats:
         """Return, for each set, the sum of its burdens on all its elements."""
-        return self.prices(np.ones(self.incidences.shape[0])) if self.is_graded else self.amounts * self.set_sizes
+        return (
+            self.prices(np.ones(self.incidences.shape[0])) if self.is_per_incidence else self.amounts * self.set_sizes
+        )
 
     # Modified copies
 
@@ -121,21 +123,21 @@ class Burdens:
         """Return a copy with `convert` applied to the array of burdens. The function must map 0 to 0."""
         return self.with_amounts(convert(self.amounts))
 
-    def only_of(self, sets: Flags) -> "Burdens":
+    def keeping_only(self, sets: Flags) -> "Burdens":
         """Return a copy in which only the sets flagged in `sets` keep their burdens, and all other burdens are 0."""
-        is_kept = sets[self.incidences.indices] if self.is_graded else sets
+        is_kept = sets[self.incidences.indices] if self.is_per_incidence else sets
         return self.with_amounts(np.where(is_kept, self.amounts, 0.0))
 
     def part(self, elements: Ints, sets: Ints) -> "Burdens":
         """Return the submatrix of the rows `elements`, which must be ascending, and the columns `sets`, in order."""
-        matrix = self.matrix() if self.is_graded else self.incidences
+        matrix = self.matrix() if self.is_per_incidence else self.incidences
         n_elements, n_sets = matrix.shape
         if len(elements) < n_elements:
             matrix = matrix[elements]
         if not np.array_equal(sets, np.arange(n_sets)):
             matrix = matrix[:, sets]
             matrix.sort_indices()
-        return Burdens.from_matrix(matrix) if self.is_graded else Burdens.weighted(matrix, self.amounts[sets])
+        return Burdens.from_matrix(matrix) if self.is_per_incidence else Burdens.weighted(matrix, self.amounts[sets])
 
 
 def _set_sizes(matrix: sparse.csr_array) -> Ints:

@@ -417,7 +417,7 @@ class Instance:
         present = {
             "quotas": bool(self._quotas),
             "base_loads": bool(self.base_loads.any()),
-            "burdens": self._burdens.is_graded,
+            "burdens": self._burdens.is_per_incidence,
         }
         return tuple(name for name in present if present[name])
 

@@ -18,7 +18,7 @@ from fkss.model.units import Unit, in_common_unit
 # If more loads than this need an exact sum, computing all loads at once is quicker than one at a time.
 _MAX_SUMMED_SINGLY = 1000
 _INDEPENDENT_OF_PARTITION = frozenset(
-    {"columns", "max_degree", "most_terms", "summable_parts", "full_loads", "singleton_values"}
+    {"columns", "max_degree", "max_terms", "summable_parts", "full_loads", "singleton_values"}
 )
 
 
@@ -58,7 +58,7 @@ class ScaledInstance:
         # The exact sum may be a little more than the floating-point one.
         max_additions = int(np.diff(burdens.incidences.indptr).max(initial=0))
         if not math.isfinite(heaviest_load * (1 + max_additions * 2.0**-53)):
-            kind = "burdens" if burdens.is_graded else "weights"
+            kind = "burdens" if burdens.is_per_incidence else "weights"
             raise InputError(f"an element's load must be finite, got {kind} up to {burdens.amounts.max()}")
         amounts, unit = in_common_unit(np.concatenate([burdens.amounts, base_loads]), heaviest_load)
         of_sets, of_elements = np.split(frozen(amounts), [len(burdens.amounts)])
@@ -136,7 +136,7 @@ class ScaledInstance:
         return int(max(self.element_degrees.max(initial=0), self.set_sizes.max()))
 
     @cached_property
-    def most_terms(self) -> int:
+    def max_terms(self) -> int:
         """The largest number of terms in any element's load: one for each set that contains it, and its base load."""
         return int(self.element_degrees.max(initial=0)) + 1
 
@@ -179,7 +179,7 @@ class ScaledInstance:
             return loads
         if level is None:
             level = float(loads.max(initial=0.0))
-        near_level = np.flatnonzero(np.abs(loads - level) <= level * (self.most_terms * 2.0**-51))
+        near_level = np.flatnonzero(np.abs(loads - level) <= level * (self.max_terms * 2.0**-51))
         if len(near_level) > _MAX_SUMMED_SINGLY:
             return self.loads(selected)
         is_selected = self._flags(selected)
@@ -201,7 +201,7 @@ class ScaledInstance:
 
         If the instance has one weight for each set, return that weight as a single float.
         """
-        if not self.burdens.is_graded:
+        if not self.burdens.is_per_incidence:
             return float(self.weights[column])
         return self.burdens.by_set[self.columns.indptr[column] : self.columns.indptr[column + 1]]
 
@@ -215,7 +215,7 @@ class ScaledInstance:
         if self.unit.integral:
             return [(self.burdens, self.base_loads)]
         split = len(self.burdens.amounts)
-        slices = digit_slices(np.concatenate([self.burdens.amounts, self.base_loads]), self.most_terms)
+        slices = digit_slices(np.concatenate([self.burdens.amounts, self.base_loads]), self.max_terms)
         return [(self.burdens.with_amounts(amounts[:split]), amounts[split:]) for amounts in slices]
 
     # Quantities that the bounds use

@@ -46,7 +46,7 @@ def holds_lists(column: UserData) -> bool:
     return any(not isinstance(cell, tuple) for cell in lists) or len({len(cell) for cell in lists}) > 1
 
 
-def marks_in(frame: UserData) -> Marks | None:
+def read_zero_one(frame: UserData) -> Marks | None:
     """Read a data frame as a 0/1 matrix, or return None if it is not one.
 
     The cells may be 0 and 1, True and False, or yes and no, and a missing cell is 0. A first column of distinct names
@@ -68,7 +68,7 @@ def marks_in(frame: UserData) -> Marks | None:
     return Marks(cells == 1, frame.index.tolist(), frame.columns.tolist())
 
 
-def lists_in(frame: UserData, owner: str, member: str, remedy: str) -> dict[Hashable, list[Hashable]]:
+def read_lists(frame: UserData, owner: str, member: str, remedy: str) -> dict[Hashable, list[Hashable]]:
     """Read a data frame as a dict of lists, such as each set's elements or each voter's candidates.
 
     Three layouts are accepted: a column of lists, named by one other column or the index; two columns headed `owner`
@@ -128,12 +128,12 @@ def sets_in(given: UserData) -> tuple[dict[Hashable, UserData], list[Hashable]]:
         return sets, []
     if given.ndim == 1:
         return dict(given.items()) if given.index.is_unique else _collect(given.index.to_series(), given), []
-    if marks := marks_in(given):
+    if marks := read_zero_one(given):
         if len(set(marks.rows)) < len(marks.rows) or len(set(marks.columns)) < len(marks.columns):
             raise InputError("in a 0/1 frame, each row and each column needs a name of its own")
         members = [[marks.rows[row] for row in np.flatnonzero(column)] for column in marks.is_marked.T]
         return dict(zip(marks.columns, members, strict=True)), marks.rows
-    return lists_in(given, "set", "element", "use fkss.read(frame, k, elements=COLUMN, sets=COLUMN)"), []
+    return read_lists(given, "set", "element", "use fkss.read(frame, k, elements=COLUMN, sets=COLUMN)"), []
 
 
 def _is_zero_one_row(members: UserData) -> bool:

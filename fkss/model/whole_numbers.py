@@ -56,7 +56,7 @@ def in_whole_numbers(scaled: ScaledInstance, bits: int, round_up: bool) -> Whole
     """
     if scaled.unit.integral:
         return WholeNumbers(scaled, 1.0)
-    bits = min(bits, 51 - scaled.most_terms.bit_length())  # so that every load is exact
+    bits = min(bits, 51 - scaled.max_terms.bit_length())  # so that every load is exact
     resolution = max(power_of_two_below(scaled.largest_amount) / 2**bits, math.ulp(0.0))
 
     def in_multiples(amounts: Floats) -> Floats:
@@ -108,7 +108,7 @@ def in_62_bits(scaled: ScaledInstance, too_heavy: float) -> tuple[Ints, bool]:
     amounts: Floats = np.concatenate([scaled.burdens.by_set, scaled.base_loads])
     if scaled.unit.integral:
         return amounts.astype(np.int64), True
-    heaviest = min(float(scaled.full_loads.max(initial=0.0)), too_heavy * scaled.most_terms)
+    heaviest = min(float(scaled.full_loads.max(initial=0.0)), too_heavy * scaled.max_terms)
     amounts = np.minimum(amounts, too_heavy)
     multiples = np.ldexp(amounts, 62 - math.frexp(heaviest)[1])
     # The leximin bounds need every burden to be large enough to change a load that is rounded to a float.

@@ -83,12 +83,12 @@ def proven_bound(scaled: ScaledInstance, y: Floats, allowed: Flags) -> float:
     The duals bound the selections that have only `allowed` sets. Any other selection is bounded by the smallest
     singleton value of a set that is not allowed.
     """
-    mean_load = scaled.unit.round_up(least_mean_load(scaled, y, allowed))
+    mean_load = scaled.unit.round_up(min_mean_load(scaled, y, allowed))
     lowest_other = float(scaled.singleton_values[~allowed].min(initial=np.inf))
     return max(min(mean_load, lowest_other), scaled.singleton_bound)
 
 
-def least_mean_load(scaled: ScaledInstance, y: Floats, allowed: Flags) -> float:
+def min_mean_load(scaled: ScaledInstance, y: Floats, allowed: Flags) -> float:
     """Return the minimum y-weighted mean load over all selections of `allowed` sets, rounded down to be a valid bound.
 
     With one weight for each set, the rounding error does not grow with the instance. Sums of duals are exact. Each
@@ -97,19 +97,19 @@ def least_mean_load(scaled: ScaledInstance, y: Floats, allowed: Flags) -> float:
     large by half the smallest float.
     """
     duals = _summable(y)
-    prices = prices_of_proof(scaled, y, allowed)
+    prices = dual_costs(scaled, y, allowed)
     burdened = np.flatnonzero(scaled.base_loads)
     terms = np.append(prices[scaled.partition.cheapest(prices)], duals[burdened] * scaled.base_loads[burdened])
-    products_per_term = int(scaled.set_sizes.max()) if scaled.burdens.is_graded else 1
+    products_per_term = int(scaled.set_sizes.max()) if scaled.burdens.is_per_incidence else 1
     total = math.fsum(terms.tolist()) - int(np.count_nonzero(terms)) * products_per_term * _SMALLEST_FLOAT
     error = _RELATIVE_ERROR + (products_per_term - 1) * 2.0**-52
     return max(total / (float(duals.sum()) or 1.0) * (1 - error), 0.0)
 
 
-def prices_of_proof(scaled: ScaledInstance, y: Floats, allowed: Flags) -> Floats:
+def dual_costs(scaled: ScaledInstance, y: Floats, allowed: Flags) -> Floats:
     """Return each set's cost under the duals `y`: the sum of its burdens, each times its element's dual.
 
-    The duals are first normalised and rounded as in `least_mean_load`. A set that is not `allowed` costs infinity.
+    The duals are first normalised and rounded as in `min_mean_load`. A set that is not `allowed` costs infinity.
     """
     return np.where(allowed, scaled.burdens.prices(_summable(y)), np.inf)
 

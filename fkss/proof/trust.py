@@ -20,7 +20,7 @@ MAX_UNITS = {CPSAT: 2**24, HIGHS: 2**11}
 """The largest possible load, in whole units, up to which each solver has been tested and its bound is accepted."""
 
 
-def word_counts(solver: str, load_units: float | None) -> bool:
+def is_in_tested_range(solver: str, load_units: float | None) -> bool:
     """Return whether the solver's bound can be accepted unchecked, because the instance is inside its tested range.
 
     `load_units` is the instance's largest possible load in whole units, or None if its burdens have no common unit.

@@ -57,7 +57,7 @@ class Incumbent:
         if not self._is_allowed(selected):
             return
         value = self._scaled.value(selected)
-        if value >= self.value + (0 if self._goal.is_exact else self._scaled.most_terms):
+        if value >= self.value + (0 if self._goal.is_exact else self._scaled.max_terms):
             return
         original_value = self._goal.value(selected, value)
         with self._lock:

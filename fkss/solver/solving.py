@@ -9,7 +9,7 @@ from fkss import clock
 from fkss.errors import InputError, NotApplicable
 from fkss.methods import declarations
 from fkss.methods.leximin.breaking import is_fair, with_fair_ties
-from fkss.methods.lp.relaxation import Relaxation, check_belongs, relax
+from fkss.methods.lp.relaxation import Relaxation, check_matches_instance, relax
 from fkss.model import checks, user_input
 from fkss.model.instance import Instance
 from fkss.model.user_input import UserData
@@ -169,7 +169,7 @@ def _take_relaxation(instance: Instance, options: dict[str, UserData]) -> Relaxa
         raise InputError("give either a finished relaxation or lp_method and lp_tolerance, got both")
     if not isinstance(given, Relaxation):
         raise InputError(f"relaxation must come from fkss.relax, got {type(given).__name__}")
-    check_belongs(given, instance)
+    check_matches_instance(given, instance)
     return given
 
 

@@ -16,8 +16,8 @@ def near(top, rng, count):
 def up_to_the_edge(solver):
     """The heaviest load ends up near the end of the solver's range, and mostly inside it."""
 
-    def draw(rng, count, most_terms):
-        top = max(trust.MAX_UNITS[solver] // most_terms, 2)
+    def draw(rng, count, max_terms):
+        top = max(trust.MAX_UNITS[solver] // max_terms, 2)
         return near(top, rng, count) if rng.random() < 0.5 else rng.integers(1, top + 1, count).astype(float)
 
     return draw
@@ -41,7 +41,7 @@ KINDS = {
     "nearly equal floats": lambda rng, count, _: np.pi * (1 + rng.integers(0, 9, count) * 2.0 ** -rng.integers(30, 53)),
     "wide floats": lambda rng, count, _: 10.0 ** rng.uniform(-12, 12, count),
     "extreme ranges": extreme,
-    "15 decimals": lambda rng, count, most_terms: np.round(rng.uniform(0.8, 1, count) * 4.5 / most_terms, 15),
+    "15 decimals": lambda rng, count, max_terms: np.round(rng.uniform(0.8, 1, count) * 4.5 / max_terms, 15),
 }
 
 

@@ -183,7 +183,7 @@ class Trial:
     def outside_solver(self, algo, solver, **options):
         with patched(NO_BRUTE_FORCE if self.rng.random() < 0.5 else {}):
             result = self.solve(algo, **options)
-        if trust.word_counts(solver, self.instance.scaled.load_units):
+        if trust.is_in_tested_range(solver, self.instance.scaled.load_units):
             self.counts[f"{algo} taken at its word"] += 1
             return
         self.counts[f"{algo} confirmed by {result.details['bound_by']}"] += 1
@@ -245,7 +245,7 @@ class Trial:
             self.counts["proofs by branch_and_bound"] += 1
             argument = result.proof.argument
             self.counts["proofs with cuts"] += len(argument.cuts.elements) > 0
-            self.counts["proofs with swaps"] += len(argument.swaps.lighter) > 0
+            self.counts["proofs with dominance"] += len(argument.dominance.lighter) > 0
             self.counts["proofs in parts"] += len(argument.trees) > 1
             self.counts["proofs with branches"] += any(tree.steps.then.max() >= BRANCH for tree in argument.trees)
 

@@ -27,7 +27,7 @@ def test_no_claim_is_false_and_every_prover_is_reached(first):
         "tie-breaks checked",
         "with decided sets",
     ]
-    reached += [f"proofs {how}" for how in ("with cuts", "with swaps", "with branches", "in parts")]
+    reached += [f"proofs {how}" for how in ("with cuts", "with dominance", "with branches", "in parts")]
     reached += [f"proofs rechecked: {kind}" for kind in ("Derivation", "Duals", "Laminar", "PathsAndCycles")]
     assert all(counts[name] for name in reached)
 

@@ -11,7 +11,7 @@ Batch = list[Task]
 # What a run without a time limit is assumed to take.
 _ASSUMED_SECONDS = 2.0
 # The limits that these algorithms set themselves, unless they are given a budget of work.
-_DEFAULT_SECONDS = {"auto": 10.0, "local_search": 10.0, "cpsat": 60.0, "milp": 60.0}
+_DEFAULT_SECONDS = {"auto": 10.0, "local_search": 10.0, "branch_and_bound": 60.0, "cpsat": 60.0, "milp": 60.0}
 _WORK_BUDGETS = ("iterations", "work_limit", "node_limit")
 
 

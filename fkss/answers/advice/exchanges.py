@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fkss.arrays import Ints
-from fkss.methods.leximin.order import fairest_of, is_fairer, profile
+from fkss.methods.leximin.order import fairest_of, is_fairer, sorted_loads
 from fkss.model.scaled import ScaledInstance
 
 # A limit on the number of exchanges times the instance's size. Beyond it, only the most promising sets are tried.
@@ -30,14 +30,14 @@ def best_exchanges(scaled: ScaledInstance, selected: Ints, maximin: bool) -> lis
     quota, any exchange that makes it allowed is an improvement.
     """
     found: list[Exchange] = []
-    to_beat = profile(scaled, selected, maximin) if scaled.partition.is_selection(selected) else None
+    to_beat = sorted_loads(scaled, selected, maximin) if scaled.partition.is_selection(selected) else None
     for size in (1, 2):
         candidates = _exchanged(scaled, selected, size, maximin)
         if found:  # also extend the best single swap, which the shortlist for pairs may have missed
             candidates = np.vstack([candidates, _exchanged(scaled, found[0].selected, 1, maximin)])
         best = fairest_of(scaled, candidates, maximin)
-        if best is not None and (to_beat is None or is_fairer(profile(scaled, best, maximin), to_beat)):
-            to_beat = profile(scaled, best, maximin)
+        if best is not None and (to_beat is None or is_fairer(sorted_loads(scaled, best, maximin), to_beat)):
+            to_beat = sorted_loads(scaled, best, maximin)
             found.append(Exchange(np.setdiff1d(selected, best), np.setdiff1d(best, selected), best))
     return found
 

@@ -12,7 +12,7 @@ from fkss.arrays import Flags, Floats, Ints
 from fkss.model.goals import Maximin, Minimax
 from fkss.model.instance import Instance
 from fkss.model.text import counted, listed, shown
-from fkss.proof.certificate import least_mean_load, prices_of_proof, proven_bound
+from fkss.proof.certificate import dual_costs, min_mean_load, proven_bound
 from fkss.result import Result, is_better
 
 _MAX_NAMED = 6
@@ -126,7 +126,7 @@ class _Explainer:
         transformed, y = self._transformed, np.zeros(self._transformed.n_elements)
         y[elements] = duals
         bound = min(
-            transformed.unit.round_up(least_mean_load(transformed, y, allowed)), proven_bound(transformed, y, allowed)
+            transformed.unit.round_up(min_mean_load(transformed, y, allowed)), proven_bound(transformed, y, allowed)
         )
         return _Argument(np.asarray(elements), y, allowed, bound)
 
@@ -223,7 +223,7 @@ class _Explainer:
     def _on_the_average(self, argument: _Argument) -> str:
         """Return the sentence that bounds the average load of the argument's elements, which implies its bound."""
         maximin, unit = self._goal.is_maximin, self._instance.scaled.unit
-        mean = min(least_mean_load(self._transformed, argument.y, argument.allowed), argument.bound)
+        mean = min(min_mean_load(self._transformed, argument.y, argument.allowed), argument.bound)
         mean = _rounded(self._to_user(mean), up=maximin)
         average = (
             "their average load" if np.ptp(argument.y[argument.elements]) == 0 else "a weighted average of their loads"
@@ -241,7 +241,7 @@ class _Explainer:
         these elements has. Both count only what the argument has not ruled out.
         """
         instance, transformed, maximin = self._instance, self._transformed, self._goal.is_maximin
-        prices = prices_of_proof(transformed, argument.y, argument.allowed)
+        prices = dual_costs(transformed, argument.y, argument.allowed)
         chosen = self._goal.selection(transformed.partition.cheapest(prices))
         reaches = (argument.y > 0) @ instance.burdens > 0  # a set of weight 0 reaches nobody
         if not reaches[chosen].any():

@@ -207,7 +207,7 @@ def _resting_on(instance: Instance, answer: Answer, basis: str | None, bound_by:
     """
     source = str(bound_by or answer.get("algo"))
     solver = trust.SOLVER_BEHIND.get(source)
-    if basis is None and solver and not trust.word_counts(solver, instance.scaled.load_units):
+    if basis is None and solver and not trust.is_in_tested_range(solver, instance.scaled.load_units):
         return f"That is only {trust.SOLVER_NAMES[solver]}'s claim, and may be false at these numbers. Solve again."
     if basis in (None, trust.CHECKED):
         return f"That rests on the solver ({shown(source)}), and no proof of it was saved (see --proof)."

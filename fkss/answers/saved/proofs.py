@@ -103,7 +103,7 @@ def _arrays(argument: Argument) -> Iterator[tuple[str, np.ndarray]]:
     elif isinstance(argument, Derivation):
         yield from {"rows": argument.rows, "multipliers": argument.multipliers}.items()
         yield from ((f"cuts/{name}", array) for name, array in argument.cuts._asdict().items())
-        yield from ((f"swaps/{name}", array) for name, array in argument.swaps._asdict().items())
+        yield from ((f"swaps/{name}", array) for name, array in argument.dominance._asdict().items())
         for number, tree in enumerate(argument.trees):
             own = {"sets": tree.sets, "premises": tree.premises, **tree.steps._asdict()}
             yield from ((f"trees/{number}/{name}", array) for name, array in own.items())

@@ -124,7 +124,7 @@ def _relative_sum_error(instance: Instance, selected: Ints) -> float:
     are_whole = not (np.any(instance.weights[selected] % 1) or np.any(instance.base_loads % 1))
     if instance.scaled.unit.integral or (are_whole and instance.value(selected) < 2**53):
         return 0.0
-    return min(instance.scaled.most_terms, len(selected) + 1) * 2.0**-52
+    return min(instance.scaled.max_terms, len(selected) + 1) * 2.0**-52
 
 
 def _with_exact_value(answer: Answer, value: float) -> Answer:

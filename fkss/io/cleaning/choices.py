@@ -14,7 +14,7 @@ import numpy as np
 
 from fkss.arrays import Ints, offsets, spans
 from fkss.io.tables.grid import clean_text
-from fkss.io.tables.table import Table
+from fkss.io.tables.table import InputTable
 from fkss.model.limits import check_size
 
 _SPELLED_OUT = {"comma": ",", "semicolon": ";", "bar": "|", "tab": "\t", "space": " ", "newline": "\n"}
@@ -66,7 +66,7 @@ def split_cells(texts: Sequence[str], of_cell: Ints, separator: str, where: str)
     return Choices(list(number_of), cells, np.array([number for found in lists for number in found])[positions])
 
 
-def across_columns(table: Table, columns: list[int]) -> Choices:
+def across_columns(table: InputTable, columns: list[int]) -> Choices:
     """Collect each row's choices from several columns, as SurveyMonkey exports them.
 
     Each choice has a column of its own, which holds the choice's name in the rows that chose it.

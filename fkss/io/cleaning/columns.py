@@ -10,7 +10,7 @@ from fkss.io.options import ReadOptions
 from fkss.io.tables.decimals import is_missing, is_number
 from fkss.io.tables.grid import Grid
 from fkss.io.tables.marks import answers_named
-from fkss.io.tables.table import Table, is_position, likely_header, match_key, names_things, row_with, shape_of
+from fkss.io.tables.table import InputTable, is_position, likely_header, match_key, names_things, row_with, shape_of
 
 _SAMPLE = 200
 # What Qualtrics and SurveyMonkey write in the last row of their headers.
@@ -18,7 +18,7 @@ _IMPORT_ID = re.compile(r'\{"ImportId"\s*:')
 _KINDS_OF_ANSWER = ("Response", "Open-Ended Response")
 
 
-def clean_table(grid: Grid, options: ReadOptions, *wanted: Sequence[object]) -> Table:
+def clean_table(grid: Grid, options: ReadOptions, *wanted: Sequence[object]) -> InputTable:
     """Find the header of a table with named columns, and return the table below it.
 
     Each entry of `wanted` lists the alternative names of one required column, or gives its number. If no row has those
@@ -42,7 +42,7 @@ def clean_table(grid: Grid, options: ReadOptions, *wanted: Sequence[object]) -> 
     height = height or 0
     # A later header row may be wider than the first, since it names each choice of a multiple-choice question.
     width = grid.used_width[top : top + height].max(initial=0)
-    table = Table.below(grid, top, height, [*grid.row(top), *[""] * (width - grid.used_width[top])])
+    table = InputTable.below(grid, top, height, [*grid.row(top), *[""] * (width - grid.used_width[top])])
     if options.fill_down is not None:
         columns = answers_named(options.fill_down, table.header)
         table = replace(table, filled_down=frozenset(map(table.position, columns)))

@@ -10,7 +10,7 @@ from fkss.arrays import Flags, Floats, Ints
 from fkss.io.misreadings import TOTALS
 from fkss.io.tables.decimals import is_number
 from fkss.io.tables.marks import is_answer
-from fkss.io.tables.table import Table, match_key
+from fkss.io.tables.table import InputTable, match_key
 from fkss.model.text import listed
 
 _SAMPLE = 200
@@ -27,14 +27,14 @@ def is_total(name: str) -> bool:
     return name.casefold().rstrip(":. ") in TOTALS
 
 
-def sample_of(table: Table, column: int) -> list[str]:
+def sample_of(table: InputTable, column: int) -> list[str]:
     """Return the non-empty texts of a column in the table's first rows, skipping any row of totals."""
     grid, rows = table.grid, table.rows[:_SAMPLE]
     codes = zip(grid.block(rows, 0).tolist(), grid.block(rows, column).tolist(), strict=True)
     return [grid.texts[code] for name, code in codes if code and not is_total(grid.texts[name])]
 
 
-def remark_columns(table: Table, columns: list[int], is_cell: Callable[[str], bool]) -> list[int]:
+def remark_columns(table: InputTable, columns: list[int], is_cell: Callable[[str], bool]) -> list[int]:
     """Return the columns at the left and right edges of a matrix that hold comments or the like, and no answers.
 
     `is_cell` recognises the answers that count as a burden, but it may not recognise the table's other answers.
@@ -60,8 +60,8 @@ def remark_columns(table: Table, columns: list[int], is_cell: Callable[[str], bo
 
 
 def without_totals(
-    table: Table, columns: list[int], name_column: int | None, of_numbers: bool
-) -> tuple[Table, list[int]]:
+    table: InputTable, columns: list[int], name_column: int | None, of_numbers: bool
+) -> tuple[InputTable, list[int]]:
     """Return the table and its `columns` without the rows and columns of totals.
 
     A total must have a name such as "Total", or be a last row with no name. In a matrix of numbers (`of_numbers`), it

@@ -13,7 +13,7 @@ from fkss.io.options import NUMBER_MATRICES, ReadOptions
 from fkss.io.tables.decimals import is_number
 from fkss.io.tables.grid import Cells, Grid
 from fkss.io.tables.marks import answers_named, is_answer, is_mark
-from fkss.io.tables.table import Table, distinct_labels, match_key, names_things
+from fkss.io.tables.table import InputTable, distinct_labels, match_key, names_things
 
 _OTHER_NAMES = "; --elements COL takes the names from another column, and --no-row-names numbers the rows"
 
@@ -25,7 +25,7 @@ class Matrix(NamedTuple):
     or None if the rows are numbered. `remark_columns` names the columns that were dropped as comments.
     """
 
-    table: Table
+    table: InputTable
     columns: Ints
     row_labels: Sequence[Hashable]
     column_labels: Sequence[Hashable]
@@ -55,7 +55,7 @@ def cell_test(options: ReadOptions) -> Callable[[str], bool]:
     return lambda text: is_answer(text) or text.casefold() in chosen
 
 
-def clean_matrix(table: Table, options: ReadOptions) -> Matrix:
+def clean_matrix(table: InputTable, options: ReadOptions) -> Matrix:
     """Separate the entries of a matrix from its names, totals, comments and attributes.
 
     Attributes of the sets, such as weights, are in extra rows, and base loads are in an extra column. With the option
@@ -112,11 +112,11 @@ def looks_like_matrix(grid: Grid, options: ReadOptions) -> bool:
     )
 
 
-def _has_text(table: Table, column: int) -> bool:
+def _has_text(table: InputTable, column: int) -> bool:
     return bool(table.column_at(column).codes.any())
 
 
-def _name_column(table: Table, options: ReadOptions, has_named_rows: bool) -> int | None:
+def _name_column(table: InputTable, options: ReadOptions, has_named_rows: bool) -> int | None:
     """Return the index of the column that names the rows of a matrix, or None if the rows have no names.
 
     Unless the options decide, it is the first column. If that holds answers like the others, the last column is taken
@@ -159,7 +159,7 @@ def _row_position(names: Cells, name: str) -> int:
     return matches[0]
 
 
-def _column_labels(table: Table, columns: list[int]) -> list[str]:
+def _column_labels(table: InputTable, columns: list[int]) -> list[str]:
     labels = [table.header[at] for at in columns]
     if "" in labels:
         raise table.grid.error("a column has no name", table.header_line)

@@ -9,7 +9,7 @@ from fkss.io.options import NUMBER_MATRICES, ReadOptions
 from fkss.io.tables.decimals import is_missing, is_number
 from fkss.io.tables.grid import Grid
 from fkss.io.tables.marks import is_answer
-from fkss.io.tables.table import Table, likely_header, match_key, shape_of
+from fkss.io.tables.table import InputTable, likely_header, match_key, shape_of
 
 _MAX_HEADER_ROWS = 5
 _SAMPLE = 50
@@ -17,7 +17,7 @@ _SAMPLE = 50
 CellTest = Callable[[str], bool]
 
 
-def matrix_table(grid: Grid, options: ReadOptions, is_cell: CellTest) -> Table:
+def matrix_table(grid: Grid, options: ReadOptions, is_cell: CellTest) -> InputTable:
     """Find the header of a matrix, and return the table below it. Warn if the header was a doubtful guess.
 
     `is_cell` returns whether a text is a valid matrix entry, as opposed to a name.
@@ -26,7 +26,7 @@ def matrix_table(grid: Grid, options: ReadOptions, is_cell: CellTest) -> Table:
     names = _joined(grid, top, height) if height else None
     if options.header_rows is None:
         _note_any_guess(grid, top, height, names)
-    return Table.below(grid, top, height, names)
+    return InputTable.below(grid, top, height, names)
 
 
 def _note_any_guess(grid: Grid, top: int, height: int, names: list[str] | None) -> None:
@@ -39,11 +39,13 @@ def _note_any_guess(grid: Grid, top: int, height: int, names: list[str] | None) 
         grid.note(f"{doubt}; if it has groups, name it with --groups", grid.lines[top + 1])
 
 
-def sample_of_matrix(grid: Grid, options: ReadOptions, is_cell: CellTest) -> Table:
+def sample_of_matrix(grid: Grid, options: ReadOptions, is_cell: CellTest) -> InputTable:
     """Return the first rows of the grid as a table, without checks or warnings, to test whether it is a matrix."""
     top, height = _header_rows(grid, options, is_cell)
     header = _joined(grid, top, height) if height else [""] * int(grid.used_width[top : top + _SAMPLE].max())
-    return Table(grid, header, np.arange(top + height, min(top + _SAMPLE, len(grid))), int(grid.lines[top]), grid.kind)
+    return InputTable(
+        grid, header, np.arange(top + height, min(top + _SAMPLE, len(grid))), int(grid.lines[top]), grid.kind
+    )
 
 
 def _header_rows(grid: Grid, options: ReadOptions, is_cell: CellTest) -> tuple[int, int]:

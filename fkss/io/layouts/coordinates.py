@@ -13,7 +13,7 @@ from fkss.io.dataset import Doubt, Symptom
 from fkss.io.options import ReadOptions
 from fkss.io.tables.decimals import numbers
 from fkss.io.tables.grid import Grid
-from fkss.io.tables.table import Table, likely_header, row_with
+from fkss.io.tables.table import InputTable, likely_header, row_with
 
 # For each coordinate, the names that its column may have.
 PLANAR = (("x",), ("y",))
@@ -25,7 +25,7 @@ _KM_PER_DEGREE = 111
 class Located(NamedTuple):
     """A table of points with its parsed coordinates, and any suspicions (`doubts`) that they were misread."""
 
-    table: Table
+    table: InputTable
     points: Floats
     """The coordinates, with a row (x, y) or (longitude, latitude) for each point."""
     axes: list[int]
@@ -94,7 +94,7 @@ def _no_such_columns(grid: Grid, wanted: Sequence[Sequence[object]]) -> InputErr
     )
 
 
-def _planar(table: Table, axes: list[int], options: ReadOptions) -> Located:
+def _planar(table: InputTable, axes: list[int], options: ReadOptions) -> Located:
     """Parse the columns `axes` as planar x and y, and record a suspicion if they look like degrees."""
     points = np.column_stack([_values(table, at, options, below_thousand=False) for at in axes])
     for values, at in zip(points.T, axes, strict=True):
@@ -112,7 +112,7 @@ def _planar(table: Table, axes: list[int], options: ReadOptions) -> Located:
     return Located(table, points, axes, doubts)
 
 
-def _geographic(table: Table, axes: list[int], options: ReadOptions) -> Located:
+def _geographic(table: InputTable, axes: list[int], options: ReadOptions) -> Located:
     """Parse the columns `axes` as latitude and longitude, in that order unless their names or values rule it out."""
     grid = table.grid
     first, second = (_values(table, at, options, below_thousand=True) for at in axes)
@@ -166,7 +166,7 @@ def _look_like_degrees(points: Floats) -> bool:
     )
 
 
-def _values(table: Table, position: int, options: ReadOptions, below_thousand: bool) -> Floats:
+def _values(table: InputTable, position: int, options: ReadOptions, below_thousand: bool) -> Floats:
     cells = table.column_at(position)
     values = numbers(cells, options.decimal, below_thousand)
     if (at := first_true(np.isnan(values))) is not None:
@@ -174,7 +174,7 @@ def _values(table: Table, position: int, options: ReadOptions, below_thousand: b
     return values
 
 
-def _check_range(table: Table, position: int, values: Floats, limit: float, remedy: str = "") -> None:
+def _check_range(table: InputTable, position: int, values: Floats, limit: float, remedy: str = "") -> None:
     if (at := first_true(np.abs(values) > limit)) is not None:
         cells = table.column_at(position)
         cause = f"the coordinate {cells.name!r} must be from {-limit:g} to {limit:g}, got {cells.text(at)}"

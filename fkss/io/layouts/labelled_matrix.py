@@ -17,7 +17,7 @@ from fkss.io.options import ReadOptions
 from fkss.io.tables.decimals import is_number
 from fkss.io.tables.grid import Cells, Grid
 from fkss.io.tables.marks import NO, is_answer
-from fkss.io.tables.table import Table, is_id_name
+from fkss.io.tables.table import InputTable, is_id_name
 
 _MAX_COLUMNS_OF_PAIRS = 8
 
@@ -114,7 +114,7 @@ def _notes_on_numeric_names(matrix: Matrix, options: ReadOptions, has_told_names
         yield f"{where}: the numbers in the header {advice} --header-rows 0"
 
 
-def _refuse_pairs(table: Table, numbers_are: str) -> None:
+def _refuse_pairs(table: InputTable, numbers_are: str) -> None:
     """Raise InputError if a table that was declared a matrix seems to have a row for each pair instead.
 
     The signs are few columns, and either a second column of ids or a repeated name in the first column. `numbers_are`

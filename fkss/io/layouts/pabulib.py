@@ -14,7 +14,7 @@ from fkss.io.layouts.attributes import Side, with_attributes
 from fkss.io.options import ReadOptions
 from fkss.io.source import Source
 from fkss.io.tables.grid import Batch, Cells, Grid, RawCells
-from fkss.io.tables.table import Table, distinct_labels, match_key
+from fkss.io.tables.table import InputTable, distinct_labels, match_key
 
 _SECTIONS = ("META", "PROJECTS", "VOTES")
 
@@ -60,7 +60,7 @@ def read_pabulib(source: Source, options: ReadOptions) -> Dataset:
     return with_attributes(dataset.with_notes(*source.notes), elements, sets, options)
 
 
-def _sections(source: Source) -> list[Table]:
+def _sections(source: Source) -> list[InputTable]:
     """Split a Pabulib file into its tables META, PROJECTS and VOTES.
 
     Each line is parsed on its own, since a project's name may hold an unmatched quote.
@@ -82,7 +82,9 @@ def _sections(source: Source) -> list[Table]:
         lines, rows = zip(*found[title], strict=True)
         grid = Grid(source.name, "Pabulib file", RawCells.from_batches([Batch(np.array(lines), rows)]))
         is_free_text = title == "META"  # a description may hold semicolons
-        tables.append(Table(grid, [], np.arange(len(grid)), lines[0], "") if is_free_text else Table.below(grid, 0))
+        tables.append(
+            InputTable(grid, [], np.arange(len(grid)), lines[0], "") if is_free_text else InputTable.below(grid, 0)
+        )
     return tables
 
 
@@ -97,7 +99,7 @@ def _ballots(cells: Cells, ids: list[str]) -> tuple[Ints, Ints]:
     return rows, np.array([column_of[name] for ballot in ballots for name in ballot], dtype=np.int64)
 
 
-def _points(votes: Table, name: str, rows: Ints) -> Cells:
+def _points(votes: InputTable, name: str, rows: Ints) -> Cells:
     """Split each voter's list of points in the column `name`, and return one cell for each vote.
 
     `rows` gives the voter of each vote.

@@ -9,7 +9,7 @@ from fkss.arrays import first_true
 from fkss.io.cleaning import choices
 from fkss.io.dataset import Doubt, Symptom
 from fkss.io.layouts.attributes import Side
-from fkss.io.tables.table import Table
+from fkss.io.tables.table import InputTable
 from fkss.model.text import counted
 
 # A table counts as a form's export if it has at least this many distinct respondents per row.
@@ -23,7 +23,7 @@ class Listed(NamedTuple):
     like lists.
     """
 
-    table: Table
+    table: InputTable
     sides: dict[int, Side]
     """The sets and then the elements, each keyed by the index of its column."""
     at_lists: int | None = None
@@ -32,7 +32,7 @@ class Listed(NamedTuple):
     doubts: tuple[Doubt, ...] = ()
 
 
-def with_a_row_for_each_pair(table: Table, sides: dict[int, Side], split: str | None) -> Listed:
+def with_a_row_for_each_pair(table: InputTable, sides: dict[int, Side], split: str | None) -> Listed:
     """Split the cells that list several choices, and return a table with a row for each (element, set) pair.
 
     `sides` holds the sets and then the elements, each keyed by the index of its column. `split` is the user's option
@@ -60,7 +60,7 @@ def _names(side: Side) -> list[str]:
 
 
 def _column_of_lists(
-    table: Table, sides: dict[int, Side], is_a_form: dict[int, bool], separator: str | None
+    table: InputTable, sides: dict[int, Side], is_a_form: dict[int, bool], separator: str | None
 ) -> int | None:
     """Return the index of the column whose cells are to be split into lists, or None.
 
@@ -82,7 +82,7 @@ def _split(listed: Listed, at_lists: int, found: choices.Choices) -> Listed:
     return Listed(table, sides, at_lists)
 
 
-def _note_repeated_respondent(table: Table, respondents: Side) -> None:
+def _note_repeated_respondent(table: InputTable, respondents: Side) -> None:
     """Warn if a respondent's name is in several rows of a form, since it may belong to different people."""
     times = np.bincount(respondents.owner[respondents.owner >= 0])
     if (at := first_true(times > 1)) is not None:

@@ -82,7 +82,7 @@ def from_distances(pairs: PairCells, options: ReadOptions, reading: str) -> Data
         )
     is_near = is_first & (distances <= decay.radius)
     reading += f"; a set holds the agents {decay.in_words()}"
-    if decay.is_graded:
+    if decay.is_per_incidence:
         return _burden_dataset(pairs, is_near, decay.harm(distances[is_near]), reading).with_notes(*notes)
     matrix = memberships(pairs.rows[is_near], pairs.columns[is_near], _shape(pairs))
     return Dataset(matrix, pairs.element_labels, pairs.set_labels, reading).with_notes(*notes)

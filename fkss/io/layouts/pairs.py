@@ -12,7 +12,7 @@ from fkss.io.layouts.attributes import Side, with_attributes
 from fkss.io.layouts.pair_lists import with_a_row_for_each_pair
 from fkss.io.options import ReadOptions, flag_of
 from fkss.io.tables.grid import Cells, Grid
-from fkss.io.tables.table import Table, row_with
+from fkss.io.tables.table import InputTable, row_with
 
 ELEMENT_NAMES = ("element", "elements", "agent", "agents")
 SET_NAMES = ("set", "sets")
@@ -58,7 +58,7 @@ def read_pairs(grid: Grid, options: ReadOptions) -> Dataset:
     return with_attributes(dataset, elements, sets, options)
 
 
-def _dataset(table: Table, elements: Side, sets: Side, options: ReadOptions, reading: str) -> Dataset:
+def _dataset(table: InputTable, elements: Side, sets: Side, options: ReadOptions, reading: str) -> Dataset:
     """Build the dataset from the pairs, with their burdens, distances or answers if a column gives them."""
     is_pair = (elements.owner >= 0) & (sets.owner >= 0)
     paired = slice(None) if is_pair.all() else np.flatnonzero(is_pair)
@@ -100,7 +100,7 @@ def _check_options(grid: Grid, options: ReadOptions) -> None:
             raise grid.error(f"in pairs, {flag_of(option)} needs {flag_of(needed)} COL")
 
 
-def _find_columns(grid: Grid, options: ReadOptions) -> tuple[Table, ReadOptions]:
+def _find_columns(grid: Grid, options: ReadOptions) -> tuple[InputTable, ReadOptions]:
     """Find the header and the columns of the elements and the sets.
 
     Return the table, and the options with `elements` and `sets` filled in. If the user named neither, columns called
@@ -135,13 +135,13 @@ def _find_columns(grid: Grid, options: ReadOptions) -> tuple[Table, ReadOptions]
     return table, replace(options, elements=elements, sets=sets)
 
 
-def _unused_columns(table: Table, options: ReadOptions) -> list[int]:
+def _unused_columns(table: InputTable, options: ReadOptions) -> list[int]:
     named = [options.elements, options.sets, options.burdens, options.distances, *options.attribute_columns()]
     used = {table.position(name) for name in named if name is not None}
     return [position for position, name in enumerate(table.header) if name and position not in used]
 
 
-def _side(table: Table, position: int, other: int) -> Side:
+def _side(table: InputTable, position: int, other: int) -> Side:
     labels, owner = table.grid.distinct(table.column_at(position).codes)
     names = [name for at, name in enumerate(table.header) if name and at not in (position, other)]
     return Side(labels, owner, table.column, names)

@@ -73,7 +73,7 @@ def read_points(resident_grid: Grid, site_grid: Grid, options: ReadOptions) -> D
     find_pairs = _within_km if geographic else within
     near = find_pairs(residents.coordinates, sites.coordinates, decay.radius, resident_grid.name)
     shape = len(residents.coordinates), len(sites.coordinates)
-    if decay.is_graded:
+    if decay.is_per_incidence:
         matrix = sparse.coo_array((decay.harm(near.distances), (near.rows, near.columns)), shape)
     else:
         matrix = memberships(near.rows, near.columns, shape)
@@ -96,7 +96,7 @@ def read_points(resident_grid: Grid, site_grid: Grid, options: ReadOptions) -> D
         residents.side.labels,
         sites.side.labels,
         reading,
-        has_burdens=decay.is_graded,
+        has_burdens=decay.is_per_incidence,
         positions=positions,
         doubts=(*(residents.doubts or sites.doubts), *swaps[:1]),
     )

@@ -20,7 +20,7 @@ def match_key(name: object) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class InputTable:
     """A view of a grid of text cells as a table with named columns.
 
     `header` holds the column names, `rows` the indices of the grid's data rows, and `header_line` the header's line
@@ -38,7 +38,7 @@ class Table:
     """The indices of the columns in which an empty cell repeats the cell above it."""
 
     @classmethod
-    def below(cls, grid: Grid, top: int, height: int = 1, header: list[str] | None = None) -> "Table":
+    def below(cls, grid: Grid, top: int, height: int = 1, header: list[str] | None = None) -> "InputTable":
         """Build the table whose header starts at the grid's row `top` and takes `height` rows.
 
         The column names are `header`, or by default the cells of row `top`. With a height of 0, the columns are
@@ -63,7 +63,7 @@ class Table:
         return cls(grid, header, rows, line, grid.kind + place, height)
 
     @classmethod
-    def with_columns(cls, grid: Grid, *wanted: Sequence[object]) -> "Table | None":
+    def with_columns(cls, grid: Grid, *wanted: Sequence[object]) -> "InputTable | None":
         """Build the table whose header is the first row that has all wanted columns, or return None if no row does.
 
         Each entry of `wanted` lists the alternative names of one column.

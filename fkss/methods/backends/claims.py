@@ -64,7 +64,7 @@ def prepare(solver: str, instance: Instance) -> None:
 
     Outside that range the LP may have to supply the bound, and compiling it should not count as the run's time.
     """
-    if not trust.word_counts(solver, instance.scaled.load_units):
+    if not trust.is_in_tested_range(solver, instance.scaled.load_units):
         load_method(instance)
 
 
@@ -78,7 +78,7 @@ def judge(instance: Instance, claim: Claim, maximin: bool, confirm: bool, budget
     scaled = instance.scaled
     selected = claim.selected if scaled.partition.is_selection(claim.selected) else NO_SETS
     outcome = Outcome(selected, details={"solver_status": claim.status}, interrupted=claim.interrupted)
-    if trust.word_counts(claim.solver, scaled.load_units):
+    if trust.is_in_tested_range(claim.solver, scaled.load_units):
         if claim.finished and not len(selected):
             raise RefutedBound(f"{trust.SOLVER_NAMES[claim.solver]} ended without a selection: {claim.status}")
         return replace(outcome, bound=claim.bound, bound_basis=claim.solver)

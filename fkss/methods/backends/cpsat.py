@@ -149,7 +149,7 @@ class _Trace(cp_model_helper.SolutionCallback):
         self._scaled = scaled
         self._started = started
         self._checked_bound = checked_bound
-        self._word_counts = trust.word_counts(trust.CPSAT, scaled.load_units)
+        self._word_counts = trust.is_in_tested_range(trust.CPSAT, scaled.load_units)
         self.points: list[TracePoint] = []
 
     def OnSolutionCallback(self) -> None:

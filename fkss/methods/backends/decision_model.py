@@ -43,7 +43,7 @@ def better_than(scaled: ScaledInstance, value: float, deadline: float, maximin: 
     """
     if not _is_affordable(scaled.n_incidences, deadline):
         return None
-    if not trust.word_counts(trust.CPSAT, scaled.load_units):
+    if not trust.is_in_tested_range(trust.CPSAT, scaled.load_units):
         return _digit_by_digit(scaled, value, deadline, maximin)
     limit = int(value) + 1 if maximin else int(value) - 1
     model = selection_model(scaled, limit, limit, maximin)

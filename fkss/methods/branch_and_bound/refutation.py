@@ -60,7 +60,7 @@ class _ProvenTree(NamedTuple):
 class Refutation:
     """A branch-and-bound run that either finds a selection that beats a given value, or proves that there is none.
 
-    One thread drives the run by iterating over `slices()`. Other threads may call `lend_a_hand` meanwhile.
+    One thread drives the run by iterating over `slices()`. Other threads may call `help_search` meanwhile.
 
     Parameters
     ----------
@@ -68,7 +68,7 @@ class Refutation:
         The instance and the value to beat, as inequalities in integers.
     elements
         The elements whose rows to start with. Any other gets a constraint once a solution violates its limit.
-    most_bytes
+    max_bytes
         The memory that the proof's trees may take. With 0, no proof is kept.
 
     Attributes
@@ -79,12 +79,12 @@ class Refutation:
         The number of restarts, each after a solution that satisfied the rounded rows but did not beat the value.
     """
 
-    def __init__(self, packing: Packing, elements: Ints, most_bytes: int) -> None:
+    def __init__(self, packing: Packing, elements: Ints, max_bytes: int) -> None:
         self._packing = packing
         self._elements = elements
         stopping.checkpoint(_WORK_PER_ENTRY * packing.scaled.n_incidences)
         self._dominance = find_dominance(packing)
-        self._bytes_left = most_bytes
+        self._bytes_left = max_bytes
         self._search: TreeSearch | None = None
         self._proven: list[_ProvenTree] | None = []
         self._conclusion: list[int] = []
@@ -102,7 +102,7 @@ class Refutation:
         """The number of nodes that all tree searches of this run have visited so far."""
         return self._earlier_nodes + (self._search.nodes if self._search else 0)
 
-    def lend_a_hand(self) -> int:
+    def help_search(self) -> int:
         """Search a slice of the current tree from a helper thread. Return the work done, or 0 if no branch was free."""
         search = self._search
         return search.advance() if search else 0

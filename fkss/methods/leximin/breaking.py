@@ -7,7 +7,7 @@ import numpy as np
 
 from fkss import clock
 from fkss.arrays import Ints
-from fkss.methods.leximin.order import fairest_of_all, is_fairer, profile
+from fkss.methods.leximin.order import fairest_of_all, is_fairer, sorted_loads
 from fkss.model import checks
 from fkss.model.scaled import ScaledInstance
 from fkss.result import Outcome, TracePoint
@@ -51,7 +51,9 @@ def with_fair_ties(
     is_proven, interrupted, trace = False, outcome.interrupted, outcome.trace
     if not interrupted and scaled.partition.is_selection(selected):
         found, is_proven, interrupted = _fairer(scaled, selected, maximin, seed, started, time_limit)
-        if not np.array_equal(found, selected) and is_fairer(*(profile(scaled, s, maximin) for s in (found, selected))):
+        if not np.array_equal(found, selected) and is_fairer(
+            *(sorted_loads(scaled, s, maximin) for s in (found, selected))
+        ):
             selected = found
             if trace and (value := scaled.unit.to_user(scaled.value(selected, maximin))) != trace[-1].value:
                 trace += (TracePoint(clock.now() - started, value, value if maximin else trace[-1].lower_bound),)

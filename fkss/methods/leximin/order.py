@@ -7,7 +7,7 @@ from fkss.methods.brute_force import all_selections, batch_size, loads_of_each, 
 from fkss.model.scaled import ScaledInstance
 
 
-def profile(scaled: ScaledInstance, selected: Ints, maximin: bool) -> Floats:
+def sorted_loads(scaled: ScaledInstance, selected: Ints, maximin: bool) -> Floats:
     """Return a selection's loads, sorted worst first. Under maximin they are negated, so less is always better."""
     return _profiles(scaled, np.asarray(selected)[None], maximin)[:, 0]
 

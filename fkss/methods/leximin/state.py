@@ -1,16 +1,14 @@
 """A selection and its loads in 64-bit integers, on which the leximin kernels work."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from fkss.arrays import FixedIds, Flags, Floats, Ints, fixed_ids
+from fkss.arrays import FixedIds, Flags, Ints, fixed_ids
 from fkss.kernels.compiling import inlined, signed
 from fkss.kernels.graph import Quotas, entries, quotas_of
 from fkss.model.scaled import ScaledInstance
-
-_BITS = 62
+from fkss.model.whole_numbers import in_62_bits
 
 
 class SelectionState(NamedTuple):
@@ -40,9 +38,9 @@ def state_of(scaled: ScaledInstance, selected: Ints, maximin: bool, too_heavy: f
     Exact means that they rank selections just as the instance does, among those with every load below `too_heavy`.
     """
     columns = scaled.columns
-    amounts, is_exact = _whole(scaled, too_heavy)
+    amounts, is_exact = in_62_bits(scaled, too_heavy)
     of_sets, base_loads = np.split(amounts, [len(scaled.burdens.amounts)])
-    burdens = of_sets if scaled.burdens.is_graded else np.repeat(of_sets, scaled.set_sizes)
+    burdens = of_sets if scaled.burdens.is_per_incidence else np.repeat(of_sets, scaled.set_sizes)
 
     is_given = np.zeros(scaled.n_sets, dtype=bool)
     is_given[selected] = True
@@ -65,22 +63,6 @@ def state_of(scaled: ScaledInstance, selected: Ints, maximin: bool, too_heavy: f
         loads=-loads if maximin else loads,
     )
     return state, is_exact
-
-
-def _whole(scaled: ScaledInstance, too_heavy: float) -> tuple[Ints, bool]:
-    """Return the burdens, set by set, followed by the base loads, as 64-bit integers, and whether that is exact.
-
-    Numbers without a common unit are capped at `too_heavy`, and scaled by a power of two so that every load fits.
-    """
-    amounts: Floats = np.concatenate([scaled.burdens.by_set, scaled.base_loads])
-    if scaled.unit.integral:
-        return amounts.astype(np.int64), True
-    heaviest = min(float(scaled.full_loads.max(initial=0.0)), too_heavy * scaled.most_terms)
-    amounts = np.minimum(amounts, too_heavy)
-    multiples = np.ldexp(amounts, _BITS - math.frexp(heaviest)[1])
-    # The bounds count on every burden to show in the float nearest to a load.
-    is_exact = bool(np.all((amounts == 0) | ((np.floor(multiples) == multiples) & (multiples > 2.0 ** (_BITS - 50)))))
-    return np.maximum(np.rint(multiples), amounts > 0).astype(np.int64), is_exact
 
 
 @inlined

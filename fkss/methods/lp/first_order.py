@@ -134,7 +134,7 @@ class FirstOrder:
         """Build the kernels' matrices for the allowed sets, rescaled to avoid overflow and underflow."""
         scaled = self._scaled
         stopping.checkpoint(4 * len(scaled.burdens.amounts))
-        burdens = scaled.burdens.only_of(allowed)
+        burdens = scaled.burdens.keeping_only(allowed)
         if not scaled.unit.integral:
             # Burdens without a common unit may have any magnitude.
             self._divisor = power_of_two_below(max(burdens.amounts.max(), scaled.base_loads.max(initial=0.0)))
@@ -143,7 +143,7 @@ class FirstOrder:
             burdens = burdens.with_amounts(np.where(burdens.amounts > 0, divided, 0.0))
         n, m = scaled.matrix.shape
         by_row, by_column, factors = np.empty(0), np.empty(0), burdens.amounts
-        if burdens.is_graded:
+        if burdens.is_per_incidence:
             stopping.checkpoint(8 * scaled.n_incidences)
             by_row, by_column, factors = burdens.amounts, burdens.by_set, np.ones(m)
         all_elements = np.ones(n, dtype=bool)

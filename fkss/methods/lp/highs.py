@@ -11,7 +11,7 @@ from fkss.arrays import Flags
 from fkss.methods.lp.thresholds import Estimate
 from fkss.model.linear_model import linear_model
 from fkss.model.scaled import ScaledInstance
-from fkss.proof.certificate import least_mean_load
+from fkss.proof.certificate import min_mean_load
 
 _OUT_OF_TIME = 1
 
@@ -27,7 +27,7 @@ class Highs:
     def estimates(self, allowed: Flags) -> Iterator[Estimate]:
         """Yield the LP's optimal solution over the allowed sets, or nothing if time runs out."""
         scaled = self._scaled
-        burdens = scaled.burdens.only_of(allowed)
+        burdens = scaled.burdens.keeping_only(allowed)
         divisor = max(burdens.amounts.max(), scaled.base_loads.max(initial=0.0)) or 1.0
         divided = burdens.with_amounts(burdens.amounts / divisor)
         matrix, low, high = linear_model(divided.matrix(), scaled.base_loads / divisor, scaled.partition)
@@ -51,4 +51,4 @@ class Highs:
         x = np.clip(solution.x[:-1], 0.0, allowed)
         y = np.maximum(-solution.ineqlin.marginals[: scaled.n_elements], 0.0)
         loads = burdens.loads(x) + scaled.base_loads
-        yield Estimate(x, float(loads.max()), y, least_mean_load(scaled, y, allowed))
+        yield Estimate(x, float(loads.max()), y, min_mean_load(scaled, y, allowed))

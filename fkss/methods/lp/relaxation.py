@@ -144,7 +144,7 @@ def load_method(instance: Instance, method: str = "auto") -> str:
     return method
 
 
-def check_belongs(relaxation: Relaxation, instance: Instance) -> None:
+def check_matches_instance(relaxation: Relaxation, instance: Instance) -> None:
     """Raise InputError unless the relaxation is valid for this instance.
 
     The relaxation of another instance would give a false bound and a false guarantee.

@@ -11,7 +11,7 @@ import numpy as np
 
 from fkss.arrays import Flags, Floats
 from fkss.model.scaled import ScaledInstance
-from fkss.proof.certificate import least_mean_load, proven_bound
+from fkss.proof.certificate import min_mean_load, proven_bound
 
 # A fractional load this close above a whole number counts as that number.
 _LOAD_ERROR = 1e-9
@@ -90,7 +90,7 @@ class ThresholdSearch:
         """Return the rigorous lower bound from the duals `y` at `threshold`. It costs a pass over the incidences."""
         allowed = self._scaled.singleton_values <= self.threshold
         if self._plain:
-            return least_mean_load(self._scaled, self.y, allowed)
+            return min_mean_load(self._scaled, self.y, allowed)
         return proven_bound(self._scaled, self.y, allowed)
 
     def is_solved_within(self, tolerance: float, origin: float = 0.0) -> bool:

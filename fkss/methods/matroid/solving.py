@@ -20,7 +20,7 @@ from fkss.model import checks
 from fkss.model.instance import Instance
 from fkss.model.scaled import ScaledInstance
 from fkss.proof import trust
-from fkss.proof.certificate import Certificate, prices_of_proof
+from fkss.proof.certificate import Certificate, dual_costs
 from fkss.result import Outcome, Result, checked_result
 from fkss.result.remainder import Remainder
 
@@ -193,7 +193,7 @@ def _relaxed(
     lower_bound = max(scaled.singleton_bound, scaled.unit.from_user(certificate.bound(instance)))
     with stopping.until(schedule.at(_SECOND_AUDIT.stop)):
         proven = search.proven_lower()
-        prices = prices_of_proof(scaled, search.y, scaled.singleton_values <= search.threshold)
+        prices = dual_costs(scaled, search.y, scaled.singleton_values <= search.threshold)
         audit.compare_with_greedy(matroid, prices, [base.tolist() for base in columns.bases])
         if proven >= lower_bound:
             certificate, lower_bound = Certificate(search.y, scaled.unit.to_user(search.threshold)), proven

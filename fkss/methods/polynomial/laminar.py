@@ -105,7 +105,7 @@ def solve_tree(scaled: ScaledInstance, tree: LaminarTree) -> tuple[Ints, float]:
     Raise NotApplicable if the tables would be too large.
     """
     stopping.checkpoint(_WORK_PER_SET * scaled.n_sets)
-    max_terms = min(scaled.k + int(scaled.base_loads.any()), scaled.most_terms)
+    max_terms = min(scaled.k + int(scaled.base_loads.any()), scaled.max_terms)
     at_least_optimum = 2 * max_terms * scaled.singleton_bound
     selected, bound = _solve(scaled, tree, _summable_weights(scaled, at_least_optimum, max_terms))
     if not scaled.unit.integral and bound < (value := scaled.value(selected)):

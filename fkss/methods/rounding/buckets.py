@@ -156,7 +156,7 @@ def _tightened(scaled: ScaledInstance, resampler: Resampler, sets: Ints, lower_b
 
     `sets` maps the resampler's columns to the instance's sets.
     """
-    patience = _REDRAWS_PER_SET * (scaled.n_sets // min(scaled.most_terms, scaled.k) + 10)
+    patience = _REDRAWS_PER_SET * (scaled.n_sets // min(scaled.max_terms, scaled.k) + 10)
     best = sets[resampler.drawn]
     value = scaled.value(best)
     while value > lower_bound:

@@ -46,7 +46,7 @@ def best_estimator(scaled: ScaledInstance, x: Floats) -> tuple[Estimator, float]
     """
     # Whole sets only add to the base loads, so W need only cover the fractional ones.
     stopping.checkpoint(6 * scaled.n_incidences)
-    fractional = scaled.burdens.only_of((x > 0) & (x < 1))
+    fractional = scaled.burdens.keeping_only((x > 0) & (x < 1))
     W = float(fractional.amounts.max(initial=0.0)) or 1.0
     relative_burdens = fractional.converted(lambda amounts: amounts / W).matrix().tocsc()
     relative_burdens.eliminate_zeros()

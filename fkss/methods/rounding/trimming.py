@@ -56,7 +56,7 @@ def drop_surplus(scaled: ScaledInstance, selected: Ints) -> Ints:
             continue
         sets = scaled.sets_of(element)
         ranks = harm[sets]
-        if scaled.burdens.is_graded:
+        if scaled.burdens.is_per_incidence:
             ranks = np.where(ranks == _NOT_SELECTED, ranks, scaled.burdens.on_element(element))
         worst = sets[ranks.argmax()] if len(sets) else None
         if worst is None or harm[worst] == _NOT_SELECTED:

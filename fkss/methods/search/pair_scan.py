@@ -25,14 +25,14 @@ _VISITED_SLOTS = 2**15
 _MAX_SPREADS = 2.0**40
 
 
-class Guide(NamedTuple):
+class LpGuide(NamedTuple):
     """The LP relaxation's duals for the elements and reduced costs for the sets, which steer a pair scan."""
 
     duals: Floats
     reduced_costs: Floats
 
 
-class Tactic(NamedTuple):
+class ScanSettings(NamedTuple):
     """The settings of one pair scan."""
 
     shortlist: int
@@ -46,7 +46,9 @@ class Tactic(NamedTuple):
 def is_dense(scaled: ScaledInstance) -> bool:
     """Return whether the matrix is dense enough, and small enough to copy, for the pair scan to be used."""
     n_pairs = scaled.n_elements * scaled.n_sets
-    return scaled.n_incidences > _DENSE * n_pairs and (scaled.burdens.is_graded or n_pairs <= _MAX_WEIGHTED_PAIRS)
+    return scaled.n_incidences > _DENSE * n_pairs and (
+        scaled.burdens.is_per_incidence or n_pairs <= _MAX_WEIGHTED_PAIRS
+    )
 
 
 class PairScan:
@@ -74,7 +76,7 @@ class PairScan:
     """
 
     def __init__(
-        self, scaled: ScaledInstance, start: Ints, tactic: Tactic, guide: Guide | None, rng: np.random.Generator
+        self, scaled: ScaledInstance, start: Ints, tactic: ScanSettings, guide: LpGuide | None, rng: np.random.Generator
     ) -> None:
         scaled, self._divisor = normalised(scaled)
         self._scaled = scaled
@@ -83,7 +85,7 @@ class PairScan:
         self.is_stuck = False
         n, m = scaled.matrix.shape
         if guide is None or not guide.duals.any():
-            guide = Guide(np.ones(n), np.zeros(m))
+            guide = LpGuide(np.ones(n), np.zeros(m))
         with np.errstate(over="ignore"):
             guidance = tactic.guidance * guide.reduced_costs / self._divisor
         self._dense = _dense_instance(scaled, guide.duals, guidance, rng)

@@ -23,7 +23,7 @@ _CAPACITY_BITS = 10
 def check_derivation(packing: Packing, derivation: Derivation) -> None:
     """Raise InputError unless the derivation proves that no selection beats `packing.value`."""
     cuts, cut_limits = _cut_rows(packing, derivation.cuts)
-    dominance = _dominance_rows(packing, derivation.swaps)
+    dominance = _dominance_rows(packing, derivation.dominance)
     tree_rows = [_tree_row(tree, packing.scaled.n_sets) for tree in derivation.trees]
     rows = sparse.vstack([packing.rows, cuts, dominance, *tree_rows], format="csr")
     rows = rows @ sparse.diags_array(packing.usable, dtype=np.int64)  # an unusable set is always at 0

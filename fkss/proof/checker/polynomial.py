@@ -47,7 +47,7 @@ def max_sets_in_laminar_family(scaled: ScaledInstance, elements: Ints, value: fl
     1, 2, ... sets from it.
     """
     burdens = _burdens_of_usable_sets(scaled, elements, value)
-    require(not burdens.is_graded, "a set burdens its elements unequally")
+    require(not burdens.is_per_incidence, "a set burdens its elements unequally")
     largest_first = np.argsort(-burdens.set_sizes, kind="stable")
     parents = _parents(burdens.incidences[:, largest_first].sorted_indices())
     sizes = burdens.set_sizes[largest_first].tolist()

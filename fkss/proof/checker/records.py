@@ -109,7 +109,7 @@ class Derivation(NamedTuple):
     """
 
     cuts: Cuts
-    swaps: Dominance
+    dominance: Dominance
     trees: tuple[Tree, ...]
     rows: Ints
     multipliers: Ints

@@ -12,7 +12,7 @@ import numpy as np
 from fkss import clock
 from fkss.methods.backends.cpsat_call import CpSatCall
 from fkss.methods.backends.decision_model import LOADING_SECONDS, DecisionModel, better_than
-from fkss.methods.presolve import reduce
+from fkss.methods.presolve import presolve
 from fkss.model.scaled import ScaledInstance
 from fkss.model.subproblem import Subproblem
 from fkss.proof import trust
@@ -43,7 +43,7 @@ def prove_by_cpsat(portfolio: Portfolio) -> Slices:
             yield PASS
         value, original_value = incumbent.value, incumbent.original_value
         next_below = value - 1 if portfolio.whole.unit.integral else math.nextafter(value, 0.0)
-        part = reduce(portfolio.problem, harmless=next_below, to_beat=value)
+        part = presolve(portfolio.problem, harmless=next_below, to_beat=value)
         if part is None:
             break
         decision = _decision_model(portfolio, part.scaled, value)

@@ -27,7 +27,7 @@ def solve_presolved_problem(portfolio: Portfolio) -> None:
 def _solve_polynomial_case(portfolio: Portfolio, problem: Subproblem) -> None:
     """Solve the problem exactly if Δ <= 2 or its sets are laminar. Step aside for quotas, base loads or burdens."""
     scaled = problem.scaled
-    if scaled.partition.n_groups > 1 or scaled.base_loads.any() or scaled.burdens.is_graded:
+    if scaled.partition.n_groups > 1 or scaled.base_loads.any() or scaled.burdens.is_per_incidence:
         return
     stopping.checkpoint(6 * scaled.n_incidences + 40 * scaled.n_sets)
     if scaled.max_degree <= 2:

@@ -9,7 +9,7 @@ import numpy as np
 
 from fkss import stopping
 from fkss.arrays import Ints
-from fkss.methods.search.pair_scan import PairScan, Tactic, is_dense
+from fkss.methods.search.pair_scan import PairScan, ScanSettings, is_dense
 from fkss.methods.search.swap_search import SwapSearch
 from fkss.model.scaled import ScaledInstance
 from fkss.solver.components.starts import CoreSize, Start, first_start, incumbent_start, rounded_start
@@ -30,10 +30,10 @@ _CORES = (CoreSize(2.0, 100), CoreSize(1.4, 70), CoreSize(3.0, 150))
 # The same for the pair scan. Small cores and deep aims suit many binding elements. Where few bind, the optimum lies
 # close to the relaxation's vertex, and takes wide scans with strong guidance.
 _SCANS = (
-    (CoreSize(1.5, 64), Tactic(shortlist=24, guidance=1.0, depth=0.5)),
-    (CoreSize(2.0, 160), Tactic(shortlist=64, guidance=8.0, depth=0.0)),
-    (CoreSize(1.5, 64), Tactic(shortlist=16, guidance=2.0, depth=1.0)),
-    (CoreSize(2.0, 128), Tactic(shortlist=32, guidance=1.0, depth=0.0)),
+    (CoreSize(1.5, 64), ScanSettings(shortlist=24, guidance=1.0, depth=0.5)),
+    (CoreSize(2.0, 160), ScanSettings(shortlist=64, guidance=8.0, depth=0.0)),
+    (CoreSize(1.5, 64), ScanSettings(shortlist=16, guidance=2.0, depth=1.0)),
+    (CoreSize(2.0, 128), ScanSettings(shortlist=32, guidance=1.0, depth=0.0)),
 )
 # The core of a longer scan is larger, by this power of its length.
 _CORE_GROWTH = 0.15
@@ -112,7 +112,7 @@ def _swap(
 
 
 def _scan_pairs(
-    portfolio: Portfolio, start: Start, tactic: Tactic, patience: float, rng: np.random.Generator
+    portfolio: Portfolio, start: Start, tactic: ScanSettings, patience: float, rng: np.random.Generator
 ) -> Slices:
     return _search(portfolio, start, partial(PairScan, tactic=tactic, guide=start.guide, rng=rng), 0.0, patience)
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from fkss import stopping
 from fkss.arrays import Floats, Ints
-from fkss.methods.presolve import reduce
+from fkss.methods.presolve import presolve
 from fkss.methods.rounding.pipage import round_dependently
 from fkss.methods.search import balancing
 from fkss.methods.search.greedy import Greedy
-from fkss.methods.search.pair_scan import Guide, is_dense
+from fkss.methods.search.pair_scan import LpGuide, is_dense
 from fkss.model.scaled import ScaledInstance
 from fkss.model.subproblem import WORK_TO_NARROW, Subproblem
 from fkss.solver.portfolio import Portfolio
@@ -31,7 +31,7 @@ class Start(NamedTuple):
 
     part: Subproblem
     selected: Ints
-    guide: Guide | None = None
+    guide: LpGuide | None = None
 
 
 class CoreSize(NamedTuple):
@@ -67,7 +67,7 @@ def run_presolve(portfolio: Portfolio) -> None:
     """Cut the problem down to what could beat the incumbent. If nothing could, the bound already says so."""
     incumbent = portfolio.incumbent
     portfolio.cutoff = incumbent.value
-    portfolio.problem = reduce(portfolio.problem, incumbent.bound, portfolio.cutoff) or portfolio.problem
+    portfolio.problem = presolve(portfolio.problem, incumbent.bound, portfolio.cutoff) or portfolio.problem
 
 
 def first_start(portfolio: Portfolio) -> Start:
@@ -108,10 +108,10 @@ def rounded_start(portfolio: Portfolio, size: CoreSize, rng: np.random.Generator
         least_certain_first = np.lexsort((rng.random(scaled.n_sets), certainty))
         in_core[least_certain_first[int(core_size) :]] = False
     if in_core.all() or not np.any(is_selected & in_core):
-        return Start(portfolio.problem, np.flatnonzero(is_selected), Guide(y, reduced_costs))
+        return Start(portfolio.problem, np.flatnonzero(is_selected), LpGuide(y, reduced_costs))
     stopping.checkpoint(WORK_TO_NARROW * scaled.n_incidences)
     core = portfolio.problem.narrowed(kept=np.flatnonzero(in_core), taken=np.flatnonzero(is_selected & ~in_core))
-    return Start(core, np.flatnonzero(is_selected[in_core]), Guide(y, reduced_costs[in_core]))
+    return Start(core, np.flatnonzero(is_selected[in_core]), LpGuide(y, reduced_costs[in_core]))
 
 
 def _reduced_costs(scaled: ScaledInstance, y: Floats) -> Floats:

@@ -63,7 +63,7 @@ class TreeProver:
     def help_for_a_slice(self) -> int:
         """Explore open nodes on a further thread, if a proof seems near. Return the work done, which may be 0."""
         refutation = self._refutation
-        return refutation.lend_a_hand() if refutation and self._comes_first() else 0
+        return refutation.help_search() if refutation and self._comes_first() else 0
 
     def is_promising(self) -> bool:
         """Return whether a proof seems near: the trial period is not over, or the expected work fits the time left."""
@@ -124,7 +124,7 @@ class TreeProver:
         elements = self._portfolio.problem.elements if goal.is_exact else np.arange(goal.scaled.n_elements)
         stopping.checkpoint(8 * goal.scaled.n_incidences)
         packing = Packing(goal.scaled, abs(level), goal.is_maximin)
-        refutation = Refutation(packing, elements, most_bytes=MAX_PROOF_BYTES if self._keeps_trees else 0)
+        refutation = Refutation(packing, elements, max_bytes=MAX_PROOF_BYTES if self._keeps_trees else 0)
         return _Attempt(refutation, refutation.slices())
 
     def _work_on(self, attempt: _Attempt, target: Target) -> Slices:

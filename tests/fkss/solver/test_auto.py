@@ -9,7 +9,7 @@ from experiments.plan.files import options_in
 from fkss import Instance, read, relax, solve
 from fkss.methods.backends.cpsat_call import CpSatCall
 from fkss.methods.brute_force import try_all
-from fkss.methods.presolve import reduce
+from fkss.methods.presolve import presolve
 from fkss.model.subproblem import Subproblem
 from fkss.solver.components import starts
 from fkss.solver.components.tree import TreeProver
@@ -39,7 +39,7 @@ def test_presolve_keeps_the_optimum(burdens):
             instance.scaled.unit.from_user(optimum(instance)),
             Subproblem.whole(instance.scaled),
         )
-        part = reduce(whole, harmless=best - seed % 3, to_beat=best + 1 + seed % 4)
+        part = presolve(whole, harmless=best - seed % 3, to_beat=best + 1 + seed % 4)
         selected = part.lift(try_all(part.scaled)[0])
         assert (len(set(selected)), instance.value(selected)) == (instance.k, optimum(instance))
         assert meets_quotas(instance, selected)

@@ -4,14 +4,16 @@ import numpy as np
 import pytest
 
 from fkss import solve
-from fkss.methods.search.pair_scan import PairScan, Tactic
+from fkss.methods.search.pair_scan import PairScan, ScanSettings
 from generators.scenarios import scenarios
 from tests.helpers import meets_quotas, optimum
 
 
 def scan_of(instance, shortlist):
     start = solve(instance, "random").selected
-    return PairScan(instance.scaled, start, Tactic(shortlist, guidance=0.0, depth=0.0), None, np.random.default_rng(0))
+    return PairScan(
+        instance.scaled, start, ScanSettings(shortlist, guidance=0.0, depth=0.0), None, np.random.default_rng(0)
+    )
 
 
 @pytest.mark.parametrize("groups", [0, 5])
