@@ -21,6 +21,7 @@ from experiments.store.provenance import provenance
 from experiments.store.records import TaskRecord
 from fkss import InputError
 from fkss.machine import usable_cores, usable_memory_mb
+from fkss.model.text import counted
 
 _MAX_EXPORTS = 2
 
@@ -48,8 +49,8 @@ class Session:
         """Return a line that says how many of the plan's runs are done, and how many are left."""
         total = len(self.plan.run_keys())
         left = Counter(run.kind for task in self.tasks for run in task.runs.values())
-        state = f"{total - left['run']} already done, {left['run']} to run, and {left['baseline']} baselines"
-        return f"{total} runs on {len(self.plan.tasks)} instances: {state}"
+        state = f"{total - left['run']} already done, {left['run']} to run, and {counted(left['baseline'], 'baseline')}"
+        return f"{counted(total, 'run')} on {counted(len(self.plan.tasks), 'instance')}: {state}"
 
     def run(self, stop_on_bad_input: bool = False) -> pd.DataFrame:
         """Run what is left of the plan, and return a frame with a row for each of the plan's runs.

@@ -45,8 +45,7 @@ class _Knapsacks(NamedTuple):
     multipliers: Floats
     """The Lagrangian multiplier of each incidence, which is its profit in its element's knapsack."""
     burden_cells: Ints
-    """The knapsack weights, in cells. There is one for each incidence if `is_per_incidence`, and otherwise one for each set.
-    """
+    """The knapsack weights in cells: one for each incidence if `is_per_incidence`, and otherwise one for each set."""
     is_per_incidence: bool
     base_cells: Ints
     table: FloatRows

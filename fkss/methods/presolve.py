@@ -10,7 +10,7 @@ from fkss.model.scaled import ScaledInstance
 from fkss.model.subproblem import WORK_TO_NARROW, Subproblem
 
 _MAX_ROUNDS = 5
-# A round copies the matrix. So above _LARGE incidences, it must remove the share _MIN_REMOVED_SHARE of the sets or elements.
+# A round copies the matrix. So above _LARGE incidences, it must remove a fair share of the sets or elements.
 _LARGE = 200_000
 _MIN_REMOVED_SHARE = 0.05
 _MAX_DOMINANCE_WORK = 20_000_000

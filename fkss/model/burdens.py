@@ -14,7 +14,7 @@ from fkss.arrays import Flags, Floats, Ints, frozen, frozen_matrix
 class Burdens:
     """The sparse burden matrix C, stored with one number for each set if possible, or else one for each incidence.
 
-    The methods work for both kinds of storage. Code that reads `amounts` or `by_set` directly must test `is_per_incidence`.
+    The methods work for both kinds of storage. Code that reads `amounts` or `by_set` must test `is_per_incidence`.
 
     Attributes
     ----------
@@ -74,7 +74,7 @@ class Burdens:
 
     @cached_property
     def by_set(self) -> Floats:
-        """The burdens in the order of the columns: one for each incidence if `is_per_incidence`, or else one for each set."""
+        """The burdens, column by column: one for each incidence if `is_per_incidence`, or else one for each set."""
         return frozen(self.matrix().tocsc().data) if self.is_per_incidence else self.amounts
 
     def on_element(self, element: int) -> Floats:
