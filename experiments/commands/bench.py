@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 from hydra.core.override_parser.types import Quote, QuotedString
 
-from experiments.bench import commands, features, limits, proofs, quality, release, speed
+from experiments.bench import ablation, commands, features, limits, proofs, quality, release, speed
 from experiments.bench.measuring import Measurement
 from experiments.bench.page import write_figure, write_section
 from experiments.bench.results import study_results
@@ -28,6 +28,7 @@ _LISTINGS = {"reference": "reference.csv", "reference_burdens": "burdens.csv"}
 _QUALITY_STUDIES = [*_LISTINGS, "families", "conditions", "burdens"]
 # The sections that are studies, each with the function that lays out its results.
 _STUDIES: dict[str, Callable[[pd.DataFrame], Measurement]] = {
+    "ablation": ablation.measurement,
     "dense_proofs": partial(proofs.measurement, target=20, min_peer_seconds=1.0),
     "sparse_proofs": partial(proofs.measurement, target=3),
     **dict.fromkeys(_QUALITY_STUDIES, quality.measurement),
@@ -97,7 +98,7 @@ def _chosen_sections(names: str, valid: list[str], data: str) -> list[str]:
 
 def _session(name: str, data: str, out: Path) -> Session:
     """Plan a section's study, with one run at a time on all cores, and its store in `out`/`name`."""
-    study = [f"study=bench_{name}"]
+    study = ["study=ablation" if name == "ablation" else f"study=bench_{name}"]
     if name in _LISTINGS:
         study = ["study=bench_listing", f"study.generators.0.path={_quoted(Path(data, _LISTINGS[name]))}"]
     threads = min(usable_cores(), _MAX_THREADS)

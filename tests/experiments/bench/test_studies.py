@@ -7,12 +7,13 @@ import pandas as pd
 import pytest
 
 import experiments
-from experiments.bench import algorithms, proofs, quality
+from experiments.bench import ablation, algorithms, proofs, quality
 from experiments.bench.results import study_results
 from experiments.commands import bench
 from experiments.commands.sweep import session_of_study
 from fkss import InputError, RefutedBound, solve
 from fkss.result import TracePoint
+from fkss.solver.recipe import Recipe
 from generators.integrality_gap import integrality_gap
 
 DOCS = Path(__file__).parents[3] / "docs"
@@ -138,3 +139,22 @@ def test_cpsat_counts_with_its_best_configuration(monkeypatch, first_solution, c
     best = algorithms.best_cpsat(instance, seed=0)
     assert calls == tried
     assert (best.bound, best.details["workers"], best.details["presolve"]) == (claim or 1.5, *tried[-1])
+
+
+def test_the_ablation_study_switches_off_every_component_and_its_table_shows_the_loss(tmp_path):
+    small = "study.generators=[{name: random_bipartite, n: 40, m: 50, weights: uniform}]"
+    session = session_of_study(["study=ablation", small, "seeds=1", f"out={tmp_path}"])
+    results = study_results(session.plan, session.run())
+    assert tuple(results["algo.disable"].dropna()) == Recipe().components
+
+    results = results.assign(best=100.0, bound=100.0, proven=True, seconds=1.0)
+    results.loc[results["algo.disable"] == "greedy", ["best", "bound", "proven"]] = [110.0, 80.0, False]
+    results.loc[results["algo.disable"] == "cpsat", "seconds"] = 3.0
+    rows = {
+        cells[0]: cells[1:]
+        for line in ablation.measurement(results).text.splitlines()
+        if (cells := re.split(r" *\| *", line)[1:-1])
+    }
+    assert rows["`greedy`"][:5] == ["1 / 0", "10.0%", "1 / 0", "20.0%", "1 / 0"]
+    assert rows["`cpsat`"][4:] == ["0 / 0", "× 3.00", "× 3.0"]
+    assert rows["nothing (the control)"] == ["0 / 0", "0.0%", "0 / 0", "0.0%", "0 / 0", "× 1.00", "× 1.0"]

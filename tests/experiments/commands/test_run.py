@@ -45,7 +45,7 @@ def test_multirun_gives_every_algorithm_the_same_instances(lab):
 def test_a_file_counts_by_its_bytes_and_is_one_instance_for_all_seeds(lab):
     path = shutil.copy(SAMPLES / "blocks.csv", lab.folder / "my blocks (1).csv")
     arguments = ["-m", "gen=file", "gen.elements=user", "gen.sets=ad", "gen.k=5", "seed=0,1"]
-    assert "2 runs on 1 instances: 0 already done" in lab.command("run", f"gen.path={path}", *arguments).stdout
+    assert "2 runs on 1 instance: 0 already done" in lab.command("run", f"gen.path={path}", *arguments).stdout
     moved = shutil.move(path, lab.folder / "moved.csv")
     assert "2 already done" in lab.command("run", "gen.path=moved.csv", *arguments).stdout
     moved.write_text(moved.read_text() + "u99,cars,1\n")

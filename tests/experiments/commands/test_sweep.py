@@ -17,7 +17,7 @@ def test_work_is_done_once_and_a_changed_study_reruns_nothing(lab):
     assert set(before[before["algo"] != "first"].groupby("seed")["lp_runtime"].nunique()) == {1}
 
     lab.study(["plugins:first", {"name": "independent", "trim": False}, "pipage"], baseline={"iterations": 100})
-    assert "9 already done, 3 to run, and 1 baselines" in lab.sweep("seeds=4").stdout
+    assert "9 already done, 3 to run, and 1 baseline" in lab.sweep("seeds=4").stdout
     assert set(before["finished"]) < set(lab.rows()["finished"])
 
 

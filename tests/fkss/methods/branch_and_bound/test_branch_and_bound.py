@@ -137,6 +137,8 @@ def test_a_value_that_is_too_hard_still_gets_a_better_bound_with_its_proof(monke
     monkeypatch.setattr(destructive_bounding, "_FIRST_WORK", 2_000_000)
     first, second = (solve(TOO_HARD, "branch_and_bound", iterations=6000, proof=True) for _ in range(2))
     assert first.certificate.bound(TOO_HARD) < first.proof.bound(TOO_HARD) == first.lower_bound < first.value
+    for statistics in (*first.details["components"].values(), *second.details["components"].values()):
+        del statistics["seconds"]
     assert (first.labels, first.lower_bound, first.details) == (second.labels, second.lower_bound, second.details)
 
 

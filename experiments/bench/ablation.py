@@ -1,0 +1,43 @@
+"""The table of the study `ablation`: what `auto` loses without each of its components."""
+
+import numpy as np
+import pandas as pd
+
+from experiments.bench.measuring import Measurement, table
+
+_HEADER = [
+    "without",
+    "value worse / better",
+    "largest loss",
+    "bound worse / better",
+    "largest loss",
+    "proofs lost / won",
+]
+_HEADER += ["time to a proof", "slowest family"]
+
+
+def measurement(results: pd.DataFrame) -> Measurement:
+    """Compare each variant of `auto` with the whole solver, on the same instances and seeds."""
+    results = results.set_index(["case", "seed"])
+    whole = results[results["variant"] == "auto"]
+    rows = []
+    for _, runs in results[results["variant"] != "auto"].groupby("variant", sort=False):
+        name = runs["algo.disable"].fillna("").iloc[0]
+        slowdown = np.log(runs["seconds"] / whole["seconds"])[runs["proven"] & whole["proven"]]
+        rows.append(
+            [
+                f"`{name}`" if name else "nothing (the control)",
+                *_losses(runs["best"] / whole["best"] - 1),
+                *_losses(1 - runs["bound"] / whole["bound"]),
+                f"{(whole['proven'] & ~runs['proven']).sum()} / {(runs['proven'] & ~whole['proven']).sum()}",
+                f"× {np.exp(slowdown.mean()):.2f}",
+                f"× {np.exp(slowdown.groupby('case').mean().max()):.1f}",
+            ]
+        )
+    text = f"{table(_HEADER, rows)}\n\nThe whole solver proves {whole['proven'].sum()} of the {len(whole)} instances."
+    return Measurement(text, {})
+
+
+def _losses(relative_loss: pd.Series) -> list[str]:
+    """Return two cells: how many runs got worse and better, and the largest relative loss."""
+    return [f"{(relative_loss > 0).sum()} / {(relative_loss < 0).sum()}", f"{max(relative_loss.max(), 0):.1%}"]
