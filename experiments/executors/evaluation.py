@@ -15,8 +15,7 @@ from importlib import import_module
 from experiments.baseline import baseline
 from experiments.executors.memory import PeakMemory
 from experiments.plan.data_version import with_absolute_folders
-from experiments.plan.instances import build_instance
-from experiments.plan.specs import LpSettings, Spec, load_generator
+from experiments.plan.specs import LpSettings, Spec, build_instance, load_generator
 from experiments.plan.tasks import Run, Task
 from experiments.store.records import Findings, InstanceRecord, TaskRecord, instance_record, pack_selection, run_record
 from fkss import InputError, Instance, NotApplicable, Relaxation, Result, relax, solve

@@ -1,6 +1,11 @@
-"""Checks a generator or an algorithm with its parameters, and records it as a `Spec` with a label and a hash key."""
+"""Checks a generator or an algorithm with its parameters, and records it as a `Spec` with a label and a hash key.
 
+`build_instance` calls the generator that a `Spec` describes.
+"""
+
+import copy
 import inspect
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from importlib import import_module
@@ -10,7 +15,7 @@ from typing import Any, NamedTuple
 from experiments.import_path import is_ours
 from experiments.plan.code_version import Code, loaded_otherwise, reachable_code
 from experiments.plan.data_version import digest, file_named, file_version, files_of_command, names_a_folder_of_data
-from fkss import InputError
+from fkss import InputError, Instance
 from fkss.external.command import Command
 from fkss.io.options import ReadOptions
 from fkss.methods import declarations
@@ -219,6 +224,22 @@ def load_generator(target: str) -> Callable[..., object]:
         return getattr(import_module(module), name)
     except (ImportError, AttributeError, ValueError, SyntaxError) as error:
         raise InputError(f"cannot import the generator {target!r}: {error}") from error
+
+
+def build_instance(generator: Spec, seed: int) -> tuple[Instance, list[str]]:
+    """Call the generator with its parameters and the seed. Return the instance, and the text of any warnings."""
+    function = load_generator(generator.function)
+    parameters = copy.deepcopy(generator.parameters)
+    if "seed" in inspect.signature(function).parameters:
+        parameters["seed"] = seed
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        instance = function(**parameters)
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"a generator must return an fkss.Instance, got {type(instance).__name__} from {generator.name}"
+        )
+    return instance, [str(warning.message) for warning in caught]
 
 
 def _split(entry: Parameters, kind: str) -> tuple[str, str, Parameters]:

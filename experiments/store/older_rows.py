@@ -8,8 +8,7 @@ import math
 import warnings
 
 from experiments.import_path import is_ours
-from experiments.plan.instances import build_instance
-from experiments.plan.specs import Spec
+from experiments.plan.specs import Spec, build_instance
 from experiments.store.contents import Store
 from experiments.store.records import ANSWERED, InstanceRecord, RunRecord, instance_record
 from fkss.proof import trust

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from experiments.plan.instances import build_instance
+from experiments.plan.specs import build_instance
 from experiments.store.contents import Store
 from experiments.store.frame import to_frame
 from experiments.store.log import Writer

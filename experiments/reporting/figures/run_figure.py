@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from experiments.plan.instances import build_instance
+from experiments.plan.specs import build_instance
 from experiments.plan.tasks import Plan
 from experiments.reporting.naming import with_distinct_variants
 from experiments.store.contents import Store
