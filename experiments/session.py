@@ -7,10 +7,10 @@ from collections import Counter
 
 import pandas as pd
 
-from experiments.executors.limits import MEMORY_SHARE, Limits
 from experiments.executors.local import run_locally, spread
 from experiments.executors.progress import Progress
 from experiments.executors.slurm.submission import run_on_slurm
+from experiments.executors.supervision import MEMORY_SHARE, Limits
 from experiments.plan.settings import LocalSettings, SessionSettings
 from experiments.plan.tasks import Plan, Task
 from experiments.store.contents import Store

@@ -7,8 +7,7 @@ from collections import deque
 from collections.abc import Callable
 from queue import Empty, SimpleQueue
 
-from experiments.executors.limits import Limits
-from experiments.executors.supervision import Worker
+from experiments.executors.supervision import Limits, Worker
 from experiments.plan.tasks import Task
 from experiments.store.log import Writer
 from experiments.store.records import TaskRecord

@@ -11,18 +11,20 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 from queue import SimpleQueue
-from typing import cast
+from typing import NamedTuple, cast
 
 import psutil
 
 from experiments.executors import worker
 from experiments.executors.channel import Channel, Notice, StageBegun, TaskDone, WorkerGone
-from experiments.executors.limits import Limits
 from experiments.executors.memory import ProcessWatch
-from experiments.plan.tasks import Task
+from experiments.plan.tasks import Run, Task
 from experiments.store.records import ANSWERED, Findings, RunRecord, TaskRecord, run_record
 from fkss.external.processes import descendants, describe_exit, output_tail
 
+MEMORY_SHARE = 0.9
+"""The share of the available memory that the runs may use by default."""
+_DEFAULT_SECONDS = 600.0
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 # Loading code is no part of any run, but must not hang a sweep either. It includes compiling the kernels.
 _LOADING_SECONDS = 600.0
@@ -38,6 +40,34 @@ _ANSWER_FIELDS = (
     "claimed_bound",
     "claimed_by",
 )
+
+
+class Limits(NamedTuple):
+    """The hard limits on one worker process, which its supervisor enforces from outside."""
+
+    seconds: float | None
+    """The wall-clock limit on each run, or None for the default that `seconds_for` works out."""
+    memory_mb: float
+    threads: int
+
+    def seconds_for(self, run: Run) -> float:
+        """Return the wall-clock seconds after which a run is killed.
+
+        The default is 600, or twice the run's own time limit if that is more. A baseline always gets at least the
+        default, since it has its own budget and may have to compile kernels.
+        """
+        default = max(_DEFAULT_SECONDS, 2 * (run.spec.time_limit or 0))
+        if self.seconds is None:
+            return default
+        return max(default, self.seconds) if run.kind == "baseline" else self.seconds
+
+    def cpu_seconds_for(self, run: Run) -> float:
+        """Return the CPU seconds that a run's child processes may use in all.
+
+        Only an external program has such a limit. It may start any number of processes, but gets no more time than its
+        allotted threads would give.
+        """
+        return self.seconds_for(run) * self.threads if run.spec.is_external else math.inf
 
 
 class Worker:

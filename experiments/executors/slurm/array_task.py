@@ -11,9 +11,9 @@ from pathlib import Path
 
 import psutil
 
-from experiments.executors.limits import MEMORY_SHARE, Limits
 from experiments.executors.local import run_locally
 from experiments.executors.slurm.packing import Batch
+from experiments.executors.supervision import MEMORY_SHARE, Limits
 from experiments.store.contents import Store
 from experiments.store.log import Writer
 from experiments.store.provenance import on_this_host

@@ -5,11 +5,11 @@ import sys
 import time
 import uuid
 
-from experiments.executors.limits import Limits
 from experiments.executors.local import Notify, keep_record
 from experiments.executors.slurm.array_task import ArrayTask
 from experiments.executors.slurm.commands import Job, sbatch_options, seconds_in, submit
 from experiments.executors.slurm.packing import pack
+from experiments.executors.supervision import Limits
 from experiments.plan.settings import SlurmSettings
 from experiments.plan.tasks import Task
 from experiments.store.contents import Store

@@ -35,7 +35,7 @@ def test_a_program_has_only_its_own_cores_time(lab):
     (lab.folder / "busy.py").write_text("import time\nwhile time.process_time() < 0.5: pass\ntime.sleep(60)")
     lab.study([{"name": "external", "command": f"{sys.executable} busy.py"}])
     (lab.folder / "tight.py").write_text(
-        "import sys\nfrom experiments import session, sweep\nfrom experiments.executors.limits import Limits\n"
+        "import sys\nfrom experiments import session, sweep\nfrom experiments.executors.supervision import Limits\n"
         "class Tight(Limits):\n    def cpu_seconds_for(self, run):\n        return 0.2\n"
         "session.Limits = Tight\nsys.exit(sweep.main(sys.argv[1:]))\n"
     )

@@ -11,10 +11,10 @@ import pytest
 
 from experiments.commands.sweep import session_of_study
 from experiments.executors import local
-from experiments.executors.limits import Limits
 from experiments.executors.slurm import submission
 from experiments.executors.slurm.commands import Job, sbatch_options, seconds_in
 from experiments.executors.slurm.packing import expected_seconds, pack
+from experiments.executors.supervision import Limits
 from experiments.plan.settings import SlurmSettings
 from experiments.store.log import Writer
 from experiments.store.provenance import provenance
