@@ -10,8 +10,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
+from experiments.store.ratios import sense
 from experiments.store.records import ANSWERED, MET_DEMAND
-from experiments.store.refutation import sense
 
 _END_ONLY_WITH_A_PROOF = ["auto", "branch_and_bound", "brute_force", "cpsat", "local_search", "milp"]
 # A run of any other algorithm counts as stopped if it used this share of its time limit.

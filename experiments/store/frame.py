@@ -12,9 +12,8 @@ from experiments.plan.tags import tags_text
 from experiments.store.contents import Store, garbage_collection_paused
 from experiments.store.export import as_cell
 from experiments.store.older_rows import OLD_ARITHMETIC, OlderBounds
-from experiments.store.ratios import add_ratios
+from experiments.store.ratios import add_ratios, without_refuted_bounds
 from experiments.store.records import RunRecord, SpecRecord, unpack_selection
-from experiments.store.refutation import without_refuted_bounds
 from fkss.solver.algorithms import EXTERNAL
 
 # fmt: off

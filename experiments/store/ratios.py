@@ -1,11 +1,123 @@
-"""Each run's ratio to the optimum: a number where the optimum is proven, and an interval elsewhere."""
+"""Pools the values and bounds of all runs on an instance, to find each run's ratio to the optimum.
+
+`without_refuted_bounds` first withdraws any bound that a stored selection beats. `add_ratios` then gives each run a
+ratio: a number where the optimum is proven, and an interval elsewhere.
+"""
+
+import warnings
 
 import numpy as np
 import pandas as pd
 
-from experiments.store.refutation import PROBLEM, signed_bounds, signed_values
+from experiments.store.older_rows import VALUE_ERROR
+from experiments.store.records import MET_DEMAND
+from fkss.errors import RefutedBoundWarning
 from fkss.proof import trust
 from fkss.solver.algorithms import BUILT_IN
+
+PROBLEM = ["instance", "objective"]
+"""The columns that identify an optimisation problem. Rows that agree in them have the same optimum."""
+_MAX_NAMED = 5
+
+
+def sense(rows: pd.DataFrame) -> pd.Series:
+    """Return -1 for each row under maximin and 1 for the others: the factor that makes lower values better."""
+    return pd.Series(np.where(rows["objective"] == "maximin", -1.0, 1.0), index=rows.index)
+
+
+def signed_values(rows: pd.DataFrame) -> pd.Series:
+    """Return each row's value, negated under maximin.
+
+    It is NaN if the run did not select k sets, or if its stored value is unreliable.
+    """
+    counts = rows["status"].isin(MET_DEMAND) & np.isfinite(rows["value_error"])
+    return (sense(rows) * rows["value"]).where(counts)
+
+
+def signed_bounds(rows: pd.DataFrame) -> pd.Series:
+    """Return each row's lower bound, or under maximin its negated upper bound."""
+    return rows["lower_bound"].where(sense(rows) > 0, -rows["upper_bound"])
+
+
+def without_refuted_bounds(runs: pd.DataFrame, baselines: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the runs and the baselines without the bounds that some selection's value refutes.
+
+    A refuted bound moves to `claimed_bound`, and `refuted_by` gets the key of the run that refutes it. A
+    RefutedBoundWarning names both runs.
+    """
+    # A generator is likely to have summed a fractional optimum in floating point.
+    is_inexact = _is_stated(baselines) & (baselines["value"] % 1 != 0)
+    baselines = baselines.assign(value_error=baselines["value_error"].mask(is_inexact, VALUE_ERROR))
+    columns = [*PROBLEM, "key", "status", "value", "value_error"]
+    # An optimum that a generator states comes without a selection, and so refutes nothing.
+    rows = pd.concat([runs[columns], baselines.loc[~_is_stated(baselines), columns]], ignore_index=True)
+    rows["at_most"] = signed_values(rows) + rows["value"] * rows["value_error"]
+    best = rows.dropna(subset="at_most").sort_values("at_most").drop_duplicates(PROBLEM)
+    best = best.set_index(PROBLEM)[["key", "value", "at_most"]]
+    runs, of_runs = _withdraw(runs, best)
+    baselines, of_baselines = _withdraw(baselines, best)
+    baselines, of_generators = _withdraw_stated_optima(baselines, runs)
+    if faults := of_runs + of_baselines + of_generators:
+        more = [f"and {len(faults) - _MAX_NAMED} more"] if len(faults) > _MAX_NAMED else []
+        warnings.warn(
+            "the store refutes one of its own bounds, so an algorithm, a solver or a generator is wrong: "
+            f"{'; '.join(faults[:_MAX_NAMED] + more)}. Such a bound now counts as unchecked, and proves no optimum",
+            RefutedBoundWarning,
+            stacklevel=4,
+        )
+    return runs, baselines
+
+
+def _withdraw(rows: pd.DataFrame, best: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """Withdraw the bounds that the values in `best` refute. Return the new rows, and a message for each fault."""
+    rival = rows[PROBLEM].join(best, on=PROBLEM)
+    bounds = signed_bounds(rows)
+    # In release 0.1.0 a bound was often just the run's value, and so has that value's rounding error.
+    refuted = bounds - bounds.abs() * rows["value_error"] > rival["at_most"]
+    maximin = sense(rows) < 0
+    claims = sense(rows) * rows["claimed_bound"]
+    false_claim = claims - claims.abs() * rows["value_error"] > rival["at_most"]
+    # A false unchecked claim is no fault, unless release 0.1.0 stored it as a bound. Nor is a false bound from code
+    # that has since been edited, as the edit may have been the fix.
+    at_fault = (refuted | (false_claim & rows["demoted"].notna())) & ~rows["superseded"]
+    stored = bounds.where(refuted, claims).abs()
+    faults = [
+        f"{rows['variant'][at]} ({rows['key'][at]}) has the bound {float(stored[at])!r}, "
+        f"but {rival['key'][at]} has a selection of value {float(rival['value'][at])!r}"
+        for at in rows.index[at_fault]
+    ]
+    claimant = rows["bound_basis"].mask(rows["bound_basis"] == trust.CHECKED, rows["variant"])
+    withdrawn = rows.assign(
+        refuted_by=rival["key"].where(refuted | false_claim),
+        claimed_bound=rows["claimed_bound"].mask(refuted, bounds.abs()),
+        claimed_by=rows["claimed_by"].mask(refuted, claimant),
+        bound_basis=rows["bound_basis"].mask(refuted, trust.CHECKED),
+        lower_bound=rows["lower_bound"].mask(refuted & ~maximin, 0.0),
+        upper_bound=rows["upper_bound"].mask(refuted & maximin),
+        status=rows["status"].mask(refuted & (rows["status"] == "optimal"), "feasible"),
+    )
+    return withdrawn, faults
+
+
+def _withdraw_stated_optima(baselines: pd.DataFrame, runs: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """Drop each optimum that a generator states and that lies below a lower bound that we proved.
+
+    Return the remaining baselines, and a message for each fault. Generators state optima only for minimax.
+    """
+    ours = runs[runs["bound_basis"].isin([trust.CHECKED, *trust.SOLVER_NAMES]) & ~runs["superseded"]]
+    bound = baselines[PROBLEM].join(ours.groupby(PROBLEM)["lower_bound"].max(), on=PROBLEM)["lower_bound"]
+    too_low = _is_stated(baselines) & (baselines["value"] * (1 + baselines["value_error"]) < bound)
+    faults = [
+        f"{baselines['gen'][at]} states the optimum {float(baselines['value'][at])!r}, "
+        f"but a run proves the bound {float(bound[at])!r}"
+        for at in baselines.index[too_low & ~baselines["superseded"]]
+    ]
+    return baselines[~too_low], faults
+
+
+def _is_stated(baselines: pd.DataFrame) -> pd.Series:
+    """Return whether each baseline is an optimum that the generator stated, and not the result of a search."""
+    return baselines["source"] == trust.CONSTRUCTION
 
 
 def add_ratios(runs: pd.DataFrame, baselines: pd.DataFrame) -> pd.DataFrame:
