@@ -10,7 +10,7 @@ from jinja2 import Environment, FileSystemLoader
 from matplotlib.figure import Figure
 
 from experiments.reporting import selection, statistics
-from experiments.reporting.figures.galleries import GALLERIES, all_figures
+from experiments.reporting.figures.kinds import GALLERIES, all_figures
 from experiments.reporting.figures.style import COLUMN_INCHES, Looks, theme
 from experiments.reporting.measures import MEASURES
 from experiments.reporting.tables.comparisons import paired_comparisons

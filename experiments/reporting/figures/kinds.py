@@ -1,5 +1,9 @@
-"""Draws each kind of figure in a report. A drawing function returns None if it has nothing to show."""
+"""Lists the figures of a report, and draws each kind. A drawing function returns None if it has nothing to show."""
 
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -11,12 +15,48 @@ from matplotlib.ticker import MaxNLocator
 
 from experiments.reporting.figures.series import draw_measure
 from experiments.reporting.figures.style import Look, Looks, legend_below, log_scale, panels, safe_label
-from experiments.reporting.figures.swept import Sweep
+from experiments.reporting.figures.swept import Sweep, sweeps
 from experiments.reporting.measures import MEASURES
 from experiments.reporting.naming import display_name, shortest_names
 from experiments.reporting.statistics import per_instance
 
+GALLERIES = ("ratios", "sweeps", "profiles", "anytime")
+"""The sections of the report's page that show figures."""
+_MAX_LINES = 12
 _MAX_POINTS = 300
+
+
+def all_figures(runs: pd.DataFrame, looks: Looks) -> Iterator[tuple[str, str, Figure]]:
+    """Draw every figure of a report, and yield it as (section of the page, unique file name, figure)."""
+    copies: Counter[str] = Counter()
+    for gallery, title, figure in _candidates(runs, looks):
+        if figure is not None:
+            name = re.sub(r"[^a-z0-9_]+", "-", title.lower()).strip("-")[:100]
+            copies[name] += 1
+            yield gallery, name if copies[name] == 1 else f"{name}-{copies[name]}", figure
+
+
+def _candidates(runs: pd.DataFrame, looks: Looks) -> Iterator[tuple[str, str, Figure | None]]:
+    for family, group in runs.groupby("gen", sort=False):
+        yield "ratios", f"ratios {family}", ratio_overview(group, looks)
+        yield "anytime", f"anytime {family}", anytime(group, looks)
+    runs = runs.sort_values("algo_rank", kind="stable")
+    for sweep in sweeps(runs):
+        for part in _in_parts(sweep.runs.sort_values("algo_rank", kind="stable"), "series"):
+            figure = against_parameter(sweep._replace(runs=part), looks)
+            yield "sweeps", f"{sweep.title} by {sweep.parameter}", figure
+    for part in _in_parts(value_factors(runs), "variant"):
+        yield "profiles", "profile of values", profile(part, "value", looks)
+    for part in _in_parts(times_to_optimum(runs), "variant"):
+        yield "profiles", "profile of times", profile(part, "time to the optimum", looks)
+        yield "profiles", "cactus", cactus(part, looks)
+
+
+def _in_parts(frame: pd.DataFrame, column: str) -> list[pd.DataFrame]:
+    """Split a frame evenly by the values of `column`, so that no figure has more than `_MAX_LINES` lines."""
+    codes, names = pd.factorize(frame[column])
+    n_parts = math.ceil(len(names) / _MAX_LINES)
+    return [part for _, part in frame.groupby(codes * n_parts // max(len(names), 1))]
 
 
 def ratio_overview(runs: pd.DataFrame, looks: Looks) -> Figure | None:
