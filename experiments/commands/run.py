@@ -1,11 +1,17 @@
 """The command `python -m experiments.run`, which runs one algorithm on one instance, or with -m every combination."""
 
+from pathlib import Path
+
 import pandas as pd
 
 from experiments.commands.running import run_command
 from experiments.plan.expansion import plan_of_runs
+from experiments.plan.specs import build_instance
 from experiments.reporting.console import print_runs, print_summary
+from experiments.reporting.naming import with_distinct_variants
 from experiments.session import Session
+from experiments.store.records import ANSWERED
+from experiments.store.restoring import stored_result
 
 
 def main(arguments: list[str]) -> int:
@@ -18,8 +24,34 @@ def _show(session: Session, runs: pd.DataFrame) -> None:
     print_runs(runs)
     if len(runs) > 1:
         print_summary(runs)
-    # matplotlib takes half a second to load, which a dry run, a mistake and the table need not wait for.
-    from experiments.reporting.figures.run_figure import draw_run_figure  # noqa: PLC0415
+    figure = _draw_ratios(session.out, runs) if len(runs) > 1 else _draw_loads(session, runs["run"].iloc[0])
+    print(f"Wrote {' and '.join(str(path) for path in (session.out / 'runs.csv', figure) if path)}")
 
-    written = [session.out / "runs.csv", draw_run_figure(session.plan, session.store, runs)]
-    print(f"Wrote {' and '.join(str(path) for path in written if path)}")
+
+def _draw_loads(session: Session, key: str) -> Path | None:
+    """Save a figure of the loads of the run with this key. Return its path, or None if the run gave no answer."""
+    # matplotlib takes half a second to load, which a dry run, a mistake and the table need not wait for.
+    from fkss.answers.plots import loads_figure, save  # noqa: PLC0415
+
+    record = session.store.runs[key]
+    if record["status"] not in ANSWERED:
+        return None
+    task = session.plan.tasks[record["task"]]
+    instance, _ = build_instance(task.generator, task.seed)
+    save(loads_figure(instance, stored_result(session.store, record, instance)), session.out / "loads.png")
+    return session.out / "loads.png"
+
+
+def _draw_ratios(out: Path, runs: pd.DataFrame) -> Path | None:
+    """Save a figure of the runs' ratios in the folder `out`. Return its path, or None if no run has a ratio."""
+    # These load seaborn, which would add a third to the time of a single run.
+    from experiments.reporting.figures import kinds, style  # noqa: PLC0415
+    from fkss.answers.plots import save  # noqa: PLC0415
+
+    with style.theme():
+        runs = with_distinct_variants(runs)
+        figure = kinds.ratio_overview(runs, style.Looks(runs))
+        if figure is None:
+            return None
+        save(figure, out / "ratios.png", dpi=220)
+    return out / "ratios.png"
