@@ -14,16 +14,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from experiments.plan.specs import Spec
-from experiments.store.records import (
-    InstanceRecord,
-    Provenance,
-    Record,
-    RunRecord,
-    SessionRecord,
-    SpecRecord,
-    TaskRecord,
-    spec_record,
-)
+from experiments.store.records import Provenance, Record, TaskRecord, has_its_fields, spec_record
 from fkss import InputError
 from fkss.io.json_documents import check_version
 from fkss.io.writing import write_failure_named, write_whole
@@ -34,13 +25,6 @@ VERSION = 1
 _MARKER = json.dumps({"format": FORMAT, "version": VERSION})
 _SYNC_SECONDS = 1.0
 _CHECKSUM_BYTES = 9
-_REQUIRED_FIELDS = {
-    "session": SessionRecord.__required_keys__,
-    "spec": SpecRecord.__required_keys__,
-    "instance": InstanceRecord.__required_keys__,
-    "run": RunRecord.__required_keys__,
-    "baseline": RunRecord.__required_keys__,
-}
 
 
 def store_exists(folder: Path) -> bool:
@@ -78,7 +62,7 @@ def read_log(path: Path, start: int) -> tuple[list[Record], int]:
     texts = [line[_CHECKSUM_BYTES:] for line in lines if line[:_CHECKSUM_BYTES] == _checksum(line[_CHECKSUM_BYTES:])]
     # One call for all of them is several times faster than one for each.
     parsed = json.loads(b"[" + b",".join(texts) + b"]")
-    records = [record for record in parsed if _has_its_fields(record)]
+    records = [record for record in parsed if has_its_fields(record)]
     if len(records) < len(lines):
         warnings.warn(
             f"{path} has {len(lines) - len(records)} damaged lines; a sweep makes those runs again", stacklevel=2
@@ -135,9 +119,3 @@ class Writer:
 
 def _checksum(text: bytes) -> bytes:
     return b"%08x " % zlib.crc32(text)
-
-
-def _has_its_fields(record: object) -> bool:
-    if not isinstance(record, dict) or record.get("kind") not in _REQUIRED_FIELDS:
-        return False
-    return record.keys() >= _REQUIRED_FIELDS[record["kind"]]

@@ -158,6 +158,20 @@ class RunRecord(Findings):
 TaskRecord = InstanceRecord | RunRecord
 """A record that a worker sends back while it carries out a task."""
 Record = SessionRecord | SpecRecord | InstanceRecord | RunRecord
+_REQUIRED_FIELDS = {
+    "session": SessionRecord.__required_keys__,
+    "spec": SpecRecord.__required_keys__,
+    "instance": InstanceRecord.__required_keys__,
+    "run": RunRecord.__required_keys__,
+    "baseline": RunRecord.__required_keys__,
+}
+
+
+def has_its_fields(record: object) -> bool:
+    """Return whether a parsed line of a log is a record of a known kind, with all the fields that it must have."""
+    if not isinstance(record, dict) or record.get("kind") not in _REQUIRED_FIELDS:
+        return False
+    return record.keys() >= _REQUIRED_FIELDS[record["kind"]]
 
 
 def run_record(task: Task, run: Run, findings: Findings) -> RunRecord:
