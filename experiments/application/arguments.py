@@ -4,7 +4,6 @@ import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
 
 from hydra.core.override_parser.types import Quote, QuotedString
 
@@ -30,17 +29,12 @@ _FOLDER_FLAGS = ("--config-dir", "-cd", "--config-path", "-cp")
 _FLAGS_WITH_A_VALUE = ("--config-name", "-cn", "--cfg", "-c", "--package", "-p", "--info", "-i")
 
 
-class CommandLine(NamedTuple):
-    """A command line that has been rewritten for Hydra."""
+def for_hydra(arguments: list[str]) -> tuple[list[str], list[Path]]:
+    """Rewrite a user's arguments for Hydra, and return them and the folders that were given with --config-dir.
 
-    words: list[str]
-    """The overrides followed by the flags, since Hydra does not let them alternate."""
-    config_folders: list[Path]
-    """The folders given with --config-dir. Hydra itself would take only one, and search it last."""
-
-
-def for_hydra(arguments: list[str]) -> CommandLine:
-    """Rewrite a user's arguments for Hydra. Raise InputError for a word that is neither an override nor a flag."""
+    The overrides come before the flags, since Hydra does not let them alternate. Of the folders, Hydra itself would
+    take only one, and search it last. Raise InputError for a word that is neither an override nor a flag.
+    """
     flags: list[str] = []
     overrides: list[str] = []
     config_folders = []
@@ -60,7 +54,7 @@ def for_hydra(arguments: list[str]) -> CommandLine:
     is_multirun = not {"-m", "--multirun"}.isdisjoint(flags) or "hydra.mode=MULTIRUN" in overrides
     is_tuning = any(override.startswith("hydra/sweeper=") for override in overrides)
     overrides = [_rewritten(override, is_multirun, is_tuning) for override in overrides]
-    return CommandLine([*_with_both_folders(overrides), *flags], config_folders)
+    return [*_with_both_folders(overrides), *flags], config_folders
 
 
 def without_plugins(arguments: list[str]) -> list[str] | None:
