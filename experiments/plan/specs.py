@@ -113,7 +113,7 @@ def generator_spec(entry: Parameters) -> Spec:
     is_seedless = getattr(function, "is_seedless", None)
     seedless = "seed" not in signature or (is_seedless is not None and is_seedless(parameters))
     code = reachable_code(*_modules(target, function))
-    return make_spec(name, target, parameters, defaults, code, seedless, reads_folders=True)
+    return replace(make_spec(name, target, parameters, defaults, code, reads_folders=True), seedless=seedless)
 
 
 def algorithm_spec(entry: Parameters, time_limit: float | None, threads: int) -> Spec:
@@ -182,13 +182,7 @@ def _with_its_program(spec: Spec) -> Spec:
 
 
 def make_spec(
-    name: str,
-    target: str,
-    parameters: Parameters,
-    defaults: Parameters,
-    code: Code,
-    seedless: bool = False,
-    reads_folders: bool = False,
+    name: str, target: str, parameters: Parameters, defaults: Parameters, code: Code, reads_folders: bool = False
 ) -> Spec:
     """Build a `Spec` from checked parameters, working out its label and its key.
 
@@ -212,9 +206,8 @@ def make_spec(
             path = Path(value).resolve()
         if path:
             content[key] = versions[str(path)] = file_version(path)
-    return Spec(
-        digest(name, target, content, code.version), name, label, target, parameters, versions, seedless, code.sources
-    )
+    spec_key = digest(name, target, content, code.version)
+    return Spec(spec_key, name, label, target, parameters, versions, sources=code.sources)
 
 
 def load_generator(target: str) -> Callable[..., object]:
