@@ -261,15 +261,12 @@ def _with_keywords_spelt_out(target: str, signature: Mapping[str, inspect.Parame
 
     This applies only to our own generators. It lets a mistyped keyword be refused before any run starts.
     """
+    passed_on = _PASSED_ON if is_ours(target.partition(":")[0]) else {}
     parameters = []
     for parameter in signature.values():
-        if (
-            parameter.kind is parameter.VAR_KEYWORD
-            and is_ours(target.partition(":")[0])
-            and parameter.name in _PASSED_ON
-        ):
+        if parameter.kind is parameter.VAR_KEYWORD and parameter.name in passed_on:
             # `_checked_defaults` skips a default of `...`, which keeps these out of the run's key.
-            names = [each.name for each in fields(_PASSED_ON[parameter.name]) if each.name not in signature]
+            names = [each.name for each in fields(passed_on[parameter.name]) if each.name not in signature]
             parameters += [inspect.Parameter(name, parameter.KEYWORD_ONLY, default=...) for name in names]
         else:
             parameters.append(parameter)
