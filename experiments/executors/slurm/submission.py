@@ -66,8 +66,10 @@ def run_on_slurm(
         except (KeyboardInterrupt, InputError):  # only the user's own wish or mistake ends the job
             job.cancel()
             raise
+        error = f"Slurm job {job.id} ended before this run did: it was cancelled, pre-empted or killed"
         for task in watch.unfinished(ran_out_of_time=False):
-            _record_as_lost(task, job, writer, notify)
+            for run in task.runs.values():
+                keep_record(run_record(task, run, {"status": "lost", "error": error}), task, writer, notify)
         seconds_per_run = max(seconds_per_run, watch.seconds_per_run())
         tasks = watch.unfinished(ran_out_of_time=True) + [task for each in batches[_MAX_ARRAY_TASKS:] for task in each]
 
@@ -149,10 +151,3 @@ class _Watch:
                 del self._place_of[record["key"]]
                 self._notify(record)
         return bool(records)
-
-
-def _record_as_lost(task: Task, job: Job, writer: Writer, notify: Notify) -> None:
-    """Store a record with the status `lost` for each run of a task whose Slurm job ended without making it."""
-    error = f"Slurm job {job.id} ended before this run did: it was cancelled, pre-empted or killed"
-    for run in task.runs.values():
-        keep_record(run_record(task, run, {"status": "lost", "error": error}), task, writer, notify)
