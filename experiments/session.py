@@ -102,7 +102,7 @@ class Session:
                 run_locally(parts, n_workers, self._limits(memory_each, threads), writer, notify)
             else:
                 # Only the array task knows how much memory it is given.
-                run_on_slurm(tasks, executor, self._limits(math.inf, threads), self.store, origin, writer, notify)
+                run_on_slurm(tasks, executor, self._limits(math.inf, threads), self.store, writer, notify)
         self.failures += progress.failures
 
     def _limits(self, available_mb: float, threads: int) -> Limits:

@@ -78,6 +78,7 @@ class Writer:
         folder.mkdir(parents=True, exist_ok=True)
         if not (folder / "format.json").exists():
             write_whole(folder / "format.json", _MARKER.encode())
+        self.provenance = provenance
         self._session = uuid.uuid4().hex[:16]
         self._written_specs: set[str] = set()
         self._stream = (folder / f"{self._session}.log").open("xb", buffering=0)

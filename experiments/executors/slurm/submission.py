@@ -14,7 +14,7 @@ from experiments.plan.settings import SlurmSettings
 from experiments.plan.tasks import Task
 from experiments.store.contents import Store
 from experiments.store.log import Writer
-from experiments.store.records import Provenance, run_record
+from experiments.store.records import run_record
 from fkss import InputError
 
 # This fits Slurm's default MaxArraySize of 1001.
@@ -32,13 +32,7 @@ _PATIENCE_SECONDS = 300.0
 
 
 def run_on_slurm(
-    tasks: list[Task],
-    settings: SlurmSettings,
-    limits: Limits,
-    store: Store,
-    provenance: Provenance,
-    writer: Writer,
-    notify: Notify,
+    tasks: list[Task], settings: SlurmSettings, limits: Limits, store: Store, writer: Writer, notify: Notify
 ) -> None:
     """Submit the tasks as a Slurm job array, and wait until every run has a record.
 
@@ -55,7 +49,7 @@ def run_on_slurm(
         max_runs = max(settings.runs_per_task, math.ceil(2 * sum(len(task.runs) for task in tasks) / _MAX_ARRAY_TASKS))
         batches = pack(tasks, max_runs, _PLANNED_SHARE * seconds, seconds_per_run)
         array = [
-            ArrayTask(each, limits, seconds, out, provenance, logs / f"{name}-{index}.out-of-time")
+            ArrayTask(each, limits, seconds, out, writer.provenance, logs / f"{name}-{index}.out-of-time")
             for index, each in enumerate(batches[:_MAX_ARRAY_TASKS])
         ]
         job = submit(array, options, settings.parallel_tasks, logs)
