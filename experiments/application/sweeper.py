@@ -8,7 +8,7 @@ import copy
 import itertools
 import sys
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from types import ModuleType
 
 from hydra.core.hydra_config import HydraConfig
@@ -72,6 +72,7 @@ class StoreSweeper(Sweeper):
             raise InputError(f"nothing matches {' '.join(lines)}")
         if "out" in swept or len({config.hydra.sweep.dir for config in configs}) > 1:
             raise InputError("out applies to the whole command, and cannot be swept; give one out=DIR")
+        combinations = [dict(zip(swept, values, strict=True)) for values in itertools.product(*swept.values())]
 
         def all_at_once(_: DictConfig) -> None:
             job_folder = HydraConfig.get().runtime.output_dir
@@ -80,7 +81,7 @@ class StoreSweeper(Sweeper):
                 for config in configs:
                     config.hydra.runtime.output_dir = job_folder
                     HydraConfig.instance().set_config(config)
-                    everything += resolved(config, _combinations(swept), lines)
+                    everything += resolved(config, combinations, lines)
                 self._job.run(everything)
 
         absent = absent_folders(configs[0].hydra.sweep.dir)
@@ -113,10 +114,6 @@ class StoreSweeper(Sweeper):
         configs = (loader.load_sweep_config(self._master, list(chosen)) for chosen in itertools.product(*axes))
         globbed = [each.key_or_group for each in overrides if each.value_type == ValueType.GLOB_CHOICE_SWEEP]
         return [config for config in configs if not any(_lacks_a_value(config, group) for group in globbed)]
-
-
-def _combinations(swept: _Swept) -> Iterator[dict[str, object]]:
-    return (dict(zip(swept, values, strict=True)) for values in itertools.product(*swept.values()))
 
 
 def _single_overrides(override: Override) -> list[str]:
