@@ -3,7 +3,7 @@
 import hashlib
 import itertools
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -13,8 +13,7 @@ from experiments.plan.composer import Composed, RawConfig, mapping
 from experiments.plan.files import Case, cases_of
 from experiments.plan.settings import baseline_budget
 from experiments.plan.specs import Spec, algorithm_spec, make_spec
-from experiments.plan.tags import Tags, checked_tags, tags_text
-from experiments.plan.tasks import Plan, Run, Task
+from experiments.plan.tasks import Plan, Run, Tags, Task, tags_text
 from fkss import InputError
 from fkss.model import checks
 from fkss.solver.algorithms import BUILT_IN
@@ -22,6 +21,16 @@ from fkss.solver.algorithms import BUILT_IN
 _PART_KEYS = ("generators", "algorithms", "seeds", "repeats", "time_limit", "baseline")
 _COMMON_KEYS = ("repeats", "time_limit")
 _MAX_RUNS = 10_000_000
+# Our own columns, and the keys of the other commands. A test keeps this in step with the frame.
+_TAKEN = frozenset(
+    """
+    algo algo_key algorithms best_bound best_bound_basis best_known best_value bound_basis claimed_bound claimed_by code
+    cpu cpu_time demoted detail displaced error finished function gen gen_key generators git_commit git_dirty host
+    instance k key left_out lower_bound lp_runtime max_degree n_elements n_incidences n_sets objective optimum
+    optimum_source peak_memory_mb ratio ratio_high ratio_low refuted_by repeat run runtime seed seeds selected session
+    size source status study superseded tags task trace traceback upper_bound value value_error variant
+    """.split()  # noqa: SIM905 (as a list, each would get a line)
+)
 
 
 @dataclass(frozen=True)
@@ -59,7 +68,7 @@ def plan_of_runs(configs: list[Composed]) -> Plan:
             seeds=[checks.whole("seed", config.values.get("seed", 0))],
             repeats=checks.whole("repeats", config.setting("repeats"), 1, _MAX_RUNS),
             baseline=baseline_budget(config.setting("baseline"), threads),
-            tags=checked_tags(config.added("algo", "gen", "seed")),
+            tags=_checked_tags(config.added("algo", "gen", "seed")),
             algorithm_folder=config.algorithm_folder,
         )
         _add(plan, part)
@@ -93,7 +102,7 @@ def _parts_of_study(config: Composed) -> Iterator[_Part]:
             seeds=range(checks.whole("seeds", values["seeds"], 1, _MAX_RUNS)),
             repeats=checks.whole("repeats", values["repeats"], 1),
             baseline=baseline_budget(values["baseline"], threads),
-            tags=checked_tags(config.added("study", "seeds")),
+            tags=_checked_tags(config.added("study", "seeds")),
             algorithm_folder=config.algorithm_folder,
         )
 
@@ -102,6 +111,22 @@ def _time_limit(value: float | None) -> float | None:
     if value is not None:
         checks.positive("time_limit", value)
     return value
+
+
+def _checked_tags(added: Mapping[str, object]) -> Tags:
+    """Return the user's added keys as tags, sorted by name, with any list as JSON text.
+
+    Raise InputError if a name is that of one of our own columns or settings.
+    """
+    for name in added:
+        if name.partition(".")[0] in _TAKEN:
+            raise InputError(
+                f"{name} is not a setting of this command, and cannot be a tag, since fkss uses that name itself"
+            )
+    return {
+        name: value if isinstance(value, str | int | float) else json.dumps(value)
+        for name, value in sorted(added.items())
+    }
 
 
 def _add(plan: Plan, part: _Part) -> None:

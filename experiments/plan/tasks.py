@@ -1,7 +1,7 @@
 """The units of work: a plan has a task for each instance, and a task has runs."""
 
 import itertools
-from collections.abc import Container
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -9,10 +9,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from experiments.plan.specs import Spec
-from experiments.plan.tags import Tags
 
 RunKind = Literal["run", "baseline"]
 """The kind of a run: "run" for an algorithm under test, or "baseline" for the search for the instance's optimum."""
+Tags = Mapping[str, str | float]
+"""The keys that a user adds to a config, such as +tag=v2. Each becomes a column of the results."""
 
 
 class Run(NamedTuple):
@@ -77,3 +78,8 @@ class Plan:
         specs = {task.generator.key: task.generator for task in self.tasks.values()}
         specs |= {run.spec.key: run.spec for task in self.tasks.values() for run in task.runs.values()}
         return {name: version for spec in specs.values() for name, version in spec.versions.items()}
+
+
+def tags_text(tags: Tags | None) -> str:
+    """Return the tags as one line, such as "machine=b, tag=v2"."""
+    return ", ".join(f"{name}={value}" for name, value in (tags or {}).items())

@@ -8,7 +8,7 @@ import pandas as pd
 
 from experiments.plan.data_version import digest
 from experiments.plan.specs import Parameters
-from experiments.plan.tags import tags_text
+from experiments.plan.tasks import tags_text
 from experiments.store.contents import Store, garbage_collection_paused
 from experiments.store.export import as_cell
 from experiments.store.older_rows import OLD_ARITHMETIC, OlderBounds

@@ -11,8 +11,7 @@ from typing import Literal, NotRequired, Required, TypedDict
 import numpy as np
 
 from experiments.plan.specs import Parameters, Spec
-from experiments.plan.tags import Tags
-from experiments.plan.tasks import Run, RunKind, Task
+from experiments.plan.tasks import Run, RunKind, Tags, Task
 from fkss import Instance
 from fkss.arrays import Ints
 from fkss.model.fingerprint import fingerprint

@@ -11,8 +11,7 @@ import yaml
 
 from experiments import load
 from experiments.commands.running import session_of
-from experiments.plan.expansion import plan_of_runs, plan_of_studies
-from experiments.plan.tags import _TAKEN
+from experiments.plan.expansion import _TAKEN, plan_of_runs, plan_of_studies
 from fkss.solver.algorithms import BUILT_IN
 from tests.warm_python import run_module
 
