@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from experiments.reporting.measures import MEASURES
-from experiments.reporting.naming import in_natural_order, instance_names, without_commands
-from experiments.reporting.selection import one_variant
+from experiments.reporting.naming import in_natural_order, instance_names, one_variant, without_commands
 from experiments.reporting.tables.comparisons import differences, paired
 from experiments.reporting.tables.table import Table, with_formats
 from experiments.store.frame import load

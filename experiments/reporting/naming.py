@@ -1,4 +1,4 @@
-"""The shortest names that tell the algorithms, and the instances, of some runs apart.
+"""Gives the algorithms and instances of some runs short, distinct names, and looks up the names that a user gives.
 
 A variant is an algorithm with its options, such as "lll(trim)". A setting is a generator's file and parameters.
 """
@@ -10,6 +10,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from fkss import InputError
+from fkss.model import checks
 from fkss.solver.algorithms import BUILT_IN, EXTERNAL
 
 # Figures show our algorithms under the names that the paper or the solvers' makers use.
@@ -55,6 +57,47 @@ def with_distinct_variants(runs: pd.DataFrame) -> pd.DataFrame:
         needs_them = (n_tags.groupby(variant).transform("max") > 1) | (n_versions > 1)
         variant = variant.mask(needs_them & (runs["tags"] != ""), variant + " [" + runs["tags"].astype(object) + "]")
     return runs.assign(variant=variant)
+
+
+def labelled(runs: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
+    """Rename the algorithms as the user asks. `names` maps algorithms or variants to the names to show.
+
+    The column `variant` gets the new name, and `own_variant` keeps the old one. Raise InputError if a key of `names` is
+    unknown, or if two variants would get the same name.
+    """
+    runs = in_natural_order(with_distinct_variants(runs))
+    for key in names:
+        variants_named(runs.assign(own_variant=runs["variant"]), key)
+    shown = {variant: names.get(variant) or display_name(variant, names) for variant in runs["variant"].unique()}
+    if len(set(shown.values())) < len(shown):
+        twice = pd.Series(list(shown.values())).mode()[0]
+        raise InputError(f"names must tell the algorithms apart, but several are called {twice!r}")
+    return runs.assign(
+        own_variant=runs["variant"], variant=runs["variant"].map(shown), shown_algo=runs["algo"].replace(dict(names))
+    )
+
+
+def variants_named(runs: pd.DataFrame, name: str) -> list[str]:
+    """Return the variants that a name stands for: one variant, or all the variants of an algorithm.
+
+    Raise InputError if the name is unknown.
+    """
+    matches = (runs["algo"] == name) | (runs["own_variant"] == name) | (runs["variant"] == name)
+    if not matches.any():
+        checks.choice("algorithm", name, sorted({*runs["algo"], *runs["own_variant"]}))
+    return sorted(runs.loc[matches, "variant"].unique())
+
+
+def one_variant(runs: pd.DataFrame, what: str, name: str) -> str:
+    """Return the single variant that a name stands for. An exact match wins over an algorithm's other variants.
+
+    Raise InputError if the name is unknown or ambiguous. `what` names the option in that message.
+    """
+    exact = runs.loc[(runs["own_variant"] == name) | (runs["variant"] == name), "variant"].unique()
+    variants = list(exact) or variants_named(runs, name)
+    if len(variants) > 1:
+        raise InputError(f"{what} must be one variant, but {name!r} has these: {'; '.join(variants)}")
+    return variants[0]
 
 
 def setting_names(runs: pd.DataFrame) -> pd.Series:

@@ -9,10 +9,11 @@ import pandas as pd
 from jinja2 import Environment, FileSystemLoader
 from matplotlib.figure import Figure
 
-from experiments.reporting import selection, statistics
+from experiments.reporting import statistics
 from experiments.reporting.figures.kinds import GALLERIES, all_figures
 from experiments.reporting.figures.style import COLUMN_INCHES, Looks, theme
 from experiments.reporting.measures import MEASURES
+from experiments.reporting.naming import labelled, one_variant, variants_named
 from experiments.reporting.tables.comparisons import paired_comparisons
 from experiments.reporting.tables.instances import instance_table, remarks_on_best_known
 from experiments.reporting.tables.table import Table, html_of, with_formats
@@ -87,10 +88,10 @@ class Report:
             raise InputError(f"names must map each algorithm to its name, got {names!r}")
         self._store = Store(out)
         everything, self._warnings = _runs_and_warnings(self._store)
-        everything = selection.labelled(everything, {str(key): str(name) for key, name in (names or {}).items()})
+        everything = labelled(everything, {str(key): str(name) for key, name in (names or {}).items()})
         self._looks = Looks(everything)
-        self._runs = selection.chosen(everything, _listed("algorithms", algorithms), _listed("families", families))
-        self._reference = None if reference is None else selection.one_variant(self._runs, "reference", reference)
+        self._runs = _chosen(everything, _listed("algorithms", algorithms), _listed("families", families))
+        self._reference = None if reference is None else one_variant(self._runs, "reference", reference)
 
     def table(self, name: str) -> Table:
         """Return one of the report's tables.
@@ -254,6 +255,26 @@ def _listed(what: str, names: Iterable[str] | None) -> list[str] | None:
     if not listed:
         raise InputError(f"{what} must name at least one, got {names!r}")
     return listed
+
+
+def _chosen(runs: pd.DataFrame, algorithms: list[str] | None, families: list[str] | None) -> pd.DataFrame:
+    """Return the runs of the given algorithms and families, sorted by family and then algorithm, in the given order.
+
+    None means all, in alphabetical order. `runs` must come from `labelled`. The new column `algo_rank` holds each
+    algorithm's position.
+    """
+    valid = sorted(runs["gen"].unique())
+    families = valid if families is None else [checks.choice("family", family, valid) for family in families]
+    variants = sorted(runs["variant"].unique())
+    if algorithms is not None:
+        variants = [variant for name in algorithms for variant in variants_named(runs, name)]
+    runs = runs.assign(family_rank=_ranks(runs["gen"], families), algo_rank=_ranks(runs["variant"], variants))
+    order = ["family_rank", "algo_rank"]
+    return runs.dropna(subset=order).sort_values(order, kind="stable")
+
+
+def _ranks(column: pd.Series, order: list[str]) -> pd.Series:
+    return column.map({name: rank for rank, name in enumerate(dict.fromkeys(order))}).astype(float)
 
 
 def _provenance(sessions: list[SessionRecord]) -> pd.DataFrame:
