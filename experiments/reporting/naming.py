@@ -66,15 +66,14 @@ def labelled(runs: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
     unknown, or if two variants would get the same name.
     """
     runs = in_natural_order(with_distinct_variants(runs))
+    runs = runs.assign(own_variant=runs["variant"])
     for key in names:
-        variants_named(runs.assign(own_variant=runs["variant"]), key)
+        variants_named(runs, key)
     shown = {variant: names.get(variant) or display_name(variant, names) for variant in runs["variant"].unique()}
     if len(set(shown.values())) < len(shown):
         twice = pd.Series(list(shown.values())).mode()[0]
         raise InputError(f"names must tell the algorithms apart, but several are called {twice!r}")
-    return runs.assign(
-        own_variant=runs["variant"], variant=runs["variant"].map(shown), shown_algo=runs["algo"].replace(dict(names))
-    )
+    return runs.assign(variant=runs["variant"].map(shown), shown_algo=runs["algo"].replace(dict(names)))
 
 
 def variants_named(runs: pd.DataFrame, name: str) -> list[str]:
