@@ -14,8 +14,7 @@ from experiments.executors.supervision import MEMORY_SHARE, Limits
 from experiments.plan.settings import LocalSettings, SessionSettings
 from experiments.plan.tasks import Plan, Task
 from experiments.store.contents import Store
-from experiments.store.export import export
-from experiments.store.frame import to_frame
+from experiments.store.frame import export, to_frame
 from experiments.store.log import Writer
 from experiments.store.provenance import provenance
 from experiments.store.records import TaskRecord

@@ -9,7 +9,7 @@ from experiments.paper import families, practice, structure, theorems
 from experiments.paper.finding import Section
 from experiments.plan.tasks import Plan
 from experiments.reporting.figures.style import theme
-from experiments.store.export import export
+from experiments.store.frame import export
 from fkss.answers.plots import save
 from fkss.io.writing import write_whole
 

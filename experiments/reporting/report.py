@@ -18,8 +18,7 @@ from experiments.reporting.tables.comparisons import paired_comparisons
 from experiments.reporting.tables.instances import instance_table, remarks_on_best_known
 from experiments.reporting.tables.table import Table, html_of, with_formats
 from experiments.store.contents import Store
-from experiments.store.export import export
-from experiments.store.frame import to_frame
+from experiments.store.frame import export, to_frame
 from experiments.store.records import FAILED, SessionRecord
 from fkss import InputError
 from fkss.answers.plots import save

@@ -1,19 +1,23 @@
-"""The store as a tidy pandas frame, with one row for each run."""
+"""The store as a tidy pandas frame, with one row for each run, and the export of frames to CSV."""
 
+import csv
+import io
+import json
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from experiments.plan.data_version import digest
 from experiments.plan.specs import Parameters
 from experiments.plan.tasks import tags_text
 from experiments.store.contents import Store, garbage_collection_paused
-from experiments.store.export import as_cell
 from experiments.store.older_rows import OLD_ARITHMETIC, OlderBounds
 from experiments.store.ratios import add_ratios, without_refuted_bounds
 from experiments.store.records import RunRecord, SpecRecord, unpack_selection
+from fkss.io.writing import guarded, write_whole
 from fkss.solver.algorithms import EXTERNAL
 
 # fmt: off
@@ -257,8 +261,35 @@ def _unpacked_options(parameters: Parameters) -> dict[str, Parameters]:
 
 
 def _parameter_cells(prefix: str, parameters: Parameters) -> _Row:
-    return {f"{prefix}.{name}": as_cell(value) for name, value in parameters.items()}
+    return {f"{prefix}.{name}": _as_cell(value) for name, value in parameters.items()}
 
 
 def _picked(records: Mapping[str, Mapping[str, object]], names: list[str]) -> dict[str, _Row]:
     return {key: {name: record[name] for name in names} for key, record in records.items()}
+
+
+def export(frame: pd.DataFrame, path: Path) -> None:
+    """Write a frame to a CSV file. A missing value becomes an empty cell, and a list or a mapping becomes JSON.
+
+    A user's text is written so that a spreadsheet cannot mistake it for a formula.
+    """
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(map(guarded, frame.columns))
+    writer.writerows(zip(*(_csv_cells(column) for _, column in frame.items()), strict=True))
+    write_whole(path, text.getvalue().encode())
+
+
+def _as_cell(value: object) -> object:
+    """Return a list or a mapping as JSON text, by which rows can be grouped, and any other value as it is."""
+    return json.dumps(value) if isinstance(value, list | dict) else value
+
+
+def _csv_cells(column: pd.Series) -> list[str]:
+    """Return a column's values as CSV text. Most columns repeat a few values, so each is formatted only once."""
+    try:
+        codes, distinct = pd.factorize(column)
+    except TypeError:  # a run's details may hold lists and mappings
+        codes, distinct = pd.factorize(column.map(_as_cell))
+    cells = [guarded(value) if isinstance(value, str) else str(value) for value in distinct.tolist()]
+    return np.array([*cells, ""], dtype=object)[codes].tolist()  # a missing value has the code -1
