@@ -1,4 +1,4 @@
-"""The drawing functions that the study's figures share."""
+"""The drawing functions and the reference curve that the study's figures share."""
 
 import numpy as np
 import pandas as pd
@@ -61,3 +61,8 @@ def ratios_by_family(runs: pd.DataFrame, variants: list[str]) -> Figure:
     axes.set(xlabel="value / optimum", ylim=(len(families) - 0.5, -0.5))
     log_scale(axes, "x", min_span=3)
     return legend_below(figure)
+
+
+def log_over_log_log(n: np.ndarray) -> np.ndarray:
+    """Return ln n / ln ln n, the growth rate in the paper's bounds."""
+    return np.log(n) / np.log(np.log(n))

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -84,8 +83,3 @@ def guarantees_held(runs: pd.DataFrame) -> str:
     """Format how many runs kept the guarantee that they state, such as "10 of 10". Other runs do not count."""
     stating = runs.dropna(subset="detail.guarantee")
     return share_of(stating["value"] <= stating["detail.guarantee"])
-
-
-def log_over_log_log(n: np.ndarray) -> np.ndarray:
-    """Return ln n / ln ln n, the growth rate in the paper's bounds."""
-    return np.log(n) / np.log(np.log(n))

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from experiments.paper.drawing import draw_by_variant, draw_reference
-from experiments.paper.finding import Finding, Section, log_over_log_log, means, name_of, share_of, span
+from experiments.paper.drawing import draw_by_variant, draw_reference, log_over_log_log
+from experiments.paper.finding import Finding, Section, means, name_of, share_of, span
 from experiments.reporting.figures.style import Look, legend_below, log_scale, panels
 
 # These lines show gaps and not algorithms, so they use a marker and colour that no algorithm has.

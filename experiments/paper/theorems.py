@@ -4,18 +4,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from experiments.paper.drawing import draw_by_variant, draw_reference
-from experiments.paper.finding import (
-    Finding,
-    Section,
-    guarantees_held,
-    log_over_log_log,
-    means,
-    proven,
-    share_of,
-    span,
-    spans,
-)
+from experiments.paper.drawing import draw_by_variant, draw_reference, log_over_log_log
+from experiments.paper.finding import Finding, Section, guarantees_held, means, proven, share_of, span, spans
 from experiments.reporting.figures.style import legend_below, log_scale, panels
 
 
