@@ -39,17 +39,25 @@ complete -o nospace -o default -F fkss_bash_completion python python3"""
 def run_application(name: str, arguments: list[str], work: Work) -> None:
     """Compose conf/NAME.yaml with the command line's arguments, and call `work` on the resulting configs.
 
-    `work` is not called if the arguments only ask Hydra for information, as --help and --cfg do.
+    `work` is not called if the arguments only ask Hydra for information, as --help and --cfg do. The errors of
+    Hydra, OmegaConf and the YAML parser are raised as InputError.
     """
     words, UsersFolders.given = for_hydra(arguments)
     Plugins.instance().register(UsersFolders)
     StoreSweeper.register()
     OmegaConf.register_new_resolver("fkss.first", lambda *values: next(filter(None, values)), replace=True)
     job = Job(work)
-    with _as_command(name, words), _plain_errors(), names_kept_as_text():
-        hydra.main(str(OUR_FOLDER), name, version_base="1.3")(job)()
+    try:
+        with _as_command(name, words), names_kept_as_text():
+            hydra.main(str(OUR_FOLDER), name, version_base="1.3")(job)()
         if job.error:
             raise job.error
+    except (HydraException, OmegaConfBaseException, YAMLError) as error:
+        raise InputError(_explained(error)) from None
+    except ValueError as error:
+        if str(error).startswith(("Only one of --", "The --resolve flag", "Using config_path")):
+            raise InputError(str(error)) from None
+        raise
     if "install=bash" in words:
         print(_COMPLETION_OF_MODULES)
 
@@ -66,19 +74,6 @@ def _as_command(name: str, words: list[str]) -> Iterator[None]:
         yield
     finally:
         sys.argv = own_arguments
-
-
-@contextlib.contextmanager
-def _plain_errors() -> Iterator[None]:
-    """Turn the errors that Hydra, OmegaConf and the YAML parser raise in the `with` block into InputError."""
-    try:
-        yield
-    except (HydraException, OmegaConfBaseException, YAMLError) as error:
-        raise InputError(_explained(error)) from None
-    except ValueError as error:
-        if str(error).startswith(("Only one of --", "The --resolve flag", "Using config_path")):
-            raise InputError(str(error)) from None
-        raise
 
 
 def _explained(error: BaseException) -> str:
