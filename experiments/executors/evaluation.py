@@ -98,7 +98,9 @@ class Evaluation:
         lp_cpu_time = 0.0
         if (settings := run.spec.lp_settings) is not None:
             load_method(self._instance, settings.method)
-        _load_kernels()
+        # Compiling or loading the kernels must not count against the run's wall-clock limit.
+        if compiling := sys.modules.get("fkss.kernels.compiling"):
+            compiling.load_imported_kernels()
         if settings is not None:
             if settings not in self._relaxations:
                 self._begin_stage([key for key, other in self._left.items() if other.spec.lp_settings == settings])
@@ -108,10 +110,9 @@ class Evaluation:
         folder = None if run.spec.is_external else run.folder
         if folder:
             options = with_absolute_folders(options)
+        attempt = partial(solve, self._instance, run.spec.function, run.algorithm_seed, **options)
         with contextlib.chdir(folder) if folder else contextlib.nullcontext():
-            result, findings = self._measure(
-                run, partial(solve, self._instance, run.spec.function, run.algorithm_seed, **options)
-            )
+            result, findings = self._measure(run, attempt)
         findings["cpu_time"] += lp_cpu_time
         if run.spec.is_external:
             findings["cpu_time"] = result.details["program_cpu_time"]
@@ -134,9 +135,8 @@ class Evaluation:
         def relaxation() -> Relaxation:
             return self._relaxation(LpSettings())[0]
 
-        result, findings = self._measure(
-            run, partial(baseline, self._instance, relaxation=relaxation, **run.spec.parameters)
-        )
+        attempt = partial(baseline, self._instance, relaxation=relaxation, **run.spec.parameters)
+        result, findings = self._measure(run, attempt)
         findings["source"] = result.algo
         return findings
 
@@ -205,12 +205,6 @@ def _warmed_up(name: str) -> declarations.Algorithm:
     if name in algorithms.BUILT_IN:
         solve(Instance.from_matrix([[1, 1, 0], [0, 0, 1]], 2, [1, 2, 2]), name, time_limit=0.05)
     return function
-
-
-def _load_kernels() -> None:
-    """Compile or load the kernels imported so far, so that this does not count against a run's wall-clock limit."""
-    if compiling := sys.modules.get("fkss.kernels.compiling"):
-        compiling.load_imported_kernels()
 
 
 def _answer(result: Result) -> Findings:
