@@ -45,7 +45,8 @@ def _candidates(runs: pd.DataFrame, looks: Looks) -> Iterator[tuple[str, str, Fi
         for part in _in_parts(sweep.runs.sort_values("algo_rank", kind="stable"), "series"):
             figure = against_parameter(sweep._replace(runs=part), looks)
             yield "sweeps", f"{sweep.title} by {sweep.parameter}", figure
-    for part in _in_parts(value_factors(runs), "variant"):
+    values = runs.assign(factor=runs["ratio_low"].fillna(np.inf))  # a short or failed run is infinitely bad
+    for part in _in_parts(per_instance(values, ["algo", "variant"], ["factor"]), "variant"):
         yield "profiles", "profile of values", profile(part, "value", looks)
     for part in _in_parts(times_to_optimum(runs), "variant"):
         yield "profiles", "profile of times", profile(part, "time to the optimum", looks)
@@ -127,9 +128,8 @@ def against_parameter(sweep: Sweep, looks: Looks) -> Figure | None:
         all_axes[-1].xaxis.set_major_locator(MaxNLocator(6, integer=bool((runs["x"] % 1 == 0).all())))
         log_scale(all_axes[-1], "x", min_span=20)
     else:
-        all_axes[-1].set_xticks(
-            range(len(levels)), [safe_label(level, 14) for level in levels], rotation=90 if len(levels) > 3 else 0
-        )
+        labels = [safe_label(level, 14) for level in levels]
+        all_axes[-1].set_xticks(range(len(levels)), labels, rotation=90 if len(levels) > 3 else 0)
         all_axes[-1].set_xlim(-0.4, len(levels) - 0.6)
     return legend_below(figure)
 
@@ -152,14 +152,6 @@ def _counts(runs: pd.DataFrame) -> str:
         return f"{counts.iloc[0]} each" if counts.nunique() == 1 else ", ".join(map(str, counts))
 
     return safe_label(f"instances: {listed(grouped.size())}; proven: {listed(grouped.count())}")
-
-
-def value_factors(runs: pd.DataFrame) -> pd.DataFrame:
-    """Return each algorithm's value on each instance, divided by the best value known, in the column `factor`.
-
-    A short or failed run has an infinite factor.
-    """
-    return per_instance(runs.assign(factor=runs["ratio_low"].fillna(np.inf)), ["algo", "variant"], ["factor"])
 
 
 def times_to_optimum(runs: pd.DataFrame) -> pd.DataFrame:
@@ -193,8 +185,7 @@ def profile(instances: pd.DataFrame, measure: str, looks: Looks) -> Figure | Non
 
 def cactus(instances: pd.DataFrame, looks: Looks) -> Figure | None:
     """Draw a cactus plot: for each algorithm, the times in which it reached optima, in ascending order."""
-    solved = instances[np.isfinite(instances["to_optimum"])]
-    if solved.empty:
+    if not np.isfinite(instances["to_optimum"]).any():
         return None
     figure, (axes,) = panels(1, height=2.1)
     for variant, each in instances.groupby("variant", sort=False):
@@ -220,11 +211,8 @@ def anytime(runs: pd.DataFrame, looks: Looks) -> Figure | None:
         axes.step(seconds, bound, where="post", color=looks[run["variant"]]["color"], linewidth=2.5, alpha=0.3)
     axes.plot([], [], color="#555555", linewidth=2.5, alpha=0.3, label="its lower bound")
     first = runs.iloc[0]
-    axes.set(
-        xlabel="seconds",
-        ylabel="value",
-        title=safe_label(f"{first['gen']}, {first['n_sets']} sets, seed {first['seed']}"),
-    )
+    title = f"{first['gen']}, {first['n_sets']} sets, seed {first['seed']}"
+    axes.set(xlabel="seconds", ylabel="value", title=safe_label(title))
     log_scale(axes, "x")
     return legend_below(figure)
 
