@@ -84,9 +84,7 @@ def trimming(runs: pd.DataFrame) -> Finding:
         ("independent(trim)", "trim_random"),
         *itertools.product(("independent(trim)", "lll(trim)"), ("trim_all", "trim_support")),
     ]
-    reached = (
-        f"{name_of(name)} {share_of(each['ratio_low'] == 1)}" for name, each in runs.groupby("variant", sort=True)
-    )
+    reached = (f"{name_of(name)} {share_of(each['ratio_low'] == 1)}" for name, each in runs.groupby("variant"))
     remarks = [*(_compared(runs, *pair) for pair in pairs), f"Runs that found the optimum: {'; '.join(reached)}."]
     return Finding(sentence, {"trimmed ratios by family": ratios_by_family(runs, _TRIMMED)}, table, remarks)
 
