@@ -92,24 +92,15 @@ def _solve_arguments(command: argparse.ArgumentParser) -> None:
     demand = command.add_mutually_exclusive_group()
     demand.add_argument("-k", "--k", type=_demands, metavar="K", help="how many sets to select, or FIRST:LAST[:STEP]")
     demand.add_argument("--max-load", type=float, metavar="T", help="find the most sets that keep every load within T")
-    command.add_argument(
-        "--algo", default="auto", metavar="NAME", help=f"{', '.join(BUILT_IN)}, external (default: auto)"
-    )
+    add = command.add_argument
+    add("--algo", default="auto", metavar="NAME", help=f"{', '.join(BUILT_IN)}, external (default: auto)")
     _solver_arguments(command)
-    command.add_argument(
-        "--option", action="append", default=[], metavar="KEY=VALUE", help="an algorithm's option, such as trim=true"
-    )
-    command.add_argument(
-        "-o", "--output", metavar="FILE", help="save the selection and each load: .json, .csv, .xlsx or .geojson"
-    )
-    command.add_argument(
-        "--proof", action="store_true", help="prefer methods that give a checkable proof, and save the search tree"
-    )
-    command.add_argument("--plot", metavar="FILE", help="draw the loads, the map or the curve: .png, .pdf or .svg")
-    command.add_argument("--report", metavar="FILE", help="write a page to share: .html")
-    command.add_argument(
-        "--verbose", action="store_true", help="also print each component's time, and how often it improved the answer"
-    )
+    add("--option", action="append", default=[], metavar="KEY=VALUE", help="an algorithm's option, such as trim=true")
+    add("-o", "--output", metavar="FILE", help="save the selection and each load: .json, .csv, .xlsx or .geojson")
+    add("--proof", action="store_true", help="prefer methods that give a checkable proof, and save the search tree")
+    add("--plot", metavar="FILE", help="draw the loads, the map or the curve: .png, .pdf or .svg")
+    add("--report", metavar="FILE", help="write a page to share: .html")
+    add("--verbose", action="store_true", help="also print each component's time, and how often it improved the answer")
 
 
 def _evaluate_arguments(command: argparse.ArgumentParser) -> None:
@@ -123,43 +114,31 @@ def _evaluate_arguments(command: argparse.ArgumentParser) -> None:
 
 def _solver_arguments(command: argparse.ArgumentParser) -> None:
     """Add the flags that `solve` and `evaluate` share."""
-    command.add_argument(
-        "--objective", default="minimax", metavar="NAME", help="minimax (default), or maximin: raise the smallest load"
-    )
-    command.add_argument(
-        "--ties", metavar="RULE", help="fair (default for auto): break ties in favour of the next worst off; or any"
-    )
-    command.add_argument(
-        "--time-limit", type=float, metavar="SECONDS", help="default for auto: 10, and for a range 2 for each k"
-    )
-    command.add_argument(
-        "--iterations", type=int, metavar="N", help="limit the swaps and not the time, so that runs repeat exactly"
-    )
-    command.add_argument("--workers", type=int, metavar="N", help="threads (default: the cores)")
-    repeatable = partial(command.add_argument, action="append", default=[])
+    add = command.add_argument
+    add("--objective", default="minimax", metavar="NAME", help="minimax (default), or maximin: raise the smallest load")
+    add("--ties", metavar="RULE", help="fair (default for auto): break ties in favour of the next worst off; or any")
+    add("--time-limit", type=float, metavar="SECONDS", help="default for auto: 10, and for a range 2 for each k")
+    add("--iterations", type=int, metavar="N", help="limit the swaps and not the time, so that runs repeat exactly")
+    add("--workers", type=int, metavar="N", help="threads (default: the cores)")
+    repeatable = partial(add, action="append", default=[])
     repeatable("--disable", metavar="NAME[,NAME]", help="switch off these components of the solver")
     repeatable("--setting", metavar="NAME=VALUE", help="change a numeric setting of the solver; may be repeated")
-    command.add_argument("--seed", type=int, default=0, metavar="N")
+    add("--seed", type=int, default=0, metavar="N")
 
 
 def _verify_arguments(command: argparse.ArgumentParser) -> None:
-    command.add_argument("answer", metavar="ANSWER", help="a file from `fkss solve --output`")
-    command.add_argument(
-        "file", metavar="FILE", nargs="?", help="the instance (default: the one that the answer names)"
-    )
-    command.add_argument("-k", "--k", type=int, metavar="K", help="the k to check against (default: the answer's)")
-    command.add_argument(
-        "--objective", metavar="NAME", help="minimax or maximin: an answer for the other fails (default: the answer's)"
-    )
-    command.add_argument(
+    add = command.add_argument
+    add("answer", metavar="ANSWER", help="a file from `fkss solve --output`")
+    add("file", metavar="FILE", nargs="?", help="the instance (default: the one that the answer names)")
+    add("-k", "--k", type=int, metavar="K", help="the k to check against (default: the answer's)")
+    add("--objective", metavar="NAME", help="minimax or maximin: an answer for the other fails (default: the answer's)")
+    add(
         "--max-load",
         type=float,
         metavar="T",
         help="check that these are the most sets within T (default: the answer's)",
     )
-    command.add_argument(
-        "--require-proof", action="store_true", help="exit with 1 unless all of the answer's claim was rechecked"
-    )
+    add("--require-proof", action="store_true", help="exit with 1 unless all of the answer's claim was rechecked")
 
 
 def _info_arguments(command: argparse.ArgumentParser) -> None:
