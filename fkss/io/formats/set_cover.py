@@ -14,19 +14,17 @@ from fkss.io.formats.numeric_lines import NumericLines, dimacs_lines
 from fkss.io.source import Source
 from fkss.model.limits import check_size
 
+_OR_LIBRARY = "columns are sets, weighted by cost, and rows are agents"
+
 
 def read_scp(numbers: NumericLines) -> Dataset:
     """Read OR-Library's scp format: `ROWS COLS`, every column's cost, then for each row a count and its columns."""
     n_rows, n_columns = _shape(numbers)
     starts, lengths = _lists(numbers, 2 + n_columns, n_rows, "row", lead=0)
     rows, positions = spans(starts, lengths)
-    return Dataset.numbered(
-        rows,
-        numbers.ids(positions, n_columns, "a column id"),
-        (n_rows, n_columns),
-        "OR-Library scp: columns are sets, weighted by cost, and rows are agents",
-        weights=numbers.weights(np.arange(2, 2 + n_columns)),
-    )
+    columns = numbers.ids(positions, n_columns, "a column id")
+    costs = numbers.weights(np.arange(2, 2 + n_columns))
+    return Dataset.numbered(rows, columns, (n_rows, n_columns), f"OR-Library scp: {_OR_LIBRARY}", costs)
 
 
 def read_rail(numbers: NumericLines) -> Dataset:
@@ -34,13 +32,9 @@ def read_rail(numbers: NumericLines) -> Dataset:
     n_rows, n_columns = _shape(numbers)
     starts, lengths = _lists(numbers, 2, n_columns, "column", lead=1)
     columns, positions = spans(starts, lengths)
-    return Dataset.numbered(
-        numbers.ids(positions, n_rows, "a row id"),
-        columns,
-        (n_rows, n_columns),
-        "OR-Library rail: columns are sets, weighted by cost, and rows are agents",
-        weights=numbers.weights(starts - 2),
-    )
+    rows = numbers.ids(positions, n_rows, "a row id")
+    costs = numbers.weights(starts - 2)
+    return Dataset.numbered(rows, columns, (n_rows, n_columns), f"OR-Library rail: {_OR_LIBRARY}", costs)
 
 
 def _shape(numbers: NumericLines) -> tuple[int, int]:
@@ -89,7 +83,7 @@ def read_hmetis(numbers: NumericLines, transpose: bool) -> Dataset:
         raise numbers.error("expected the header 'EDGES VERTICES', then optionally 1, 10 or 11", 0)
     has_edge_weights = fmt in (1, 11)
     n_weight_lines = n_vertices if fmt in (10, 11) else 0
-    dataset = _hyperedges(numbers, n_edges, n_vertices, "hMETIS", has_edge_weights, n_weight_lines)
+    dataset = _hyperedges(numbers, n_edges, n_vertices, "hMETIS", int(has_edge_weights), n_weight_lines)
     if n_weight_lines:
         numbers.check_width(1, "a vertex weight must be one number on its line", slice(1 + n_edges, None))
         dataset = replace(dataset, weights=numbers.weights(numbers.start[1 + n_edges : -1]))
@@ -111,16 +105,11 @@ def read_steiner(numbers: NumericLines) -> Dataset:
 
 
 def _hyperedges(
-    numbers: NumericLines,
-    n_edges: int,
-    n_vertices: int,
-    name: str,
-    has_edge_weights: bool = False,
-    n_weight_lines: int = 0,
+    numbers: NumericLines, n_edges: int, n_vertices: int, name: str, lead: int = 0, n_weight_lines: int = 0
 ) -> Dataset:
     """Build a dataset from one hyperedge on each line after the header, with the vertices as sets.
 
-    `name` is the format's name. With `has_edge_weights`, each line starts with a weight, which is skipped.
+    `name` is the format's name. The first `lead` numbers of each line, such as a weight, are skipped.
     `n_weight_lines` lines of vertex weights must follow the hyperedges.
     """
     check_size(numbers.header_place(), elements=n_edges, sets=n_vertices)
@@ -128,9 +117,7 @@ def _hyperedges(
         claimed = f"{n_edges} hyperedges" + (f" and {n_weight_lines} vertex weights" if n_weight_lines else "")
         raise numbers.error(f"the header gives {claimed}, but {len(numbers) - 1} lines follow", 0)
     starts = numbers.start[1 : 2 + n_edges]
-    lead = 1 if has_edge_weights else 0
     edges, positions = spans(starts[:-1] + lead, np.diff(starts) - lead)
     vertices = numbers.ids(positions, n_vertices, "a vertex id")
-    return Dataset.numbered(
-        edges, vertices, (n_edges, n_vertices), f"{name}: vertices are sets, and hyperedges are agents"
-    )
+    reading = f"{name}: vertices are sets, and hyperedges are agents"
+    return Dataset.numbered(edges, vertices, (n_edges, n_vertices), reading)
