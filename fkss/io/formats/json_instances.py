@@ -61,11 +61,7 @@ def json_of(instance: Instance, k: int | None, positions: Positions | None = Non
         return [listed[first:last] for first, last in pairwise(columns.indptr.tolist())]
 
     has_burdens = "burdens" in instance.conditions
-    burdens_or_weights = (
-        {"burdens": for_each_set(instance.burdens.tocsc().data)}
-        if has_burdens
-        else {"weights": instance.weights.tolist()}
-    )
+    amounts = for_each_set(instance.burdens.tocsc().data) if has_burdens else instance.weights.tolist()
     fields = {
         "format": FORMAT,
         "version": 3 if instance.has_decided_sets else 2 if has_burdens else 1,
@@ -73,7 +69,7 @@ def json_of(instance: Instance, k: int | None, positions: Positions | None = Non
         "elements": list(instance.element_labels),
         "sets": list(instance.set_labels),
         "members": for_each_set(columns.indices),
-        **burdens_or_weights,
+        "burdens" if has_burdens else "weights": amounts,
         "groups": instance.groups,
         "quotas": [[name, *quota] for name, quota in instance.quotas.items()],
         "base_loads": instance.base_loads.tolist() if instance.base_loads.any() else None,
@@ -142,9 +138,8 @@ def _burdens(burdens: Json, members: list[list[int]], sets: list[Json]) -> Float
             raise InputError(f"set {name!r} needs a burden for each of its {len(rows)} members, got {len(values)}")
         for row, value in zip(rows, values, strict=True):
             if type(value) not in (int, float):
-                raise InputError(
-                    f"a burden must be a number, got {json.dumps(value)[:60]} for member {row} of {name!r}"
-                )
+                got = json.dumps(value)[:60]
+                raise InputError(f"a burden must be a number, got {got} for member {row} of {name!r}")
     return np.array([value for values in burdens for value in values], dtype=np.float64)
 
 
