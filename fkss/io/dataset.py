@@ -158,6 +158,9 @@ class Dataset:
         return replace(self, notes=self.notes + notes)
 
 
-def memberships(rows: Ints, columns: Ints, shape: tuple[int, int]) -> sparse.coo_array:
-    """Build a Boolean incidence matrix with an entry at each (row, column). A repeated entry counts once."""
-    return sparse.coo_array((np.ones(len(rows), dtype=bool), (rows, columns)), shape)
+def memberships(rows: Ints, columns: Ints, shape: tuple[int, int], burdens: Floats | None = None) -> sparse.coo_array:
+    """Build a matrix with an entry at each (row, column), which is its burden if `burdens` are given.
+
+    Otherwise it is a Boolean incidence matrix, in which a repeated entry counts once.
+    """
+    return sparse.coo_array((np.ones(len(rows), dtype=bool) if burdens is None else burdens, (rows, columns)), shape)

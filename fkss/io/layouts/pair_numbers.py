@@ -8,7 +8,6 @@ from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from fkss.arrays import Flags, Floats, Ints, first_true
 from fkss.errors import InputError
@@ -44,6 +43,12 @@ class PairCells(NamedTuple):
         got = self.cells.text(at) or "an empty cell"
         return self.cells.grid.error(f"{rule}, got {got} {self.name(at)}{remedy}", self.cells.lines[at])
 
+    def dataset(self, is_kept: Flags, reading: str, burdens: Floats | None = None) -> Dataset:
+        """Build a dataset whose incidences are the pairs flagged in `is_kept`, with their `burdens` if given."""
+        shape = len(self.element_labels), len(self.set_labels)
+        matrix = memberships(self.rows[is_kept], self.columns[is_kept], shape, burdens)
+        return Dataset(matrix, self.element_labels, self.set_labels, reading, has_burdens=burdens is not None)
+
 
 def from_burdens(pairs: PairCells, options: ReadOptions, reading: str) -> Dataset:
     """Build a dataset from cells that hold the burden of each (element, set) pair.
@@ -59,7 +64,7 @@ def from_burdens(pairs: PairCells, options: ReadOptions, reading: str) -> Datase
     elif (at := first_true(is_missing)) is not None:
         raise pairs.error("a burden must be a number", at, "; --missing 0 reads such cells as no burden")
     is_first, notes = _first_mentions(pairs, burdens, "burden")
-    return _burden_dataset(pairs, is_first, burdens[is_first], reading).with_notes(*notes)
+    return pairs.dataset(is_first, reading, burdens[is_first]).with_notes(*notes)
 
 
 def from_distances(pairs: PairCells, options: ReadOptions, reading: str) -> Dataset:
@@ -82,10 +87,8 @@ def from_distances(pairs: PairCells, options: ReadOptions, reading: str) -> Data
         )
     is_near = is_first & (distances <= decay.radius)
     reading += f"; a set holds the agents {decay.in_words()}"
-    if decay.is_per_incidence:
-        return _burden_dataset(pairs, is_near, decay.harm(distances[is_near]), reading).with_notes(*notes)
-    matrix = memberships(pairs.rows[is_near], pairs.columns[is_near], _shape(pairs))
-    return Dataset(matrix, pairs.element_labels, pairs.set_labels, reading).with_notes(*notes)
+    burdens = decay.harm(distances[is_near]) if decay.is_per_incidence else None
+    return pairs.dataset(is_near, reading, burdens).with_notes(*notes)
 
 
 def from_answers(pairs: PairCells, options: ReadOptions, reading: str) -> Dataset:
@@ -95,8 +98,7 @@ def from_answers(pairs: PairCells, options: ReadOptions, reading: str) -> Datase
     """
     counts, in_words, notes = burdening_cells(pairs.cells.grid, pairs.cells.codes, options)
     notes += _first_mentions(pairs, counts.astype(np.float64), "answer")[1]
-    matrix = memberships(pairs.rows[counts], pairs.columns[counts], _shape(pairs))
-    return Dataset(matrix, pairs.element_labels, pairs.set_labels, f"{reading}, {in_words}").with_notes(*notes)
+    return pairs.dataset(counts, f"{reading}, {in_words}").with_notes(*notes)
 
 
 def burdening_cells(grid: Grid, codes: Ints, options: ReadOptions) -> tuple[Flags, str, list[str]]:
@@ -156,12 +158,3 @@ def _first_mentions(pairs: PairCells, values: Floats, what: str) -> tuple[Flags,
         f"{cells.grid.place(cells.lines[at])}: the {what} {pairs.name(at)} is repeated, and counts once "
         f"({np.sum(~is_first)} in all)"
     ]
-
-
-def _burden_dataset(pairs: PairCells, is_kept: Flags, burdens: Floats, reading: str) -> Dataset:
-    matrix = sparse.coo_array((burdens, (pairs.rows[is_kept], pairs.columns[is_kept])), _shape(pairs))
-    return Dataset(matrix, pairs.element_labels, pairs.set_labels, reading, has_burdens=True)
-
-
-def _shape(pairs: PairCells) -> tuple[int, int]:
-    return len(pairs.element_labels), len(pairs.set_labels)

@@ -6,7 +6,6 @@ from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from fkss.arrays import Floats, Ints
 from fkss.io.dataset import Dataset, Doubt, Positions, memberships
@@ -73,10 +72,8 @@ def read_points(resident_grid: Grid, site_grid: Grid, options: ReadOptions) -> D
     find_pairs = _within_km if geographic else within
     near = find_pairs(residents.coordinates, sites.coordinates, decay.radius, resident_grid.name)
     shape = len(residents.coordinates), len(sites.coordinates)
-    if decay.is_per_incidence:
-        matrix = sparse.coo_array((decay.harm(near.distances), (near.rows, near.columns)), shape)
-    else:
-        matrix = memberships(near.rows, near.columns, shape)
+    burdens = decay.harm(near.distances) if decay.is_per_incidence else None
+    matrix = memberships(near.rows, near.columns, shape, burdens)
     reading = (
         f"points in a {resident_grid.kind}: sites ({sites.reading}) are sets, holding the residents "
         f"({residents.reading}) {decay.in_words(' km' if geographic else '')}"
