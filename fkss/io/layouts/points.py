@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fkss.arrays import Floats, Ints
-from fkss.io.dataset import Dataset, Doubt, Positions, memberships
+from fkss.io.dataset import Dataset, Positions, memberships
 from fkss.io.decay import Decay
 from fkss.io.layouts.attributes import Side, with_attributes
 from fkss.io.layouts.coordinates import Located, doubts_on_axes, locate
@@ -25,6 +25,7 @@ _USES = {
     r"radius( k?m)?|reach|range( k?m)?": "all sites share one radius; to vary it, give a table of pairs",
     r"pop|population|residents|inhabitants|people|households": "each point is one agent, however many live there",
 }
+_OWN_TABLE = "every point is both a resident and a site, unless the sites have a table of their own, with --sites"
 _ROLE = re.compile(r"(candidate )?sites?|candidates?|facilit(y|ies)", re.IGNORECASE)
 
 
@@ -37,16 +38,6 @@ class NearPairs(NamedTuple):
     rows: Ints
     columns: Ints
     distances: Floats
-
-
-class _Points(NamedTuple):
-    """The residents or the sites, with their coordinates and a description (`reading`) of the columns used."""
-
-    side: Side
-    coordinates: Floats
-    """The coordinates, with a row (x, y) or (longitude, latitude) for each point."""
-    reading: str
-    doubts: list[Doubt]
 
 
 def read_points(resident_grid: Grid, site_grid: Grid, options: ReadOptions) -> Dataset:
@@ -65,39 +56,37 @@ def read_points(resident_grid: Grid, site_grid: Grid, options: ReadOptions) -> D
     if is_one_table:
         resident_names = options.sets if options.elements is None else options.elements
         site_names = options.elements if options.sets is None else options.sets
-    located = locate(resident_grid, options)
-    residents = _read_side(located, resident_names, options, is_one_table)
-    sites = _read_side(located if is_one_table else locate(site_grid, options), site_names, options, is_one_table)
+    homes = locate(resident_grid, options)
+    residents, on_residents = _read_side(homes, resident_names, options, is_one_table)
+    places = homes if is_one_table else locate(site_grid, options)
+    sites, on_sites = _read_side(places, site_names, options, is_one_table)
 
     find_pairs = _within_km if geographic else within
-    near = find_pairs(residents.coordinates, sites.coordinates, decay.radius, resident_grid.name)
-    shape = len(residents.coordinates), len(sites.coordinates)
+    near = find_pairs(homes.points, places.points, decay.radius, resident_grid.name)
+    shape = len(homes.points), len(places.points)
     burdens = decay.harm(near.distances) if decay.is_per_incidence else None
     matrix = memberships(near.rows, near.columns, shape, burdens)
     reading = (
-        f"points in a {resident_grid.kind}: sites ({sites.reading}) are sets, holding the residents "
-        f"({residents.reading}) {decay.in_words(' km' if geographic else '')}"
+        f"points in a {resident_grid.kind}: sites ({on_sites}) are sets, holding the residents "
+        f"({on_residents}) {decay.in_words(' km' if geographic else '')}"
     )
-    positions = Positions(residents.coordinates, sites.coordinates, geographic)
+    positions = Positions(homes.points, places.points, geographic)
     # If residents and sites share one table, every point is within its own radius, which does not count.
     is_alone = [np.bincount(ends, minlength=n) <= int(is_one_table) for ends, n in zip(near[:2], shape, strict=True)]
-    homes = residents.coordinates
     swaps = [
-        *doubts_on_axes(
-            "points" if is_one_table else "sites", sites.side.labels, sites.coordinates, is_alone[1], homes
-        ),
-        *doubts_on_axes("residents", residents.side.labels, homes, is_alone[0], homes),
+        *doubts_on_axes("points" if is_one_table else "sites", sites.labels, places.points, is_alone[1], homes.points),
+        *doubts_on_axes("residents", residents.labels, homes.points, is_alone[0], homes.points),
     ]
     dataset = Dataset(
         matrix,
-        residents.side.labels,
-        sites.side.labels,
+        residents.labels,
+        sites.labels,
         reading,
         has_burdens=decay.is_per_incidence,
         positions=positions,
-        doubts=(*(residents.doubts or sites.doubts), *swaps[:1]),
+        doubts=(*(homes.doubts or places.doubts), *swaps[:1]),
     )
-    return with_attributes(dataset, residents.side, sites.side, options)
+    return with_attributes(dataset, residents, sites, options)
 
 
 def within(residents: Floats, sites: Floats, radius: float, where: str) -> NearPairs:
@@ -131,7 +120,8 @@ def _within_km(residents: Floats, sites: Floats, radius: float, where: str) -> N
     return near
 
 
-def _read_side(located: Located, label: str | None, options: ReadOptions, is_one_table: bool) -> _Points:
+def _read_side(located: Located, label: str | None, options: ReadOptions, is_one_table: bool) -> tuple[Side, str]:
+    """Return the residents or the sites of a table, and words for the user on which columns were used."""
     table = located.table
     attributes = {table.find(name) for name in options.attribute_columns()}
     others = [at for at, name in enumerate(table.header) if at not in located.axes and name not in attributes]
@@ -143,8 +133,7 @@ def _read_side(located: Located, label: str | None, options: ReadOptions, is_one
         reading += f"; not used: {', '.join(repr(table.header[at]) for at in unused[:10])}"
         _note_unused_columns(located, unused, is_one_table)
     own_columns = [name for at, name in enumerate(table.header) if name and at != at_label]
-    side = Side(labels, np.arange(len(labels)), table.column, own_columns)
-    return _Points(side, located.points, reading, located.doubts)
+    return Side(labels, np.arange(len(labels)), table.column, own_columns), reading
 
 
 def _note_unused_columns(located: Located, unused: list[int], is_one_table: bool) -> None:
@@ -154,9 +143,7 @@ def _note_unused_columns(located: Located, unused: list[int], is_one_table: bool
         uses = [use for name, use in _USES.items() if re.fullmatch(name, match_key(cells.name))]
         roles = grid.distinct(cells.codes)[0]
         if is_one_table and len(roles) == 2 and any(map(_ROLE.fullmatch, roles)):
-            uses = [
-                "every point is both a resident and a site, unless the sites have a table of their own, with --sites"
-            ]
+            uses = [_OWN_TABLE]
         if uses:
             grid.note(f"the column {cells.name!r} goes unused; {uses[0]}")
 
