@@ -108,13 +108,13 @@ def burdening_cells(grid: Grid, codes: Ints, options: ReadOptions) -> tuple[Flag
     the user, and any warnings.
     """
     answers, indices = grid.distinct(codes)
+    if np.any(indices < 0):
+        answers.append("")  # -1 is the empty cell
     try:
-        chosen = counted_answers(
-            [*answers, ""] if np.any(indices < 0) else answers, options.category
-        )  # -1 is the empty cell
+        counts, in_words, notes = counted_answers(answers, options.category)
     except LookupError as error:
         raise grid.error(str(error)) from None
-    return chosen.counts[indices], chosen.in_words, [f"{grid.name}: {note}" for note in chosen.notes]
+    return counts[indices], in_words, [f"{grid.name}: {note}" for note in notes]
 
 
 def holds_words_of_answer(cells: Cells) -> bool:
@@ -130,9 +130,8 @@ def _numbers(pairs: PairCells, what: str, no_value: re.Pattern[str], decimal: st
     """
     cells = pairs.cells
     has_no_value = np.array([bool(no_value.fullmatch(text)) for text in cells.grid.texts])
-    values = numbers(
-        cells._replace(codes=np.where(has_no_value[cells.codes], 0, cells.codes)), decimal, place=pairs.name
-    )
+    blanked = cells._replace(codes=np.where(has_no_value[cells.codes], 0, cells.codes))
+    values = numbers(blanked, decimal, place=pairs.name)
     if (at := first_true(values < 0)) is not None:
         remedy = "; if that means none, leave the cell empty" if values[at] == -1 else ""
         raise pairs.error(f"a {what} must not be negative", at, remedy)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -30,18 +29,6 @@ _UNKNOWN = re.compile(r"\?|unknown|no answer|inconnu|unbekannt", re.IGNORECASE)
 _OF_A_POLL = re.compile(f"{_YES_IN_POLLS}|✔|✅|{_CROSS}|{_MAYBE.pattern}|{_UNKNOWN.pattern}", re.IGNORECASE)
 
 
-class CountedAnswers(NamedTuple):
-    """The decision on which of a table's distinct answers count as a burden.
-
-    `counts` has a flag for each answer. `in_words` describes the decision for the user, and `notes` are warnings about
-    it.
-    """
-
-    counts: Flags
-    in_words: str
-    notes: list[str]
-
-
 def is_mark(text: str) -> bool:
     """Return whether a cell's text means yes or no, as "x", "1", "FALSE" and the empty text do."""
     return bool(YES.fullmatch(text) or NO.fullmatch(text))
@@ -61,11 +48,12 @@ def answers_named(category: object, known: Sequence[str]) -> list[str]:
     return [str(name).strip() for name in split_names(map(str, given), known)]
 
 
-def counted_answers(answers: Sequence[str], category: object) -> CountedAnswers:
+def counted_answers(answers: Sequence[str], category: object) -> tuple[Flags, str, list[str]]:
     """Decide which of a table's distinct cell texts, `answers`, count as a burden.
 
-    Those that the option `category` names count, and by default those that mean yes. Raise LookupError if `category`
-    names an answer that the table cannot have.
+    Those that the option `category` names count, and by default those that mean yes. Return a flag for each answer, a
+    description of the decision for the user, and any warnings. Raise LookupError if `category` names an answer that the
+    table cannot have.
     """
     kinds = [_kind(answer) for answer in answers]
     written = set(answers) - {""}
@@ -86,15 +74,11 @@ def counted_answers(answers: Sequence[str], category: object) -> CountedAnswers:
         advice = "In a poll of who can come, the burden is a no: give --category no, or --category no,maybe"
         notes.append(f"{in_words}. {advice}. --category yes confirms this reading")
     # Warn of unrecognised answers if those that count are words such as yes. Digits may be ratings, so get no warning.
-    strays = [
-        repr(answer[:40])
-        for answer, kind, is_chosen in zip(answers, kinds, counts, strict=True)
-        if not kind and not is_chosen
-    ]
-    chosen = [answer for answer, is_chosen in zip(answers, counts, strict=True) if is_chosen]
+    strays = [repr(answers[at][:40]) for at in np.flatnonzero(~counts) if kinds[at] is None]
+    chosen = [answers[at] for at in np.flatnonzero(counts)]
     if strays and all(is_answer(answer) and not answer.isdecimal() for answer in chosen):
         notes.append(f"these answers are not recognised, and count as no burden: {listed(strays)}; see --category")
-    return CountedAnswers(counts, in_words, notes)
+    return counts, in_words, notes
 
 
 def _kind(answer: str) -> str | None:
