@@ -9,7 +9,7 @@ from fkss.io.layouts.coordinates import has_coordinates
 from fkss.io.layouts.grids import TableOrigin, grid_of, grids_of_points
 from fkss.io.layouts.labelled_matrix import read_matrix, read_number_matrix
 from fkss.io.layouts.pabulib import is_pabulib, read_pabulib
-from fkss.io.layouts.pairs import SET_NAMES, has_standard_header, read_pairs
+from fkss.io.layouts.pairs import ELEMENT_NAMES, SET_NAMES, read_pairs
 from fkss.io.layouts.points import read_points
 from fkss.io.misreadings import with_misreading_notes
 from fkss.io.options import NUMBER_MATRICES, PAIR_OPTIONS, POINT_OPTIONS, TABLE_LAYOUTS, ReadOptions
@@ -53,7 +53,7 @@ def _detect_layout(grid: Grid, options: ReadOptions) -> str:
     given = options.given().keys()
     if "no_row_names" in given:
         return "matrix"
-    if given & (PAIR_OPTIONS - {"elements"}) or has_standard_header(grid):
+    if given & (PAIR_OPTIONS - {"elements"}) or row_with(grid, ELEMENT_NAMES, SET_NAMES) is not None:
         return "pairs"
     if "elements" in given:
         # The sets' column needs no flag if it is named "set", or is the only other column.

@@ -11,17 +11,12 @@ from fkss.io.layouts import pair_columns, pair_numbers
 from fkss.io.layouts.attributes import Side, with_attributes
 from fkss.io.layouts.pair_lists import with_a_row_for_each_pair
 from fkss.io.options import ReadOptions, flag_of
-from fkss.io.tables.grid import Cells, Grid
-from fkss.io.tables.table import InputTable, row_with
+from fkss.io.tables.grid import Grid
+from fkss.io.tables.table import InputTable
 
 ELEMENT_NAMES = ("element", "elements", "agent", "agents")
 SET_NAMES = ("set", "sets")
 _NEEDS = {"missing": "burdens", "radius": "distances", "decay": "distances", "near": "distances"}
-
-
-def has_standard_header(grid: Grid) -> bool:
-    """Return whether the grid has a header with a column "element" or "agent" and a column "set", or their plurals."""
-    return row_with(grid, ELEMENT_NAMES, SET_NAMES) is not None
 
 
 def read_pairs(grid: Grid, options: ReadOptions) -> Dataset:
@@ -63,10 +58,6 @@ def _dataset(table: InputTable, elements: Side, sets: Side, options: ReadOptions
     is_pair = (elements.owner >= 0) & (sets.owner >= 0)
     paired = slice(None) if is_pair.all() else np.flatnonzero(is_pair)
     pairs = pair_columns.Pairs(elements.owner[paired], sets.owner[paired], (len(elements.labels), len(sets.labels)))
-
-    def numbered(cells: Cells) -> pair_numbers.PairCells:
-        return pair_numbers.PairCells(cells, pairs.rows, pairs.columns, elements.labels, sets.labels)
-
     unused = [table.column_at(at).part(paired) for at in _unused_columns(table, options)]
     named = options.distances if options.burdens is None else options.burdens
     cells = pair_columns.column_of_answers(pairs, unused) if named is None else table.column(named).part(paired)
@@ -77,16 +68,16 @@ def _dataset(table: InputTable, elements: Side, sets: Side, options: ReadOptions
             raise table.grid.error("in pairs, --category needs --burdens COL, the column of the answers")
         doubts = tuple(pair_columns.doubts_on(pairs, unused))
         return Dataset(memberships(*pairs), elements.labels, sets.labels, reading, doubts=doubts)
+    pair_cells = pair_numbers.PairCells(cells, pairs.rows, pairs.columns, elements.labels, sets.labels)
     if options.distances is not None:
-        return pair_numbers.from_distances(numbered(cells), options, f"{reading}; distances from {cells.name!r}")
+        return pair_numbers.from_distances(pair_cells, options, f"{reading}; distances from {cells.name!r}")
     if named is not None and options.category is None and not pair_numbers.holds_words_of_answer(cells):
-        return pair_numbers.from_burdens(numbered(cells), options, f"{reading}; burdens from {cells.name!r}")
-    dataset = pair_numbers.from_answers(numbered(cells), options, f"{reading}; in {cells.name!r}")
+        return pair_numbers.from_burdens(pair_cells, options, f"{reading}; burdens from {cells.name!r}")
+    dataset = pair_numbers.from_answers(pair_cells, options, f"{reading}; in {cells.name!r}")
     if named is None and options.category is None:
         guess = f"every pair is listed, so only those marked yes in {cells.name!r} are memberships"
-        return dataset.with_notes(
-            f"{table.grid.name}: {guess}; --burdens names such a column, and --category the answer"
-        )
+        remedy = "--burdens names such a column, and --category the answer"
+        return dataset.with_notes(f"{table.grid.name}: {guess}; {remedy}")
     return dataset
 
 
