@@ -35,12 +35,10 @@ def workbook_grid(source: Source, sheet: str | None, takes_na: bool = False) -> 
 def tops_of_sheets(source: Source) -> dict[str, Grid]:
     """Return the first rows of each visible sheet that has content, as a mapping from its title to a grid."""
     with _damage_named(source):
-        sheets = {
-            name: each for name, each in open_sheets(source, computed=True).items() if each.sheet_state == "visible"
-        }
         tops = {
-            name: [list(map(cell_text, row)) for row in each.iter_rows(max_row=_TOP_ROWS, values_only=True)]
-            for name, each in sheets.items()
+            name: [list(map(cell_text, row)) for row in sheet.iter_rows(max_row=_TOP_ROWS, values_only=True)]
+            for name, sheet in open_sheets(source, computed=True).items()
+            if sheet.sheet_state == "visible"
         }
     filled = {name: rows for name, rows in tops.items() if any(cell.strip() for row in rows for cell in row)}
     return {name: Grid(source.name, "workbook", RawCells.from_rows(rows)) for name, rows in filled.items()}
@@ -50,8 +48,9 @@ def tops_of_sheets(source: Source) -> dict[str, Grid]:
 def _damage_named(source: Source) -> Iterator[None]:
     """Turn any failure to parse the workbook into an InputError that names the file, and silence openpyxl."""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions, which do not matter here
+        with warnings.catch_warnings(
+            action="ignore"
+        ):  # openpyxl warns of styles and extensions, which do not matter here
             yield
     except InputError:
         raise
@@ -141,9 +140,8 @@ def _fill_merged(rows: list[list[str]], ranges: list[tuple[int, int, int, int]])
     A title, which is a merged range with nothing else in its row, is not copied.
     """
     widths = [_used_width(row) for row in rows]
-    margin = min(
-        (next(at for at, cell in enumerate(row) if cell.strip()) for row in rows if _used_width(row)), default=0
-    )
+    first_filled = (next(at for at, cell in enumerate(row) if cell.strip()) for row in rows if _used_width(row))
+    margin = min(first_filled, default=0)
     widest = max(widths, default=0)
     for left, top, right, bottom in ranges:
         if top > len(rows) or left > len(rows[top - 1]):
