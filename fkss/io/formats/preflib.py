@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -19,14 +18,6 @@ _GROUP = rf"{_ID}|\{{(?:{_ID}(?:,{_ID})*)?\}}"
 _BALLOT = re.compile(rf"({_ID}):((?:{_GROUP})(?:,(?:{_GROUP}))*)?")
 # PrefLib's types of ranking: strict orders (so) or orders with ties (to), complete (c) or incomplete (i).
 _RANKINGS = ("soc", "soi", "toc", "toi")
-
-
-class _Ballot(NamedTuple):
-    """One data line of a PrefLib file: a preference, and the number of voters who share it."""
-
-    n_voters: int
-    groups: list[list[int]]
-    """The alternatives as column indices, in one list for each category, or for each rank from the best down."""
 
 
 def read_preflib(source: Source, category: object) -> Dataset:
@@ -70,9 +61,8 @@ def _read_categories(source: Source, headers: "_Headers", category: object, n_vo
     for number, line in content_lines(source, "#"):
         count, groups = _ballot(source, number, line, ids, "categories")
         if len(groups) != len(categories):
-            raise source.error(
-                f"the header gives {len(categories)} categories, but this line has {len(groups)}", number
-            )
+            cause = f"the header gives {len(categories)} categories, but this line has {len(groups)}"
+            raise source.error(cause, number)
         counts.append(count)
         chosen.append([column for index in matches for column in groups[index]])
     headers.check("NUMBER VOTERS", sum(counts))
@@ -121,21 +111,22 @@ def _read_rankings(source: Source, headers: "_Headers", kind: str, n_voters: int
     )
 
 
-def _ballot(source: Source, number: int, line: str, ids: range, what_groups_are: str) -> _Ballot:
-    """Parse a line `COUNT: group,group,...`. Raise InputError if an alternative is repeated or not among `ids`."""
+def _ballot(source: Source, number: int, line: str, ids: range, what_groups_are: str) -> tuple[int, list[list[int]]]:
+    """Parse a line `COUNT: group,group,...` into its number of voters, and the column indices in each group.
+
+    A group is a category, or a rank from the best down. Raise InputError if an alternative is repeated or not in `ids`.
+    """
     match = _BALLOT.fullmatch(re.sub(r"\s*([:,{}])\s*", r"\1", line))
     if not match:
         raise source.error(f"expected 'COUNT: group,group,...', got {line[:60]!r}", number)
     groups = [list(dict.fromkeys(map(int, re.findall(_ID, group)))) for group in re.findall(_GROUP, match[2] or "")]
     for alternative, times in Counter(i for group in groups for i in group).items():
         if alternative not in ids:
-            raise source.error(
-                f"an alternative is out of range: it must be from {ids.start} to {ids.stop - 1}, got {alternative}",
-                number,
-            )
+            cause = f"an alternative is out of range: it must be from {ids.start} to {ids.stop - 1}, got {alternative}"
+            raise source.error(cause, number)
         if times > 1:
             raise source.error(f"alternative {alternative} is in {times} {what_groups_are}", number)
-    return _Ballot(int(match[1]), [[i - ids.start for i in group] for group in groups])
+    return int(match[1]), [[i - ids.start for i in group] for group in groups]
 
 
 class _Headers:
@@ -168,9 +159,8 @@ class _Headers:
     def check(self, key: str, counted: int) -> None:
         """Raise InputError if the header `key` is present and differs from `counted`, the count found in the data."""
         if key in self._found and self.count(key) != counted:
-            raise self._source.error(
-                f"the header gives {key} as {self.count(key)}, but there are {counted}", self._found[key][0]
-            )
+            cause = f"the header gives {key} as {self.count(key)}, but there are {counted}"
+            raise self._source.error(cause, self._found[key][0])
 
     def alternative_ids(self, count: int) -> range:
         """Return the ids of the alternatives, which start at 0 if the file names an alternative 0, and else at 1."""
