@@ -79,15 +79,9 @@ def house_refugees(neighbours: UserData, limits: UserData, k: int, **options: Us
         name: min(checks.whole(f"the limit of {name!r}", limit), checks.whole("k", k)) for name, limit in limits.items()
     }
     highest = max(limits.values(), default=0)
-    instance = Instance.from_sets(
-        neighbours,
-        k,
-        groups=options.pop("groups", None),
-        quotas=options.pop("quotas", None),
-        include=options.pop("include", None),
-        exclude=options.pop("exclude", None),
-        base_loads={name: highest - limit for name, limit in limits.items()},
-    )
+    base_loads = {name: highest - limit for name, limit in limits.items()}
+    of_houses = {name: options.pop(name, None) for name in ("groups", "quotas", "include", "exclude")}
+    instance = Instance.from_sets(neighbours, k, base_loads=base_loads, **of_houses)
     for name in instance.element_labels:
         if name not in limits:
             raise InputError(f"every inhabitant needs a limit, got none for {name!r}")
