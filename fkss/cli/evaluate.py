@@ -37,9 +37,8 @@ def run(arguments: Namespace) -> int:
     try:
         instance = smallest.with_k(len(plan))
     except InputError as error:
-        raise InputError(
-            f"your plan has {counted(len(plan), 'set')}, and no allowed plan has as many: {error}"
-        ) from None
+        cause = f"your plan has {counted(len(plan), 'set')}, and no allowed plan has as many"
+        raise InputError(f"{cause}: {error}") from None
     if not arguments.json:
         print_reading(dataset, instance)
 
@@ -52,7 +51,7 @@ def run(arguments: Namespace) -> int:
             best = with_selection(instance, best, selected, maximin)
 
     if arguments.json:
-        comparison = _as_json(instance, plan, best, exchanges, broken, maximin)
+        comparison = _as_json(instance, plan, best, exchanges, broken, arguments.objective)
         print(json.dumps(comparison | {"reading": dataset.reading, "warnings": [*dataset.notes, *notes]}))
     else:
         _print_comparison(instance, plan, best, broken, maximin)
@@ -65,18 +64,12 @@ def _labels(instance: Instance, columns: Ints) -> list[Hashable]:
     return [instance.set_labels[column] for column in np.sort(columns).tolist()]
 
 
-def _worst(instance: Instance, selected: Ints, maximin: bool) -> tuple[float, int]:
-    """Return a selection's value, and the number of elements whose load equals that value."""
-    value = instance.value(selected, "maximin" if maximin else "minimax")
-    return value, int(np.sum(instance.loads(selected) == value))
-
-
 def _as_json(
-    instance: Instance, plan: Ints, best: Result, exchanges: list[Exchange], broken: list[str], maximin: bool
+    instance: Instance, plan: Ints, best: Result, exchanges: list[Exchange], broken: list[str], objective: str
 ) -> dict[str, object]:
     """Build the object that `--json` prints, apart from the keys on how the file was read."""
     return {
-        "value": _worst(instance, plan, maximin)[0],
+        "value": instance.value(plan, objective),
         "optimum": best.value if best.status == "optimal" else None,
         "lower_bound": best.lower_bound,
         "upper_bound": best.upper_bound,
@@ -90,7 +83,7 @@ def _as_json(
             {
                 "out": _labels(instance, exchange.dropped),
                 "in": _labels(instance, exchange.added),
-                "value": _worst(instance, exchange.selected, maximin)[0],
+                "value": instance.value(exchange.selected, objective),
             }
             for exchange in exchanges
         ],
@@ -107,7 +100,8 @@ def _named(instance: Instance, columns: Ints) -> str:
 
 def _in_words(instance: Instance, selected: Ints, maximin: bool) -> str:
     """Describe a selection as, for example, "value 3, with 5 agents at that load"."""
-    value, count = _worst(instance, selected, maximin)
+    value = instance.value(selected, "maximin" if maximin else "minimax")
+    count = int(np.sum(instance.loads(selected) == value))
     return f"value {shown(value)}, with {counted(count, 'agent')} at that load"
 
 
@@ -117,10 +111,10 @@ def _print_comparison(instance: Instance, plan: Ints, best: Result, broken: list
     for rule in broken:
         print(f"  It is not allowed: {shown(rule)}.")
     title = f"The best {'allowed plan' if broken else 'plan'}{'' if best.status == 'optimal' else ' found'}"
-    is_same = np.array_equal(np.sort(plan), best.selected)
-    print(f"{title} is yours." if is_same else f"{title}: {_in_words(instance, best.selected, maximin)}.")
-    if not is_same:
-        print(f"  {_named(instance, best.selected)}")
+    if np.array_equal(np.sort(plan), best.selected):
+        print(f"{title} is yours.")
+    else:
+        print(f"{title}: {_in_words(instance, best.selected, maximin)}.\n  {_named(instance, best.selected)}")
     print(*wording.verdict(instance, best, maximin), sep="\n")
     if instance.n_elements == 0:
         return
