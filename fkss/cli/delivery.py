@@ -8,8 +8,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from fkss.answers.handouts.contents import Handout
-from fkss.answers.handouts.geojson import write_geojson
-from fkss.answers.handouts.sheets import readable_sheets
+from fkss.answers.handouts.exports import readable_sheets, write_geojson
 from fkss.answers.saved import document
 from fkss.answers.saved.document import Answer
 from fkss.answers.saved.spreadsheets import write_rows

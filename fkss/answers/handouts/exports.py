@@ -1,5 +1,6 @@
-"""Builds the sheets of a workbook that are meant for people. They come before the sheet that `fkss verify` needs."""
+"""Exports an answer's sets and agents, with the user's own columns, as sheets for a spreadsheet or points for a GIS."""
 
+import json
 import re
 from collections.abc import Sequence
 
@@ -7,18 +8,50 @@ import numpy as np
 
 from fkss.answers.advice.distribution import load_rows, worst_first
 from fkss.answers.handouts.contents import Handout
+from fkss.answers.saved.document import GEOJSON_MEMBER, Answer
 from fkss.answers.saved.spreadsheets import AGENTS, MAX_CHARACTERS, SETS, SUMMARY, Sheet
+from fkss.arrays import Floats
+from fkss.io.writing import write_whole
 from fkss.model.text import listed
 
 _MAX_NAMED = 40
 
 
 def readable_sheets(handout: Handout) -> list[Sheet]:
-    """Return the workbook's sheets Summary, Sets and Agents, in that order."""
+    """Return the workbook's sheets Summary, Sets and Agents, which come before the one that `fkss verify` needs."""
     return [_summary(handout), _sets(handout), _agents(handout)]
 
 
-def typed(text: str) -> str | float:
+def write_geojson(path: str, handout: Handout, answer: Answer) -> None:
+    """Write GeoJSON (RFC 7946) with a point for each site and each resident, and the saved answer as an extra member.
+
+    Plain x and y coordinates are written as they are, since their projection is not known.
+    """
+    instance, positions, own = handout.instance, handout.dataset.positions, handout.own_columns
+    assert positions is not None
+
+    def feature(point: Floats, ours: dict[str, object], theirs: dict[str, list[str]], row: int) -> dict[str, object]:
+        """Build one point's feature, with fkss's properties (`ours`) and this `row` of the user's columns."""
+        x, y = point.tolist()
+        if positions.geographic and abs(x) > 180:
+            x = (x + 180) % 360 - 180
+        properties = {f"{name} (yours)" if name in ours else name: _typed(texts[row]) for name, texts in theirs.items()}
+        geometry = {"type": "Point", "coordinates": [x, y]}
+        return {"type": "Feature", "geometry": geometry, "properties": ours | properties}
+
+    features = []
+    for v, label in enumerate(instance.set_labels):
+        ours = {"kind": "site", "name": str(label), "selected": handout.is_selected[v]}
+        features.append(feature(positions.sets[v], ours, own.sets, v))
+    for u, label in enumerate(instance.element_labels):
+        ours = {"kind": "resident", "name": str(label), "load": float(handout.loads[u])}
+        ours["sites"] = list(handout.selected_sets_of(u))
+        features.append(feature(positions.elements[u], ours, own.elements, u))
+    collection = {"type": "FeatureCollection", "features": features, GEOJSON_MEMBER: answer}
+    write_whole(path, (json.dumps(collection) + "\n").encode())
+
+
+def _typed(text: str) -> str | float:
     """Convert a cell's text to a number if that loses nothing, and otherwise return the text. So "007" stays text."""
     is_plain = re.fullmatch(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?", text) and len(text) <= 15
     return (float(text) if "." in text else int(text)) if is_plain else text
@@ -79,7 +112,7 @@ def _table(name: str, ours: dict[str, list[object]], own: dict[str, list[str]], 
     """Build a sheet from fkss's columns (`ours`) and then the user's (`own`), with the rows in this `order`."""
     columns: list[Sequence[object]] = [
         *ours.values(),
-        *([typed(_within_a_cell(text)) for text in texts] for texts in own.values()),
+        *([_typed(_within_a_cell(text)) for text in texts] for texts in own.values()),
     ]
     header: list[object] = [*ours, *(f"{title} (yours)" if title in ours else title for title in own)]
     return Sheet(name, [header, *([column[row] for column in columns] for row in order)])
