@@ -6,17 +6,8 @@ from collections.abc import Hashable, Mapping, Sequence
 from pathlib import Path
 from typing import TypedDict, cast
 
+from fkss.answers.saved import spreadsheets
 from fkss.answers.saved.proofs import encoded
-from fkss.answers.saved.spreadsheets import (
-    AGENTS,
-    OURS,
-    SETS,
-    SUMMARY,
-    Sheet,
-    agrees_in_a_cell,
-    read_sheets,
-    write_rows,
-)
 from fkss.errors import InputError
 from fkss.io.json_documents import Json, check_version, parse_json
 from fkss.io.options import NUMBER_MATRICES
@@ -147,7 +138,7 @@ def evidence_against(instance: Instance, result: Result, max_load: float) -> Ans
     return {"k_proof": encoded(proof, instance.set_labels)} if proof and proof.claim > max_load else {}
 
 
-def write_answer(path: str, answer: Answer, readable: Sequence[Sheet] = ()) -> None:
+def write_answer(path: str, answer: Answer, readable: Sequence[spreadsheets.Sheet] = ()) -> None:
     """Write an answer to `path`: as JSON if the name ends in .json, and otherwise as a table (CSV or a workbook).
 
     The table has a row for each selected set, then for each element, and then for each other key, with its value as
@@ -168,7 +159,7 @@ def write_answer(path: str, answer: Answer, readable: Sequence[Sheet] = ()) -> N
         text = str(answer.get(name, ""))
         starts = range(0, len(text), _CHARACTERS_PER_CELL)
         rows += [[name, None, json.dumps(text[start : start + _CHARACTERS_PER_CELL]), None] for start in starts]
-    write_rows(path, rows, readable)
+    spreadsheets.write_rows(path, rows, readable)
 
 
 def is_table(source: Source) -> bool:
@@ -193,8 +184,9 @@ def read_answer(source: Source) -> Answer:
 
 def _from_rows(source: Source) -> dict[str, Json]:
     """Rebuild an answer's keys from the table that `write_answer` wrote. Raise InputError if a cell is damaged."""
-    sheets = {name: [[*row, "", "", ""][:4] for row in rows if any(row)] for name, rows in read_sheets(source).items()}
-    rows = sheets[OURS]
+    as_read = spreadsheets.read_sheets(source)
+    sheets = {name: [[*row, "", "", ""][:4] for row in rows if any(row)] for name, rows in as_read.items()}
+    rows = sheets[spreadsheets.OURS]
     if rows[:1] != [_HEADER]:
         raise source.error(f"not a saved answer: expected JSON, or a table with the columns {_HEADER}")
     element_rows = [row for row in rows if row[0] == "agent"]
@@ -217,12 +209,13 @@ def _take_what_people_see(answer: dict[str, Json], sheets: dict[str, list[list[s
 
     Otherwise an edited workbook could pass its check while its first sheets show something else.
     """
-    if SETS in sheets:
-        answer["selected"] = [name for name, mark, _, _ in sheets[SETS][1:] if YES.fullmatch(mark.strip())]
-    if AGENTS in sheets:
-        shown = {name: float(load) for name, load, _, _ in sheets[AGENTS][1:]}
+    if spreadsheets.SETS in sheets:
+        answer["selected"] = [name for name, mark, _, _ in sheets[spreadsheets.SETS][1:] if YES.fullmatch(mark.strip())]
+    if spreadsheets.AGENTS in sheets:
+        shown = {name: float(load) for name, load, _, _ in sheets[spreadsheets.AGENTS][1:]}
         answer["loads"] = [shown.get(name, load) for name, load in zip(answer["agents"], answer["loads"], strict=True)]
-    for label, number, _, _ in sheets.get(SUMMARY, []):
+    for label, number, _, _ in sheets.get(spreadsheets.SUMMARY, []):
         key = label.lower().replace(" ", "_")
-        if key in ("value", "lower_bound", "upper_bound") and not agrees_in_a_cell(float(number), answer[key]):
+        is_checked = key in ("value", "lower_bound", "upper_bound")
+        if is_checked and not spreadsheets.agrees_in_a_cell(float(number), answer[key]):
             answer[key] = float(number)
