@@ -60,7 +60,10 @@ def run(arguments: Namespace) -> int:
             print(f"FAILED: {verdict.fault}")
         if lacks_proof:
             print("NOT PROVEN: nothing was refuted, but --require-proof asks that all of the claim is rechecked.")
-        _print_overrides(question)
+        if question.overrides:
+            print(f"\nWarning: this verdict is for the answer's question, which overrides {shown(question.file)}:")
+            for change in question.overrides:
+                print(f"  - {shown(change)}")
         print_warnings(question.dataset.notes)
     return 0 if verdict.holds and not lacks_proof else 1
 
@@ -180,11 +183,3 @@ def _print_question(question: _Question, verdict: Verdict) -> None:
 
 def _listed_or_none(names: list[str]) -> str:
     return listed(names, most=_MAX_LISTED) if names else "none"
-
-
-def _print_overrides(question: _Question) -> None:
-    """Print how the answer changes the problem that the file states, if it does."""
-    if question.overrides:
-        print(f"\nWarning: this verdict is for the answer's question, which overrides {shown(question.file)}:")
-        for change in question.overrides:
-            print(f"  - {shown(change)}")
