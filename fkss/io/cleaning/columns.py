@@ -72,10 +72,10 @@ def _header_or_none(grid: Grid, top: int, numbers: list[int]) -> tuple[int, int]
     """
     if (named := row_with(grid, *([number] for number in numbers))) is not None:
         names = grid.row(named)
-        if named <= top and _counts_up(names) and _all_numbers_below(grid, named, numbers):
+        is_numbering = named <= top and _counts_up(names)
+        if is_numbering and all(is_number(text) for number in numbers for text in _below(grid, named, number - 1)):
             grid.note(f"{names[:6]} is read as the header; if it is data, give --header-rows 0", grid.lines[named])
-            return named, 1
-        if (named <= top and _counts_up(names)) or _stands_out(grid, named):
+        if is_numbering or _stands_out(grid, named):
             return named, 1
     cells = [grid.row(top)[number - 1] for number in numbers if number <= grid.used_width[top]]
     if _stands_out(grid, top) or any(map(names_things, cells)):
@@ -99,10 +99,6 @@ def _below(grid: Grid, row: int, column: int) -> list[str]:
     return [grid.texts[code] for code in codes.tolist() if code]
 
 
-def _all_numbers_below(grid: Grid, row: int, numbers: list[int]) -> bool:
-    return all(is_number(text) for number in numbers for text in _below(grid, row, number - 1))
-
-
 def _stands_out(grid: Grid, row: int, min_cells: int = 1) -> bool:
     """Return whether a row looks like a header: it has a word above a column of numbers, or a number above words.
 
@@ -110,11 +106,8 @@ def _stands_out(grid: Grid, row: int, min_cells: int = 1) -> bool:
     """
     for column, cell in enumerate(grid.row(row)):
         below = _below(grid, row, column)
-        if (
-            len(below) >= min_cells
-            and not is_missing(cell)
-            and {is_number(text) for text in below} == {not is_number(cell)}
-        ):
+        is_unlike = {is_number(text) for text in below} == {not is_number(cell)}
+        if is_unlike and len(below) >= min_cells and not is_missing(cell):
             return True
     return False
 
@@ -143,18 +136,16 @@ def _header_height(grid: Grid, top: int) -> int:
         return 2
     if names[0] == "V1" and cells[0] == "ResponseID":  # Qualtrics' older form
         return 2
+    if any(map(is_number, cells)):
+        return 1
     restated = [(name, cell) for name, cell in zip(names, cells, strict=False) if name and _bare(name) == _bare(cell)]
-    if not any(map(is_number, cells)) and (
-        len(restated) > 1 or any(" " in cell and " " not in name for name, cell in restated)
-    ):
+    if len(restated) > 1 or any(" " in cell and " " not in name for name, cell in restated):
         grid.note("this row is read as part of the header; if it is data, give --header-rows 1", grid.lines[top + 1])
         return 2
-    is_question = [cell.endswith("?") for cell in cells]
-    asks = any(is_question) and not any(cell.endswith("?") for cell in below[1])
-    if not any(map(is_number, cells)) and (asks or _stands_out(grid, top + 1, min_cells=3)):
-        grid.note(
-            f"{cells[:6]} is read as data; if it is part of the header, give --header-rows 2", grid.lines[top + 1]
-        )
+    asks = any(cell.endswith("?") for cell in cells) and not any(cell.endswith("?") for cell in below[1])
+    if asks or _stands_out(grid, top + 1, min_cells=3):
+        doubt = f"{cells[:6]} is read as data; if it is part of the header, give --header-rows 2"
+        grid.note(doubt, grid.lines[top + 1])
     return 1
 
 

@@ -43,9 +43,8 @@ def sample_of_matrix(grid: Grid, options: ReadOptions, is_cell: CellTest) -> Inp
     """Return the first rows of the grid as a table, without checks or warnings, to test whether it is a matrix."""
     top, height = _header_rows(grid, options, is_cell)
     header = _joined(grid, top, height) if height else [""] * int(grid.used_width[top : top + _SAMPLE].max())
-    return InputTable(
-        grid, header, np.arange(top + height, min(top + _SAMPLE, len(grid))), int(grid.lines[top]), grid.kind
-    )
+    rows = np.arange(top + height, min(top + _SAMPLE, len(grid)))
+    return InputTable(grid, header, rows, int(grid.lines[top]), grid.kind)
 
 
 def _header_rows(grid: Grid, options: ReadOptions, is_cell: CellTest) -> tuple[int, int]:
