@@ -81,7 +81,8 @@ def clean_matrix(table: InputTable, options: ReadOptions) -> Matrix:
     table = replace(table, rows=np.delete(table.rows, list(row_at.values())))
 
     taken = {name_column, *(table.position(name) for name in extra_columns if name is not None)}
-    columns = [at for at, name in enumerate(table.header) if at not in taken and (name or _has_text(table, at))]
+    is_blank = [not name and not table.column_at(at).codes.any() for at, name in enumerate(table.header)]
+    columns = [at for at in range(len(table.header)) if at not in taken and not is_blank[at]]
     table, columns = _without_totals(table, columns, name_column, options.format in NUMBER_MATRICES)
     remarks = [] if options.format in NUMBER_MATRICES else _remark_columns(table, columns, cell_test(options))
     columns = [at for at in columns if at not in remarks]
@@ -93,9 +94,8 @@ def clean_matrix(table: InputTable, options: ReadOptions) -> Matrix:
     if name_column is not None:
         row_labels = distinct_labels(table.column_at(name_column), "a row", _OTHER_NAMES)
     column_labels = _column_labels(table, columns)
-    return Matrix(
-        table, np.array(columns, dtype=np.int64), row_labels, column_labels, name_column, rows_named, remark_names
-    )
+    indices = np.array(columns, dtype=np.int64)
+    return Matrix(table, indices, row_labels, column_labels, name_column, rows_named, remark_names)
 
 
 def looks_like_matrix(grid: Grid, options: ReadOptions) -> bool:
@@ -119,10 +119,6 @@ def looks_like_matrix(grid: Grid, options: ReadOptions) -> bool:
         or ("ResponseId" in table.header and any(n_answers[-1:]))
         or sum(n_answers) > 0.6 * sum(map(len, columns))
     )
-
-
-def _has_text(table: InputTable, column: int) -> bool:
-    return bool(table.column_at(column).codes.any())
 
 
 def _name_column(table: InputTable, options: ReadOptions, has_named_rows: bool) -> int | None:
