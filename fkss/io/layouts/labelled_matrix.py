@@ -27,15 +27,14 @@ def read_matrix(grid: Grid, options: ReadOptions) -> Dataset:
     matrix = clean_matrix(matrix_table(grid, options, cell_test(options)), options)
     table, shape = matrix.table, (len(matrix.row_labels), len(matrix.columns))
     # If the table writes "no" explicitly, a short row has lost cells, and does not just omit empty ones.
-    if grid.kind != "workbook" and any(
-        cell and NO.fullmatch(cell) for row in table.rows[:100] for cell in grid.row(row)[1:]
-    ):
+    writes_no = any(cell and NO.fullmatch(cell) for row in table.rows[:100] for cell in grid.row(row)[1:])
+    if writes_no and grid.kind != "workbook":
         table.check_widths(len(table.header))
     codes = matrix.block().ravel()
     if options.category is None:
         _check_answers(matrix, codes)
     counts, in_words, notes = pair_numbers.burdening_cells(grid, codes, options)
-    reading = f"a 0/1 matrix in a {table.kind}: columns are sets, and rows are agents{_named_by(matrix)}; {in_words}"
+    reading = f"a 0/1 matrix in a {table.kind}: {_layout_in_words(matrix)}; {in_words}"
     rows, columns = np.nonzero(counts.reshape(shape))
     dataset = Dataset(memberships(rows, columns, shape), matrix.row_labels, matrix.column_labels, reading)
     return with_attributes(dataset.with_notes(*notes), *_sides(matrix), options)
@@ -48,14 +47,11 @@ def _check_answers(matrix: Matrix, codes: np.ndarray) -> None:
         if not is_answer(text):
             row, column = divmod(int(np.argmax(indices == index)), len(matrix.columns))
             cause = f"a matrix cell must be 1, TRUE, yes or x, or 0, FALSE, no or empty; got {text!r}"
-            remedy = (
-                "for a matrix of numbers, give --format burdens"
-                if is_number(text)
-                else "--category names the answers that count"
-            )
-            raise grid.error(
-                f"{cause} under {matrix.column_labels[column]!r}; {remedy}", grid.lines[matrix.table.rows[row]]
-            )
+            remedy = "--category names the answers that count"
+            if is_number(text):
+                remedy = "for a matrix of numbers, give --format burdens"
+            line = grid.lines[matrix.table.rows[row]]
+            raise grid.error(f"{cause} under {matrix.column_labels[column]!r}; {remedy}", line)
 
 
 def read_number_matrix(grid: Grid, options: ReadOptions) -> Dataset:
@@ -78,19 +74,18 @@ def read_number_matrix(grid: Grid, options: ReadOptions) -> Dataset:
     row_of, column_of = np.divmod(np.arange(len(table.rows) * len(matrix.columns)), max(len(matrix.columns), 1))
     cells = Cells(grid, "the matrix", matrix.block().ravel(), grid.lines[table.rows][row_of])
     pairs = pair_numbers.PairCells(cells, row_of, column_of, matrix.row_labels, matrix.column_labels)
-    reading = (
-        f"a matrix of {options.format} in a {table.kind}: columns are sets, and rows are agents{_named_by(matrix)}"
-    )
+    reading = f"a matrix of {options.format} in a {table.kind}: {_layout_in_words(matrix)}"
     read = pair_numbers.from_burdens if options.format == "burdens" else pair_numbers.from_distances
     dataset = read(pairs, options, reading).with_notes(*_notes_on_numeric_names(matrix, options, has_told_names))
     return with_attributes(dataset, *_sides(matrix), options)
 
 
-def _named_by(matrix: Matrix) -> str:
+def _layout_in_words(matrix: Matrix) -> str:
+    layout = "columns are sets, and rows are agents"
     if matrix.name_column is None:
-        return ", numbered from 1"
+        return f"{layout}, numbered from 1"
     name = matrix.table.header[matrix.name_column]
-    return f", named by {name!r}" if name else ""
+    return f"{layout}, named by {name!r}" if name else layout
 
 
 def _sides(matrix: Matrix) -> tuple[Side, Side]:
