@@ -63,17 +63,12 @@ def _lacks_a_corner(grid: Grid, top: int, text: str, delimiter: str) -> bool:
     `text` is the file's text from the row `top` on.
     """
     header = grid.row(top)
-    if (
-        "" in header
-        or grid.used_width[top + 1] != len(header) + 1
-        or np.any(grid.width[top + 1 :] != grid.width[top] + 1)
-    ):
+    rows_are_one_wider = np.all(grid.width[top + 1 :] == grid.width[top] + 1)
+    if "" in header or grid.used_width[top + 1] != len(header) + 1 or not rows_are_one_wider:
         return False
     rows = [grid.row(row) for row in range(top + 1, min(len(grid), top + _SAMPLE_ROWS))]
     names = [row[0] for row in rows]
-    if len(set(names) - {""}) < len(rows):
-        return False
-    if names_things(names[0]):
+    if len(set(names) - {""}) < len(rows) or names_things(names[0]):
         return False
     is_quoted = bool(re.match(rf'\s*("[^"\n]*"{re.escape(delimiter)})*"[^"\n]*"\W*?\n"', text))
     first, others = rows[0][1:], {cell for row in rows[1:] for cell in row[1:]}
@@ -115,9 +110,8 @@ def _batches(source: Source, text: str, delimiter: str) -> Iterator[Batch]:
         try:
             rows.extend(itertools.islice(reader, _BATCH))
         except csv.Error as error:
-            raise source.error(
-                f"a quote is not closed where its cell ends ({error})", first + sum(_heights(rows))
-            ) from None
+            line = first + sum(_heights(rows))
+            raise source.error(f"a quote is not closed where its cell ends ({error})", line) from None
         one_line_each = reader.line_num + 1 - first == len(rows)
         lines_before = np.arange(len(rows)) if one_line_each else np.cumsum([0, *_heights(rows[:-1])])
         yield Batch(first + lines_before, rows)
