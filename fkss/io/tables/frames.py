@@ -107,12 +107,8 @@ def _items(cell: object) -> list[object]:
 
 def _as_json(cell: object) -> str:
     """Encode the items of a cell as a JSON list of names, without missing values. A cell with none gives ""."""
-    names = [
-        cell_text(item)
-        for item in _flattened([cell])
-        if str(item) not in ("nan", "None", "<NA>") or isinstance(item, str)
-    ]
-    return json.dumps(names, ensure_ascii=False) if names else ""
+    present = [item for item in _flattened([cell]) if isinstance(item, str) or str(item) not in ("nan", "None", "<NA>")]
+    return json.dumps(list(map(cell_text, present)), ensure_ascii=False) if present else ""
 
 
 def _index_has_names(frame: "pd.DataFrame") -> bool:
