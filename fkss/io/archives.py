@@ -41,10 +41,8 @@ def unpacked(data: bytes, name: str, member: str | None) -> Unpacked:
     for _ in range(_MAX_LAYERS):
         module = next((module for module, mark in _COMPRESSIONS.items() if re.match(mark, data)), None)
         if module:
-            with (
-                _damage_named("xz" if module == "lzma" else module),
-                import_module(module).open(io.BytesIO(data)) as stream,
-            ):
+            kind = "xz" if module == "lzma" else module
+            with _damage_named(kind), import_module(module).open(io.BytesIO(data)) as stream:
                 data = read_within_limits(stream, packed_size)
             name = re.sub(r"\.(gz|bz2|xz)$", "", name, flags=re.IGNORECASE)
         elif data.startswith(_ZIP_SIGNATURES):
@@ -65,10 +63,8 @@ def _from_zip(data: bytes, name: str, member: str | None, packed_size: int) -> U
     """Extract the data file from a zip archive. An .xlsx workbook, which is also a zip archive, is returned as is."""
     from zipfile import ZIP_LZMA, ZipFile  # noqa: PLC0415 (few files need it)
 
-    with (
-        _damage_named(".xlsx workbook's" if name.lower().endswith(".xlsx") else "zip"),
-        ZipFile(io.BytesIO(data)) as archive,
-    ):
+    expected = ".xlsx workbook's" if name.lower().endswith(".xlsx") else "zip"
+    with _damage_named(expected), ZipFile(io.BytesIO(data)) as archive:
         names = archive.namelist()
         if any(re.fullmatch(r"xl/workbook[^/]*\.xml", each) for each in names):
             check_content(n_bytes=sum(entry.file_size for entry in archive.infolist()))  # zipfile stops at these sizes
