@@ -138,9 +138,8 @@ def _evidence(handout: Handout, answer: Answer, one_more: Result | None) -> Answ
             certificate = relax(instance, time_limit=_SECONDS_FOR_CERTIFICATE).certificate
     evidence = document.evidence(instance, handout.result, certificate)
     if one_more is not None:
-        evidence |= document.evidence_against(
-            instance.with_k(answer["k_upper_bound"] + 1), one_more, answer["max_load"]
-        )
+        too_many = instance.with_k(answer["k_upper_bound"] + 1)
+        evidence |= document.evidence_against(too_many, one_more, answer["max_load"])
     return evidence
 
 

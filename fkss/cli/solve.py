@@ -146,10 +146,8 @@ def _check_included_fit(instance: Instance, max_load: float) -> None:
     loads = instance.loads(instance.included)
     if len(instance.included) and loads.max(initial=0.0) > max_load:
         element = int(loads.argmax())
-        sets = [
-            repr(instance.set_labels[v]) for v in np.intersect1d(instance.scaled.sets_of(element), instance.included)
-        ]
-        if sets:
+        columns = np.intersect1d(instance.scaled.sets_of(element), instance.included)
+        if sets := [repr(instance.set_labels[v]) for v in columns]:
             raise InputError(
                 f"with {listed(sets)} included, {instance.element_labels[element]!r} bears {shown(loads[element])}, "
                 f"but --max-load is {shown(max_load)}"

@@ -125,10 +125,8 @@ class _Explainer:
         self._tries_left -= 1
         transformed, y = self._transformed, np.zeros(self._transformed.n_elements)
         y[elements] = duals
-        bound = min(
-            transformed.unit.round_up(min_mean_load(transformed, y, allowed)), proven_bound(transformed, y, allowed)
-        )
-        return _Argument(np.asarray(elements), y, allowed, bound)
+        rounded_mean = transformed.unit.round_up(min_mean_load(transformed, y, allowed))
+        return _Argument(np.asarray(elements), y, allowed, min(rounded_mean, proven_bound(transformed, y, allowed)))
 
     def _lp_argument(self, result: Result) -> _Argument | None:
         """Build an argument from the LP's duals, largest first, or return None if there are no usable duals.
@@ -225,9 +223,8 @@ class _Explainer:
         maximin, unit = self._goal.is_maximin, self._instance.scaled.unit
         mean = min(min_mean_load(self._transformed, argument.y, argument.allowed), argument.bound)
         mean = _rounded(self._to_user(mean), up=maximin)
-        average = (
-            "their average load" if np.ptp(argument.y[argument.elements]) == 0 else "a weighted average of their loads"
-        )
+        has_equal_duals = np.ptp(argument.y[argument.elements]) == 0
+        average = "their average load" if has_equal_duals else "a weighted average of their loads"
         sentence = f"That is because {average} is {'at most' if maximin else 'at least'} {shown(mean)}"
         step = unit.to_user(1.0)
         if unit.integral and 0 < abs(self._to_user(argument.bound) - mean) < step:

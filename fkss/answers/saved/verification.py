@@ -154,9 +154,8 @@ def _check_loads(instance: Instance, answer: Answer, selected: Ints, sum_error: 
             _expect(f"the load of {instance.element_labels[element]!r}", saved, load, sum_error)
     if not loads:
         return ""
-    return ", and every saved load is right" + (
-        "" if saved_loads == loads else " up to the rounding of its last digits"
-    )
+    caveat = "" if saved_loads == loads else " up to the rounding of its last digits"
+    return f", and every saved load is right{caveat}"
 
 
 def _check_selection(instance: Instance, selected: Ints, maximin: bool) -> str:
@@ -177,9 +176,8 @@ def _check_selection(instance: Instance, selected: Ints, maximin: bool) -> str:
 def broken_rules(instance: Instance, selected: Ints) -> list[str]:
     """Return a phrase for each rule that a selection breaks: a quota, an included set or an excluded set."""
     labels = instance.set_labels
-    broken = [
-        f"{labels[v]!r} is included, but not selected" for v in np.setdiff1d(instance.included, selected).tolist()
-    ]
+    left_out = np.setdiff1d(instance.included, selected)
+    broken = [f"{labels[v]!r} is included, but not selected" for v in left_out.tolist()]
     broken += [f"{labels[v]!r} is excluded, but selected" for v in np.intersect1d(instance.excluded, selected).tolist()]
     counts = Counter(instance.groups[v] for v in selected) if instance.groups else Counter()
     for group, (least, most) in instance.quotas.items():
