@@ -48,9 +48,8 @@ def tops_of_sheets(source: Source) -> dict[str, Grid]:
 def _damage_named(source: Source) -> Iterator[None]:
     """Turn any failure to parse the workbook into an InputError that names the file, and silence openpyxl."""
     try:
-        with warnings.catch_warnings(
-            action="ignore"
-        ):  # openpyxl warns of styles and extensions, which do not matter here
+        # openpyxl warns of styles and extensions, which do not matter here.
+        with warnings.catch_warnings(action="ignore"):
             yield
     except InputError:
         raise
