@@ -74,8 +74,8 @@ def counted_answers(answers: Sequence[str], category: object) -> tuple[Flags, st
         advice = "In a poll of who can come, the burden is a no: give --category no, or --category no,maybe"
         notes.append(f"{in_words}. {advice}. --category yes confirms this reading")
     # Warn of unrecognised answers if those that count are words such as yes. Digits may be ratings, so get no warning.
-    strays = [repr(answers[at][:40]) for at in np.flatnonzero(~counts) if kinds[at] is None]
-    chosen = [answers[at] for at in np.flatnonzero(counts)]
+    strays = [repr(answers[at][:40]) for at in np.flatnonzero(~counts).tolist() if kinds[at] is None]
+    chosen = [answers[at] for at in np.flatnonzero(counts).tolist()]
     if strays and all(is_answer(answer) and not answer.isdecimal() for answer in chosen):
         notes.append(f"these answers are not recognised, and count as no burden: {listed(strays)}; see --category")
     return counts, in_words, notes
