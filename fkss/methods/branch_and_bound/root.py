@@ -9,10 +9,9 @@ from scipy import sparse
 
 from fkss.arrays import NO_SETS, Floats, Ints
 from fkss.methods.branch_and_bound.cuts import violated_cuts
-from fkss.methods.branch_and_bound.descent import ARRIVED, PAUSED, TO_THE_OPTIMUM
 from fkss.methods.branch_and_bound.program import DOMINANCE, Program, System, is_full, program_of
 from fkss.methods.branch_and_bound.tableau import N_BASIC, N_NONBASIC, UNSET, Tableau, empty_tableau
-from fkss.methods.branch_and_bound.walker import Walker
+from fkss.methods.branch_and_bound.walker import ARRIVED, PAUSED, TO_THE_OPTIMUM, Walker
 from fkss.proof.checker.packing import Packing
 from fkss.proof.checker.records import Dominance
 

@@ -6,11 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fkss.arrays import NO_SETS, Ints, narrowest
-from fkss.methods.branch_and_bound.descent import ARRIVED, EXHAUSTED, SOLUTION, TO_THE_BRANCH, TO_THE_END
 from fkss.methods.branch_and_bound.program import program_of
 from fkss.methods.branch_and_bound.root import Root, tight_rows, warm_started
 from fkss.methods.branch_and_bound.tableau import N_BASIC, N_NONBASIC, empty_tableau
-from fkss.methods.branch_and_bound.walker import Branch, Walker
+from fkss.methods.branch_and_bound.walker import ARRIVED, EXHAUSTED, SOLUTION, TO_THE_BRANCH, TO_THE_END, Branch, Walker
 from fkss.proof.checker.records import BRANCH, Steps, Tree
 
 
