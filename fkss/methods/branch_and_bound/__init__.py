@@ -8,7 +8,7 @@ The LP is solved in floating point, but only proposes multipliers. A node is pru
 exact integer arithmetic in `node_domain.py`.
 
 - `parts.py` splits the problem into nearly independent parts, and `program.py` holds the 0/1 program of each.
-- `root.py` solves the root LP, with the cutting planes of `cuts.py` and `facets.py`.
+- `root.py` solves the root LP, with the cutting planes of `cuts.py`.
 - `search.py` shares a tree among threads. Each runs the depth-first search of `walker.py`.
 - `node.py` solves a node's LP on the `tableau.py` of the dual simplex method, and picks the set to branch on.
 """
