@@ -12,7 +12,6 @@ from fkss import stopping
 from fkss.arrays import Flags, Floats, Ints, offsets
 from fkss.methods.lp import pdhg
 from fkss.methods.lp.products import sliced
-from fkss.methods.lp.projection import Domain
 from fkss.methods.lp.thresholds import Estimate
 from fkss.model.scaled import ScaledInstance
 from fkss.model.subproblem import WORK_TO_NARROW, Subproblem
@@ -212,9 +211,9 @@ def _zero_point(n_elements: int, n_sets: int) -> pdhg.Point:
     return pdhg.Point(x=np.zeros(n_sets), loads=np.zeros(n_elements), y=np.zeros(n_elements), prices=np.zeros(n_sets))
 
 
-def _domain(sizes: Ints, least: np.ndarray, most: np.ndarray, total: int) -> Domain:
+def _domain(sizes: Ints, least: np.ndarray, most: np.ndarray, total: int) -> pdhg.Domain:
     start = offsets(sizes).astype(np.uint32)
-    return Domain(
+    return pdhg.Domain(
         start=start,
         least=least.astype(float),
         most=most.astype(float),
