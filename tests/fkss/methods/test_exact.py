@@ -10,7 +10,7 @@ from scipy import sparse
 from fkss import Instance, NotApplicable, machine, relax, solve
 from fkss.methods.backends import milp
 from fkss.methods.backends.cpsat_call import CpSatCall
-from fkss.methods.backends.highs_call import HighsCall
+from fkss.methods.backends.milp import HighsCall
 from generators.degree_two import degree_two
 from generators.laminar import laminar
 from generators.random_bipartite import random_bipartite
