@@ -12,8 +12,8 @@ from fkss import stopping
 from fkss.arrays import Floats, Ints
 from fkss.kernels.graph import quotas_of
 from fkss.methods.search import scan_steps
-from fkss.methods.search.normalising import MIN_GAIN, normalised
 from fkss.methods.search.scan_steps import ELEMENTS_AT_ONCE, HASH, LANES, STEP, WORK, DenseInstance, Scan, Shortlists
+from fkss.methods.search.swap_search import MIN_GAIN, normalised
 from fkss.model.scaled import ScaledInstance
 
 # The density of the matrix above which the pair scan beats the swap search.

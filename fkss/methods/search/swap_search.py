@@ -12,9 +12,9 @@ from fkss.kernels.compiling import inlined, kernel, signed
 from fkss.kernels.graph import Quotas, is_full, is_short, quotas_of, sets_of
 from fkss.methods.search import min_tree
 from fkss.methods.search.min_tree import ROOT, SCORE, TIE_BREAK
-from fkss.methods.search.normalising import MIN_GAIN, normalised
 from fkss.methods.search.scores import Scores, empty_scores, flip, raise_penalty, rescore
 from fkss.model.scaled import ScaledInstance
+from fkss.model.summation import power_of_two_below
 
 # The slots of `_Memory.counters`: the step, the random generator's state, and the element last seen at the top load.
 _STEP, _RANDOM, _PEAK_ELEMENT = 0, 1, 2
@@ -26,6 +26,10 @@ _NOISE_PERIOD = 500
 _WORK_PER_STEP = 30
 # Small enough that 10^10 steps of age never outweigh one unit of score.
 _AGE_WEIGHT = 2.0**-36
+MIN_GAIN = 1e-12
+"""The least relative improvement that counts when loads are not integers. A smaller one may be rounding error."""
+# After rescaling, burdens are capped here. A heavier one is no more use, and its rounding error would swamp the rest.
+_HEAVIEST = 2.0**10
 
 
 class SwapSearch:
@@ -102,6 +106,18 @@ class SwapSearch:
         _take_steps(self._scores, memory, first_step + max_steps, self.work + max_work)
         improved = np.flatnonzero(memory.best) if memory.best_excess[0] < excess_before else None
         return int(memory.counters[_STEP]) - first_step, improved
+
+
+def normalised(scaled: ScaledInstance) -> tuple[ScaledInstance, float]:
+    """Return the instance divided by a power of two that keeps its loads far from overflow, and that divisor.
+
+    Huge burdens and base loads are capped. An instance with integer loads is returned unchanged, with the divisor 1.
+    """
+    if scaled.unit.integral:
+        return scaled, 1.0
+    # The optimum is at most k + 1 times the singleton bound.
+    divisor = power_of_two_below(min(scaled.singleton_bound * scaled.k, 1e300))
+    return scaled.converted(lambda amounts: np.minimum(amounts, _HEAVIEST * divisor) / divisor, scaled.unit), divisor
 
 
 class _Memory(NamedTuple):
