@@ -11,10 +11,10 @@ from fkss.errors import InputError, NotApplicable
 from fkss.methods.lp.relaxation import relax
 from fkss.methods.lp.thresholds import ThresholdSearch
 from fkss.methods.matroid import audit
-from fkss.methods.matroid.columns import ColumnGeneration
+from fkss.methods.matroid.columns import ColumnGeneration, Mixture
 from fkss.methods.matroid.exchanges import ExchangeSearch
 from fkss.methods.matroid.oracle import IndependenceTest, Matroid, no_matroid, shown
-from fkss.methods.matroid.swap_rounding import SwapRounding
+from fkss.methods.rounding.estimator import best_estimator, move_to_lower_end
 from fkss.methods.rounding.guarantee import Guarantee
 from fkss.model import checks
 from fkss.model.instance import Instance
@@ -149,8 +149,8 @@ def solve_matroid(
     # If time runs out before the rounding, the best single base is used, with its own value as the guarantee.
     rounded, guarantee = best_base, scaled.value(best_base)
     with stopping.until(schedule.at(_ROUNDING.stop)):
-        rounding = SwapRounding(scaled, matroid, columns.best_mixture(search.x > 0)[0])
-        rounded, guarantee = _rounded(scaled, rounding, schedule.at(_ROUNDING.aim)), rounding.guarantee
+        mixture, _ = columns.best_mixture(search.x > 0)
+        rounded, guarantee = _round_by_swaps(scaled, matroid, mixture, schedule.at(_ROUNDING.aim))
     exchanges = ExchangeSearch(scaled, matroid, min(rounded, best_base, key=scaled.value), rng)
     with stopping.until(schedule.deadline):
         exchanges.run(lower_bound)
@@ -201,6 +201,50 @@ def _relaxed(
     return _Relaxed(columns, search, certificate, lower_bound)
 
 
+def _round_by_swaps(scaled: ScaledInstance, matroid: Matroid, mixture: Mixture, deadline: float) -> tuple[Ints, float]:
+    """Merge a convex combination of bases into one base. Return it, and a guaranteed bound on its value in units.
+
+    This is swap rounding (Chekuri, Vondrák and Zenklusen, 2010), derandomised. Each swap is a pipage move that does not
+    raise the pessimistic estimator, so the estimator's bound holds at the end. Past `deadline`, the first base within
+    that bound is returned.
+    """
+    bases, shares = mixture
+    # The shares may not sum to exactly 1 in floating point, but a set that is in every base must have x = 1.
+    is_in_all = np.bincount(np.concatenate(bases), minlength=scaled.n_sets) == len(bases)
+    x = np.where(is_in_all, 1.0, np.minimum(mixture.x(scaled.n_sets), np.nextafter(1, 0)))
+    estimator, guarantee = best_estimator(scaled, x)
+
+    first, *others = np.argsort(-shares, kind="stable")
+    base = bases[first]
+    merged, share = set(base.tolist()), float(shares[first])
+    for index in others:
+        other, other_share = set(bases[index].tolist()), float(shares[index])
+        for mine in sorted(merged - other):
+            if clock.now() > deadline and scaled.value(base) <= guarantee:
+                return base, guarantee
+            theirs = _partner(matroid, mine, merged, other)
+            # One base takes the other's set, so that base's share of x moves between the two sets.
+            if move_to_lower_end(estimator, x, mine, theirs, other_share, share):
+                other ^= {mine, theirs}
+            else:
+                merged ^= {mine, theirs}
+            base = np.fromiter(merged, dtype=np.int64)
+        share += other_share
+    return base, guarantee
+
+
+def _partner(matroid: Matroid, mine: int, merged: set[int], other: set[int]) -> int:
+    """Return a set of `other` that can be exchanged with `mine` of `merged` so that both remain bases.
+
+    In a matroid there always is one, so raise InputError if there is none.
+    """
+    for theirs in sorted(other - merged):
+        pair = {mine, theirs}
+        if matroid.accepts(merged ^ pair) and matroid.accepts(other ^ pair):
+            return theirs
+    raise no_matroid(f"it accepts {shown(merged)} and {shown(other)}, but no exchange of {mine} between them")
+
+
 def _solve_the_remainder(instance: Instance, matroid: Matroid, seed: int, time_limit: float | None) -> Result:
     """Solve an instance with included or excluded sets, by solving for the other sets alone.
 
@@ -239,11 +283,3 @@ def _checked_matroid(instance: Instance, independent: IndependenceTest) -> Matro
             "use fkss.solve for quotas alone"
         )
     return Matroid.within(instance.scaled.partition, independent)
-
-
-def _rounded(scaled: ScaledInstance, rounding: SwapRounding, deadline: float) -> Ints:
-    """Run swap rounding, and return the final base. Past `deadline`, return the first base within the guarantee."""
-    for base in rounding.bases():
-        if clock.now() > deadline and scaled.value(base) <= rounding.guarantee:
-            break
-    return base
