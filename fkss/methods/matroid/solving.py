@@ -55,16 +55,6 @@ class _Schedule(NamedTuple):
         return self.start + share * (self.deadline - self.start)
 
 
-class _Relaxed(NamedTuple):
-    """The solved relaxation over a matroid: the generated bases, the LP solution, the certificate and the bound."""
-
-    columns: ColumnGeneration
-    search: ThresholdSearch
-    certificate: Certificate
-    lower_bound: float
-    """The proven lower bound, in the instance's units."""
-
-
 def solve_matroid(
     instance: Instance, independent: IndependenceTest, seed: int = 0, time_limit: float | None = None
 ) -> Result:
@@ -174,10 +164,11 @@ def solve_matroid(
 
 def _relaxed(
     instance: Instance, scaled: ScaledInstance, matroid: Matroid, rng: np.random.Generator, schedule: _Schedule
-) -> _Relaxed:
+) -> tuple[ColumnGeneration, ThresholdSearch, Certificate, float]:
     """Solve the relaxation over the matroid by column generation, and prove a lower bound.
 
-    If time runs out first, the bound comes from the relaxation that ignores the matroid.
+    Return the generated bases, the LP's solution, the certificate, and the bound in the instance's units. If time runs
+    out first, the bound comes from the relaxation that ignores the matroid.
     """
     certificate = Certificate(np.zeros(scaled.n_elements))
     with stopping.until(schedule.at(_PLAIN_RELAXATION.stop)):
@@ -198,7 +189,7 @@ def _relaxed(
         if proven >= lower_bound:
             certificate, lower_bound = Certificate(search.y, scaled.unit.to_user(search.threshold)), proven
         audit.challenge_greedy(matroid, prices, rng, schedule.at(_SECOND_AUDIT.aim))
-    return _Relaxed(columns, search, certificate, lower_bound)
+    return columns, search, certificate, lower_bound
 
 
 def _round_by_swaps(scaled: ScaledInstance, matroid: Matroid, mixture: Mixture, deadline: float) -> tuple[Ints, float]:
