@@ -50,12 +50,7 @@ def honours(*conditions: str) -> Callable[[_Function], _Function]:
     4.0
     """
     declared = tuple(checks.choice("condition", condition, CONDITIONS) for condition in conditions)
-
-    def declare(function: _Function) -> _Function:
-        vars(function)["honours"] = declared
-        return function
-
-    return declare
+    return _setting("honours", declared)
 
 
 def honoured_conditions(function: Algorithm) -> tuple[str, ...]:
@@ -77,12 +72,7 @@ def prepared_by(preparation: Callable[["Instance"], None]) -> Callable[[_Functio
 
     A typical `preparation` loads code that may have to be compiled.
     """
-
-    def declare(function: _Function) -> _Function:
-        vars(function)["fkss_preparation"] = preparation
-        return function
-
-    return declare
+    return _setting("fkss_preparation", preparation)
 
 
 def prepare(function: Algorithm, instance: "Instance") -> None:
@@ -93,15 +83,20 @@ def prepare(function: Algorithm, instance: "Instance") -> None:
 
 def options_checked_by(check: Callable[[Mapping[str, object]], None]) -> Callable[[_Function], _Function]:
     """Declare a check of an algorithm's options, so that a sweep can refuse bad ones before it runs anything."""
-
-    def declare(function: _Function) -> _Function:
-        vars(function)["fkss_check"] = check
-        return function
-
-    return declare
+    return _setting("fkss_check", check)
 
 
 def check_options(function: Algorithm, options: Mapping[str, object]) -> None:
     """Raise InputError if the check that the algorithm declared with `options_checked_by` refuses these options."""
     if check := getattr(function, "fkss_check", None):
         check(options)
+
+
+def _setting(name: str, value: object) -> Callable[[_Function], _Function]:
+    """Return a decorator that sets an attribute on a function, and returns the function itself."""
+
+    def declare(function: _Function) -> _Function:
+        vars(function)[name] = value
+        return function
+
+    return declare
