@@ -9,7 +9,7 @@ from fkss.arrays import Floats, Ints
 from fkss.methods.declarations import honours
 from fkss.methods.lp.relaxation import Relaxation
 from fkss.methods.rounding.guarantee import Guarantee, heaviest_allowed
-from fkss.methods.rounding.moser_tardos import BadEvents, Resampler, Variables
+from fkss.methods.rounding.moser_tardos import Resampler, Variables
 from fkss.methods.rounding.trimming import chosen_scale, variant_outcome
 from fkss.model import checks
 from fkss.model.instance import Instance
@@ -99,9 +99,13 @@ def lll(
 
     # Phase 2, local search (lines 8 to 18).
     rest = R[p[R] < 1]
-    bad_events = _performance_events(instance, rest, 2 * c * (T + W)).union(_feasibility_events(x[rest], delta))
-    resampler = Resampler(bad_events.coefficients, Variables.coin_flips(p[rest]), np.random.default_rng(seed))
-    capped = not resampler.avoid(bad_events.limits, max_resamplings)
+    # The bad events P-BE (Definition 1): an element's load from the sets `rest` reaches its limit.
+    # With a limit of 0 every allowed set is free, and no element can be overloaded.
+    load_limits = np.full(instance.n_elements, 2 * c * (T + W) or np.inf)
+    count_rows, count_limits = _feasibility_events(x[rest], delta)
+    bad_events = sparse.vstack([instance.burdens[:, rest], count_rows], format="csr")
+    resampler = Resampler(bad_events, Variables.coin_flips(p[rest]), np.random.default_rng(seed))
+    capped = not resampler.avoid(np.append(load_limits, count_limits), max_resamplings)
     resamplings = resampler.resamplings
     S2 = rest[resampler.drawn]
     if len(S1) + len(S2) >= instance.k:
@@ -113,17 +117,8 @@ def lll(
     return finish(np.concatenate([S1, S2, [v_star]]), 3, c * (T + W) * 3 + W, resamplings, capped)
 
 
-def _performance_events(instance: Instance, rest: Ints, limit: float) -> BadEvents:
-    """Return the bad events that an element's load from the sets `rest` reaches `limit`.
-
-    These are the paper's P-BE (Definition 1).
-    """
-    # With a limit of 0 every allowed set is free, and no element can be overloaded.
-    return BadEvents(instance.burdens[:, rest], np.full(instance.n_elements, limit or np.inf))
-
-
-def _feasibility_events(x: Floats, delta: int) -> BadEvents:
-    """Return the bad events that a run of Δ consecutive sets has fewer drawn than its sum of x.
+def _feasibility_events(x: Floats, delta: int) -> tuple[sparse.csr_array, Floats]:
+    """Return the rows and limits of the bad events that a run of Δ sets has fewer drawn than its sum of x.
 
     These are the paper's F-BE (Definition 1). The last run has an event only if Σ(x + 1/Δ) >= 1, as the paper's prose
     says. The definition itself prints that condition backwards.
@@ -134,4 +129,4 @@ def _feasibility_events(x: Floats, delta: int) -> BadEvents:
     limits = 1 - np.ceil(shares - _SUM_ERROR)
     if shares[-1] + np.sum(group == group[-1]) / delta < 1:
         limits[-1] = np.inf
-    return BadEvents(sparse.csr_array((-np.ones(len(x)), (group, np.arange(len(x))))), limits)
+    return sparse.csr_array((-np.ones(len(x)), (group, np.arange(len(x))))), limits

@@ -14,21 +14,6 @@ _NOTHING = -1
 _SLICE = 20_000
 
 
-class BadEvents(NamedTuple):
-    """A family of bad events, each a linear inequality on the columns that are drawn.
-
-    Event e occurs when row e of `coefficients`, summed over the drawn columns, reaches `limits[e]`.
-    """
-
-    coefficients: sparse.csr_array
-    limits: Floats
-
-    def union(self, other: "BadEvents") -> "BadEvents":
-        """Return the events of both families. The two must have the same columns."""
-        coefficients = sparse.vstack([self.coefficients, other.coefficients], format="csr")
-        return BadEvents(coefficients, np.append(self.limits, other.limits))
-
-
 class Variables(NamedTuple):
     """Independent random variables. Variable i owns the next `sizes[i]` columns, and draws one of them or none."""
 
