@@ -6,7 +6,6 @@ add up without error. Only the slices' totals are then left to add.
 
 import math
 from collections.abc import Sequence
-from fractions import Fraction
 
 import numpy as np
 
@@ -49,27 +48,6 @@ def rounded_sum(terms: Sequence[Floats]) -> Floats:
     near_tie = total != largest + (others + error)
     total[near_tie] = [math.fsum(entry) for entry in zip(*(term[near_tie].tolist() for term in terms), strict=True)]
     return total
-
-
-def over_common_denominator(amounts: list[float]) -> tuple[list[int], int]:
-    """Write floats exactly as fractions with one denominator. Return the numerators and that denominator."""
-    ratios = [amount.as_integer_ratio() for amount in amounts]
-    denominator = max((own for _, own in ratios), default=1)  # all are powers of two
-    return [numerator * (denominator // own) for numerator, own in ratios], denominator
-
-
-def first_load_beyond(value: float, denominator: int, upwards: bool) -> int:
-    """Return the smallest integer n for which the load n / denominator, rounded to a float, is above `value`.
-
-    If `upwards` is false, return the largest n for which it is below `value`. This turns a strict comparison of rounded
-    loads into a limit on exact integer sums.
-    """
-    neighbour = math.nextafter(value, math.inf if upwards else -math.inf)
-    half_way = (Fraction(value) + Fraction(neighbour)) / 2 * denominator
-    load = math.ceil(half_way) if upwards else math.floor(half_way)
-    if load / denominator == value:
-        load += 1 if upwards else -1
-    return load
 
 
 def power_of_two_below(amount: float) -> float:

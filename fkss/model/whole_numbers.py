@@ -26,6 +26,7 @@ Saved proofs depend on the exact results of `in_whole_numbers` and `rows_in_whol
 """
 
 import math
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -33,7 +34,7 @@ from scipy import sparse
 
 from fkss.arrays import Floats, Ints
 from fkss.model.scaled import ScaledInstance
-from fkss.model.summation import first_load_beyond, over_common_denominator, power_of_two_below
+from fkss.model.summation import power_of_two_below
 from fkss.model.units import Unit
 
 # The rest of an int64's 63 bits is left for the multipliers of a proof, and for its sums.
@@ -122,5 +123,13 @@ def in_exact_integers(amounts: list[float], value: float, maximin: bool) -> tupl
     A sum of the floats, rounded once, is below `value` exactly if the sum of their integers is at most the limit.
     Under maximin, it is above `value` exactly if the sum of the integers is at least the limit.
     """
-    numerators, denominator = over_common_denominator(amounts)
-    return numerators, first_load_beyond(value, denominator, upwards=maximin)
+    ratios = [amount.as_integer_ratio() for amount in amounts]
+    denominator = max((own for _, own in ratios), default=1)  # all are powers of two
+    numerators = [numerator * (denominator // own) for numerator, own in ratios]
+
+    neighbour = math.nextafter(value, math.inf if maximin else -math.inf)
+    half_way = (Fraction(value) + Fraction(neighbour)) / 2 * denominator
+    limit = math.ceil(half_way) if maximin else math.floor(half_way)
+    if limit / denominator == value:  # a sum exactly half way may round to the value itself
+        limit += 1 if maximin else -1
+    return numerators, limit
