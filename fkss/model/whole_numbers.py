@@ -27,7 +27,6 @@ Saved proofs depend on the exact results of `in_whole_numbers` and `rows_in_whol
 
 import math
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -42,21 +41,14 @@ _ROW_BITS = 26
 _MAX_CELLS = 512
 
 
-class WholeNumbers(NamedTuple):
-    """An instance whose burdens and base loads are integers, with the factor that scales them back."""
-
-    scaled: ScaledInstance
-    resolution: float
-    """The size of 1 in the units of the instance before rounding. It is a power of two."""
-
-
-def in_whole_numbers(scaled: ScaledInstance, bits: int, round_up: bool) -> WholeNumbers:
+def in_whole_numbers(scaled: ScaledInstance, bits: int, round_up: bool) -> tuple[ScaledInstance, float]:
     """Round all burdens and base loads up, or all down, to integers that keep about `bits` bits of the largest.
 
-    An instance that has integers already is returned unchanged.
+    Return the rounded instance, and its resolution: the power of two that 1 in it stands for. An instance that has
+    integers already is returned unchanged, with the resolution 1.
     """
     if scaled.unit.integral:
-        return WholeNumbers(scaled, 1.0)
+        return scaled, 1.0
     bits = min(bits, 51 - scaled.max_terms.bit_length())  # so that every load is exact
     resolution = max(power_of_two_below(scaled.largest_amount) / 2**bits, math.ulp(0.0))
 
@@ -64,7 +56,7 @@ def in_whole_numbers(scaled: ScaledInstance, bits: int, round_up: bool) -> Whole
         multiples = amounts / resolution  # exact, unless it underflows
         return np.asarray(np.maximum(np.ceil(multiples), amounts > 0) if round_up else np.floor(multiples))
 
-    return WholeNumbers(scaled.converted(in_multiples, Unit(integral=True, multiplier=resolution)), resolution)
+    return scaled.converted(in_multiples, Unit(integral=True, multiplier=resolution)), resolution
 
 
 def rows_in_whole_numbers(burdens: sparse.csr_array, room: Floats, are_whole: bool) -> tuple[sparse.csr_array, Ints]:

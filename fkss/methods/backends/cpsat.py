@@ -12,12 +12,12 @@ from fkss import clock
 from fkss.arrays import NO_SETS
 from fkss.machine import usable_cpsat_workers
 from fkss.methods.backends.claims import Budget, Claim, judge, prepare
-from fkss.methods.backends.cpsat_call import CpSatCall, Model, selection_model
+from fkss.methods.backends.cpsat_call import CpSatCall, selection_model
 from fkss.methods.declarations import honours, prepared_by
 from fkss.model import checks, user_input
 from fkss.model.instance import Instance
 from fkss.model.scaled import ScaledInstance
-from fkss.model.whole_numbers import WholeNumbers, in_whole_numbers
+from fkss.model.whole_numbers import in_whole_numbers
 from fkss.proof import trust
 from fkss.proof.certificate import Certificate
 from fkss.result import Outcome, TracePoint
@@ -105,8 +105,11 @@ def cpsat(
         hint = NO_SETS
 
     # Round in the direction in which a bound for the rounded instance also holds for the original.
-    whole = in_whole_numbers(scaled, _SIGNIFICANT_BITS, round_up=maximin)
-    model = _plain_model(whole, scaled.unit.from_user(certified), maximin)
+    whole, resolution = in_whole_numbers(scaled, _SIGNIFICANT_BITS, round_up=maximin)
+    highest = int(whole.full_loads.max(initial=0))
+    # Rounded-down loads may lie below the original instance's bound, but the objective may still start at that bound.
+    lowest = min(math.floor(scaled.unit.from_user(certified) / resolution), highest)
+    model = selection_model(whole, lowest, highest, maximin)
     call = CpSatCall(model, instance.n_sets, seed, usable_workers, hint)
     if not checks.flag("presolve", presolve):
         call.parameters.cp_model_presolve = False
@@ -117,7 +120,7 @@ def cpsat(
     interrupted = call.run_interruptibly(None if maximin else trace)
 
     selected = call.selected()
-    bound = None if selected is None else scaled.unit.to_user(call.bound() * whole.resolution)
+    bound = None if selected is None else scaled.unit.to_user(call.bound() * resolution)
     if selected is None or (len(hint) and not maximin and scaled.value(hint) < scaled.value(selected)):
         selected = hint
     finished = call.status in ("OPTIMAL", "INFEASIBLE") and not interrupted
@@ -128,14 +131,6 @@ def cpsat(
     if certified and certified >= (outcome.bound or 0.0) and not outcome.optimal:
         return replace(outcome, bound=certified, bound_basis=trust.CHECKED, certificate=certificate)
     return outcome
-
-
-def _plain_model(whole: WholeNumbers, lower_bound: float, maximin: bool) -> Model:
-    """Build CP-SAT's model of the rounded instance, with the objective T starting at the known `lower_bound`."""
-    highest = int(whole.scaled.full_loads.max(initial=0))
-    # Rounded-down loads may lie below the original instance's bound, but T may still start at that bound.
-    lowest = min(math.floor(lower_bound / whole.resolution), highest)
-    return selection_model(whole.scaled, lowest, highest, maximin)
 
 
 class _Trace(cp_model_helper.SolutionCallback):
