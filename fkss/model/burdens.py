@@ -1,6 +1,5 @@
 """The burden matrix C, in which set v puts the burden C[u, v] on element u."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -118,10 +117,6 @@ class Burdens:
     def with_amounts(self, amounts: Floats) -> "Burdens":
         """Return a copy with the same incidences and new burdens, which must be laid out like `self.amounts`."""
         return replace(self, amounts=amounts)
-
-    def converted(self, convert: Callable[[Floats], Floats]) -> "Burdens":
-        """Return a copy with `convert` applied to the array of burdens. The function must map 0 to 0."""
-        return self.with_amounts(convert(self.amounts))
 
     def keeping_only(self, sets: Flags) -> "Burdens":
         """Return a copy in which only the sets flagged in `sets` keep their burdens, and all other burdens are 0."""

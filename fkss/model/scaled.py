@@ -65,8 +65,12 @@ class ScaledInstance:
         return cls(burdens.with_amounts(of_sets), of_elements, partition, unit)
 
     def converted(self, convert: Callable[[Floats], Floats], unit: Unit) -> "ScaledInstance":
-        """Return a copy with `convert` applied to the burdens and base loads. `unit` is the unit of the results."""
-        return ScaledInstance(self.burdens.converted(convert), convert(self.base_loads), self.partition, unit)
+        """Return a copy with `convert` applied to the burdens and base loads. It must map 0 to 0.
+
+        `unit` is the unit of the results.
+        """
+        burdens = self.burdens.with_amounts(convert(self.burdens.amounts))
+        return ScaledInstance(burdens, convert(self.base_loads), self.partition, unit)
 
     def with_partition(self, partition: Partition) -> "ScaledInstance":
         """Return a copy with another k or other quotas. It keeps the cached properties that depend on neither."""

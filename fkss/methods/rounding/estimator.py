@@ -48,7 +48,7 @@ def best_estimator(scaled: ScaledInstance, x: Floats) -> tuple[Estimator, float]
     stopping.checkpoint(6 * scaled.n_incidences)
     fractional = scaled.burdens.keeping_only((x > 0) & (x < 1))
     W = float(fractional.amounts.max(initial=0.0)) or 1.0
-    relative_burdens = fractional.converted(lambda amounts: amounts / W).matrix().tocsc()
+    relative_burdens = fractional.with_amounts(fractional.amounts / W).matrix().tocsc()
     relative_burdens.eliminate_zeros()
     x_of_entry = np.repeat(x, np.diff(relative_burdens.indptr))
     settled_loads = scaled.float_loads(np.flatnonzero(x == 1))
