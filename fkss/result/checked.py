@@ -11,7 +11,6 @@ from fkss.arrays import Ints, frozen
 from fkss.errors import RefutedBound
 from fkss.model import user_input
 from fkss.model.instance import Instance
-from fkss.model.scaled import ScaledInstance
 from fkss.proof import trust
 from fkss.proof.certificate import Certificate
 from fkss.proof.checker.proof import Proof
@@ -193,7 +192,9 @@ def checked_result(
         raise RuntimeError(f"{algo} returned {len(selected)} sets where exactly {instance.k} are allowed")
 
     value = scaled.unit.to_user(scaled.value(selected, maximin))
-    bound, basis = _simplest_bound(scaled, maximin), trust.CHECKED
+    # Start from a bound that needs no search. Under maximin, that is the smallest load with all sets selected.
+    simplest = scaled.value(np.arange(scaled.n_sets), maximin=True) if maximin else scaled.singleton_bound
+    bound, basis = scaled.unit.to_user(simplest), trust.CHECKED
     if outcome.bound is not None and is_better(bound, outcome.bound, maximin):
         bound, basis = float(outcome.bound), outcome.bound_basis
     if not is_short and is_better(value, bound, maximin):
@@ -248,14 +249,3 @@ def is_better(value: float, other: float, maximin: bool) -> bool:
 def strongest_bound(*results: Result) -> Result:
     """Return the result with the highest lower bound. Ties go to a bound that fkss checked, and then to the first."""
     return max(results, key=lambda result: (result.lower_bound, result.bound_basis == trust.CHECKED))
-
-
-def _simplest_bound(scaled: ScaledInstance, maximin: bool) -> float:
-    """Return a bound on the optimum that needs no search, on the user's scale.
-
-    Under minimax it comes from the sets' singleton values. Under maximin it is the smallest load with all sets
-    selected.
-    """
-    if maximin:
-        return scaled.unit.to_user(scaled.value(np.arange(scaled.n_sets), maximin=True))
-    return scaled.unit.to_user(scaled.singleton_bound)
