@@ -6,7 +6,6 @@ If the problem splits into parts, each part gets trees of its own. One tree on t
 import math
 from collections.abc import Generator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -47,16 +46,6 @@ class _Part:
     """The work that the part's last tree search took."""
 
 
-class _ProvenTree(NamedTuple):
-    """A finished search tree, with the system of constraints that it searched.
-
-    The tree's premises still have the search's numbering, in which earlier trees directly follow the `Packing`'s rows.
-    """
-
-    tree: Tree
-    system: System
-
-
 class Refutation:
     """A branch-and-bound run that either finds a selection that beats a given value, or proves that there is none.
 
@@ -86,7 +75,7 @@ class Refutation:
         self._dominance = find_dominance(packing)
         self._bytes_left = max_bytes
         self._search: TreeSearch | None = None
-        self._proven: list[_ProvenTree] | None = []
+        self._proven: list[tuple[Tree, System]] | None = []
         self._conclusion: list[int] = []
         self._earlier_work = self._earlier_nodes = 0
         self.near_ties = 0
@@ -241,7 +230,7 @@ class Refutation:
         if tree is None or self._proven is None:
             self._proven = None
             return len(self._packing.limits)
-        self._proven.append(_ProvenTree(tree, root.system))
+        self._proven.append((tree, root.system))
         return len(self._packing.limits) + len(self._proven) - 1
 
 
@@ -272,11 +261,12 @@ def _with_covers(system: System, packing: Packing, selected: Ints, packed: Ints)
     return system
 
 
-def _derivation_of(packing: Packing, proven: list[_ProvenTree], conclusion: list[int]) -> Derivation:
+def _derivation_of(packing: Packing, proven: list[tuple[Tree, System]], conclusion: list[int]) -> Derivation:
     """Assemble the finished trees, with their cuts and dominance constraints, into a proof that the checker reads.
 
-    The checker numbers the cuts and the dominance constraints between the packing's rows and the trees, so the trees'
-    premises are renumbered. `conclusion` has the row numbers of the trees whose inequalities sum to a contradiction.
+    `proven` has each tree with the system that it searched. `conclusion` has the row numbers of the trees whose
+    inequalities sum to a contradiction. In the search's numbering, the trees directly follow the packing's rows. The
+    checker puts the cuts and the dominance constraints between them, so the trees' premises are renumbered.
     """
     n_rows = len(packing.limits)
     n_between = sum(int(np.sum(system.premises < 0)) for _, system in proven)
