@@ -82,7 +82,9 @@ class TreeSearch:
         with self._lock:
             self.work += walker.work
             self.nodes += walker.nodes
-            self._keep(steps, piece)
+            if steps is not None:
+                piece.slices.append(steps)
+                self.n_bytes += sum(numbers.nbytes for numbers in steps)
             if reason == SOLUTION:
                 self.solution = self._system.sets[np.append(self._packed_at_root, self._columns[walker.packed])]
                 self.is_over = True
@@ -166,8 +168,3 @@ class TreeSearch:
             fixes=literals[steps.fixes],
         )
         return Steps(*map(narrowest, renumbered))
-
-    def _keep(self, steps: Steps | None, piece: _Piece) -> None:
-        if steps is not None:
-            piece.slices.append(steps)
-            self.n_bytes += sum(numbers.nbytes for numbers in steps)
