@@ -48,7 +48,7 @@ class FirstOrder:
         self._sets = _domain(group_sizes, partition.least, partition.most, total=partition.k)
         self._elements = _domain(np.array([n]), least=np.zeros(1), most=np.ones(1), total=1)
         self._refill = self._sets._replace(scaling=np.ones(m), shifts=np.zeros(partition.n_groups + 1))
-        self._points = [_zero_point(n, m) for _ in range(3)]
+        self._points = [pdhg.Point(np.zeros(m), np.zeros(n), np.zeros(n), np.zeros(m)) for _ in range(3)]
         self._points[0].x[:] = scaled.k / m
         self._points[0].y[:] = 1 / max(n, 1)
         self._steps_per_estimate = int(np.clip(10_000_000 // (scaled.n_incidences + n + m), 2, 8))
@@ -205,10 +205,6 @@ def _inverse(totals: Floats) -> Floats:
     if len(positive) == 0:
         return np.ones_like(totals)
     return 1 / np.maximum(totals, max(positive.min(), positive.max() * 1e-9))
-
-
-def _zero_point(n_elements: int, n_sets: int) -> pdhg.Point:
-    return pdhg.Point(x=np.zeros(n_sets), loads=np.zeros(n_elements), y=np.zeros(n_elements), prices=np.zeros(n_sets))
 
 
 def _domain(sizes: Ints, least: np.ndarray, most: np.ndarray, total: int) -> pdhg.Domain:
