@@ -70,7 +70,8 @@ def _fairer(
     """
     m, k = scaled.n_sets, scaled.k
     n_selections = math.comb(m, k) if min(k, m - k) <= 20 else math.inf
-    if n_selections == 1 or scaled.n_elements == 0 or (not maximin and _burdens_nobody(scaled, selected)):
+    burdens_nobody = not (scaled.weights[selected].any() or scaled.base_loads.any())
+    if n_selections == 1 or scaled.n_elements == 0 or (not maximin and burdens_nobody):
         return selected, True, False
     if n_selections * (scaled.n_incidences + 10 * (m + scaled.n_elements)) <= _TINY_WORK:
         return fairest_of_all(scaled, maximin), True, False
@@ -96,7 +97,3 @@ def _fairer(
     except KeyboardInterrupt:
         return selected if search is None else search.selected, False, True
     return search.selected, is_proven, False
-
-
-def _burdens_nobody(scaled: ScaledInstance, selected: Ints) -> bool:
-    return not (scaled.weights[selected].any() or scaled.base_loads.any())
