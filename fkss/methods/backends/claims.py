@@ -92,7 +92,9 @@ def judge(instance: Instance, claim: Claim, maximin: bool, confirm: bool, budget
         if confirm and claim.finished:
             outcome = confirm_optimum(scaled, selected, maximin, budget)
         if confirm and not (outcome.optimal or outcome.interrupted or maximin):
-            outcome = _with_relaxation(instance, outcome, budget)
+            seconds = None if math.isinf(budget.seconds) else _RELAXATION_SHARE * budget.seconds
+            lp = relax(instance, time_limit=seconds)
+            outcome = replace(outcome, bound=lp.lower, certificate=lp.certificate, details={"bound_by": "relaxation"})
     except KeyboardInterrupt:
         outcome = replace(outcome, interrupted=True)
     _warn_if_refuted(scaled, claim, np.asarray(outcome.selected), maximin)
@@ -118,14 +120,6 @@ def confirm_optimum(scaled: ScaledInstance, selected: Ints, maximin: bool, budge
     best, _ = try_all(scaled, maximin)
     is_as_good = scaled.value(start, maximin) == scaled.value(best, maximin)
     return Outcome(start if is_as_good else best, optimal=True, details={"bound_by": "brute_force"})
-
-
-def _with_relaxation(instance: Instance, outcome: Outcome, budget: Budget) -> Outcome:
-    """Solve the LP relaxation, and return the outcome with the LP's bound and certificate."""
-    seconds = None if math.isinf(budget.seconds) else _RELAXATION_SHARE * budget.seconds
-    relaxation = relax(instance, time_limit=seconds)
-    details = {"bound_by": "relaxation"}
-    return replace(outcome, bound=relaxation.lower, certificate=relaxation.certificate, details=details)
 
 
 def _warn_if_refuted(scaled: ScaledInstance, claim: Claim, selected: Ints, maximin: bool) -> None:
