@@ -276,8 +276,10 @@ def _derivation_of(packing: Packing, proven: list[tuple[Tree, System]], conclusi
     for tree, system in proven:
         dominance_rows = np.flatnonzero(system.premises == DOMINANCE)
         cut_rows = np.flatnonzero((system.premises < 0) & (system.premises != DOMINANCE))
-        cuts.append(_as_cuts(system.with_rows(cut_rows)))
-        dominance.append(_as_dominance(system.with_rows(dominance_rows)))
+        lhs, pairs = system.rows[cut_rows], system.rows[dominance_rows]
+        cuts.append(Cuts(~system.premises[cut_rows], np.diff(lhs.indptr), system.sets[lhs.indices], lhs.data))
+        paired_sets = system.sets[pairs.indices]
+        dominance.append(Dominance(lighter=paired_sets[pairs.data < 0], heavier=paired_sets[pairs.data > 0]))
         premises = np.where(system.premises >= n_rows, system.premises + n_between, system.premises)
         premises[cut_rows] = next_cut + np.arange(len(cut_rows))
         premises[dominance_rows] = next_dominance + np.arange(len(dominance_rows))
@@ -288,12 +290,3 @@ def _derivation_of(packing: Packing, proven: list[tuple[Tree, System]], conclusi
     all_dominance = Dominance(*map(np.concatenate, zip(*dominance, strict=True)))
     rows = np.array(conclusion, dtype=np.int64) + n_between
     return Derivation(all_cuts, all_dominance, tuple(trees), rows, multipliers=np.ones_like(rows))
-
-
-def _as_cuts(system: System) -> Cuts:
-    return Cuts(~system.premises, np.diff(system.rows.indptr), system.sets[system.rows.indices], system.rows.data)
-
-
-def _as_dominance(system: System) -> Dominance:
-    sets, signs = system.sets[system.rows.indices], system.rows.data
-    return Dominance(lighter=sets[signs < 0], heavier=sets[signs > 0])
