@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -80,7 +79,28 @@ def round_dependently(x: Floats, partition: Partition, rng: np.random.Generator)
 
     The sets are negatively correlated.
     """
-    return round_in_pairs(x, partition, partial(_pair_off_at_random, rng=rng))
+
+    def at_random(x: Floats, entries: Ints) -> None:
+        values = x[entries].tolist()
+        carried = 0
+        for other, draw in enumerate(rng.random(len(values) - 1).tolist(), start=1):
+            # The carried entry can go up or down this far, before one of the two is whole.
+            up = min(1 - values[carried], values[other])
+            down = min(values[carried], 1 - values[other])
+            # It goes up with probability down / (up + down), which keeps both expectations.
+            gainer, loser = (carried, other) if draw * (up + down) < down else (other, carried)
+            total = values[carried] + values[other]
+            if total >= 1:
+                values[gainer] = 1.0
+                values[loser] = total - 1
+                carried = loser
+            else:
+                values[gainer] = total
+                values[loser] = 0.0
+                carried = gainer
+        x[entries] = values
+
+    return round_in_pairs(x, partition, at_random)
 
 
 def round_in_pairs(x: Floats, partition: Partition, pair_off: Callable[[Floats, Ints], None]) -> Ints:
@@ -112,24 +132,3 @@ def round_in_pairs(x: Floats, partition: Partition, pair_off: Callable[[Floats, 
 
 def _fractional(x: Floats) -> Ints:
     return np.flatnonzero((x > 0) & (x < 1))
-
-
-def _pair_off_at_random(x: Floats, entries: Ints, rng: np.random.Generator) -> None:
-    values = x[entries].tolist()
-    carried = 0
-    for other, draw in enumerate(rng.random(len(values) - 1).tolist(), start=1):
-        # The carried entry can go up or down this far, before one of the two is whole.
-        up = min(1 - values[carried], values[other])
-        down = min(values[carried], 1 - values[other])
-        # It goes up with probability down / (up + down), which keeps both expectations.
-        gainer, loser = (carried, other) if draw * (up + down) < down else (other, carried)
-        total = values[carried] + values[other]
-        if total >= 1:
-            values[gainer] = 1.0
-            values[loser] = total - 1
-            carried = loser
-        else:
-            values[gainer] = total
-            values[loser] = 0.0
-            carried = gainer
-    x[entries] = values
