@@ -45,15 +45,18 @@ def load_or_compile(dispatcher: Dispatcher, signature: tuple[numba.types.Type, .
 def _try_cache(place: Path, dispatcher: Dispatcher, signature: tuple[numba.types.Type, ...]) -> bool:
     """Make one attempt to load or compile a function through the cache, and return whether it now has machine code.
 
-    After a failure, the function's cached files are deleted.
+    After a failure, the function's cached files are deleted, so that the next compilation replaces them.
     """
+    function = dispatcher.py_func
     try:
-        _cache_in(place, dispatcher)
+        vars(dispatcher)["_cache"] = _CheckedCache(function, place)  # where `enable_caching` puts numba's own cache
         dispatcher.compile(signature)
     except TypingError:  # the kernel is at fault, and not the cache
         raise
     except Exception as error:  # unpickling and linking can raise anything
-        _forget(place, dispatcher)
+        with contextlib.suppress(OSError):
+            for path in place.glob(f"*/{Path(function.__code__.co_filename).stem}.{function.__qualname__}-*"):
+                path.unlink(missing_ok=True)
         if dispatcher.signatures:  # it compiled, and only the saving failed
             _warn_once(f"fkss: cannot save the kernels in {place} ({getattr(error, 'strerror', None) or error})")
     return bool(dispatcher.signatures)
@@ -110,21 +113,16 @@ def _version() -> str:
     return digest.hexdigest()[:16]
 
 
-def _cache_in(place: Path, dispatcher: Dispatcher) -> None:
-    before = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(place)
-    try:
-        # `enable_caching` puts numba's own cache here.
-        vars(dispatcher)["_cache"] = _CheckedCache(dispatcher.py_func)
-    finally:
-        numba.config.CACHE_DIR = before
-
-
 class _CheckedCache(FunctionCache):
-    """numba's cache of one function, with a `_CheckedFile` in place of its index and data files."""
+    """numba's cache of one function in the folder `place`, with a `_CheckedFile` for its index and data files."""
 
-    def __init__(self, function: Callable[..., object]) -> None:
-        super().__init__(function)
+    def __init__(self, function: Callable[..., object], place: Path) -> None:
+        before = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(place)
+        try:
+            super().__init__(function)
+        finally:
+            numba.config.CACHE_DIR = before
         path = Path(self.cache_path, f"{self._impl.filename_base}.kernel")
         self._cache_file = _CheckedFile(path, self._impl.locator.get_source_stamp())
 
@@ -161,14 +159,6 @@ class _CheckedFile:
             draft.replace(self._path)
         finally:
             draft.unlink(missing_ok=True)
-
-
-def _forget(place: Path, dispatcher: Dispatcher) -> None:
-    """Delete one kernel's cached files, so that the next compilation replaces them."""
-    function = dispatcher.py_func
-    with contextlib.suppress(OSError):
-        for path in place.glob(f"*/{Path(function.__code__.co_filename).stem}.{function.__qualname__}-*"):
-            path.unlink(missing_ok=True)
 
 
 @cache
