@@ -135,8 +135,7 @@ def _rounds(deadline: float) -> Iterator[int]:
 
 def challenge_greedy(matroid: Matroid, prices: Floats, rng: np.random.Generator, deadline: float) -> None:
     """Raise InputError if greedy in some other order beats greedy in order of `prices`, which no matroid allows."""
-    rivals = _rivals(matroid, by_price(prices), matroid.greedy_by_price(prices), rng, deadline)
-    compare_with_greedy(matroid, prices, rivals)
+    compare_with_greedy(matroid, prices, _rivals(matroid, prices, rng, deadline))
 
 
 def compare_with_greedy(matroid: Matroid, prices: Floats, rivals: Iterable[Sequence[int]]) -> None:
@@ -158,13 +157,9 @@ def compare_with_greedy(matroid: Matroid, prices: Floats, rivals: Iterable[Seque
             raise _cannot_extend(rival, chosen)
 
 
-def _rivals(
-    matroid: Matroid, order: list[int], chosen: list[int], rng: np.random.Generator, deadline: float
-) -> Iterator[list[int]]:
-    """Yield greedy's selections in perturbed and shuffled versions of `order`, to compare with `chosen`.
-
-    `chosen` is greedy's selection in `order` itself.
-    """
+def _rivals(matroid: Matroid, prices: Floats, rng: np.random.Generator, deadline: float) -> Iterator[list[int]]:
+    """Yield greedy's selections in perturbed and shuffled versions of the order by price."""
+    order, chosen = by_price(prices), matroid.greedy_by_price(prices)
     positions = itertools.cycle(rng.permutation(len(chosen)).tolist())
     for done, position in zip(_rounds(deadline), positions, strict=False):
         # Postpone one chosen set, which may have kept out two others.
