@@ -15,7 +15,7 @@ from fkss.methods.matroid.columns import ColumnGeneration, Mixture
 from fkss.methods.matroid.exchanges import ExchangeSearch
 from fkss.methods.matroid.oracle import IndependenceTest, Matroid, no_matroid, shown
 from fkss.methods.rounding.estimator import best_estimator, move_to_lower_end
-from fkss.methods.rounding.guarantee import Guarantee
+from fkss.methods.rounding.guarantee import guarantee_details
 from fkss.model import checks
 from fkss.model.instance import Instance
 from fkss.model.scaled import ScaledInstance
@@ -151,7 +151,7 @@ def solve_matroid(
 
     to_user = scaled.unit.to_user
     details = {
-        **Guarantee(to_user(guarantee), probability=1.0).as_details(),
+        **guarantee_details(to_user(guarantee)),
         "bases": len(columns.bases),
         "rounded_value": to_user(scaled.value(rounded)),
         "exchanges": exchanges.exchanges,

@@ -9,7 +9,7 @@ import numpy as np
 from fkss.arrays import Flags, Floats, Ints
 from fkss.methods.declarations import honours
 from fkss.methods.lp.relaxation import Relaxation
-from fkss.methods.rounding.guarantee import Guarantee, chernoff_limit
+from fkss.methods.rounding.guarantee import chernoff_limit, guarantee_details
 from fkss.methods.rounding.moser_tardos import Resampler, Variables
 from fkss.model import checks
 from fkss.model.instance import Instance
@@ -93,11 +93,9 @@ def buckets(instance: Instance, *, seed: int, relaxation: Relaxation, tighten: b
     selected = sets[resampler.drawn]
     if tighten:
         selected = _tightened(scaled, resampler, sets, scaled.unit.from_user(relaxation.lower))
-    guarantee = Guarantee(scaled.unit.to_user(float(scaled.base_loads.max(initial=0.0)) + limit), probability=1.0)
+    guarantee = guarantee_details(scaled.unit.to_user(float(scaled.base_loads.max(initial=0.0)) + limit))
     variant = "" if tighten else "tighten=False"
-    return Outcome(
-        selected, details={"resamplings": resampler.resamplings, **guarantee.as_details(), "variant": variant}
-    )
+    return Outcome(selected, details={"resamplings": resampler.resamplings, **guarantee, "variant": variant})
 
 
 def cut_into_buckets(p: Floats, allowed: Flags, partition: Partition) -> list[Bucket]:

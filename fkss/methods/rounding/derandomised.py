@@ -7,7 +7,7 @@ from fkss.arrays import Floats, Ints
 from fkss.methods.declarations import honours
 from fkss.methods.lp.relaxation import Relaxation
 from fkss.methods.rounding.estimator import best_estimator, pair_off
-from fkss.methods.rounding.guarantee import Guarantee
+from fkss.methods.rounding.guarantee import guarantee_details
 from fkss.methods.rounding.pipage import round_in_pairs
 from fkss.model.instance import Instance
 from fkss.model.scaled import ScaledInstance
@@ -49,7 +49,7 @@ def derandomised(instance: Instance, *, relaxation: Relaxation) -> Outcome:
     (2, True)
     """
     selected, bound = round_by_estimator(instance.scaled, relaxation.x)
-    return Outcome(selected, details=Guarantee(instance.scaled.unit.to_user(bound), probability=1.0).as_details())
+    return Outcome(selected, details=guarantee_details(instance.scaled.unit.to_user(bound)))
 
 
 def round_by_estimator(scaled: ScaledInstance, x: Floats) -> tuple[Ints, float]:

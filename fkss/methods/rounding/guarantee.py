@@ -1,7 +1,6 @@
 """Explicit upper bounds on the value of a rounding, in the user's scale of burdens."""
 
 import math
-from typing import NamedTuple
 
 from fkss.methods.lp.relaxation import Relaxation
 from fkss.model.instance import Instance
@@ -9,15 +8,9 @@ from fkss.model.instance import Instance
 _BISECTIONS = 60
 
 
-class Guarantee(NamedTuple):
-    """An upper bound on every load of a rounded selection, and the least probability with which it holds."""
-
-    value: float
-    probability: float
-
-    def as_details(self) -> dict[str, float]:
-        """Return the guarantee as entries for an outcome's `details`, under the keys that every rounding uses."""
-        return {"guarantee": self.value, "guarantee_probability": self.probability}
+def guarantee_details(value: float, probability: float = 1.0) -> dict[str, float]:
+    """Return an outcome's `details` for a bound on all loads that holds with at least `probability`."""
+    return {"guarantee": value, "guarantee_probability": probability}
 
 
 def heaviest_allowed(instance: Instance, relaxation: Relaxation) -> float:
@@ -26,17 +19,17 @@ def heaviest_allowed(instance: Instance, relaxation: Relaxation) -> float:
     return scaled.unit.to_user(scaled.weights[relaxation.allowed].max())
 
 
-def chernoff_guarantee(instance: Instance, mean: float, heaviest: float) -> Guarantee:
-    """Return a Chernoff bound on all loads, which fails with probability at most 1 / (elements + sets).
+def chernoff_guarantee(instance: Instance, mean: float, heaviest: float) -> dict[str, float]:
+    """Return the details of a Chernoff bound on all loads, which fails with probability at most 1 / (elements + sets).
 
     Each load must be a sum of negatively correlated terms of at most `heaviest`, with an expectation of at most `mean`.
     """
     if heaviest == 0 or mean == 0:
-        return Guarantee(mean, 1.0)
+        return guarantee_details(mean)
     n_vertices = instance.n_elements + instance.n_sets
     mu = max(mean / heaviest, 1e-300)  # the quotient may underflow, and a higher mean is still a valid one
     union_bound = math.log(instance.n_elements * n_vertices)
-    return Guarantee(chernoff_limit(mu, union_bound) * heaviest, 1 - 1 / n_vertices)
+    return guarantee_details(chernoff_limit(mu, union_bound) * heaviest, 1 - 1 / n_vertices)
 
 
 def chernoff_limit(mean: float, exponent: float) -> float:

@@ -72,7 +72,7 @@ def independent(
     if x[B].sum() <= 1:
         # Lines 3 to 5: one more set meets the demand. It is the one with the largest x, unless B is empty.
         B_prime = B[np.argsort(-x[B], kind="stable")[:1]]
-        guarantee = guarantee._replace(value=guarantee.value + W)
+        guarantee["guarantee"] += W
     else:
         # Lines 6 to 11: each other set is drawn independently.
         p = factor * x[B]
@@ -80,5 +80,5 @@ def independent(
 
     # Line 12.
     S = np.concatenate([A, B_prime])
-    details = {"factor": factor, "fixed": len(A), "sampled": len(B_prime), **guarantee.as_details()}
+    details = {"factor": factor, "fixed": len(A), "sampled": len(B_prime), **guarantee}
     return variant_outcome(instance, S, scale, trim, details)

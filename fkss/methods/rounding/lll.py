@@ -8,7 +8,7 @@ from scipy import sparse
 from fkss.arrays import Floats, Ints
 from fkss.methods.declarations import honours
 from fkss.methods.lp.relaxation import Relaxation
-from fkss.methods.rounding.guarantee import Guarantee, heaviest_allowed
+from fkss.methods.rounding.guarantee import guarantee_details, heaviest_allowed
 from fkss.methods.rounding.moser_tardos import Resampler, Variables
 from fkss.methods.rounding.trimming import chosen_scale, variant_outcome
 from fkss.model import checks
@@ -84,7 +84,7 @@ def lll(
 
     def finish(S: Ints, phase: int, max_load: float, resamplings: int = 0, capped: bool = False) -> Outcome:
         details = {"factor": c, "phase": phase, "resamplings": resamplings, "resampling_capped": capped}
-        guarantee = Guarantee(max_load, probability=1.0).as_details()
+        guarantee = guarantee_details(max_load)
         if capped:  # a bad event may remain, so nothing is guaranteed
             return variant_outcome(instance, S, scale, trim, details | dict.fromkeys(guarantee, None))
         return variant_outcome(instance, S, scale, trim, details | guarantee)

@@ -71,7 +71,7 @@ def pipage(
         partition = replace(partition, k=math.floor(x.sum() + 1e-6))
     selected = round_dependently(x, partition, np.random.default_rng(seed))
     guarantee = chernoff_guarantee(instance, factor * relaxation.upper, heaviest_allowed(instance, relaxation))
-    return variant_outcome(instance, selected, scale, trim, guarantee.as_details())
+    return variant_outcome(instance, selected, scale, trim, guarantee)
 
 
 def round_dependently(x: Floats, partition: Partition, rng: np.random.Generator) -> Ints:
