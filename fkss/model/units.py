@@ -83,11 +83,8 @@ def products(amounts: Floats, factors: Floats) -> Floats:
     whole_amounts, one = in_common_unit(amounts, float(amounts.max()))
     whole_factors, other = in_common_unit(factors, float(factors.max()))
     divisor = one.divisor * other.divisor
-    if (
-        not (one.integral and other.integral)
-        or divisor > 10.0**_MAX_DECIMALS
-        or inexact.max() >= _EXACT_BELOW / divisor
-    ):
+    are_short_decimals = one.integral and other.integral and divisor <= 10.0**_MAX_DECIMALS
+    if not are_short_decimals or inexact.max() >= _EXACT_BELOW / divisor:
         return inexact
     return (whole_amounts * one.multiplier) * (whole_factors * other.multiplier) / divisor
 

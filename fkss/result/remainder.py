@@ -93,9 +93,8 @@ class Remainder:
         """Return whether an element of an open set may get a base load that was rounded when its terms were summed."""
         scaled = self._whole.scaled
         n_terms = scaled.matrix[:, self._whole.included].astype(np.int64).sum(axis=1) + (scaled.base_loads > 0)
-        return not scaled.unit.integral and bool(
-            np.any((n_terms > 1) & (np.diff(scaled.matrix[:, self.kept].indptr) > 0))
-        )
+        is_in_open_set = np.diff(scaled.matrix[:, self.kept].indptr) > 0
+        return not scaled.unit.integral and bool(np.any((n_terms > 1) & is_in_open_set))
 
     def _quotas_left(self, present: set[object]) -> dict[object, Quota]:
         """Return the quotas of the groups in `present`, each reduced by the number of its sets that are included."""

@@ -118,7 +118,6 @@ class LeximinSearch:
         others = (len(ranked) ** self._rng.random(max(len(ranked), _MIN_ROUND)) - self._rng.random()).astype(np.int64)
         seeds = np.concatenate([ranked, ranked[others]])
         sizes = np.append(np.ones_like(ranked), self._rng.integers(2, _MAX_REMOVED + 1, len(others)))
-        turns = np.argsort(
-            np.append(np.arange(len(ranked)), np.arange(len(others)) * _SINGLES_PER_OTHER), kind="stable"
-        )
+        due = np.append(np.arange(len(ranked)), np.arange(len(others)) * _SINGLES_PER_OTHER)
+        turns = np.argsort(due, kind="stable")
         return seeds[turns], sizes[turns]

@@ -46,9 +46,8 @@ class ScanSettings(NamedTuple):
 def is_dense(scaled: ScaledInstance) -> bool:
     """Return whether the matrix is dense enough, and small enough to copy, for the pair scan to be used."""
     n_pairs = scaled.n_elements * scaled.n_sets
-    return scaled.n_incidences > _DENSE * n_pairs and (
-        scaled.burdens.is_per_incidence or n_pairs <= _MAX_WEIGHTED_PAIRS
-    )
+    can_be_copied = scaled.burdens.is_per_incidence or n_pairs <= _MAX_WEIGHTED_PAIRS
+    return scaled.n_incidences > _DENSE * n_pairs and can_be_copied
 
 
 class PairScan:
