@@ -3,9 +3,7 @@
 A kernel's signature is read from its annotations. `clock` is stopped during compilation, so no time limit pays for it.
 """
 
-import logging
 from collections.abc import Callable
-from functools import cache
 from typing import ClassVar, TypeVar, cast, get_type_hints
 
 import numba
@@ -131,16 +129,9 @@ class _Announcer(event.Listener):
     """A listener that tells the user, once, that numba has started compiling and there will be a wait."""
 
     def on_start(self, _: event.Event) -> None:
-        _announce()
+        folder = disk_cache.folder()
+        kept = f"once; they are cached in {folder}" if folder else "on every start; set FKSS_CACHE_DIR to keep them"
+        disk_cache.warn_once(f"fkss: compiling the kernels that this needs, which takes up to a minute ({kept})")
 
     def on_end(self, _: event.Event) -> None:
         pass
-
-
-@cache
-def _announce() -> None:
-    folder = disk_cache.folder()
-    kept = f"once; they are cached in {folder}" if folder else "on every start; set FKSS_CACHE_DIR to keep them"
-    logging.getLogger("fkss").warning(
-        "fkss: compiling the kernels that this needs, which takes up to a minute (%s)", kept
-    )

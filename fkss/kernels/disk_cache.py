@@ -38,7 +38,7 @@ def load_or_compile(dispatcher: Dispatcher, signature: tuple[numba.types.Type, .
     # A first failure removes the kernel's files, so a second try compiles it afresh.
     if _try_cache(place, dispatcher, signature) or _try_cache(place, dispatcher, signature):
         return True
-    _warn_once(f"fkss: cannot use or repair the cached kernels in {place}; delete that folder")
+    warn_once(f"fkss: cannot use or repair the cached kernels in {place}; delete that folder")
     return False
 
 
@@ -58,7 +58,7 @@ def _try_cache(place: Path, dispatcher: Dispatcher, signature: tuple[numba.types
             for path in place.glob(f"*/{Path(function.__code__.co_filename).stem}.{function.__qualname__}-*"):
                 path.unlink(missing_ok=True)
         if dispatcher.signatures:  # it compiled, and only the saving failed
-            _warn_once(f"fkss: cannot save the kernels in {place} ({getattr(error, 'strerror', None) or error})")
+            warn_once(f"fkss: cannot save the kernels in {place} ({getattr(error, 'strerror', None) or error})")
     return bool(dispatcher.signatures)
 
 
@@ -145,7 +145,7 @@ class _CheckedFile:
             return None
         checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
         if hashlib.sha256(content).digest() != checksum:
-            _warn_once(f"fkss: a cached kernel in {folder()} is damaged, and will be replaced")
+            warn_once(f"fkss: a cached kernel in {folder()} is damaged, and will be replaced")
             return None
         source_stamp, saved_key, code = pickle.loads(content)
         return code if (source_stamp, saved_key) == (self._source_stamp, key) else None
@@ -162,5 +162,6 @@ class _CheckedFile:
 
 
 @cache
-def _warn_once(message: str) -> None:
+def warn_once(message: str) -> None:
+    """Log a warning, unless this process has logged the same one before."""
     logging.getLogger("fkss").warning(message)
