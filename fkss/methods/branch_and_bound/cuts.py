@@ -26,10 +26,11 @@ _MAX_FACET_LIMIT = 48
 _MAX_LIMIT = 1000
 _TOO_HEAVY = 2**61
 _ENTRIES_PER_SLICE = 2000
+# Limits in the search for one facet: its sets, the pivots of its LP, and the nodes of each knapsack search.
 MAX_SETS = 24
-_TINY = 1e-9
 _MAX_PIVOTS = 150
 _MAX_NODES = 2000
+_TINY = 1e-9
 
 
 class ViolatedCuts(NamedTuple):
