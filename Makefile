@@ -4,7 +4,7 @@ READY := .venv/.ready
 PYTHONS ?= 3.11 3.13
 UV := build/uv/bin/uv
 
-.PHONY: demo kernels test lint docs fuzz bench paper versions
+.PHONY: demo kernels test quick lint docs fuzz bench paper versions
 
 demo: $(READY)
 	$(BIN)/python -m experiments.run algo=pipage gen=bounded_degree
@@ -14,6 +14,9 @@ kernels: $(READY)
 
 test: lint kernels
 	$(BIN)/pytest -n 2 --dist worksteal
+
+quick: lint kernels
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow and not slurm"
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -18,6 +18,7 @@ PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md")), ROOT
 
 
 @pytest.mark.parametrize("name", ["tour", "your_algorithm"])
+@pytest.mark.slow
 def test_a_notebook_runs_and_draws(name):
     notebook = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", as_version=4)
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": ROOT / "notebooks"}}).execute()
@@ -25,6 +26,7 @@ def test_a_notebook_runs_and_draws(name):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+@pytest.mark.slow
 def test_the_python_and_fkss_examples_of_a_page_run_and_its_links_lead_somewhere(page, tmp_path, monkeypatch):
     shutil.copytree(SAMPLES, tmp_path / "docs" / "samples")
     monkeypatch.chdir(tmp_path)

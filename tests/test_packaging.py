@@ -41,6 +41,7 @@ def write(folder, files):
         (folder / name).write_text(text)
 
 
+@pytest.mark.slow
 def test_the_wheel_runs_beside_a_foreign_conf_and_writes_nothing_into_itself(site, tmp_path):
     work = tmp_path / "work"
     installed = set(site.rglob("*"))
@@ -58,6 +59,7 @@ def test_the_wheel_runs_beside_a_foreign_conf_and_writes_nothing_into_itself(sit
 
 
 @pytest.mark.parametrize("install", ["wheel", "editable"])
+@pytest.mark.slow
 def test_a_users_folders_with_our_packages_names_still_import(site, tmp_path, install):
     write(tmp_path, USERS_FILES)
     environment = installed_in(site if install == "wheel" else ROOT)
@@ -68,6 +70,7 @@ def test_a_users_folders_with_our_packages_names_still_import(site, tmp_path, in
     assert (row["algo"], row["gen"], row["value"]) == ("pick", "ring", 1)
 
 
+@pytest.mark.slow
 def test_those_folders_are_found_from_elsewhere_and_an_edit_in_them_is_noticed(tmp_path):
     write(tmp_path / "project", USERS_FILES)
     here = {"cwd": tmp_path, "env": installed_in(ROOT)}
@@ -82,6 +85,7 @@ def test_opening_a_store_never_runs_a_generator_from_the_users_folder():
     assert rebuilt == [True, False]
 
 
+@pytest.mark.slow
 def test_a_users_module_that_one_of_ours_hides_is_pointed_out(tmp_path):
     write(tmp_path, {"experiments/run.py": "raise SystemExit(7)", "generators/planted.py": "", "experiments/a.py": ""})
     done = python("-m", "experiments.run", "--dry-run", cwd=tmp_path, env=installed_in(ROOT))

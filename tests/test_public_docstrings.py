@@ -58,12 +58,14 @@ def test_a_docstring_names_each_parameter_and_has_an_example(name):
 @pytest.mark.parametrize(
     "module", [".".join(path.relative_to(ROOT).with_suffix("").parts) for path in SOURCES if ">>>" in path.read_text()]
 )
+@pytest.mark.slow
 def test_the_examples_give_what_they_show(module, monkeypatch):
     monkeypatch.chdir(ROOT)
     failed, tried = doctest.testmod(import_module(module), globs={})
     assert (failed, tried > 0) == (0, True)
 
 
+@pytest.mark.slow
 def test_the_manual_builds_without_a_warning(tmp_path):
     python("-m", "sphinx", "--quiet", "--fail-on-warning", ROOT / "docs", tmp_path, cwd=tmp_path)
     page = (tmp_path / "api.html").read_text()

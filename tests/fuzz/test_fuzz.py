@@ -14,6 +14,7 @@ from tests.fuzz.claims import try_seeds
 
 
 @pytest.mark.parametrize("first", [0, 200])
+@pytest.mark.slow
 def test_no_claim_is_false_and_every_prover_is_reached(first):
     faults, counts = try_seeds(range(first, first + 200))
     assert not faults
@@ -55,6 +56,7 @@ def too_tight(cuts):
     ],
     ids=["certificate", "exact model", "cuts", "checker"],
 )
+@pytest.mark.slow
 def test_a_planted_fault_is_found_as_the_false_claim_that_it_causes(sabotage, finding):
     with sabotage:
         seed = next((seed for seed in range(200) if re.search(finding, "\n".join(try_seeds([seed])[0]))), None)

@@ -31,6 +31,7 @@ def runs_of(session):
     return [run for task in session.plan.tasks.values() for run in task.runs.values() if run.kind == "run"]
 
 
+@pytest.mark.slow
 def test_hydras_questions_are_answered_and_nothing_is_written(lab):
     (lab.folder / "conf" / "algo").mkdir()
     (lab.folder / "conf" / "algo" / "mine.yaml").write_text("function: plugins:first\n")
@@ -55,6 +56,7 @@ def test_tab_completion_works_in_a_real_bash(lab):
     assert done.stdout.split() == ["algo=degree_two", "algo=derandomised"], done.stderr
 
 
+@pytest.mark.slow
 def test_a_glob_takes_all_that_can_run_and_a_deleted_key_has_its_default(planned):
     with pytest.warns(UserWarning, match="algo=external is left out"):
         assert {run.spec.name for run in runs_of(planned("-m", "algo=glob(*)"))} == set(BUILT_IN)
@@ -80,6 +82,7 @@ def test_our_sweeper_gives_the_same_runs_as_one_command_for_each(planned):
 
 @pytest.mark.parametrize("key", ["out", "hydra.run.dir", "hydra.sweep.dir"])
 @pytest.mark.parametrize(("name", "flags"), [("run", []), ("run", ["-m"]), ("sweep", [])])
+@pytest.mark.slow
 def test_hydras_folders_do_what_out_does(planned, key, name, flags):
     assert planned(f"{key}=here/${{threads}}", *flags, name=name).out == Path("here/1")
     assert not Path("here").exists()
@@ -96,6 +99,7 @@ def test_a_users_own_primary_config_builds_on_ours(planned, lab):
     assert {(run.seed, run.repeat) for run in runs_of(planned("-cn", "few", name="sweep"))} == {(0, 0), (0, 1)}
 
 
+@pytest.mark.slow
 def test_the_output_folder_has_a_resolved_config_that_gives_the_same_run(planned, lab):
     lab.command("run", "algo=greedy", *TINY, "gen.m=${gen.n}", "hydra.job.chdir=true")
     config = yaml.safe_load((lab.out / ".hydra" / "config.yaml").read_text())
@@ -105,6 +109,7 @@ def test_the_output_folder_has_a_resolved_config_that_gives_the_same_run(planned
 
 
 @pytest.mark.parametrize("flags", [[], ["-m"]])
+@pytest.mark.slow
 def test_under_chdir_inputs_are_found_from_the_commands_folder_and_an_algorithm_writes_to_the_jobs(lab, flags):
     (lab.folder / "data").mkdir()
     (lab.folder / "data" / "pairs.csv").write_text("element,set\nx,a\ny,b\nx,c\n")
@@ -126,6 +131,7 @@ def test_under_chdir_inputs_are_found_from_the_commands_folder_and_an_algorithm_
     assert "2 already done" in lab.sweep("--dry-run").stdout
 
 
+@pytest.mark.slow
 def test_an_added_key_is_a_column_and_keeps_the_runs_of_older_code_in_view(lab):
     for tag, start in (("v1", "0"), ("v2", "1 + 1")):
         (lab.folder / "mine.py").write_text(f"def pick(instance):\n    return range({start}, {start} + instance.k)\n")
@@ -136,6 +142,7 @@ def test_an_added_key_is_a_column_and_keeps_the_runs_of_older_code_in_view(lab):
     assert ours <= _TAKEN
 
 
+@pytest.mark.slow
 def test_the_joblib_launcher_fills_one_store_and_passes_on_a_failure(lab):
     launcher = ["-m", "hydra/launcher=joblib", "hydra.launcher.n_jobs=2"]
     done = lab.command(
@@ -153,6 +160,7 @@ def test_the_joblib_launcher_fills_one_store_and_passes_on_a_failure(lab):
     assert yaml.safe_load((lab.out / "3" / ".hydra" / "config.yaml").read_text())["seed"] == 1
 
 
+@pytest.mark.slow
 def test_the_optuna_sweeper_tunes_an_option_by_the_mean_value(lab):
     sweeper = [
         "hydra/sweeper=optuna",
@@ -170,6 +178,7 @@ def test_the_optuna_sweeper_tunes_an_option_by_the_mean_value(lab):
     assert best["best_value"] == means.min() == means[best["best_params"]["+algo.size"]]
 
 
+@pytest.mark.slow
 def test_with_a_plugin_a_mistake_and_a_dry_run_still_start_nothing(lab):
     tuning = ["-m", "hydra/sweeper=optuna", "hydra.sweeper.n_trials=2", "algo=lll"]
     assert "1 to run" in lab.command("run", *tuning, "algo.scale=tag(log,interval(1,8))", "--dry-run").stdout

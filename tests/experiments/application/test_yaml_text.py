@@ -19,6 +19,7 @@ generators:
 """
 
 
+@pytest.mark.slow
 def test_a_study_means_its_names_and_quotas_as_they_are_written(lab):
     (lab.folder / "poll.csv").write_text(",a,b\nx,Yes,Yes\ny,Yes,No\n")
     (lab.folder / "zones.csv").write_text("user,010,on\nu1,a,n\nu2,b,n\nu1,c,s\nu2,c,s\n")

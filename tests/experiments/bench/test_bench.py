@@ -17,6 +17,7 @@ def test_pdlp_is_given_the_same_lp_and_stops_at_the_gap():
     assert pdlp.seconds_to_gap(random_bipartite(weights="uniform"), 0.01, threads=1) < pdlp._MAX_SECONDS
 
 
+@pytest.mark.slow
 def test_each_shape_gets_its_ratio_value_and_bound_and_an_overrun_is_named(monkeypatch):
     shapes = [
         Shape("gap", lambda _: integrality_gap(k=2)),

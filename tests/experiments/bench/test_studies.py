@@ -26,6 +26,7 @@ def frame(*rows):
     return results.assign(proven=results["status"] == "optimal", bound_basis="checked", **details)
 
 
+@pytest.mark.slow
 def test_a_section_rewrites_its_own_row_and_table_and_then_resumes(tmp_path, capsys):
     data = tmp_path / "it's, data"
     data.mkdir()
@@ -52,6 +53,7 @@ def test_a_section_rewrites_its_own_row_and_table_and_then_resumes(tmp_path, cap
     assert "4 already done, 0 to run" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_every_study_has_the_cases_of_its_table_and_no_baseline(tmp_path):
     for name in ("families", "conditions", "burdens", "dense_proofs", "sparse_proofs"):
         tasks = bench._session(name, "", tmp_path).plan.tasks.values()
@@ -69,6 +71,7 @@ def test_by_default_no_public_file_and_no_earlier_commit_is_needed():
         bench.main(["sections=proofs"])
 
 
+@pytest.mark.slow
 def test_a_proof_study_gives_a_row_and_a_refuted_bound_gives_none(tmp_path):
     small = "study.generators=[{name: scenarios, n: 6, m: 14}]"
     session = session_of_study(["study=bench_dense_proofs", small, f"out={tmp_path}"])
@@ -141,6 +144,7 @@ def test_cpsat_counts_with_its_best_configuration(monkeypatch, first_solution, c
     assert (best.bound, best.details["workers"], best.details["presolve"]) == (claim or 1.5, *tried[-1])
 
 
+@pytest.mark.slow
 def test_the_ablation_study_switches_off_every_component_and_its_table_shows_the_loss(tmp_path):
     small = "study.generators=[{name: random_bipartite, n: 40, m: 50, weights: uniform}]"
     session = session_of_study(["study=ablation", small, "seeds=1", f"out={tmp_path}"])

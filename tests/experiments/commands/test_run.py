@@ -9,6 +9,7 @@ from generators.bounded_degree import bounded_degree
 from tests.helpers import SAMPLES
 
 
+@pytest.mark.slow
 def test_the_main_job_proves_the_optimum_and_writes_its_files(lab):
     output = lab.command("run", "algo=pipage", "gen=bounded_degree").stdout
     (row,) = lab.rows().to_dict("records")
@@ -27,11 +28,13 @@ def test_the_main_job_proves_the_optimum_and_writes_its_files(lab):
     assert (lab.out / "loads.png").exists()
 
 
+@pytest.mark.slow
 def test_compiling_in_a_worker_is_announced(lab):
     done = lab.command("run", "gen=degree_two", env=os.environ | {"FKSS_CACHE_DIR": str(lab.folder / "cache")})
     assert "compiling the kernels" in done.stderr
 
 
+@pytest.mark.slow
 def test_multirun_gives_every_algorithm_the_same_instances(lab):
     lab.command("run", "-m", "algo=pipage,laminar", "gen=planted,laminar", "gen.m=40,60", "seed=range(2)")
     rows = lab.rows()
@@ -42,6 +45,7 @@ def test_multirun_gives_every_algorithm_the_same_instances(lab):
     assert (lab.out / "ratios.png").exists()
 
 
+@pytest.mark.slow
 def test_a_file_counts_by_its_bytes_and_is_one_instance_for_all_seeds(lab):
     path = shutil.copy(SAMPLES / "blocks.csv", lab.folder / "my blocks (1).csv")
     arguments = ["-m", "gen=file", "gen.elements=user", "gen.sets=ad", "gen.k=5", "seed=0,1"]
@@ -52,6 +56,7 @@ def test_a_file_counts_by_its_bytes_and_is_one_instance_for_all_seeds(lab):
     assert "0 already done" in lab.command("run", "gen.path=moved.csv", *arguments).stdout
 
 
+@pytest.mark.slow
 def test_maximin_has_an_optimum_of_its_own(lab):
     lab.command(
         "run",
@@ -68,6 +73,7 @@ def test_maximin_has_an_optimum_of_its_own(lab):
         assert (row.optimum, row.ratio) == (solve(instance, "brute_force", objective=row.objective).value, 1)
 
 
+@pytest.mark.slow
 def test_bad_input_in_the_worker_is_one_message_and_no_row(lab):
     done = lab.command("run", "gen.k=1000", expect=2)
     assert done.stderr == "error: k must be a count from 1 to 100, or a share above 0 and up to 1.0, got 1000\n"

@@ -7,6 +7,7 @@ from fkss.solver.algorithms import BUILT_IN
 from tests.helpers import ROOT
 
 
+@pytest.mark.slow
 def test_work_is_done_once_and_a_changed_study_reruns_nothing(lab):
     lab.study(["pipage", "independent", "plugins:first"], seeds=3, baseline={"iterations": 100})
     assert "0 already done, 9 to run" in lab.sweep("--dry-run").stdout
@@ -21,6 +22,7 @@ def test_work_is_done_once_and_a_changed_study_reruns_nothing(lab):
     assert set(before["finished"]) < set(lab.rows()["finished"])
 
 
+@pytest.mark.slow
 def test_results_of_edited_code_are_never_mixed_with_the_old_ones(lab):
     (lab.folder / "mine.py").write_text(
         "from helper import START\ndef pick(instance):\n    return range(START, START + 2)\n"
@@ -40,12 +42,14 @@ def test_results_of_edited_code_are_never_mixed_with_the_old_ones(lab):
     assert len(load(lab.out, superseded=True)) == 7
 
 
+@pytest.mark.slow
 def test_a_users_claim_of_optimality_is_no_proof(lab):
     lab.study(["plugins:boasts"], [{"name": "bounded_degree"}])
     lab.sweep()
     assert lab.rows()["optimum"].isna().all()
 
 
+@pytest.mark.slow
 def test_replay_and_check_confirm_a_store_and_notice_a_changed_generator(lab):
     lab.study(["pipage"], seeds=2)
     lab.sweep()
@@ -58,6 +62,7 @@ def test_replay_and_check_confirm_a_store_and_notice_a_changed_generator(lab):
     assert "plugins:counted has changed" in lab.command("replay", f"run={key}", expect=1).stdout
 
 
+@pytest.mark.slow
 def test_the_quick_study_covers_everything_and_repeats_exactly(lab):
     for out in ("one", "two"):
         lab.command("sweep", "study=quick", "seeds=1", f"out={out}")
@@ -84,6 +89,7 @@ def test_the_paper_study_composes_and_packs_into_whole_instances(tmp_path):
         ({"algorithms": ["random"], "seed": 3}, "unknown key of a study 'seed'"),
     ],
 )
+@pytest.mark.slow
 def test_a_bad_study_is_refused_before_anything_runs(lab, changes, message):
     lab.study(**changes)
     assert message in lab.sweep(expect=2).stderr

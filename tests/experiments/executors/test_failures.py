@@ -11,6 +11,7 @@ from tests.experiments.processes import is_gone
 from tests.helpers import ROOT, wait_until
 
 
+@pytest.mark.slow
 def test_every_kind_of_failure_is_a_row_and_is_retried(lab):
     names = ["raises", "segfaults", "exits", "hangs", "hogs", "first"]
     lab.study([*(f"plugins:{name}" for name in names), "degree_two"])
@@ -28,12 +29,14 @@ def test_every_kind_of_failure_is_a_row_and_is_retried(lab):
     assert list(lab.rows().set_index("algo")["size"][["raises", "hangs"]]) == [2, 2]
 
 
+@pytest.mark.slow
 def test_a_failing_generator_fails_each_of_its_runs(lab):
     lab.study(["random", "greedy"], [{"function": "plugins:counted", "n": [6, "six"]}])
     lab.sweep(expect=1)
     assert sorted(lab.rows().groupby("gen.n")["status"].apply(lambda s: (s == "error").sum())) == [0, 2]
 
 
+@pytest.mark.slow
 def test_kill_9_loses_and_repeats_nothing_and_leaves_no_worker(lab):
     lab.study([{"function": "plugins:first", "pause": 0.05}], seeds=60)
     process = lab.start()
@@ -50,12 +53,14 @@ def test_kill_9_loses_and_repeats_nothing_and_leaves_no_worker(lab):
     assert list(lab.rows()["seed"]) == list(range(60))
 
 
+@pytest.mark.slow
 def test_two_sweeps_into_one_folder_leave_each_run_once(lab):
     lab.study([{"function": "plugins:first", "pause": 0.02}], seeds=50)
     assert [process.wait(120) for process in (lab.start(), lab.start())] == [0, 0]
     assert list(lab.rows()["seed"]) == list(range(50))
 
 
+@pytest.mark.slow
 def test_a_full_disk_stops_the_sweep_with_a_message_and_keeps_what_was_stored(lab):
     lab.study(["plugins:first"], seeds=100)
     done = lab.sweep(expect=2, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000)))
@@ -66,6 +71,7 @@ def test_a_full_disk_stops_the_sweep_with_a_message_and_keeps_what_was_stored(la
 
 
 @pytest.mark.parametrize("signal_number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.slow
 def test_an_interrupted_cpsat_run_is_never_stored_as_finished(lab, signal_number):
     lab.study(["random", "plugins:uses_cpsat"], [{"name": "random_bipartite", "n,m": 300, "weights": "uniform"}])
     process = lab.start()
@@ -79,18 +85,21 @@ def test_an_interrupted_cpsat_run_is_never_stored_as_finished(lab, signal_number
     assert list(lab.rows()["algo"]) == ["random"]
 
 
+@pytest.mark.slow
 def test_a_tight_limit_on_the_runs_spares_the_baseline(lab):
     lab.study(["random"], [{"name": "random_bipartite", "n,m": 300, "weights": "uniform"}], baseline={"time_limit": 4})
     lab.sweep("limits.seconds=2")
     assert lab.rows()["ratio_low"][0] > 1
 
 
+@pytest.mark.slow
 def test_pages_that_forked_children_share_count_once_and_their_own_still_count(lab):
     lab.study([{"function": "plugins:forks", "each_mb": [1, 300]}])
     lab.sweep("limits.memory_mb=800", expect=1)
     assert list(lab.rows().sort_values("algo.each_mb")["status"] == "out_of_memory") == [False, True]
 
 
+@pytest.mark.slow
 def test_printing_and_reading_do_not_disturb_a_workers_messages(lab):
     (lab.folder / "sitecustomize.py").write_text("print('Welcome', end='', flush=True)")
     (lab.folder / "mine.py").write_text(

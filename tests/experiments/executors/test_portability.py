@@ -29,6 +29,7 @@ def windows():
     return os.environ | {"PYTHONPATH": os.pathsep.join(path), "PYTHONIOENCODING": "cp1252"}
 
 
+@pytest.mark.slow
 def test_a_run_and_its_report_work(lab, windows):
     lab.command("run", "algo=pipage", "gen.n=12", "gen.m=12", "gen.degree=3", env=windows)
     (row,) = lab.rows().to_dict("records")
@@ -36,12 +37,14 @@ def test_a_run_and_its_report_work(lab, windows):
     lab.command("report", env=windows)
 
 
+@pytest.mark.slow
 def test_the_fkss_command_works(tmp_path, windows):
     solving = ["solve", SAMPLES / "projects.csv", "--format", "burdens", "-k", 5, "--output", "answer.json", "--proof"]
     python("-m", "fkss", *solving, cwd=tmp_path, env=windows)
     python("-m", "fkss", "verify", "answer.json", cwd=tmp_path, env=windows)
 
 
+@pytest.mark.slow
 def test_a_sweep_enforces_its_limits_and_leaves_no_process(lab, windows):
     (lab.folder / "mine.py").write_text(ALGORITHMS)
     lab.study(["plugins:exits", "plugins:hogs", "plugins:first"])
@@ -55,6 +58,7 @@ def test_a_sweep_enforces_its_limits_and_leaves_no_process(lab, windows):
 
 
 @pytest.mark.parametrize("hidden", ["nothing", "clear_refs", "all"])
+@pytest.mark.slow
 def test_a_runs_peak_memory_is_its_own(lab, windows, hidden):
     refusal = """
 def refuse(event, arguments):
@@ -69,6 +73,7 @@ sys.addaudithook(refuse)
     assert [peaks[300] - peaks[0], peaks[100] - peaks[0]] == pytest.approx([300, 100], abs=20)
 
 
+@pytest.mark.slow
 def test_what_needs_a_posix_system_says_so(lab, windows):
     for arguments in (["algo=external", "algo.command=echo 0 1"], ["algo=random", "executor=slurm"]):
         (message,) = lab.command("run", *arguments, expect=2, env=windows).stderr.splitlines()

@@ -3,11 +3,13 @@
 import sys
 
 import psutil
+import pytest
 
 from experiments import changes
 from tests.warm_python import run_module
 
 
+@pytest.mark.slow
 def test_each_way_of_failing_is_a_row_and_leaves_no_process(lab):
     programs = {
         "chatters": "print('no idea')",
@@ -30,6 +32,7 @@ def test_each_way_of_failing_is_a_row_and_leaves_no_process(lab):
     assert not psutil.wait_procs(living, timeout=5)[1]
 
 
+@pytest.mark.slow
 def test_a_program_has_only_its_own_cores_time(lab):
     # On a busy machine the wall clock would win the race, so the test lowers this limit alone.
     (lab.folder / "busy.py").write_text("import time\nwhile time.process_time() < 0.5: pass\ntime.sleep(60)")
@@ -43,6 +46,7 @@ def test_a_program_has_only_its_own_cores_time(lab):
     assert list(lab.rows()["error"]) == ["stopped at the limit of 0.2 s of processor time"]
 
 
+@pytest.mark.slow
 def test_a_file_that_a_program_reads_can_be_put_in_the_key(lab):
     lab.study([{"name": "external", "command": "sh -c 'cat chosen'", "reads": "chosen"}])
     for chosen, headline in (("0 1", "0 already"), ("0 3", "0 already"), ("0 3", "1 already")):
@@ -50,6 +54,7 @@ def test_a_file_that_a_program_reads_can_be_put_in_the_key(lab):
         assert headline in lab.sweep().stdout
 
 
+@pytest.mark.slow
 def test_the_programs_bytes_are_in_the_key_and_its_log_is_not(lab):
     lab.study([{"name": "external", "command": f"{sys.executable} rival.py {{k}} rival.log"}], seeds=2)
     for selection, headline in (("0, 1", "0 already"), ("0, 1", "2 already"), ("0, 3", "0 already")):

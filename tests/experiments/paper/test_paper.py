@@ -4,6 +4,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
+import pytest
 import yaml
 
 from experiments.commands import paper
@@ -37,6 +38,7 @@ TINY_GENERATORS = {
 }
 
 
+@pytest.mark.slow
 def test_the_page_is_built_from_a_tiny_study_and_its_numbers_are_the_runs(lab, monkeypatch):
     study = yaml.safe_load((ROOT / "conf" / "study" / "paper.yaml").read_text())
     for name, part in study["parts"].items():

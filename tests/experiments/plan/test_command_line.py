@@ -46,6 +46,7 @@ def in_an_empty_folder(tmp_path, monkeypatch):
         (["gen.k=${nowhere}"], "cannot resolve"),
     ],
 )
+@pytest.mark.slow
 def test_a_bad_command_line_is_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         session_of("run", arguments, plan_of_runs)
@@ -61,6 +62,7 @@ def test_a_bad_command_line_is_refused(arguments, message):
         (["-m", "threads=1,2"], "threads applies to the whole command"),
     ],
 )
+@pytest.mark.slow
 def test_settings_are_checked_before_anything_runs(arguments, message):
     with pytest.raises(InputError, match=message):
         session_of("run", arguments, plan_of_runs)

@@ -45,6 +45,7 @@ def test_a_copy_is_run_once_and_said_to_be(data):
         assert len(cases_of(FILE | {"path": "data"})) == 3
 
 
+@pytest.mark.slow
 def test_a_study_takes_a_glob_and_its_tables_name_each_file_and_k(lab, data):
     lab.study(["greedy"], [{"name": "file", "path": "data/**/a*.txt", "k": [3, 0.5]}])
     rows = [line.split() for line in lab.sweep().stdout.splitlines()]
@@ -60,6 +61,7 @@ def test_a_study_takes_a_glob_and_its_tables_name_each_file_and_k(lab, data):
     ]
 
 
+@pytest.mark.slow
 def test_a_table_of_cases_points_out_a_record_and_a_value_that_cannot_be(lab, data):
     table = "File,options,k,Best known,source\na9.txt,unweighted,2,{},x\na10.txt,,0.5,3,y\nb [1].txt,format=scp,1\n"
     (data / "cases.csv").write_text(table.format(2.5))
@@ -76,6 +78,7 @@ def test_a_table_of_cases_points_out_a_record_and_a_value_that_cannot_be(lab, da
     assert [case.best_known for case in cases_of(CASES | {"k": 2})] == [2, None, None]
 
 
+@pytest.mark.slow
 def test_one_instance_in_two_families_has_a_row_in_each(lab, data):
     (data / "cases.csv").write_text("file,k,family\na9.txt,2,plain\na9.txt,2,other\n")
     lab.command("run", "algo=random", "gen=cases", "gen.path=data/cases.csv", "baseline.enabled=false")
@@ -98,6 +101,7 @@ def test_a_bad_table_of_cases_is_refused_with_its_line(data, table, message):
         cases_of(CASES)
 
 
+@pytest.mark.slow
 def test_many_short_runs_on_one_instance_use_every_worker_and_each_builds_it_once(lab, data):
     tasks = session_of("run", ["repeats=50"], plan_of_runs).tasks
     assert sorted(key for part in spread(tasks, 3) for key in part.runs) == sorted(tasks[0].runs)

@@ -40,6 +40,7 @@ def options(specs):
     return [{key: spec.parameters[key] for key in ("disable", "settings") if key in spec.parameters} for spec in specs]
 
 
+@pytest.mark.slow
 def test_the_command_line_sets_and_sweeps_lists_and_mappings():
     def given(*arguments):
         return options(from_command("algo=auto", *arguments))
@@ -65,6 +66,7 @@ def test_the_command_line_sets_and_sweeps_lists_and_mappings():
         ({"name": "preset", "settings": {B: 2}}, [{"settings": {B: 2}}]),
     ],
 )
+@pytest.mark.slow
 def test_a_study_sweeps_lists_and_mappings(lab, entry, expected):
     assert options(from_study(lab, entry)) == expected
 
@@ -97,6 +99,7 @@ def test_an_empty_option_is_the_same_run_as_an_absent_one():
         assert from_command("algo=auto", *arguments) == [absent]
 
 
+@pytest.mark.slow
 def test_the_runs_get_their_options_and_resume_replay_and_report(lab):
     lab.study([{"name": "auto", "iterations": 100, "disable": [[], [X, Y]], f"settings.{A}": [2, 8]}])
     lab.sweep("executor.workers=1")
@@ -108,6 +111,7 @@ def test_the_runs_get_their_options_and_resume_replay_and_report(lab):
     lab.command("report")
 
 
+@pytest.mark.slow
 def test_the_optuna_sweeper_tunes_a_setting_and_the_components(lab):
     sweeper = [
         "hydra/sweeper=optuna",

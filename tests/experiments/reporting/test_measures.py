@@ -6,6 +6,7 @@ from experiments.reporting.measures import MEASURES, Measure, Statistic
 from experiments.reporting.tables.comparisons import paired_comparisons
 
 
+@pytest.mark.slow
 def test_one_row_puts_a_new_measure_into_the_tables_the_terminal_and_the_figures(lab, monkeypatch, capsys):
     (lab.folder / "mine.py").write_text(
         "import fkss\n"

@@ -45,6 +45,7 @@ def test_a_long_label_breaks_after_punctuation():
     assert safe_label("auto(settings.tree_priority=4)", 22) == "auto (settings.tree_\npriority=4)"
 
 
+@pytest.mark.slow
 def test_each_variant_has_a_short_name_and_plain_columns(swept):
     lab, printed = swept
     runs = load(lab.out).set_index("variant")[["algo.disable", "algo.settings.priority"]]

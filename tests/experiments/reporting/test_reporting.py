@@ -191,6 +191,7 @@ def test_latex_and_markdown_escape_labels():
     assert r"\[a\]\_b &amp; 5% \\x\|&lt;i&gt;" in Table(table).markdown()
 
 
+@pytest.mark.slow
 def test_the_report_opens_offline_holds_every_part_and_keeps_labels_as_text(lab):
     label = "=<script>$\\frac{$_"
     algorithms = [
@@ -227,6 +228,7 @@ def test_the_report_opens_offline_holds_every_part_and_keeps_labels_as_text(lab)
 
 
 @pytest.mark.parametrize("algorithm", ["plugins:raises", "laminar", None])
+@pytest.mark.slow
 def test_a_store_without_a_single_answer_still_gives_a_report(lab, algorithm):
     if algorithm:
         lab.study([algorithm])

@@ -44,6 +44,7 @@ def out(tmp_path_factory):
     return lab.out
 
 
+@pytest.mark.slow
 def test_each_instance_has_a_row_with_the_best_in_bold(out):
     table = Report(out, algorithms=["steady", "erratic", "fails"], families=["line"]).table("instances")
     rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in table.markdown().splitlines()]
@@ -100,6 +101,7 @@ def test_a_bound_is_never_rounded_past_itself():
     assert shown == ["0.9999999", "1234.501", "123456789012"]
 
 
+@pytest.mark.slow
 def test_two_versions_or_two_stores_are_compared_by_instance(lab, out):
     sweep(lab, "+tag=v1")
     sweep(lab, "+tag=v2", fails="[1, 2]")
@@ -119,6 +121,7 @@ def test_two_versions_or_two_stores_are_compared_by_instance(lab, out):
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex, with the package booktabs")
 @pytest.mark.parametrize("size", ["10pt", "11pt", "12pt"])
+@pytest.mark.slow
 def test_every_table_compiles_and_fits_a_plain_article(out, tmp_path, size):
     rng = np.random.default_rng(0)
     numbers = {f"{label}{n}": rng.normal(size=64) * 10.0 ** rng.integers(-9, 300, 64) for label in NASTY for n in "12"}

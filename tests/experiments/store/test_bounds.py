@@ -59,6 +59,7 @@ def as_first_released(record):
 
 @pytest.mark.filterwarnings("ignore:.* an earlier release stored")
 @pytest.mark.parametrize("older_store", [False, True])
+@pytest.mark.slow
 def test_two_instances_under_one_key_keep_their_own_optima(lab, older_store):
     for weight, algorithm in ((5, "random"), (3, "greedy")):
         (lab.folder / "weight").write_text(str(weight))
@@ -72,6 +73,7 @@ def test_two_instances_under_one_key_keep_their_own_optima(lab, older_store):
     assert rows["instance"].is_unique
 
 
+@pytest.mark.slow
 def test_runs_on_data_that_has_changed_unseen_are_made_again_once_that_shows(lab):
     for weight, algorithms in ((5, ["random"]), (3, ["random", "greedy"])):
         (lab.folder / "weight").write_text(str(weight))
@@ -82,6 +84,7 @@ def test_runs_on_data_that_has_changed_unseen_are_made_again_once_that_shows(lab
     assert "2 already done, 0 to run, and 0 baselines" in lab.sweep().stdout
 
 
+@pytest.mark.slow
 def test_a_generator_that_never_repeats_still_gives_all_algorithms_one_instance(lab):
     for algorithms in (["random"], ["random", "greedy"]):
         lab.study(algorithms, [{"function": "readers:unseeded"}], baseline=BASELINE)
@@ -89,6 +92,7 @@ def test_a_generator_that_never_repeats_still_gives_all_algorithms_one_instance(
     assert (len(lab.rows()), lab.rows()["instance"].nunique(), lab.rows()["optimum"].count()) == (2, 1, 2)
 
 
+@pytest.mark.slow
 def test_a_folder_that_a_parameter_names_counts_by_its_files(lab):
     (lab.folder / "data").mkdir()
     lab.study(["greedy"], [{"function": "readers:from_folder", "folder": "data"}], baseline=BASELINE)
@@ -100,6 +104,7 @@ def test_a_folder_that_a_parameter_names_counts_by_its_files(lab):
 
 
 @pytest.mark.parametrize("edited", ["early.py", "late.py"])
+@pytest.mark.slow
 def test_what_is_edited_between_planning_and_running_is_not_stored_under_the_old_key(lab, edited):
     (lab.folder / "mine.py").write_text(
         "import early\ndef pick(instance, file):\n    import late\n    return range(2)\n"
@@ -121,6 +126,7 @@ def test_what_is_edited_between_planning_and_running_is_not_stored_under_the_old
     assert list(lab.rows()["size"]) == [2, 2]
 
 
+@pytest.mark.slow
 def test_a_refuted_bound_is_an_error_in_every_command_and_gives_no_optimum(lab):
     lab.study(["plugins:boasts", "auto"], [{"name": "bounded_degree", "n,m": 20, "degree": 4}])
     for command in (["sweep", "study=mine"], ["report"], ["check"]):
@@ -136,6 +142,7 @@ def test_a_refuted_bound_is_an_error_in_every_command_and_gives_no_optimum(lab):
     assert boast["lower_bound"] <= boast["optimum"] == rows["value"]["auto"] < boast["value"]
 
 
+@pytest.mark.slow
 def test_a_bound_of_our_own_that_is_refuted_by_one_unit_in_a_trillion_is_withdrawn(lab):
     lab.study(["brute_force"], [{"function": "plugins:fools_cpsat", "factor": 100}], baseline=BASELINE)
     lab.sweep()
@@ -150,6 +157,7 @@ def test_a_bound_of_our_own_that_is_refuted_by_one_unit_in_a_trillion_is_withdra
         assert load(lab.out)["optimum"].isna().all()
 
 
+@pytest.mark.slow
 def test_a_claim_from_outside_the_range_reaches_no_ratio(lab):
     lab.study([{"name": "cpsat", "confirm": False}], [{"function": "plugins:fools_cpsat"}])
     lab.sweep()
@@ -158,6 +166,7 @@ def test_a_claim_from_outside_the_range_reaches_no_ratio(lab):
     assert (row["status"], row["claimed_by"], row["bound_basis"]) == ("feasible", "cpsat", "checked")
 
 
+@pytest.mark.slow
 def test_an_older_rows_word_counts_only_where_its_numbers_are_known_to_be_in_range(lab):
     ours = {"name": "random_bipartite", "n": 12, "m": 14, "k": 8, "weights": "uniform", "spread": [50, 10**12]}
     lab.study(["cpsat"], [ours, {"function": "plugins:counted"}, {"function": "plugins:fools_cpsat"}])
@@ -185,6 +194,7 @@ def test_an_older_rows_word_counts_only_where_its_numbers_are_known_to_be_in_ran
     ],
     ids=["long sums", "underflow"],
 )
+@pytest.mark.slow
 def test_an_older_rows_own_arithmetic_counts_only_where_it_was_sound(lab, generator, false_result, expected):
     (lab.folder / "wide.json").write_text('{"sets": [[1], [2], [2]], "k": 2, "weights": [1e300, 1e-300, 2e-300]}')
     lab.study(["pipage"], [generator])
@@ -203,6 +213,7 @@ def test_the_store_of_version_1_keeps_its_proofs_and_passes_the_check_unchanged(
     assert (set(runs["optimum"]), set(runs["best_bound_basis"])) == ({2}, {"checked"})
 
 
+@pytest.mark.slow
 def test_a_run_on_a_folder_that_was_edited_while_it_waited_does_not_count_as_done(lab):
     (lab.folder / "data").mkdir()
     for name in "abc":
@@ -219,6 +230,7 @@ def test_a_run_on_a_folder_that_was_edited_while_it_waited_does_not_count_as_don
     assert (list(lab.rows()["value"]), lab.rows()["error"].count()) == ([2], 0)
 
 
+@pytest.mark.slow
 def test_an_algorithm_that_writes_to_a_file_it_names_keeps_its_answer(lab):
     (lab.folder / "history.csv").touch()
     lab.study([{"function": "readers:keeps_a_history", "history": "history.csv"}])
@@ -227,6 +239,7 @@ def test_an_algorithm_that_writes_to_a_file_it_names_keeps_its_answer(lab):
 
 
 @pytest.mark.parametrize(("stated", "is_wrong"), [(0.1 + 0.7, False), (0.5, True), (1, True)])
+@pytest.mark.slow
 def test_an_optimum_that_a_generator_states_never_overrules_a_proof(lab, stated, is_wrong):
     lab.study(["brute_force"], [{"function": "readers:stating", "optimum": stated}], baseline=BASELINE)
     lab.sweep(expect=int(is_wrong))
@@ -234,6 +247,7 @@ def test_an_optimum_that_a_generator_states_never_overrules_a_proof(lab, stated,
     assert (row["status"], row["optimum"]) == ("optimal", close(0.8))
 
 
+@pytest.mark.slow
 def test_an_older_bound_that_the_store_refutes_is_an_error_though_it_no_longer_counts(lab):
     lab.study([{"name": "cpsat", "confirm": False}, "brute_force"], [{"function": "plugins:fools_cpsat"}])
     lab.sweep()

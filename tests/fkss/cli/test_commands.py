@@ -94,6 +94,7 @@ def test_max_load_gives_the_most_sets_with_a_bound(fkss, load):
     [[*BLOCKS, "-k", 5], [*SITING, "-k", 9], [*BLOCKS, "--max-load", 3], [*FADING, "-k", 9], ["films.toi", "-k", 3]],
     ids=["pairs", "siting", "max-load", "decay", "rankings"],
 )
+@pytest.mark.slow
 def test_a_saved_answer_verifies(fkss, name, question, tmp_path):
     fkss("solve", *question, "--output", name, "--plot", "picture.png")
     assert "OK: the value" in fkss("verify", name)
@@ -202,6 +203,7 @@ def test_help_has_examples_and_loads_nothing_heavy(tmp_path):
     assert "numpy" not in done.stderr
 
 
+@pytest.mark.slow
 def test_ctrl_c_after_some_progress_prints_the_best_so_far(tmp_path):
     sets = {f"s{v}": [(v * step + step) % 397 for step in (3, 29, 71, 113, 191, 277)] for v in range(600)}
     (tmp_path / "hard.json").write_text(

@@ -37,6 +37,7 @@ def edit(path, change):
 @pytest.mark.usefixtures("costs")
 @pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
 @pytest.mark.parametrize("objective", ["minimax", "maximin"])
+@pytest.mark.slow
 def test_the_whole_bound_is_rechecked_from_every_kind_of_file(fkss, monkeypatch, suffix, objective):
     monkeypatch.setattr(document, "_CHARACTERS_PER_CELL", 1000)
     question = [*COSTS, "-k", 13, "--objective", objective]
@@ -136,6 +137,7 @@ def test_a_solvers_word_is_called_that(fkss, tmp_path):
 
 @pytest.mark.usefixtures("costs")
 @pytest.mark.parametrize("slack", [1, 25], ids=["by a tree", "by the relaxation"])
+@pytest.mark.slow
 def test_the_most_sets_within_a_load_are_rechecked(fkss, tmp_path, slack):
     load = json.loads(fkss("solve", *COSTS, "-k", 13, "--json"))["value"] - slack
     solved = json.loads(fkss("solve", *COSTS, "--max-load", load, "--proof", "--json", "-o", "answer.json"))

@@ -189,6 +189,7 @@ def test_points_with_sites_groups_and_base_loads_match_a_direct_computation():
 
 @pytest.mark.parametrize("name", [*EXAMPLES, *GRADED, "workbook"])
 @pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.slow
 def test_a_damaged_file_is_read_or_refused_with_our_own_error(name):
     text, options, _ = (EXAMPLES | GRADED).get(name, EXAMPLES["pairs"])
     original = workbook(csv.reader(text.splitlines())) if name == "workbook" else text.encode()

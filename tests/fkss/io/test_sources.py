@@ -107,6 +107,7 @@ def test_lines_and_cells_are_limited_and_a_file_at_the_limit_is_read_whole(packi
 
 @pytest.mark.usefixtures("small_chunks")
 @pytest.mark.parametrize("packing", PACKED)
+@pytest.mark.slow
 def test_a_small_file_that_unpacks_to_too_many_lines_is_refused_without_being_held(packing, monkeypatch):
     content = PACKED[packing](f"{'a' * 999}\n" * 24_000)
     monkeypatch.setattr(limits, "MAX_LINES", 23_000)

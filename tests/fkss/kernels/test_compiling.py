@@ -16,6 +16,7 @@ from tests.helpers import ROOT, python
 SOLVE = "import fkss; print(fkss.solve(fkss.Instance.from_matrix([[1, 1]], 1), 'degree_two').value)"
 
 
+@pytest.mark.slow
 def test_compilation_is_announced_once_and_cached(tmp_path):
     environment = os.environ | {"FKSS_CACHE_DIR": str(tmp_path)}
     first, second = (python("-c", SOLVE, cwd=tmp_path, env=environment) for _ in range(2))
@@ -23,6 +24,7 @@ def test_compilation_is_announced_once_and_cached(tmp_path):
     assert (first.stdout, second.stdout, second.stderr) == ("1.0\n", "1.0\n", "")
 
 
+@pytest.mark.slow
 def test_an_unusable_cache_folder_falls_back_to_a_temporary_one(tmp_path):
     (tmp_path / "file").touch()
     unusable = dict.fromkeys(["FKSS_CACHE_DIR", "XDG_CACHE_HOME"], str(tmp_path / "file" / "below"))
@@ -38,6 +40,7 @@ DAMAGE = {
 }
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_file_is_reported_and_replaced(tmp_path):
     environment = os.environ | {"FKSS_CACHE_DIR": str(tmp_path)}
     python("-c", SOLVE, cwd=tmp_path, env=environment)
@@ -49,6 +52,7 @@ def test_a_damaged_cache_file_is_reported_and_replaced(tmp_path):
     assert python("-c", SOLVE, cwd=tmp_path, env=environment).stderr == ""
 
 
+@pytest.mark.slow
 def test_processes_that_start_together_leave_a_sound_cache(tmp_path):
     def solve(_=None):
         return python("-c", SOLVE, cwd=tmp_path, env=os.environ | {"FKSS_CACHE_DIR": str(tmp_path)})
@@ -60,6 +64,7 @@ def test_processes_that_start_together_leave_a_sound_cache(tmp_path):
 
 
 @pytest.mark.parametrize("room", [0, 5000])
+@pytest.mark.slow
 def test_a_full_disk_costs_only_the_cache(tmp_path, room):
     done = python(
         "-c",
@@ -71,6 +76,7 @@ def test_a_full_disk_costs_only_the_cache(tmp_path, room):
     assert (done.stdout, done.stderr.count("cannot save the kernels")) == ("1.0\n", 1)
 
 
+@pytest.mark.slow
 def test_each_processor_has_a_folder_of_its_own(tmp_path):
     code = "from fkss.kernels import disk_cache; print(disk_cache.folder())"
     other = "from llvmlite import binding; binding.get_host_cpu_name = lambda: 'another'; "
@@ -107,6 +113,7 @@ def test_the_cache_is_keyed_by_every_file_that_holds_compiled_code():
     assert files <= set(kernel_sources())
 
 
+@pytest.mark.slow
 def test_only_the_kernels_that_a_run_calls_are_compiled_and_not_in_its_time(tmp_path):
     code = """
 import time
@@ -131,6 +138,7 @@ print(result.status, compilations.hours > 0, int(result.runtime // 3600))
     assert {path.name.split(".")[0] for path in tmp_path.rglob("*.kernel")} == {"degree_two"}
 
 
+@pytest.mark.slow
 def test_warming_up_leaves_nothing_to_compile_later(tmp_path):
     code = "import runpy, sys; runpy.run_module('fkss.warm_up', run_name='__main__'); print(*sys.modules)"
     loaded = python("-c", code, cwd=tmp_path).stdout.split()

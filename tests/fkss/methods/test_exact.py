@@ -57,6 +57,7 @@ def test_the_polynomial_cases_match_cpsat(family):
         assert solve(instance, family.__name__).value == solve(instance, "cpsat").lower_bound
 
 
+@pytest.mark.slow
 def test_laminar_handles_nesting_5000_deep():
     weights = np.random.default_rng(0).integers(1, 1000, 5000)
     chain = Instance.from_matrix(sparse.csr_array(np.tri(5000, dtype=bool)), 2000, weights)

@@ -16,6 +16,7 @@ GROUPS = {"groups": {"a": "north", "b": "north", "c": "south", "d": "south"}}
 
 
 @pytest.mark.parametrize("algo", sorted(set(BUILT_IN) - {"degree_two", "laminar"}))
+@pytest.mark.slow
 def test_every_algorithm_keeps_to_what_is_decided_with_a_valid_bound_and_guarantee(algo):
     for seed in range(24):
         plain = algo in ("independent", "lll")

@@ -96,6 +96,7 @@ def test_an_altered_multiplier_is_refuted(instance, proofs):
 
 
 @pytest.mark.parametrize("instance", [DENSE, SPARSE], ids=["dense", "sparse"])
+@pytest.mark.slow
 def test_a_changed_instance_is_refuted_whenever_its_optimum_is_lower(instance, proofs):
     proof, n_lower = proofs[instance], 0
     for column in range(0, instance.n_sets, 3):
@@ -110,6 +111,7 @@ def test_a_changed_instance_is_refuted_whenever_its_optimum_is_lower(instance, p
 
 
 @pytest.mark.parametrize("instance", [DENSE, SPARSE], ids=["dense", "sparse"])
+@pytest.mark.slow
 def test_no_damage_makes_a_proof_of_a_false_bound_or_a_crash(instance, proofs):
     rng = np.random.default_rng(0)
     false = replace(proofs[instance], value=proofs[instance].value + 1, claim=proofs[instance].claim + 1)

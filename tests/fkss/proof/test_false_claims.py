@@ -53,6 +53,7 @@ def test_the_reported_small_instances_get_their_optima(algo, name, optimum):
 
 
 @needs_faults
+@pytest.mark.slow
 def test_the_reported_large_weights_get_a_valid_bound():
     assert solve(read(FAULTS / "large_weights.json"), time_limit=3).lower_bound <= 250635384027812
 
@@ -76,6 +77,7 @@ def test_a_users_bound_rests_on_their_word_unless_ours_is_as_good():
 
 
 @pytest.mark.parametrize("algo", ["cpsat", "milp"])
+@pytest.mark.slow
 def test_an_unfinished_claim_outside_the_range_falls_back_to_the_relaxation(algo):
     instance = random_bipartite(n=150, m=200, weights="uniform", spread=10**9)
     result = solve(instance, algo, **({"work_limit": 0.05, "workers": 1} if algo == "cpsat" else {"node_limit": 1}))
@@ -175,6 +177,7 @@ def test_a_bound_that_a_larger_selection_refutes_is_an_error_on_the_curve():
 
 
 @pytest.mark.parametrize("algo", ["cpsat", "milp"])
+@pytest.mark.slow
 def test_a_confirmation_is_exact_in_the_last_of_16_digits(algo):
     rng = np.random.default_rng(3)
     matrix, weights = rng.random((8, 26)) < 0.3, np.round(rng.random(26) * 0.03, 15)

@@ -48,6 +48,7 @@ def test_presolve_keeps_the_optimum(burdens):
 
 
 @pytest.mark.parametrize("kind", ["integer", "decimal", "wide", "irrational"])
+@pytest.mark.slow
 def test_bounds_and_proofs_are_true_without_the_shortcut_for_tiny_instances(kind):
     sources = set()
     for seed in range(40):
@@ -60,6 +61,7 @@ def test_bounds_and_proofs_are_true_without_the_shortcut_for_tiny_instances(kind
 
 @pytest.mark.parametrize("objective", ["minimax", "maximin"])
 @pytest.mark.parametrize("kind", ["integer", "decimal", "wide", "irrational"])
+@pytest.mark.slow
 def test_the_same_holds_with_burdens(kind, objective):
     for seed in range(15):
         instance = small_instance(seed, kind, quotas=seed % 2, base_loads=seed % 3 == 0, most_sets=16, burdens=True)
@@ -83,6 +85,7 @@ def test_under_maximin_the_trace_rises_to_the_result():
     assert values[0] < values[-1] == result.value == result.lower_bound <= result.upper_bound
 
 
+@pytest.mark.slow
 def test_the_knapsack_bound_beats_the_lp_and_stays_below_the_optimum():
     gains = []
     for seed, conditions in itertools.product(range(5), [{}, {"groups": 4, "base_load": 50}]):
@@ -114,6 +117,7 @@ def test_the_polynomial_cases_are_recognised(family):
 
 @pytest.mark.parametrize("algo", ["auto", "local_search"])
 @pytest.mark.parametrize("instance", [HARD, scenarios(n=40, m=120)], ids=["sparse", "dense"])
+@pytest.mark.slow
 def test_an_iteration_budget_gives_one_answer_whatever_the_workers(algo, instance):
     first, second = (solve(instance, algo, 3, iterations=30_000, workers=workers) for workers in (1, 4))
     assert (first.labels, first.lower_bound) == (second.labels, second.lower_bound)
@@ -183,6 +187,7 @@ def test_an_error_in_a_worker_thread_reaches_the_caller(monkeypatch):
 
 @needs_data
 @pytest.mark.parametrize("listing", ["reference.csv", "burdens.csv"])
+@pytest.mark.slow
 def test_answers_agree_with_the_published_optima_and_bounds(listing):
     for row in csv.DictReader((DATA / listing).read_text().splitlines()):
         result = solve(read(DATA / row["file"], int(row["k"]), **options_in(row["options"])), iterations=3000)

@@ -57,6 +57,7 @@ def test_whatever_is_switched_off_the_answer_has_k_sets_and_a_valid_bound(budget
         (DENSE, "relaxation", "bound_by", "relaxation"),
     ],
 )
+@pytest.mark.slow
 def test_a_component_that_is_switched_off_does_not_run(instance, name, key, source):
     off = {"iterations": 30_000, "ties": "any", "disable": ["branch_and_bound"] * (instance is DENSE)}
     assert solve(instance, **off).details[key] == source
@@ -101,6 +102,7 @@ def test_the_three_algorithms_are_choices_from_the_table():
 
 
 @pytest.mark.parametrize("setting", fields(Settings), ids=lambda setting: setting.name)
+@pytest.mark.slow
 def test_both_ends_of_a_settings_range_give_a_valid_answer_and_beyond_them_is_refused(setting):
     instance = random_bipartite(n=25, m=30, weights="uniform")
     best = solve(instance, ties="any")
@@ -125,7 +127,7 @@ def test_every_setting_is_used_and_the_manual_has_its_default_and_range(setting)
 
 
 def test_the_manual_lists_the_components_in_the_tables_order():
-    section = (ROOT / "docs" / "solver.md").read_text().split("## Components")[1].split("Two other algorithms")[0]
+    section = (ROOT / "docs" / "solver.md").read_text().split("## Components")[1].split("Branch and bound first")[0]
     assert tuple(re.findall(r"(?m)^\| `(\w+)` \|", section)) == NAMES
 
 

@@ -32,6 +32,7 @@ SMALL = {
 
 
 @pytest.mark.parametrize("name", [WIDE, "skewed: 50,000 × 10,000 ratings"])
+@pytest.mark.slow
 def test_where_greedy_is_quadratic_auto_leaves_it_and_matches_derandomised(name, monkeypatch):
     instance, spent, advance = BUILD[name](0), [], Greedy.advance
     monkeypatch.setattr(Greedy, "advance", lambda run: spent.append(advance(run)) or spent[-1])
@@ -89,12 +90,14 @@ def test_no_thread_is_left_after_a_time_limit(seconds):
     assert no_solver_is_running()
 
 
+@pytest.mark.slow
 def test_a_tree_on_very_many_copies_of_few_sets_fits_in_memory():
     # A dominance constraint for each set would take a tableau of 75 GB.
     result = solve(BUILD[WIDE](0), "branch_and_bound", iterations=600)
     assert result.lower_bound < result.value < 1.001 * result.lower_bound
 
 
+@pytest.mark.slow
 def test_cpsat_is_not_started_on_a_model_in_which_it_could_not_be_stopped(monkeypatch):
     calls = []
     monkeypatch.setattr(provers, "_HEAD_START_SECONDS", 0.0)
@@ -107,6 +110,7 @@ def test_cpsat_is_not_started_on_a_model_in_which_it_could_not_be_stopped(monkey
 
 @pytest.mark.parametrize("objective", ["minimax", "maximin"])
 @pytest.mark.parametrize("options", [{"iterations": 20_000, "proof": True}, {"time_limit": 0.05, "workers": 2}])
+@pytest.mark.slow
 def test_a_run_leaves_no_instance_or_array_to_the_garbage_collector(objective, options):
     instances = [*SMALL.values(), scenarios(n=50, m=90)]
     for instance in instances:  # compiling and importing do make cycles

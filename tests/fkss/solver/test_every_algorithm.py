@@ -30,6 +30,7 @@ def check(instance, algo, seed):
 
 
 @pytest.mark.parametrize("algo", GENERAL)
+@pytest.mark.slow
 def test_value_bound_and_status_are_true(algo):
     for seed in range(100):
         check(small_instance(seed), algo, seed)
@@ -37,12 +38,14 @@ def test_value_bound_and_status_are_true(algo):
 
 @pytest.mark.parametrize("algo", HONOURING)
 @pytest.mark.parametrize(("quotas", "base_loads"), [(True, False), (False, True), (True, True)])
+@pytest.mark.slow
 def test_conditions_are_honoured(algo, quotas, base_loads):
     for seed in range(50):
         check(small_instance(seed, quotas=quotas, base_loads=base_loads), algo, seed)
 
 
 @pytest.mark.parametrize("algo", GENERAL)
+@pytest.mark.slow
 def test_burdens_are_honoured(algo):
     for seed in range(60):
         conditions = {"quotas": seed % 2, "base_loads": seed % 3 == 0} if algo in HONOURING else {}
@@ -60,6 +63,7 @@ def test_an_algorithm_for_weights_refuses_burdens_until_it_says_that_it_honours_
 @pytest.mark.parametrize("algo", ["auto", "brute_force", "cpsat", "milp"])
 @pytest.mark.parametrize("kind", WEIGHT_KINDS)
 @pytest.mark.parametrize("burdens", [False, True], ids=["weights", "burdens"])
+@pytest.mark.slow
 def test_exact_algorithms_reach_the_optimum_and_prove_it_on_decimal_amounts(algo, kind, burdens):
     for seed in range(20):
         instance = small_instance(seed, kind, quotas=seed % 2, base_loads=seed % 3 == 0, burdens=burdens)

@@ -70,6 +70,7 @@ def test_the_relaxation_of_another_instance_is_refused():
 
 
 @pytest.mark.parametrize("algo", EXACT)
+@pytest.mark.slow
 def test_maximin_matches_brute_force(algo):
     for seed in range(80):
         instance = small_instance(seed, quotas=seed % 2, base_loads=seed % 3 == 0, burdens=seed >= 40)

@@ -116,6 +116,7 @@ class Clock:
         self.on_sleep(self.now)
 
 
+@pytest.mark.slow
 def test_an_hours_wait_with_passing_file_errors_asks_squeue_seldom_and_cancels_nothing(lab, fake, monkeypatch):
     asked, cancelled = fake("squeue", 'echo "7 RUNNING"'), fake("scancel")
     lab.study(["random"], ["bounded_degree"], seeds=2)

@@ -51,6 +51,7 @@ def odd_cycles(count, links=0):
 
 @pytest.mark.parametrize("objective", ["minimax", "maximin"])
 @pytest.mark.parametrize("name", MEDIUM)
+@pytest.mark.slow
 def test_it_agrees_with_cpsat_also_when_it_has_to_find_the_optimum_itself(name, objective):
     reference = solve(MEDIUM[name], "cpsat", objective=objective, workers=2)
     assert reference.status == "optimal"
@@ -92,6 +93,7 @@ def test_parts_are_searched_together_where_their_counts_do_not_decide():
     assert proven(instance.with_k(27), **NO_SEARCH).value == 1
 
 
+@pytest.mark.slow
 def test_copies_of_a_set_are_tried_in_one_order_only():
     copies = Instance.from_burdens(np.repeat(scenarios(n=20, m=12).burdens.toarray(), 6, axis=1), k=30)
     result = proven(copies)

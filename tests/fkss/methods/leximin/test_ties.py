@@ -17,6 +17,7 @@ def varied(seed):
 
 @pytest.mark.parametrize("maximin", [False, True])
 @pytest.mark.parametrize("by_kernel", [False, True])
+@pytest.mark.slow
 def test_the_tie_break_is_the_leximin_optimum(maximin, by_kernel, monkeypatch):
     if by_kernel:
         monkeypatch.setattr(breaking, "_TINY_WORK", 0)

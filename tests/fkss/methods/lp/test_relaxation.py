@@ -44,6 +44,7 @@ def assert_feasible(instance, lp):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("conditions", [False, True])
 @pytest.mark.parametrize("burdens", [False, True])
+@pytest.mark.slow
 def test_the_bracket_holds_t_star_within_the_tolerance(method, conditions, burdens):
     for seed in range(60):
         instance = small_instance(seed, "irrational", conditions, conditions and seed % 2, burdens=burdens)

@@ -52,6 +52,7 @@ def matching_in(edges):
 
 
 @pytest.mark.usefixtures("impatient")
+@pytest.mark.slow
 def test_the_answer_is_independent_and_its_bound_and_guarantee_hold():
     solved = optimal = 0
     for seed in range(120):

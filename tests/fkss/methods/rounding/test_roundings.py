@@ -46,6 +46,7 @@ def test_pipage_gives_exactly_k_whatever_the_rounding_error(error):
 @pytest.mark.parametrize("algo", [*ROUNDINGS, "derandomised", "buckets"])
 @pytest.mark.parametrize("weights", ["equal", "heavy_tailed"])
 @pytest.mark.parametrize("family", [random_bipartite, partial(ads, grades=100)], ids=["weights", "burdens"])
+@pytest.mark.slow
 def test_the_value_is_within_the_guarantee_and_no_heavy_set_is_used(algo, weights, family):
     for seed in range(10):
         instance = family(weights=weights, k=0.1, seed=seed)
