@@ -19,9 +19,10 @@ _HEADER += ["time to a proof", "slowest family"]
 def measurement(results: pd.DataFrame) -> Measurement:
     """Compare each variant of `auto` with the whole solver, on the same instances and seeds."""
     results = results.set_index(["case", "seed"])
-    whole = results[results["variant"] == "auto"]
+    is_whole = results["algo.disable"].isna() & results["algo.settings"].isna()
+    whole = results[is_whole]
     rows = []
-    for _, runs in results[results["variant"] != "auto"].groupby("variant", sort=False):
+    for _, runs in results[~is_whole].groupby("variant", sort=False):
         name = runs["algo.disable"].fillna("").iloc[0]
         slowdown = np.log(runs["seconds"] / whole["seconds"])[runs["proven"] & whole["proven"]]
         rows.append(
