@@ -97,7 +97,7 @@ class Session:
             if isinstance(executor, LocalSettings):
                 n_workers = executor.workers or max(usable_cores() // threads, 1)
                 parts = spread(tasks, n_workers) if may_split else tasks
-                memory_each = usable_memory_mb() / max(min(n_workers, len(tasks)), 1)
+                memory_each = usable_memory_mb() / max(min(n_workers, len(parts)), 1)
                 run_locally(parts, n_workers, self._limits(memory_each, threads), writer, notify)
             else:
                 # Only the array task knows how much memory it is given.

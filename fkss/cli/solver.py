@@ -100,7 +100,7 @@ def _parse_option(text: str) -> tuple[str, object]:
     if not equals:
         raise InputError(f"--option must look like KEY=VALUE, got {text!r}")
     try:
-        return name, json.loads(value.lower())
+        return name, json.loads(value.lower() if value.isalpha() else value)
     except ValueError:
         return name, value
 

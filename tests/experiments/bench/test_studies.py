@@ -146,8 +146,10 @@ def test_cpsat_counts_with_its_best_configuration(monkeypatch, first_solution, c
 
 @pytest.mark.slow
 def test_the_ablation_study_switches_off_every_component_and_its_table_shows_the_loss(tmp_path):
-    small = "study.generators=[{name: random_bipartite, n: 40, m: 50, weights: uniform}]"
-    session = session_of_study(["study=ablation", small, "seeds=1", f"out={tmp_path}"])
+    small = "study.parts.usual.generators=[{name: random_bipartite, n: 40, m: 50, weights: uniform}]"
+    session = session_of_study(
+        ["study=ablation", small, "~study.parts.short", "~study.parts.long", "seeds=1", f"out={tmp_path}"]
+    )
     results = study_results(session.plan, session.run())
     assert tuple(results["algo.disable"].dropna()) == Recipe().components
 
