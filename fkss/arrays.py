@@ -1,4 +1,4 @@
-"""Aliases for NumPy array types, and small array helpers. The numba kernels take their signatures from the aliases."""
+"""Aliases for NumPy array types, and small array helpers. numba signatures are derived from these aliases."""
 
 from typing import TYPE_CHECKING, TypeVar
 
@@ -33,12 +33,12 @@ def frozen(array: _Array) -> _Array:
 
 
 def fixed_ids(indices: NDArray[np.integer]) -> FixedIds:
-    """Return non-negative indices as a read-only uint32 array for a kernel. Contiguous int32 input is not copied."""
+    """Return non-negative indices as a read-only uint32 array for numba. Contiguous int32 input is not copied."""
     return frozen(np.ascontiguousarray(indices, np.int32).view(np.uint32))
 
 
 def fixed_floats(amounts: Floats) -> FixedFloats:
-    """Return the floats as a read-only, contiguous array for a kernel. The original stays writable."""
+    """Return the floats as a read-only, contiguous array for numba-compiled code. The original stays writable."""
     return frozen(np.ascontiguousarray(amounts).view())
 
 
@@ -73,8 +73,8 @@ def ranks_among_equals(ascending: Ints) -> Ints:
 def spans(starts: Ints, lengths: Ints) -> tuple[Ints, Ints]:
     """Concatenate the integer ranges with these starts and lengths.
 
-    Return two parallel arrays: the range that each integer comes from, and the integer itself. For starts [5, 2] and
-    lengths [2, 1], they are [0, 0, 1] and [5, 6, 2].
+    Return two parallel arrays: the index of the range that each integer comes from, and the integer itself. For starts
+    [5, 2] and lengths [2, 1], they are [0, 0, 1] and [5, 6, 2].
     """
     range_index = np.repeat(np.arange(len(starts)), lengths)
     shifts = starts - offsets(lengths)[:-1]

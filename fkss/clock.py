@@ -19,7 +19,7 @@ def now() -> float:
 
 @contextlib.contextmanager
 def stopped() -> Iterator[None]:
-    """Stop the clock, for all threads, for the length of a `with` block."""
+    """Stop the clock during a `with` block, so that its duration counts against no time limit in any thread."""
     global _state
     with _one_stop_at_a_time:
         reading = now()
@@ -31,7 +31,7 @@ def stopped() -> Iterator[None]:
 
 
 def loading(module: str) -> contextlib.AbstractContextManager[None]:
-    """Stop the clock for a block that imports this module, unless the module is already loaded."""
+    """Return a context manager that stops the clock while its block imports `module`, unless that is already loaded."""
     return contextlib.nullcontext() if module in sys.modules else stopped()
 
 

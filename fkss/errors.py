@@ -28,9 +28,9 @@ class NotApplicable(InputError):
 
 
 class RefutedBound(RuntimeError):
-    """A `RuntimeError` for a selection that is better than a claimed bound allows.
+    """A `RuntimeError` raised when a selection's value disproves a bound that an algorithm claimed for the optimum.
 
-    It means that an algorithm is wrong, and not the input.
+    It means that the algorithm is at fault, and not the input.
 
     Parameters
     ----------
@@ -55,9 +55,9 @@ class RefutedBound(RuntimeError):
 
 
 class RefutedBoundWarning(UserWarning):
-    """A warning that a stored run has a selection that is better than a stored bound allows.
+    """A warning that stored results contradict each other: one run's selection beats a stored bound on the optimum.
 
-    It is only a warning in Python, so that the results still open. The commands treat it as an error.
+    The Python library only warns, so that the results can still be opened. The command line treats it as an error.
     """
 
 

@@ -1,6 +1,6 @@
-"""Keeps functions and classes importable from the modules in which they were released.
+"""Keeps the import paths of earlier releases working for modules that have since moved.
 
-Users have those paths in their imports, and in the `function:` strings of their configs and stored rows.
+Users have the old paths in their imports, and in the `function:` strings of their experiment configs and results.
 """
 
 import sys
@@ -41,7 +41,7 @@ _present_names: dict[str, str] = {}
 
 
 def keep_importable(present_names: dict[str, str]) -> None:
-    """Redirect imports of these released module names to the present ones."""
+    """Make old module names importable. `present_names` maps each name from an earlier release to the current one."""
     if not _present_names:
         # First in line, since an upgrade may leave an old folder behind, which Python would take for a package.
         sys.meta_path.insert(0, _Redirection())
@@ -57,10 +57,10 @@ def present_name(module: str) -> str:
 
 
 class _Redirection:
-    """A finder and loader for Python's import system, which serves the present modules under their released names."""
+    """A finder and loader for Python's import system, which lets moved modules be imported by their old names."""
 
     def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
-        """Claim a released name if its present module exists."""
+        """Return an import spec if `name` is the old name of a module that has moved, or else None."""
         present = present_name(name)
         if present == name or (spec := find_spec(present)) is None:
             return None
@@ -68,10 +68,14 @@ class _Redirection:
         return ModuleSpec(name, self, is_package=is_package)  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> None:
-        """Let Python make an empty module."""
+        """Return None, so that Python creates an empty module, which `exec_module` then redirects to the moved one."""
 
     def exec_module(self, module: ModuleType) -> None:
-        """Put the present module in place of the empty one. An import returns what `sys.modules` then holds."""
+        """Make the import of an old module name give the module at its new location.
+
+        `module` is an empty placeholder. It is replaced in `sys.modules`, from which an import takes its result. The
+        placeholder of a package stays, and forwards attribute look-ups to the moved package.
+        """
         present = import_module(present_name(module.__name__))
         if hasattr(module, "__path__"):
             # A package keeps its released name, since Python finds the modules inside it by that name.

@@ -1,4 +1,4 @@
-"""A scikit-learn feature selector that leaves no class without good features. It needs the extra "sklearn"."""
+"""A scikit-learn feature selector that keeps informative features for every class. It needs `fkss[sklearn]`."""
 
 from typing import Any
 
@@ -28,15 +28,17 @@ _CANDIDATES, _MIN_CANDIDATES = 2, 20
 class FairSelector(SelectorMixin, BaseEstimator):
     """A scikit-learn transformer that picks k features so that the worst served class is served best.
 
-    A feature's score for a class is its squared correlation with that class against the rest. A class's *share* is the
-    sum of its scores over the selected features, divided by the sum of its own k best. The smallest share is maximised.
+    A feature's score for a class is its squared correlation with membership of that class. A class's *share* is its
+    total score over the selected features, divided by its total over the k features that are best for it. The selector
+    maximises the smallest share.
 
     Parameters
     ----------
     k : int or "all"
         How many features to keep. If the data has fewer, all are kept.
     iterations : int
-        The search's budget of swaps. It has no time limit, so the same data always gives the same features.
+        The local search's budget of swaps. The search has no time limit, so the same data always gives the same
+        features.
     seed : int
         The seed of the search's random choices.
 
@@ -107,7 +109,7 @@ class FairSelector(SelectorMixin, BaseEstimator):
 
 
 def _squared_correlations(X: Floats | sparse.sparray, classes: Ints) -> Floats:
-    """Return each feature's squared correlation with each class against the rest, as a classes × features matrix.
+    """Return each feature's squared correlation with membership of each class, as a classes × features matrix.
 
     `classes` holds each sample's class index. A constant feature gets 0. Sparse data is never made dense.
     """
@@ -132,9 +134,10 @@ def _squared_correlations(X: Floats | sparse.sparray, classes: Ints) -> Floats:
 
 
 def _fairest(shares: Floats, k: int, iterations: int, seed: int) -> Ints:
-    """Search for the k features (columns of `shares`) that maximise the smallest total of a class (row).
+    """Search for the k features whose total score for the worst served class is highest, and return their indices.
 
-    Return their indices. Only the features that rank high for some class, or for all together, are candidates.
+    `shares` holds the scores, with a row for each class and a column for each feature. Only the features that rank high
+    for some class, or for all classes together, are considered.
     """
     if k == 0 or len(shares) == 0:
         return np.arange(k)

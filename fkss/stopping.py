@@ -29,7 +29,7 @@ _limit = ContextVar("limit", default=_NO_LIMIT)
 
 
 class until:
-    """A context manager that ends its block, without an error, at the first `checkpoint` that runs out of time.
+    """A context manager that ends its block, without an error, when a call of `checkpoint` finds no time left.
 
     The deadline applies only to the thread that enters the block.
 
@@ -56,15 +56,19 @@ class until:
 
 
 def has_time(work: float = 0.0) -> bool:
-    """Return whether a step of `work` units is expected to end before the deadline of the enclosing `until` block.
+    """Return whether the next step is expected to end before the deadline of the enclosing `with until(...)` block.
 
-    Return False also if another thread has stopped that block.
+    `work` estimates the step's size, as a number of visits to incidences. Return False also if another thread has
+    stopped the block.
     """
     deadline, ended = _limit.get()
     return clock.now() + work * SECONDS_PER_WORK <= deadline and not (ended and ended.is_set())
 
 
 def checkpoint(work: float = 0.0) -> None:
-    """Leave the enclosing `until` block if it was stopped, or if a step of `work` units would miss its deadline."""
+    """Exit the enclosing `with until(...)` block if the next step would miss its deadline, or if it was told to stop.
+
+    `work` estimates the step's size, as a number of visits to incidences.
+    """
     if not has_time(work):
         raise _Stopped

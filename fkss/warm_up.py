@@ -1,4 +1,4 @@
-"""`python -m fkss.warm_up` compiles and caches every kernel ahead of its first use."""
+"""`python -m fkss.warm_up` compiles and caches all the numba functions, so that no later run has to wait for that."""
 
 from importlib import import_module
 
@@ -17,7 +17,7 @@ _LOADED_LATE = (
 
 
 def warm_up() -> None:
-    """Import all the code of the built-in algorithms, and compile or load their kernels."""
+    """Import all the code of the built-in algorithms, and compile their numba functions or load them from the cache."""
     for name in algorithms.BUILT_IN:
         algorithms.load(name)
     for module in _LOADED_LATE:

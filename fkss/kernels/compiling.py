@@ -1,6 +1,7 @@
 """Decorators that compile a function with numba, or load it from the cache, when it is first called.
 
-A kernel's signature is read from its annotations. `clock` is stopped during compilation, so no time limit pays for it.
+A function that is compiled in this way is called a kernel, and its signature is read from its annotations. The solver's
+clock is stopped during compilation, so compiling does not count against any time limit.
 """
 
 from collections.abc import Callable
@@ -42,7 +43,7 @@ signed: Callable[[object], int] = numba.int64
 
 
 def kernel(function: _Function) -> _Function:
-    """Decorate a function that numba compiles and Python calls.
+    """Decorate a function so that numba compiles it on its first call from Python.
 
     The function must not allocate arrays or lists, because it is compiled without reference counting, for speed.
     """
@@ -50,41 +51,48 @@ def kernel(function: _Function) -> _Function:
 
 
 def allocating_kernel(function: _Function) -> _Function:
-    """Decorate a function that numba compiles and Python calls, and that may allocate arrays or lists."""
+    """Decorate a function so that numba compiles it on its first call from Python. It may allocate arrays or lists."""
     return cast(_Function, _Kernel(function))
 
 
 def inlined(function: _Function) -> _Function:
-    """Decorate a helper that is inlined into the kernels that call it. It must not allocate; Python cannot call it."""
+    """Decorate a helper so that numba inlines it into the compiled functions that call it.
+
+    The helper must not allocate arrays or lists, and cannot be called from Python.
+    """
     return numba.njit(**_INLINING, **_OPTIONS)(function)
 
 
 def allocating_helper(function: _Function) -> _Function:
-    """Decorate a compiled helper that may allocate arrays. Among kernels, only an `allocating_kernel` may call it."""
+    """Decorate a helper of compiled functions, so that numba compiles it and lets it allocate arrays.
+
+    Its compiled callers must be allowed to allocate too: decorate them with `allocating_kernel`, and not `kernel`.
+    """
     return numba.njit(**_OPTIONS)(function)
 
 
 def inlined_in_order(function: _Function) -> _Function:
-    """Decorate an inlined helper of kernels whose floating-point operations must not be reordered."""
+    """Decorate a helper so that numba inlines it into compiled callers, and keeps its float operations in order."""
     return numba.njit(**_INLINING, **_OPTIONS | {"fastmath": False})(function)
 
 
 def inlined_view(function: _Function) -> _Function:
-    """Decorate a helper of kernels that returns a slice of an array.
+    """Decorate a helper that returns a slice of an array, so that numba-compiled functions can call it.
 
-    numba inlines it before compiling, because without reference counting a slice cannot be returned from a real call.
+    numba inlines the helper before compiling. The callers are compiled without reference counting, so a real call could
+    not return a slice to them.
     """
     return numba.njit(inline="always")(function)
 
 
 def load_imported_kernels() -> None:
-    """Compile or load every kernel imported so far, so that a run timed by the wall clock does not pay for it."""
+    """Compile every numba function imported so far, or load it from the cache, so that a timed run need not do so."""
     while _Kernel.not_loaded_ahead:
         _Kernel.not_loaded_ahead.pop().load()
 
 
 class _Kernel:
-    """A callable that compiles its function on the first call. Python can call it, but other kernels cannot."""
+    """A callable that compiles its function on the first call. Python can call it, but compiled code cannot."""
 
     not_loaded_ahead: ClassVar[list["_Kernel"]] = []
 

@@ -1,6 +1,6 @@
-"""A cache of the kernels' machine code, kept in the user's cache folder and never in the installation.
+"""A cache of the machine code that numba compiles, kept in the user's cache folder and never in the installation.
 
-The cache only saves time. If it is damaged or cannot be written, the kernels are compiled and the solver goes on.
+The cache only saves time. If it is damaged or cannot be written, the code is compiled anew and the solver goes on.
 """
 
 import contextlib
@@ -89,16 +89,20 @@ def folder() -> Path | None:
 
 
 def kernel_sources() -> list[Path]:
-    """Return the source files that affect machine code: those with kernels, the decorators and the array types."""
+    """Return the source files that affect the compiled code, so that the cache can notice when one is edited.
+
+    They are the files with numba functions, the file of their decorators, and the file of the array types.
+    """
     users = [path for path in sorted(_PACKAGE.rglob("*.py")) if _IMPORTS_DECORATORS.search(path.read_bytes())]
     return [*users, _PACKAGE / "kernels" / "compiling.py", _PACKAGE / "arrays.py"]
 
 
 def _version() -> str:
-    """Return a hash of the kernels' sources, numba's version and the processor, to name the cache's subfolder.
+    """Return the name of the cache's subfolder: a hash of the compiled source files, numba's version and the processor.
 
-    numba notices an edit to a kernel's own file, but not to a file whose functions it inlines. And a cached file holds
-    the code for one processor, so two machines that shared a folder would keep replacing each other's files.
+    The sources are hashed because numba notices an edit to a function's own file, but not to a file whose functions it
+    inlines. The processor is hashed because a cached file holds the code for one processor, so two machines that shared
+    a folder would keep replacing each other's files.
     """
     try:
         features = binding.get_host_cpu_features().flatten()
@@ -114,7 +118,7 @@ def _version() -> str:
 
 
 class _CheckedCache(FunctionCache):
-    """numba's cache of one function in the folder `place`, with a `_CheckedFile` for its index and data files."""
+    """numba's cache of one function, changed to use the folder `place` and to keep the code in one checksummed file."""
 
     def __init__(self, function: Callable[..., object], place: Path) -> None:
         before = numba.config.CACHE_DIR
@@ -128,7 +132,7 @@ class _CheckedCache(FunctionCache):
 
 
 class _CheckedFile:
-    """A file that stores one kernel's machine code with a checksum, because damaged code would crash the process.
+    """A file that stores one function's machine code with a checksum, because damaged code would crash the process.
 
     The file is replaced atomically, so processes that start together need no lock.
     """

@@ -1,4 +1,4 @@
-"""An instance and its quotas as plain arrays, with the inlined functions through which kernels read them."""
+"""An instance and its quotas as plain arrays for numba-compiled code, with inlined functions that read them."""
 
 from typing import NamedTuple
 
@@ -13,8 +13,9 @@ from fkss.model.scaled import ScaledInstance
 class Graph(NamedTuple):
     """The bipartite graph of elements (rows) and sets (columns), stored both by row (CSR) and by column (CSC).
 
-    Burdens and base loads are in the instance's units. `row_burdens` is parallel to `row_sets`, and `column_burdens` to
-    `column_elements`. Both are empty if every set puts its weight on all its elements, so read them through `burden`.
+    Burdens and base loads are on the instance's internal scale. `row_burdens` is parallel to `row_sets`, and
+    `column_burdens` to `column_elements`. Both burden arrays are empty if every set puts its weight on all its
+    elements. So read them through the function `burden`, which handles that case.
     """
 
     row_start: FixedIds
@@ -65,9 +66,10 @@ def elements_of(graph: Graph, column: int) -> Ids:
 
 @inlined_view
 def entries(start: Ids, line: int) -> range:
-    """Return the range of positions of one row or column, `line`, in a sparse matrix with index pointer `start`.
+    """Return the positions of the entries of one row of a CSR matrix, or of one column of a CSC matrix.
 
-    In the hottest loops, iterating over this range is faster than taking a slice.
+    `start` is the matrix's `indptr`, and `line` is the index of the row or column. In the hottest loops, iterating over
+    this range is faster than taking a slice.
     """
     return range(np.uint64(start[line]), np.uint64(start[np.uint64(line) + np.uint64(1)]))
 

@@ -13,7 +13,8 @@ from fkss.arrays import Flags, Floats, Ints, frozen, frozen_matrix
 class Burdens:
     """The sparse burden matrix C, stored with one number for each set if possible, or else one for each incidence.
 
-    The methods work for both kinds of storage. Code that reads `amounts` or `by_set` must test `is_per_incidence`.
+    One number for each set is enough if every set puts the same burden on all its elements. The methods work for both
+    kinds of storage, but code that reads `amounts` or `by_set` directly must first test `is_per_incidence`.
 
     Attributes
     ----------
@@ -34,7 +35,10 @@ class Burdens:
 
     @classmethod
     def weighted(cls, incidences: sparse.csr_array, weights: Floats) -> "Burdens":
-        """Build the burdens of sets that put their weight on each of their elements. An empty set gets weight 0."""
+        """Build the burden matrix in which each set puts its weight on each of its elements.
+
+        `incidences` is the 0/1 matrix of elements (rows) and sets (columns). An empty set gets the weight 0.
+        """
         set_sizes = _set_sizes(incidences)
         return cls(incidences, frozen(np.where(set_sizes == 0, 0.0, weights)), False, set_sizes)
 
@@ -82,9 +86,9 @@ class Burdens:
         return self.amounts[entries if self.is_per_incidence else self.incidences.indices[entries]]
 
     def largest_in_each_set(self, per_incidence: Floats) -> Floats:
-        """Return, for each set, the largest of the numbers that belong to its incidences, or 0 if it is empty.
+        """Given a number for each incidence, return the largest number in each set's column, or 0 for an empty set.
 
-        `per_incidence` has a non-negative number for each incidence, row by row.
+        The numbers in `per_incidence` must be non-negative, and ordered row by row like the entries of a CSR matrix.
         """
         largest = np.zeros(len(self.set_sizes))
         np.maximum.at(largest, self.incidences.indices, per_incidence)
@@ -124,7 +128,10 @@ class Burdens:
         return self.with_amounts(np.where(is_kept, self.amounts, 0.0))
 
     def part(self, elements: Ints, sets: Ints) -> "Burdens":
-        """Return the submatrix of the rows `elements`, which must be ascending, and the columns `sets`, in order."""
+        """Return the submatrix with the rows `elements` and the columns `sets`.
+
+        `elements` must be ascending. The columns come in the order of `sets`.
+        """
         matrix = self.matrix() if self.is_per_incidence else self.incidences
         n_elements, n_sets = matrix.shape
         if len(elements) < n_elements:

@@ -1,6 +1,6 @@
-"""Checks of single arguments.
+"""Functions that validate one argument each, such as a whole number or a flag.
 
-Each returns the value as a plain Python type, or raises an InputError that calls the argument by `name`.
+Each returns the value as a plain Python type, or raises an InputError. `name` is the argument's name in the message.
 """
 
 import math
@@ -39,7 +39,7 @@ def amount(name: str, value: object) -> float:
 def share(name: str, value: object) -> float:
     """Return `value` as a float, or raise InputError unless it is a number from 0 to 1.
 
-    Your own generators can use this to check their parameters.
+    Use this to check a parameter, such as a probability, when you write your own instance generator.
 
     Parameters
     ----------

@@ -38,8 +38,9 @@ NOTHING_DECIDED = Decided()
 def columns_named(what: str, names: UserData, labels: Sequence[Hashable]) -> Ints:
     """Return the column indices of the sets with these names, in the order given.
 
-    `names` is a list, a single name or None. Labels also match as text, so "7" from a file or a flag finds the set
-    labelled 7. An unknown name raises an InputError, which calls the argument `what`.
+    `names` is a list, a single name or None. Names are also compared as text, so the string "7" from a file or the
+    command line finds the set labelled with the number 7. An unknown name raises an InputError, and `what` is the
+    argument's name in that message.
     """
     if names is None:
         return NO_SETS
@@ -61,7 +62,7 @@ def columns_named(what: str, names: UserData, labels: Sequence[Hashable]) -> Int
 
 
 def split_names(texts: Iterable[Hashable], known: Container[str]) -> list[Hashable]:
-    """Split comma-separated lists of set names, such as the flag value "a,b", into single names.
+    """Split comma-separated lists of set names, such as "a,b" from the command line, into single names.
 
     A name in `known` stays whole even if it contains commas. Items that are not strings pass through.
     """
@@ -80,7 +81,7 @@ def split_names(texts: Iterable[Hashable], known: Container[str]) -> list[Hashab
 
 
 def _name_hint(name: str, labels: Sequence[Hashable]) -> str:
-    """Return the end of the message for an unknown name: the most similar label, or the range of valid numbers."""
+    """Return a hint for the error about an unknown set name: the most similar label, or the range of valid numbers."""
     if isinstance(labels, range):
         return f"; they are numbered from {labels[0]} to {labels[-1]}"
     spelt = {str(label).casefold(): label for label in list(labels)[:_MAX_COMPARED]}

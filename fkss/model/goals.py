@@ -1,6 +1,7 @@
 """The two objectives, minimax and maximin.
 
-Most methods know only minimax. So each objective transforms its instance into a minimax one, and maps the answers back.
+Most algorithms solve only minimax. So each objective has a class that transforms an instance into a minimax instance,
+and maps that instance's selections, values and bounds back to the original.
 """
 
 import numpy as np
@@ -9,21 +10,24 @@ from fkss.arrays import Ints
 from fkss.model.scaled import ScaledInstance
 from fkss.model.whole_numbers import in_whole_numbers
 
-# Amounts without a common unit keep this many binary digits of the largest. Saved proofs depend on it.
+# Numbers that cannot be scaled to integers are rounded to this many bits of the largest. Saved proofs depend on it.
 _SIGNIFICANT_BITS = 40
 
 
 class Minimax:
-    """The objective of minimising the largest load. Its transformed instance is the original one.
+    """The objective of minimising the largest load.
+
+    This class has the interface of `Maximin`, which transforms an instance into a minimax one. Here there is nothing to
+    transform, so every method returns the selection, value or bound that it is given.
 
     Attributes
     ----------
     scaled
-        The original instance. Original values and bounds are in its units.
+        The original instance. Its values and bounds are on the internal scale, and not the user's.
     transformed
-        The instance whose largest load the methods minimise.
+        The minimax instance that the algorithms solve.
     origin
-        The transformed value that stands for an original 0. A relative gap is a share of the distance from it.
+        The value in `transformed` that corresponds to 0 in the original. Relative gaps are measured from it.
     is_exact
         Whether `transformed` ranks all selections as `scaled` does.
     """
@@ -36,29 +40,32 @@ class Minimax:
         self.origin = 0.0
 
     def selection(self, selected: Ints) -> Ints:
-        """Map a selection of the transformed instance to the original one, or back."""
+        """Return the selection unchanged. Unlike maximin, minimax needs no transformation of the instance."""
         return selected
 
     def value(self, _selected: Ints, value: float) -> float:
-        """Return the original value of a transformed selection, given its transformed value."""
+        """Return the selection's `value` unchanged. Unlike maximin, minimax needs no transformation of the instance."""
         return value
 
     def bound(self, bound: float) -> float:
-        """Map a lower bound for the transformed instance to a bound for the original one."""
+        """Return the lower bound unchanged. Unlike maximin, minimax needs no transformation of the instance."""
         return bound
 
     def transformed_bound(self, original_bound: float) -> float:
-        """Map a bound for the original instance to a lower bound for the transformed one."""
+        """Return the lower bound unchanged, since under minimax the instance that is solved is the original one."""
         return original_bound
 
 
 class Maximin:
     """The objective of maximising the smallest load, transformed into a choice of the m - k sets to leave out.
 
-    An element's load is its full load, less what those sets would have given it. So the smallest load is highest
-    where the largest of (what is left out + origin - full load) is lowest. That is a minimax instance with base
-    loads, and as sparse as the user's. Unless it `keeps_each_load`, only the smallest is sure to carry over.
-    The attributes are those of `Minimax`.
+    An element's full load is its load with all m sets selected. Its actual load is that, minus the burdens of the sets
+    left out. So maximising the smallest load is the same as minimising the largest of (burdens left out + `origin` -
+    full load), where the constant `origin` is the largest full load. That is a minimax instance with base loads, and it
+    is as sparse as the user's.
+
+    Unless `keeps_each_load` is true, burdens and base loads are first capped at the smallest full load. That preserves
+    the smallest load of every selection, but may change its other loads. The attributes are those of `Minimax`.
     """
 
     is_maximin = True
@@ -66,7 +73,7 @@ class Maximin:
     def __init__(self, scaled: ScaledInstance, keeps_each_load: bool = False) -> None:
         self.scaled = scaled
         self.is_exact = scaled.unit.integral
-        # No value passes the least full load, so a larger amount is worth no more than that.
+        # No value exceeds the smallest full load, so capping burdens and base loads there changes no value.
         self._ceiling = np.inf if keeps_each_load else scaled.value(np.arange(scaled.n_sets), maximin=True)
         capped = scaled.converted(lambda amounts: np.minimum(amounts, self._ceiling), scaled.unit)
         # The differences below must be exact. Rounding the amounts up keeps an upper bound valid.
@@ -76,19 +83,29 @@ class Maximin:
         self.transformed = ScaledInstance(whole.burdens, self.origin - whole.full_loads, left_out, whole.unit)
 
     def selection(self, selected: Ints) -> Ints:
-        """Map a selection of the transformed instance to the original one, or back: return the other sets."""
+        """Return all the sets that are not in `selected`.
+
+        Maximin is solved by choosing the sets to leave out. This turns those into the sets to select, or the reverse.
+        """
         return np.delete(np.arange(self.scaled.n_sets), selected)
 
     def value(self, selected: Ints, value: float) -> float:
-        """Return the smallest original load when these sets are left out, given their transformed value."""
+        """Return the maximin value, the smallest load, that results from leaving out the sets in `selected`.
+
+        Maximin is solved as a minimax instance that chooses the sets to leave out. `value` is the largest load of
+        `selected` in that instance.
+        """
         return self.origin - value if self.is_exact else self.scaled.value(self.selection(selected), maximin=True)
 
     def bound(self, bound: float) -> float:
-        """Map a lower bound for the transformed instance to an upper bound on the smallest load."""
+        """Convert a lower bound for the equivalent minimax instance into an upper bound on the maximin optimum."""
         return min((self.origin - bound) * self._resolution, self._ceiling)
 
     def transformed_bound(self, original_bound: float) -> float:
-        """Map an upper bound on the smallest load to a transformed lower bound, or to 0 if the burdens were rounded."""
+        """Convert an upper bound on the maximin optimum into a lower bound for the equivalent minimax instance.
+
+        If the burdens had to be rounded to build that instance, return the trivial bound 0.
+        """
         return self.origin - original_bound if self.is_exact else 0.0
 
 

@@ -31,7 +31,7 @@ class Instance:
     matrix : scipy.sparse.csr_array
         Zeros and ones, with a row for each element and a column for each set.
     weights : numpy.ndarray
-        Each set's weight, or its largest burden if those differ.
+        Each set's weight. For a set that burdens its elements unequally, this is its largest burden.
     base_loads : numpy.ndarray
         Each element's load before any set is selected.
     set_labels : sequence
@@ -183,8 +183,8 @@ class Instance:
         Raises
         ------
         InputError
-            If a burden is negative, missing or infinite, and the message then names its cell. Also if another
-            argument breaks these rules, or if no k sets can meet the quotas.
+            If a burden is negative, missing or infinite (the message names its row and column), if another argument
+            breaks these rules, or if no k sets can meet the quotas.
 
         Examples
         --------
@@ -332,7 +332,7 @@ class Instance:
         Returns
         -------
         Instance
-            The copy shares this instance's arrays. If a generator supplied a known optimum, the copy has none.
+            The copy shares this instance's arrays. It drops any known optimum that an instance generator supplied.
 
         Raises
         ------
@@ -410,7 +410,7 @@ class Instance:
 
     @property
     def conditions(self) -> tuple[str, ...]:
-        """The extensions of the basic problem that this instance uses, among "quotas", "base_loads" and "burdens".
+        """The conditions that this instance adds to the basic problem: any of "quotas", "base_loads" and "burdens".
 
         "burdens" means that some set puts different burdens on its elements, and so has no single weight.
         """

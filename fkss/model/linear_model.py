@@ -12,7 +12,8 @@ from fkss.model.partition import Partition
 class LinearModel(NamedTuple):
     """The linear constraints `low <= matrix @ (x, T) <= high`, where x selects sets and T is the objective value.
 
-    There is a row for each element's load, then one that asks for k sets, then one for each group if there are several.
+    The first rows bound the elements' loads by T, and the next row requires exactly k sets. If the sets are in several
+    groups, a row for each group's quota follows.
     """
 
     matrix: sparse.csr_array

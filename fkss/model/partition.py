@@ -40,8 +40,8 @@ class Partition:
     def n_groups(self) -> int:
         """The number of groups.
 
-        Each quota has a group. The sets under no quota, the included sets and the excluded sets each form one more, if
-        there are any.
+        There is one group for each of the user's quotas. Up to three more hold the sets under no quota, the included
+        sets and the excluded sets.
         """
         return len(self.least)
 
@@ -87,7 +87,10 @@ class Partition:
         return self.cheapest(is_left_out)
 
     def complement(self) -> "Partition":
-        """Return the equivalent constraints on the sets that a selection leaves out, in place of those it takes."""
+        """Return the same constraints, restated for the sets that a selection leaves out.
+
+        For example, selecting 1 to 2 of a group's 5 sets becomes leaving out 3 to 4.
+        """
         sizes = np.bincount(self.group_of, minlength=self.n_groups)
         return Partition(len(self.group_of) - self.k, self.group_of, least=sizes - self.most, most=sizes - self.least)
 
@@ -185,7 +188,10 @@ def _check_decided(partition: Partition, decided: Decided, names: list[str]) -> 
 
 
 def _with_decided(partition: Partition, decided: Decided) -> Partition:
-    """Return a partition with two more groups: the included sets, all to be selected, and the excluded, with none."""
+    """Return a copy of the partition that enforces the included and excluded sets through quotas.
+
+    The included sets move to a new group that must be selected whole, and the excluded sets to one with a quota of 0.
+    """
     undecided = np.delete(np.arange(len(partition.group_of)), np.concatenate(decided))
     rest = partition.restricted(undecided, decided.included)
     group_of = partition.group_of.copy()

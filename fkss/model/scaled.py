@@ -26,9 +26,9 @@ _INDEPENDENT_OF_PARTITION = frozenset(
 class ScaledInstance:
     """The form of an instance that the algorithms work on: no labels, and numbers scaled to integers where possible.
 
-    An `Instance` has one as `scaled`, and so has each `Subproblem`. All burdens, loads and values here are in the
-    scaled units, and `unit` converts them to the user's scale. The methods check no arguments: a selection must be an
-    array of distinct column indices.
+    Each `Instance` and `Subproblem` holds one in its attribute `scaled`. All burdens, loads and values here are scaled,
+    and `unit` converts them back to the user's numbers. The methods check no arguments: a selection must be an array of
+    distinct column indices.
 
     Attributes
     ----------
@@ -49,7 +49,7 @@ class ScaledInstance:
 
     @classmethod
     def from_user(cls, burdens: Burdens, base_loads: Floats, partition: Partition) -> "ScaledInstance":
-        """Scale the user's burdens and base loads to whole numbers of a common unit, if they have one.
+        """Build the instance, with the user's burdens and base loads scaled to integers by one factor if possible.
 
         Raise InputError if a load could overflow a float.
         """
@@ -65,9 +65,9 @@ class ScaledInstance:
         return cls(burdens.with_amounts(of_sets), of_elements, partition, unit)
 
     def converted(self, convert: Callable[[Floats], Floats], unit: Unit) -> "ScaledInstance":
-        """Return a copy with `convert` applied to the burdens and base loads. It must map 0 to 0.
+        """Return a copy in which the function `convert` has been applied to the burdens and to the base loads.
 
-        `unit` is the unit of the results.
+        `convert` must map 0 to 0. `unit` is the copy's scale factor, which turns its numbers into the user's.
         """
         burdens = self.burdens.with_amounts(convert(self.burdens.amounts))
         return ScaledInstance(burdens, convert(self.base_loads), self.partition, unit)
@@ -113,9 +113,9 @@ class ScaledInstance:
 
     @property
     def work_per_pass(self) -> int:
-        """The estimated work, in steps, to compute a cost for every set and find the cheapest feasible selection.
+        """The estimated number of basic steps to compute a cost for every set and find the cheapest feasible selection.
 
-        It is higher under quotas, because the sets must then be sorted.
+        One step is about one visit to an incidence. Quotas raise the estimate, because the sets must then be sorted.
         """
         return self.n_incidences + self.n_sets * (30 if self.partition.n_groups > 1 else 5)
 
@@ -168,7 +168,8 @@ class ScaledInstance:
     def float_loads(self, selected: Ints) -> Floats:
         """Return each element's load under the selection, summed in ordinary floating point.
 
-        This is faster than `loads`. A load is exact if the unit is integral, or if no selected set adds to it.
+        This is faster than `loads`, but may have rounding errors. A load is still exact if the instance is scaled to
+        integers, or if no selected set adds to that load.
         """
         return self.burdens.loads(self._flags(selected)) + self.base_loads
 
@@ -213,8 +214,8 @@ class ScaledInstance:
     def summable_parts(self) -> list[tuple[Burdens, Floats]]:
         """The burdens and base loads, split into parts whose loads can each be summed without rounding error.
 
-        Each part is a pair (burdens, base loads), and the parts add up to the instance's own. If the unit is integral,
-        there is only one.
+        Each part is a pair (burdens, base loads), and the parts add up to the instance's own. An instance that is
+        scaled to integers needs only one part.
         """
         if self.unit.integral:
             return [(self.burdens, self.base_loads)]
@@ -231,9 +232,10 @@ class ScaledInstance:
 
     @property
     def load_units(self) -> float | None:
-        """The largest load that any element can reach, in whole units, or None if the unit is not integral.
+        """The largest load that any element can reach, or None if the instance could not be scaled to integers.
 
-        A bound from CP-SAT or HiGHS is trusted only if this number is within the solver's tested range.
+        The load is on that integer scale. CP-SAT and HiGHS make more errors on large numbers, so their bounds are
+        trusted only if this number is within the range in which they were tested.
         """
         return float(self.full_loads.max(initial=0.0)) if self.unit.integral else None
 
@@ -252,14 +254,15 @@ class ScaledInstance:
         return frozen(np.maximum(self.burdens.largest_in_each_set(loads), self.base_loads.max()))
 
     def lightest_selection(self) -> Ints:
-        """Return a feasible selection of the sets that give the lowest largest load when each is selected alone."""
+        """Return a feasible selection of the lightest sets, ranked by the largest load that each causes alone."""
         return self.partition.cheapest(self.singleton_values)
 
     @cached_property
     def singleton_bound(self) -> float:
-        """A simple lower bound on the optimum: every feasible selection has a set that alone causes this load.
+        """A simple lower bound on the optimum, from the largest load that each set causes when it is selected alone.
 
-        Without quotas, it is the k-th smallest of the `singleton_values`.
+        Every feasible selection contains a set that alone causes at least this load. Without quotas, the bound is the
+        k-th smallest of the sets' loads.
         """
         return float(self.singleton_values[self.lightest_selection()].max(initial=0.0))
 

@@ -15,13 +15,14 @@ WORK_TO_NARROW = 6
 class Subproblem:
     """The instance that remains once the sets `taken` are selected, and only the sets `kept` are still free.
 
-    It has the unit of the full instance, so loads and bounds carry over unchanged. If that unit is not integral, they
-    are exact only if the sets taken burden none of the remaining elements, as in presolve.
+    It is on the same scale as the full instance, so loads and bounds carry over unchanged. If the full instance could
+    not be scaled to integers, they may have rounding errors, unless the sets taken burden none of the remaining
+    elements, as is the case in presolve.
 
     Attributes
     ----------
     scaled
-        The remaining choice, as an instance of its own. Its base loads include the burdens of the sets taken.
+        The instance of the free sets and the remaining elements. Its base loads include the burdens of the sets taken.
     kept, taken, elements
         The free sets, the selected sets and the remaining elements, as indices into the full instance.
     """
@@ -37,7 +38,9 @@ class Subproblem:
         return cls(scaled, np.arange(scaled.n_sets), NO_SETS, np.arange(scaled.n_elements))
 
     def narrowed(self, kept: Ints, taken: Ints = NO_SETS, elements: Ints | None = None) -> "Subproblem":
-        """Return a smaller subproblem, with more sets fixed or elements dropped. The arguments index this subproblem.
+        """Return a smaller subproblem, in which more sets are fixed or some elements are dropped.
+
+        The arguments are indices into this subproblem, and not into the full instance.
 
         Parameters
         ----------
@@ -59,5 +62,5 @@ class Subproblem:
         return Subproblem(part, self.kept[kept], self.lift(taken), self.elements[elements])
 
     def lift(self, selected: Ints) -> Ints:
-        """Map a selection of the subproblem to one of the full instance, which also has the sets already taken."""
+        """Map a selection of the subproblem to the full instance's indices, and add the sets fixed as selected."""
         return np.concatenate([self.taken, self.kept[selected]])

@@ -1,7 +1,7 @@
 """Exact summation of non-negative floats: the result is rounded once, whatever the order and number of the terms.
 
-Each number is cut into slices of its binary digits. The numbers in one slice are multiples of one power of two, so they
-add up without error. Only the slices' totals are then left to add.
+Each number is split into parts that hold fixed ranges of its binary digits. The parts from one range are multiples of
+the same power of two, so they add up without error. Only the totals of the ranges are then left to add.
 """
 
 import math

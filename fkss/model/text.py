@@ -11,8 +11,8 @@ def counted(count: int, noun: str) -> str:
 def shown(value: object) -> str:
     """Format a number or a name for output.
 
-    A float keeps all its digits, because a rounded bound may be invalid. Unprintable characters are escaped, so that a
-    name cannot send control codes to the terminal.
+    A float keeps all its digits, because it may be a bound on the optimum, which rounding could make invalid.
+    Unprintable characters are escaped, so that a name cannot send control codes to the terminal.
     """
     text = repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
     return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)

@@ -12,10 +12,10 @@ _MAX_DECIMALS = 15
 
 @dataclass(frozen=True)
 class Unit:
-    """The scale factor of a scaled instance: 1 there stands for `multiplier / divisor` on the user's scale.
+    """The factor between an instance's scaled numbers and the user's: a scaled 1 stands for `multiplier / divisor`.
 
-    If `integral` is true, every possible load is a whole number of units that a float holds exactly. Otherwise the unit
-    is 1, and a load is the exact sum of the user's own numbers, rounded once to the nearest float.
+    If `integral` is true, every possible load is a whole number after scaling, and a float holds it exactly. Otherwise
+    nothing is scaled, and a load is the exact sum of the user's own numbers, rounded once to the nearest float.
     """
 
     integral: bool
@@ -23,30 +23,37 @@ class Unit:
     divisor: float = 1.0
 
     def to_user(self, amount: float) -> float:
-        """Convert a number from scaled units to the user's scale."""
+        """Convert a number, such as a load, from the instance's internal scale to the user's scale."""
         return float(amount * self.multiplier / self.divisor)
 
     def all_to_user(self, amounts: Floats) -> Floats:
-        """Convert an array from scaled units to the user's scale."""
+        """Convert an array of numbers, such as loads, from the instance's internal scale to the user's scale."""
         return amounts * self.multiplier / self.divisor
 
     def from_user(self, amount: float) -> float:
-        """Convert a number from the user's scale to scaled units. A whole number of units comes out exactly."""
+        """Convert a number from the user's scale to the instance's internal scale.
+
+        If the number stands for an integer on the internal scale, that integer is returned without rounding error.
+        """
         units = amount * self.divisor / self.multiplier
         if self.integral and self.to_user(round(units)) == amount:
             return float(round(units))
         return units
 
     def round_up(self, bound: float) -> float:
-        """Round a lower bound, in scaled units, up to a whole number if all loads are whole. Otherwise keep it."""
+        """Round a lower bound up to an integer if every load is an integer. Otherwise return it unchanged.
+
+        The bound and the loads are on the instance's internal scale.
+        """
         return float(np.ceil(bound)) if self.integral else bound
 
 
 def in_common_unit(amounts: Floats, heaviest_load: float) -> tuple[Floats, Unit]:
-    """Scale numbers to integers by their greatest common divisor as decimals. Return the scaled array and the unit.
+    """Divide decimal numbers by their greatest common divisor. Return the integers, and that divisor as a `Unit`.
 
-    `heaviest_load` is the largest sum of them that must stay exact. If no such divisor keeps it exact, the numbers are
-    returned unchanged, with a unit that is not `integral`.
+    For example, 0.5 and 1.25 become 2 and 5, with the divisor 0.25. `heaviest_load` is the largest sum of the numbers
+    that must be exact in a float after scaling. If no divisor achieves that, the numbers are returned unchanged, with a
+    `Unit` whose `integral` is false.
     """
     largest = float(amounts.max())
     if largest == 0:
@@ -69,13 +76,16 @@ def in_common_unit(amounts: Floats, heaviest_load: float) -> tuple[Floats, Unit]
 def as_written(amounts: Floats) -> Floats:
     """Scale short decimals by a common factor to whole numbers, so that their differences are exact.
 
-    Numbers that have no common unit are returned unchanged.
+    For example, 0.1 and 0.3 become 1 and 3. If the numbers have too many digits for that, they are returned unchanged.
     """
     return in_common_unit(amounts, float(amounts.max()))[0]
 
 
 def products(amounts: Floats, factors: Floats) -> Floats:
-    """Multiply two arrays entry by entry. Short decimals multiply as decimals, so that 3 times 0.1 is exactly 0.3."""
+    """Multiply two arrays entry by entry, in decimal arithmetic if the numbers have few digits.
+
+    So 3 times 0.1 gives 0.3, where floating point would give 0.30000000000000004.
+    """
     with np.errstate(over="ignore"):
         inexact = amounts * factors
     if len(amounts) == 0:

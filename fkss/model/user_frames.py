@@ -1,4 +1,4 @@
-"""Reading of pandas objects that a user passes: frames as sets or ballots, and Series as weights or groups."""
+"""Reads the pandas objects that a user passes: data frames of sets or voters' ballots, and Series such as weights."""
 
 import re
 import warnings
@@ -32,14 +32,14 @@ def is_frame(given: UserData) -> bool:
 
 
 def is_list(cell: object) -> bool:
-    """Return whether a cell holds a collection: a list, tuple, set or one-dimensional array."""
+    """Return whether a data frame's cell holds a collection: a list, tuple, set or one-dimensional array."""
     return isinstance(cell, list | tuple | set | frozenset) or getattr(cell, "ndim", 0) == 1
 
 
 def holds_lists(column: UserData) -> bool:
     """Return whether some cell of a pandas column holds a list of names.
 
-    Tuples that all have the same length count as single names, such as coordinates on a grid.
+    If the only collections are tuples of one length, such as (x, y) coordinates, each counts as a name and not a list.
     """
     is_plain = isinstance(column.dtype, np.dtype) and column.dtype.kind != "O"
     lists = [] if is_plain or column.dtype.name in ("category", "str", "string") else list(filter(is_list, column))
@@ -71,16 +71,17 @@ def read_zero_one(frame: UserData) -> Marks | None:
 def read_lists(frame: UserData, owner: str, member: str, remedy: str) -> dict[Hashable, list[Hashable]]:
     """Read a data frame as a dict of lists, such as each set's elements or each voter's candidates.
 
-    Three layouts are accepted: a column of lists, named by one other column or the index; two columns headed `owner`
-    and `member`, with a row for each pair; or one list in each column. An ambiguous frame gets a warning or an
-    InputError.
+    Three layouts are accepted. In the first, one column holds the lists, and their keys are in the only other column or
+    else in the index. In the second, the two columns have the headers given by `owner` and `member`, and each row pairs
+    a key with one item. In the third, each column is one list, and its header is the key. A frame whose layout is
+    ambiguous causes a warning or an InputError.
 
     Parameters
     ----------
     owner, member
         The words for the dict's keys and for the lists' items, such as "set" and "element".
     remedy
-        The advice that messages give on how to pass a frame of pairs instead.
+        A phrase for those messages, which tells the user how to pass a frame that has a row for each pair.
     """
     columns = [frame.iloc[:, at] for at in range(frame.shape[1])]
     lists = [column for column in columns if holds_lists(column)]
@@ -102,7 +103,7 @@ def read_lists(frame: UserData, owner: str, member: str, remedy: str) -> dict[Ha
 
 
 def _collect(owners: UserData, cells: UserData) -> dict[Hashable, list[Hashable]]:
-    """Collect the names in the Series `cells` into one list for each key in the parallel Series `owners`.
+    """Group the names in the Series `cells` by the key in the same row of the Series `owners`, as a dict of lists.
 
     A cell may hold one name, a list of names, or a missing value.
     """
@@ -117,8 +118,8 @@ def _collect(owners: UserData, cells: UserData) -> dict[Hashable, list[Hashable]
 def sets_in(given: UserData) -> tuple[dict[Hashable, UserData], list[Hashable]]:
     """Read the argument of `Instance.from_sets`, which may be a dict, a list, a Series or a data frame.
 
-    Return a dict of each set's elements, and the row names if it is a 0/1 frame. Those rows are elements even if they
-    are in no set.
+    Return a dict of each set's elements, and a list that is empty unless the argument is a 0/1 frame. For such a frame,
+    the list has the row names, since every row is an element even if it is in no set.
     """
     if not is_frame(given):
         sets = dict(given.items() if hasattr(given, "items") else enumerate(given))
@@ -137,7 +138,7 @@ def sets_in(given: UserData) -> tuple[dict[Hashable, UserData], list[Hashable]]:
 
 
 def _is_zero_one_row(members: UserData) -> bool:
-    """Return whether a set's list of elements looks like a row of a 0/1 matrix: over two entries, all 0 or 1."""
+    """Return whether a set's list of elements looks like a 0/1 matrix row: three or more entries, all 0 or 1."""
     return is_list(members) and len(members) > 2 and all(isinstance(m, Hashable) and m in (0, 1) for m in members)
 
 
@@ -156,11 +157,12 @@ def align_series(matrix: UserData, given: tuple[UserData, ...], sets: Labels, el
 
 
 def _align(name: str, given: UserData, labels: Labels, frame_axis: UserData) -> UserData:
-    """Return a Series as an array, ordered by the labels if its index matches them. Other input passes through.
+    """Convert a pandas Series to an array in the order of the sets' or elements' labels. Other input passes through.
 
-    The index may also match `frame_axis`, the column or row names of a matrix that is a data frame. Default labels 0,
-    1, ... are never matched, because the index of a sorted frame holds those too. Without a match the order is kept,
-    with a warning if the index shares some labels.
+    The Series is reordered if its index holds exactly the labels, or exactly the names in `frame_axis`. Those are the
+    column or row names of the user's matrix, if that is a data frame. The default labels 0, 1, ... are never used for
+    this, because a Series that the user has sorted still has those numbers as its index. In all other cases the Series
+    keeps its order, with a warning if its index has some of the labels.
     """
     names, are_default = labels
     if not is_frame(given) or given.ndim != 1 or len(given) != len(names):

@@ -1,6 +1,6 @@
 """Conversion of the arrays and labels that a user passes into checked, read-only copies.
 
-Bad input raises an InputError, which calls the argument by `name`.
+Bad input raises an InputError. A function's parameter `name` is the argument's name in that message.
 """
 
 import warnings
@@ -62,8 +62,8 @@ def amounts(
 ) -> Floats:
     """Return a read-only array with a finite, non-negative number for each label in `owners`, or raise InputError.
 
-    `given` is a sequence, a mapping by label, or None, which gives every label `default`. A label that a mapping leaves
-    out gets `unnamed`. Without `unnamed`, leaving one out is an error.
+    `given` is a sequence of numbers, a mapping from labels to numbers, or None. With None, every label gets `default`.
+    A label that is missing from a mapping gets the number `unnamed`, or is an error if `unnamed` is not passed.
     """
     if isinstance(given, Mapping):
         given = in_order(name, given, owners, unnamed)
@@ -124,7 +124,7 @@ def as_floats(array: np.ndarray) -> Floats:
 
 
 def _hashables(name: str, given: UserData) -> tuple[Hashable, ...]:
-    """Return `given` as a tuple of hashable items. Raise InputError if it is a string, or no such collection."""
+    """Return a collection of hashable items as a tuple. Raise InputError for anything else, including a string."""
     try:
         if isinstance(given, str):
             raise TypeError("got one string")

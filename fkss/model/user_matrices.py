@@ -72,7 +72,7 @@ def burden_matrix(
 ) -> sparse.csr_array:
     """Convert the burdens in `cells` to a read-only CSR matrix, with each column multiplied by its set's weight.
 
-    Zeros are dropped. A burden that is negative, infinite or no number raises an InputError, which names its row and
+    Zeros are dropped. A burden that is negative, infinite or not a number raises an InputError, which names its row and
     column by the labels `elements` and `sets`.
     """
 

@@ -1,7 +1,7 @@
-"""The five ways in which methods scale burdens and base loads to integers.
+"""The five ways in which the algorithms scale burdens and base loads to integers.
 
-All five start from a `ScaledInstance`, whose numbers are integers already if they have a common unit. They differ in
-how many bits the method can hold, and in which direction an error is harmless.
+All five start from a `ScaledInstance`, whose numbers are integers already if one factor could scale them exactly. The
+five differ in how many bits the algorithm can hold, and in which direction a rounding error is harmless.
 
 ==========================  ========================  ===========================  =================================
 Function                    Used by                   Precision                    Rounding, and why
@@ -18,8 +18,9 @@ Function                    Used by                   Precision                 
                             and the proof checker                                  loads that differ in the last bit
 ==========================  ========================  ===========================  =================================
 
-Branch and bound and the checker share `rows_in_whole_numbers` because it defines the inequalities that a proof is
-about. It takes no part in pruning. The checker must not use `in_cells`: it rechecks the knapsack bound with a rounding
+The proof checker otherwise avoids the solver's code, so that it cannot repeat the solver's faults. It shares
+`rows_in_whole_numbers` with branch and bound, because that function only defines the inequalities that a proof is
+about, and takes no part in pruning. The checker must not use `in_cells`: it rechecks the knapsack bound with a rounding
 of its own.
 
 Saved proofs depend on the exact results of `in_whole_numbers` and `rows_in_whole_numbers`, so neither may change.
@@ -42,10 +43,10 @@ _MAX_CELLS = 512
 
 
 def in_whole_numbers(scaled: ScaledInstance, bits: int, round_up: bool) -> tuple[ScaledInstance, float]:
-    """Round all burdens and base loads up, or all down, to integers that keep about `bits` bits of the largest.
+    """Scale the burdens and base loads so that the largest has about `bits` bits, and round them to integers.
 
-    Return the rounded instance, and its resolution: the power of two that 1 in it stands for. An instance that has
-    integers already is returned unchanged, with the resolution 1.
+    All are rounded up if `round_up` is true, and otherwise down. Return the rounded instance, and the power of two by
+    which the numbers were divided. An instance that has integers already is returned unchanged, with the divisor 1.
     """
     if scaled.unit.integral:
         return scaled, 1.0
@@ -62,8 +63,8 @@ def in_whole_numbers(scaled: ScaledInstance, bits: int, round_up: bool) -> tuple
 def rows_in_whole_numbers(burdens: sparse.csr_array, room: Floats, are_whole: bool) -> tuple[sparse.csr_array, Ints]:
     """Relax the strict inequalities `burdens @ x < room` to `rows @ x <= limits` in integers, and return both arrays.
 
-    Each row is divided by a power of two, which is exact, and rounded down. If the burdens `are_whole`, no row is
-    scaled up.
+    Each row is divided by a power of two, which is exact, and rounded down. `are_whole` says that the burdens are
+    integers already, in which case no divisor is below 1.
     """
     room = np.maximum(room, 0.0)
     divisors = np.maximum(np.ldexp(1.0, np.frexp(room)[1] - _ROW_BITS), 1.0 if are_whole else math.ulp(0.0))
@@ -76,9 +77,10 @@ def rows_in_whole_numbers(burdens: sparse.csr_array, room: Floats, are_whole: bo
 
 
 def cell_grid(scaled: ScaledInstance, max_load: float) -> tuple[float, int]:
-    """Return the size and the number of the equal cells in which a dynamic programme measures loads up to `max_load`.
+    """Discretise the loads from 0 to `max_load` into equal intervals, for a dynamic programme over loads.
 
-    The size is a power of two, so that dividing by it is exact. The cells reach a little beyond `max_load`.
+    Return the width and the number of the intervals. The width is a power of two, so that dividing by it is exact. The
+    intervals reach a little beyond `max_load`.
     """
     cell = 2.0 ** max(math.ceil(math.log2(max_load) - math.log2(_MAX_CELLS)), -1074)
     if scaled.unit.integral:
@@ -87,16 +89,18 @@ def cell_grid(scaled: ScaledInstance, max_load: float) -> tuple[float, int]:
 
 
 def in_cells(amounts: Floats, cell: float, n_cells: int) -> Ints:
-    """Round burdens or base loads down to whole cells of a `cell_grid`, and cap them at `n_cells`."""
+    """Discretise burdens or base loads: divide them by the width `cell`, round down, and cap them at `n_cells`."""
     return (np.minimum(amounts, n_cells * cell) // cell).astype(np.int64)
 
 
 def in_62_bits(scaled: ScaledInstance, too_heavy: float) -> tuple[Ints, bool]:
-    """Scale the burdens and base loads to the largest integers at which every load still fits in an int64.
+    """Scale the burdens and base loads to integers, as finely as possible while every load still fits in an int64.
 
-    Return one array, with the burdens set by set and then the base loads, and whether those integers rank selections
-    as the instance does. An instance that has integers already keeps them. In any other, numbers are first capped at
-    `too_heavy`, so the ranking holds only among selections whose loads are below that.
+    Return an array and a flag. The array has the burdens, set by set, followed by the base loads. The flag says whether
+    these integers rank selections as the original numbers do.
+
+    An instance that has integers already keeps them. Otherwise the numbers are first capped at `too_heavy`, so the flag
+    applies only to selections whose loads are all below `too_heavy`.
     """
     amounts: Floats = np.concatenate([scaled.burdens.by_set, scaled.base_loads])
     if scaled.unit.integral:
@@ -110,10 +114,11 @@ def in_62_bits(scaled: ScaledInstance, too_heavy: float) -> tuple[Ints, bool]:
 
 
 def in_exact_integers(amounts: list[float], value: float, maximin: bool) -> tuple[list[int], int]:
-    """Scale floats to Python integers without rounding. Return these, and the limit for a load that beats `value`.
+    """Scale floats to Python integers without rounding, so that their sums can be compared exactly with `value`.
 
-    A sum of the floats, rounded once, is below `value` exactly if the sum of their integers is at most the limit.
-    Under maximin, it is above `value` exactly if the sum of the integers is at least the limit.
+    Return the integers and a limit. A sum of some of the floats, rounded once, is below `value` if and only if the sum
+    of their integers is at most the limit. Under maximin, it is above `value` if and only if the sum of their integers
+    is at least the limit.
     """
     ratios = [amount.as_integer_ratio() for amount in amounts]
     denominator = max((own for _, own in ratios), default=1)  # all are powers of two

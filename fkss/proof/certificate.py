@@ -1,4 +1,4 @@
-"""The LP's dual certificate: a lower bound that one sparse product checks, with no trust in any solver."""
+"""Lower bounds from the LP's dual values, which one matrix-vector product can check without trusting any solver."""
 
 import math
 from dataclasses import dataclass
@@ -19,16 +19,17 @@ _SMALLEST_FLOAT = 5e-324
 class Certificate:
     """A dual solution of the LP relaxation, which proves a lower bound on the optimum.
 
-    A selection that has a set whose singleton value is above `threshold` has at least that value. In any other
-    selection, the largest load is at least the y-weighted mean load. That mean is linear in the selected sets, so its
-    minimum over the allowed selections is easy to find. The bound is the smaller of the two cases.
+    Call a set heavy if selecting it alone gives a largest load above `threshold`. A selection with a heavy set has at
+    least the load that this set gives alone. In a selection without heavy sets, the largest load is at least the mean
+    of the loads, weighted by `y`. That mean is linear in the selected sets, so its minimum over those selections is
+    easy to find. The lower bound is the smaller of the bounds for the two cases.
 
     Parameters
     ----------
     y : numpy.ndarray
         A non-negative dual value for each element. Only their proportions matter, so they are also called shares.
     threshold : float
-        The largest singleton value of a set that the duals cover, on the scale of the burdens. By default infinite.
+        The load above which a set counts as heavy, on the scale of your burdens. By default infinite.
 
     Examples
     --------
@@ -78,10 +79,10 @@ class Certificate:
 
 
 def proven_bound(scaled: ScaledInstance, y: Floats, allowed: Flags) -> float:
-    """Return the lower bound on the optimum that the duals `y` prove, in the instance's units.
+    """Return the lower bound on the optimum that the LP duals `y` prove, on the scale of the instance `scaled`.
 
-    The duals bound the selections that have only `allowed` sets. Any other selection is bounded by the smallest
-    singleton value of a set that is not allowed.
+    The duals give a bound for the selections that use only `allowed` sets. Any other selection contains a set that is
+    not allowed, and so has at least the largest load that this set causes alone.
     """
     mean_load = scaled.unit.round_up(min_mean_load(scaled, y, allowed))
     lowest_other = float(scaled.singleton_values[~allowed].min(initial=np.inf))
@@ -91,10 +92,10 @@ def proven_bound(scaled: ScaledInstance, y: Floats, allowed: Flags) -> float:
 def min_mean_load(scaled: ScaledInstance, y: Floats, allowed: Flags) -> float:
     """Return the minimum y-weighted mean load over all selections of `allowed` sets, rounded down to be a valid bound.
 
-    With one weight for each set, the rounding error does not grow with the instance. Sums of duals are exact. Each
-    product is rounded once, and so is their sum, and the last three operations make five roundings. If a set's burdens
-    differ, its cost takes one more rounding for each of its elements. A product that underflows may instead be too
-    large by half the smallest float.
+    The result is lowered by the largest possible rounding error. If each set has one weight, that error is five
+    roundings, however large the instance: sums of duals are exact, each product is rounded once, the sum of the
+    products once, and the three final operations once each. If a set's burdens differ, its cost takes one more rounding
+    for each of its elements. A product that underflows may instead be too large by half the smallest float.
     """
     duals = _summable(y)
     prices = dual_costs(scaled, y, allowed)
@@ -109,7 +110,8 @@ def min_mean_load(scaled: ScaledInstance, y: Floats, allowed: Flags) -> float:
 def dual_costs(scaled: ScaledInstance, y: Floats, allowed: Flags) -> Floats:
     """Return each set's cost under the duals `y`: the sum of its burdens, each times its element's dual.
 
-    The duals are first normalised and rounded as in `min_mean_load`. A set that is not `allowed` costs infinity.
+    The duals are first normalised to a sum near 1, and rounded so that their sums are exact. A set that is not
+    `allowed` costs infinity.
     """
     return np.where(allowed, scaled.burdens.prices(_summable(y)), np.inf)
 

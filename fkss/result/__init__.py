@@ -1,7 +1,8 @@
-"""What an algorithm returns (`Outcome`), and what `solve` gives the user after checking that (`Result`).
+"""An algorithm's unchecked answer (`Outcome`), and the checked answer that `solve` gives the user (`Result`).
 
-`checked_result` turns the first into the second. `remainder.Remainder` takes the included and excluded sets out of an
-instance for an algorithm that cannot handle them, and puts them back into its outcome.
+`checked_result` turns the first into the second. Some algorithms cannot handle sets that the user included or excluded
+in advance. For them, `remainder.Remainder` takes those sets out of the instance, and adds the included ones to the
+answer.
 """
 
 from fkss.result.checked import (

@@ -30,7 +30,7 @@ class TracePoint(NamedTuple):
     value : float
         The value of the best selection so far.
     lower_bound : float
-        The best bound so far. Under maximin it is the value, as in a `Result`.
+        The best lower bound on the optimum so far. Under maximin it equals `value`.
 
     Examples
     --------
@@ -49,8 +49,8 @@ class TracePoint(NamedTuple):
 class Outcome:
     """An algorithm's unchecked answer: its selection, and optionally a bound, a proof and details of the run.
 
-    An algorithm may return this in place of bare column indices. `solve` checks it, and turns it into a `Result`. For
-    your own algorithm, that result says that fkss has not checked the bound.
+    An algorithm may return this in place of bare column indices. `solve` checks it, and turns it into a `Result`. If
+    the algorithm is your own, the `Result` marks its bound as not checked by fkss.
 
     Parameters
     ----------
@@ -61,15 +61,15 @@ class Outcome:
     optimal : bool
         Whether the algorithm has proven the selection optimal.
     details : dict, optional
-        Anything worth keeping. In an experiment, each key becomes a column.
+        Any facts about the run. In an experiment, each key becomes a column of the results.
     trace : tuple of TracePoint
-        The improvements along the way.
+        The time, value and bound at each improvement during the run.
     certificate : Certificate, optional
         LP duals that prove the bound, or a weaker one.
     interrupted : bool
         Whether Ctrl-C cut the run short.
     bound_basis : str
-        How the bound is known, as in `Result`. For your own algorithm, `solve` puts its name here.
+        Who vouches for the bound, as in `Result`. For your own algorithm, `solve` puts the algorithm's name here.
     claimed_bound : float, optional
         A bound that is only reported, and affects neither the result's bounds nor its status.
     claimed_by : str, optional
@@ -114,19 +114,19 @@ class Result:
     lower_bound : float
         A valid lower bound on the optimum. Under maximin it is the value.
     upper_bound : float
-        A valid upper bound on the optimum. Under minimax it is the value, or infinite if there are too few sets.
+        A valid upper bound on the optimum. Under minimax it is the value, or infinite if the status is "short".
     status : {"optimal", "feasible", "short"}
-        Optimal means proven. Short means fewer than k sets.
+        "optimal" means proven optimal, and "short" means that fewer than k sets were selected.
     algo : str
         The algorithm and its variant, such as "lll(scale=2, trim)".
     runtime : float
         The seconds that the run took, including the LP relaxation, but not compiling or importing code.
     lp_runtime : float
-        The part of `runtime` that went into a rounding's relaxation.
+        The part of `runtime` that a rounding algorithm spent on solving the LP relaxation.
     details : dict
-        What the algorithm did. Beside each algorithm's own keys, a rounding has its `lp_method` and its `guarantee`, a
-        search its `iterations`, and an outside solver its `solver_status`. With fair ties, `ties_proven` says whether
-        no selection is fairer.
+        Facts about the run, whose keys depend on the algorithm. LP rounding algorithms report `lp_method` and
+        `guarantee`, searches `iterations`, and external solvers `solver_status`. With `ties="fair"`, `ties_proven` says
+        whether the selection is proven best also in its second-worst load, its third-worst, and so on.
     trace : tuple of TracePoint
         Every improvement of the value or the bound, for the anytime algorithms.
     certificate : Certificate or None
@@ -134,13 +134,15 @@ class Result:
     interrupted : bool
         Whether Ctrl-C cut the run short.
     bound_basis : str
-        How the bound is known: "checked" by fkss, or taken on trust from "cpsat", "highs" or the named algorithm.
+        Who vouches for the bound: it is "checked" by fkss, or taken on trust from "cpsat", "highs" or the named
+        algorithm.
     claimed_bound : float or None
-        A solver's bound from outside its tested range. It may be false, and affects neither bounds nor status.
+        A bound that an external solver gave on numbers for which fkss does not trust it. It may be false, and affects
+        neither the bounds nor the status.
     claimed_by : str or None
         The solver that gave `claimed_bound`.
     proof : Proof or None
-        A proof of the strongest bound that can be rechecked, if that goes beyond the certificate's. A search tree is
+        A proof that can be rechecked, if there is one for a stronger bound than `certificate` proves. A search tree is
         kept only with `proof=True`.
 
     Examples
@@ -171,7 +173,7 @@ class Result:
 
     @property
     def size(self) -> int:
-        """The number of sets selected. It can exceed k for the roundings that follow their paper without trimming."""
+        """The number of sets selected. Some LP rounding algorithms select more than k, unless given `trim=True`."""
         return len(self.selected)
 
 

@@ -1,6 +1,7 @@
 """Takes the included and excluded sets out of an instance, for an algorithm that cannot handle them.
 
-Built-in algorithms that honour quotas do not need this: they see the included sets as a group to be taken whole.
+Built-in algorithms that handle quotas do not need this. For them, the included sets form a group whose quota requires
+all its sets, and the excluded sets form a group whose quota is 0.
 """
 
 from collections import Counter
@@ -21,16 +22,16 @@ _ROUNDING_ERROR = 2.0**-51
 
 
 class Remainder:
-    """The choice that is left once an instance's included and excluded sets are taken out.
+    """The smaller problem that remains once an instance's included and excluded sets are taken out.
 
-    It builds the smaller instance, and maps an answer to that back to the whole.
+    This class builds the smaller instance, and converts an answer for it into an answer for the whole instance.
 
     Parameters
     ----------
     whole
         The instance, with some sets included or excluded in advance.
     as_base_loads
-        Whether the included sets' loads become base loads. If not, the algorithm chooses as if they were not there.
+        Whether to add the included sets' burdens to the base loads. If not, the smaller instance ignores those burdens.
 
     Attributes
     ----------
@@ -47,9 +48,9 @@ class Remainder:
         self.k = whole.k - len(whole.included)
 
     def instance(self) -> Instance:
-        """Build the instance of the sets that are still open, with k and the quotas reduced by the included sets.
+        """Build the smaller instance, which has only the sets that are neither included nor excluded.
 
-        `self.k` must be at least 1.
+        Its k and its quotas are reduced by the number of included sets. At least one set must be left to select.
         """
         whole, kept = self._whole, self.kept
         taken = whole.included if self._as_base_loads else NO_SETS
@@ -64,14 +65,15 @@ class Remainder:
         return Instance(burdens.incidences, *amounts, labels, whole.element_labels, groups, quotas, burdens, scaled)
 
     def lift(self, selected: Ints) -> Ints:
-        """Map a selection of the smaller instance to the whole instance's column indices, and add the included sets."""
+        """Map a selection among the sets in `self.kept` to the whole instance's indices, and add the included sets."""
         return np.concatenate([self._whole.included, self.kept[selected]])
 
     def lifted(self, outcome: Outcome, maximin: bool) -> Outcome:
-        """Convert an outcome on the smaller instance into an outcome on the whole instance.
+        """Convert an algorithm's answer for the instance without the included and excluded sets to the whole instance.
 
-        The bound, the claim of optimality and the guarantee are weakened or dropped where they do not hold for the
-        whole. The certificate, the proof and the trace are always dropped.
+        The included sets are added to the selection. The bound, the `optimal` flag and the approximation guarantee are
+        weakened or dropped where they do not hold for the whole instance. The certificate, the proof and the trace are
+        always dropped.
         """
         whole = self._whole
         selected = self.lift(user_input.selection(outcome.selected, len(self.kept)))
@@ -86,11 +88,14 @@ class Remainder:
         return replace(lifted, certificate=None, proof=None, trace=())
 
     def only_selection(self) -> Outcome:
-        """Return the optimal outcome for the case that the included sets already make up all k, so nothing is left."""
+        """Return the included sets as the optimal answer. Call this when the user has included exactly k sets."""
         return Outcome(self._whole.included, optimal=True)
 
     def _has_rounded_base_loads(self) -> bool:
-        """Return whether an element of an open set may get a base load that was rounded when its terms were summed."""
+        """Return whether adding the included sets' burdens to the base loads may cause a rounding error.
+
+        Only the elements of sets that can still be selected are considered.
+        """
         scaled = self._whole.scaled
         n_terms = scaled.matrix[:, self._whole.included].astype(np.int64).sum(axis=1) + (scaled.base_loads > 0)
         is_in_open_set = np.diff(scaled.matrix[:, self.kept].indptr) > 0

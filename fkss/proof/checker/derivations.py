@@ -1,4 +1,4 @@
-"""Checks a `Derivation`: its cuts, dominance constraints and search trees, and the contradiction that they sum to."""
+"""Checks a proof that derives inequalities from cuts, dominance and search trees, and sums them to a contradiction."""
 
 import numpy as np
 from scipy import sparse
@@ -47,10 +47,11 @@ def check_derivation(packing: Packing, derivation: Derivation) -> None:
 
 
 def _dominance_rows(packing: Packing, dominance: Dominance) -> sparse.csr_array:
-    """Check the dominance pairs, and return their rows x[heavier] - x[lighter], each of which has the limit 0.
+    """Check a proof's dominance constraints x[heavier] - x[lighter] <= 0, and return their left-hand sides as rows.
 
-    Raise InputError unless the lighter set is in the same group, and has no larger burden on any element. Of two equal
-    sets, the lighter must have the lower index. So repeated replacing cannot cycle, and all rows can hold at once.
+    Raise InputError unless, in each pair, the lighter set is in the heavier set's group and has no larger burden on any
+    element. If the two sets are equal, the lighter must have the lower index. Replacing heavier sets by lighter ones
+    then cannot cycle, so all the constraints can hold at once.
     """
     n_sets, group_of = packing.scaled.n_sets, packing.partition.group_of
     lighter, heavier = dominance
@@ -67,7 +68,10 @@ def _dominance_rows(packing: Packing, dominance: Dominance) -> sparse.csr_array:
 
 
 def _tree_row(tree: Tree, n_sets: int) -> sparse.csr_array:
-    """Check a tree's sets and goal, and return the left-hand side of its inequality: a 1 for each of its sets."""
+    """Return the left-hand side of the inequality that a search tree proves: sum of x over `tree.sets` < `tree.goal`.
+
+    Raise InputError if a set is repeated, or if a set or `tree.goal` is out of range.
+    """
     require_below(tree.sets, n_sets, "a set of a tree")
     require(len(np.unique(tree.sets)) == len(tree.sets), "a tree has a set twice")
     require(0 <= tree.goal <= n_sets + 1, "a tree's goal is out of range")
@@ -75,9 +79,10 @@ def _tree_row(tree: Tree, n_sets: int) -> sparse.csr_array:
 
 
 def _check_tree_row(premises: sparse.csr_array, limits: Ints, tree: Tree) -> None:
-    """Raise InputError unless the tree proves, from `premises @ x <= limits`, that fewer than its goal can be packed.
+    """Raise InputError unless the search tree proves that the sum of x over `tree.sets` is below `tree.goal`.
 
-    Each premise is first relaxed to the tree's own sets: any other set takes the value that leaves the most slack.
+    The tree may assume `premises @ x <= limits`. Each of those rows is first relaxed to the variables in `tree.sets`,
+    by fixing every other variable at the value, 0 or 1, that leaves the most slack.
     """
     inside = premises[:, tree.sets]
     limits = limits - premises.minimum(0).sum(axis=1) + inside.minimum(0).sum(axis=1)
@@ -86,9 +91,10 @@ def _check_tree_row(premises: sparse.csr_array, limits: Ints, tree: Tree) -> Non
 
 
 def _cut_rows(packing: Packing, cuts: Cuts) -> tuple[sparse.csr_array, Ints]:
-    """Check the form of the cuts, and return their matrix and their right-hand sides.
+    """Check that a proof's cutting planes are well formed, and return their matrix and their right-hand sides.
 
-    A proof does not state the right-hand sides. Each is computed here, by solving the knapsack of the cut's element.
+    A proof does not state the right-hand sides. Each cut names an element, and its right-hand side is computed here, as
+    the maximum of its left-hand side under that element's knapsack constraint.
     """
     scaled = packing.scaled
     require_below(cuts.elements, scaled.n_elements, "the element of a cut")
@@ -125,10 +131,10 @@ def _best_by_profit(knapsack: Knapsack, profits: dict[int, int]) -> int:
 
 
 def _best_by_weight(knapsack: Knapsack, profits: dict[int, int]) -> int:
-    """Return an upper bound on the `profits` of sets that fit into the knapsack, by dynamic programming over capacity.
+    """Return an upper bound on the total profit that fits into the knapsack, by dynamic programming over capacity.
 
-    The capacity is cut to `_CAPACITY_BITS` bits, and the weights are rounded down with it. For a capacity that has no
-    more bits than that, the result is exact.
+    To keep the table small, the capacity and the weights are divided by a power of two and rounded down, so that the
+    capacity has at most `_CAPACITY_BITS` bits. If the capacity is that small already, the result is exact.
     """
     shift = max(knapsack.capacity.bit_length() - _CAPACITY_BITS, 0)
     best = np.zeros(max(knapsack.capacity >> shift, 0) + 1, dtype=np.int64)

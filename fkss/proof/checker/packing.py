@@ -1,4 +1,7 @@
-"""The statement that a proof refutes, that some selection beats a value, as a system of inequalities in integers."""
+"""Builds the integer inequalities that a selection must satisfy to beat a given value.
+
+A proof of a bound shows that these inequalities have no solution.
+"""
 
 import math
 from typing import NamedTuple
@@ -12,9 +15,10 @@ from fkss.model.whole_numbers import in_exact_integers, rows_in_whole_numbers
 
 
 class Knapsack(NamedTuple):
-    """One element's exact constraint, in Python's integers: the weights of the packed sets sum to at most the capacity.
+    """The knapsack constraint on one element's load, in exact integers: the sum of weights[v]·x[v] is at most capacity.
 
-    `weights` maps each set of the element to its burden. `Packing` says which sets count as packed.
+    `weights` maps each set v that contains the element to its burden. x[v] is 1 if the set is selected, or under
+    maximin if it is left out.
     """
 
     weights: dict[int, int]
@@ -25,15 +29,15 @@ class Packing:
     """Integer inequalities `rows @ x <= limits` on a 0/1 vector x, which every selection that beats `value` satisfies.
 
     x marks the *packed* sets. Under minimax those are the selected sets. Under maximin they are the sets left out,
-    since a load stays above the value exactly if little enough is left out. So under both objectives, each element is a
-    knapsack constraint.
+    since a load stays above the value if and only if the burdens left out are small enough. So under both objectives,
+    each element gives a knapsack constraint.
 
     Parameters
     ----------
     scaled
         The instance.
     value
-        The value to beat, in the instance's units.
+        The value to beat, on the scale of `scaled`.
     maximin
         Whether the objective is maximin, and not minimax.
 
@@ -42,10 +46,10 @@ class Packing:
     partition
         How many sets to pack, in all and from each group.
     rows, limits
-        A row for each element, then each group's maximum, and then each group's minimum. Numbers with many digits
-        are rounded so that the rows are relaxed. `knapsack` gives an element's exact constraint.
+        A row for each element's load, then for each group's upper quota, and then for each group's lower quota. Numbers
+        with many digits are rounded so that the rows are relaxed. `knapsack` gives an element's exact constraint.
     usable
-        Whether each set fits when it is packed alone. x is 0 for every other set.
+        For each set, whether packing it alone satisfies the elements' rows. If not, its x must be 0.
     """
 
     def __init__(self, scaled: ScaledInstance, value: float, maximin: bool) -> None:
@@ -62,9 +66,10 @@ class Packing:
         self.usable[elements.indices[elements.data > np.repeat(element_limits, scaled.element_degrees)]] = False
 
     def knapsack(self, element: int) -> Knapsack:
-        """Return the element's exact constraint, which the packed sets satisfy if and only if its load beats the value.
+        """Return the knapsack constraint that holds if and only if this element's load is better than `self.value`.
 
-        Unlike `rows`, it does not round the burdens. The load counts as their exact sum, rounded once to a float.
+        Unlike `self.rows`, the constraint does not round the burdens. It takes the load to be their exact sum, rounded
+        once to a float.
         """
         scaled = self.scaled
         amounts = [float(scaled.base_loads[element]), *scaled.burdens.on_element(element).tolist()]
@@ -75,7 +80,8 @@ class Packing:
     def _burdens_and_room(self) -> tuple[sparse.csr_array, Floats]:
         """Return a matrix and a vector such that `burdens @ x < room` for every selection that beats the value.
 
-        Both are floats, and any rounding makes `room` larger.
+        x marks the selected sets, or under maximin the sets left out. Both arrays hold floats. `room` is only ever
+        rounded up, so that no such selection is cut off.
         """
         scaled = self.scaled
         if not self.maximin:

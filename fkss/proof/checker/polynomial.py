@@ -1,7 +1,8 @@
-"""Checks the proofs of the two polynomial cases, by counting how many sets can be selected with loads below a value.
+"""Checks the proofs for the two cases that are solved in polynomial time: maximum degree 2, and laminar families.
 
-Both counts ignore the quotas, and the elements that the proof does not name. They use base loads only to rule out
-single sets. Ignoring a constraint can only raise a count, so the bound stays valid.
+Each check counts how many sets can be selected with all loads below a value. If fewer than k can, the value is a lower
+bound. Both counts ignore the quotas, and the elements that the proof does not name. They use base loads only to rule
+out sets that reach the value alone. Ignoring a constraint can only raise a count, so the bound stays valid.
 """
 
 from collections import defaultdict
@@ -21,8 +22,9 @@ from fkss.proof.checker.records import require, require_below
 def max_sets_on_paths_and_cycles(scaled: ScaledInstance, elements: Ints, value: float) -> int:
     """Return an upper bound on the number of sets that can be selected with all loads on `elements` below `value`.
 
-    Two sets conflict if they are the only two on an element, and reach the value there together. Raise InputError
-    unless the conflicts form paths and cycles. A path of p sets can hold ceil(p / 2), and a cycle floor(p / 2).
+    Two sets conflict if they are the only two that contain some element, and together load it to `value` or more. Raise
+    InputError unless the graph of conflicts consists of paths and cycles. At most ceil(p / 2) sets can be selected from
+    a path of p sets, and floor(p / 2) from a cycle.
     """
     matrix = _burdens_of_usable_sets(scaled, elements, value).matrix()
     n_sets = matrix.shape[1]
@@ -43,8 +45,8 @@ def max_sets_in_laminar_family(scaled: ScaledInstance, elements: Ints, value: fl
     If that number is k or more, the result is only sure to be at least k. Raise InputError unless the sets are laminar
     on those elements, with one weight each.
 
-    The dynamic programme works from the innermost sets outwards. It keeps a list for each subtree: the best value with
-    1, 2, ... sets from it.
+    The dynamic programme works from the innermost sets outwards. For each subtree of nested sets, it lists the lowest
+    possible largest load when 1, 2, ... of them are selected.
     """
     burdens = _burdens_of_usable_sets(scaled, elements, value)
     require(not burdens.is_per_incidence, "a set burdens its elements unequally")
@@ -67,7 +69,7 @@ def max_sets_in_laminar_family(scaled: ScaledInstance, elements: Ints, value: fl
 
 
 def _burdens_of_usable_sets(scaled: ScaledInstance, elements: Ints, value: float) -> Burdens:
-    """Return the burdens on `elements` of the sets whose singleton value is below `value`."""
+    """Return the burden matrix of `elements`, without the sets that alone give a largest load of `value` or more."""
     require_below(elements, scaled.n_elements, "an element")
     return scaled.burdens.part(np.unique(elements), np.flatnonzero(scaled.singleton_values < value))
 
@@ -75,8 +77,9 @@ def _burdens_of_usable_sets(scaled: ScaledInstance, elements: Ints, value: float
 def _parents(matrix: sparse.csr_array) -> list[int]:
     """Return the parent of each set in the containment tree, or -1 for a root. Raise InputError if two sets cross.
 
-    The columns of `matrix` must be the sets from the largest to the smallest. In a laminar family, a set then follows
-    the same set in the rows of all its elements, and that one is its parent.
+    Two sets cross if they overlap and neither contains the other. The columns of `matrix` must be the sets from the
+    largest to the smallest. In a laminar family, the entry just before a set is then its parent, in every row that has
+    the set.
     """
     before = np.roll(matrix.indices, 1)
     before[matrix.indptr[:-1][np.diff(matrix.indptr) > 0]] = -1
@@ -87,9 +90,10 @@ def _parents(matrix: sparse.csr_array) -> list[int]:
 
 
 def _least_sums(one: list[int], other: list[int]) -> list[int]:
-    """Return the min-plus convolution of two lists, in which entry j is the smallest load with j + 1 sets.
+    """Return the min-plus convolution of two lists of loads.
 
-    Either list may also contribute no set, at a load of 0.
+    In both lists and in the result, entry j is the smallest load that j + 1 sets can give. The result splits its sets
+    between the two lists in the best way, which may be to take all from one list.
     """
     shorter, longer = sorted([one, other], key=len)
     least = longer.copy()

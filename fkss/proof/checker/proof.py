@@ -1,4 +1,4 @@
-"""The `Proof` of a bound, and the entry point of its check."""
+"""The class `Proof`, which holds the evidence for a bound on the optimum, and the function that checks a proof."""
 
 import math
 from dataclasses import dataclass, field
@@ -18,18 +18,20 @@ FORMS = get_args(Form)
 
 @dataclass(frozen=True, eq=False)
 class Proof:
-    """A proof that no allowed selection beats a value, which can be checked without trusting the search or a solver.
+    """A proof that no feasible selection beats a value, which can be checked without trusting the search or a solver.
 
     Attributes
     ----------
     form : {"minimax", "maximin", "left_out"}
         The objective. "left_out" is maximin, transformed to a minimax choice of the sets to leave out.
     value : float
-        The value that no selection beats, in the instance's internal units and under the objective of `form`.
+        The value that no selection beats, on the instance's internal scale. With "left_out", it is a value of the
+        transformed minimax instance.
     claim : float
-        The bound that `value` stands for, on the scale of your burdens. `bound` confirms it.
+        The same bound, for your objective and on the scale of your burdens. The method `bound` confirms it.
     argument : tuple
-        Duals, cuts and search trees, or the elements of a polynomial case. docs/formats.md describes each.
+        The evidence: LP duals, or cuts and search trees, or a list of elements on which the instance is a special case
+        that can be solved in polynomial time. docs/formats.md describes each.
 
     Examples
     --------
@@ -86,7 +88,7 @@ def check(proof: Proof, scaled: ScaledInstance) -> None:
 
 
 def minimax_proof(scaled: ScaledInstance, value: float, argument: Argument) -> Proof:
-    """Build a `Proof` that the minimax optimum is at least `value`, in the instance's units, without checking it."""
+    """Build a `Proof` that the minimax optimum is at least `value`, on the scale of `scaled`, without checking it."""
     return Proof("minimax", value, scaled.unit.to_user(value), argument)
 
 
@@ -98,7 +100,7 @@ def proof_from(certificate: Certificate, scaled: ScaledInstance) -> Proof:
 
 
 def _check_argument(scaled: ScaledInstance, value: float, argument: Argument, maximin: bool) -> None:
-    """Raise InputError unless the argument proves that no selection beats `value`, given in the instance's units."""
+    """Raise InputError unless the argument proves that no selection beats `value`, on the scale of `scaled`."""
     # Imported late, since every command loads this module for `Proof`, and few check one.
     from fkss.proof.checker import derivations, packing, polynomial  # noqa: PLC0415
 

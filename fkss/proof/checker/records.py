@@ -1,7 +1,7 @@
-"""The arguments that a proof can make, each to show that no selection beats a value.
+"""The kinds of evidence that a proof can hold to show that no selection beats a given value.
 
-A set is *packed* if it is selected, or under maximin left out. Every array of a `Derivation` holds non-negative
-integers.
+In the inequalities, x is 1 for the sets that are selected, or under maximin for those left out. Every array of a
+`Derivation` holds non-negative integers.
 """
 
 from typing import NamedTuple
@@ -20,27 +20,31 @@ MAX_EXACT_PROFIT = 2**16
 
 
 class Duals(NamedTuple):
-    """A proof argument from the LP: the duals and the threshold of a `Certificate`, with the threshold in units."""
+    """Evidence for a lower bound from the LP relaxation: a dual value for each element, as in a `Certificate`.
+
+    A set that alone gives a largest load above `threshold` is left out of the LP. Here `threshold` is on the instance's
+    internal scale, and not the user's.
+    """
 
     y: Floats
     threshold: float
 
 
 class PathsAndCycles(NamedTuple):
-    """A proof argument for the case Δ <= 2.
+    """Evidence for a lower bound when each set has at most two elements, and each element is in at most two sets.
 
-    Two sets conflict if together they reach the value on one of `elements`. The argument is that these conflicts form
-    paths and cycles, whose largest independent set has fewer than k sets.
+    Two sets conflict if together they load one of `elements` to the bound or more. The checker confirms that the graph
+    of conflicts consists of paths and cycles, and that its largest independent set has fewer than k sets.
     """
 
     elements: Ints
 
 
 class Laminar(NamedTuple):
-    """A proof argument for laminar families.
+    """Evidence for a lower bound when the sets form a laminar family.
 
-    It says that any two sets, restricted to `elements`, are nested or disjoint, and that no k of them keep those
-    elements' loads below the value.
+    The checker confirms that any two sets, restricted to `elements`, are nested or disjoint, and that no k sets keep
+    the loads of all those elements below the bound.
     """
 
     elements: Ints
@@ -49,8 +53,9 @@ class Laminar(NamedTuple):
 class Cuts(NamedTuple):
     """The left-hand sides of a proof's cutting planes, as the rows of a sparse matrix.
 
-    Cut i has the next `lengths[i]` entries of `sets` and `coefficients`. The checker computes its right-hand side, as
-    the maximum of the left-hand side over the knapsack of the element `elements[i]`.
+    `sets` and `coefficients` list the terms of all cuts, one cut after another, and cut i has `lengths[i]` terms. The
+    checker computes the right-hand side of cut i, as the maximum of its left-hand side under the knapsack constraint on
+    the load of the element `elements[i]`.
     """
 
     elements: Ints
@@ -72,11 +77,14 @@ class Dominance(NamedTuple):
 class Steps(NamedTuple):
     """The steps of a branch-and-bound tree in depth-first order, as flat arrays.
 
-    Step s adds up the next `n_terms[s]` of `rows`, each times its entry in `multipliers`. That inequality must force
-    the next `n_fixes[s]` of `fixes`. A fixing is coded as a *literal*: 2v + 1 fixes the tree's set v to 1, and 2v to 0.
+    Each step derives an inequality as a weighted sum of constraints, and may use it to fix variables. Step s takes the
+    next `n_terms[s]` entries of `rows` (the constraints' numbers) and of `multipliers` (their weights). Its inequality
+    must imply the next `n_fixes[s]` entries of `fixes`. Each of those is a *literal*: 2v + 1 fixes the tree's variable
+    v to 1, and 2v fixes it to 0.
 
-    `then[s]` says what follows. At a LEAF, the inequality must be infeasible. GO_ON stays at the node. BRANCH plus a
-    literal is followed by the subtree with that fixing, and then by the subtree with the opposite one.
+    `then[s]` says what follows the step. LEAF closes the node, so the inequality must be infeasible there. GO_ON means
+    that the next step is at the same node. BRANCH + a literal means a branching: the subtree in which the literal holds
+    comes next, and then the subtree in which its opposite holds.
     """
 
     n_terms: Ints
@@ -88,10 +96,11 @@ class Steps(NamedTuple):
 
 
 class Tree(NamedTuple):
-    """A branch-and-bound tree that proves the inequality: x summed over `sets` is at most `goal` - 1.
+    """A branch-and-bound tree which proves that fewer than `goal` of the 0/1 variables of `sets` can be 1.
 
-    The proof is by contradiction. In `steps`, row 0 is the assumption that the sum is at least `goal`, and row i is the
-    earlier inequality with the number `premises[i - 1]`.
+    The proof is by contradiction. The `steps` refer to constraints by row number. Row 0 is the assumption that at least
+    `goal` of the variables are 1. Row i is the inequality number `premises[i - 1]` among those that the enclosing proof
+    has already established.
     """
 
     sets: Ints
@@ -101,11 +110,11 @@ class Tree(NamedTuple):
 
 
 class Derivation(NamedTuple):
-    """A proof argument that derives valid inequalities, and then sums some of them to a contradiction.
+    """A proof that derives inequalities which a better selection must satisfy, and sums them to a contradiction.
 
-    The inequalities are numbered in this order: the rows of the `Packing`, the `cuts`, the dominance constraints
-    (`swaps`), and one for each of the `trees`. The conclusion adds up those with the numbers in `rows`, each times its
-    entry in `multipliers`. Every allowed selection must violate that sum.
+    The inequalities are numbered in this order: the load and quota constraints of `Packing`, the `cuts`, the
+    `dominance` constraints, and one for each of the `trees`. The sum takes the inequalities whose numbers are in
+    `rows`, each times its entry in `multipliers`. Every selection of k sets within the quotas must violate that sum.
     """
 
     cuts: Cuts
@@ -116,10 +125,10 @@ class Derivation(NamedTuple):
 
 
 def sum_of_cuts(cuts: Cuts, n_elements: int, n_groups: int) -> Derivation:
-    """Return a derivation whose conclusion is the plain sum of all the cuts, with no tree.
+    """Build the evidence for a bound that follows from just adding up all the cuts, with no search tree.
 
-    `n_elements` and `n_groups` give the cuts' row numbers, which follow one row for each element and two for each
-    group.
+    `n_elements` and `n_groups` are needed to number the cuts: among a proof's inequalities, the cuts come after one row
+    for each element and two for each group.
     """
     rows = n_elements + 2 * n_groups + np.arange(len(cuts.elements))
     return Derivation(cuts, Dominance(NO_SETS, NO_SETS), (), rows, np.ones_like(rows))
@@ -137,7 +146,7 @@ def require(holds: bool | np.bool_, fault: str) -> None:
 def require_below(numbers: Ints, limit: float, name: str) -> None:
     """Raise InputError unless `numbers` is a one-dimensional array of integers with 0 <= number < `limit`.
 
-    `name` says in the message what such a number is.
+    `name` describes one of the numbers for the error message, such as "a set of a cut".
     """
     is_list = numbers.ndim == 1 and numbers.dtype.kind in "iu"
     require(is_list and (len(numbers) == 0 or 0 <= numbers.min() <= numbers.max() < limit), f"{name} is out of range")

@@ -49,12 +49,12 @@ def check_tree(rows: sparse.csr_array, limits: Ints, steps: Steps) -> None:
 def _check_sums(
     terms: sparse.csr_array, columns: sparse.csc_array, limits: Ints, domains: NDArray[np.uint8], batch: Steps
 ) -> None:
-    """Raise InputError unless each step in a batch justifies its fixings, and each leaf is infeasible.
+    """Check a batch of branch-and-bound steps, and raise InputError if a variable fixing or a leaf is not justified.
 
-    Row s of `terms` has the multipliers of step s, and `domains[s]` has the sets' bounds at that step. The multipliers
-    combine the constraints `columns @ x <= limits` into one inequality. Its slack is its limit minus its minimum
-    activity within those bounds. A leaf needs a negative slack, and a fixing needs a coefficient that exceeds the
-    slack.
+    Row s of `terms` has the multipliers of step s, and `domains[s]` says which variables are 0, 1 or free there. The
+    multipliers combine the constraints `columns @ x <= limits` into one inequality. That inequality's slack is its
+    right-hand side minus its minimum activity, given the variables that are fixed. A leaf needs a negative slack, and a
+    fixing needs a coefficient that exceeds the slack.
     """
     # Most sets have the same fixed value throughout a batch, so their terms move to the right-hand sides.
     varies = np.any((domains != domains[0]) | (domains == _FREE), axis=0)
