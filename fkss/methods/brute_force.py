@@ -36,6 +36,7 @@ def brute_force(instance: Instance, *, objective: str, time_limit: float = math.
     Returns
     -------
     Outcome
+        The best selection, which is marked optimal if the enumeration finished.
 
     Raises
     ------
@@ -68,7 +69,8 @@ def brute_force(instance: Instance, *, objective: str, time_limit: float = math.
 def try_all(scaled: ScaledInstance, maximin: bool = False, deadline: float = math.inf) -> tuple[Ints, bool]:
     """Return the best selection by enumeration, and whether the enumeration finished before `deadline`.
 
-    `deadline` is a time on `clock`. The search goes on past it until it has found one selection within the quotas.
+    `deadline` is compared with `clock.now()`. The enumeration runs past the deadline if it has not yet found any
+    selection that meets the quotas.
     """
     best = NO_SETS
     best_cost = math.inf

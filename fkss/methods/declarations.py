@@ -1,7 +1,8 @@
 """Decorators by which an algorithm tells `solve` which instances it supports, and what to prepare before timing it.
 
-An algorithm is a function of an instance that returns column indices or an `Outcome`. Its keyword parameters are its
-options. `solve` fills in `seed`, `time_limit`, `objective` and `relaxation` if the function has such a parameter.
+An algorithm is a function of an instance that returns the selected sets' indices or an `Outcome`. Its keyword
+parameters are its options. `solve` fills in `seed`, `time_limit`, `objective` and `relaxation` if the function has such
+a parameter.
 """
 
 from collections.abc import Callable, Iterable, Mapping
@@ -22,13 +23,13 @@ CONDITIONS = ("quotas", "base_loads", "burdens")
 def honours(*conditions: str) -> Callable[[_Function], _Function]:
     """Declare which conditions of an instance an algorithm supports: quotas, base loads, or per-element burdens.
 
-    `solve` refuses to run the algorithm on an instance that has any other of these conditions.
+    `solve` refuses to run the algorithm on an instance that has one of these conditions, unless it is declared here.
 
     Parameters
     ----------
     *conditions : {"quotas", "base_loads", "burdens"}
-        The conditions that the algorithm takes into account. One that honours burdens reads `Instance.burdens`, and
-        not the matrix and the weights.
+        The conditions that the algorithm takes into account. An algorithm that declares "burdens" must read
+        `Instance.burdens`, instead of the 0/1 matrix and the sets' weights.
 
     Returns
     -------
@@ -59,9 +60,10 @@ def honoured_conditions(function: Algorithm) -> tuple[str, ...]:
 
 
 def takes_included_as_base_loads(function: _Function) -> _Function:
-    """Declare that a built-in algorithm accepts the base loads that come from sets included in advance.
+    """Declare that `solve` may turn the sets that a user forces into the selection into base loads for this algorithm.
 
-    This is for an algorithm that does not support base loads in general.
+    This is for a built-in algorithm that can handle such base loads, although it does not support base loads in
+    general.
     """
     vars(function)["takes_included_as_base_loads"] = True
     return function
@@ -82,7 +84,7 @@ def prepare(function: Algorithm, instance: "Instance") -> None:
 
 
 def options_checked_by(check: Callable[[Mapping[str, object]], None]) -> Callable[[_Function], _Function]:
-    """Declare a check of an algorithm's options, so that a sweep can refuse bad ones before it runs anything."""
+    """Declare a function that validates an algorithm's options, so that an experiment can reject bad ones up front."""
     return _setting("fkss_check", check)
 
 

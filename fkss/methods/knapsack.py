@@ -1,8 +1,9 @@
-"""A lower bound by Lagrangian decomposition, in which each element solves a knapsack of its own.
+"""A lower bound by Lagrangian decomposition, with one knapsack problem for each element.
 
-Each incidence has a multiplier, and a set's *price* is the sum of its multipliers. At the value T, an element can
-*collect* at most the best knapsack of its multipliers, with its burdens as the weights and T as the capacity. If the
-cheapest selection costs more than all elements can collect together, no selection has a value of T or less.
+Each incidence has a multiplier, and a set's *price* is the sum of its multipliers. To test a value T, each element
+solves a knapsack over its sets, with the multipliers as profits, its burdens as weights and T as the capacity. A
+selection with a value of at most T fits into every knapsack, so its price is at most the sum of their best profits. If
+even the cheapest selection costs more than that sum, the optimum is above T.
 
 The LP bound is the special case of multipliers in proportion to the burdens, with fractional knapsacks. With unequal
 burdens, this bound can be far stronger.
@@ -35,9 +36,10 @@ class ProvenBound(NamedTuple):
 
 
 class _Knapsacks(NamedTuple):
-    """The knapsacks of all elements, as arrays for the kernel. Burdens and base loads are rounded down to whole cells.
+    """The knapsack problems of all elements, as arrays for compiled code.
 
-    The items of element u are the incidences from `start[u]` up to `start[u + 1]`.
+    The dynamic programme needs small integer weights. So burdens and base loads are counted in *cells*, which are equal
+    steps of load, and rounded down. The items of element u are the incidences from `start[u]` up to `start[u + 1]`.
     """
 
     start: Ids
@@ -53,7 +55,7 @@ class _Knapsacks(NamedTuple):
 
 
 def is_worthwhile(scaled: ScaledInstance, upper: float) -> bool:
-    """Return whether the knapsack bound can beat the LP bound, at an affordable cost for values up to `upper`.
+    """Return whether the knapsack bound can beat the LP bound, and is cheap enough to compute for values up to `upper`.
 
     It cannot beat the LP if all burdens are equal.
     """
@@ -73,12 +75,12 @@ class KnapsackBound:
     duals
         The LP's dual value for each element, from which the multipliers start.
     upper
-        The value of a known selection. No bound is looked for beyond it.
+        The value of a known selection. The search does not look for bounds above it.
 
     Attributes
     ----------
     work
-        The work of the last step, where 1 is about one visit to an incidence.
+        The cost of the last subgradient step, counted in visits to an incidence.
     """
 
     def __init__(self, scaled: ScaledInstance, duals: Floats, upper: float) -> None:
@@ -140,10 +142,10 @@ class KnapsackBound:
         return np.bincount(self._knapsacks.sets, self._knapsacks.multipliers, self._scaled.n_sets).astype(float)
 
     def _move_group_prices(self, cheapest: Ints, taken: Floats, step_size: float) -> None:
-        """Take a subgradient step on the price that the sets of each quota group share.
+        """Take a subgradient step on each quota group's price: the sum that each of its sets' multipliers must have.
 
-        The price rises if the `cheapest` selection has more sets of the group than the elements' knapsacks take.
-        `taken` has, for each set, the sum of its multipliers that those knapsacks took.
+        A group's price rises if the `cheapest` selection has more of its sets than the elements' knapsack solutions
+        have. `taken` has, for each set, the sum of those of its multipliers that are in the knapsack solutions.
         """
         partition = self._scaled.partition
         supplied = np.bincount(partition.group_of, taken, partition.n_groups) / self._group_prices
@@ -153,7 +155,7 @@ class KnapsackBound:
 
 @inlined
 def _cells(knapsacks: _Knapsacks, entry: int) -> int:
-    """Return the knapsack weight of the incidence number `entry`, in cells."""
+    """Return the knapsack weight of the incidence number `entry`: its burden, scaled and rounded down to an integer."""
     return knapsacks.burden_cells[entry if knapsacks.is_per_incidence else signed(knapsacks.sets[entry])]
 
 
@@ -161,7 +163,7 @@ def _cells(knapsacks: _Knapsacks, entry: int) -> int:
 def _offer_set(before: Floats, after: Floats, cells: int, multiplier: float) -> None:
     """Extend a knapsack's dynamic programme by an item with the weight `cells` and the profit `multiplier`.
 
-    `before` has the best profit for each capacity without the item, and `after` receives the best with it on offer.
+    `before` has the best profit for each capacity without the item. `after` receives the best if the item may be used.
     """
     cells = min(cells, len(after))
     for capacity in range(cells):
@@ -174,10 +176,10 @@ def _offer_set(before: Floats, after: Floats, cells: int, multiplier: float) -> 
 
 @kernel
 def _solve_knapsacks(knapsacks: _Knapsacks, level: int, shrink: float, collected: Floats, taken: Floats) -> None:
-    """Solve every element's knapsack, and add its best profit under each load limit c, in cells, to `collected[c]`.
+    """Solve every element's knapsack, and add its best profit under each integer load limit c to `collected[c]`.
 
-    Then update the multipliers of the items in the best knapsacks at the limit `level`: add each to its set's entry in
-    `taken`, and multiply it by `shrink`.
+    Then take a subgradient step, using each knapsack's optimal items at the load limit `level`. Each such item's
+    multiplier is added to its set's entry in `taken`, and is then multiplied by `shrink`.
     """
     start, sets, multipliers, _, _, base_cells, table = knapsacks
     for u in range(len(base_cells)):

@@ -22,7 +22,7 @@ def presolve(part: Subproblem, harmless: float, to_beat: float) -> Subproblem | 
 
     Loads up to `harmless`, such as a known lower bound, do not matter. These rules are applied for a few rounds:
 
-    - Remove the sets whose singleton value is at least `to_beat`.
+    - Remove each set that alone, on top of the base loads, gives a load of at least `to_beat`.
     - Remove the elements whose load can never exceed `harmless`, or can never exceed that of another element.
     - Select the sets that then burden no element, but always leave at least one set to be chosen.
     """
@@ -47,7 +47,7 @@ def presolve(part: Subproblem, harmless: float, to_beat: float) -> Subproblem | 
 
 
 def _free_sets(scaled: ScaledInstance, usable: Flags, matters: Flags) -> Ints:
-    """Return up to k - 1 usable sets that can be selected at no cost, since they burden no element that `matters`.
+    """Return up to k - 1 `usable` sets that are safe to select, since they burden no element flagged in `matters`.
 
     Under quotas, take only as many from a group as its minimum requires: one more could crowd out a set that is needed.
     """
@@ -61,10 +61,11 @@ def _free_sets(scaled: ScaledInstance, usable: Flags, matters: Flags) -> Ints:
 
 
 def _drop_dominated(scaled: ScaledInstance, matters: Flags, max_work: int) -> int:
-    """Clear the flag in `matters` of each dominated element, and return the work done.
+    """Set `matters` to False for each dominated element, and return the number of operations that this took.
 
-    An element is dominated if another one that matters has at least its base load, and at least its burden from every
-    set. The search stops after `max_work`, so on a large instance it may not reach every element.
+    An element is dominated if another element, still flagged in `matters`, has at least its base load and at least its
+    burden from every set. The search stops after `max_work` operations, so on a large instance it may not reach every
+    element.
     """
     stopping.checkpoint(2 * scaled.n_incidences)
     graph = graph_of(scaled)
@@ -97,9 +98,9 @@ def _is_dominated(graph: Graph, inner: int, outer: int) -> bool:
 
 @kernel
 def _fill_signatures(graph: Graph, signatures: Ints) -> None:
-    """Set bit v mod 64 of each element's signature, for each set v that contains the element.
+    """Compute a 64-bit signature for each element, with bit v mod 64 set for each set v that contains the element.
 
-    An element can dominate another only if it has all the other's bits, which rules out most pairs at once.
+    An element can dominate another only if its signature has all the other's bits, which rules out most pairs at once.
     """
     for u in range(len(signatures)):
         for v in sets_of(graph, u):
@@ -108,9 +109,10 @@ def _fill_signatures(graph: Graph, signatures: Ints) -> None:
 
 @kernel
 def _mark_dominated(graph: Graph, signatures: Ints, matters: Flags, first: int, max_work: int) -> tuple[int, int]:
-    """Clear the flags in `matters` of dominated elements, from the element `first` on, until `max_work` is spent.
+    """Set `matters` to False for each element whose load can never exceed that of another flagged element.
 
-    Return the next element to look at, and the work done.
+    The scan starts at the element `first`, and pauses after `max_work` operations. Return the element at which to
+    resume, and the number of operations done.
     """
     work = 0
     for u in range(first, len(matters)):

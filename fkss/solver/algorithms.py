@@ -54,7 +54,7 @@ def load(algo: str | Algorithm) -> Algorithm:
 
 
 def parameters(function: Algorithm) -> list[str]:
-    """Return the names of an algorithm's parameters after the instance. "**" stands for any other name."""
+    """Return the names of an algorithm's parameters after the instance. A `**kwargs` parameter is listed as "**"."""
     found = list(inspect.signature(function).parameters.values())[1:]
     return ["**" if p.kind is p.VAR_KEYWORD else p.name for p in found if p.kind is not p.VAR_POSITIONAL]
 

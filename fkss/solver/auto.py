@@ -30,9 +30,9 @@ def auto(
     disable: Iterable[str] | None = None,
     settings: Mapping[str, float] | None = None,
 ) -> Outcome:
-    """Solve with a portfolio: presolve, the LP and its rounding, local search, and provers. This is the default.
+    """Solve with the default algorithm, a portfolio of presolve, LP rounding, local search and exact methods.
 
-    It stops when the value meets the bound, when the budget is spent, or on Ctrl-C.
+    The run stops when the value meets the bound, when the time or the iterations are used up, or on Ctrl-C.
 
     Parameters
     ----------
@@ -53,11 +53,11 @@ def auto(
     progress : callable, optional
         Called about every 10 ms with a `TracePoint`: the seconds, the value and the bound.
     proof : bool
-        Prefer the provers that can be rechecked, and keep the search tree as the result's `proof`. One of more than
-        200 MB is not kept, and a warning says so.
+        Prefer the methods whose bounds can be rechecked, and keep the branch-and-bound tree as the result's `proof`.
+        A tree of more than 200 MB is not kept, and a warning says so.
     ties : {"fair", "any"}
-        Fair ties prefer, among selections with the best value, the one whose loads are least when sorted from the
-        largest down. Under maximin it is the mirror image.
+        How to choose among selections with the best value. "fair" prefers the lowest second-largest load, then the
+        lowest third-largest, and so on. Under maximin it prefers the highest second-smallest load, and so on.
     disable : list of str, optional
         Components to switch off, such as "knapsack". The answer still has k sets and a valid bound.
     settings : dict, optional
@@ -66,9 +66,9 @@ def auto(
     Returns
     -------
     Outcome
-        The details say which method the selection was `found_by` and the bound is `bound_by`. Under `components`,
-        they have each component's `seconds`, and how many better `values` and `bounds` it found. With fair ties, they
-        say whether the selection is `ties_proven` to be the fairest.
+        In its `details`, `found_by` and `bound_by` name the methods that gave the selection and the bound.
+        `components` has each component's `seconds`, and how many better `values` and `bounds` it found. With fair
+        ties, `ties_proven` says whether the selection is proven to be the fairest.
 
     Raises
     ------
@@ -79,7 +79,7 @@ def auto(
 
     Notes
     -----
-    Guarantee: exactly k sets and a valid bound, whenever it stops. Often a proof.
+    Guarantee: exactly k sets and a valid bound, whenever it stops. Often it also proves the selection optimal.
 
     Time: the budget, but at least a few passes over the incidences.
 

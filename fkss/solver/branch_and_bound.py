@@ -34,7 +34,7 @@ def branch_and_bound(
 ) -> Outcome:
     """Solve exactly by branch and cut, with no outside solver. Every pruning step is checked in integer arithmetic.
 
-    The local search of `auto` gives it a value to beat, and keeps a small share of the time.
+    A local search runs alongside with a small share of the time, and supplies the incumbent.
 
     Parameters
     ----------
@@ -47,14 +47,14 @@ def branch_and_bound(
     time_limit : float, optional
         In seconds. By default 60, or none if `iterations` is given.
     iterations : int, optional
-        A budget of the search's swaps, which also limits the tree. It then runs on one thread, and a seed always gives
-        the same answer.
+        The number of swaps that the local search may make. The tree search stops when they are used up. The run then
+        uses one thread, and a seed always gives the same answer.
     workers : int, optional
         Threads. By default the usable cores, up to 8.
     target : float, optional
         Also stop once it is known whether this value can be reached.
     proof : bool
-        Keep the tree as the result's `proof`. One of more than 200 MB is not kept, and a warning says so.
+        Keep the tree as the result's `proof`. A tree of more than 200 MB is not kept, and a warning says so.
     progress : callable, optional
         Called about every 10 ms with a `TracePoint`: the seconds, the value and the bound.
     disable : list of str, optional
@@ -65,9 +65,9 @@ def branch_and_bound(
     Returns
     -------
     Outcome
-        The details have the number of `nodes`, and the statistics of the `components`.
-        An instance of more than 400,000 incidences, or with a connected part
-        of more than about 1,500 sets and as many elements, gets only the search and the relaxation's bound.
+        Its `details` have the number of `nodes`, and the statistics of the `components`. No tree is searched if the
+        instance has more than 400,000 incidences, or a connected part of more than about 1,500 sets and as many
+        elements. The outcome then has only the local search's selection and the LP's bound.
 
     Raises
     ------
@@ -76,9 +76,9 @@ def branch_and_bound(
 
     Notes
     -----
-    Guarantee: optimal, given the time. Exactly k sets and a valid bound, whenever it stops.
+    Guarantee: optimal, given enough time. Exactly k sets and a valid bound, whenever it stops.
 
-    Time: exponential in the worst case. Memory does not grow with it.
+    Time: exponential in the worst case. Memory does not grow with the running time.
 
     Source: ours.
 

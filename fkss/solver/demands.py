@@ -1,6 +1,6 @@
-"""Solves for many values of k: the trade-off curve, and the most sets within a load.
+"""Solves one instance for many values of k, to trace the optimum against k or to find the most sets within a load.
 
-Both rest on one fact: the optimum never falls as k rises.
+Both tasks use the fact that the optimum never falls as k rises.
 """
 
 import math
@@ -18,7 +18,7 @@ from fkss.result import Outcome, Result, checked_result, strongest_bound
 
 
 class MostSets(NamedTuple):
-    """The largest number of sets that fit within a load: the best selection found, and a proven upper limit."""
+    """The answer to how many sets fit under a load limit: the largest selection found, and a bound on that number."""
 
     result: Result | None
     """The largest selection found within the load, if any."""
@@ -30,15 +30,15 @@ class MostSets(NamedTuple):
 
     @property
     def basis(self) -> str:
-        """How the upper limit `most` is known: checked by fkss, or on a solver's word. See `Result.bound_basis`."""
+        """Where the upper bound `most` comes from, such as "checked" (by fkss) or "cpsat". See `Result.bound_basis`."""
         return self.one_more.bound_basis if self.one_more else trust.CHECKED
 
 
 def trade_off(instance: Instance, demands: Sequence[int], solver: Callable[[Instance], Result]) -> list[Result]:
     """Solve for each k in the ascending `demands`, and return the results. After Ctrl-C, return those so far.
 
-    A bound for a smaller k also holds for a larger one, and a selection for a larger k can be cut down to a smaller.
-    Each result is improved in both ways.
+    The results are then used to improve each other. A lower bound for a smaller k also holds for a larger k, and a
+    selection for a larger k gives one for a smaller k when sets are dropped from it.
     """
     instances = [instance.with_k(k) for k in demands]
     results: list[Result] = []
@@ -86,9 +86,10 @@ def most_sets(
 ) -> MostSets:
     """Find the most sets that can be selected with no load above `max_load`.
 
-    It bisects on k, in passes with ever more time for each probe, until the answer is proven or time is up.
-    `solver` gets an instance and a time limit. A probe that decides nothing splits the range in two: the
-    search for a larger selection goes on below it, and the search for a bound above it.
+    This bisects on k, and calls `solver` with an instance and a time limit for each k that it tries. If a call does not
+    decide whether k sets fit, the bisection goes on below that k for a larger selection, and above it for a bound. When
+    only undecided values are left, they are retried with more time, until the answer is proven or `seconds` have
+    passed.
     """
     deadline = clock.now() + seconds
     fewest = int(instance.scaled.partition.least.sum())
@@ -127,7 +128,11 @@ def most_sets(
 
 
 def _next_probe(k_lower: int, k_upper: int, undecided: list[int]) -> int | None:
-    """Return the next k to try, or None if there is none: the middle of the longer range beside the undecided ones."""
+    """Return the next k for the bisection to try, above `k_lower` and at most `k_upper`, or None if none is left.
+
+    `undecided` lists the values that were tried without a result. That leaves one range below them all and one above
+    them all, and the next k is the middle of the longer range.
+    """
     undecided = [k for k in undecided if k_lower < k <= k_upper]
     last_below = min(undecided) - 1 if undecided else k_upper
     last_undecided = max(undecided, default=k_upper)

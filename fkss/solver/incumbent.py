@@ -23,11 +23,12 @@ class Incumbent:
     Attributes
     ----------
     selected, value, bound
-        In the transformed instance, where the largest load is minimised. They steer the components.
+        The selection, its value and the lower bound, in the minimax form of the instance that the methods work on.
+        Under maximin, that form selects the sets to leave out.
     original_value, original_bound
-        In the original instance, in its units. They decide what is returned, and whether it is optimal.
+        The value and the bound under the user's objective. They decide what is returned, and whether it is optimal.
     finished
-        Set once the value meets the bound, or it is known whether `target` can be reached.
+        An event that is set once the value meets the bound, or it is known whether `target` can be reached.
     """
 
     def __init__(self, goal: Goal, started: float, target: float | None = None) -> None:
@@ -53,7 +54,10 @@ class Incumbent:
             self.tighten_original_bound(self.original_value, "only_selection")
 
     def offer(self, selected: Ints, source: str) -> None:
-        """Keep the selection if it is better. One that is not k distinct sets within the quotas is refused."""
+        """Make `selected` the incumbent if it is better. Ignore it unless it is k distinct sets within the quotas.
+
+        `source` names the method that found it.
+        """
         if not self._is_allowed(selected):
             return
         value = self._scaled.value(selected)
@@ -72,9 +76,10 @@ class Incumbent:
     def raise_bound(
         self, bound: float, source: str, basis: str = trust.CHECKED, argument: Argument | None = None
     ) -> None:
-        """Keep a lower bound for the whole transformed instance, if it is better.
+        """Record a lower bound on the optimum of the instance's minimax form, if it beats the best bound so far.
 
-        `source` names the method, `basis` says how the bound is known, and `argument` is its proof, if it has one.
+        The bound must hold for the instance before presolve. `source` names the method that found it. `basis` says
+        whether fkss checked the bound or trusts a solver for it, and `argument` is its proof, if it has one.
         """
         original_bound = self._goal.bound(bound)
         with self._lock:
@@ -88,7 +93,7 @@ class Incumbent:
     def tighten_original_bound(
         self, bound: float, source: str, basis: str = trust.CHECKED, argument: Argument | None = None
     ) -> None:
-        """Keep a bound for the original instance, if it is better. Under maximin it is an upper bound."""
+        """Record a bound under the user's own objective, if it is the best yet. Under maximin it is an upper bound."""
         with self._lock:
             self.bound = max(self.bound, self._goal.transformed_bound(bound))
             if argument is not None:
@@ -96,7 +101,7 @@ class Incumbent:
             self._tighten(bound, source, basis)
 
     def outcome(self, interrupted: bool, details: dict[str, object]) -> Outcome:
-        """Return the best selection and bound so far as an `Outcome`, on the user's scale."""
+        """Return the best selection and bound so far as an `Outcome`, with the scaling of the burdens undone."""
         with self._lock:
             return Outcome(
                 self._goal.selection(self.selected),
@@ -131,7 +136,10 @@ class Incumbent:
             self._record()
 
     def _record(self) -> None:
-        """Add a point to the trace, and finish the run if it is decided. Raise RefutedBound for a false bound."""
+        """Add the current value and bound to the trace, and end the run if they meet or settle the user's target.
+
+        Raise RefutedBound if the value is better than the bound allows.
+        """
         value, bound = self._to_user(self.original_value), self._to_user(self.original_bound)
         maximin = self._goal.is_maximin
         if is_better(self.original_value, self.original_bound, maximin):

@@ -27,8 +27,8 @@ def local_search(
 ) -> Outcome:
     """Improve a selection by swapping sets, until every load is below the best value so far, and then repeat.
 
-    Elements that stay overloaded get ever higher penalties. This is the local search of `auto`, with its start from
-    greedy and the LP, and with no presolve or provers.
+    Elements that stay overloaded get ever higher penalties. This is the local search of `auto`. As there, it starts
+    from the greedy selection and from roundings of the LP, but it runs without presolve or any exact method.
 
     Parameters
     ----------
@@ -61,9 +61,9 @@ def local_search(
 
     Notes
     -----
-    Guarantee: exactly k sets. None on the value.
+    Guarantee: exactly k sets. There is no guarantee on the value.
 
-    Time: the budget. A swap costs the incidences around its two sets, and not a scan of all sets.
+    Time: the budget. A swap visits only the incidences around the two swapped sets, and does not scan all sets.
 
     Source: ours.
 

@@ -42,24 +42,26 @@ class LpSolution(NamedTuple):
 
 
 class Portfolio:
-    """The state that the components of one run share. The parameters are the options of `auto`.
+    """The state that the components of one run, such as the LP and the local search, share with each other.
+
+    The parameters are the options of `auto`.
 
     Attributes
     ----------
     goal
         The objective, with the original instance.
     whole
-        The transformed instance, in which the largest load is minimised, before presolve.
+        The instance in minimax form, before presolve. A maximin instance is transformed into that form.
     problem
-        The presolved problem. For every selection with a value below `cutoff`, it holds one that is as good.
+        The presolved problem. If the optimum is below `cutoff`, this problem still has an optimal selection.
     cutoff
-        The incumbent's value at the time of presolve. A bound for `problem` proves no more than this.
+        The incumbent's value at the time of presolve. A bound for `problem` holds for `whole` only up to this value.
     lp
         The LP solution of `problem`, once it is accurate enough to guide the search.
     lp_run, tree
         The LP solver and the branch and bound, while they are at work.
     ended
-        The names of the rows of the component table that have ended, or were skipped.
+        The names of the components that have ended, or were skipped.
     steps, nodes
         The swaps made so far in all searches, and the nodes in all trees.
     warnings
@@ -115,7 +117,7 @@ class Portfolio:
 
     @property
     def is_large(self) -> bool:
-        """Whether greedy and the LP take long enough to be worth running side by side."""
+        """Whether the instance is so large that greedy and the LP are worth running at the same time."""
         return self.whole.n_incidences > self.settings.large_incidences
 
     @property
@@ -124,13 +126,21 @@ class Portfolio:
         return self.steps > 0 and not self.ended >= _SEARCHES
 
     def note_ended(self, row: str) -> None:
-        """Record that a row of the table has ended. After the last search, turn the iterations left into time."""
+        """Record that the component named `row` has ended.
+
+        Only local searches use up the option `iterations`. So when the last of them ends, the iterations that are left
+        are converted into a time limit for the other components.
+        """
         self.ended.add(row)
         if row in _SEARCHES and self.ended >= _SEARCHES:
             self.scheduler.max_elapsed = self.scheduler.elapsed + self.steps_left() * _SECONDS_PER_ITERATION
 
     def raise_bound(self, bound: float, source: str, argument: Argument | None = None) -> None:
-        """Report a lower bound for the presolved problem. It holds for the whole only up to the cutoff."""
+        """Report a lower bound that was found on the presolved problem.
+
+        The bound is capped at `cutoff`, the incumbent's value at presolve, since presolve kept only the selections that
+        beat that value.
+        """
         self.incumbent.raise_bound(min(bound, self.cutoff), source, argument=argument)
 
     def steps_left(self) -> int:
@@ -138,7 +148,10 @@ class Portfolio:
         return 2**62 if self._max_steps is None else self._max_steps - self.steps
 
     def spend_steps(self, steps: int, gained: bool = False) -> None:
-        """Count swaps, and end the run once `iterations` are spent. `gained` says that they improved the value."""
+        """Count `steps` more local search swaps, and end the run once the option `iterations` allows no more.
+
+        `gained` says whether these swaps improved the incumbent.
+        """
         self.steps += min(steps, self.steps_left())
         if self.steps_left() == 0:
             self.incumbent.finished.set()
@@ -146,9 +159,12 @@ class Portfolio:
             self._steps_at_last_gain = self.steps
 
     def has_search_stalled(self) -> bool:
-        """Return whether the search has gone as long without a gain as it took to make its last one."""
+        """Return whether the local search has made at least half of all its swaps since it last improved the incumbent.
+
+        This is also true if no local search is running.
+        """
         return self.steps >= 2 * self._steps_at_last_gain or not self.is_searching
 
     def has_searched_for(self, seconds: float) -> bool:
-        """Return whether the run has had this long, or else has no local search at work that could use the time."""
+        """Return whether the run has lasted at least `seconds`. This is also true if no local search is running."""
         return self.scheduler.elapsed >= seconds or not self.is_searching

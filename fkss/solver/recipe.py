@@ -1,4 +1,4 @@
-"""Makes an algorithm of some components: checks the user's options, and starts each row of the table when it is due."""
+"""Combines components, such as greedy and the LP, into an algorithm, and starts each component when it is due."""
 
 import threading
 import warnings
@@ -20,13 +20,16 @@ _ALL = tuple(dict.fromkeys(row.switch for row in COMPONENTS))
 
 
 class Recipe(NamedTuple):
-    """A choice of components from the table, with the settings that they get."""
+    """The definition of an algorithm: which components of `auto` it runs, and with which settings."""
 
     components: tuple[str, ...] = _ALL
     settings: Settings = Settings()
 
     def changed(self, disable: object, settings: object) -> "Recipe":
-        """Return the recipe with a user's options `disable` and `settings`. Raise InputError if they are not valid."""
+        """Return a recipe without the components in `disable`, and with the user's `settings` applied.
+
+        Raise InputError if either option is not valid.
+        """
         if disable is None or isinstance(disable, str):
             disable = (disable or "").replace(",", " ").split()
         if not isinstance(disable, Iterable) or isinstance(disable, Mapping):
@@ -39,7 +42,11 @@ class Recipe(NamedTuple):
         self.changed(options.get("disable"), options.get("settings"))
 
     def run(self, portfolio: Portfolio, progress: Callable[[TracePoint], None] | None) -> Outcome:
-        """Run the components until the problem is solved, the budget is spent, they all end, or Ctrl-C comes."""
+        """Run the components, and return the best selection and bound that they found.
+
+        The run ends when the problem is solved, the time or the iterations are used up, all components have ended, or
+        the user presses Ctrl-C. `progress` is called with the current value and bound about every 10 ms.
+        """
         if progress is not None and not callable(progress):
             raise InputError(f"progress must be a function, got {progress!r}")
 
@@ -60,9 +67,9 @@ class Recipe(NamedTuple):
 
 
 class _Launcher:
-    """Hands each row to the scheduler once the rows that it waits for have ended.
+    """Hands each component of the solver to the scheduler, once the components that it depends on have ended.
 
-    `statistics` has an entry for each component that is switched on.
+    Only the components that have an entry in `statistics` are run. The others count as ended when they are due.
     """
 
     def __init__(self, portfolio: Portfolio, statistics: dict[str, Statistics]) -> None:
@@ -73,7 +80,10 @@ class _Launcher:
         self._lock = threading.RLock()
 
     def start_due_rows(self) -> None:
-        """Start every row that waits for nothing more. One pass is enough, since a row waits only for earlier ones."""
+        """Start every waiting component whose prerequisites have all ended.
+
+        One pass over the list of components is enough, since each depends only on those listed before it.
+        """
         portfolio = self._portfolio
         with self._lock:
             for row in list(self._waiting):
@@ -93,7 +103,11 @@ class _Launcher:
             portfolio.scheduler.add(self._slices(row, arguments), priority, row.head_start(portfolio), statistics)
 
     def _slices(self, row: Component, arguments: tuple[int, ...]) -> Slices:
-        """Run one copy of a row. Its successors start afterwards, even if it is dropped for want of time."""
+        """Run the component `row` as a scheduler job: a generator that yields after each short stretch of work.
+
+        A parallel component has several such jobs. When its last job ends, the components that waited for it are
+        started, even if that job was cut short for lack of time.
+        """
         portfolio = self._portfolio
         try:
             if row.applies(portfolio):

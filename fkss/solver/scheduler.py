@@ -1,4 +1,4 @@
-"""Shares a few threads among jobs that each do a slice of work at a time."""
+"""Shares a few threads among jobs. A job is a generator, and its work between two yields is called a *slice*."""
 
 import contextlib
 import math
@@ -13,8 +13,9 @@ from fkss import clock, stopping
 Slices = Generator[float | Callable[[], bool], None, None]
 """The work of a job: a generator that does one slice at a time, and then yields that slice's nominal seconds.
 
-Nominal seconds count work, and are no reading of a clock. A slice is charged its real time, but at least half of its
-nominal time. The generator may instead yield PASS to give up a turn, or a condition to sleep until that holds.
+Nominal seconds are estimated from a count of operations, and not read from a clock. A slice is charged its real time,
+but at least half of its nominal time. The generator may instead yield PASS to give up a turn, or yield a function to
+sleep until that function returns True.
 
 The run waits for every slice to end. So a slice takes a few milliseconds, or calls `stopping.checkpoint` between its
 steps. A job that fails a checkpoint is dropped, and the others go on.
@@ -31,7 +32,7 @@ _POLL_SECONDS = 0.01
 
 @dataclass
 class Statistics:
-    """The thread time that some jobs have used, and how often they improved the value and the bound."""
+    """The thread time that one solver component has used, and how often it improved the incumbent and the bound."""
 
     seconds: float = 0.0
     values: int = 0
@@ -58,7 +59,7 @@ class _Job:
 
     @contextlib.contextmanager
     def credited(self) -> Iterator[None]:
-        """Credit this job with the improvements that are made in the block."""
+        """Return a context in which every improvement of the incumbent or the bound counts in this job's statistics."""
         token = running_statistics.set(self.statistics)
         try:
             yield
@@ -69,7 +70,8 @@ class _Job:
 class Scheduler:
     """A weighted fair-share scheduler: it resumes the ready job that has had the least time for its priority.
 
-    When `repeatable`, one thread runs and time means nominal seconds, so the order of slices never varies.
+    With `repeatable`, it uses one thread, and charges each job the time that the job estimates from its operation
+    count, instead of clock time. The jobs then take their turns in the same order in every run.
     """
 
     def __init__(self, threads: int, repeatable: bool, finished: threading.Event, deadline: float) -> None:
@@ -104,7 +106,7 @@ class Scheduler:
         slices
             The job's work, as a generator that has not begun.
         priority
-            Gives the job's share of the time, relative to the others. It is asked again after each slice.
+            A function that returns the job's share of the time, relative to the others. It is called after each turn.
         delay
             The job waits until the others have had this many seconds more, unless a thread is free.
         statistics
@@ -116,11 +118,13 @@ class Scheduler:
             self._changed.notify()
 
     def run(self, report: Callable[[], None]) -> bool:
-        """Run the jobs until `finished`, the deadline, their end, or Ctrl-C. Return whether it was Ctrl-C.
+        """Run the jobs until they have all ended, `finished` is set, the deadline passes or the user presses Ctrl-C.
 
-        `report` is called about every 10 ms. However the run ends, its threads have ended and its jobs are
-        closed on return. Only Ctrl-C can leave a thread to finish its step, if it comes during a compilation or while
-        the last slices are being waited for.
+        Return whether Ctrl-C ended the run. `report` is called about every 10 ms.
+
+        On return, all jobs are closed and all threads have ended, with one exception. If Ctrl-C comes while code is
+        being compiled, or while the threads are already being waited for, a thread may finish its step in the
+        background.
         """
         threads = [threading.Thread(target=self._work, name="fkss") for _ in range(self.threads)]
         interrupted = False
@@ -146,7 +150,7 @@ class Scheduler:
         return interrupted
 
     def _shut_down(self, threads: list[threading.Thread], interrupted: bool) -> bool:
-        """Wait for the slices that are under way, and close the jobs. Return whether Ctrl-C has come."""
+        """Wait for the running jobs to yield, and then close all jobs. Return whether the user has pressed Ctrl-C."""
         with self._changed:
             self._changed.notify_all()
         for step in (partial(self._join, threads, interrupted), self._watch, self._close_jobs):
@@ -157,7 +161,7 @@ class Scheduler:
         return interrupted
 
     def _join(self, threads: list[threading.Thread], interrupted: bool) -> None:
-        """Wait for the threads to end, and keep calling the watchers, which stop outside solvers."""
+        """Wait for the threads to end. Meanwhile keep calling `self.watchers`, which tell a running CP-SAT to stop."""
         for thread in threads:
             # A compilation cannot be stopped, and Ctrl-C must not take many seconds.
             while thread.is_alive() and not (interrupted and clock.is_stopped()):
@@ -165,7 +169,10 @@ class Scheduler:
                 thread.join(_POLL_SECONDS)
 
     def _close_jobs(self) -> None:
-        """Free what the unfinished jobs hold. They refer back to the scheduler, which would keep it all alive."""
+        """Close the generators of the unfinished jobs, so that their memory is freed at once.
+
+        The jobs and the scheduler refer to each other, and that cycle would otherwise keep the memory in use.
+        """
         with self._changed:
             unfinished, self._idle = self._idle, []
             self._is_closed = True
@@ -177,7 +184,7 @@ class Scheduler:
             watcher()
 
     def _work(self) -> None:
-        """Run slices on this thread until the run is finished."""
+        """Run one worker thread's loop: resume the next job until it yields, and repeat until the run is finished."""
         try:
             while (job := self._take()) is not None:
                 clock.wait_until_running()
@@ -210,7 +217,11 @@ class Scheduler:
             return job
 
     def _end_turn(self, job: _Job, yielded: float | Callable[[], bool] | None, seconds: float) -> None:
-        """Charge a job for its slice, and queue it again. Close it instead if it or the run has ended."""
+        """Add the time of a job's last turn to its total, and queue the job again, or close it if it is finished.
+
+        `yielded` is what the job's generator yielded, or None if the generator has ended. The job is also closed if the
+        scheduler has shut down.
+        """
         with self._changed:
             job.statistics.seconds += 0.0 if yielded == PASS else seconds
             if callable(yielded):

@@ -1,6 +1,6 @@
-"""The policy constants of `auto`, `local_search` and `branch_and_bound` that a user may tune.
+"""The tuning parameters of `auto`, `local_search` and `branch_and_bound` that a user may change.
 
-A setting changes only how time is spent. No value of one can make a selection or a bound invalid.
+A setting affects only how the time is spent. No setting can make a selection or a bound invalid.
 """
 
 from collections.abc import Mapping

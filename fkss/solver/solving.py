@@ -43,18 +43,18 @@ def solve(
         The only source of randomness.
     time_limit : float, optional
         In seconds. By default 10 for `auto` and `local_search`, and 60 for `branch_and_bound`, `cpsat` and `milp`.
-        The algorithms that make one pass run to their end.
+        One-pass algorithms, such as greedy and the roundings, ignore the limit.
     objective : {"minimax", "maximin"}
         Minimise the largest load, or maximise the smallest.
     **options
-        The algorithm's own. A rounding also takes `lp_method` and `lp_tolerance`, as in `relax`, or a finished
-        `relaxation`, whose time is then added to its own. Any algorithm takes `ties`, which is "fair" by default for
-        `auto` and otherwise "any".
+        The algorithm's own options. An LP rounding algorithm also takes `lp_method` and `lp_tolerance`, as in `relax`,
+        or an already solved `relaxation`, whose time counts towards the runtime. Any algorithm takes `ties`, the rule
+        for choosing among selections of equal value. It is "fair" by default for `auto`, and otherwise "any".
 
     Returns
     -------
     Result
-        After Ctrl-C in an anytime algorithm, the best so far, with a warning.
+        The selection, with its value and bound. After Ctrl-C, an anytime algorithm warns and returns its best so far.
 
     Raises
     ------
@@ -123,7 +123,7 @@ def _outcome(returned: Iterable[int] | Outcome) -> Outcome:
 def _on_the_remainder(
     function: declarations.Algorithm, instance: Instance, options: dict[str, UserData], objective: str
 ) -> Outcome:
-    """Run the algorithm on the sets that are neither included nor excluded, and add the included ones afterwards."""
+    """Run the algorithm on the sets that the user has neither forced in nor ruled out, and then add those forced in."""
     takes_base_loads = "base_loads" in declarations.honoured_conditions(function)
     remainder = Remainder(instance, takes_base_loads or getattr(function, "takes_included_as_base_loads", False))
     if remainder.k == 0:
@@ -160,7 +160,10 @@ def _check_applies(name: str, function: declarations.Algorithm, instance: Instan
 
 
 def _take_relaxation(instance: Instance, options: dict[str, UserData]) -> Relaxation:
-    """Remove the relaxation's options from `options`, and return the relaxation that they ask for."""
+    """Return the LP relaxation for a rounding algorithm: the one in `options["relaxation"]`, or a newly solved one.
+
+    The options `lp_method` and `lp_tolerance` control that solve, and are removed from `options`.
+    """
     settings = {_LP_OPTIONS[key]: options.pop(key) for key in _LP_OPTIONS if key in options}
     given = options.get("relaxation")
     if given is None:
@@ -174,9 +177,10 @@ def _take_relaxation(instance: Instance, options: dict[str, UserData]) -> Relaxa
 
 
 def _on_its_word(instance: Instance, outcome: Outcome, name: str, objective: str) -> Outcome:
-    """Mark the bound of a user's algorithm as that algorithm's own claim.
+    """Return the outcome of a user's algorithm with `bound_basis` set to its name, to mark its bound as unchecked.
 
-    Floating-point sums may put the bound a hair beyond the value. It is then set to the value, with a warning.
+    Floating-point error may put the bound slightly past the selection's value. Such a bound is set to the value, with a
+    warning.
     """
     selected = user_input.selection(outcome.selected, instance.n_sets)
     # Its name must not pass for one of the bases that fkss vouches for.
@@ -193,7 +197,7 @@ def _on_its_word(instance: Instance, outcome: Outcome, name: str, objective: str
 
 
 def _with_relaxation(outcome: Outcome, relaxation: Relaxation) -> Outcome:
-    """Add the relaxation's bound and certificate to the outcome of a rounding."""
+    """Return the outcome of an LP rounding algorithm, with the LP's lower bound and dual certificate added to it."""
     if relaxation.lower >= (outcome.bound or 0.0):
         basis = outcome.bound_basis if outcome.optimal else trust.CHECKED
         outcome = replace(outcome, bound=relaxation.lower, bound_basis=basis)

@@ -23,7 +23,7 @@ _RELAXATION_SHARE = 0.05
 
 
 class Budget(NamedTuple):
-    """The time and work that a solver's run and the confirmation of its answer may take together."""
+    """The limits on a run of CP-SAT or HiGHS, including the independent check that its answer is optimal."""
 
     started: float
     seconds: float
@@ -33,9 +33,9 @@ class Budget(NamedTuple):
 
     @classmethod
     def starting_now(cls, time_limit: float | None, work: float | None) -> "Budget":
-        """Return a budget that starts now, with `work` as the deterministic seconds for a confirmation.
+        """Return a budget that starts now. `work` limits the check of the answer, in CP-SAT's deterministic seconds.
 
-        Without a `time_limit`, the limit is `DEFAULT_SECONDS`, or none at all if `work` is given.
+        Without a `time_limit`, the time limit is `DEFAULT_SECONDS`, or infinite if `work` is given.
         """
         return cls(clock.now(), time_limit or (DEFAULT_SECONDS if work is None else math.inf), work)
 
@@ -60,20 +60,22 @@ class Claim:
 
 
 def prepare(solver: str, instance: Instance) -> None:
-    """Load the LP's code before the run is timed, if the instance is outside the solver's tested range.
+    """Load the LP's code before the run is timed, if the instance's numbers are outside the solver's tested range.
 
-    Outside that range the LP may have to supply the bound, and compiling it should not count as the run's time.
+    The solver's bound is not trusted there, so the LP may have to supply one. Compiling the LP's code should not count
+    towards the run's time.
     """
     if not trust.is_in_tested_range(solver, instance.scaled.load_units):
         load_method(instance)
 
 
 def judge(instance: Instance, claim: Claim, maximin: bool, confirm: bool, budget: Budget) -> Outcome:
-    """Turn a solver's unchecked answer into an `Outcome` with a valid bound.
+    """Turn a solver's unchecked answer, `claim`, into an `Outcome` with a valid bound.
 
-    Inside the solver's tested range of numbers, its bound is accepted. Outside, that bound is only reported, as
-    `claimed_bound`. With `confirm`, a finished run is then proven optimal independently, within the `budget`. Failing
-    that, a minimax run gets the LP's bound.
+    The solver's bound is accepted if the instance's numbers are in the range in which that solver was tested. Otherwise
+    it is only reported, as `claimed_bound`. In that case `confirm` asks for an independent proof of optimality within
+    the `budget`, provided that the solver finished. If `confirm` yields no such proof, a minimax run gets the LP's
+    bound.
     """
     scaled = instance.scaled
     selected = claim.selected if scaled.partition.is_selection(claim.selected) else NO_SETS
@@ -105,8 +107,9 @@ def judge(instance: Instance, claim: Claim, maximin: bool, confirm: bool, budget
 def confirm_optimum(scaled: ScaledInstance, selected: Ints, maximin: bool, budget: Budget) -> Outcome:
     """Prove that `selected` is optimal, or find a better selection, without relying on the solver's first answer.
 
-    A tiny instance is solved by brute force, and any other by CP-SAT on the exact decision model. The outcome is not
-    marked optimal if the budget runs out, or if that model is too large or CP-SAT cannot be loaded.
+    A tiny instance is solved by brute force. On any other, CP-SAT is asked for a better selection, in an exact model
+    with only small numbers. The outcome is not marked optimal if the budget runs out, that model is too large, or
+    CP-SAT cannot be loaded.
     """
     start = selected if len(selected) else scaled.lightest_selection()
     if not is_tiny(scaled):

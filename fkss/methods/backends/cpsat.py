@@ -56,8 +56,8 @@ def cpsat(
     work_limit : float, optional
         A limit in CP-SAT's deterministic seconds. With one worker, it gives the same answer every time.
     workers : int
-        The number of threads. Eight run CP-SAT's full portfolio, which pays even on two cores. On macOS, CP-SAT gets
-        only one once pyarrow is loaded, because it would hang with more. ``details["workers"]`` then says so.
+        The number of threads. Eight run CP-SAT's full portfolio, which helps even on two cores. On macOS, CP-SAT would
+        hang with several threads if pyarrow is loaded. It then gets one thread, and ``details["workers"]`` says so.
     presolve : bool
         Whether CP-SAT presolves. Its presolve can stall on instances with very many sets.
     confirm : bool
@@ -134,9 +134,10 @@ def cpsat(
 
 
 class _Trace(cp_model_helper.SolutionCallback):
-    """A CP-SAT callback that records a `TracePoint` for each improving solution of a minimax run.
+    """A CP-SAT callback that records the time, the value and the bound at each improving solution of a minimax run.
 
-    Outside CP-SAT's tested range, each value is recomputed from the instance, and the bound stays at `checked_bound`.
+    If the instance's numbers are too large or too fine for CP-SAT to be trusted, each value is recomputed from the
+    instance, and `checked_bound` is recorded in place of CP-SAT's bound.
     """
 
     def __init__(self, scaled: ScaledInstance, started: float, checked_bound: float) -> None:

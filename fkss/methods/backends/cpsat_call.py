@@ -1,4 +1,4 @@
-"""Builds and runs CP-SAT models, for the algorithm `cpsat`, for confirmations and for `auto`."""
+"""Builds and runs CP-SAT models, for the algorithms `cpsat` and `auto` and for rechecking a solver's answer."""
 
 from functools import partial
 from itertools import pairwise
@@ -26,8 +26,9 @@ _GRACE_SECONDS = 5.0
 def selection_model(scaled: ScaledInstance, lowest: int, highest: int, maximin: bool = False) -> Model:
     """Build the CP-SAT model that selects k sets with every load at most T, or under maximin at least T.
 
-    The variables are a Boolean for each set, and then T, from `lowest` to `highest`. T is the objective, unless those
-    are equal. The constraints are those of `linear_model`, in that order. Burdens and base loads must be integers.
+    The variables are a Boolean for each set, followed by T, which ranges from `lowest` to `highest`. T is the
+    objective, but if `lowest` equals `highest` the model has none. The constraints are in the same order as the rows of
+    `linear_model`. Burdens and base loads must be integers.
     """
     model = Model()
     for _ in range(scaled.n_sets):

@@ -1,8 +1,8 @@
-"""An exact CP-SAT model of the question whether any selection beats a given value, and proofs of optimality by it.
+"""Builds an exact CP-SAT model that asks whether any selection beats a given value, and uses it to prove optimality.
 
-With the value fixed, every element is a knapsack with a known capacity. If its numbers are beyond CP-SAT's tested
-range, the knapsack is written as a long addition: one constraint for each digit, with carries between them. So the
-model has only small numbers, whatever the burdens.
+With the value fixed, every element is a knapsack constraint with a known capacity. If its numbers are beyond the range
+in which CP-SAT was tested, the constraint is written like a long addition: one constraint for each digit, with carries
+between them. So the model has only small numbers, whatever the burdens.
 """
 
 import math
@@ -86,10 +86,11 @@ def improve_until_proven(
 
 
 def _digit_by_digit(scaled: ScaledInstance, value: float, deadline: float, maximin: bool) -> DecisionModel | None:
-    """Build the model of the selections that beat `value`, with each load limit split into digits of small numbers.
+    """Build a CP-SAT model of the selections that beat `value`, for burdens too large or too fine to use directly.
 
-    Burdens and base loads are first scaled to Python integers, without rounding. Return None if the model grows too
-    large to load by `deadline`.
+    Burdens and base loads are scaled to Python integers, without rounding. Each load constraint is then split into one
+    constraint for each digit, so that all coefficients are small. Return None if the model grows too large to load by
+    `deadline`.
     """
     without_elements = Subproblem.whole(scaled).narrowed(np.arange(scaled.n_sets), elements=np.arange(0)).scaled
     model = selection_model(without_elements, 0, 0)
@@ -115,7 +116,7 @@ def _is_affordable(n_incidences: int, deadline: float) -> bool:
 
 
 def _add_load_limit(model: Model, terms: dict[int, int], limit: int, at_least: bool) -> None:
-    """Add constraints that the weights of the selected sets sum to at most `limit`, or with `at_least` to at least it.
+    """Constrain the total weight of the selected sets to be at most `limit`, or at least `limit` if `at_least` is true.
 
     `terms` maps each set to its weight, an integer of any size.
     """
@@ -149,8 +150,9 @@ def _in_smaller_numbers(terms: dict[int, int], capacity: int) -> tuple[dict[int,
 def _add_knapsack(model: Model, terms: dict[int, int], capacity: int, of_left_out: bool) -> None:
     """Add a knapsack constraint with integers of any size, as one constraint for each digit, linked by carry variables.
 
-    For each digit, the weights' digits plus the carry in are at most the capacity's digit plus the base times the carry
-    out. `terms` maps each set to its weight. With `of_left_out`, the knapsack holds the sets that are not selected.
+    As in long addition, each digit's constraint is: sum of the weights' digits + carry in <= capacity's digit + base *
+    carry out. `terms` maps each set to its weight. With `of_left_out`, the knapsack holds the sets that are not
+    selected.
     """
     max_carry = len(terms)
     digit_bits = max((trust.MAX_UNITS[trust.CPSAT] // (2 * max_carry + 2)).bit_length() - 1, 1)

@@ -1,12 +1,13 @@
 """Cutting planes from single elements' knapsack constraints.
 
-The separation is exact: a small LP finds a facet on the fractional sets, which is then lifted to the others (Boccia,
-Sforza, Sterle and Vasilyev, 2008). That LP only proposes coefficients, and the right-hand side is computed in integers.
-Adding cuts until none is violated gives the bound of the configuration LP.
+The separation is exact. A small LP finds a violated facet of the knapsack polytope, restricted to the sets that are
+fractional, and the facet is then lifted to the other sets (Boccia, Sforza, Sterle and Vasilyev, 2008). Only the
+coefficients come from that LP: the right-hand side is computed in integers. Adding cuts until none is violated gives
+the bound of the configuration LP.
 
-The facet's coefficients are the duals of a covering LP, which covers the point with as few feasible packings as
-possible, taken fractionally. Column generation solves that LP: each entering column is the most profitable packing
-under the current duals.
+The small LP is a covering problem. It covers the fractional point with knapsack solutions of the least total weight,
+and its duals are the facet's coefficients. It is solved by column generation, in which each entering column is the most
+profitable knapsack solution under the current duals.
 """
 
 from typing import NamedTuple
@@ -69,9 +70,10 @@ def violated_cuts(knapsacks: sparse.csr_array, capacities: Ints, x: Floats, lift
 
 @inlined
 def _add_item(lightest: Ints, total: int, weight: int, profit: int) -> int:
-    """Add one item to a knapsack's dynamic programme, and return the new `total`.
+    """Add one item to a knapsack's dynamic programme, and return the new value of `total`.
 
-    `lightest[p]` is the minimum weight that gives a profit of at least p. It is filled for p up to `total`.
+    `lightest[p]` is the minimum weight that gives a profit of at least p, for p up to `total`. `total` is the sum of
+    the profits of the items so far, capped at the last index of `lightest`.
     """
     if profit == 0:
         return total
@@ -152,9 +154,10 @@ def _lifted_facet(weights: Ints, x: Floats, capacity: int, coefficients: Ints, l
 def _separate(
     start: Ints, weights: Ints, x: Floats, capacities: Ints, coefficients: Ints, limits: Ints, first_row: int
 ) -> int:
-    """Separate a cut from each knapsack in a batch of rows that starts at `first_row`. Return the first row after it.
+    """Separate one cut from each knapsack row in a batch that starts at `first_row`. Return the next batch's first row.
 
-    The cuts go into `coefficients` and `limits`, where a limit of -1 means no cut. `x` has an entry for each weight.
+    The cuts are written to `coefficients` and `limits`, where a limit of -1 means no cut. `x` is aligned with
+    `weights`: it has the LP value of the set that each weight belongs to.
     """
     lightest = np.zeros(_MAX_LIMIT + 1, dtype=np.int64)
     for row in range(first_row, len(capacities)):
@@ -216,10 +219,10 @@ def _packing_above_one(weights: Ints, profits: Floats, capacity: int, order: Int
 
 @inlined
 def _pivot(inverse: FloatRows, values: Floats, facet: Floats, column: Floats, gain: float) -> bool:
-    """Make one primal simplex pivot in the covering LP. Return False if no variable can leave the basis.
+    """Make one primal simplex pivot in the LP that separates a knapsack cut. Return False if no variable can leave.
 
-    It updates the basis `inverse`, the basic `values` and the duals in `facet`. The entering `column` is already
-    multiplied by the inverse, and each unit of it lowers the objective by `gain`.
+    The pivot updates the basis `inverse`, the basic `values` and the duals in `facet`. The entering `column` is already
+    multiplied by the inverse, and its reduced cost is minus `gain`.
     """
     leaving = -1
     for i in range(len(column)):
@@ -241,10 +244,10 @@ def _pivot(inverse: FloatRows, values: Floats, facet: Floats, column: Floats, ga
 
 @allocating_helper
 def deepest_facet(all_weights: Ints, x: Floats, sets: Ints, capacity: int, facet: Floats) -> bool:
-    """Find the inequality facet · z <= 1 of a knapsack on `sets` that `x` violates most. Return whether one was found.
+    """Find the valid inequality facet · z <= 1 for a knapsack that `x` violates most. Return whether one was found.
 
-    The coefficients are written to `facet`, one for each of `sets`. They are floats and may be slightly invalid, so the
-    caller must compute the right-hand side exactly.
+    The knapsack is restricted to the items in `sets`, and their coefficients are written to `facet`. These are floats,
+    so the inequality may be slightly invalid, and the caller must compute its right-hand side exactly.
     """
     size = len(sets)
     for i in range(size):

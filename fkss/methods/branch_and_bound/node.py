@@ -1,7 +1,7 @@
 """The work at one node of the tree: dual simplex iterations, fixing by reduced cost, and the choice of a branch.
 
-The *surplus* is the LP's objective minus the number of sets that must be packed. A node can be pruned once it is
-negative.
+The LP maximises the number of sets at 1. The *surplus* is its objective minus the number that a solution needs. A node
+can be pruned once the surplus is negative.
 """
 
 import numpy as np
@@ -38,10 +38,11 @@ def _dual(tableau: Tableau, j: int, step: float) -> float:
 def _propagate_duals(
     program: Program, tableau: Tableau, domain: Domain, log: Log, leaving: int, step: float, surplus: float
 ) -> int:
-    """Round the LP's duals to integer multipliers, and propagate that sum of rows exactly.
+    """Add up the constraints with the LP's duals, rounded to integers, and use that sum to prune the node or fix sets.
 
-    Return PRUNED, FIXED or NOTHING. The duals are those after a dual step of length `step` for the variable `leaving`.
-    `surplus` is by how much the objective then exceeds the goal: the nearer to 0, the more digits the multipliers get.
+    Return PRUNED, FIXED or NOTHING. The duals are those that a dual step of length `step` would give, with `leaving` as
+    the leaving variable. `surplus` is the LP's objective after that step, minus the number of sets required. The closer
+    it is to 0, the more digits the rounded duals keep.
     """
     largest = 1.0
     magnitude = program.magnitudes[-1] + 1.0
@@ -84,9 +85,12 @@ def fix_by_reduced_costs(program: Program, tableau: Tableau, domain: Domain, log
 def dual_pivot(program: Program, tableau: Tableau, domain: Domain, log: Log, is_first: bool) -> tuple[int, int]:
     """Make one dual simplex iteration with bound flipping. Return the node's state, and the number of columns tested.
 
-    The state is PIVOTED, OPTIMAL, PRUNED or STUCK. If the pivot would take the objective below the goal, the node is
-    pruned instead, and it is STUCK if the exact test does not confirm that. In the first iteration at a node
-    (`is_first`), a basic set outside its bounds leaves at once, without a search for violated rows.
+    The state is PIVOTED, OPTIMAL, PRUNED or STUCK. If the pivot would take the objective below the number of sets
+    required, the node is tested in exact arithmetic instead. It is PRUNED if that test confirms the LP, and otherwise
+    STUCK.
+
+    `is_first` marks the first iteration at a node. A basic set that is outside its bounds then leaves the basis at
+    once, without a search for violated rows.
     """
     leaving, violation = lp.violated_set(tableau, domain)
     if leaving == NONE or not is_first:
@@ -124,14 +128,14 @@ def dual_pivot(program: Program, tableau: Tableau, domain: Domain, log: Log, is_
 
 @inlined
 def branch_literal(tableau: Tableau) -> int:
-    """Choose a fractional set to branch on. Return the literal of the child to visit first, or NONE if there is none.
+    """Choose a fractional set v to branch on. Return 2v + 1 to try x[v] = 1 first, or 2v to try x[v] = 0 first.
 
-    The rule estimates how much the LP's objective falls in each child, and takes the set with the largest product. The
-    child that loses less goes first. Literal 2v + 1 fixes set v to 1, and 2v fixes it to 0.
+    Return NONE if no set is fractional. The rule estimates how much the LP's objective falls in each of the two
+    children, and takes the set with the largest product of the two. The child that loses less goes first.
 
-    The estimate is high if the nonbasic columns that move the set are few, move it slowly and have high reduced costs.
-    All columns count, since a child takes several pivots. That gave smaller trees than the penalty of one pivot, and
-    pseudocosts added nothing to it.
+    A child's estimate is high if the nonbasic columns that can move the set are few, move it slowly and have high
+    reduced costs. It uses all such columns, since solving a child takes several pivots. That gave smaller trees than
+    the usual one-pivot penalty, and pseudocosts did not improve on it.
     """
     n_nonbasic = tableau.sizes[N_NONBASIC]
     surplus = max(tableau.surplus[0], 1e-9)

@@ -27,8 +27,8 @@ class Domain(NamedTuple):
     """The bounds of the 0/1 variables at one node of the tree, with the fixings that led to them.
 
     A fixing is coded as a *literal*: 2v + 1 fixes set v to 1, and 2v fixes it to 0. `trail` lists the node's literals
-    in order. For each row that is watched for propagation, `slacks` has its limit minus its minimum activity under the
-    literals that have been propagated so far.
+    in order. `slacks` is kept up to date for the rows that take part in propagation. It has each row's right-hand side
+    minus its minimum activity, under the literals that have been propagated so far.
     """
 
     lower: Ints
@@ -39,9 +39,10 @@ class Domain(NamedTuple):
 
 
 class Log(NamedTuple):
-    """A buffer for the proof steps that the search has taken, with the same arrays as the checker's `Steps`.
+    """A buffer that records the search's prunings, fixings and branches, from which the proof is built.
 
-    In `rows`, 0 stands for the constraint that enough sets are packed, and r + 1 for row r of the program.
+    Its arrays are those of the proof checker's `Steps`. In `rows`, 0 stands for the constraint that enough variables
+    are 1, and r + 1 stands for row r of the program.
     """
 
     n_terms: Ints
@@ -93,7 +94,7 @@ def assume(domain: Domain, literal: int) -> None:
 
 @inlined
 def _adjust_slacks(program: Program, domain: Domain, literal: int, sign: int) -> None:
-    """Update the slacks of the watched rows for the fixing `literal`. The `sign` 1 applies it, and -1 undoes it."""
+    """Update the rows' slacks in `domain` for the fixing `literal`. A `sign` of 1 applies it, and -1 undoes it."""
     if not (literal & 1 or program.has_negative_watched):
         return
     direction = 1 if literal & 1 else -1
@@ -137,7 +138,10 @@ def record_branch(log: Log, literal: int) -> None:
 
 @inlined
 def propose(log: Log, place: int, row: int, multiplier: int) -> None:
-    """Write a row and its multiplier into the log, as term number `place` of the sum that the next step will test."""
+    """Write a row and its multiplier into the proof log, as term number `place` of a weighted sum of rows.
+
+    The sum becomes part of the proof only if it then prunes the node or fixes a set.
+    """
     log.rows[log.counters[N_TERMS] + place] = row
     log.multipliers[log.counters[N_TERMS] + place] = multiplier
 
@@ -150,7 +154,10 @@ def _fix(domain: Domain, log: Log, n_fixes: int, literal: int) -> None:
 
 @inlined
 def _conclude(log: Log, n_terms: int, n_fixes: int, slack: int) -> int:
-    """Log a step if it pruned the node or fixed a set. Return PRUNED, FIXED or NOTHING."""
+    """Add an inference to the proof log if it pruned the node (`slack` < 0) or fixed any sets (`n_fixes` > 0).
+
+    Return PRUNED, FIXED or NOTHING.
+    """
     if slack >= 0 and n_fixes == 0:
         return NOTHING
     _record(log, n_terms, n_fixes, LEAF if slack < 0 else GO_ON)
@@ -159,9 +166,10 @@ def _conclude(log: Log, n_terms: int, n_fixes: int, slack: int) -> int:
 
 @inlined
 def _can_be_summed(program: Program, log: Log, n_terms: int) -> bool:
-    """Return whether no proposed multiplier is negative and no sum can overflow, in integer arithmetic alone.
+    """Return whether the `n_terms` pending rows in the log have non-negative multipliers and sum without overflow.
 
-    The multipliers are rounded from floats, so after a numerical failure of the LP they can be any integers.
+    The test itself uses only integers. It is needed because the multipliers are rounded from the LP's duals, and can be
+    any integers after a numerical failure.
     """
     first = log.counters[N_TERMS]
     room = _MAX_MAGNITUDE
@@ -176,12 +184,12 @@ def _can_be_summed(program: Program, log: Log, n_terms: int) -> bool:
 
 @inlined
 def propagate_sum(program: Program, domain: Domain, log: Log, n_terms: int) -> int:
-    """Add up the `n_terms` rows that `propose` has put in the log, and propagate the resulting inequality exactly.
+    """Add up the `n_terms` weighted rows that `propose` has put in the log, and propagate that inequality exactly.
 
-    The node is pruned if no x in the domain satisfies the inequality. Otherwise a set is fixed if its other value would
-    cost more than the slack. Return PRUNED, FIXED or NOTHING.
+    The node is pruned if no x in the domain satisfies the inequality. Otherwise each set is fixed for which only one
+    value can satisfy it. Return PRUNED, FIXED or NOTHING.
 
-    The first term must be the constraint that enough sets are packed. A sum that could overflow is ignored.
+    The first term must be the constraint sum(x) >= `program.goal`. A sum that could overflow is ignored.
     """
     if not _can_be_summed(program, log, n_terms):
         return NOTHING
@@ -233,7 +241,7 @@ def propagate_row(program: Program, domain: Domain, log: Log, row: int) -> int:
 
 @inlined
 def propagate(program: Program, domain: Domain, log: Log) -> int:
-    """Propagate the domain's new fixings through the watched rows, until no more sets can be fixed.
+    """Propagate the domain's new fixings through the rows in `program.watched`, until no more sets can be fixed.
 
     Return PRUNED if a row cannot be satisfied, FIXED if a set was fixed, and otherwise NOTHING.
     """

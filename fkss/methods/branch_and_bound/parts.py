@@ -22,9 +22,9 @@ _SMOOTHING_ROUNDS = 20
 
 
 def parts_of(rows: sparse.csr_array) -> list[Ints]:
-    """Split the columns of a matrix into parts that few rows link, or none. Return each part's column indices.
+    """Split a matrix's columns into parts, so that few rows or none span two parts. Return each part's column indices.
 
-    A small or dense matrix is returned as one part. In any other, a column without entries is in no part.
+    A small or dense matrix is returned as one part. Otherwise, columns without entries are left out of all parts.
     """
     if is_full(rows) or rows.shape[1] <= _SMALL:
         return [np.arange(rows.shape[1])]
@@ -68,10 +68,11 @@ def _spreads(pattern: sparse.csr_array) -> Floats:
 
 
 def _without_loosest(closest_first: sparse.csr_array, share: float) -> tuple[Ints, int]:
-    """Split the columns by ignoring the last `share` of the rows. Return each column's part, and how many rows cross.
+    """Split the columns into the components that remain when the last `share` of the rows is ignored.
 
-    `closest_first` has the rows that are likeliest to link clusters at its end. An ignored row is put back, and merges
-    the parts that it touches, unless two of those have at least `_MIN_PART` columns.
+    Return each column's part, and the number of rows that still span several parts. The matrix `closest_first` is
+    sorted so that the rows likeliest to link clusters come last. To avoid tiny parts, each ignored row is then restored
+    and merges the parts that it touches, unless two of them have at least `_MIN_PART` columns.
     """
     n_rows = closest_first.shape[0]
     n_kept = int(n_rows * (1 - share))
@@ -99,7 +100,7 @@ def _without_loosest(closest_first: sparse.csr_array, share: float) -> tuple[Int
 
 
 def _bundles(part_of: Ints, columns: Ints) -> list[Ints]:
-    """Group `columns` by their part, smallest part first, and join small parts into bundles of up to `_BUNDLE`."""
+    """Return `columns` grouped by their part, smallest first. Small parts are merged, up to `_BUNDLE` columns each."""
     _, part, sizes = np.unique(part_of[columns], return_inverse=True, return_counts=True)
     in_order = columns[np.lexsort((part, sizes[part]))]
     ends = [0]

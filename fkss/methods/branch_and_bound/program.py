@@ -1,4 +1,4 @@
-"""The 0/1 program that a tree searches: as a sparse matrix (`System`), and as arrays for the kernels (`Program`)."""
+"""The 0/1 program that branch and bound solves: as a sparse matrix (`System`), and as arrays for Numba (`Program`)."""
 
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ DOMINANCE = -(2**62)
 
 
 class System(NamedTuple):
-    """The constraints `rows @ x <= limits` on a 0/1 vector x, under which as many sets as possible are to be packed."""
+    """The constraints `rows @ x <= limits` on a 0/1 vector x with one entry per set. The aim is to maximise sum(x)."""
 
     sets: Ints
     """For each column, the index of its set in the instance."""
@@ -26,7 +26,7 @@ class System(NamedTuple):
     """The origin of each row, which a proof must cite.
 
     It is ~u for a cut from element u's knapsack, or DOMINANCE for a dominance constraint. Any other row has its number
-    among the rows of the `Packing`, which the bounds proven by earlier trees continue.
+    among the rows of the `Packing`. The inequalities that earlier trees have proven are numbered after those rows.
     """
 
     def with_rows(self, kept: Ints) -> "System":
@@ -61,7 +61,7 @@ class Lines(NamedTuple):
 
 
 class Program(NamedTuple):
-    """A 0/1 feasibility problem, as arrays for the kernels: find x with `rows @ x <= limits` and sum(x) >= `goal`."""
+    """A 0/1 feasibility problem, as arrays for compiled code: find x with `rows @ x <= limits` and sum(x) >= `goal`."""
 
     rows: Lines
     columns: Lines
@@ -87,10 +87,10 @@ class Program(NamedTuple):
 
 
 def program_of(system: System, goal: int, n_watched: int, has_lp: bool = True) -> Program:
-    """Build the kernels' arrays for the question whether `goal` sets can be packed under the constraints of `system`.
+    """Convert `system` into the arrays with which compiled code searches for a solution with sum(x) >= `goal`.
 
     The first `n_watched` rows are propagated whenever a set is fixed. `has_lp` says whether the search will solve LPs,
-    and affects only the estimates of work.
+    and affects only the estimates of its running time.
     """
     rows = system.rows
     n, m = rows.shape
@@ -129,7 +129,7 @@ def program_of(system: System, goal: int, n_watched: int, has_lp: bool = True) -
 
 
 def is_full(rows: sparse.csr_array) -> bool:
-    """Return whether the matrix is dense enough for the kernels to store its zeros too."""
+    """Return whether the matrix is dense enough to be stored with its zeros, which makes loops over it faster."""
     return bool(rows.nnz > _FULL_SHARE * rows.shape[0] * rows.shape[1])
 
 

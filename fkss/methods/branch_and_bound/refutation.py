@@ -1,6 +1,7 @@
-"""Decides whether any selection beats a given value, and assembles the proof if none does.
+"""Decides by branch and bound whether any selection beats a given value, and assembles the proof if none does.
 
-If the problem splits into parts, each part gets trees of its own. One tree on the whole problem is the fallback.
+If the problem splits into nearly independent parts, each part is searched separately. If that does not decide the
+question, one tree searches the whole problem.
 """
 
 import math
@@ -32,10 +33,10 @@ class TooLarge(Exception):
 
 @dataclass
 class _Part:
-    """One part of a decomposed problem, with bounds on the number of its sets that can be packed together.
+    """One part of a decomposed problem, with bounds on how many of its sets can be 1 at the same time.
 
-    The sets in `packed` are feasible together, and no more than `upper` sets are. `tree` is the proof of `upper`, if
-    one was kept.
+    `packed` is the largest feasible choice of its sets found so far, and no feasible choice has more than `upper` sets.
+    `tree` is the proof of `upper`, if one was kept.
     """
 
     root: Root
@@ -56,7 +57,8 @@ class Refutation:
     packing
         The instance and the value to beat, as inequalities in integers.
     elements
-        The elements whose rows to start with. Any other gets a constraint once a solution violates its limit.
+        The elements whose load constraints are there from the start. Any other element gets a constraint only when a
+        solution violates its load limit.
     max_bytes
         The memory that the proof's trees may take. With 0, no proof is kept.
 
@@ -65,7 +67,7 @@ class Refutation:
     better
         A selection that beats the value, once one is found.
     near_ties
-        The number of restarts, each after a solution that satisfied the rounded rows but did not beat the value.
+        How often the search restarted because a solution satisfied the rounded constraints but did not beat the value.
     """
 
     def __init__(self, packing: Packing, elements: Ints, max_bytes: int) -> None:
@@ -83,7 +85,7 @@ class Refutation:
 
     @property
     def tree_work(self) -> int:
-        """The work that all tree searches of this run have done so far."""
+        """The approximate number of operations that all tree searches of this run have done so far."""
         return self._earlier_work + (self._search.work if self._search else 0)
 
     @property
@@ -92,7 +94,7 @@ class Refutation:
         return self._earlier_nodes + (self._search.nodes if self._search else 0)
 
     def help_search(self) -> int:
-        """Search a slice of the current tree from a helper thread. Return the work done, or 0 if no branch was free."""
+        """Search the tree briefly from a helper thread. Return the operations done, or 0 if no branch was free."""
         search = self._search
         return search.advance() if search else 0
 
@@ -104,10 +106,10 @@ class Refutation:
         return None if self._proven is None else _derivation_of(self._packing, self._proven, self._conclusion)
 
     def slices(self) -> Generator[int, None, None]:
-        """Run the search in short slices, and yield the work of each. Call this only once.
+        """Run the search as a generator, which pauses often and yields the number of operations since the last pause.
 
-        When the generator ends, `better` has a selection that beats the value, or is None if no such selection exists.
-        It raises `TooLarge` if a tableau would take too much memory.
+        Call this only once. When the generator ends, `better` has a selection that beats the value, or is None if no
+        such selection exists. It raises `TooLarge` if a tableau would take too much memory.
         """
         packing, elements = self._packing, self._elements
         stopping.checkpoint(_WORK_PER_ENTRY * packing.scaled.n_incidences)
@@ -133,8 +135,9 @@ class Refutation:
     def _pack(self, system: System) -> Generator[int, None, Ints | None]:
         """Search for at least k sets that together satisfy all rows of `system`. Return them, or None if none exist.
 
-        This generator yields the work of each slice. It first bounds the independent parts one by one, without the
-        quotas. If that does not decide, the parts' bounds become rows of one tree on the whole system.
+        If the system splits into parts, the number of sets that fit is first bounded in each part, ignoring the quotas.
+        If that does not decide the question, those bounds are added as constraints, and one tree searches the whole
+        system. This generator yields operation counts as it goes.
         """
         goal = self._packing.partition.k
         self._proven = []
@@ -162,10 +165,11 @@ class Refutation:
     def _bound_parts(
         self, system: System, columns_of_parts: list[Ints], goal: int
     ) -> Generator[int, None, list[_Part]]:
-        """Bound the number of sets that each part can pack, and return the parts. This generator yields its work.
+        """Compute lower and upper bounds on how many sets fit in each independent part, and return the parts with them.
 
-        It always works on the part whose last search was cheapest. It stops once the upper bounds sum to less than
-        `goal`, or the parts' solutions reach `goal` together.
+        The part whose last search was cheapest is always searched next. This stops once the upper bounds sum to less
+        than `goal`, or the parts' solutions have `goal` sets in total. The generator yields operation counts as it
+        goes.
         """
         parts = []
         by_column = system._replace(rows=system.rows.tocsc())
@@ -189,7 +193,7 @@ class Refutation:
         return parts
 
     def _tighten(self, part: _Part, goal: int) -> Generator[int, None, None]:
-        """Search for `goal` sets in one part, and update either its solution or its upper bound."""
+        """Search one part for `goal` sets that fit together. Store them if found, or else lower its upper bound."""
         search = yield from self._search_tree(part.root, goal)
         part.work = search.work
         if search.solution is not None:
@@ -210,7 +214,7 @@ class Refutation:
         return (yield from solve_root(system, np.flatnonzero(is_knapsack), goal))
 
     def _search_tree(self, root: Root, goal: int) -> Generator[int, None, TreeSearch]:
-        """Run a tree search for `goal` sets to its end, and return it. Other threads may help meanwhile."""
+        """Search a whole tree for `goal` sets that fit, and return the finished search. Other threads may help."""
         self._search = search = TreeSearch(root, goal, self._bytes_left)
         yield _WORK_PER_TREE
         while not search.is_over:
@@ -223,9 +227,9 @@ class Refutation:
         return search
 
     def _keep(self, root: Root, tree: Tree | None) -> int:
-        """Add a finished tree to the proof, and return the row number of the inequality that the tree proves.
+        """Add a finished tree to the proof, and return the row number by which the proof cites the bound that it shows.
 
-        If `tree` is None, because its steps were not kept, the whole proof is dropped.
+        `tree` is None if the search did not record it. The whole proof is then dropped.
         """
         if tree is None or self._proven is None:
             self._proven = None
@@ -245,7 +249,8 @@ def _with_covers(system: System, packing: Packing, selected: Ints, packed: Ints)
     """Return the system with cover inequalities that cut off a solution that does not really beat the value.
 
     Such a solution satisfies the system only because the rows are rounded, or because an element had no row. Each
-    element at fault gets one extended cover. `packed` has the sets at 1, and `selected` the selection they stand for.
+    element whose exact load is at fault gets one extended cover. `packed` has the sets whose variables are 1.
+    `selected` is the corresponding selection: the same sets under minimax, and all the others under maximin.
     """
     loads = packing.scaled.loads_exact_near(selected, packing.value)
     for element in np.flatnonzero(loads <= packing.value if packing.maximin else loads >= packing.value).tolist():
@@ -264,9 +269,11 @@ def _with_covers(system: System, packing: Packing, selected: Ints, packed: Ints)
 def _derivation_of(packing: Packing, proven: list[tuple[Tree, System]], conclusion: list[int]) -> Derivation:
     """Assemble the finished trees, with their cuts and dominance constraints, into a proof that the checker reads.
 
-    `proven` has each tree with the system that it searched. `conclusion` has the row numbers of the trees whose
-    inequalities sum to a contradiction. In the search's numbering, the trees directly follow the packing's rows. The
-    checker puts the cuts and the dominance constraints between them, so the trees' premises are renumbered.
+    `proven` pairs each tree with the system that it searched. Each tree proves one inequality, and `conclusion` has the
+    row numbers of those inequalities that sum to a contradiction.
+
+    Row numbers are converted on the way. The search numbers the rows of `packing` first, and the trees' inequalities
+    next. The checker numbers the cuts and the dominance constraints in between.
     """
     n_rows = len(packing.limits)
     n_between = sum(int(np.sum(system.premises < 0)) for _, system in proven)

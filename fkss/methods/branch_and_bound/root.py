@@ -1,4 +1,4 @@
-"""The root node of a tree: its LP, and the cutting planes and dominance constraints that tighten that."""
+"""The root node of a branch-and-bound tree: its LP, tightened by cutting planes and dominance constraints."""
 
 import math
 from collections.abc import Generator
@@ -34,10 +34,11 @@ _MAX_ENUMERATION_WORK = 2e9
 
 
 class Root(NamedTuple):
-    """The root node of a search tree: its constraints, the same as arrays for the kernels, and its LP's tableau.
+    """The root node of a search tree: its constraints, as a `system` and as a compiled `program`, and its LP's tableau.
 
-    `solve_root` builds `program` with a goal of 0, so that the tableau's surplus is the LP's objective. If the search
-    is to go without an LP, the tableau has no rows. The first `n_watched` rows are propagated.
+    `solve_root` sets `program.goal` to 0, so that `tableau.surplus`, the LP's objective minus that goal, is the
+    objective itself. The tableau has no rows if the search will not use an LP. The first `n_watched` constraints are
+    propagated whenever a set is fixed.
     """
 
     system: System
@@ -47,15 +48,15 @@ class Root(NamedTuple):
 
     @property
     def bound(self) -> float:
-        """The LP's upper bound on the number of sets that can be packed. It is a float, and proves nothing."""
+        """The LP's upper bound on the number of sets that can be 1. It is computed in floats, so it proves nothing."""
         return float(len(self.system.sets) if self.tableau.sizes[N_BASIC] == UNSET else self.tableau.surplus[0])
 
 
 def solve_root(system: System, knapsacks: Ints, goal: int | None) -> Generator[int, None, Root]:
     """Solve the root LP, and add rounds of cuts while they move its bound towards `goal`. Return the root node.
 
-    This generator yields the work of each step. `knapsacks` has the indices of the rows to derive cuts from. `goal` is
-    the number of sets to pack, or None if that number is to be maximised.
+    `goal` is the number of sets that must be 1, or None if that number is to be maximised. `knapsacks` has the indices
+    of the rows to derive cuts from. This generator yields operation counts as it goes.
     """
     n, m = system.rows.shape
     if n == 0 or (goal is not None and _is_enumerable(system, goal)):
@@ -98,8 +99,9 @@ def fits_in_memory(system: System) -> bool:
 def warm_started(root: Root, system: System, program: Program, rows: Ints, columns: Ints) -> Root:
     """Return a root node for a changed `system` and its `program`, with the LP basis copied from `root`.
 
-    The new system must begin with the old rows `rows`, and have the old columns `columns`. These must include all rows
-    with a nonbasic slack, and all sets that are still in the tableau.
+    `rows` and `columns` are the indices in the old system of the rows and columns that the new one keeps. Any new rows
+    must come after the kept ones. Every row with a nonbasic slack must be kept, and so must every set that is still in
+    the tableau.
     """
     old = root.tableau
     new = empty_tableau(len(system.limits) if len(old.slacks) else 0, len(columns))
@@ -135,7 +137,7 @@ def tight_rows(tableau: Tableau) -> Ints:
 def _solve(root: Root, goal: float) -> Generator[int, None, bool]:
     """Solve the root's LP in place, and return whether it has an optimum of at least `goal`.
 
-    This generator yields the work of each step. It stops early once the bound falls below the goal.
+    This generator yields operation counts as it goes. It stops early once the LP's bound falls below `goal`.
     """
     walker = Walker(root.program, root.tableau, NO_SETS)
     reason = PAUSED
@@ -161,8 +163,8 @@ def _gap(bound: float, goal: int | None) -> float:
 def _may_have_cuts(sources: System, tableau: Tableau) -> bool:
     """Return whether it is worth separating cuts from the knapsack rows in `sources`.
 
-    It is not if all their coefficients are 1, since the LP then describes each row exactly. Nor is it if the rows have
-    many fractional sets on average, since the LP is then nearly exact.
+    Cuts cannot help if all coefficients are 1, since the LP then describes each row exactly. They help little if the
+    average row has many fractional sets, since the LP then describes it almost exactly.
     """
     rows = sources.rows
     is_fractional = np.abs(tableau.x - 0.5) < 0.499
@@ -172,13 +174,16 @@ def _may_have_cuts(sources: System, tableau: Tableau) -> bool:
 
 
 def _has_stalled(bounds: list[float], goal: int | None) -> bool:
-    """Return whether the last rounds of cuts lowered the LP's bound too little to go on. `bounds` has one per round."""
+    """Return whether the last rounds of cuts lowered the LP's bound too little to go on.
+
+    `bounds` has the LP's bound before any cuts, and after each round.
+    """
     rounds = 1 if len(bounds) == 2 else _ROUNDS_TO_STALL
     return len(bounds) > rounds and bounds[-1 - rounds] - bounds[-1] <= _MIN_GAIN * _gap(bounds[-1], goal) + 1e-6
 
 
 def _lifting_order(tableau: Tableau) -> Floats:
-    """Return a sort key for each set, by which cuts lift the sets in ascending order.
+    """Return a number for each set that says when it is lifted into a cut. Sets with lower numbers are lifted first.
 
     Basic sets come first, starting with the most fractional. Nonbasic sets follow by their reduced cost.
     """
@@ -189,7 +194,7 @@ def _lifting_order(tableau: Tableau) -> Floats:
 
 
 def _rows_to_keep(tableau: Tableau, n_own: int) -> Ints:
-    """Return the indices of the first `n_own` rows, and of the cuts after them that are tight or nearly so."""
+    """Return the indices of the rows to keep: the `n_own` original rows, and the cuts that are tight or nearly so."""
     is_kept = tableau.slacks < _MAX_CUT_SLACK
     is_kept[:n_own] = True
     is_kept[tight_rows(tableau)] = True

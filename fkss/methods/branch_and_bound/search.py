@@ -15,10 +15,10 @@ from fkss.proof.checker.records import BRANCH, Steps, Tree
 
 @dataclass
 class _Piece:
-    """The proof steps of one subtree, as logged by the thread that searched it.
+    """The part of the proof that one thread logged while it searched one subtree.
 
-    The branches that it gave to other threads are in `given_away`. In depth-first order they come after its own steps,
-    in the reverse order of that list.
+    `given_away` has the logs of the branches that the thread handed to other threads. In the depth-first order of the
+    whole proof, they follow the thread's own steps, last one first.
     """
 
     slices: list[Steps] = field(default_factory=list)
@@ -35,7 +35,7 @@ class TreeSearch:
     root
         The root node, with its LP solved. The search does not change it.
     goal
-        The number of sets to pack.
+        The number of sets that must be 1 in a solution.
     max_bytes
         The memory that the proof steps may take. Beyond that, the search goes on without keeping them.
 
@@ -44,7 +44,7 @@ class TreeSearch:
     solution
         At least `goal` sets that satisfy the constraints, once they are found.
     work, nodes, n_bytes
-        The work done, the nodes visited and the size of the proof steps so far.
+        The operations done, the nodes visited and the size of the proof steps so far.
     """
 
     def __init__(self, root: Root, goal: int, max_bytes: int) -> None:
@@ -70,7 +70,7 @@ class TreeSearch:
         self._n_open = 1
 
     def advance(self) -> int:
-        """Search one short slice of the tree. Return the work done, or 0 if other threads hold all open branches."""
+        """Search the tree briefly. Return the operations done, or 0 if other threads hold all open branches."""
         with self._lock:
             task = None if self.is_over else self._take()
         if task is None:
@@ -98,7 +98,7 @@ class TreeSearch:
             return walker.work
 
     def tree(self) -> Tree | None:
-        """Return the proof that `goal` sets cannot be packed, or None if its steps were not kept.
+        """Return the proof that no `goal` sets satisfy the constraints together, or None if it was too large to keep.
 
         Call this only after the search has ended without a solution.
         """
@@ -113,7 +113,11 @@ class TreeSearch:
         return Tree(self._system.sets, self._goal, self._system.premises, steps)
 
     def _take(self) -> tuple[Walker, _Piece] | None:
-        """Return a paused walker, or one on a waiting branch, with its piece of the proof, or None if all are busy."""
+        """Return a depth-first search for this thread to run, with its proof log, or None if there is nothing to do.
+
+        A paused search is resumed if there is one. Otherwise a search starts on a branch that another thread has
+        offered.
+        """
         if self._ready:
             return self._ready.pop()
         if not self._waiting:
@@ -128,14 +132,14 @@ class TreeSearch:
         return walker, piece
 
     def _offer_branch(self, walker: Walker, piece: _Piece) -> None:
-        """Take an open branch from the walker and offer it to idle threads, unless one is on offer already."""
+        """Take an open branch from the depth-first search `walker` for an idle thread, unless one is on offer."""
         if not self._waiting and (branch := walker.give_away()) is not None:
             piece.given_away.append(_Piece())
             self._waiting.append((branch, piece.given_away[-1]))
             self._n_open += 1
 
     def _shrunk(self, walker: Walker) -> Walker:
-        """Remove the sets fixed at the root, and redundant rows, from the program. Return a walker at the new root."""
+        """Remove the sets fixed at the root, and redundant rows. Return a depth-first search on the smaller program."""
         root, trail = self._root, walker.trail
         tableau = root.tableau
         is_open = np.ones(len(tableau.x), dtype=bool)
@@ -160,7 +164,10 @@ class TreeSearch:
         return Walker(program, self._root.tableau, open_trail)
 
     def _for_the_proof(self, steps: Steps) -> Steps:
-        """Renumber proof steps from the shrunk program to the root's system, in the narrowest integer types."""
+        """Map the row and set indices in proof steps back to those from before the root's fixed sets were removed.
+
+        The arrays get the smallest integer types that hold them, to save memory.
+        """
         literals = (2 * self._columns[:, None] + np.arange(2)).ravel()
         renumbered = steps._replace(
             then=np.append(np.arange(BRANCH), BRANCH + literals)[steps.then],

@@ -3,8 +3,8 @@
 The tableau has a row for each basic set, but none for a basic slack. A slack's row is computed only when its constraint
 is violated. A fixed set loses its column, so the tableau is small at deep nodes.
 
-The results only propose multipliers for exact tests. So a numerical error here costs time, but never gives a false
-bound.
+The duals found here are only suggestions: each pruning is rechecked in integer arithmetic. So a numerical error here
+costs time, but never gives a false bound.
 """
 
 from typing import NamedTuple
@@ -29,7 +29,7 @@ _MIN_REDUCED_COST = 1e-12
 
 
 class Tableau(NamedTuple):
-    """A simplex tableau for maximising the number of packed sets, with rows only for the basic sets.
+    """A simplex tableau for maximising sum(x), with rows only for the basic sets and none for basic slacks.
 
     A variable is coded as v for set v, and as ~r for the slack of row r. Moving the nonbasic variable of column j away
     from its bound by t >= 0 lowers `values[i]` by `rates[i, j] * t`, and the objective by `reduced_costs[j] * t`.
@@ -43,7 +43,7 @@ class Tableau(NamedTuple):
     values: Floats
     reduced_costs: Floats
     surplus: Floats
-    """The LP's objective minus the number of sets that must be packed, as an array of one entry."""
+    """The LP's objective minus the number of sets that must be 1, as an array of one entry."""
     x: Floats
     slacks: Floats
     """Each constraint's limit minus its activity at `x`, divided by its largest coefficient."""
@@ -55,7 +55,7 @@ class Tableau(NamedTuple):
 def empty_tableau(n_rows: int, n_sets: int) -> Tableau:
     """Allocate a tableau without a basis, for `n_rows` constraints and `n_sets` sets.
 
-    With `n_rows` = 0 the LP ignores the constraints, and only counts the sets that can still be packed.
+    With `n_rows` = 0 the LP ignores the constraints, and only counts the sets that are not fixed to 0.
     """
     max_basic = min(n_rows, n_sets) + 1
     return Tableau(
@@ -167,7 +167,10 @@ def violated_set(tableau: Tableau, domain: Domain) -> tuple[int, float]:
 
 @inlined
 def violated_row(program: Program, tableau: Tableau, at_least: float) -> int:
-    """Return ~r for the constraint r with the largest weighted violation, or NONE if none exceeds `at_least`."""
+    """Return ~r for the constraint r with the largest violation, or NONE if no violation exceeds `at_least`.
+
+    Each violation is first multiplied by its row's pricing weight, `program.urgency[r]`.
+    """
     worst = NONE
     for row in range(len(tableau.slacks)):
         if -tableau.slacks[row] * program.urgency[row] > at_least:
@@ -228,8 +231,8 @@ def ratio_test(tableau: Tableau) -> int:
 def pivot(program: Program, tableau: Tableau, domain: Domain, leaving: int, entering: int, violation: float) -> None:
     """Pivot the column `entering` into the basis, in place of the variable `leaving`.
 
-    `leaving` is the tableau row of a basic set, or ~r for the slack of constraint r. It is `violation` outside its
-    bounds, and `tableau.pivot_row` must hold its row.
+    `leaving` is the tableau row of a basic set, or ~r for the slack of constraint r. `violation` is how far that
+    variable is outside its bounds, and `tableau.pivot_row` must already hold its row.
     """
     n_nonbasic = tableau.sizes[N_NONBASIC]
     rates, pivot_row = tableau.rates, tableau.pivot_row

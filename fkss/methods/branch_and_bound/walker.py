@@ -1,6 +1,6 @@
 """One thread's depth-first search of a branch-and-bound tree, which can pause and resume.
 
-`Walker` holds the state of the search, and the kernel `descend` runs it.
+`Walker` holds the state of the search, and the compiled function `descend` runs it.
 """
 
 from typing import NamedTuple
@@ -94,9 +94,11 @@ class Walker:
         return np.flatnonzero(self.tableau.x > 0.5 if is_free.any() else self._domain.lower)
 
     def advance(self, how_far: int) -> int:
-        """Run the depth-first search for one slice of work, and return the reason why `descend` stopped.
+        """Run the depth-first search for a short while, and return why it stopped, as `descend` does.
 
-        `how_far` is TO_THE_OPTIMUM, TO_THE_BRANCH or TO_THE_END. The proof steps of the previous slice are overwritten.
+        `how_far` is TO_THE_OPTIMUM to stop once the node's LP is solved, TO_THE_BRANCH to stop before the first
+        branching, or TO_THE_END to search the whole subtree. The proof steps that the previous call logged are
+        overwritten.
         """
         counters = self._stack.counters
         counters[WORK] = counters[NODES] = 0
@@ -106,7 +108,7 @@ class Walker:
         return reason
 
     def steps(self) -> Steps:
-        """Return the proof steps of the last slice. They are views into the log, valid until the next `advance`."""
+        """Return the proof steps that the last call of `advance` logged. The next call overwrites these arrays."""
         log = self._log
         steps, terms, fixes = (slice(log.counters[slot]) for slot in (N_STEPS, N_TERMS, N_FIXES))
         return Steps(
@@ -119,7 +121,10 @@ class Walker:
         )
 
     def give_away(self) -> Branch | None:
-        """Remove and return the open branch nearest the root, which is likely the largest, or None if none is open."""
+        """Remove and return the open branch nearest the root, for another thread to search, or None if none is open.
+
+        That branch is likely to have the largest subtree.
+        """
         stack = self._stack
         bottom = stack.counters[BOTTOM]
         if bottom == stack.counters[TOP]:
@@ -129,7 +134,7 @@ class Walker:
         return Branch(self._domain.trail[: stack.n_fixed[bottom]].copy(), int(stack.literals[bottom]), saved.copy())
 
     def take_on(self, branch: Branch) -> None:
-        """Make a branch from another walker this walker's only open branch, so that the next `advance` searches it."""
+        """Start on a branch that another thread has handed over, so that the next call of `advance` searches it."""
         stack = self._stack
         self._domain = domain_of(self._program, branch.trail)
         stack.literals[0] = branch.literal
@@ -142,7 +147,7 @@ class Walker:
 class Stack(NamedTuple):
     """The open branches of a depth-first search, at the positions from `counters[BOTTOM]` up to `counters[TOP]`.
 
-    Those below BOTTOM were given to another thread.
+    The branches at lower positions have been handed to other threads.
     """
 
     literals: Ints
@@ -192,7 +197,7 @@ def _pop_branch(program: Program, tableau: Tableau, domain: Domain, stack: Stack
 
 @inlined
 def _is_solution(program: Program, tableau: Tableau) -> bool:
-    """Return whether the LP solution, rounded to 0 and 1, packs `program.goal` sets and satisfies every row exactly."""
+    """Return whether the rounded LP solution has at least `program.goal` ones and satisfies every row exactly."""
     count = 0
     for v in range(len(tableau.x)):
         count += tableau.x[v] > 0.5
@@ -209,7 +214,7 @@ def _is_solution(program: Program, tableau: Tableau) -> bool:
 
 @inlined
 def _first_free(domain: Domain) -> int:
-    """Return the literal that fixes the first free set to 1, or NONE if all sets are fixed."""
+    """Return 2v + 1, the code for fixing set v to 1, for the first free set v. Return NONE if all sets are fixed."""
     for v in range(len(domain.lower)):
         if domain.lower[v] < domain.upper[v]:
             return 2 * v + 1
@@ -220,7 +225,7 @@ def _first_free(domain: Domain) -> int:
 def _prune_fully_fixed(program: Program, domain: Domain, log: Log) -> bool:
     """Try to prune a node at which every set is fixed, and return whether it was pruned.
 
-    The node is pruned if it packs too few sets or violates a row. Otherwise it is a solution.
+    The node is pruned if too few sets are fixed to 1, or if it violates a row. Otherwise it is a solution.
     """
     propose(log, 0, 0, 1)
     if propagate_sum(program, domain, log, 1) == PRUNED:
@@ -267,7 +272,7 @@ def descend(
 
     - EXHAUSTED: every branch is pruned.
     - SOLUTION: the current node has a solution.
-    - PAUSED: the work counter has reached `last_work`, or the proof log is full. Call again to go on.
+    - PAUSED: the count of operations has reached `last_work`, or the proof log is full. Call again to go on.
     - ARRIVED: the node's LP is solved or stuck, and `how_far` forbids branching.
     """
     counters = stack.counters

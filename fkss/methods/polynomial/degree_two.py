@@ -1,4 +1,7 @@
-"""The exact algorithm for Δ <= 2, where the sets form paths and cycles."""
+"""The exact algorithm for Δ <= 2: each set has at most two elements, and each element is in at most two sets.
+
+Sets that share an element then form paths and cycles.
+"""
 
 from bisect import bisect_left
 from typing import NamedTuple
@@ -37,10 +40,11 @@ class _Chains(NamedTuple):
 
 @takes_included_as_base_loads
 def degree_two(instance: Instance) -> Outcome:
-    """Solve an instance with Δ <= 2 exactly. Its sets form paths and cycles.
+    """Solve an instance with Δ <= 2 exactly: sets have at most two elements, and elements are in at most two sets.
 
-    At value T, two sets that share an element exclude each other if their weights sum to more than T. So T is reachable
-    if and only if the resulting paths and cycles hold an independent set of size k.
+    Sets that share an element then form paths and cycles. Under a load limit T, two such sets conflict if their weights
+    sum to more than T. So the value T can be reached if and only if the conflict graph has an independent set of size
+    k.
 
     Parameters
     ----------
@@ -50,17 +54,17 @@ def degree_two(instance: Instance) -> Outcome:
     Returns
     -------
     Outcome
-        The selection, with its bound and a proof of that.
+        The selection, with a lower bound and the proof of that bound.
 
     Raises
     ------
     NotApplicable
-        If an element is in more than two sets, or a set has more than two elements. The message names it.
+        If an element is in more than two sets, or a set has more than two elements. The message says which one.
 
     Notes
     -----
-    Guarantee: optimal. A gap in the last digit may remain if two included sets share an element with a third set,
-    and the weights have no common unit.
+    Guarantee: optimal. The bound may miss the value in the last digit if the weights have no common unit (such as
+    0.01), and two sets that the user forces into the selection share an element with a third set.
 
     Time: O(m log m).
 
@@ -88,7 +92,7 @@ def degree_two(instance: Instance) -> Outcome:
 
 
 def solve_paths_and_cycles(scaled: ScaledInstance) -> Ints:
-    """Return an optimal selection for an instance with Δ <= 2, by bisection on the value.
+    """Return an optimal selection for an instance of maximum degree Δ <= 2, by bisection on the value.
 
     The instance must have no quotas, and no base load on an element that is in two sets.
     """
@@ -115,7 +119,7 @@ def solve_paths_and_cycles(scaled: ScaledInstance) -> Ints:
 
 @kernel
 def _list_neighbours(pairs: Ints, neighbours: Ints) -> None:
-    """Write the neighbours of each set v, the sets that share an element with it, to `neighbours[2v]` and `[2v + 1]`.
+    """Write the neighbours of each set v to `neighbours[2v]` and `neighbours[2v + 1]`. Neighbours share an element.
 
     `pairs` lists the two sets of each shared element, one pair after another.
     """

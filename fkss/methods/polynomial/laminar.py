@@ -54,9 +54,10 @@ class _Tables(NamedTuple):
 def laminar(instance: Instance) -> Outcome:
     """Solve an instance in which any two sets are nested or disjoint, by dynamic programming.
 
-    The sets form a forest, and the value is the largest selected weight on a path from a root down. For each node, f[j]
-    is the best value with j sets from its subtree. With g the sorted merge of the children's lists, f[j] is the minimum
-    over i of g[i] + (the weight of the node's j - i lightest sets).
+    The sets form a forest under containment, and a selection's value is its largest total weight on a path from a root
+    to a leaf. Each node gets a list f, where f[j] is the best value with j sets from its subtree. Let g be the sorted
+    merge of the children's lists. Then f[j] is the minimum over i of g[i] plus the weight of the node's j - i lightest
+    sets.
 
     Parameters
     ----------
@@ -66,17 +67,18 @@ def laminar(instance: Instance) -> Outcome:
     Returns
     -------
     Outcome
-        The selection, with its bound and a proof of that.
+        The selection, with a lower bound and the proof of that bound.
 
     Raises
     ------
     NotApplicable
-        If two sets cross, which the message names, or if the lists would have over 150 million entries.
+        If two sets overlap without being nested, in which case the message names them, or if the lists would have over
+        150 million entries.
 
     Notes
     -----
-    Guarantee: optimal. A gap in the last digit may remain with weights that span hundreds of orders of magnitude, and
-    with included sets whose weights have no common unit.
+    Guarantee: optimal. The bound may miss the value in the last digit if the weights span hundreds of orders of
+    magnitude, or if the user forces sets into the selection and the weights have no common unit (such as 0.01).
 
     Time: O(N log N) for N incidences, if the sets are distinct.
 
@@ -101,8 +103,8 @@ def laminar(instance: Instance) -> Outcome:
 def solve_tree(scaled: ScaledInstance, tree: LaminarTree) -> tuple[Ints, float]:
     """Solve a laminar instance without quotas, given its tree. Return the selection and a lower bound on the optimum.
 
-    The bound equals the selection's value, except that weights of extreme range can leave a gap in the last digit.
-    Raise NotApplicable if the tables would be too large.
+    The bound equals the selection's value, but may miss it in the last digit if the weights span very many orders of
+    magnitude. Raise NotApplicable if the dynamic programme's tables would be too large.
     """
     stopping.checkpoint(_WORK_PER_SET * scaled.n_sets)
     max_terms = min(scaled.k + int(scaled.base_loads.any()), scaled.max_terms)
@@ -164,13 +166,14 @@ def _solve(scaled: ScaledInstance, tree: LaminarTree, amounts: WideFloats) -> tu
 
 
 def _summable_weights(scaled: ScaledInstance, at_least_optimum: float, max_terms: int) -> WideFloats:
-    """Return the weights and base loads in double-float precision, so that any sum of `max_terms` of them is exact.
+    """Return the weights and base loads as pairs of floats, in a form that makes any sum of `max_terms` of them exact.
 
-    The array has each set's weight, then the largest base load in each set, and last the largest base load of all.
+    Each pair is a complex number, with the high digits in its real part and the low digits in its imaginary part. The
+    array has each set's weight, then the largest base load in each set, and last the largest base load of all.
 
-    Non-integer numbers are capped just above `at_least_optimum`, and digits beyond two floats are dropped. No number is
-    raised, so the dynamic programme gives a valid lower bound. That is the optimum, unless the dropped digits decide
-    how the optimum is rounded.
+    Unless all numbers are integers, they are capped just above `at_least_optimum`, and digits that do not fit into the
+    pair are dropped. Both changes only lower numbers, so the dynamic programme still gives a valid lower bound. That
+    bound equals the optimum, unless the dropped digits would change the float to which the optimum rounds.
     """
     floors = np.zeros(scaled.n_sets)
     if scaled.base_loads.any():
@@ -224,8 +227,9 @@ def _rounding_error(a: complex) -> float:
 def _convolve(g: WideFloats, own: WideFloats, f: WideFloats, from_below: Ints) -> None:
     """Compute a min-plus convolution: set f[j - 1] to the minimum of g[i] + own[j - i] over all i.
 
-    `from_below[j - 1]` receives the best i. `own` is convex, so that i rises with j. Halving the stride confines the
-    search for each j to the range between two neighbours that are already solved.
+    `from_below[j - 1]` receives the best i. Since `own` is convex, the best i never falls as j rises. So the entries
+    are computed by divide and conquer, and each search is confined between the best i of two entries that are already
+    done.
     """
     stride = 1
     while 2 * stride <= len(f):

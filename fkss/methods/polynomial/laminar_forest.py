@@ -48,13 +48,14 @@ def laminar_tree(scaled: ScaledInstance) -> LaminarTree | CrossingPair:
 def _nest(
     start: FixedIds, elements: FixedIds, largest_first: Ints, owner: Ids, node_of: Ints, parent: Ints, example: Ints
 ) -> tuple[int, int, int]:
-    """Insert the sets into a containment tree, largest first, and fill `node_of` and `parent`.
+    """Insert the sets into a containment tree, largest first, and fill in the arrays `node_of` and `parent`.
 
-    Return the number of nodes, followed by two crossing sets, or by -1 and -1 if the family is laminar.
+    Return the number of nodes, followed by two sets that overlap without being nested, or by -1 and -1 if the family is
+    laminar.
 
-    `owner` holds the smallest node so far that contains each element, and `example` one set of each node. A new set
-    fits if all its elements have the same owner. Otherwise it crosses the newest of those owners, which is at least as
-    large and contains only some of its elements.
+    `owner` has, for each element, the smallest node so far that contains it. `example` has one set of each node. A new
+    set fits into the tree if all its elements have the same owner. Otherwise the most recently created of those owners
+    is at least as large as the set but has only some of its elements, so the two are not nested.
     """
     n_nodes = 1
     for v in largest_first:

@@ -1,8 +1,8 @@
 """The component that asks CP-SAT whether any selection beats the incumbent.
 
-With the value fixed, every element is a knapsack with a known capacity. CP-SAT's presolve and cuts get much
-further with those than with the plain model's variable T. The model is exact, and keeps to the range of numbers
-in which CP-SAT's word counts.
+With the value to beat fixed, every element is a knapsack constraint with a known capacity. CP-SAT's presolve and cuts
+work much better on those than on the standard model, in which the largest load is a variable. The model is exact, and
+its numbers stay in the range in which CP-SAT has been tested and its answers are accepted.
 """
 
 import math
@@ -32,7 +32,10 @@ _MAX_STOPPING_SECONDS = 0.5
 
 
 def prove_by_cpsat(portfolio: Portfolio) -> Slices:
-    """Ask CP-SAT for a better selection, with growing time limits, until it finds none or the model is too large."""
+    """Keep asking CP-SAT for a selection that beats the incumbent, until it proves that there is none.
+
+    The calls get growing time limits. The component gives up if the model is too large.
+    """
     incumbent = portfolio.incumbent
     attempt = 0
     while incumbent.bound < incumbent.value:
@@ -64,7 +67,11 @@ def prove_by_cpsat(portfolio: Portfolio) -> Slices:
 
 
 def _settle_last_digits(portfolio: Portfolio) -> Slices:
-    """Ask CP-SAT about the original instance, once the transformed one with its rounded burdens is solved."""
+    """Close the gap that rounding has left, by asking CP-SAT for a better selection under the exact burdens.
+
+    Converting a maximin instance to minimax may round its burdens. The optimum of the converted instance can then
+    differ from the true optimum in the last digits.
+    """
     goal, incumbent, scheduler = portfolio.goal, portfolio.incumbent, portfolio.scheduler
     while True:
         value = incumbent.original_value
@@ -87,14 +94,17 @@ def _settle_last_digits(portfolio: Portfolio) -> Slices:
 def _decision_model(
     portfolio: Portfolio, scaled: ScaledInstance, value: float, maximin: bool = False
 ) -> DecisionModel | None:
-    """Build the model that asks for a selection better than `value`, unless CP-SAT could not be stopped in time."""
+    """Build the CP-SAT model that asks for a selection better than `value`.
+
+    Return None if the model is so large that CP-SAT could not load it in time, or would be too slow to stop on request.
+    """
     if _stopping_seconds(scaled) > _MAX_STOPPING_SECONDS:
         return None
     return better_than(scaled, value, clock.now() + _seconds_left(portfolio, scaled), maximin)
 
 
 def _stopping_seconds(scaled: ScaledInstance) -> float:
-    """Estimate how long CP-SAT may take to notice a stop on this instance."""
+    """Estimate how many seconds CP-SAT may go on running on this instance after it is asked to stop."""
     lengths = np.append(scaled.element_degrees, scaled.n_sets).astype(float)  # the last constraint counts the sets
     return float(_STOPPING_SECONDS_PER_TERM * lengths.sum() + _STOPPING_SECONDS_PER_PAIR * np.sum(lengths**2))
 
@@ -105,7 +115,7 @@ def _seconds_left(portfolio: Portfolio, scaled: ScaledInstance) -> float:
 
 
 def _seconds(portfolio: Portfolio, part: Subproblem, attempt: int) -> float:
-    """Return the time limit of an attempt, which grows with every second one."""
+    """Return the time limit for CP-SAT call number `attempt` on the problem `part`. It grows after every two calls."""
     seconds = portfolio.settings.cpsat_first_seconds * _GROWTH ** (attempt // 2)
     return max(seconds, part.scaled.n_incidences * LOADING_SECONDS * _GROWTH ** max(attempt // 2 - 1, 0))
 
@@ -139,7 +149,7 @@ def _configured_call(portfolio: Portfolio, part: Subproblem, decision: DecisionM
 
 
 def _run_while_relevant(portfolio: Portfolio, call: CpSatCall, original_value: float) -> None:
-    """Run the call, and stop it when the run ends or another component beats `original_value`."""
+    """Run a CP-SAT call, and stop it early if the whole run ends or the incumbent improves on `original_value`."""
 
     def stop_if_stale() -> None:
         if portfolio.incumbent.finished.is_set() or portfolio.incumbent.original_value != original_value:

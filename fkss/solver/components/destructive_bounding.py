@@ -1,7 +1,8 @@
-"""Destructive bounding: chooses the target value that the tree search tries to refute next, and its budget of work.
+"""Destructive bounding: chooses the next target value for branch and bound, and how much effort to spend on it.
 
-A tree grows about exponentially with the value. So where the incumbent's own value is too hard, a few easier ones cost
-little, raise the bound on the way, and tell how hard it is.
+To *refute* a target is to prove that no selection beats it, which makes the target a bound. The tree grows about
+exponentially as the target nears the optimum. So if the incumbent's value is too hard to refute, a few easier targets
+come first. They cost little, raise the bound, and show how fast the trees grow.
 """
 
 import math
@@ -20,9 +21,9 @@ _MAX_TARGETS_BEFORE_A_RETRY = 16
 
 
 class Target(NamedTuple):
-    """A target value, with the work that its refutation may take or has taken.
+    """A value that branch and bound tries to prove unbeatable, with the number of operations allowed or spent on that.
 
-    The `level` is the value, negated under maximin. The higher it is, the harder it is to refute.
+    `level` is the value, negated under maximin, so that a higher level is always harder to prove.
     """
 
     level: float
@@ -30,9 +31,9 @@ class Target(NamedTuple):
 
 
 class TargetValues:
-    """A sequence of target values that learns from each try how fast the trees grow.
+    """Chooses the bounds that branch and bound tries to prove in turn, from how fast the earlier trees grew.
 
-    `is_whole` says that all loads are whole numbers, so that the targets must be too.
+    `is_whole` says that all loads are whole numbers, so that the target values must be too.
     """
 
     def __init__(self, is_whole: bool) -> None:
@@ -42,7 +43,7 @@ class TargetValues:
         self._targets_since_too_hard = 0
 
     def next_target(self, bound: float, top: float) -> Target:
-        """Return the next target, above the proven `bound` and at most `top`, with its budget of work."""
+        """Return the next bound to try to prove, above `bound` and at most `top`, with a limit on the effort for it."""
         last_work = self._refuted[-1].work if self._refuted else 0.0
         allowed = max(_FIRST_WORK, _PATIENCE * last_work)
         too_hard = self._too_hard
@@ -64,19 +65,22 @@ class TargetValues:
         return Target(level, allowed) if level > lowest else Target(lowest, math.inf)
 
     def expected_work(self, level: float) -> float:
-        """Estimate the work to refute this level. It is infinite until two refuted targets show how the work grows."""
+        """Estimate how many operations it takes to prove the bound `level`, by extrapolating from the last two proofs.
+
+        The estimate is infinite until two bounds have been proven.
+        """
         if len(self._refuted) < 2:
             return math.inf
         last = self._refuted[-1]
         return last.work * math.exp(min(self._slope() * (level - last.level), 100))
 
     def note_refuted(self, level: float, work: float) -> None:
-        """Record that this level was refuted, with this much work."""
+        """Record that no selection beats the target `level`, and that proving this took `work` operations."""
         self._refuted.append(Target(level, work + _NEGLIGIBLE_WORK))
         self._targets_since_too_hard += 1
 
     def note_given_up(self, level: float, work: float) -> None:
-        """Record that this level was still open after this much work."""
+        """Record that the attempt to prove the bound `level` was abandoned after `work` operations."""
         self._too_hard = Target(level, work)
         self._targets_since_too_hard = 0
 

@@ -1,4 +1,4 @@
-"""The components that solve easy cases exactly: Δ <= 2, laminar families, and tiny instances."""
+"""The components that solve easy cases exactly: maximum degree Δ <= 2, laminar families, and tiny instances."""
 
 import contextlib
 
@@ -15,17 +15,20 @@ from fkss.solver.portfolio import Portfolio
 
 
 def solve_whole_problem(portfolio: Portfolio) -> None:
-    """Solve the problem as it was before presolve, if it is one of the polynomial cases."""
+    """Solve the problem before presolve exactly, if its maximum degree is at most 2 or its sets are laminar."""
     _solve_polynomial_case(portfolio, Subproblem.whole(portfolio.whole))
 
 
 def solve_presolved_problem(portfolio: Portfolio) -> None:
-    """Solve the presolved problem, if it is one of the polynomial cases."""
+    """Solve the presolved problem exactly, if its maximum degree is at most 2 or its sets are laminar."""
     _solve_polynomial_case(portfolio, portfolio.problem)
 
 
 def _solve_polynomial_case(portfolio: Portfolio, problem: Subproblem) -> None:
-    """Solve the problem exactly if Δ <= 2 or its sets are laminar. Step aside for quotas, base loads or burdens."""
+    """Solve the problem exactly and report the result, if its maximum degree is at most 2 or its sets are laminar.
+
+    Do nothing if it has quotas, base loads, or burdens that differ within a set.
+    """
     scaled = problem.scaled
     if scaled.partition.n_groups > 1 or scaled.base_loads.any() or scaled.burdens.is_per_incidence:
         return
@@ -40,13 +43,16 @@ def _solve_polynomial_case(portfolio: Portfolio, problem: Subproblem) -> None:
 
 
 def suits_brute_force(portfolio: Portfolio) -> bool:
-    """Return whether trying every selection is quick. Brute force leaves no proof, so none may be wanted."""
+    """Return whether to use brute force: the problem must be tiny, and the user must not have asked for a proof.
+
+    Brute force leaves no proof that could be rechecked.
+    """
     goal = portfolio.goal
     return not portfolio.wants_proof and is_tiny(portfolio.problem.scaled if goal.is_exact else goal.scaled)
 
 
 def enumerate_selections(portfolio: Portfolio) -> None:
-    """Solve a tiny problem by brute force. That needs no kernel, so a small command ends sooner than with the tree."""
+    """Solve a tiny problem by brute force, which is quicker than loading the compiled code of branch and bound."""
     goal, presolved = portfolio.goal, portfolio.problem.scaled
     if goal.is_exact:
         selected, _ = try_all(presolved)
@@ -65,6 +71,9 @@ def _report(
     source: str,
     argument: Argument | None = None,
 ) -> None:
-    """Report an exact algorithm's selection and bound for the whole or the presolved problem."""
+    """Pass the selection and the bound that an exact algorithm found for `problem` to the incumbent.
+
+    The selection is first mapped back to the set indices from before presolve.
+    """
     portfolio.incumbent.offer(problem.lift(selected), source)
     portfolio.raise_bound(bound, source, argument)

@@ -8,14 +8,15 @@ from fkss.solver.scheduler import Slices
 
 
 def is_suitable(portfolio: Portfolio) -> bool:
-    """Return whether the knapsack bound can beat the LP's here. It needs the LP's duals to start from."""
+    """Return whether the Lagrangian knapsack bound can beat the LP bound, and the LP's duals are there to start it."""
     return portfolio.lp is not None and is_worthwhile(portfolio.problem.scaled, portfolio.incumbent.value)
 
 
 def bound_by_knapsacks(portfolio: Portfolio) -> Slices:
-    """Improve the knapsack bound one step at a time, and report each gain with its proof.
+    """Raise the Lagrangian knapsack bound by subgradient steps, and report each better bound with its proof.
 
-    It gives up after as many steps without a gain as the last gain took, but not before `knapsack_patience` steps.
+    The search gives up once the last improvement lies in the first half of all its steps, and at least
+    `knapsack_patience` steps back. That number is one of the run's settings.
     """
     assert portfolio.lp is not None
     problem = portfolio.problem

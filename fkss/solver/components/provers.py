@@ -1,4 +1,7 @@
-"""Decides when branch and bound and CP-SAT start, and loads them only then, since most small instances need neither."""
+"""Decides when the exact methods, branch and bound and CP-SAT, start during a run of `auto`.
+
+Their code is imported only then, since most small instances need neither.
+"""
 
 from fkss import clock
 from fkss.errors import cannot_load_cpsat
@@ -15,12 +18,15 @@ _EARLIEST_CPSAT_SECONDS, _LATEST_CPSAT_SECONDS = 1.0, 15.0
 
 
 def head_start(portfolio: Portfolio) -> float:
-    """Return the seconds that the search gets before a prover has its first turn."""
+    """Return the seconds that the local search runs before branch and bound or CP-SAT gets its first turn."""
     return 0.0 if portfolio.settings.tree_first else _HEAD_START_SECONDS
 
 
 def may_follow_search(portfolio: Portfolio) -> bool:
-    """Return whether the search has stalled, so that a proof of the incumbent's value would not be wasted."""
+    """Return whether an exact method may start, because the local search has stalled or `tree_first` is set.
+
+    While the local search still improves the incumbent, an attempt to prove that incumbent optimal would be wasted.
+    """
     return portfolio.settings.tree_first or portfolio.has_search_stalled()
 
 
@@ -30,7 +36,10 @@ def suits_tree(portfolio: Portfolio) -> bool:
 
 
 def is_tree_worth_setting_up(portfolio: Portfolio) -> bool:
-    """Return whether the search has had as much time as setting up a tree will take."""
+    """Return whether the local search has run for as long as setting up branch and bound will take.
+
+    With the setting `tree_first`, this is always true.
+    """
     seconds = _SET_UP_SECONDS_PER_INCIDENCE * portfolio.whole.n_incidences
     return portfolio.settings.tree_first or portfolio.has_searched_for(seconds)
 
@@ -48,12 +57,12 @@ def run_tree(portfolio: Portfolio) -> Slices:
 
 
 def tree_priority(portfolio: Portfolio) -> float:
-    """Return the share of time for the thread that leads the branch and bound."""
+    """Return the scheduling priority, a relative share of the time, of the main branch-and-bound job."""
     return portfolio.tree.priority() if portfolio.tree else portfolio.settings.tree_priority
 
 
 def help_tree(portfolio: Portfolio, _copy: int) -> Slices:
-    """Explore open nodes of the current tree on a further thread, whenever a proof seems near."""
+    """Search open branch-and-bound nodes on an extra thread, whenever the tree is expected to finish in time."""
     yield lambda: portfolio.tree is not None or "branch_and_bound" in portfolio.ended
     while (tree := portfolio.tree) is not None:
         work = tree.help_for_a_slice()
@@ -63,8 +72,8 @@ def help_tree(portfolio: Portfolio, _copy: int) -> Slices:
 def should_start_cpsat(portfolio: Portfolio) -> bool:
     """Return whether to start CP-SAT: branch and bound has ended, lacks precision, or seems too slow.
 
-    Clause learning often wins with equal weights, and seldom without. Its bound cannot be rechecked, so CP-SAT starts
-    late when a proof is wanted.
+    CP-SAT often beats a slow tree if all burdens are equal, and seldom otherwise, so it starts sooner in that case. Its
+    bound cannot be rechecked, so it starts late if the user has asked for a proof.
     """
     if (tree := portfolio.tree) is None:
         return "branch_and_bound" in portfolio.ended
@@ -81,7 +90,7 @@ def should_start_cpsat(portfolio: Portfolio) -> bool:
 
 
 def run_cpsat(portfolio: Portfolio) -> Slices:
-    """Ask CP-SAT for a proof or a better selection. If OR-Tools cannot be loaded, leave a warning."""
+    """Ask CP-SAT for a better selection, or to show that there is none. Warn instead if OR-Tools cannot be loaded."""
     try:
         with clock.loading("fkss.solver.components.cpsat"):
             from fkss.solver.components.cpsat import prove_by_cpsat  # noqa: PLC0415
@@ -92,5 +101,8 @@ def run_cpsat(portfolio: Portfolio) -> Slices:
 
 
 def cpsat_priority(portfolio: Portfolio) -> float:
-    """Return CP-SAT's share of time. It cannot resume a call, so where there are several threads it keeps one."""
+    """Return CP-SAT's scheduling priority, which is its share of the time relative to the other components.
+
+    A CP-SAT call cannot be paused. So with several threads, the priority is high enough for it to keep one to itself.
+    """
     return 3.0 if portfolio.scheduler.threads == 1 else 8.0

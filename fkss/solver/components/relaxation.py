@@ -27,7 +27,10 @@ _MAX_REFINING_ESTIMATES = 1_000
 
 
 class LpRun:
-    """The first-order method at work on one problem. It makes an estimate of the solution every few steps."""
+    """The state of an unfinished solve of one problem's LP relaxation by the first-order method.
+
+    Every few iterations, the method produces an *estimate*: an approximate primal and dual solution.
+    """
 
     def __init__(self, problem: Subproblem) -> None:
         stopping.checkpoint(4 * problem.scaled.work_per_pass)
@@ -45,19 +48,19 @@ class LpRun:
 
 
 def is_ready_to_round(portfolio: Portfolio, run: LpRun) -> bool:
-    """Return whether the LP is solved closely enough for its final rounding."""
+    """Return whether the LP's gap is small enough to round its solution to a selection for the last time."""
     return run.n_estimates > 0 and run.search.is_solved_within(portfolio.settings.rounding_gap, portfolio.goal.origin)
 
 
 def priority(portfolio: Portfolio) -> float:
-    """Return the LP's share of time, which is high while the rounding waits for it."""
+    """Return the LP's scheduling priority, which is higher while the rounding component waits for an LP solution."""
     run = portfolio.lp_run
     is_awaited = "rounding" not in portfolio.ended and not (run and is_ready_to_round(portfolio, run))
     return _PRIORITY_BEFORE_ROUNDING if is_awaited else 1.0
 
 
 def solve_for_guidance(portfolio: Portfolio) -> Slices:
-    """Solve the LP closely enough to guide the search. If presolve shrinks the problem meanwhile, begin again."""
+    """Solve the LP accurately enough to guide the local search. Restart if presolve shrinks the problem meanwhile."""
     latest = portfolio.started + portfolio.settings.guiding_time_share * portfolio.seconds
 
     def is_presolved() -> bool:
@@ -78,7 +81,7 @@ def solve_for_guidance(portfolio: Portfolio) -> Slices:
 
 
 def refine(portfolio: Portfolio) -> Slices:
-    """Go on solving the LP beside the search, unless its gap is already within the setting `refining_gap`."""
+    """Go on solving the LP for a better bound, unless its relative gap is already within the setting `refining_gap`."""
     run = portfolio.lp_run
     assert run is not None
     if not is_within(portfolio.settings.refining_gap, run.search.lower, run.search.upper, portfolio.goal.origin):
@@ -89,7 +92,10 @@ def refine(portfolio: Portfolio) -> Slices:
 
 
 def _narrow(portfolio: Portfolio, run: LpRun, gap: float, should_stop: Callable[[LpRun], bool]) -> Slices:
-    """Make estimates until the relative gap is at most `gap`, or `should_stop` says so. Report bounds on the way."""
+    """Iterate the LP solver until its relative gap is at most `gap`, or `should_stop` returns True.
+
+    Better lower bounds are reported to the incumbent along the way.
+    """
     incumbent = portfolio.incumbent
     for _ in run.search.narrow(gap, portfolio.goal.origin):
         run.n_estimates += 1
@@ -104,7 +110,7 @@ def _narrow(portfolio: Portfolio, run: LpRun, gap: float, should_stop: Callable[
 
 
 def _report_bound(portfolio: Portfolio, run: LpRun) -> None:
-    """Prove the bound that the LP's duals give, and report it with its certificate if it is better."""
+    """Compute a rigorous lower bound from the LP's current duals, and report both if that bound is the best so far."""
     incumbent, whole, search = portfolio.incumbent, portfolio.whole, run.search
     if search.lower <= incumbent.bound:
         return

@@ -1,4 +1,7 @@
-"""The component that rounds the LP of a large instance. On a small one, the search finds a better selection sooner."""
+"""The component that rounds the LP solution of a large instance to a selection.
+
+Small instances skip it, since the local search finds a better selection sooner there.
+"""
 
 from fkss import clock, stopping
 from fkss.arrays import Floats
@@ -12,7 +15,11 @@ _WORTH_A_ROUNDING = 0.6
 
 
 def round_relaxation(portfolio: Portfolio) -> Slices:
-    """Round the LP at random as it improves, in case time runs out. Finally round it as `derandomised` does."""
+    """Round the LP solution to selections while the LP is being solved, and offer each to the incumbent.
+
+    Early solutions are rounded at random, so that there is a good selection if time runs out. Once the LP is accurate
+    enough, its solution is rounded one last time, by the method of the algorithm `derandomised`.
+    """
 
     def has_lp_ended() -> bool:
         return "relaxation/refine" in portfolio.ended

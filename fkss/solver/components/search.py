@@ -47,7 +47,10 @@ _ALL_SETS_PATIENCE = 25
 
 
 def search_all_sets(portfolio: Portfolio) -> Slices:
-    """Search the whole presolved problem. The swap search seldom restarts, to keep the penalties that it has learnt."""
+    """Run the local search on the whole presolved problem, with no set fixed in advance.
+
+    On a sparse instance it seldom restarts, since a restart forgets the penalties learnt for overloaded elements.
+    """
     scaled, settings, rng = portfolio.problem.scaled, portfolio.settings, portfolio.search_rngs[0]
     # Its first starts need no relaxation, and so use a thread that would otherwise wait for it.
     start = first_start(portfolio)
@@ -68,9 +71,11 @@ def search_all_sets(portfolio: Portfolio) -> Slices:
 
 
 def search_core_problems(portfolio: Portfolio, first_turn: int) -> Slices:
-    """Search one core problem after another. A core has only the sets that the LP is least sure of, so steps are cheap.
+    """Run the local search on one core problem after another.
 
-    Each thread begins at another `first_turn` in the cycle of core sizes.
+    A core problem fixes the sets that the LP clearly takes or rejects, and leaves only the others free, so its swaps
+    are cheap. The restarts cycle through several core sizes. `first_turn` is the position in that cycle at which to
+    begin, and differs between threads.
     """
     settings, rng = portfolio.settings, portfolio.search_rngs[1 + first_turn]
     if is_dense(portfolio.problem.scaled):
@@ -85,7 +90,10 @@ def search_core_problems(portfolio: Portfolio, first_turn: int) -> Slices:
 
 
 def _scan_cores(portfolio: Portfolio, rng: np.random.Generator, first_turn: int) -> Slices:
-    """Run the pair scan on one core problem after another, with restarts of varying length."""
+    """Run the local search for dense instances, `PairScan`, on one core problem after another.
+
+    A core problem leaves free only the sets that the LP is least sure of. The runs' lengths follow the Luby sequence.
+    """
     settings = portfolio.settings
     for turn in itertools.count(first_turn):
         cycle, place = divmod(turn, len(_SCANS))
@@ -97,9 +105,9 @@ def _scan_cores(portfolio: Portfolio, rng: np.random.Generator, first_turn: int)
 
 
 def _luby(place: int) -> int:
-    """Return a term of the restart sequence 1, 1, 2, 1, 1, 2, 4, ..., counted from 1.
+    """Return term number `place`, counted from 1, of the Luby restart sequence 1, 1, 2, 1, 1, 2, 4, ...
 
-    Restarts of every length then get the same time (Luby, Sinclair and Zuckerman, 1993).
+    With these run lengths, each length gets about the same total time (Luby, Sinclair and Zuckerman, 1993).
     """
     power = 1 << (place.bit_length() - 1)
     return power if place == 2 * power - 1 else _luby(place - power + 1)
@@ -118,9 +126,10 @@ def _scan_pairs(
 
 
 def _search(portfolio: Portfolio, start: Start, new_search: _NewSearch, min_margin: float, patience: float) -> Slices:
-    """Run one search from `start`, until it has had `patience` slices without improving the incumbent.
+    """Run one local search from `start`, until `patience` scheduler turns in a row fail to improve the incumbent.
 
-    The search aims a margin below the incumbent's value. That margin doubles when it is reached, and halves otherwise.
+    The search tries to bring all loads down to a target, which lies a relative margin below the incumbent's value. The
+    margin doubles when the target is reached, and halves after a turn without improvement, down to `min_margin`.
     """
     incumbent = portfolio.incumbent
     part = start.part
@@ -165,7 +174,11 @@ def _search(portfolio: Portfolio, start: Start, new_search: _NewSearch, min_marg
 
 
 def _advance(search: SwapSearch | PairScan, max_steps: int, max_work: int) -> tuple[int, Ints | None]:
-    """Call the search's `advance` in short pieces, so that a long slice can end early and keep its gain."""
+    """Run a local search for up to `max_steps` swaps, or about `max_work` operations.
+
+    Return the number of swaps made, and the best improved selection or None. The deadline is checked at short
+    intervals, so that the search can stop early without losing an improvement.
+    """
     last_work = search.work + max_work
     steps, best = 0, None
     while True:

@@ -1,4 +1,4 @@
-"""The first steps of a run, greedy and presolve, and the selections and core problems from which searches start."""
+"""Runs greedy and presolve, which are the first steps of a run, and builds starting points for the local search."""
 
 import sys
 from typing import NamedTuple
@@ -27,7 +27,10 @@ _GREEDY_TRIAL_SHARE = 0.125
 
 
 class Start(NamedTuple):
-    """The start of one search: a problem, a selection in its numbering, and perhaps the LP's guidance."""
+    """A starting point for a local search: the subproblem to search, and a selection in that subproblem's set indices.
+
+    `guide` has the LP's duals and reduced costs, if the start comes from the LP.
+    """
 
     part: Subproblem
     selected: Ints
@@ -35,14 +38,21 @@ class Start(NamedTuple):
 
 
 class CoreSize(NamedTuple):
-    """The size of a core problem: `factor` times the number of fractional sets in the LP, but at least `min_sets`."""
+    """The number of sets that a local search leaves free, while all others are fixed.
+
+    It is `factor` times the number of fractional sets in the LP solution, but at least `min_sets`.
+    """
 
     factor: float
     min_sets: float
 
 
 def run_greedy(portfolio: Portfolio) -> Slices:
-    """Offer the selection of `greedy`. If greedy is stopped, or would pass its budget, complete what it has."""
+    """Run the greedy algorithm, and offer its selection to the incumbent.
+
+    If greedy runs out of time or is on course to exceed its budget, its partial selection is quickly filled up to k
+    sets.
+    """
     scaled = portfolio.whole
     budget = _MIN_GREEDY_WORK + _GREEDY_WORK_PER_SET * scaled.n_sets
     budget += int(portfolio.settings.greedy_passes * scaled.n_incidences)
@@ -64,14 +74,22 @@ def run_greedy(portfolio: Portfolio) -> Slices:
 
 
 def run_presolve(portfolio: Portfolio) -> None:
-    """Cut the problem down to what could beat the incumbent. If nothing could, the bound already says so."""
+    """Presolve the run's problem, keeping only the sets and elements that matter for beating the incumbent.
+
+    If presolve finds that nothing can beat the incumbent, the problem is left as it is. The lower bound has then met
+    the incumbent's value already.
+    """
     incumbent = portfolio.incumbent
     portfolio.cutoff = incumbent.value
     portfolio.problem = presolve(portfolio.problem, incumbent.bound, portfolio.cutoff) or portfolio.problem
 
 
 def first_start(portfolio: Portfolio) -> Start:
-    """Return a start that needs no relaxation: a balanced selection for large equal burdens, or else the incumbent."""
+    """Return a starting selection for the local search that does not need the LP.
+
+    A large, sparse instance with equal burdens and small loads gets a new selection that is built to keep the loads
+    even. Any other instance starts from the incumbent.
+    """
     scaled = portfolio.problem.scaled
     is_large = scaled.n_incidences > _LARGE and not is_dense(scaled)
     if is_large and balancing.suits(scaled, portfolio.incumbent.value):
@@ -80,7 +98,10 @@ def first_start(portfolio: Portfolio) -> Start:
 
 
 def incumbent_start(portfolio: Portfolio) -> Start:
-    """Return the selection of the presolved problem that keeps most of the incumbent, and has light sets otherwise."""
+    """Return a start for the local search that is as close to the incumbent as the presolved problem allows.
+
+    Sets of the incumbent that presolve has removed are replaced by the sets with the smallest total burden.
+    """
     problem = portfolio.problem
     stopping.checkpoint(problem.scaled.work_per_pass)
     totals = np.minimum(problem.scaled.burdens.totals(), sys.float_info.max)
@@ -91,7 +112,11 @@ def incumbent_start(portfolio: Portfolio) -> Start:
 
 
 def rounded_start(portfolio: Portfolio, size: CoreSize, rng: np.random.Generator) -> Start:
-    """Round the LP at random, and fix the sets of largest absolute reduced cost. The rest is the core problem."""
+    """Return a start for the local search: a random rounding of the LP solution, with most sets fixed.
+
+    The fractional sets and those of smallest absolute reduced cost stay free, and `size` says how many. Every other set
+    is fixed in or out, as the rounding left it.
+    """
     assert portfolio.lp is not None
     x, y = portfolio.lp
     scaled = portfolio.problem.scaled
@@ -115,7 +140,11 @@ def rounded_start(portfolio: Portfolio, size: CoreSize, rng: np.random.Generator
 
 
 def _reduced_costs(scaled: ScaledInstance, y: Floats) -> Floats:
-    """Return each set's reduced cost: its cost under the duals y, less that of the marginal set of its group."""
+    """Return each set's reduced cost under the elements' duals `y`.
+
+    A set's cost is the dual-weighted sum of its burdens. Its reduced cost subtracts the highest cost that the cheapest
+    selection pays for a set of the same quota group.
+    """
     prices = scaled.burdens.prices(y)
     group_of = scaled.partition.group_of
     cheapest = scaled.partition.cheapest(prices)

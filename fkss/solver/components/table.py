@@ -1,4 +1,4 @@
-"""The table of components, which is the whole schedule of `auto`."""
+"""The table of all components of `auto`, which says when each one starts and what share of the time it gets."""
 
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
@@ -23,28 +23,31 @@ def _if_one_thread(portfolio: Portfolio) -> bool:
 
 
 class Component(NamedTuple):
-    """One row of the table. It starts when the rows that it is `after` have ended, are switched off or do not apply."""
+    """One part of the solver, such as greedy or the LP, with the rules for when it runs.
+
+    It starts once each component named in `after` has ended, has been switched off, or has turned out not to apply.
+    """
 
     name: str
     """A name such as "relaxation/refine" marks a further step of a component, with the same switch and statistics."""
     run: Callable[..., Slices | None]
-    """The work, as a function of the portfolio. With `copies`, it also gets the number of its copy."""
+    """The function that does the work. It takes the portfolio, and with `copies` also the index of its own copy."""
     applies: Condition = _always
-    """Whether the row suits this run. This is asked at its first turn."""
+    """Whether the component suits this run. This is asked at its first turn."""
     after: Mapping[str, Condition] = {}
-    """The earlier rows that it waits for, each with the case in which it does."""
+    """The names of the earlier components that it waits for, each with the condition under which it has to wait."""
     head_start: Callable[[Portfolio], float] = lambda _: 0.0
-    """The seconds that the running rows get before its first turn, unless a thread is free."""
+    """The seconds that the running components get before its first turn, unless a thread is free."""
     once: tuple[Condition, ...] = ()
-    """It then gives up its turns until each of these conditions has held, one after the other."""
+    """Conditions that delay its work: it gives up its turns until each of them has held, one after the other."""
     priority: Callable[[Portfolio], float] = lambda _: URGENT
-    """Its share of the time, relative to the other running rows. By default it keeps its thread until it ends."""
+    """Its share of the time, relative to the other components. By default it keeps its thread until it ends."""
     copies: Callable[[Portfolio], int] | None = None
-    """How many copies run side by side, for a row that uses several threads."""
+    """How many copies run side by side, for a component that uses several threads."""
 
     @property
     def switch(self) -> str:
-        """The name by which a user disables this row, and finds it in the statistics."""
+        """The name by which a user disables this component and finds its statistics: `name` up to any slash."""
         return self.name.partition("/")[0]
 
 

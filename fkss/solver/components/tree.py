@@ -29,21 +29,24 @@ _MANY_NEAR_TIES = 15
 
 
 class _Attempt(NamedTuple):
-    """A try at refuting one target, with its remaining slices. Stored in the refutation, those would form a cycle."""
+    """An unfinished branch-and-bound run for one target value, with the generator that resumes it.
+
+    The generator is kept here because storing it in the `Refutation` would create a reference cycle.
+    """
 
     refutation: Refutation
     slices: Iterator[int]
 
 
 class TreeProver:
-    """Proves by branch and bound that no selection beats the incumbent, or else raises the bound by easier targets.
+    """Proves by branch and bound that no selection beats the incumbent. If that is too hard, it proves weaker bounds.
 
-    It works on the original instance, with the elements that presolve has left.
+    It works on the original instance, but starts with the constraints of only those elements that presolve has kept.
 
     Attributes
     ----------
     needs_more_digits
-        Whether many selections are so close to the value that the tree's rounded rows cannot tell them apart.
+        Whether many selections are so close to the value that the tree's rounded constraints cannot tell them apart.
     """
 
     def __init__(self, portfolio: Portfolio) -> None:
@@ -56,17 +59,23 @@ class TreeProver:
         self.needs_more_digits = False
 
     def run(self) -> Slices:
-        """Refute one target value after another, until the bound meets the value or a tableau is too large."""
+        """Prove ever stronger bounds, until one meets the incumbent's value or a simplex tableau would be too large."""
         with contextlib.suppress(TooLarge):
             yield from self._refute_values()
 
     def help_for_a_slice(self) -> int:
-        """Explore open nodes on a further thread, if a proof seems near. Return the work done, which may be 0."""
+        """Search open nodes briefly from a helper thread, and return the number of operations done, which may be 0.
+
+        A helper works only if the tree is expected to finish in time, or if the setting `tree_first` is on.
+        """
         refutation = self._refutation
         return refutation.help_search() if refutation and self._comes_first() else 0
 
     def is_promising(self) -> bool:
-        """Return whether a proof seems near: the trial period is not over, or the expected work fits the time left."""
+        """Return whether branch and bound seems likely to prove the optimum in the time that is left.
+
+        This is assumed during a short trial period. After that, it is estimated from the growth of the trees so far.
+        """
         scheduler, settings = self._portfolio.scheduler, self._portfolio.settings
         trial_seconds = min(
             max(_TRIAL_SHARE * self._portfolio.seconds, _MIN_TRIAL_SECONDS), settings.tree_trial_seconds
@@ -78,7 +87,7 @@ class TreeProver:
         return expected_seconds <= settings.tree_optimism * scheduler.threads * left
 
     def priority(self) -> float:
-        """Return the leading thread's share of the time."""
+        """Return the scheduling priority of the main branch-and-bound job: high while it may finish in time."""
         settings = self._portfolio.settings
         if self._comes_first():
             return settings.tree_priority
@@ -90,7 +99,10 @@ class TreeProver:
         return self._portfolio.settings.tree_first or self.is_promising()
 
     def _top(self) -> float:
-        """Return the level whose refutation ends the run: the incumbent's value, or just beyond the user's target."""
+        """Return the bound that would end the run if it were proven. Under maximin it is negated.
+
+        That is the incumbent's value, or the next value past the user's `target` if that is easier to prove.
+        """
         incumbent, unit = self._portfolio.incumbent, self._portfolio.goal.scaled.unit
         top = self._sign * incumbent.original_value
         if incumbent.target is None:
@@ -128,7 +140,11 @@ class TreeProver:
         return _Attempt(refutation, refutation.slices())
 
     def _work_on(self, attempt: _Attempt, target: Target) -> Slices:
-        """Work on a target until it is decided, has had its budget, or no longer matters. Report the result."""
+        """Run branch and bound on one target value, and report the bound or the better selection that it finds.
+
+        Stop without a result if the search exceeds the target's budget, or if another component makes the target
+        obsolete by improving the incumbent or the bound.
+        """
         portfolio = self._portfolio
         incumbent = portfolio.incumbent
         refutation, slices = attempt
