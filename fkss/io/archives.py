@@ -25,7 +25,10 @@ _NO_DATA = re.compile(r"(^|/)(__MACOSX/|\.[^/]*$|(readme|licen[cs]e|thumbs\.db|d
 
 
 class Unpacked(NamedTuple):
-    """The bytes of an unpacked file, and its name inside the zip archive or without an extension such as ".gz"."""
+    """The bytes and the name of a file after decompression.
+
+    `name` is the file's name inside the zip archive, or else its original name without an extension such as ".gz".
+    """
 
     data: bytes
     name: str
@@ -60,7 +63,10 @@ def unpacked(data: bytes, name: str, member: str | None) -> Unpacked:
 
 
 def _from_zip(data: bytes, name: str, member: str | None, packed_size: int) -> Unpacked:
-    """Extract the data file from a zip archive. An .xlsx workbook, which is also a zip archive, is returned as is."""
+    """Extract the file to be read from a zip archive.
+
+    An .xlsx workbook is itself a zip archive, and is returned unchanged.
+    """
     from zipfile import ZIP_LZMA, ZipFile  # noqa: PLC0415 (few files need it)
 
     expected = ".xlsx workbook's" if name.lower().endswith(".xlsx") else "zip"
@@ -121,7 +127,7 @@ def _chosen(archive: "ZipFile", member: str | None) -> str:
 
 @contextmanager
 def _damage_named(kind: str) -> Iterator[None]:
-    """Turn a decompressor's exception into an InputError that says that the `kind` of data is damaged."""
+    """Turn a decompressor's exception into an InputError such as "the gzip data is damaged", if `kind` is "gzip"."""
     try:
         yield
     except (InputError, MemoryError):

@@ -1,4 +1,4 @@
-"""The `Dataset` that every reader returns: the contents of a file, which become an instance once k is known."""
+"""The `Dataset` class, which every reader returns. It holds a file's contents, and builds an instance given k."""
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping, Sequence
@@ -29,7 +29,7 @@ class Positions(NamedTuple):
 
 
 class OwnColumns(NamedTuple):
-    """The columns of the user's table that describe the sets or the elements, kept for reports.
+    """The columns of the input table that describe the sets or the elements, such as addresses, kept for reports.
 
     Each field maps a column's name to a list with one text for each set, or for each element.
     """
@@ -39,7 +39,10 @@ class OwnColumns(NamedTuple):
 
 
 class Symptom(Enum):
-    """A way in which an instance is degenerate, which suggests that its file was misread. The value is the message."""
+    """A way in which an instance is degenerate, such as having only empty sets, which suggests a misread file.
+
+    The value of each member is the text of the warning for the user.
+    """
 
     EMPTY = "there are no memberships, so no set burdens anyone"
     FULL = "every agent is in every set, so the memberships tell no sets apart"
@@ -47,10 +50,10 @@ class Symptom(Enum):
 
 
 class Doubt(NamedTuple):
-    """A reader's suspicion that it has misread a file.
+    """A reader's suspicion that it has misread a file, which later becomes a warning for the user.
 
-    `cause` is the message for the user, with the remedy. `symptom` is the kind of degenerate instance that such a
-    misreading would produce.
+    `cause` says what may have been misread and how to correct it. `symptom` is the way in which that mistake would make
+    the instance degenerate, for example by putting every element in every set.
     """
 
     cause: str
@@ -85,13 +88,16 @@ class Dataset:
     include: Sequence[Hashable] = ()
     exclude: Sequence[Hashable] = ()
     own_columns: Callable[[], OwnColumns] | None = None
-    """A function that returns the table's descriptive columns. It keeps the whole table in memory until dropped."""
+    """A function that returns the table's descriptive columns. While it exists, the whole table stays in memory."""
 
     @classmethod
     def numbered(
         cls, rows: Ints, columns: Ints, shape: tuple[int, int], reading: str, weights: Floats | None = None
     ) -> "Dataset":
-        """Build a dataset from the 0-based row and column of each incidence, labelling elements and sets from 1."""
+        """Build a dataset from a list of incidences, and label its elements and its sets 1, 2, 3 and so on.
+
+        Element `rows[i]` is in set `columns[i]`, both counted from 0. `reading` tells the user how the file was read.
+        """
         n_elements, n_sets = shape
         return cls(memberships(rows, columns, shape), range(1, n_elements + 1), range(1, n_sets + 1), reading, weights)
 
@@ -115,7 +121,7 @@ class Dataset:
         )
 
     def smallest_instance(self) -> Instance:
-        """Build the instance with the smallest k that the quotas and the included sets allow.
+        """Build the instance with the smallest k that leaves room for the quotas and the sets that must be selected.
 
         This serves callers that need an `Instance` but do not depend on k.
         """
@@ -127,8 +133,8 @@ class Dataset:
     def transposed(self) -> "Dataset":
         """Return the dataset with the roles of sets and elements swapped.
 
-        Weights, groups, quotas, base loads and included or excluded sets no longer apply, and are dropped with a
-        warning.
+        The weights, groups, quotas, base loads and lists of required or forbidden sets do not apply after the swap.
+        They are dropped with a warning.
         """
         positions = self.positions
         if positions is not None:
@@ -149,7 +155,10 @@ class Dataset:
         return turned.with_notes(f"the file's {lost} go unused, since it is transposed") if lost else turned
 
     def oriented(self, options: ReadOptions) -> "Dataset":
-        """Return the dataset with the options `unweighted` (drop the weights) and `transpose` applied."""
+        """Return the dataset after applying the user's options `unweighted` and `transpose`.
+
+        The first drops the sets' weights, and the second swaps the roles of sets and elements.
+        """
         dataset = replace(self, weights=None) if options.unweighted else self
         return dataset.transposed() if options.transpose else dataset
 
@@ -159,8 +168,9 @@ class Dataset:
 
 
 def memberships(rows: Ints, columns: Ints, shape: tuple[int, int], burdens: Floats | None = None) -> sparse.coo_array:
-    """Build a matrix with an entry at each (row, column), which is its burden if `burdens` are given.
+    """Build a sparse element-by-set matrix with an entry at each position (rows[i], columns[i]).
 
-    Otherwise it is a Boolean incidence matrix, in which a repeated entry counts once.
+    With `burdens`, entry i is `burdens[i]`. Without them, the result is a Boolean incidence matrix, in which a repeated
+    position counts once.
     """
     return sparse.coo_array((np.ones(len(rows), dtype=bool) if burdens is None else burdens, (rows, columns)), shape)

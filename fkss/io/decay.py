@@ -16,10 +16,10 @@ _NEAR_SHARE = 0.1
 
 @dataclass(frozen=True)
 class Decay:
-    """A function from distance to burden, which is 1 at the site and 0 beyond `radius`.
+    """A function from a resident's distance from a site to the burden that the site puts on that resident.
 
-    Within the radius, the `kind` "none" gives 1, "linear" gives 1 - distance / radius, and "inverse_square" gives (near
-    / distance)², capped at 1.
+    The burden is 0 beyond `radius`. Within the radius it depends on `kind`: it is 1 for "none", 1 - distance / radius
+    for "linear", and min(1, (near / distance)²) for "inverse_square".
     """
 
     kind: str
@@ -28,7 +28,10 @@ class Decay:
 
     @classmethod
     def checked(cls, kind: object, radius: object, near: object = None) -> "Decay":
-        """Build a decay from a user's options, and raise InputError for a bad one. A `kind` of None means no decay."""
+        """Build a distance decay function from the user's options, and raise InputError if one is invalid.
+
+        A `kind` of None means that the burden is constant within the radius.
+        """
         spelled = kind.replace("-", "_") if isinstance(kind, str) else kind
         kind = checks.choice("decay", "none" if spelled is None else spelled, DECAYS)
         radius = checks.amount("the radius", radius) if kind == "none" else checks.positive("the radius", radius)
@@ -61,7 +64,10 @@ class Decay:
         return np.ones_like(distances)
 
     def in_words(self, unit: str = "") -> str:
-        """Describe the radius and the decay for the user, as in "within 2 km". `unit` is appended to the radius."""
+        """Describe the radius and how the burden falls with distance, for a message such as "within 2 km".
+
+        `unit` is the text after the radius, such as " km".
+        """
         within = f"within {self.radius:g}{unit}"
         if self.kind == "linear":
             return f"{within}, with the burden 1 - distance / {self.radius:g}"

@@ -69,17 +69,17 @@ _HEAD = 4000
 
 
 def binary_kind(data: bytes) -> str | None:
-    """Return a description of the unsupported binary file type that `data` has, or None if it matches none.
+    """Recognise a binary file type that fkss cannot read, and return its description for an error message.
 
-    The description includes advice, as in "a 7z archive; unpack it first".
+    The description includes advice, as in "a 7z archive; unpack it first". Return None if `data` matches no such type.
     """
     return next((kind for mark, kind in _BINARY_KINDS.items() if re.match(mark, data[:_HEAD], re.DOTALL)), None)
 
 
 def text_kind(text: str) -> str | None:
-    """Return a description of the unsupported text file type that `text` has, or None if it matches none.
+    """Recognise a text file type that fkss cannot read, and return its description for an error message.
 
-    The description includes advice, as in "an XML file; convert it to CSV".
+    The description includes advice, as in "an XML file; convert it to CSV". Return None if `text` matches no such type.
     """
     head = re.sub(r"\n\s+", "\n", text[:_HEAD].lstrip())  # with no blank lines left, the patterns cannot backtrack
     return next((kind for mark, kind in _TEXT_KINDS.items() if re.match(mark, head, re.DOTALL | re.IGNORECASE)), None)

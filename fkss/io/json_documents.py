@@ -30,9 +30,10 @@ def is_json_lines(source: Source) -> bool:
 
 
 def parse_json(source: Source, as_lines: bool = False) -> Json:
-    """Parse the file as JSON, or with `as_lines` as JSON Lines, which gives a list.
+    """Parse the file as JSON. With `as_lines`, parse it as JSON Lines and return a list of its objects.
 
-    Raise InputError for invalid JSON, and for a repeated key, of which the json module would silently keep the last.
+    Raise InputError if the JSON is invalid, or if an object has the same key twice. (The json module alone would
+    silently keep the last value of that key.)
     """
     text = "[" + re.sub(r"\}(?= *\n\s*\{)", "},", source.text) + "]" if as_lines else source.text
 

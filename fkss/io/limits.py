@@ -24,10 +24,10 @@ _LINE_ENDS, _SEPARATORS = b"\n\r", b",;\t|"
 
 
 def check_content(*, n_bytes: int = 0, lines: int = 0, cells: int = 0, packed: bool = True) -> None:
-    """Raise InputError if a count of bytes, lines or cells exceeds its limit.
+    """Raise InputError if a file has more bytes, lines or table cells than fkss accepts.
 
-    `packed` says that the file was compressed, which changes only the wording. The caller adds the file's name to the
-    message.
+    `packed` says that the file was compressed, which affects only the wording of the error. The caller adds the file's
+    name to the message.
     """
     for name, count, limit in (("bytes", n_bytes, MAX_BYTES), ("lines", lines, MAX_LINES), ("cells", cells, MAX_CELLS)):
         if count > limit:
@@ -36,11 +36,12 @@ def check_content(*, n_bytes: int = 0, lines: int = 0, cells: int = 0, packed: b
 
 
 def read_within_limits(stream: IO[bytes], packed_size: int | None = None) -> bytes:
-    """Read a stream to its end. Raise InputError as soon as it has too many bytes, lines or cells.
+    """Read a stream to its end and return the bytes. Raise InputError once it has too many bytes, lines or table cells.
 
-    For a decompressing stream, `packed_size` is the compressed size, and the stream must be seekable. If the content
-    grows far beyond that size, the rest is only counted, and is decompressed again once it is known to fit. So refusing
-    a small, highly compressed file takes little memory.
+    If the stream decompresses a file, `packed_size` is the compressed size, and the stream must be seekable. Once the
+    output is far larger than that size, the rest is measured without being stored. If it proves to be within the
+    limits, it is decompressed a second time and stored. This way, rejecting a small file that expands enormously takes
+    little memory.
     """
     max_kept = math.inf if packed_size is None else max(_MIN_KEPT_BYTES, _USUAL_EXPANSION * packed_size)
     whole = io.BytesIO()

@@ -1,4 +1,4 @@
-"""Warnings about a dataset that was read without error but looks wrong: it is degenerate, or has suspicious names."""
+"""Warnings that a file may have been misread, because the instance is degenerate or has suspicious labels."""
 
 import re
 import unicodedata
@@ -42,10 +42,11 @@ _MAX_CHOICES = 1000
 
 
 def with_misreading_notes(dataset: Dataset, where: str, format_name: str) -> Dataset:
-    """Return the dataset with a warning if it is degenerate, and a warning for each suspicion in its `doubts`.
+    """Return the dataset with warnings added for any signs that its file was misread.
 
-    A suspicion that would explain the degeneracy is given as its likely cause. Without one, the warning gives the usual
-    cause for the format `format_name`. `where` names the file.
+    A degenerate instance, such as one whose sets are all empty, gets a warning with a likely cause. The cause is a
+    matching suspicion that the reader recorded in `dataset.doubts`, or else the usual mistake with the file format
+    `format_name`. Every other recorded suspicion gets a warning of its own. `where` is the file's name.
     """
     doubts = list(dataset.doubts)
     notes = []
@@ -58,7 +59,11 @@ def with_misreading_notes(dataset: Dataset, where: str, format_name: str) -> Dat
 
 
 def _symptom(dataset: Dataset) -> Symptom | None:
-    """Return the way in which the dataset is degenerate, or None if it is not."""
+    """Return the way in which the dataset is degenerate, or None if it is not.
+
+    It is degenerate if all sets are empty, if every set puts the same burden on every element, or if each set has
+    exactly one element and shares it with no other set.
+    """
     entries = sparse.coo_array(dataset.matrix)
     n_elements, n_sets = entries.shape
     rows, columns, burdens = entries.row, entries.col, entries.data
@@ -88,7 +93,8 @@ def _is_matching(rows: np.ndarray, columns: np.ndarray) -> bool:
 def remarks_on_names(dataset: Dataset) -> Iterator[str]:
     """Yield warnings about labels that are probably mistakes.
 
-    These are two labels that look alike, a last label such as "Total", and a set such as "None of the above".
+    There are three cases: two labels look alike, the last label is a word such as "Total", or a set has a name such as
+    "None of the above".
     """
     groups = [group for group in dict.fromkeys(dataset.groups or ()) if group is not None]
     for what, labels in (("sets", dataset.set_labels), ("agents", dataset.element_labels), ("groups", groups)):
@@ -113,10 +119,10 @@ def _look_alikes(what: str, labels: Sequence[Hashable]) -> Iterator[str]:
 
 
 def _are_plain(labels: Sequence[Hashable]) -> bool:
-    """Return True if a quick test shows that no two labels can look alike.
+    """Return True if a quick test shows that no two labels can differ only in letter case, spacing or the like.
 
-    The test accepts ASCII text in one letter case with regular spacing. It joins the labels into one string, to avoid a
-    Python loop over millions of them.
+    The labels pass if they are ASCII, all in lower case or all in upper case, and regularly spaced. They are tested as
+    one joined string, to avoid a Python loop over millions of labels.
     """
     try:
         joined = "\0".join(["", *labels, ""])  # type: ignore[list-item]

@@ -1,4 +1,4 @@
-"""The options of `fkss.read`, and which formats accept which. The commands offer each option as a flag."""
+"""The options of `fkss.read`, and the file formats that accept each one. Each option is also a command-line flag."""
 
 import re
 from collections.abc import Hashable, Mapping, Sequence
@@ -123,7 +123,10 @@ class ReadOptions:
             raise InputError(f"{where}: {flag_of(option)} is for {takers}, but this is read as {name}")
 
     def attribute_columns(self) -> list[str]:
-        """Return the column names given for `weights`, `groups`, `base_loads`, `include_if` and `exclude_if`."""
+        """Return the names of the columns that the user chose as attributes of the sets or the elements.
+
+        These are the values of the options `weights`, `groups`, `base_loads`, `include_if` and `exclude_if`.
+        """
         return [name for option in sorted(_ATTRIBUTES) if (name := getattr(self, option)) is not None]
 
     def given(self) -> dict[str, object]:
@@ -133,9 +136,10 @@ class ReadOptions:
 
 
 def quotas_in(text: str) -> list[tuple[str, tuple[int, int | None]]]:
-    """Parse text such as "north=2:4,south=1:" into a list of (group, (least, most)).
+    """Parse quotas written as "north=2:4,south=1:" into a list of (group, (minimum, maximum)).
 
-    A quota without a group gets the group "*", and an omitted upper limit is None. A group's name may contain commas.
+    A quota that names no group, such as "2:4", gets the group "*", which stands for every group. An omitted maximum is
+    None. A group's name may contain commas.
     """
     found = []
     for part in re.split(r"(?:(?<=:)|(?<=[0-9])),(?=[^=]*=)", text) if text.count("=") > 1 else [text]:

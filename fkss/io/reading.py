@@ -41,18 +41,20 @@ _SELF_DESCRIBING: dict[str, Callable[[Source, ReadOptions], Dataset]] = {
 def read(source: Origin, k: int | None = None, **options: object) -> Instance:
     """Read an instance from a table, points, rankings, a benchmark file or JSON.
 
-    The format is detected from the content where that is safe. Whatever had to be guessed, was left unused or
-    looks misread comes as a warning. docs/formats.md describes each format.
+    The format is detected from the content where that is safe. A warning is issued if the reader has to guess, leaves
+    data unused, or suspects that it misread the file. docs/formats.md describes each format.
 
     Parameters
     ----------
     source : path, file or pandas.DataFrame
-        A file may be packed with gzip, bz2, xz or zip, and "-" is standard input. A frame takes the options of a table.
+        A file may be compressed with gzip, bz2, xz or zip, and "-" is standard input. A data frame takes the same
+        options as a table in a file.
     k : int, optional
         How many sets to select. It may be left out if the file gives it.
     **options
         The flags of `fkss solve` as keywords, such as `elements`, `sets`, `burdens`, `radius_km` or `format`.
-        `quotas` maps groups to (least, most), or is one such pair for every group, or is text as for the flag.
+        `quotas` is a mapping from group to (minimum, maximum), a single such pair that applies to every group, or a
+        text such as "north=2:4".
 
     Returns
     -------
@@ -81,10 +83,10 @@ def read(source: Origin, k: int | None = None, **options: object) -> Instance:
 
 
 def load(origin: Origin, options: ReadOptions, keeps_columns: bool = False) -> Dataset:
-    """Read a path, open file, `Source` or data frame into a `Dataset`.
+    """Read a path, open file, `Source` or data frame into a `Dataset`, which holds an instance's data but needs no k.
 
-    Unlike `read`, this needs no k, and leaves the warnings in `Dataset.notes` without issuing them. With
-    `keeps_columns`, the dataset also keeps the table's descriptive columns, for use in reports.
+    Unlike `read`, this function issues no warnings, but stores them in `Dataset.notes`. With `keeps_columns`, the
+    dataset also keeps the table's columns that describe the sets and elements, such as addresses, for use in reports.
     """
     if is_frame(origin):
         where = "the frame"
@@ -138,7 +140,10 @@ def _load_file(source: Source, options: ReadOptions) -> Dataset:
 
 
 def _detect(source: Source, options: ReadOptions) -> str:
-    """Return the name of the file's format, judged by its content and the given options. Any table gives "table"."""
+    """Detect the file's format from its content and the user's options, and return a name such as "dimacs".
+
+    For every kind of table, such as CSV, Excel or Parquet, the name is "table".
+    """
     if source.is_workbook or source.is_parquet or options.given().keys() & TABLE_OPTIONS or holds_records(source):
         return "table"
     # With no blank lines or indents left, the patterns cannot backtrack.
@@ -148,7 +153,10 @@ def _detect(source: Source, options: ReadOptions) -> str:
 
 
 def _with_decided(dataset: Dataset, options: ReadOptions) -> Dataset:
-    """Return the dataset with the sets of the options `include` and `exclude` added to those that the file gives."""
+    """Return the dataset with the sets that the user requires (option `include`) or forbids (option `exclude`).
+
+    They are added to any sets that the file itself requires or forbids.
+    """
     known = set(map(str, dataset.set_labels))
 
     def names(given: object) -> list[Hashable]:
@@ -160,9 +168,10 @@ def _with_decided(dataset: Dataset, options: ReadOptions) -> Dataset:
 
 
 def _with_quotas(dataset: Dataset, quotas: object) -> Dataset:
-    """Return the dataset with the user's `quotas` added, replacing the file's quota for the same group.
+    """Return the dataset with the user's `quotas` added. Each replaces any quota that the file gives for its group.
 
-    The key "*", or a bare (least, most) pair, applies to every group that `quotas` does not name.
+    A quota for the group "*" applies to every group that `quotas` does not name. If `quotas` is just a pair (minimum,
+    maximum), it applies to every group.
     """
     quotas = _as_mapping(quotas)
     if dataset.groups is None:
@@ -178,7 +187,8 @@ def _with_quotas(dataset: Dataset, quotas: object) -> Dataset:
 def _as_mapping(quotas: object) -> dict[Hashable, object]:
     """Convert any accepted form of the option `quotas` to a mapping from group name to quota.
 
-    The option may be a mapping, one pair for all groups, or text such as "north=2:4", alone or in a list.
+    The option may be a mapping, one pair (minimum, maximum) for all groups, a text such as "north=2:4", or a list of
+    such texts.
     """
     if isinstance(quotas, Mapping):
         return {name: quotas_in(quota)[0][1] if isinstance(quota, str) else quota for name, quota in quotas.items()}

@@ -25,10 +25,10 @@ _BYTE_ORDER_MARKS = (
 
 
 class Source:
-    """An input file that has been read into memory and unpacked.
+    """An input file that has been read into memory and decompressed.
 
     The input is a path, an open file, or "-" for standard input. `data` holds its bytes and `text` its decoded text.
-    `name` is for messages, and `notes` collects warnings about the encoding.
+    `name` identifies the file in messages, and `notes` collects warnings about its encoding.
     """
 
     def __init__(self, origin: Origin, encoding: str | None = None, member: str | None = None) -> None:
@@ -68,26 +68,27 @@ class Source:
         return InputError(f"{self.place(line)}: {cause}")
 
     def check_unpacked(self, *, cells: int, lines: int = 0, n_bytes: int = 0) -> None:
-        """Raise InputError if a workbook or Parquet file exceeds the size limits. Each cell counts as 8 bytes."""
+        """Raise InputError if a workbook or Parquet file would be too large once loaded, allowing 8 bytes a cell."""
         try:
             check_content(n_bytes=max(n_bytes, 8 * cells), lines=lines)
         except InputError as error:
             raise self.error(str(error)) from None
 
     def place(self, line: int | None = None) -> str:
-        """Return the location with which a message starts, such as "votes.csv, line 7"."""
+        """Return the file's name and a line number as the prefix for a message, such as "votes.csv, line 7"."""
         return self.name if line is None else f"{self.name}, line {line}"
 
     @property
     def suffix(self) -> str:
-        """The extension of the unpacked file's name, in lower case: ".csv" for "Votes.CSV.gz"."""
+        """The extension of the file's name after decompression, in lower case: ".csv" for "Votes.CSV.gz"."""
         return Path(self._inner_name.lower().removesuffix(".gz")).suffix
 
     @property
     def is_parquet(self) -> bool:
         """Whether the file is in Parquet format.
 
-        Text may also start with the signature "PAR1", so one of Parquet's control bytes must be present too.
+        Parquet files start with "PAR1", but a text file could too. So this also checks for a non-printing byte that
+        Parquet writes near the start or the end.
         """
         return self.data.startswith(b"PAR1") and (self.data[4:5] == b"\x15" or self.data[-5:] == b"\0PAR1")
 
@@ -126,7 +127,10 @@ class Source:
             raise self.error(f"{cause}; name the encoding with --encoding", self._line_of(error.start)) from None
 
     def _as_utf8_or_windows(self) -> str:
-        """Decode the bytes as UTF-8, or else as Windows-1252 with a warning. Raise InputError for a mixture."""
+        """Decode the bytes as UTF-8 if they are valid UTF-8, and otherwise as Windows-1252 with a warning.
+
+        Raise InputError if the file mixes UTF-8 with another encoding.
+        """
         try:
             return self.data.decode("utf-8")
         except UnicodeDecodeError as error:

@@ -42,9 +42,9 @@ def write_whole(path: str | Path, content: bytes) -> None:
 
 @contextlib.contextmanager
 def write_failure_named(path: str | Path, advice: str = "") -> Iterator[None]:
-    """Re-raise an OSError from the block as "cannot write to `path`", followed by the cause and any `advice`.
+    """Re-raise an OSError from the `with` block as "cannot write to `path`", followed by the cause and any `advice`.
 
-    The system's own message names either no file or a temporary one.
+    The operating system's message would name a temporary file, or no file at all.
     """
     try:
         yield
@@ -58,8 +58,8 @@ def write_failure_named(path: str | Path, advice: str = "") -> Iterator[None]:
 def _draft_beside(path: Path) -> Iterator[Path]:
     """Yield a path for a temporary file next to `path`, and delete that file afterwards.
 
-    The file is also deleted if SIGTERM or SIGHUP ends the process. These signals are caught only inside the block,
-    because a Python handler cannot run until a solver's native code returns.
+    The file is also deleted if SIGTERM or SIGHUP ends the process. The handlers for these signals are installed only
+    for the `with` block. A permanent Python handler would delay termination until a solver's native code returned.
     """
     draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
 
@@ -83,9 +83,10 @@ def _draft_beside(path: Path) -> Iterator[Path]:
 
 
 def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -> None:
-    """Raise InputError if an output path is an input file, is given twice, or is no file in an existing folder.
+    """Raise InputError if an output path would overwrite an input, is given twice, or cannot be a file.
 
-    Commands call this before they start work. Entries that are None are ignored.
+    A path cannot be a file if it is a folder, or if its parent folder does not exist. Commands call this before they
+    start work. Entries that are None are ignored.
     """
     sources = []
     for source in filter(None, inputs):

@@ -30,10 +30,10 @@ _SAMPLE = 2000
 
 
 class Choices(NamedTuple):
-    """The choices listed in a column of cells, with one entry for each pair of a cell and a choice.
+    """The result of splitting a column of cells such as "cars; pets", with one entry for each choice in each cell.
 
-    Entry i says that cell `cells[i]` lists `labels[chosen[i]]`. A cell without choices has an entry whose `chosen` is
-    -1.
+    Entry i says that cell `cells[i]` lists the choice `labels[chosen[i]]`. A cell that lists nothing gets one entry,
+    with `chosen` equal to -1.
     """
 
     labels: list[str]
@@ -52,10 +52,10 @@ def spelled(separator: str) -> str:
 
 
 def split_cells(texts: Sequence[str], of_cell: Ints, separator: str, where: str) -> Choices:
-    """Split every cell of a column into its choices.
+    """Split every cell of a column into the choices that it lists, so that "cars; pets" gives "cars" and "pets".
 
-    Cell i has the text `texts[of_cell[i]]`, or is empty if `of_cell[i]` is -1. `where` names the file, for the error if
-    there are too many choices.
+    Cell i has the text `texts[of_cell[i]]`, or is empty if `of_cell[i]` is -1. `where` is the file's name, for the
+    InputError that is raised if there are too many choices.
     """
     number_of: dict[str, int] = {}
     lists = [[number_of.setdefault(name, len(number_of)) for name in choices_in(text, separator)] for text in texts]
@@ -67,16 +67,17 @@ def split_cells(texts: Sequence[str], of_cell: Ints, separator: str, where: str)
 
 
 def across_columns(table: InputTable, columns: list[int]) -> Choices:
-    """Collect each row's choices from several columns, as SurveyMonkey exports them.
+    """Collect each respondent's choices for a survey question that spans several columns, as in SurveyMonkey exports.
 
-    Each choice has a column of its own, which holds the choice's name in the rows that chose it.
+    Each choice has its own column. A cell holds the choice's name if that row's respondent chose it, and is otherwise
+    empty.
     """
     labels, chosen = table.grid.distinct(table.grid.block(table.rows[:, None], np.array(columns)).ravel())
     return Choices(labels, np.repeat(np.arange(len(table.rows)), len(columns)), chosen)
 
 
 def choices_in(text: str, separator: str) -> list[str]:
-    """Split the text of one cell into its distinct choices.
+    """Split a cell's text, such as "cars; pets", into the distinct names that it lists.
 
     A separator inside brackets or quotes is part of a name. A list literal, such as ["a", "b"], is parsed as a list.
     """
@@ -108,11 +109,13 @@ def _unquoted(item: str) -> str:
 
 
 def likely_separator(texts: Sequence[str], column: str, is_a_form: bool) -> tuple[str, str] | None:
-    """Guess whether a column's distinct texts are lists. Return the separator and an example text, or None.
+    """Guess whether a column's cells are lists, such as "cars, pets", rather than single names, such as "Salem, OR".
 
-    The parts of a name such as "Salem, OR" always keep their positions, whereas a choice also appears alone or
-    elsewhere in a list. `column` is the column's name. `is_a_form` says that the table has about one row for each
-    respondent.
+    Return the separator and an example cell if they are lists, or else None. The main sign of a list is that an item
+    also appears alone or at another position, which the parts of a name do not.
+
+    `texts` are the column's distinct texts, and `column` is its name. `is_a_form` says that the table has about one row
+    for each respondent, which makes lists likelier.
     """
     sample = texts[:_SAMPLE]
     if lists := [text for text in sample if text[0] in "[c" and _literal_list(text)]:

@@ -1,4 +1,4 @@
-"""Detection of the header in a table of named columns, which may have a title above it, several rows, or no header."""
+"""Detection of the header in a table of named columns. The header may follow a title, span rows, or be absent."""
 
 import re
 from collections.abc import Sequence
@@ -21,9 +21,9 @@ _KINDS_OF_ANSWER = ("Response", "Open-Ended Response")
 def clean_table(grid: Grid, options: ReadOptions, *wanted: Sequence[object]) -> InputTable:
     """Find the header of a table with named columns, and return the table below it.
 
-    Each entry of `wanted` lists the alternative names of one required column, or gives its number. If no row has those
-    names, the likeliest row becomes the header, so that a later error can list the columns. A doubtful guess adds a
-    warning to the grid. The option `fill_down` is applied.
+    Each entry of `wanted` lists the accepted names of one required column, or gives its number. If no row has those
+    names, the likeliest row becomes the header, so that a later error can list the columns. An uncertain guess adds a
+    warning to `grid.notes`. In the columns that the option `fill_down` names, an empty cell repeats the cell above.
     """
     numbers = [int(str(name)) for name, *_ in wanted if is_position(name, int(grid.used_width[:_SAMPLE].max()))]
     by_name = [names for names in wanted if not is_position(names[0], max(numbers, default=0))]
@@ -50,7 +50,11 @@ def clean_table(grid: Grid, options: ReadOptions, *wanted: Sequence[object]) -> 
 
 
 def ends_a_header(cells: list[str]) -> bool:
-    """Return whether a row is a known last row of a header: Qualtrics' import ids, or a Markdown table's dashes."""
+    """Return whether a row is of a kind known to end a header.
+
+    Two kinds are known: the row of "ImportId" cells in a Qualtrics survey export, and the row of dashes in a Markdown
+    table.
+    """
     return any(map(_IMPORT_ID.match, cells)) or all(re.fullmatch(r"(:?-{3,}[-+:]*)?", cell) for cell in cells)
 
 
@@ -65,10 +69,11 @@ def _first_full_row(grid: Grid, width: int) -> int:
 
 
 def _header_or_none(grid: Grid, top: int, numbers: list[int]) -> tuple[int, int]:
-    """Guess whether a table has a header, when the user gave its columns only as `numbers`.
+    """Guess whether a table has a header, when the user chose its columns by number and not by name.
 
-    Return the index of the table's first row, and the number of header rows: 1 or 0. `top` is the first row that is
-    wide enough. The numbers may also be the columns' names.
+    Return the index of the table's first row, and the number of header rows: 1 or 0. `numbers` are the user's column
+    numbers, and `top` is the first row long enough to have those columns. A header may itself consist of numbers, so a
+    row that contains all of `numbers` is considered too.
     """
     if (named := row_with(grid, *([number] for number in numbers))) is not None:
         names = grid.row(named)
@@ -88,7 +93,10 @@ def _header_or_none(grid: Grid, top: int, numbers: list[int]) -> tuple[int, int]
 
 
 def _counts_up(names: list[str]) -> bool:
-    """Return whether the names are consecutive numbers from 0 or 1, as pandas names columns. The first may be empty."""
+    """Return whether the names are 0, 1, 2, ... or 1, 2, 3, ..., like default column names.
+
+    An empty first name is ignored, since pandas writes one above its index.
+    """
     numbers = names[1:] if names[0] == "" else names
     return any(numbers == [str(first + i) for i in range(len(numbers))] for first in (0, 1))
 
@@ -113,7 +121,10 @@ def _stands_out(grid: Grid, row: int, min_cells: int = 1) -> bool:
 
 
 def _is_like_its_column(grid: Grid, row: int, column: int) -> bool:
-    """Return whether a cell equals some cell below it when digits are ignored, or has no filled cell below it."""
+    """Return whether a cell looks like the values below it, and so is probably not a column name.
+
+    It does if it matches one of them apart from the digits, as "u1" matches "u20", or if all cells below it are empty.
+    """
     cell = grid.texts[int(grid.block(row, column))]
     shapes = set(map(shape_of, _below(grid, row, column)))
     return not shapes or shape_of(cell) in shapes
@@ -122,7 +133,7 @@ def _is_like_its_column(grid: Grid, row: int, column: int) -> bool:
 def _header_height(grid: Grid, top: int) -> int:
     """Return the number of rows in the header that starts at the row `top`.
 
-    Survey tools add a row with each question in full, and another row with ids of their own.
+    There may be up to three, because survey tools add a row with the full questions and a row with internal ids.
     """
     names = grid.row(top)
     below = [grid.row(row) for row in range(top + 1, min(top + 3, len(grid)))]

@@ -1,4 +1,4 @@
-"""Cleaning of a matrix: finding a name for each row and column, and dropping the totals and comments around it."""
+"""Cleaning of an element-by-set matrix in a table: naming its rows and columns, and dropping totals and comments."""
 
 import re
 from collections.abc import Callable, Hashable, Sequence
@@ -30,8 +30,9 @@ _OTHER_NAMES = "; --elements COL takes the names from another column, and --no-r
 class Matrix(NamedTuple):
     """The part of a table that holds the entries of a matrix, with the labels of its rows and columns.
 
-    The entries are in the grid's rows `table.rows` and its columns `columns`. `name_column` is the column of row names,
-    or None if the rows are numbered. `remark_columns` names the columns that were dropped as comments.
+    The entries are the cells of `table` in the rows `table.rows` and the columns `columns`. `name_column` is the index
+    of the column of row names, or None if the rows are just numbered. `remark_columns` names the columns that were
+    dropped because they hold comments.
     """
 
     table: InputTable
@@ -44,11 +45,11 @@ class Matrix(NamedTuple):
     remark_columns: list[str]
 
     def block(self) -> Ints:
-        """Return the entries of the matrix as a 2-D array of indices into the grid's texts."""
+        """Return the entries of the matrix as a 2-D array, each as the index of its text in `table.grid.texts`."""
         return self.table.grid.block(self.table.rows[:, None], self.columns)
 
     def row_named(self, name: str) -> Cells:
-        """Return the cells of a row that describes the columns, such as a row of weights. `name` is in `rows_named`."""
+        """Return the cells of the attribute row called `name`, such as a row that gives each column's weight."""
         grid, row = self.table.grid, self.rows_named[name]
         return Cells(grid, name, grid.block(row, self.columns), np.full(len(self.columns), grid.lines[row]))
 
@@ -56,7 +57,8 @@ class Matrix(NamedTuple):
 def cell_test(options: ReadOptions) -> Callable[[str], bool]:
     """Return a function that says whether a text is a valid matrix entry, as opposed to a name or a comment.
 
-    Valid entries are numbers in a matrix of burdens or distances, and otherwise answers such as yes and no.
+    In a matrix of burdens or distances, the valid entries are numbers. In any other, they are answers such as yes and
+    no.
     """
     if options.format in NUMBER_MATRICES:
         return is_number
@@ -65,10 +67,10 @@ def cell_test(options: ReadOptions) -> Callable[[str], bool]:
 
 
 def clean_matrix(table: InputTable, options: ReadOptions) -> Matrix:
-    """Separate the entries of a matrix from its names, totals, comments and attributes.
+    """Separate the entries of an element-by-set matrix from the names, totals, comments and attributes around them.
 
-    Attributes of the sets, such as weights, are in extra rows, and base loads are in an extra column. With the option
-    `transpose`, it is the other way round.
+    Each column is a set, so attributes of the sets, such as weights, are in extra rows. The elements' base loads are in
+    an extra column. With the option `transpose`, rows and columns swap these roles.
     """
     grid = table.grid
     about_sets = [options.weights, options.groups, options.include_if, options.exclude_if]
@@ -99,9 +101,10 @@ def clean_matrix(table: InputTable, options: ReadOptions) -> Matrix:
 
 
 def looks_like_matrix(grid: Grid, options: ReadOptions) -> bool:
-    """Return whether the grid looks like a matrix of answers such as yes and no.
+    """Return whether the table looks like a matrix of answers such as yes and no.
 
-    It does if most cells below the header are answers, or if most columns hold only answers and the others hold none.
+    It does if most cells below the header are such answers. It also does if most columns consist entirely of answers,
+    and the remaining columns, such as comments, contain no answer.
     """
     is_cell = cell_test(options)
     table = sample_of_matrix(grid, options, is_cell)
@@ -124,8 +127,9 @@ def looks_like_matrix(grid: Grid, options: ReadOptions) -> bool:
 def _name_column(table: InputTable, options: ReadOptions, has_named_rows: bool) -> int | None:
     """Return the index of the column that names the rows of a matrix, or None if the rows have no names.
 
-    Unless the options decide, it is the first column. If that holds answers like the others, the last column is taken
-    if its header is a word such as "name". `has_named_rows` says that an option names a row, such as the weights.
+    Unless the user's options say otherwise, the names are in the first column. But if that column holds answers such as
+    yes and no, the last column is used, provided that its header is a word such as "name". `has_named_rows` says that
+    the user referred to a row by name, such as a row of weights, so the rows must have names.
     """
     if options.no_row_names:
         if options.elements is not None:
@@ -188,9 +192,10 @@ def _sample_of(table: InputTable, column: int) -> list[str]:
 
 
 def _remark_columns(table: InputTable, columns: list[int], is_cell: Callable[[str], bool]) -> list[int]:
-    """Return the columns at the left and right edges of a matrix that hold comments or the like, and no answers.
+    """Return the columns at the left and right edges of a survey matrix that hold comments, timestamps or the like.
 
-    `is_cell` recognises the answers that count as a burden, but it may not recognise the table's other answers.
+    `is_cell` tests whether a text is a known answer, such as yes or no. The survey may have further answers, so any
+    text that shares a column with a known answer is taken to be an answer too.
     """
     samples = {column: _sample_of(table, column) for column in columns}
     answers = {text for texts in samples.values() if any(map(is_cell, texts)) for text in texts}
@@ -215,10 +220,11 @@ def _remark_columns(table: InputTable, columns: list[int], is_cell: Callable[[st
 def _without_totals(
     table: InputTable, columns: list[int], name_column: int | None, of_numbers: bool
 ) -> tuple[InputTable, list[int]]:
-    """Return the table and its `columns` without the rows and columns of totals.
+    """Drop the rows and columns of totals from a matrix, and return the remaining table and column indices.
 
-    A total must have a name such as "Total", or be a last row with no name. In a matrix of numbers (`of_numbers`), it
-    must also hold the sums. In a matrix of answers, it must hold a count above 1, and a poll's footer is dropped too.
+    The candidates are rows and columns with a name such as "Total", and an unnamed last row. In a matrix of numbers
+    (`of_numbers`), a candidate is dropped if it really holds the sums. In a matrix of yes/no answers, it is dropped if
+    it holds a count above 1. The counts and comments at the bottom of an exported poll are dropped too.
     """
     grid = table.grid
     names, of_row = grid.distinct(table.column_at(name_column or 0).codes)
@@ -247,7 +253,7 @@ def _without_totals(
 
 
 def _number_or_nan(text: str) -> float:
-    """Parse a cell as a number, with 0 for an empty cell. Return NaN for other text, so that it equals no sum."""
+    """Parse a cell as a number, for checking totals. An empty cell gives 0, and any other non-number gives NaN."""
     try:
         return float(text.replace(",", ".") or 0)
     except ValueError:
@@ -255,16 +261,19 @@ def _number_or_nan(text: str) -> float:
 
 
 def _are_sums(values: Floats, is_named_total: Flags) -> Flags:
-    """Flag the rows that are named like totals (`is_named_total`) and equal the sum of the rows that are not."""
+    """Return a mask of the rows that really are totals.
+
+    Such a row has a name like "Total" (`is_named_total`), and equals the sum of all rows without such a name.
+    """
     sums = values[~is_named_total].sum(axis=0)
     return np.asarray(is_named_total & sums.any() & np.isclose(values, sums).all(axis=1))
 
 
 def _footer(texts: list[str], codes: Ints, is_named_total: Flags) -> Flags:
-    """Flag the rows of a poll's footer: the rows of counts below the answers, and any comments after them.
+    """Return a mask of the footer rows of an exported poll: the vote counts below the answers, and all later rows.
 
-    A footer is recognised only if the answers are words such as yes and no. `codes` holds the matrix as indices into
-    `texts`.
+    A footer is recognised only if the answers are words such as yes and no, rather than digits. Cell (i, j) has the
+    text `texts[codes[i, j]]`. `is_named_total` marks the rows with a name such as "Total".
     """
     is_digits = np.array([bool(_COUNT.fullmatch(text)) for text in texts])
     says = np.array([bool(text) and is_answer(text) for text in texts])

@@ -1,4 +1,4 @@
-"""Detection of the header of a matrix, which may be absent or take several rows, as a poll's dates and times do."""
+"""Detection of the header of a matrix. It may be absent, or span several rows, such as dates above times in a poll."""
 
 from collections.abc import Callable
 
@@ -40,7 +40,10 @@ def _note_any_guess(grid: Grid, top: int, height: int, names: list[str] | None) 
 
 
 def sample_of_matrix(grid: Grid, options: ReadOptions, is_cell: CellTest) -> InputTable:
-    """Return the first rows of the grid as a table, without checks or warnings, to test whether it is a matrix."""
+    """Return a table of just the first rows, so that the caller can test whether the input is a matrix.
+
+    The header is detected as for a matrix, but without raising errors or adding warnings.
+    """
     top, height = _header_rows(grid, options, is_cell)
     header = _joined(grid, top, height) if height else [""] * int(grid.used_width[top : top + _SAMPLE].max())
     rows = np.arange(top + height, min(top + _SAMPLE, len(grid)))
@@ -76,10 +79,10 @@ def _header_rows(grid: Grid, options: ReadOptions, is_cell: CellTest) -> tuple[i
 
 
 def _is_data(grid: Grid, row: int, is_cell: CellTest) -> bool:
-    """Return whether the row is a row of answers, and so not a header.
+    """Return whether a row of a matrix holds answers such as yes and no, rather than the names of the columns.
 
-    Sets may have names that look like answers, such as 0 and 1, or x and y. So the row must also repeat a cell, or have
-    a row name of the same pattern as the next row's.
+    It is not enough that every cell is a valid answer, since columns may be named 0 and 1, or x and y. So the row must
+    also have two equal cells, or a row name like that of the next row, such as "u1" above "u2".
     """
     corner, *cells = grid.row(row)
     if not corner or not all(map(is_cell, cells or [corner])):
@@ -89,9 +92,10 @@ def _is_data(grid: Grid, row: int, is_cell: CellTest) -> bool:
 
 
 def _above_answers(grid: Grid, is_cell: CellTest) -> int:
-    """Return the index of the main header row of a matrix of answers such as yes and no.
+    """Return the index of the row with the column names, in a matrix of answers such as yes and no.
 
-    The search goes up from the widest row, which may be a row of answers with a stray extra cell.
+    The widest row is usually that header, but it may be a data row with a stray extra cell. So the search starts there,
+    and moves up past any rows of answers.
     """
     row = widest = likely_header(grid)
     while row > 0 and _is_mostly_answers(grid.row(row), is_cell):
@@ -107,7 +111,10 @@ def _above_answers(grid: Grid, is_cell: CellTest) -> int:
 
 
 def _is_mostly_answers(row: list[str], is_cell: CellTest) -> bool:
-    """Return whether a row has a name followed mostly by answers. A row of distinct column numbers does not count."""
+    """Return whether a row looks like data: a row name, followed mostly by answers such as yes and no.
+
+    A row of distinct whole numbers, such as 0, 1, 2, is taken for column names and gives False.
+    """
     corner, *cells = row
     n_answers = sum(map(is_cell, cells))
     is_numbered = len(cells) > 2 and all(map(str.isdecimal, cells)) and _are_names(cells)
@@ -115,9 +122,10 @@ def _is_mostly_answers(row: list[str], is_cell: CellTest) -> bool:
 
 
 def _above_numbers(grid: Grid) -> int:
-    """Return the index of the main header row of a matrix of numbers.
+    """Return the index of the row with the column names, in a matrix of numbers.
 
-    That is the widest row, unless it is a row of numbers with a stray extra cell and a row of names stands above it.
+    That is normally the widest row. But if the widest row holds only numbers, it may be a data row with a stray extra
+    cell, so a nearly as wide row of names above it is preferred.
     """
     widest = likely_header(grid)
     for row in range(widest, -1, -1):
@@ -131,7 +139,8 @@ def _above_numbers(grid: Grid) -> int:
 def _continues_header(grid: Grid, top: int, bottom: int, is_cell: CellTest) -> bool:
     """Return whether the header in the rows `top` to `bottom` continues in the next row.
 
-    Typically that row holds names and not data, and either has no row name, or is needed to tell the columns apart.
+    Typically it does if the next row holds names rather than data, and one of two things is true: that row's first cell
+    is empty, or the header so far does not give each column a distinct name.
     """
     if bottom + 2 >= len(grid):
         return False
@@ -150,7 +159,8 @@ def _continues_header(grid: Grid, top: int, bottom: int, is_cell: CellTest) -> b
 def _is_wordy(grid: Grid, row: int, is_cell: CellTest) -> bool:
     """Return whether a row looks like header text, such as the full questions of a survey.
 
-    Such a row has only words that are not data and do not recur below it, or is a known last row of a header.
+    It does if none of its cells is a number, an answer such as yes, or a text that recurs further down. A row of a kind
+    known to end a header, such as the dashes of a Markdown table, also counts.
     """
     words = [cell for cell in grid.row(row)[1:] if cell]
     below = [cell for other in range(row + 1, min(row + _SAMPLE, len(grid))) for cell in grid.row(other)[1:] if cell]
@@ -159,10 +169,9 @@ def _is_wordy(grid: Grid, row: int, is_cell: CellTest) -> bool:
 
 
 def _spans_columns(grid: Grid, row: int) -> bool:
-    """Return whether the row could be an upper header row and not a title.
+    """Return whether a row just above the header could be part of the header, rather than a title.
 
-    A title starts in the first column. A header row leaves that cell empty, or has the same text there as the row
-    below.
+    A title has its own text in the first column. In a header row, the first cell is empty or equals the cell below it.
     """
     return row >= 0 and grid.row(row)[0] in ("", grid.row(row + 1)[0])
 

@@ -1,4 +1,7 @@
-"""Detection of the five benchmark formats that start with two bare counts: scp, rail, hMETIS, METIS and Steiner."""
+"""Detection of the five benchmark formats whose files all start with two integers, such as `ROWS COLS`.
+
+They are OR-Library's scp and rail, hMETIS, METIS and Steiner triples.
+"""
 
 from collections.abc import Callable
 
@@ -16,10 +19,10 @@ _METIS_SUFFIXES = (".graph", ".mgraph", ".metis")
 
 
 def read_counted(source: Source, options: ReadOptions) -> Dataset:
-    """Read a benchmark file that starts with two counts, in the format that the options name or else by trial.
+    """Read a benchmark file in one of the formats that start with two integers: scp, rail, hMETIS, METIS or Steiner.
 
-    Each candidate format is tried. If several fit, the likeliest is taken with a warning, or InputError asks the user
-    to choose.
+    Unless the options name the format, each is tried. If several can parse the file, the likeliest is used with a
+    warning. If none of those is likeliest, InputError asks the user to choose.
     """
     numbers = NumericLines(source, content_lines(source, "%"))
     readers: dict[str, Callable[[], Dataset]] = {
@@ -55,8 +58,9 @@ def read_counted(source: Source, options: ReadOptions) -> Dataset:
 def _likeliest(source: Source, fits: list[str], is_square: bool) -> str:
     """Choose among the formats in `fits`, each of which parses the file. Raise InputError if two are equally likely.
 
-    METIS is preferred, since its adjacency lists must be symmetric, which is rarely an accident. That does not hold if
-    the header's two counts are equal (`is_square`). The file's extension overrides this rule.
+    METIS is preferred, because it requires symmetric adjacency lists, and a file rarely has those by accident. It is
+    not preferred if the header's two numbers are equal (`is_square`). An extension such as .graph or .hgr takes
+    precedence over both rules.
     """
     if "metis" in fits and (source.suffix in _METIS_SUFFIXES or (not is_square and source.suffix != ".hgr")):
         return "metis"

@@ -121,8 +121,9 @@ def _vertex_weights(lines: NumericLines, n: int) -> Floats:
 def read_metis(numbers: NumericLines, complement: bool) -> Dataset:
     """Read a METIS graph: `VERTICES EDGES [fmt [ncon]]`, then a line for each vertex with its neighbours.
 
-    The three digits of fmt say whether a line starts with a size, whether it has ncon weights next, and whether each
-    neighbour is followed by a weight. With `complement`, the complement graph is returned.
+    The three digits of fmt are flags. They say whether each line starts with the vertex's size, whether ncon vertex
+    weights come next, and whether each neighbour is followed by an edge weight. With `complement`, the complement graph
+    is returned.
     """
     n, claimed = numbers.count(0, "the number of vertices"), numbers.count(1, "the number of edges")
     fmt = numbers.count(2, "fmt") if numbers.start[1] > 2 else 0

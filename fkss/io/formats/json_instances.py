@@ -1,4 +1,8 @@
-"""Instances as JSON: reading and writing of the fkss-instance format, and reading of plain lists of sets and of HIF."""
+"""Reading and writing of instances as JSON.
+
+fkss's own format, fkss-instance, is read and written. Plain lists of sets and the Hypergraph Interchange Format (HIF)
+are only read.
+"""
 
 import json
 import unicodedata
@@ -26,9 +30,9 @@ _KEYS = ("sets", "k", "weights", "groups", "quotas", "base_loads", "include", "e
 
 
 def read_json(source: Source, options: ReadOptions) -> Dataset:
-    """Read a JSON instance in the fkss-instance format, in the Hypergraph Interchange Format, or as plain sets.
+    """Read a JSON instance: an fkss-instance file, a Hypergraph Interchange Format (HIF) file, or plain lists of sets.
 
-    The first is recognised by its key "format", and the second by its key "incidences".
+    An fkss-instance file is recognised by its key "format", and a HIF file by its key "incidences".
     """
     document = parse_json(source)
     try:
@@ -50,9 +54,10 @@ def instance_json(dataset: Dataset, k: int | None) -> str:
 
 
 def json_of(instance: Instance, k: int | None, positions: Positions | None = None) -> str:
-    """Return an instance as the text of an fkss-instance file, in the oldest version that can hold it.
+    """Return an instance as the text of an fkss-instance JSON file, in the oldest format version that can hold it.
 
-    `k` is written as given, and may be None. `positions` are the optional coordinates of the elements and sets.
+    The file records the argument `k`, which may be None, rather than the instance's own k. `positions` are the optional
+    coordinates of the elements and sets.
     """
     columns = instance.scaled.columns
 
@@ -187,9 +192,10 @@ def _from_plain(document: Json) -> Dataset:
 
 
 def _respellings(names: list[Json]) -> dict[Json, Json]:
-    """Map names that differ only by surrounding spaces or Unicode normal form to their common cleaned spelling.
+    """Find names that differ only in surrounding spaces or Unicode normal form, so that they can be merged.
 
-    A name is left out if it has no such twin, or is already clean.
+    Return a mapping from each such variant to the normalised spelling, such as {"Ann ": "Ann"}. A name is left out if
+    it is already normalised, or if no other name has the same normalised spelling.
     """
     twins: dict[str, list[str]] = {}
     for name in dict.fromkeys(names):
@@ -201,7 +207,8 @@ def _respellings(names: list[Json]) -> dict[Json, Json]:
 def _is_hif(document: Json) -> bool:
     """Return whether a JSON document is in the Hypergraph Interchange Format.
 
-    Its key "incidences" must list objects, since a plain set that happens to have that name lists names.
+    The key "incidences" must hold a list of objects. The key alone is not enough, because a plain mapping from set
+    names to elements could have a set called "incidences".
     """
     incidences = document.get("incidences") if isinstance(document, dict) else None
     return isinstance(incidences, list) and (isinstance(incidences[0], dict) if incidences else "edges" in document)
@@ -210,8 +217,8 @@ def _is_hif(document: Json) -> bool:
 def _from_hif(document: dict[str, Json], options: ReadOptions) -> Dataset:
     """Build a dataset from a document in the Hypergraph Interchange Format, with the edges as sets.
 
-    Only "incidences" is required. The optional lists "edges" and "nodes" add weights, and any edges and nodes that are
-    in no incidence.
+    Only the list "incidences" is required. The optional lists "edges" and "nodes" give weights, and may add empty edges
+    and isolated nodes.
     """
     incidences = document["incidences"]
     records = {"edge": document.get("edges") or [], "node": document.get("nodes") or []}

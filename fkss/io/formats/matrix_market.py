@@ -17,10 +17,10 @@ _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
 
 
 def read_matrix_market(source: Source, as_burdens: bool) -> Dataset:
-    """Read a Matrix Market file. A non-zero entry is an incidence, or with `as_burdens` a burden.
+    """Read a Matrix Market file. Each non-zero entry is an incidence, and with `as_burdens` its value is the burden.
 
-    scipy's reader is not used, because it skips what it cannot parse, and so loses an entry whose index is written as
-    1.0.
+    SciPy's reader is not used, because it skips what it cannot parse. For example, it loses an entry whose index is
+    written as 1.0.
     """
     number, banner = content_lines(source)[0]
     match = re.fullmatch(r"%+ *matrixmarket\s+matrix\s+(coordinate|array)\s+(\S+)\s+(\S+)", banner.lower())
@@ -45,7 +45,10 @@ def read_matrix_market(source: Source, as_burdens: bool) -> Dataset:
 
 
 def _entries(numbers: NumericLines, layout: str, field: str, symmetry: str) -> sparse.coo_array:
-    """Return the matrix with the file's entries first, followed by the mirrored entries that its symmetry implies."""
+    """Build the sparse matrix from a Matrix Market file's numbers, adding the mirrored entries if it is symmetric.
+
+    The entries that the file lists come first, in their original order.
+    """
     n_rows, n_columns = _checked_shape(numbers, layout, field, symmetry)
     firsts = np.asarray(numbers.start[1:-1])
     if layout == "coordinate":

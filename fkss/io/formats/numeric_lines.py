@@ -20,9 +20,10 @@ def content_lines(source: Source, comment: str | tuple[str, ...] = ()) -> list[t
 
 
 def dimacs_lines(source: Source, keywords: str, expected: str) -> list[tuple[int, str]]:
-    """Return the numbered lines of a DIMACS-style file without its comments, and its header cut to the two counts.
+    """Check the header of a DIMACS-style file, and return (line number, text) for each line that is not a comment.
 
-    The header must start with the pattern `keywords`. `expected` is the header's form, for the error message.
+    The header must be the regular expression `keywords` followed by two numbers, as in "p edge 5 7". Only the two
+    numbers are kept in the returned header line. `expected` shows the correct form in the error message.
     """
     lines = content_lines(source, ("c", "C"))
     number, first = lines[0] if lines else (1, "")
@@ -58,12 +59,15 @@ class NumericLines:
         return len(self.line_numbers)
 
     def error(self, cause: str, position: int) -> InputError:
-        """Return an InputError that names the line of `values[position]`, or the last line if that is past the end."""
+        """Return an InputError with the message `cause`, located at the line that holds `values[position]`.
+
+        If `position` is past the end of the values, the error names the last line.
+        """
         line = min(int(np.searchsorted(self.start, position, side="right")), len(self)) - 1
         return self.source.error(cause, self.line_numbers[line] if self.line_numbers else None)
 
     def header_place(self) -> str:
-        """Return the file's name and the line number of its header, with which a message starts."""
+        """Return the location of the header line as the prefix for a message, such as "scp41.txt, line 1"."""
         return self.source.place(self.line_numbers[0])
 
     def count(self, position: int, what: str) -> int:

@@ -21,9 +21,11 @@ _RANKINGS = ("soc", "soi", "toc", "toi")
 
 
 def read_preflib(source: Source, category: object) -> Dataset:
-    """Read a PrefLib file of categories or of rankings. `category` names the categories that count as a burden.
+    """Read a PrefLib file, in which voters either rank the alternatives or sort them into categories such as "No".
 
-    The file has `# KEY: value` headers, then lines `COUNT: group,group,...` that each stand for COUNT voters.
+    For categories, an alternative burdens the voters who put it in one of those that `category` names. The file has
+    `# KEY: value` headers, and then lines `COUNT: group,group,...`. Each such line is a ballot cast by COUNT voters,
+    and each group holds the alternatives of one rank or category.
     """
     headers = _Headers(source)
     n_sets = headers.count("NUMBER ALTERNATIVES")
@@ -82,9 +84,10 @@ def _read_categories(source: Source, headers: "_Headers", category: object, n_vo
 
 
 def _read_rankings(source: Source, headers: "_Headers", kind: str, n_voters: int, n_sets: int) -> Dataset:
-    """Read rankings as burdens: an alternative burdens a voter by the number of alternatives strictly preferred to it.
+    """Read PrefLib rankings, with the alternatives as sets and the voters as elements.
 
-    Unranked alternatives tie for last place.
+    An alternative's burden on a voter is the number of alternatives that the voter strictly prefers to it. Unranked
+    alternatives tie for last place.
     """
     lines = content_lines(source, "#")
     check_size(source.name, incidences=max(n_voters, len(lines)) * n_sets)
@@ -112,9 +115,10 @@ def _read_rankings(source: Source, headers: "_Headers", kind: str, n_voters: int
 
 
 def _ballot(source: Source, number: int, line: str, ids: range, what_groups_are: str) -> tuple[int, list[list[int]]]:
-    """Parse a line `COUNT: group,group,...` into its number of voters, and the column indices in each group.
+    """Parse a ballot line `COUNT: group,group,...` into COUNT and the 0-based alternatives in each group.
 
-    A group is a category, or a rank from the best down. Raise InputError if an alternative is repeated or not in `ids`.
+    COUNT is the number of voters with this ballot. A group holds the alternatives of one category, or of one rank, best
+    first. Raise InputError if an alternative is in two groups or is not in `ids`.
     """
     match = _BALLOT.fullmatch(re.sub(r"\s*([:,{}])\s*", r"\1", line))
     if not match:
@@ -167,7 +171,10 @@ class _Headers:
         return range(count) if self.has("ALTERNATIVE NAME 0") else range(1, count + 1)
 
     def alternative_names(self, count: int) -> list[str] | range:
-        """Return the names of the alternatives, or their ids if they have none. A shared name gets the id appended."""
+        """Return the names of the alternatives, or their ids if the file gives no names.
+
+        If several alternatives have the same name, each gets its id appended.
+        """
         ids = self.alternative_ids(count)
         if not self.has(f"ALTERNATIVE NAME {ids.start}"):
             return ids

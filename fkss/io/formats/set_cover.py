@@ -45,10 +45,11 @@ def _shape(numbers: NumericLines) -> tuple[int, int]:
 
 
 def _lists(numbers: NumericLines, position: int, n_lists: int, what: str, lead: int) -> tuple[Ints, Ints]:
-    """Return the starts and lengths of `n_lists` consecutive lists, each of which is preceded by its length.
+    """Locate `n_lists` consecutive length-prefixed lists among a file's numbers, and return their starts and lengths.
 
-    The first list begins at `position`, and `lead` other numbers come before each length. Raise InputError unless the
-    file ends with the last list. `what` is "row" or "column", for messages.
+    Reading begins at the index `position`. Each list is written as `lead` extra numbers (such as a cost), its length,
+    and then its items. Raise InputError unless the file ends exactly with the last list. `what` is "row" or "column",
+    for messages.
     """
     starts, lengths = [], []
     for index in range(1, n_lists + 1):

@@ -1,5 +1,7 @@
-"""The last step in reading a table: turning its cells into sets and elements, with one reader for each layout.
+"""The last step in reading a table: turning its cells into sets and elements.
 
-The entry point is `detection.load_table`. It chooses among the layouts: `pairs` (a row for each element and set),
-`labelled_matrix`, `points` (coordinates and a radius), `pabulib`, and baskets (one set on each line).
+A table can arrange its data in several ways, called layouts, and each has its own reader. The entry point
+`detection.load_table` chooses among `pairs` (a row for each incidence), `labelled_matrix` (a row for each element and a
+column for each set), `points` (coordinates and a radius), `pabulib` (participatory budgeting ballots), and baskets (one
+set on each line).
 """

@@ -17,21 +17,24 @@ from fkss.io.tables.marks import YES, is_mark
 
 @dataclass(frozen=True)
 class Side:
-    """Either the sets or the elements of a table, called items here, with access to the columns that describe them."""
+    """A table's sets, or its elements, with methods that read their attributes, such as weights, from its columns.
+
+    The methods say "item" for one set or one element, whichever this object holds.
+    """
 
     labels: Sequence[Hashable]
     owner: Ints
     """For each cell of a column, the index of the item that it describes, or -1 if it describes none."""
     cells: Callable[[str], Cells]
-    """A function that returns the cells of the column with a given name. For a matrix's columns, it finds a row."""
+    """A function that returns the cells of a named column, or of a named row if the items are a matrix's columns."""
     column_names: Sequence[str] = ()
     """The names of the table's columns that may describe the items."""
 
     def numbers_in(self, name: str, what: str, decimal: str | None, default: float | None = None) -> Floats:
-        """Return each item's non-negative number from the column `name`.
+        """Read a non-negative number, such as a weight, for each set or element from the column `name`.
 
-        An item without a number gets `default`, or raises InputError if that is None. `what` names the number in
-        messages, such as "weight", and `decimal` is the user's decimal mark.
+        An empty cell gives `default`, or raises InputError if `default` is None. `what` names the number in messages,
+        such as "weight". `decimal` is the decimal mark that the user specified, if any.
         """
         cells = self.cells(name)
         values = numbers(cells, decimal)
@@ -44,13 +47,13 @@ class Side:
         return np.where(first < 0, default or 0.0, values[first])
 
     def groups(self, name: str) -> list[Hashable]:
-        """Return each item's text from the column `name`, or None for an item whose cells are empty."""
+        """Return the text, such as a group name, that the column `name` gives each set or element, or None if blank."""
         cells = self.cells(name)
         first = self._first_cells(cells, cells.codes, "group")
         return [None if at < 0 else cells.text(at) for at in first.tolist()]
 
     def marked(self, name: str) -> list[Hashable]:
-        """Return the labels of the items for which the column `name` says yes."""
+        """Return the labels of the sets or elements that have a yes in the column `name`."""
         cells = self.cells(name)
         texts, codes = cells.grid.distinct(cells.codes)
         for index, text in enumerate(texts):
@@ -62,7 +65,10 @@ class Side:
         return [self.labels[item] for item in np.flatnonzero((first >= 0) & is_yes[first]).tolist()]
 
     def texts(self) -> dict[str, list[str]]:
-        """Return the columns that have at most one text for each item, as a mapping from name to the items' texts."""
+        """Return the columns that describe the sets or elements, as a mapping from column name to one text for each.
+
+        A column is left out if it gives two different texts for the same set or element.
+        """
         found = {}
         for name in self.column_names:
             with contextlib.suppress(InputError):
@@ -70,10 +76,10 @@ class Side:
         return found
 
     def _first_cells(self, cells: Cells, values: np.ndarray, what: str) -> Ints:
-        """Return the index of each item's first non-empty cell, or -1 if it has none.
+        """Return, for each set or element, the index of the first non-empty cell that describes it, or -1 if none does.
 
-        Raise InputError if two non-empty cells of one item have different `values`. `what` names the values in the
-        message.
+        Several rows may describe the same set or element. Raise InputError if their `values` disagree. `what` names the
+        values in the message, such as "weight".
         """
         filled = np.flatnonzero((cells.codes > 0) & (self.owner >= 0))
         first = np.full(len(self.labels), -1)
@@ -91,9 +97,9 @@ class Side:
 
 
 def _seem_merged(groups: list[Hashable], cells: Cells) -> bool:
-    """Return whether a column of groups looks like merged cells that were saved as CSV.
+    """Return whether a column of group names seems to come from merged spreadsheet cells that were saved as CSV.
 
-    Each of several groups is then written only once, with empty cells below it.
+    The sign is that there are several groups, and each name is written only once, with empty cells below it.
     """
     n_written = np.count_nonzero(cells.codes)
     is_a_column = len(groups) > 1 and cells.lines[0] != cells.lines[-1]
@@ -101,9 +107,10 @@ def _seem_merged(groups: list[Hashable], cells: Cells) -> bool:
 
 
 def with_attributes(dataset: Dataset, elements: Side, sets: Side, options: ReadOptions) -> Dataset:
-    """Return the dataset with the weights, groups, base loads and included or excluded sets that the options name.
+    """Return the dataset with its attributes read from the table columns that the options name.
 
-    The option `transpose` is applied first, so these attributes refer to the sets and elements after the swap.
+    The attributes are weights, groups, base loads, and which sets must or must not be selected. If the option
+    `transpose` is given, sets and elements are swapped first, and the attributes refer to their new roles.
     """
     if options.transpose:
         dataset = dataset.transposed()

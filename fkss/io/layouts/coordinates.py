@@ -23,7 +23,7 @@ _KM_PER_DEGREE = 111
 
 
 class Located(NamedTuple):
-    """A table of points with its parsed coordinates, and any suspicions (`doubts`) that they were misread."""
+    """A table of points with its parsed coordinates. `doubts` holds warnings that they may have been misread."""
 
     table: InputTable
     points: Floats
@@ -95,7 +95,7 @@ def _no_such_columns(grid: Grid, wanted: Sequence[Sequence[object]]) -> InputErr
 
 
 def _planar(table: InputTable, axes: list[int], options: ReadOptions) -> Located:
-    """Parse the columns `axes` as planar x and y, and record a suspicion if they look like degrees."""
+    """Parse the columns `axes` as planar x and y, with a warning if they look like longitude and latitude."""
     points = np.column_stack([_values(table, at, options, below_thousand=False) for at in axes])
     for values, at in zip(points.T, axes, strict=True):
         _check_range(table, at, values, _MAX_COORDINATE)
@@ -113,7 +113,10 @@ def _planar(table: InputTable, axes: list[int], options: ReadOptions) -> Located
 
 
 def _geographic(table: InputTable, axes: list[int], options: ReadOptions) -> Located:
-    """Parse the columns `axes` as latitude and longitude, in that order unless their names or values rule it out."""
+    """Parse the two columns `axes` as latitude and longitude.
+
+    The first is taken as the latitude, unless the columns' names or values show that it must be the longitude.
+    """
     grid = table.grid
     first, second = (_values(table, at, options, below_thousand=True) for at in axes)
     names = [table.header[at] for at in axes]
@@ -140,7 +143,10 @@ def _geographic(table: InputTable, axes: list[int], options: ReadOptions) -> Loc
 
 
 def _meaning(name: str) -> str | None:
-    """Return "latitude", "longitude", "x", "y" or None for a column name such as "POINT_X" or "Lat (deg)"."""
+    """Guess which coordinate a column holds from its name, such as "POINT_X" or "Lat (deg)".
+
+    Return "latitude", "longitude", "x" or "y", or None if the name gives no hint.
+    """
     words = {word.casefold() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", name)}
     spellings = {"latitude": GEOGRAPHIC[0], "longitude": GEOGRAPHIC[1], "x": ("x", "xcoord"), "y": ("y", "ycoord")}
     found = [meaning for meaning, spelt in spellings.items() if words.intersection(spelt)]
@@ -152,8 +158,7 @@ def _meaning(name: str) -> str | None:
 def _look_like_degrees(points: Floats) -> bool:
     """Return whether the points look like longitudes and latitudes.
 
-    They do if they are within the range of degrees, have decimals, and lie far from the origin compared with their
-    extent.
+    They do if the values are in the valid range for degrees, are not round numbers, and form a cluster far from (0, 0).
     """
     smaller, larger = np.sort(np.abs(points).max(axis=0))
     if smaller > 90 or larger > 180:
@@ -186,8 +191,9 @@ def doubts_on_axes(
 ) -> Iterator[Doubt]:
     """Yield a warning if some points seem to have their two coordinates swapped.
 
-    Such a point has no neighbour within the radius (`is_alone`), lies far from the points `others`, and would lie among
-    them if swapped. `what` names the points in the message, such as "sites".
+    A point is suspect if it has no neighbour within the radius (`is_alone`) and is far from the reference points
+    `others`, but would be much closer to them with its coordinates swapped. `what` names the points in the message,
+    such as "sites".
     """
     centre = np.median(others, axis=0)
     spread = np.quantile(np.hypot(*(others - centre).T), 0.75, method="lower")

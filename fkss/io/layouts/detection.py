@@ -1,4 +1,4 @@
-"""The entry point for tables, which detects a table's layout and calls the reader for that layout."""
+"""The entry point for reading a table. It detects how the data is laid out, and calls the matching reader."""
 
 from dataclasses import replace
 
@@ -19,7 +19,10 @@ from fkss.io.tables.table import likely_header, row_with
 
 
 def load_table(origin: TableOrigin, options: ReadOptions) -> Dataset:
-    """Read a table into a dataset, in the layout that the options name or else in the one detected from its content."""
+    """Read a table into a dataset, using the reader for its layout, such as a list of pairs, a matrix or points.
+
+    The option `format` gives the layout. Without it, the layout is detected from the other options and the cells.
+    """
     given = options.given().keys()
     if isinstance(origin, Source) and (options.format == "pabulib" or (options.format is None and is_pabulib(origin))):
         options.check_fit(origin.name, "pabulib")
@@ -49,7 +52,10 @@ def load_table(origin: TableOrigin, options: ReadOptions) -> Dataset:
 
 
 def _detect_layout(grid: Grid, options: ReadOptions) -> str:
-    """Return "pairs", "matrix" or "points", judged by the options and the cells. Raise InputError if unclear."""
+    """Guess how a table is laid out from its cells and the options, and raise InputError if that is unclear.
+
+    Return "pairs" (a row for each incidence), "matrix" (elements by sets) or "points" (coordinates).
+    """
     given = options.given().keys()
     if "no_row_names" in given:
         return "matrix"

@@ -1,4 +1,4 @@
-"""Loading of the grids of text cells that a layout reads: usually one, but residents and sites may have one each."""
+"""Loading of an input as a table of text cells, or as two tables if residents and candidate sites are listed apart."""
 
 import os
 import re
@@ -45,9 +45,9 @@ def grid_of(origin: TableOrigin, options: ReadOptions) -> Grid:
 
 
 def grids_of_points(origin: TableOrigin, options: ReadOptions) -> tuple[Grid, Grid]:
-    """Return the grid of the residents and the grid of the candidate sites.
+    """Load the table of residents (the elements) and the table of candidate sites (the sets), and return both.
 
-    They come from two files, from two sheets of a workbook, or from one table. In the last case the same grid is
+    They come from two files, from two sheets of a workbook, or from one table. In the last case the same table is
     returned twice, and every point is both a resident and a site.
     """
     site_origin = _site_origin(origin, options)
@@ -84,9 +84,10 @@ def _site_origin(origin: TableOrigin, options: ReadOptions) -> TableOrigin:
 
 
 def _sheets(source: Source, options: ReadOptions) -> tuple[str | None, str | None, list[str]]:
-    """Choose the residents' sheet and the sites' sheet of one workbook, and return both names and any warnings.
+    """Choose which sheet of a workbook lists the residents, and which lists the candidate sites.
 
-    None for the residents means the default sheet. None for the sites means that they have no sheet of their own.
+    Return the two sheet names and any warnings. The first name is None if the default sheet should be read. The second
+    is None if the sites have no sheet of their own.
     """
     tops = {name: top for name, top in tops_of_sheets(source).items() if has_coordinates(top, options)}
 

@@ -89,7 +89,7 @@ def _layout_in_words(matrix: Matrix) -> str:
 
 
 def _sides(matrix: Matrix) -> tuple[Side, Side]:
-    """Return the elements (rows) and the sets (columns) of a matrix, each with access to its attribute cells."""
+    """Return two `Side` objects, which read the attributes of a matrix's elements (rows) and of its sets (columns)."""
     return (
         Side(matrix.row_labels, np.arange(len(matrix.row_labels)), matrix.table.column, matrix.remark_columns),
         Side(matrix.column_labels, np.arange(len(matrix.columns)), matrix.row_named),
@@ -97,9 +97,10 @@ def _sides(matrix: Matrix) -> tuple[Side, Side]:
 
 
 def _notes_on_numeric_names(matrix: Matrix, options: ReadOptions, has_told_names: bool) -> Iterator[str]:
-    """Yield a warning if the row names or the column names are numbers that may really be data.
+    """Yield a warning if the first column or first row was read as names, but its numbers may be matrix entries.
 
-    An empty top-left cell shows that both are names. `has_told_names` says that an option has settled the row names.
+    There is no warning if the top-left cell is empty, since that shows that both hold names. `has_told_names` says that
+    the user specified where the row names are, so those need no warning.
     """
     corner, where = matrix.table.header[0], matrix.table.grid.name
     advice = f"are read as names; if they are {options.format}, give"
@@ -110,10 +111,10 @@ def _notes_on_numeric_names(matrix: Matrix, options: ReadOptions, has_told_names
 
 
 def _refuse_pairs(table: InputTable, numbers_are: str) -> None:
-    """Raise InputError if a table that was declared a matrix seems to have a row for each pair instead.
+    """Raise InputError if the user called the table a matrix, but it seems to have a row for each (element, set) pair.
 
-    The signs are few columns, and either a second column of ids or a repeated name in the first column. `numbers_are`
-    is "burdens" or "distances".
+    That is assumed if the table has few columns, and either a second column of ids or a repeated name in the first
+    column. `numbers_are` is "burdens" or "distances", for the message.
     """
     if not 3 <= len(table.header) <= _MAX_COLUMNS_OF_PAIRS:
         return
@@ -130,7 +131,10 @@ def _refuse_pairs(table: InputTable, numbers_are: str) -> None:
 
 
 def _may_be_data(labels: Sequence[Hashable]) -> bool:
-    """Return whether the labels could be data: all are numbers, and they are not consecutive whole numbers."""
+    """Return whether supposed row or column names look like matrix entries instead.
+
+    They do if all are numbers, unless they are consecutive whole numbers such as 1, 2, 3.
+    """
     texts = [str(label) for label in labels]
     if all(text.isdecimal() and len(text) < 19 for text in texts):
         return any(int(second) - int(first) != 1 for first, second in pairwise(texts))

@@ -89,7 +89,10 @@ def _sections(source: Source) -> list[InputTable]:
 
 
 def _ballots(cells: Cells, ids: list[str]) -> tuple[Ints, Ints]:
-    """Return the voter's index and the project's index for each vote. `cells` lists each voter's projects by id."""
+    """Parse the ballots into two parallel arrays, of voter indices and project indices, with an entry for each vote.
+
+    Each of the `cells` is one voter's comma-separated list of project ids, and `ids` lists all project ids in order.
+    """
     column_of = {name: column for column, name in enumerate(ids)}
     ballots = [choices_in(cells.text(voter), ",") for voter in range(len(cells.codes))]
     for ballot, line in zip(ballots, cells.lines, strict=True):
@@ -100,9 +103,9 @@ def _ballots(cells: Cells, ids: list[str]) -> tuple[Ints, Ints]:
 
 
 def _points(votes: InputTable, name: str, rows: Ints) -> Cells:
-    """Split each voter's list of points in the column `name`, and return one cell for each vote.
+    """Split the comma-separated scores that each voter gave to their projects, and return one cell for each score.
 
-    `rows` gives the voter of each vote.
+    The scores are in the column `name`. `rows[i]` is the index of the voter who should have given score i.
     """
     cells = votes.column(name)
     lists = [cells.text(voter).split(",") if cells.text(voter) else [] for voter in range(len(cells.codes))]

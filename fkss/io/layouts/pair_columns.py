@@ -1,4 +1,7 @@
-"""Inspection of the unused columns in a table of (element, set) pairs, for one that says which pairs really count."""
+"""Checks for an overlooked column in a table of (element, set) pairs, such as a rating or a yes/no for each pair.
+
+Ignoring such a column would make every listed pair an incidence, which the user probably does not intend.
+"""
 
 import re
 from typing import NamedTuple
@@ -31,10 +34,11 @@ class Pairs(NamedTuple):
     shape: tuple[int, int]
 
     def share_listed(self) -> float:
-        """Return the share of all possible (element, set) pairs that the table lists.
+        """Return the fraction of all possible (element, set) pairs that the table lists.
 
-        To save work, return 0 if there are too few rows to list half of them. A square table that lacks only each
-        point's pair with itself gets `_NEARLY_ALL`.
+        As a shortcut, return 0 if the table has too few rows to list half of the pairs. A distance table often omits
+        just the distance from each point to itself. Such a table gets `_NEARLY_ALL`, the fraction at which a table
+        counts as nearly complete.
         """
         n_elements, n_sets = self.shape
         if min(self.shape) == 0 or 2 * len(self.rows) < n_elements * n_sets:
@@ -46,23 +50,24 @@ class Pairs(NamedTuple):
         return _NEARLY_ALL if lacks_only_itself else 1 - n_missing / is_listed.size
 
     def is_about_each(self, cells: Cells) -> bool:
-        """Return whether a column describes the pairs: it varies within some set, and also within some element."""
+        """Return whether a column's value depends on the (element, set) pair, not on the set or the element alone."""
         return _varies_within(self.columns, cells.codes) and _varies_within(self.rows, cells.codes)
 
 
 def column_of_answers(pairs: Pairs, unused: list[Cells]) -> Cells | None:
-    """Return the unused column that says yes or no for each pair, or None.
+    """Find a yes/no column that says which of the listed (element, set) pairs are incidences, or return None.
 
-    A column is returned only if the table lists every possible pair, and has exactly one such column.
+    `unused` are the columns that no option names. One is returned only if the table lists every possible pair, and
+    exactly one of these columns holds such answers.
     """
     found = [cells for cells in unused if _holds_answers(cells) and _varies_within(pairs.rows, cells.codes)]
     return found[0] if len(found) == 1 and pairs.share_listed() == 1 and pairs.is_about_each(found[0]) else None
 
 
 def doubts_on(pairs: Pairs, unused: list[Cells]) -> list[Doubt]:
-    """Return a warning about the unused column that most likely holds burdens, distances or answers for the pairs.
+    """Return a warning if an unused column seems to hold a burden, distance or yes/no for each (element, set) pair.
 
-    The result is a list of one `Doubt`, or is empty if no column is suspicious.
+    The result is a list with one warning, about the likeliest such column, or an empty list.
     """
     share = pairs.share_listed() if unused else 0.0
     lists_all = share >= _NEARLY_ALL
@@ -94,7 +99,7 @@ def doubts_on(pairs: Pairs, unused: list[Cells]) -> list[Doubt]:
 
 
 def _texts(cells: Cells) -> list[str]:
-    """Return the distinct non-empty texts among the first cells of a column."""
+    """Return the distinct non-empty texts in a sample from the top of a column."""
     return [cells.grid.texts[code] for code in np.unique(cells.codes[:_SAMPLE]).tolist() if code]
 
 
@@ -107,14 +112,17 @@ def _holds_answers(cells: Cells) -> bool:
 
 
 def _holds_grades(cells: Cells) -> bool:
-    """Return whether a column looks like ratings: it holds numbers, which include 0 or are few and short."""
+    """Return whether a column looks like ratings.
+
+    It does if all its values are numbers, and either one of them is 0 or there are only a few distinct, short ones.
+    """
     texts = _texts(cells)
     are_few = len(texts) <= _MAX_ANSWERS and all(len(text) <= 3 for text in texts)
     return bool(texts) and all(map(is_number, texts)) and (are_few or any(map(NO.fullmatch, texts)))
 
 
 def _varies_within(owners: Ints, codes: Ints) -> bool:
-    """Return whether two cells with the same entry in `owners` have different entries in `codes`."""
+    """Return whether `codes` varies within some group of positions that have the same value in `owners`."""
     one_code = np.zeros(owners.max(initial=0) + 1, dtype=codes.dtype)
     one_code[owners] = codes
     return bool(np.any(one_code[owners] != codes))

@@ -12,15 +12,15 @@ from fkss.io.layouts.attributes import Side
 from fkss.io.tables.table import InputTable
 from fkss.model.text import counted
 
-# A table counts as a form's export if it has at least this many distinct respondents per row.
+# A table counts as a form's export if its distinct respondents number at least this fraction of its rows.
 _NEW_IN_A_FORM = 0.7
 
 
 class Listed(NamedTuple):
-    """A table with a row for each (element, set) pair, after any lists in its cells were split.
+    """A table with a row for each (element, set) pair, after cells such as "cars; pets" were split into rows.
 
-    `reading` is text to append to the description of how the file was read. `doubts` warns of names that still look
-    like lists.
+    `reading` describes the split, and is appended to the message that tells the user how the file was read. `doubts`
+    holds warnings about names that still look like unsplit lists.
     """
 
     table: InputTable
@@ -33,10 +33,10 @@ class Listed(NamedTuple):
 
 
 def with_a_row_for_each_pair(table: InputTable, sides: dict[int, Side], split: str | None) -> Listed:
-    """Split the cells that list several choices, and return a table with a row for each (element, set) pair.
+    """Split cells that list several names, such as "cars; pets", so that each (element, set) pair gets its own row.
 
-    `sides` holds the sets and then the elements, each keyed by the index of its column. `split` is the user's option
-    that names the separator.
+    `sides` has two entries, for the sets and then for the elements. Each maps the index of a column to the labels read
+    from it. `split` is the separator that the user specified, if any.
     """
     at_set, at_element = sides
     others = {at_set: sides[at_element], at_element: sides[at_set]}
@@ -62,10 +62,11 @@ def _names(side: Side) -> list[str]:
 def _column_of_lists(
     table: InputTable, sides: dict[int, Side], is_a_form: dict[int, bool], separator: str | None
 ) -> int | None:
-    """Return the index of the column whose cells are to be split into lists, or None.
+    """Return the index of the column whose cells list several names and should be split, or None.
 
-    Without a separator, that is a column that held real lists in the input. With one, it is the sets' column, unless
-    each set has about one row and only the elements' column contains the separator.
+    If `separator` is None, only a column that had a list type in the input (a data frame, Parquet or JSON) is split.
+    Otherwise the column of set names is split. The exception is a table with about one row for each set, in which only
+    the column of element names contains the separator: there, that column is split.
     """
     at_set, at_element = sides
     if separator is None:
@@ -75,7 +76,10 @@ def _column_of_lists(
 
 
 def _split(listed: Listed, at_lists: int, found: choices.Choices) -> Listed:
-    """Return the table with each row repeated once for each choice that was `found` in the column `at_lists`."""
+    """Expand each row of the table into one row for each name that its cell in the column `at_lists` lists.
+
+    `found` holds the names, already split from those cells.
+    """
     table = replace(listed.table, rows=listed.table.rows[found.cells])
     sides = {at: replace(side, owner=side.owner[found.cells], cells=table.column) for at, side in listed.sides.items()}
     sides[at_lists] = replace(sides[at_lists], labels=found.labels, owner=found.chosen)
@@ -83,7 +87,7 @@ def _split(listed: Listed, at_lists: int, found: choices.Choices) -> Listed:
 
 
 def _note_repeated_respondent(table: InputTable, respondents: Side) -> None:
-    """Warn if a respondent's name is in several rows of a form, since it may belong to different people."""
+    """Warn if a name appears in several rows of survey responses, since two people may be merged into one element."""
     times = np.bincount(respondents.owner[respondents.owner >= 0])
     if (at := first_true(times > 1)) is not None:
         cause = f"{respondents.labels[at]!r} has {times[at]} rows, and is read as one agent with the choices of all"
@@ -91,7 +95,10 @@ def _note_repeated_respondent(table: InputTable, respondents: Side) -> None:
 
 
 def _doubts(listed: Listed, is_a_form: dict[int, bool], separator: str | None) -> tuple[Doubt, ...]:
-    """Return a warning about the first column whose names still look like lists, or an empty tuple if none does."""
+    """Return a warning if a column's names look like lists that should have been split, such as "cars; pets".
+
+    The result is a tuple with one warning, about the first such column, or an empty tuple.
+    """
     for at, side in listed.sides.items():
         column = listed.table.header[at]
         other_was_split = listed.at_lists not in (None, at)

@@ -1,6 +1,6 @@
-"""Construction of a dataset from one cell for each (element, set) pair, holding a burden, a distance or an answer.
+"""Construction of a dataset from table cells that give each (element, set) pair a burden, a distance or a yes/no.
 
-The readers of pairs, of matrices and of Pabulib files share these functions.
+The readers for lists of pairs, for matrices and for Pabulib ballots share these functions.
 """
 
 import re
@@ -35,7 +35,7 @@ class PairCells(NamedTuple):
     set_labels: Sequence[Hashable]
 
     def name(self, at: int) -> str:
-        """Return words that name the element and the set of cell `at` in a message, such as "for 'Ann' and 'cars'"."""
+        """Return a phrase for messages that identifies the pair in cell `at`, such as "for 'Ann' and 'cars'"."""
         return f"for {self.element_labels[self.rows[at]]!r} and {self.set_labels[self.columns[at]]!r}"
 
     def error(self, rule: str, at: int, remedy: str = "") -> InputError:
@@ -53,8 +53,8 @@ class PairCells(NamedTuple):
 def from_burdens(pairs: PairCells, options: ReadOptions, reading: str) -> Dataset:
     """Build a dataset from cells that hold the burden of each (element, set) pair.
 
-    A cell without a value raises InputError, unless the option `missing` gives its burden. `reading` describes how the
-    file was read.
+    A cell without a value raises InputError, unless the option `missing` gives a burden for such cells. `reading` is
+    the sentence that tells the user how the file was read.
     """
     burdens = _numbers(pairs, "burden", _NO_BURDEN, options.decimal)
     is_missing = np.isnan(burdens)
@@ -70,7 +70,7 @@ def from_burdens(pairs: PairCells, options: ReadOptions, reading: str) -> Datase
 def from_distances(pairs: PairCells, options: ReadOptions, reading: str) -> Dataset:
     """Build a dataset from cells that hold the distance of each (element, set) pair.
 
-    A set contains the elements within the radius, the boundary included. A cell without a value means out of reach.
+    A set contains the elements whose distance is at most the option `radius`. A missing distance counts as infinite.
     """
     grid = pairs.cells.grid
     if options.radius is None:
@@ -94,7 +94,8 @@ def from_distances(pairs: PairCells, options: ReadOptions, reading: str) -> Data
 def from_answers(pairs: PairCells, options: ReadOptions, reading: str) -> Dataset:
     """Build a dataset from cells that hold an answer, such as yes or no, for each (element, set) pair.
 
-    The element is in the set if the option `category` names the answer, or by default if the answer means yes.
+    The element is in the set if its answer is one of those listed in the option `category`. Without that option, it is
+    in the set if its answer means yes.
     """
     counts, in_words, notes = burdening_cells(pairs.cells.grid, pairs.cells.codes, options)
     notes += _first_mentions(pairs, counts.astype(np.float64), "answer")[1]
@@ -102,9 +103,9 @@ def from_answers(pairs: PairCells, options: ReadOptions, reading: str) -> Datase
 
 
 def burdening_cells(grid: Grid, codes: Ints, options: ReadOptions) -> tuple[Flags, str, list[str]]:
-    """Decide for each cell whether its answer, such as yes or no, counts as a burden.
+    """Decide for each cell whether its answer, such as yes or no, puts the element in the set.
 
-    `codes` are the cells, as indices into the grid's texts. Return a flag for each cell, a description of the rule for
+    `codes` are the cells, as indices into `grid.texts`. Return a Boolean for each cell, a description of the rule for
     the user, and any warnings.
     """
     answers, indices = grid.distinct(codes)
@@ -139,9 +140,11 @@ def _numbers(pairs: PairCells, what: str, no_value: re.Pattern[str], decimal: st
 
 
 def _first_mentions(pairs: PairCells, values: Floats, what: str) -> tuple[Flags, list[str]]:
-    """Flag the first cell of each (element, set) pair, and return the flags with a warning if a pair is repeated.
+    """Find repeated (element, set) pairs, so that each pair counts once.
 
-    Raise InputError if a pair is repeated with a different value. `what` names the values in messages.
+    Return a mask of the cells that are the first for their pair, and a list with a warning if any pair is repeated.
+    Raise InputError if a pair is repeated with a different value. `what` names the values in messages, such as
+    "burden".
     """
     cells = pairs.cells
     keys = pairs.rows * len(pairs.set_labels) + pairs.columns

@@ -22,8 +22,8 @@ _NEEDS = {"missing": "burdens", "radius": "distances", "decay": "distances", "ne
 def read_pairs(grid: Grid, options: ReadOptions) -> Dataset:
     """Read a table in which each row pairs an element with a set, or with a list of sets.
 
-    A row with only a set declares that set, which may stay empty. A row with only an element likewise declares the
-    element.
+    A row whose element is blank adds the set to the instance, even if it has no elements. Likewise, a row whose set is
+    blank adds the element, even if it is in no set.
     """
     _check_options(grid, options)
     table, options = _find_columns(grid, options)
@@ -54,7 +54,7 @@ def read_pairs(grid: Grid, options: ReadOptions) -> Dataset:
 
 
 def _dataset(table: InputTable, elements: Side, sets: Side, options: ReadOptions, reading: str) -> Dataset:
-    """Build the dataset from the pairs, with their burdens, distances or answers if a column gives them."""
+    """Build the dataset from a table of (element, set) pairs, using any column of burdens, distances or yes/no."""
     is_pair = (elements.owner >= 0) & (sets.owner >= 0)
     paired = slice(None) if is_pair.all() else np.flatnonzero(is_pair)
     pairs = pair_columns.Pairs(elements.owner[paired], sets.owner[paired], (len(elements.labels), len(sets.labels)))
@@ -92,10 +92,10 @@ def _check_options(grid: Grid, options: ReadOptions) -> None:
 
 
 def _find_columns(grid: Grid, options: ReadOptions) -> tuple[InputTable, ReadOptions]:
-    """Find the header and the columns of the elements and the sets.
+    """Find the table's header, the column that names the elements, and the column that names the sets.
 
-    Return the table, and the options with `elements` and `sets` filled in. If the user named neither, columns called
-    weight, group and base load are filled in too.
+    Return the table, and a copy of the options in which `elements` and `sets` name those two columns. If the user named
+    neither, any columns called "weight", "group" and "base load" are also entered in the matching options.
     """
     given = [name for name in (options.elements, options.sets) if name is not None]
     wanted: list[tuple[str, ...]] = [(name,) for name in given] or [ELEMENT_NAMES, SET_NAMES]

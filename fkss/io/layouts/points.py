@@ -111,8 +111,8 @@ def within(residents: Floats, sites: Floats, radius: float, where: str) -> NearP
 def _within_km(residents: Floats, sites: Floats, radius: float, where: str) -> NearPairs:
     """Find all pairs of a resident and a site whose great-circle distance is at most `radius` km.
 
-    The chord through the Earth grows with the great-circle distance, so a Euclidean search in three dimensions finds
-    them.
+    The straight-line distance through the Earth increases with the great-circle distance. So the pairs are found by a
+    Euclidean search among points on a sphere in three dimensions.
     """
     chord = 2 * math.sin(min(radius / EARTH_RADIUS_KM, math.pi) / 2)
     near = within(_on_unit_sphere(residents), _on_unit_sphere(sites), chord, where)
@@ -121,7 +121,11 @@ def _within_km(residents: Floats, sites: Floats, radius: float, where: str) -> N
 
 
 def _read_side(located: Located, label: str | None, options: ReadOptions, is_one_table: bool) -> tuple[Side, str]:
-    """Return the residents or the sites of a table, and words for the user on which columns were used."""
+    """Read the labels and attribute columns of a table of points, which are either the residents or the sites.
+
+    Return them as a `Side`, with a phrase that tells the user which columns were used. `label` is the column of names
+    that the user chose, if any.
+    """
     table = located.table
     attributes = {table.find(name) for name in options.attribute_columns()}
     others = [at for at, name in enumerate(table.header) if at not in located.axes and name not in attributes]
@@ -137,7 +141,7 @@ def _read_side(located: Located, label: str | None, options: ReadOptions, is_one
 
 
 def _note_unused_columns(located: Located, unused: list[int], is_one_table: bool) -> None:
-    """Warn about each unused column that the user probably meant to count, such as one named "weight"."""
+    """Warn about each ignored column that the user probably expected to have an effect, such as one named "weight"."""
     grid = located.table.grid
     for cells in map(located.table.column_at, unused):
         uses = [use for name, use in _USES.items() if re.fullmatch(name, match_key(cells.name))]
@@ -149,10 +153,10 @@ def _note_unused_columns(located: Located, unused: list[int], is_one_table: bool
 
 
 def _labels(located: Located, label: str | None, others: list[int]) -> tuple[Sequence[Hashable], int | None]:
-    """Return the labels of the points, and the index of the column that they come from, or None for row numbers.
+    """Return the labels of the points, and the index of the column that they come from.
 
     The column is `label` if given. Otherwise it is the first non-empty column in `others`, provided that its cells are
-    all distinct.
+    all distinct. Failing that, the labels are the row numbers, and the index is None.
     """
     table = located.table
     if label is not None:

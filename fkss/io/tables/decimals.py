@@ -24,12 +24,13 @@ def numbers(
 ) -> Floats:
     """Parse a row or column of cells as numbers, with NaN for an empty cell.
 
-    All cells share one decimal mark: `decimal` if given, or else the mark of the first unambiguous cell, or else the
-    one that is usual for the file. Without `decimal`, a cell such as 1,234 is accepted only if its mark is that decimal
-    mark. Raise InputError for any other ambiguous cell, and for a cell that is not a finite number.
+    All cells must use the same decimal mark, a point or a comma. It is `decimal` if that is given. Otherwise it is
+    taken from the first cell that shows it unambiguously, or else from the custom for the file's type. A cell such as
+    1,234 is ambiguous: without `decimal`, it is read as a fraction if the comma is the decimal mark, and raises
+    InputError if not. A cell that is not a finite number also raises InputError.
 
-    `below_thousand` says that no cell can have a thousands separator. `place` maps a cell's index to a description for
-    the error message, where the column's name is not enough.
+    `below_thousand` says that all values are below 1000, so that no cell has a thousands separator. `place` maps a
+    cell's index to words that locate it in an error message. By default, the message names the column.
     """
     grid = cells.grid
     texts, codes = grid.distinct(cells.codes)
@@ -70,10 +71,10 @@ def is_missing(text: str) -> bool:
 
 
 def _mark_of(text: str, below_thousand: bool) -> str:
-    """Return the decimal mark that a number's text implies.
+    """Return the decimal mark, "." or ",", that the text of a number implies.
 
-    That is its last point or comma. If this mark is repeated, it separates thousands, and the other mark is returned.
-    `below_thousand` rules out thousands separators.
+    It is normally the last point or comma in the text. If that character occurs more than once, as in 1,234,567, it
+    separates thousands, and the other one is returned. `below_thousand` says that there is no thousands separator.
     """
     last = max(".,", key=text.rfind)
     return last if below_thousand or text.count(last) == 1 else _OTHER_MARK[last]

@@ -15,7 +15,7 @@ from fkss.io.tables.grid import Batch, Grid, RawCells
 from fkss.io.tables.marks import is_mark
 from fkss.io.tables.table import likely_header, names_things, shape_of
 
-# In order of preference: a comma turns up inside names and numbers far more often than the first two.
+# In order of preference: a comma turns up inside names and numbers far more often than a tab or a semicolon.
 _NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
 _SPELLED_OUT = {name: mark for mark, name in _NAMES.items()} | {r"\t": "\t"}
 _UNIT_SEPARATOR = "\x1f"
@@ -56,11 +56,11 @@ def delimited_grid(source: Source, delimiter: str | None, ragged: bool) -> Grid:
 
 
 def _lacks_a_corner(grid: Grid, top: int, text: str, delimiter: str) -> bool:
-    """Return whether the row `top` is a header with no cell above the row names, as R's write.table writes it.
+    """Return whether the row `top` is a header that lacks its top-left cell, as in the output of R's write.table.
 
-    Every later row then starts with a distinct name and has one cell more than the header. A title, or names that
-    contain the delimiter, can look the same, so further evidence is required, such as quoted or numbered row names.
-    `text` is the file's text from the row `top` on.
+    In such a file, every later row starts with a distinct row name and is one cell longer than the header. A title
+    line, or row names that contain the delimiter, can give the same shape. So further evidence is required, such as
+    quoted or numbered row names. `text` is the file's text, starting at the row `top`.
     """
     header = grid.row(top)
     rows_are_one_wider = np.all(grid.width[top + 1 :] == grid.width[top] + 1)
@@ -125,10 +125,10 @@ def _heights(rows: list[list[str]]) -> list[int]:
 
 
 def _choose_separator(marks: list[str], lines: list[str]) -> str:
-    """Choose the delimiter among the candidates `marks`, which are in order of preference.
+    """Choose a table's delimiter among the candidate characters `marks`, which are in order of preference.
 
-    The first candidate is taken, unless the header lacks it and another occurs equally often on every line. The first
-    then probably separates items inside a cell.
+    The first candidate normally wins. But if it is absent from the header, it probably separates items inside a cell.
+    Another candidate then wins, provided that it occurs the same number of times on every line.
     """
     rows = [line for line in lines if any(mark in line for mark in marks)]
     steady = [mark for mark in marks if len({row.count(mark) for row in rows}) == 1]
@@ -136,10 +136,10 @@ def _choose_separator(marks: list[str], lines: list[str]) -> str:
 
 
 def _unusual_separator(lines: list[str], best_share: float) -> str | None:
-    """Return "::" (as in MovieLens) or a space (as in R and edge lists) if that is the delimiter, or else None.
+    """Return "::" (as in MovieLens) or a space (as in edge lists) if that seems to be the delimiter, or else None.
 
-    `best_share` is the largest share of the lines in which any one usual delimiter occurs. Comment lines are ignored in
-    the test for spaces.
+    `best_share` is the fraction of the lines that contain the most widespread of the usual delimiters: tab, semicolon,
+    comma and bar. Comment lines are ignored in the test for spaces.
     """
     if lines and all("::" in line for line in lines[:-1] or lines) and best_share < 1:
         return "::"
@@ -149,7 +149,7 @@ def _unusual_separator(lines: list[str], best_share: float) -> str | None:
 
 
 def _detect(source: Source, text: str, ragged: bool) -> str:
-    """Guess the delimiter as the one that occurs outside quotes in the most lines.
+    """Guess a table's delimiter: the candidate character that occurs outside quotes in the most lines.
 
     `ragged` says that rows may differ in length. In that case, raise InputError if the guess is ambiguous.
     """

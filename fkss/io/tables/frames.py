@@ -1,6 +1,6 @@
 """Conversion of pandas frames and Parquet files to grids of text cells.
 
-This module does not import pandas, which is slow to load. A caller that has a frame has loaded it already.
+This module does not import pandas, which is slow to load. A caller that passes a frame has already imported pandas.
 """
 
 import json
@@ -48,9 +48,10 @@ def parquet_grid(source: Source, options: ReadOptions) -> Grid:
 def frame_grid(
     frame: "pd.DataFrame", options: ReadOptions, name: str = "the frame", kind: str = "pandas frame"
 ) -> Grid:
-    """Convert a data frame to a grid of text cells. `name` and `kind` describe the input in messages.
+    """Convert a data frame to a grid of text cells.
 
-    Line numbers are those of the frame saved as CSV, with the header on line 1.
+    Messages refer to the input by `name`, such as a file name, and by `kind`, such as "Parquet table". They give line
+    numbers as if the frame had been saved as CSV, with the header on line 1.
     """
     if frame.ndim != 2 or frame.shape[1] == 0:
         remedy = "; reset_index() makes a frame of a Series" if frame.ndim == 1 else ""
@@ -88,7 +89,10 @@ def frame_grid(
 
 
 def _factorised(column: "pd.Series") -> tuple[list[str], Ints]:
-    """Return a column's distinct values as texts, and each cell's index among them, or -1 for a missing value."""
+    """Encode a column as a list of its distinct values, converted to text, and each cell's index into that list.
+
+    A missing value gets the index -1.
+    """
     if column.dtype == object:  # convert to text first, or factorize would merge True with 1
         column = column.map(cell_text, na_action="ignore")
     codes, distinct = column.factorize()
@@ -106,7 +110,7 @@ def _items(cell: object) -> list[object]:
 
 
 def _as_json(cell: object) -> str:
-    """Encode the items of a cell as a JSON list of names, without missing values. A cell with none gives ""."""
+    """Encode a cell's items as a JSON list of strings, skipping missing values. Return "" if no item remains."""
     present = [item for item in _flattened([cell]) if isinstance(item, str) or str(item) not in ("nan", "None", "<NA>")]
     return json.dumps(list(map(cell_text, present)), ensure_ascii=False) if present else ""
 
@@ -116,7 +120,7 @@ def _index_has_names(frame: "pd.DataFrame") -> bool:
 
 
 def _could_be_ids(frame: "pd.DataFrame") -> bool:
-    """Return whether the frame's first column could hold ids: it has a text name and distinct whole numbers."""
+    """Return whether the frame's first column could hold row ids: distinct integers, under a name that is a string."""
     first = frame.iloc[:, 0]
     return isinstance(first.name, str) and first.dtype.kind in "iu" and first.is_unique
 
@@ -124,7 +128,8 @@ def _could_be_ids(frame: "pd.DataFrame") -> bool:
 def _index_is_a_column(frame: "pd.DataFrame", options: ReadOptions) -> bool:
     """Return whether the frame's index should be read as a column of the table.
 
-    It should if it holds names, or if the frame is a matrix with no other column that names its rows.
+    It should if it holds names rather than plain row numbers. It also should if the frame is an element-by-set matrix
+    and no column holds the row names.
     """
     if options.no_row_names:
         return False

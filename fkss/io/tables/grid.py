@@ -1,4 +1,4 @@
-"""The `Grid` of text cells, which is the common form of a table from delimited text, a workbook, JSON or a frame."""
+"""The `Grid` class, a table of text cells. CSV, workbooks, JSON records and data frames are all converted to it."""
 
 import itertools
 import operator
@@ -24,7 +24,7 @@ class Batch(NamedTuple):
 
 
 class RawCells(NamedTuple):
-    """The cells of a table straight after splitting, before they are stripped and blank rows are dropped.
+    """The cells of a table as split from the file, before whitespace is stripped and blank rows are dropped.
 
     `codes` lists the cells row by row, each as an index into `texts`. `widths` and `lines` give each row's number of
     cells and its line in the file.
@@ -39,7 +39,7 @@ class RawCells(NamedTuple):
 
     @classmethod
     def from_batches(cls, batches: Iterable[Batch]) -> "RawCells":
-        """Build the cells from batches of rows, giving each distinct text an integer code.
+        """Collect the cells from batches of rows, storing each cell as an index into a list of the distinct texts.
 
         There is no Python loop over cells or rows, of which there may be millions.
         """
@@ -60,10 +60,10 @@ class RawCells(NamedTuple):
 
 
 class Cells(NamedTuple):
-    """The cells of one row or column of a grid.
+    """The cells of one row or one column of a table.
 
-    `codes` are their indices into `grid.texts`, and `lines` their line numbers in the file. `name` is the name of the
-    row or column, for messages.
+    Cell i has the text `grid.texts[codes[i]]`, and is on line `lines[i]` of the file. `name` is the name of the row or
+    column, for messages.
     """
 
     grid: "Grid"
@@ -83,11 +83,12 @@ class Cells(NamedTuple):
 class Grid:
     """The text cells of a table, in rows, before any header has been identified.
 
-    Cells are stripped, and blank rows and leading blank columns are dropped. A cell is stored as a code, which is its
-    index into `texts`, and code 0 is the empty cell. Row i is `codes[start[i]:][:width[i]]`, from line `lines[i]`.
+    Whitespace around each cell is stripped, and blank rows and leading blank columns are dropped. The cells are
+    dictionary-encoded: `texts` lists the distinct texts, and `codes` holds each cell's index into it, with 0 for an
+    empty cell. Row i is `codes[start[i]:][:width[i]]`, and comes from line `lines[i]` of the file.
 
-    `name` (the file's) and `kind` (such as "workbook") are for messages. `decimal` is the decimal mark that such files
-    usually have. `notes` collects warnings for the user.
+    Messages use the file's `name` and its `kind`, such as "workbook". `decimal` is the decimal mark that is usual in
+    this kind of file. `notes` collects warnings for the user.
     """
 
     def __init__(
@@ -137,7 +138,7 @@ class Grid:
         self.notes.append(f"{self.place(line)}: {text}")
 
     def place(self, line: Index | None = None) -> str:
-        """Return the location with which a message starts, such as "votes.csv, line 7"."""
+        """Return the file's name and a line number as the prefix for a message, such as "votes.csv, line 7"."""
         return self.name if line is None else f"{self.name}, line {line}"
 
     def row(self, index: Index) -> list[str]:
@@ -145,9 +146,9 @@ class Grid:
         return [self.texts[code] for code in self.codes[self.start[index] :][: self.used_width[index]]]
 
     def block(self, rows: Ints | Index, columns: Ints | Index) -> Ints:
-        """Return the codes (indices into `texts`) of the cells at `rows` and `columns`, which broadcast.
+        """Return the cells at the given `rows` and `columns`, each as an index into `texts`.
 
-        A cell past the end of its row counts as empty, with code 0.
+        The two arguments broadcast as in NumPy indexing. A cell past the end of its row counts as empty, and gives 0.
         """
         return self.codes[np.where(columns < self.width[rows], self.start[rows] + columns, -1)]
 
@@ -184,7 +185,7 @@ def _extents(codes: Ints, start: Ints, widths: Ints) -> tuple[Ints, Ints]:
 
 
 def clean_text(text: str) -> str:
-    """Strip a text and normalise it to Unicode NFC, so that two encodings of an accent give the same name."""
+    """Strip a text and normalise it to Unicode NFC, so that names match however their accents were encoded."""
     return unicodedata.normalize("NFC", text.strip())
 
 

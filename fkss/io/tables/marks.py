@@ -1,4 +1,4 @@
-"""Recognition of cells that answer yes, no or maybe, and the choice of the answers that count as a burden."""
+"""Recognition of table cells that say yes, no or maybe, and of which such answers put an element in a set."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -30,7 +30,7 @@ _OF_A_POLL = re.compile(f"{_YES_IN_POLLS}|✔|✅|{_CROSS}|{_MAYBE.pattern}|{_UN
 
 
 def is_mark(text: str) -> bool:
-    """Return whether a cell's text means yes or no, as "x", "1", "FALSE" and the empty text do."""
+    """Return whether a cell's text means yes (such as "x" or "1") or no (such as "FALSE" or an empty cell)."""
     return bool(YES.fullmatch(text) or NO.fullmatch(text))
 
 
@@ -40,20 +40,21 @@ def is_answer(text: str) -> bool:
 
 
 def answers_named(category: object, known: Sequence[str]) -> list[str]:
-    """Return the names in an option such as `category`, which is one name, a comma-separated text or a list.
+    """Convert an option's value to a list of names. The value may be one name, comma-separated names, or a list.
 
-    A name that is in `known` is not split at its own commas.
+    A name that contains commas is kept whole if it is in `known`.
     """
     given = category if isinstance(category, Iterable) and not isinstance(category, str) else [category]
     return [str(name).strip() for name in split_names(map(str, given), known)]
 
 
 def counted_answers(answers: Sequence[str], category: object) -> tuple[Flags, str, list[str]]:
-    """Decide which of a table's distinct cell texts, `answers`, count as a burden.
+    """Decide which answers in a survey or poll put the respondent (an element) in a set.
 
-    Those that the option `category` names count, and by default those that mean yes. Return a flag for each answer, a
-    description of the decision for the user, and any warnings. Raise LookupError if `category` names an answer that the
-    table cannot have.
+    `answers` are the table's distinct cell texts. The user's option `category` names the answers that count, and by
+    default those that mean yes count. Return a Boolean for each answer, a description of the decision for the user, and
+    any warnings. Raise LookupError if `category` names an answer that is not in the table and cannot be matched by its
+    meaning either.
     """
     kinds = [_kind(answer) for answer in answers]
     written = set(answers) - {""}
@@ -61,7 +62,7 @@ def counted_answers(answers: Sequence[str], category: object) -> tuple[Flags, st
     # If the table has ticks and x but no other word for no, then x means no.
     if has_x_and_tick and "no" not in kinds:
         kinds = ["no" if answer in ("x", "X") else kind for answer, kind in zip(answers, kinds, strict=True)]
-    # If some cell says no explicitly, an empty cell means unanswered, and not no.
+    # If some cell says no explicitly, an empty cell means "unanswered" rather than "no".
     if any(answer and kind == "no" for answer, kind in zip(answers, kinds, strict=True)):
         kinds = [kind if answer else "empty" for answer, kind in zip(answers, kinds, strict=True)]
 
@@ -88,9 +89,11 @@ def _kind(answer: str) -> str | None:
 
 
 def _matches(name: str, answers: Sequence[str], kinds: list[str | None]) -> Flags:
-    """Flag the answers that `name` selects: those spelled like it, or else all with the same meaning.
+    """Return a mask of the `answers` (distinct cell texts) that the user means by `name`.
 
-    The names "yes", "no" and "maybe" always select by meaning, which `kinds` gives for each answer.
+    These are the answers spelled like `name`, ignoring case. If there are none, or if `name` is "yes", "no" or "maybe",
+    they are all answers with the same meaning, so that "yes" also matches "x". `kinds` gives the meaning of each
+    answer.
     """
     key = name.casefold()
     is_same = np.array([(answer or "empty").casefold() == key for answer in answers], dtype=bool)
@@ -102,7 +105,7 @@ def _matches(name: str, answers: Sequence[str], kinds: list[str | None]) -> Flag
 
 
 def _in_words(answers: Sequence[str], counts: Flags) -> str:
-    """Describe for the user which answers count as a burden, and which do not."""
+    """Describe for the user which answers put an element in a set (those true in `counts`), and which do not."""
     names = [repr(answer) if answer else "an empty cell" for answer in answers]
     chosen = [name for name, is_chosen in zip(names, counts, strict=True) if is_chosen]
     others = [name for name in names if name not in chosen]

@@ -42,7 +42,8 @@ def _text(value: Json) -> str:
 def _points(source: Source, features: list[Record], crs: Json) -> list[Record]:
     """Convert GeoJSON features to records that hold their properties and their two coordinates.
 
-    The coordinates are named longitude and latitude, or x and y if `crs` or their range shows that they are projected.
+    The coordinates are named longitude and latitude. They are named x and y instead if they are projected, judging by
+    the coordinate reference system `crs` or by values too large for degrees.
     """
     positions = [_position(source, feature, number) for number, feature in enumerate(features, start=1)]
     in_degrees = all(abs(x) <= 360 and abs(y) <= 360 for x, y in positions)

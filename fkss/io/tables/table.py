@@ -1,4 +1,4 @@
-"""A grid of text cells with named columns, and helpers that find the header row and match column names."""
+"""The `InputTable` class, a table with named columns, and helpers that find its header row and match column names."""
 
 import re
 from collections.abc import Sequence
@@ -39,7 +39,7 @@ class InputTable:
 
     @classmethod
     def below(cls, grid: Grid, top: int, height: int = 1, header: list[str] | None = None) -> "InputTable":
-        """Build the table whose header starts at the grid's row `top` and takes `height` rows.
+        """Build a table from the grid, with a header that starts at the row `top` and is `height` rows high.
 
         The column names are `header`, or by default the cells of row `top`. With a height of 0, the columns are
         numbered from 1. Rows above `top`, and rows that repeat the header, are left out.
@@ -64,17 +64,18 @@ class InputTable:
 
     @classmethod
     def with_columns(cls, grid: Grid, *wanted: Sequence[object]) -> "InputTable | None":
-        """Build the table whose header is the first row that has all wanted columns, or return None if no row does.
+        """Build a table whose header is the first row that names all `wanted` columns, or return None if no row does.
 
-        Each entry of `wanted` lists the alternative names of one column.
+        Each entry of `wanted` lists the accepted names of one column, such as ("latitude", "lat").
         """
         top = row_with(grid, *wanted)
         return None if top is None else cls.below(grid, top)
 
     def find(self, *names: object) -> str | None:
-        """Return the header's spelling of the first of `names` that is a column, or None if none is.
+        """Look up a column under any of several `names`, and return its name as the header spells it, or None.
 
-        An exact match is preferred, then one that ignores case and spacing, then a column number counted from 1.
+        An exact match is preferred, then a match that ignores case and spacing. As a last resort, a name such as "3" is
+        taken as a column number, counted from 1.
         """
         exact = [cell for name in names for cell in self.header if cell == name]
         matches = exact or [cell for name in names for cell in self.header if match_key(cell) == match_key(name)]
@@ -82,7 +83,7 @@ class InputTable:
         return matches[0] if matches else None
 
     def position(self, name: object) -> int:
-        """Return the index of the column with this name, or else with this number counted from 1.
+        """Return the 0-based index of the column called `name`, which may instead be a column number counted from 1.
 
         An exact match is preferred to one that ignores case and spacing. Raise InputError unless exactly one column
         matches.
@@ -97,9 +98,10 @@ class InputTable:
         return matches[0]
 
     def spread_of(self, position: int) -> list[int]:
-        """Return the indices of the columns that belong to the survey question in the column `position`.
+        """Return the indices of all columns of the survey question whose first column is `position`.
 
-        Under a header of several rows, the unnamed columns that follow a question hold its further choices.
+        Some survey exports give each choice of a question its own column, and name only the first of these columns. So
+        if the header has several rows, the unnamed columns that follow `position` belong to the same question.
         """
         columns = [position]
         while self.header_height > 1 and self.header[columns[-1] + 1 :][:1] == [""]:
@@ -134,9 +136,9 @@ def _without_repeats_of(grid: Grid, header_row: int, rows: Ints) -> Ints:
 
 
 def row_with(grid: Grid, *wanted: Sequence[object]) -> int | None:
-    """Return the index of the first row near the top that has all wanted column names, or None.
+    """Find the header: return the index of the first row near the top that names all `wanted` columns, or None.
 
-    Each entry of `wanted` lists the alternative names of one column.
+    Each entry of `wanted` lists the accepted names of one column, such as ("latitude", "lat").
     """
     for index in range(1 if grid.starts_with_header else min(len(grid), _MAX_TITLE_ROWS)):
         names = {match_key(name) for name in grid.row(index)}
@@ -175,7 +177,7 @@ def names_things(name: str) -> bool:
 def distinct_labels(cells: Cells, what: str, remedy: str = "") -> list[str]:
     """Return the texts of the cells as labels. Raise InputError if one is empty or repeated.
 
-    For the message, `what` says what a cell names, such as "a row", and `remedy` is advice to append.
+    The error message calls the thing being labelled `what`, such as "a row", and ends with the advice `remedy`.
     """
     grid = cells.grid
     labels, codes = grid.distinct(cells.codes)

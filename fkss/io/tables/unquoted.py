@@ -26,9 +26,9 @@ _POOL = pa.system_memory_pool()
 
 
 class _Piece(NamedTuple):
-    """A chunk of whole lines, with its cells sorted into buckets by checksum.
+    """A chunk of whole lines of delimited text, split into cells that are grouped into buckets by their checksum.
 
-    Each cell keeps a trailing newline. `widths` is the number of cells in each line.
+    Each cell's bytes end in a newline. `widths` is the number of cells in each line.
     """
 
     cells_by_bucket: list[pa.Array]

@@ -25,15 +25,15 @@ _TOP_ROWS = 50
 def workbook_grid(source: Source, sheet: str | None, takes_na: bool = False) -> Grid:
     """Read one sheet of a workbook into a grid of text cells.
 
-    If `sheet` is None, the visible sheet with the most filled cells is read, since the others tend to be covers and
-    notes. A cell that holds an Excel error raises InputError, except for #N/A if `takes_na` is true.
+    If `sheet` is None, the visible sheet with the most filled cells is read, since the others tend to be cover pages
+    and explanations. A cell that holds an Excel error raises InputError, but #N/A is allowed if `takes_na` is true.
     """
     with _damage_named(source):
         return _read(source, sheet, takes_na)
 
 
 def tops_of_sheets(source: Source) -> dict[str, Grid]:
-    """Return the first rows of each visible sheet that has content, as a mapping from its title to a grid."""
+    """Read only the first rows of each visible, non-empty sheet, and return them by sheet title."""
     with _damage_named(source):
         tops = {
             name: [list(map(cell_text, row)) for row in sheet.iter_rows(max_row=_TOP_ROWS, values_only=True)]
@@ -85,15 +85,18 @@ def _read(source: Source, sheet: str | None, takes_na: bool) -> Grid:
 
 
 def _count_filled(source: Source, sheet: "Worksheet") -> int:
-    """Count the non-empty cells of a sheet. No row is kept, so refusing an oversized sheet takes little memory."""
+    """Count the non-empty cells of a sheet, and raise InputError if the sheet exceeds the size limits.
+
+    No row is stored, so rejecting an oversized sheet takes little memory.
+    """
     return sum(len(row) - row.count(None) for row in rows_within_limits(source, sheet.iter_rows(values_only=True)))
 
 
 def rows_within_limits(source: Source, rows: Iterable[Sequence[object]]) -> Iterator[Sequence[object]]:
     """Yield the rows of a sheet, and raise InputError once there are too many rows or cells.
 
-    The size of the XML does not bound these counts, because one cell at a far address implies all the empty cells
-    before it.
+    Limiting the file's size is not enough: a tiny file can hold one cell at a distant address, and all the empty cells
+    before it are then generated.
     """
     n_cells = 0
     for number, row in enumerate(rows, start=1):
@@ -108,7 +111,7 @@ def rows_within_limits(source: Source, rows: Iterable[Sequence[object]]) -> Iter
 def open_sheets(source: Source, computed: bool) -> dict[str, "Worksheet"]:
     """Open the workbook read-only, and return its sheets by title.
 
-    With `computed`, a cell with a formula holds the saved result and not the formula.
+    If `computed` is true, a formula cell gives its saved result. Otherwise it gives the formula.
     """
     from openpyxl import load_workbook  # noqa: PLC0415 (slow to load, and only workbooks need it)
 
@@ -121,7 +124,8 @@ def open_sheets(source: Source, computed: bool) -> dict[str, "Worksheet"]:
 def _merged_ranges(source: Source, title: str) -> list[tuple[int, int, int, int]]:
     """Return the merged ranges of a sheet as (left, top, right, bottom), counted from 1.
 
-    They are read from the XML, because openpyxl provides them only if it builds every cell that they cover.
+    They are read directly from the sheet's XML. openpyxl reports them only in a mode that creates an object for every
+    cell that they cover.
     """
     from openpyxl.reader.excel import ExcelReader  # noqa: PLC0415 (slow to load)
     from openpyxl.utils import range_boundaries  # noqa: PLC0415
@@ -136,7 +140,7 @@ def _merged_ranges(source: Source, title: str) -> list[tuple[int, int, int, int]
 def _fill_merged(rows: list[list[str]], ranges: list[tuple[int, int, int, int]]) -> None:
     """Copy the value of each merged range into all the cells that it covers, changing `rows` in place.
 
-    A title, which is a merged range with nothing else in its row, is not copied.
+    A merged range with nothing else in its row is taken to be a title, and is left as it is.
     """
     widths = [_used_width(row) for row in rows]
     first_filled = (next(at for at, cell in enumerate(row) if cell.strip()) for row in rows if _used_width(row))
