@@ -19,12 +19,14 @@ class Housing:
     Attributes
     ----------
     status : {"feasible", "infeasible", "undecided"}
-        "infeasible" is proven. "undecided" means that the solver found neither a housing nor a proof.
+        "infeasible" means that it is proven that no k houses will do. "undecided" means that the solver found neither
+        suitable houses nor such a proof.
     houses : list or None
         The k houses to fill, if feasible.
     result : Result
-        The solver's answer to the instance with base loads C - limit, where C is the highest limit, and a limit
-        above k counts as k. All its numbers are loads in that instance: a value of at most C keeps every limit.
+        The solver's result for the instance that encodes the problem, with houses as sets and inhabitants as elements.
+        Each inhabitant has the base load C - (their limit), where C is the highest limit, after limits above k are
+        lowered to k. The result's numbers are loads in that instance, so a value of at most C meets every limit.
 
     Examples
     --------
@@ -51,8 +53,8 @@ def house_refugees(neighbours: UserData, limits: UserData, k: int, **options: Us
     k : int
         The number of refugees, each of whom takes one house.
     **options
-        `groups`, `quotas`, `include` and `exclude` describe the houses, as in `Instance.from_sets`. All others go to
-        `solve`.
+        `groups`, `quotas`, `include` and `exclude` constrain the choice of houses, as in `Instance.from_sets`. All
+        other options are passed to `solve`.
 
     Returns
     -------
@@ -89,7 +91,7 @@ def house_refugees(neighbours: UserData, limits: UserData, k: int, **options: Us
         options["target"] = highest
     result = solve(instance, **options)
     if result.status != "short" and result.value <= highest:
-        # A rounding may select more than k, and the surplus must not be an included house.
+        # A rounding algorithm may select more than k houses. Drop the surplus, but keep every included house.
         kept = sorted(instance.scaled.partition.selection_among(result.selected).tolist())
         return Housing("feasible", [instance.set_labels[house] for house in kept], result)
     return Housing("infeasible" if result.lower_bound > highest else "undecided", None, result)

@@ -19,12 +19,18 @@ _OF_CANDIDATES = ("groups", "quotas", "include", "exclude")
 
 @dataclass(frozen=True, eq=False)
 class _DistanceProof(Proof):
-    """A proof whose `claim` and `bound` are Hamming distances. It wraps `of_loads`, the proof about voters' loads."""
+    """A proof of a lower bound for approval voting, which states the bound as a Hamming distance and not as a load.
+
+    It wraps `of_loads`, the solver's original proof about the voters' loads.
+    """
 
     of_loads: Proof = field(repr=False)
 
     def bound(self, instance: Instance) -> float:
-        """Recheck the proof on the instance that `minimax_approval` describes, and return its bound as a distance."""
+        """Recheck the proof, and return the lower bound that it proves on the largest Hamming distance.
+
+        `instance` is the set selection instance that encodes the election, as described in `minimax_approval`.
+        """
         return _distance(self.of_loads.bound(instance), instance.k)
 
 
@@ -43,16 +49,19 @@ def minimax_approval(
     candidates : iterable, optional
         All the candidates. Give them if some are on no ballot, or to name the columns of a matrix.
     **options
-        `groups`, `quotas`, `include` and `exclude` describe the candidates, as in `Instance.from_matrix`. All others go
-        to `solve`.
+        `groups`, `quotas`, `include` and `exclude` constrain the choice of candidates, as in `Instance.from_matrix`.
+        All other options are passed to `solve`.
 
     Returns
     -------
     Result
-        Its value, bounds, trace, `proof.claim`, `details["guarantee"]` and `details["solver_value"]` are Hamming
-        distances, and so are `target` and the points passed to `progress`. It has no `certificate`. `proof.bound`
-        returns a distance too, and takes the instance that is solved: each candidate is a set of weight 2 that holds
-        the voters who do not approve of them, and a voter's base load is the size of their ballot.
+        The committee is in `labels`. The value, bounds, trace, `proof.claim`, `details["guarantee"]` and
+        `details["solver_value"]` are Hamming distances. So are the option `target` and the values that a `progress`
+        callback receives. The result has no `certificate`.
+
+        To recheck the proof, pass `proof.bound` the instance that encodes the election; it returns a distance too. In
+        that instance, each candidate is a set of weight 2 that holds the voters who do not approve of that candidate,
+        and each voter's base load is the number of candidates that they approve.
 
     Raises
     ------
@@ -81,12 +90,15 @@ def _distance(load: float, size: int) -> float:
 
 
 def _point_in_distances(point: TracePoint, k: int) -> TracePoint:
-    """Convert the value and the bound of a trace point from loads to Hamming distances."""
+    """Convert the value and the bound in one of the solver's progress records from loads to Hamming distances."""
     return point._replace(value=_distance(point.value, k), lower_bound=_distance(point.lower_bound, k))
 
 
 def _result_in_distances(result: Result, k: int) -> Result:
-    """Convert a result's value, bounds, trace and proof from loads to Hamming distances, and drop its certificate."""
+    """Convert a result's value, bounds, progress history and proof from loads to Hamming distances.
+
+    The LP certificate is dropped, since it bounds loads and not distances.
+    """
     details = dict(result.details)
     for name in ("guarantee", "solver_value"):
         if details.get(name) is not None:
@@ -138,10 +150,10 @@ def _voting_instance(
 def _approvals(
     ballots: UserData, candidates: list[Hashable] | None
 ) -> tuple[list[dict[Hashable, None]], list[Hashable]]:
-    """Read ballots in any accepted form. Return each voter's approved candidates, and the list of all candidates.
+    """Read ballots in any accepted form. Return each voter's approved candidates, and a list of candidates' names.
 
-    A ballot is returned as the keys of a dict, which keep their order. The list is empty unless the ballots are a
-    matrix, whose columns name the candidates.
+    Each voter's candidates are the keys of a dict, which serves as an ordered set. If the ballots are a 0/1 matrix, the
+    list of names has an entry for each column. For any other form, that list is empty.
     """
     ballots = ballots.toarray().astype(bool) if sparse.issparse(ballots) else ballots
     if user_frames.is_frame(ballots) and ballots.ndim == 2:
@@ -164,8 +176,8 @@ def _approvals(
 def _are_marks(ballots: list[Sequence[Hashable]]) -> bool:
     """Return whether the ballots are rows of a 0/1 matrix, and not lists of candidates' names.
 
-    Lists of the candidates 0 and 1 look similar. So the rows count as a matrix only if the first holds True or False,
-    or if one repeats an entry.
+    A ballot such as [0, 1] could be either, since candidates may be named 0 and 1. So the ballots count as a matrix
+    only if the first one contains True or False, or if some ballot repeats a number, as [0, 1, 1] does.
     """
     if len({len(ballot) for ballot in ballots}) != 1 or not all(set(ballot) <= {0, 1} for ballot in ballots):
         return False

@@ -1,9 +1,9 @@
 """The `fkss` command, whose entry point is `main`.
 
-`parser` declares all flags. Each subcommand is a module with a function `run`: `solve`, `evaluate`, `verify`, `info`
-and `convert`. That module is imported only when it is run, so `--help` loads no heavy library. The other modules read
-the file (`loading`), call the solver (`solver`), save the answer (`delivery`) and print (`wording`, `terminal`,
-`console`).
+`parser` declares all flags. Each subcommand (`solve`, `evaluate`, `verify`, `info` and `convert`) is a module with a
+function `run`. A subcommand's module is imported only when it is run, so `--help` loads no heavy library. The other
+modules read the input file (`loading`), call the solver (`solver`), save the answer (`delivery`) and print (`wording`,
+`terminal`, `console`).
 """
 
 import atexit
@@ -53,10 +53,10 @@ class _NamedOutput:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command line, by default the process's own, and return the exit code.
+    """Run the `fkss` command with the arguments `argv` (by default `sys.argv[1:]`), and return the exit code.
 
-    The code is 0 on success, 2 on bad input, and 1 if there is no answer or a false one. Ctrl-C gives 130 unless the
-    solver still returns an answer, and a closed pipe gives 141.
+    The code is 0 on success, 2 on bad input, and 1 if no selection is found or an answer fails verification. Ctrl-C
+    gives 130, unless the interrupted solver still returns an answer. A closed output pipe gives 141.
     """
     # Collect garbage rarely, and not on exit. Scanning the many objects from imports takes a tenth of a small run.
     gc.set_threshold(200_000)
@@ -72,7 +72,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(argv: Sequence[str] | None) -> int:
-    """Parse the command line, run its subcommand and return the exit code. An expected error becomes one message."""
+    """Parse the command line, run its subcommand and return the exit code.
+
+    An expected error, such as bad input, is printed as a short message without a traceback.
+    """
     try:
         arguments = build_parser().parse_args(argv)
         with contextlib.redirect_stdout(_NamedOutput(sys.stdout)):

@@ -1,6 +1,7 @@
-"""Helpers for showing progress with rich.
+"""Helpers that show the solver's progress with the library `rich`.
 
-rich's console is slow to import, so it has this module to itself, which a command imports only after its first second.
+`rich.console` is slow to import. So these helpers have their own module, which is imported only once a solve has run
+for a second.
 """
 
 from rich.console import Console
@@ -13,7 +14,7 @@ def progress_console() -> Console:
 
 
 def can_redraw(console: Console) -> bool:
-    """Return whether the console is a terminal that can move its cursor. Forcing colours does not make it one."""
+    """Return whether the console is a real terminal that can redraw a line. A pipe with colours forced on is not."""
     return console.file.isatty() and console.is_interactive
 
 

@@ -30,7 +30,8 @@ _PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 def check_destinations(arguments: Namespace) -> None:
     """Raise InputError if an output file has an unsupported suffix or cannot be written.
 
-    Call this before solving, so that no work is lost. It also prints a note if `--proof` will save no proof.
+    Call this before solving, so that no work is lost. It also warns if `--proof` is given but no proof can be saved,
+    because `--output` is missing or k is a range.
     """
     outputs = [arguments.output, arguments.plot, arguments.report]
     for path, suffixes in zip(outputs, (document.SUFFIXES, _PLOT_SUFFIXES, (".html", ".htm")), strict=True):
@@ -57,14 +58,17 @@ def check_coordinates(arguments: Namespace, dataset: Dataset) -> None:
 
 
 def needs_own_columns(arguments: Namespace) -> bool:
-    """Return whether an output (page, workbook or GeoJSON) will show the other columns of the user's table."""
+    """Return whether the extra columns of the input table must be kept, because an output file will show them.
+
+    The HTML, Excel and GeoJSON outputs show such columns (addresses, for example) beside the sets and elements.
+    """
     return bool(arguments.report) or _suffix(arguments.output) in (".xlsx", ".geojson")
 
 
 def handout(
     arguments: Namespace, dataset: Dataset, instance: Instance, result: Result, verdict: list[str], explanation: str
 ) -> Handout:
-    """Bundle the result with its question and its sentences, as the writers of the outputs need them."""
+    """Collect the input, the result and the sentences about it in one record, from which the outputs are written."""
     name = "standard input" if arguments.file == "-" else Path(arguments.file).name
     maximin, radius = arguments.objective == "maximin", arguments.radius or arguments.radius_km
     reading = reading_in_words(dataset, instance)
@@ -76,9 +80,9 @@ def deliver_answer(
 ) -> None:
     """Print the answer as JSON if `--json` is given, and then write each output file.
 
-    Printing comes first, so that a failed write does not lose the answer. The last two parameters are for `--max-load`:
-    `overrides` adds or replaces keys of the answer, and `one_more` is the result that shows that one more set cannot
-    fit.
+    Printing comes first, so that a failed write does not lose the answer. The last two parameters are used only with
+    `--max-load`, which asks for the most sets within a load limit. `overrides` is a dict of fields to add to the answer
+    or replace in it. `one_more` is the solver's result that proves that one more set would exceed the limit.
     """
     instance, result = handout.instance, handout.result
     answer = document.summary(result, instance.k, document.version_for(instance, reading_options(arguments)))
@@ -114,9 +118,9 @@ def deliver_answer(
 
 @contextlib.contextmanager
 def _saving(arguments: Namespace) -> Iterator[list[str]]:
-    """Yield a list to which the caller adds each file that it has saved.
+    """Track which output files have been saved, so that the message after Ctrl-C can say which were and which were not.
 
-    After Ctrl-C, the message then says which files were saved and which were not.
+    This context manager yields a list, to which the caller appends each path once that file is saved.
     """
     saved: list[str] = []
     try:
@@ -128,9 +132,9 @@ def _saving(arguments: Namespace) -> Iterator[list[str]]:
 
 
 def _evidence(handout: Handout, answer: Answer, one_more: Result | None) -> Answer:
-    """Return the keys that `fkss verify` needs: the loads, the certificate and the proofs.
+    """Return a dict with the fields that `fkss verify` needs in a saved answer: the loads, LP duals and proofs.
 
-    If a minimax result has no certificate, the LP relaxation is solved briefly to get one.
+    If a minimax result has no LP duals, the LP relaxation is solved with a short time limit to get them.
     """
     instance, certificate = handout.instance, handout.result.certificate
     if certificate is None and not handout.maximin:
@@ -188,13 +192,13 @@ def note_nothing_saved(arguments: Namespace) -> None:
 
 
 def curve_rows(curve: Sequence[Answer]) -> list[list[object]]:
-    """Return the trade-off curve as a table: a header, and a row for each k."""
+    """Return the answers for a range of k as a table: a header, and then each k with its value, bound and status."""
     columns = ("k", "value", "lower_bound", "status")
     return [list(columns), *([point.get(name) for name in columns] for point in curve)]
 
 
 def save_curve(arguments: Namespace, curve: Sequence[Answer], results: Sequence[Result]) -> None:
-    """Write the trade-off curve to `--output` and `--plot`."""
+    """Save the answers for a range of k to the `--output` file, and plot value against k in the `--plot` file."""
     with _saving(arguments) as saved:
         if arguments.output:
             _write_curve(arguments.output, curve)
@@ -206,7 +210,10 @@ def save_curve(arguments: Namespace, curve: Sequence[Answer], results: Sequence[
 
 
 def _write_curve(path: str, curve: Sequence[Answer]) -> None:
-    """Write the trade-off curve as JSON, or as a table in which each row ends with the names of its selected sets."""
+    """Write the answers for a range of k as JSON, or as a table with a row for each k.
+
+    Each row of the table ends with the names of the selected sets.
+    """
     if _suffix(path) == ".json":
         write_whole(path, (json.dumps(curve) + "\n").encode())
         return
@@ -216,9 +223,10 @@ def _write_curve(path: str, curve: Sequence[Answer]) -> None:
 
 
 def _origin(arguments: Namespace, folder: Path) -> Answer:
-    """Return the answer's keys "file" and "options", which say how to read the instance again.
+    """Return a dict with a saved answer's fields "file" and "options", which say how to read the instance again.
 
-    Paths are relative to `folder`, where the answer is saved, so that the answer and the instance can move together.
+    Paths are relative to `folder`, where the answer is saved, so that they stay valid if the user moves the answer and
+    the instance file together.
     """
 
     def relative(path: str) -> str | None:

@@ -1,4 +1,4 @@
-"""The command `fkss evaluate`, which compares a user's own plan with the best one and suggests swaps."""
+"""The command `fkss evaluate`, which compares a user's own selection with the best one and suggests swaps."""
 
 import json
 from argparse import Namespace
@@ -26,7 +26,10 @@ _MAX_ELEMENTS = 5
 
 
 def run(arguments: Namespace) -> int:
-    """Read the user's plan, solve for as many sets, print the comparison, and return the exit code."""
+    """Run `fkss evaluate`: read the user's selection, find the best one of the same size, and print a comparison.
+
+    Return the exit code.
+    """
     maximin = checks.objective(arguments.objective) == "maximin"
     dataset = load_dataset(arguments)
     plan, notes = read_plan(arguments.selection, dataset.set_labels)
@@ -67,7 +70,10 @@ def _labels(instance: Instance, columns: Ints) -> list[Hashable]:
 def _as_json(
     instance: Instance, plan: Ints, best: Result, exchanges: list[Exchange], broken: list[str], objective: str
 ) -> dict[str, object]:
-    """Build the object that `--json` prints, apart from the keys on how the file was read."""
+    """Build the dict that `fkss evaluate --json` prints: the user's selection (`plan`), the best one, and the swaps.
+
+    The caller adds the fields that say how the input file was read.
+    """
     return {
         "value": instance.value(plan, objective),
         "optimum": best.value if best.status == "optimal" else None,
@@ -94,7 +100,7 @@ def _as_json(
 
 
 def _named(instance: Instance, columns: Ints) -> str:
-    """List the names of the sets in these columns, for a sentence."""
+    """Return the names of the sets with these indices as a phrase, such as "a, b and c"."""
     return listed([shown(label) for label in _labels(instance, columns)], most=30)
 
 
@@ -106,7 +112,7 @@ def _in_words(instance: Instance, selected: Ints, maximin: bool) -> str:
 
 
 def _print_comparison(instance: Instance, plan: Ints, best: Result, broken: list[str], maximin: bool) -> None:
-    """Print the user's plan, the rules that it breaks, the best plan, and tables of the loads under both."""
+    """Print the user's selection (`plan`), any constraints it breaks, the best selection, and the loads of both."""
     print(f"\nYour plan: {_in_words(instance, plan, maximin)}.\n  {_named(instance, plan)}")
     for rule in broken:
         print(f"  It is not allowed: {shown(rule)}.")
@@ -127,7 +133,7 @@ def _print_comparison(instance: Instance, plan: Ints, best: Result, broken: list
 
 
 def _print_exchanges(instance: Instance, exchanges: list[Exchange], breaks_rules: bool, maximin: bool) -> None:
-    """Print the swaps that improve the user's plan most, or say that none was found."""
+    """Print the swaps of sets that improve the user's selection most, or say that none was found."""
     aim = "make your plan allowed" if breaks_rules else "help"
     print("\nThe swaps that help most:" if exchanges else f"\nNo one or two swaps were found that {aim}.")
     for dropped, added, selected in exchanges:

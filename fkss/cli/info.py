@@ -45,7 +45,10 @@ def run(arguments: Namespace) -> int:
 
 
 def _ranges(instance: Instance) -> dict[str, list[float]]:
-    """Return the minimum, median and maximum of the set sizes, degrees, weights or burdens, and base loads, by name."""
+    """Return summary statistics of the instance, as a dict from a quantity's name to [minimum, median, maximum].
+
+    The quantities are the sets' sizes, the elements' degrees, the burdens (or the sets' weights), and any base loads.
+    """
     quantities: dict[str, np.ndarray] = {
         "agents_per_set": instance.scaled.set_sizes,
         "sets_per_agent": instance.scaled.element_degrees,

@@ -14,7 +14,7 @@ from fkss.model.text import counted, shown
 
 
 def reading_options(arguments: Namespace) -> dict[str, object]:
-    """Return the reading flags that the user gave, such as `--sets`, as checked keywords for `fkss.read`."""
+    """Collect and validate the flags that say how to read the file, such as `--sets`, as keywords for `fkss.read`."""
     given = {option.name: getattr(arguments, option.name) for option in fields(ReadOptions)}
     if given["quotas"] is not None:
         group, times = Counter(group for group, _ in given["quotas"]).most_common(1)[0]
@@ -27,9 +27,10 @@ def reading_options(arguments: Namespace) -> dict[str, object]:
 
 
 def load_dataset(arguments: Namespace, keeps_columns: bool = False) -> Dataset:
-    """Read the command's file as its flags say, and print any notes about it.
+    """Read the input file as the command's flags say, and print any warnings about it.
 
-    With `keeps_columns`, the dataset can also supply the other columns of the user's table.
+    With `keeps_columns`, the returned dataset also gives access to the table's extra columns, such as addresses, so
+    that the output files can show them.
     """
     return load_with_notes(arguments, arguments.file, reading_options(arguments), keeps_columns)
 
@@ -37,10 +38,10 @@ def load_dataset(arguments: Namespace, keeps_columns: bool = False) -> Dataset:
 def load_with_notes(
     arguments: Namespace, origin: Origin, options: dict[str, object], keeps_columns: bool = False
 ) -> Dataset:
-    """Read a dataset from `origin` with these options, and print the notes about it on standard error.
+    """Read the input file `origin` with these options, and print any warnings about it on standard error.
 
-    Notes about repeated flags are printed before the file is read, since they may explain an error. They are added to
-    the dataset's notes too.
+    Warnings about flags that were given twice are printed before the file is read, since they may explain an error in
+    reading it. They are also added to the returned dataset's `notes`.
     """
     notes_on_flags = [*arguments.notes_on_flags, *_repeated_keys(arguments, "option")]
     notes_on_flags += _repeated_keys(arguments, "setting")
@@ -51,7 +52,10 @@ def load_with_notes(
 
 
 def _repeated_keys(arguments: Namespace, flag: str) -> list[str]:
-    """Return a note for each key that a repeatable KEY=VALUE flag, such as `--option`, gives different values."""
+    """Return a warning for each key that is given conflicting values, as in `--option trim=true --option trim=false`.
+
+    `flag` is the name of a flag that takes KEY=VALUE, such as "option".
+    """
     keys = Counter(pair.partition("=")[0] for pair in dict.fromkeys(getattr(arguments, flag, [])))
     return [f"--{flag} {key} is given twice, so only the last is used" for key, times in keys.items() if times > 1]
 
@@ -62,7 +66,11 @@ def print_reading(dataset: Dataset, instance: Instance) -> None:
 
 
 def reading_in_words(dataset: Dataset, instance: Instance) -> list[str]:
-    """Return a sentence in two lines: "Read 5 sets and 9 agents (...)", and "as" how the file was understood."""
+    """Return two lines of text that tell the user what was read from the input file, and how it was interpreted.
+
+    The first is like "Read 5 sets and 9 agents (20 memberships)". The second starts with "as", and describes the
+    layout.
+    """
     contents = [counted(instance.n_incidences, "membership")]
     if "burdens" in instance.conditions:
         contents.append("each with its own burden")

@@ -37,10 +37,9 @@ _FILE_HELP = "a table, points, a benchmark file or JSON; may be compressed; - is
 
 
 class _Once(argparse.Action):
-    """The argparse action for a flag that takes one value.
+    """The argparse action for a flag that takes one value, which warns if the flag is repeated with another value.
 
-    If the flag is repeated with another value, the last one wins and the user gets a note. That is no error, because
-    scripts override a flag by repeating it.
+    The last value is used. Repeating a flag is not an error, because scripts do so to override an earlier value.
     """
 
     def __call__(self, _: object, given: argparse.Namespace, value: object, flag: str | None = None) -> None:
@@ -53,7 +52,10 @@ class _Once(argparse.Action):
 
 
 class _Parser(argparse.ArgumentParser):
-    """An argument parser that keeps the layout of the examples, takes no abbreviated flags, and raises InputError."""
+    """An argument parser that raises InputError on bad arguments, and does not accept abbreviated flags.
+
+    It also keeps the line breaks of the examples in the help text.
+    """
 
     def __init__(self, prog: str, description: str | None, epilog: str, **settings: Any) -> None:
         settings |= {"formatter_class": argparse.RawDescriptionHelpFormatter, "allow_abbrev": False}
@@ -180,7 +182,7 @@ def _demands(text: str) -> int | range:
 
 
 def _quotas(text: str) -> list[tuple[str, tuple[int, int | None]]]:
-    """Parse the value of `--quotas` into pairs of a group and its (least, most)."""
+    """Parse the value of `--quotas` into a list of pairs (group, (fewest sets to select, most sets to select))."""
     try:
         return quotas_in(text)
     except InputError as error:

@@ -1,4 +1,4 @@
-"""The command `fkss solve`, which solves for one k, for a range of k, or for the most sets within a load."""
+"""The command `fkss solve`, which solves for one k or a range of k, or finds the most sets within a load limit."""
 
 import json
 import sys
@@ -74,7 +74,7 @@ def _solve_one_k(arguments: Namespace, dataset: Dataset, instance: Instance, sol
 
 
 def _explanation(instance: Instance, result: Result, maximin: bool) -> str:
-    """Return the explanation of the result's bound, or "" after Ctrl-C.
+    """Return a few sentences on why no selection can beat the result's bound, or "" if the user presses Ctrl-C.
 
     Ctrl-C is caught here because the answer has not been printed yet, and would otherwise be lost.
     """
@@ -142,7 +142,7 @@ def _solve_max_load(arguments: Namespace, dataset: Dataset, instance: Instance, 
 
 
 def _check_included_fit(instance: Instance, max_load: float) -> None:
-    """Raise InputError if the included sets already take some element's load above `max_load`."""
+    """Raise InputError if the sets that the user forced into the selection already cause a load above `max_load`."""
     loads = instance.loads(instance.included)
     if len(instance.included) and loads.max(initial=0.0) > max_load:
         element = int(loads.argmax())
@@ -155,7 +155,7 @@ def _check_included_fit(instance: Instance, max_load: float) -> None:
 
 
 def _solve_range_of_k(arguments: Namespace, dataset: Dataset, instance: Instance, solver: Solver) -> bool:
-    """Solve for each k of the range, and print and save the curve. Return whether every solve found a selection."""
+    """Solve for each k in the range of `-k`, and print and save the values. Return whether every k got a selection."""
     checks.whole("k", arguments.k[-1], 1, instance.n_sets)
     seconds = arguments.time_limit
     if seconds is None and arguments.iterations is None:

@@ -31,8 +31,8 @@ _LINE_SECONDS = 2.0
 class Solver:
     """A callable that runs `fkss.solve` with the command's flags, and shows progress and warnings on standard error.
 
-    One command may call it many times, as for a range of k. Under `--verbose`, it sums each component's figures over
-    those calls.
+    One command may call it many times, for example once for each k in a range. Under `--verbose`, it adds up over those
+    calls how much time each component of the solver used, and how often that component improved the value or the bound.
     """
 
     def __init__(self, arguments: Namespace) -> None:
@@ -54,7 +54,8 @@ class Solver:
     def __call__(self, instance: Instance, seconds: float | None, target: float | None = None) -> Result:
         """Solve the instance within `seconds`, and return the result.
 
-        With a `target` value, an algorithm that takes one stops as soon as it knows whether that value can be reached.
+        If `target` is given and the algorithm supports it, the solve stops as soon as it is known whether some
+        selection reaches that value.
         """
         arguments = self._arguments
         self._progress.prefix = f"k = {instance.k}: "
@@ -77,7 +78,11 @@ class Solver:
         return result
 
     def _add_components(self, components: object) -> None:
-        """Add one solve's figures to each component's totals. A user's algorithm may have other data under this key."""
+        """Add one solve's time and improvement counts to the running totals for each component of the solver.
+
+        `components` is `result.details["components"]`. Entries of an unexpected form are ignored, since a user's own
+        algorithm may store anything there.
+        """
         if not isinstance(components, Mapping):
             return
         for name, figures in components.items():
@@ -85,7 +90,10 @@ class Solver:
                 self._components[name].update({key: figures[key] for key in _FIGURES})
 
     def print_components(self) -> None:
-        """Print each component's thread time and its improvements to the value and the bound, over all solves."""
+        """Print how much thread time each component of the solver used, and how often it improved the value or bound.
+
+        The figures are totals over all the solves so far.
+        """
         if not self._components:
             print(f"\nThe algorithm {shown(self._arguments.algo)} reported no components.")
             return

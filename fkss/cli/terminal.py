@@ -1,6 +1,6 @@
-"""Prints tables, notes and warnings, and keeps what solvers print off standard output.
+"""Prints tables and warnings, and redirects the output of solvers from standard output to standard error.
 
-A user's text is never taken for markup, and its control characters are escaped.
+Text from the user, such as a set's name, is never interpreted as markup, and its control characters are escaped.
 """
 
 import contextlib
@@ -18,8 +18,8 @@ from fkss.model.text import shown
 def print_table(rows: Sequence[Sequence[object]]) -> None:
     """Print rows as aligned columns, without borders. None is shown as a dash.
 
-    rich only measures and pads the cells. Its `Table` would cut them to the terminal's width, and takes a millisecond a
-    row.
+    The library `rich` is used only to measure and pad the cells. Its `Table` class is avoided, because it would cut
+    cells to fit the terminal's width, and takes a millisecond for each row.
     """
     texts = [["-" if cell is None else shown(cell) for cell in row] for row in rows]
     widths = [max(map(cell_len, column)) for column in zip(*texts, strict=True)]
@@ -28,7 +28,7 @@ def print_table(rows: Sequence[Sequence[object]]) -> None:
 
 
 def print_notes(*notes: str) -> None:
-    """Print each note on a line of standard error."""
+    """Print each message on its own line of standard error, after the prefix "fkss: note:"."""
     for note in notes:
         print(f"fkss: note: {shown(note)}", file=sys.stderr)
 
@@ -51,7 +51,10 @@ def stdout_to_stderr() -> Iterator[None]:
 
 
 def _flush() -> None:
-    """Flush Python's and C's output buffers. HiGHS prints through C's, which is otherwise written only at exit."""
+    """Flush the output buffers of Python and of the C library.
+
+    The solver HiGHS prints through the C library, whose buffer would otherwise be written only when the process exits.
+    """
     sys.stdout.flush()
     ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)
 

@@ -36,11 +36,11 @@ class _Question(NamedTuple):
     dataset: Dataset
     instance: Instance
     overrides: list[str]
-    """A sentence for each thing that the answer changes in what the file says."""
+    """A sentence for each way in which the answer's problem differs from the one that the file states."""
 
 
 def run(arguments: Namespace) -> int:
-    """Check the saved answer, print the question and the verdict, and return the exit code."""
+    """Run `fkss verify`: check a saved answer, print the problem and the outcome, and return the exit code."""
     _check_flags(arguments)
     source, answer, instance_path = _answer_and_instance(arguments.answer, arguments.file)
     try:
@@ -79,9 +79,9 @@ def _check_flags(arguments: Namespace) -> None:
 
 
 def _answer_and_instance(first: str, second: str | None) -> tuple[Source, Answer, str | None]:
-    """Find which of two paths is the saved answer. Return its source, the answer, and the instance's path or None.
+    """Find out which of two paths is the saved answer, since the user may give answer and instance in either order.
 
-    The user may give the answer and the instance in either order.
+    Return the opened answer file, the parsed answer, and the instance's path, which is None if only one path was given.
     """
     try:
         source = Source(first)
@@ -97,10 +97,10 @@ def _answer_and_instance(first: str, second: str | None) -> tuple[Source, Answer
 
 
 def _load_question(arguments: Namespace, answer: Answer, source: Source, path: str | None) -> _Question:
-    """Read the instance from `path`, or else from the file that the answer names.
+    """Read the instance that a saved answer is to be checked against, from `path` or else the file that it names.
 
-    Flags override the reading options that the answer has saved. Print a warning for each way in which the answer
-    changes the problem that the file states.
+    The file is read with the options stored in the answer, except where command-line flags override them. A warning is
+    printed for each way in which the stored options or k change the problem that the file states.
     """
     folder = Path(source.name).parent
     saved = dict(answer.get("options") or {})
@@ -134,7 +134,10 @@ def _load_question(arguments: Namespace, answer: Answer, source: Source, path: s
 
 
 def _verdict_on(arguments: Namespace, question: _Question, answer: Answer, source: Source) -> Verdict:
-    """Verify the answer against the question's instance. Add a note if the file states another k than was checked."""
+    """Verify the answer against `question.instance`, and return the outcome.
+
+    If the instance file states a different k from the one that was checked, a remark on that is added to the findings.
+    """
     asked = {"objective": arguments.objective, "max_load": arguments.max_load}
     try:
         verdict = verify(question.instance, answer, **asked, from_table=is_table(source))
@@ -146,13 +149,13 @@ def _verdict_on(arguments: Namespace, question: _Question, answer: Answer, sourc
 
 
 def _fixed_sets(instance: Instance) -> dict[str, list[Hashable]]:
-    """Return the labels of the instance's fixed sets, under the keys "included" and "excluded"."""
+    """Return the labels of the sets that the user forced in or out, as {"included": [...], "excluded": [...]}."""
     columns = {"included": instance.included, "excluded": instance.excluded}
     return {how: [instance.set_labels[column] for column in sets.tolist()] for how, sets in columns.items()}
 
 
 def _as_json(question: _Question) -> dict[str, object]:
-    """Return the keys of `--json` that describe the question that was checked."""
+    """Return the fields of the `--json` output that describe the instance that the answer was checked against."""
     return {
         "file": question.file,
         "options": question.saved_options,
@@ -165,7 +168,7 @@ def _as_json(question: _Question) -> dict[str, object]:
 
 
 def _print_question(question: _Question, verdict: Verdict) -> None:
-    """Print the file, the saved options, the objective, k and the rules that the answer is checked against."""
+    """Print the problem that the answer is checked against: file, reading options, objective, k and constraints."""
     instance = question.instance
     print_reading(question.dataset, instance)
     aim = "raise the smallest load" if verdict.objective == "maximin" else "lower the largest load"

@@ -1,4 +1,4 @@
-"""The text in which the commands present an answer: the selection, the value, the verdict and the curve."""
+"""Prints an answer as text for the terminal: the selection, its value, and whether it is proven optimal."""
 
 import shutil
 import textwrap
@@ -21,7 +21,7 @@ _MAX_ELEMENTS = 5
 
 
 def print_selection(instance: Instance, result: Result, maximin: bool = False) -> None:
-    """Print the selected sets, their number in each group with a quota, and the elements that are worst off."""
+    """Print the selected sets, how many of them are in each group that has a quota, and the worst-off elements."""
     print(f"\nSelected {counted(result.size, 'set')} with {result.algo} in {result.runtime:.2f} s:")
     _print_names([shown(label) for label in result.labels[:_MAX_NAMES]])
     if result.size > _MAX_NAMES:
@@ -46,7 +46,7 @@ def print_value(result: Result, maximin: bool) -> None:
 
 
 def verdict(instance: Instance, result: Result, maximin: bool) -> list[str]:
-    """Return sentences that say whether the value is proven best, how its bound is known, and how ties were broken."""
+    """Return sentences on whether the value is proven optimal, who checked the bound, and how ties were broken."""
     own_bound = result.upper_bound if maximin else result.lower_bound
     if result.status == "optimal":
         rivals = f"{allowed(instance, 'selection')} of {counted(instance.k, 'set')}"
@@ -74,7 +74,7 @@ def verdict(instance: Instance, result: Result, maximin: bool) -> list[str]:
 def verdict_on_most_sets(instance: Instance, answer: MostSets, max_load: float) -> list[str]:
     """Return sentences that say how many sets fit within `max_load`, and whether that is proven to be the most.
 
-    The k of `instance` must be the smallest that its quotas and included sets allow.
+    `instance.k` must be the smallest feasible number of sets, since the text quotes it if no selection fits.
     """
     size = answer.result.size if answer.result else 0
     sentences = [f"Most sets found with every load within {shown(max_load)}: {size}"]
@@ -105,9 +105,10 @@ def print_explanation(question: str, explanation: str) -> None:
 
 
 def print_warnings(notes: Sequence[str]) -> None:
-    """Repeat the notes on how the file was read, below the answer.
+    """Print the warnings about the input file (`notes`) a second time, below the answer.
 
-    They have scrolled away by then, and the answer holds only for the file as it was read.
+    They were first printed when the file was read, and may have scrolled away. They matter because the answer is right
+    only if the file was read as the user intended.
     """
     if notes:
         print("\nThe answer depends on how the file was read. Check these notes before you rely on it:")
@@ -116,7 +117,11 @@ def print_warnings(notes: Sequence[str]) -> None:
 
 
 def print_curve(rows: Sequence[Sequence[object]], demands: Sequence[int], results: Sequence[Result]) -> None:
-    """Print the table of the trade-off curve, how each of its bounds is known, and which tie-breaks are proven."""
+    """Print the table of results for a range of k, where `demands` holds the k of each result.
+
+    Below it, say for each k whether fkss checked the bound or took it on trust, and whether the selection is proven to
+    be the fairest of those with the same value.
+    """
     print(f"\nThe largest load for {counted(len(results), 'value')} of k:")
     print_table(rows)
     demands_by_basis = defaultdict(list)
@@ -132,12 +137,18 @@ def print_curve(rows: Sequence[Sequence[object]], demands: Sequence[int], result
 
 
 def _on_basis(basis: str) -> str:
-    """Return the sentence that says how a bound is known, given its `Result.bound_basis`."""
+    """Return a sentence on who vouches for a bound, such as "The bound was checked by fkss."
+
+    `basis` is the value of `Result.bound_basis`.
+    """
     return f"The bound {shown(trust.explained(basis))}."
 
 
 def _on_ties(instance: Instance, result: Result) -> list[str]:
-    """Return a list with one sentence on whether the leximin tie-break is proven, or [] if no ties were broken."""
+    """Return a one-item list with a sentence on whether the selection is proven fairest among those of equal value.
+
+    Fairest means best in the leximin order. The list is empty if the solver did not break ties.
+    """
     if "ties_proven" not in result.details or result.status == "short":
         return []
     if result.details["ties_proven"]:

@@ -1,6 +1,7 @@
-"""Measurements of other processes, shared by `external` and by the supervisor of the experiments' workers.
+"""Helpers that inspect other processes: their children, memory use, exit code and output.
 
-This module works on Windows too. A process that has ended, or that we may not inspect, counts as using nothing.
+They are used for external programs and for the worker processes of the experiments, and work on Windows too. A process
+that has ended, or that we may not inspect, counts as using no memory.
 """
 
 import contextlib
@@ -22,8 +23,9 @@ def descendants(pid: int) -> list[psutil.Process]:
 def total_memory_mb(processes: Iterable[psutil.Process], shared_once: bool = False) -> float:
     """Return the total resident memory of these processes, in MB.
 
-    A page that several processes share counts in full for each. With `shared_once` it is divided among them, or left
-    out where the system cannot tell how many share it. That is much slower to measure.
+    By default, a memory page that several processes share is counted in full for each of them. With `shared_once`,
+    which is much slower, its size is divided among them. If the operating system cannot do that division, shared pages
+    are left out.
     """
     total = 0
     for process in processes:

@@ -30,7 +30,7 @@ _SHOWN_CHARACTERS = 600
 def external(
     instance: Instance, *, command: str | None = None, seed: int, objective: str, time_limit: float | None = None
 ) -> Outcome:
-    """Run a program that prints the selected column indices, from 0, on its last line.
+    """Solve by running an external program, which must print the selected sets' 0-based indices on its last line.
 
     Parameters
     ----------
@@ -50,21 +50,21 @@ def external(
     Returns
     -------
     Outcome
-        The program's selection. The details have `program_cpu_time` and `program_memory_mb`, which include its
-        child processes.
+        The program's selection. Its `details` hold `program_cpu_time` and `program_memory_mb`, both of which include
+        the program's child processes.
 
     Raises
     ------
     InputError
         If the command is not valid, its program is not found, or the system is Windows.
     ChildProcessError
-        If the program fails, runs over, or prints no valid selection. The message shows the end of its output.
+        If the program fails, runs too long, or prints no valid selection. The message shows the end of its output.
 
     Notes
     -----
     Guarantee: none. The value is recomputed, and no bound is taken from the program.
 
-    Time: the program's, from its start to its end. Writing the instance file does not count; reading it does.
+    Time: the program's running time. That includes its reading of the instance file, but not fkss's writing of it.
 
     Source: the user's program.
 

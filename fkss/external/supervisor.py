@@ -19,9 +19,10 @@ _CANNOT_START = 127
 
 
 def main(instance_file: str, words: list[str]) -> None:
-    """Run the command `words` when the caller says so, and report its exit code, time and memory on the socket.
+    """Wait until the parent says to start, run the command `words`, and report its exit code, time and memory.
 
-    The instance file and its folder are removed here, since the caller may have been killed by then.
+    Both messages go over the socket that is this script's standard input. This function also deletes `instance_file`
+    and its temporary folder, since the parent may have been killed by the time that the command ends.
     """
     if sys.platform == "linux":
         # A process whose parent has gone then becomes our child, even if it has left the program's session.
@@ -71,7 +72,10 @@ def _run(words: list[str]) -> int:
 
 
 def _end_the_orphans() -> None:
-    """Kill and reap our child processes until none is left. The children of a killed one become our children."""
+    """Kill and reap this process's children until none is left.
+
+    On Linux, this process adopts the children of each one that it kills, so in the end all descendants are gone.
+    """
     with contextlib.suppress(ChildProcessError):
         while True:
             if os.waitpid(-1, os.WNOHANG)[0] == 0:
@@ -81,7 +85,7 @@ def _end_the_orphans() -> None:
 
 
 def _is_our_child(process: str) -> bool:
-    """Return whether /proc lists this process as the parent of the process with the given id."""
+    """Return whether the process with the id `process` is a child of the current process, according to /proc."""
     with contextlib.suppress(OSError, IndexError), open(f"/proc/{process}/stat", "rb") as status:
         return int(status.read().rpartition(b")")[2].split()[1]) == os.getpid()
     return False

@@ -1,4 +1,8 @@
-"""Runs an external program under the supervisor script, and measures it together with its child processes."""
+"""Runs an external program, enforces its time limit, and measures the processor time and memory that it uses.
+
+The measurements include its child processes. The program is started through the script `supervisor.py`, which kills any
+processes that it leaves behind.
+"""
 
 import contextlib
 import os
@@ -36,10 +40,11 @@ class Ending(NamedTuple):
 
 
 def watch(words: list[str], instance_file: Path, max_seconds: float, output: BinaryIO, errors: BinaryIO) -> Ending:
-    """Run the command `words`, with its output going to the two files, and return how it ended.
+    """Run the command `words`, and return its exit code, processor time and peak memory.
 
-    The program is killed after `max_seconds`, or once it has printed more than `MAX_OUTPUT_BYTES`. No process that it
-    started outlives this call. `instance_file` and its folder are deleted when the program ends.
+    Its standard output and standard error go to the files `output` and `errors`. The program is killed after
+    `max_seconds`, or once it has printed more than `MAX_OUTPUT_BYTES`. No process that it started outlives this call.
+    `instance_file` and its folder are deleted when the program ends.
     """
     ours, theirs = socket.socketpair()
     with clock.stopped(), theirs:

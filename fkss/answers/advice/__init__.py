@@ -1,5 +1,5 @@
-"""Advice for a planner: why the value cannot be better, and how another plan compares.
+"""Advice for the user: why the value cannot be better, and how their own selection compares with the best one.
 
-The entry points are `explanation.explain`, `exchanges.best_exchanges` and `distribution.load_rows`. `rules` has the
-words for quotas and for included and excluded sets.
+The entry points are `explanation.explain`, `exchanges.best_exchanges` and `distribution.load_rows`. The module `rules`
+puts quotas, and sets that are forced in or out, into words.
 """

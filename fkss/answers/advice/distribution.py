@@ -13,17 +13,21 @@ _RANGES = 8
 
 
 class LoadRow(NamedTuple):
-    """A row of the table of loads: one load or a range as text, and how many elements bear it under each plan."""
+    """One row of a frequency table of loads.
+
+    `load` is a load or a range of loads, as text. `counts` says how many elements bear that load, with one count for
+    each of the selections that are compared.
+    """
 
     load: str
     counts: list[int]
 
 
 def load_rows(plans: list[Floats], maximin: bool) -> list[LoadRow]:
-    """Count the elements at each load, and return the rows with the worst load first.
+    """Build a frequency table that says how many elements bear each load, with the worst load in the first row.
 
-    `plans` holds a vector of loads for each plan that is compared. If there are many distinct loads, those above 0 are
-    grouped into ranges.
+    `plans` holds a vector of the elements' loads for each selection that is compared. If there are many distinct loads,
+    the positive loads are grouped into ranges.
     """
     distinct = np.unique(np.concatenate(plans))
     if len(distinct) <= _MAX_ROWS:

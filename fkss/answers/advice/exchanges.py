@@ -1,4 +1,7 @@
-"""Finds the one or two swaps that improve a given plan most, in the leximin order."""
+"""Finds the one or two swaps of sets that improve a user's selection most.
+
+Selections are compared in the leximin order: by the worst load, then by the second-worst load, and so on.
+"""
 
 import itertools
 import math
@@ -15,7 +18,7 @@ _MAX_WORK = 60_000_000
 
 
 class Exchange(NamedTuple):
-    """A change to a plan: the sets that it drops, and as many that it adds."""
+    """A change to a selection that drops some sets and adds the same number of other sets."""
 
     dropped: Ints
     added: Ints
@@ -24,10 +27,11 @@ class Exchange(NamedTuple):
 
 
 def best_exchanges(scaled: ScaledInstance, selected: Ints, maximin: bool) -> list[Exchange]:
-    """Return the best single swap for a plan, and the best pair of swaps if that is better still.
+    """Return the swap of one set that improves `selected` most, and also the best swap of two if that is better still.
 
-    An exchange is returned only if it improves the plan in the leximin order. If the plan breaks a rule, such as a
-    quota, any exchange that makes it allowed is an improvement.
+    A swap is returned only if it improves the selection in the leximin order (worst load first, then second-worst, and
+    so on). If `selected` is infeasible, for example because it breaks a quota, any swap that makes it feasible counts
+    as an improvement.
     """
     found: list[Exchange] = []
     to_beat = sorted_loads(scaled, selected, maximin) if scaled.partition.is_selection(selected) else None
@@ -43,9 +47,9 @@ def best_exchanges(scaled: ScaledInstance, selected: Ints, maximin: bool) -> lis
 
 
 def _exchanged(scaled: ScaledInstance, selected: Ints, size: int, maximin: bool) -> Ints:
-    """Return the selections that swap `size` sets of `selected` for others, one in each row.
+    """Return a matrix whose rows are the selections obtained by swapping `size` sets of `selected` for other sets.
 
-    On a large instance, only the most promising sets are swapped. The rows are not checked against the quotas.
+    On a large instance, only the most promising sets are swapped. The new selections may break the quotas.
     """
     max_exchanges = max(_MAX_WORK // (scaled.n_incidences + 10 * (scaled.n_sets + scaled.n_elements)), 4)
     leaving, entering = _most_promising_first(scaled, selected, maximin)
@@ -63,10 +67,10 @@ def _exchanged(scaled: ScaledInstance, selected: Ints, size: int, maximin: bool)
 
 
 def _most_promising_first(scaled: ScaledInstance, selected: Ints, maximin: bool) -> tuple[Ints, Ints]:
-    """Rank the sets to drop and the sets to add, the most promising first.
+    """Rank the selected sets as candidates to drop, and the other sets as candidates to add, the most promising first.
 
-    Return positions in `selected` for the first, and column indices for the second. A set's score is the sum of its
-    burdens, each weighted exponentially by how badly off its element is.
+    Return two arrays: the sets to drop as positions in `selected`, and the sets to add as set indices. Sets are ranked
+    by the sum of their burdens, where a burden counts exponentially more the worse off its element is.
     """
     loads = scaled.float_loads(selected) * (-1 if maximin else 1)
     typical_burden = float(scaled.weights.mean()) or 1.0

@@ -20,15 +20,16 @@ _MAX_NAMED = 6
 _MAX_ELEMENTS = 60
 _SECONDS_FOR_DUALS = 0.2
 _MAX_INCIDENCES_FOR_DUALS = 500_000
-# Limits on the search for a smaller argument: its tries, and the incidences that they visit. A try visits each once.
+# The search for a shorter proof is limited in tries, and in incidences visited. Each try visits every incidence once.
 _MAX_TRIES, _MAX_VISITS = 150, 20_000_000
 
 
 class _Argument(NamedTuple):
-    """A bound from dual values on a few elements, in the transformed (minimax) problem.
+    """A short proof of a lower bound on the largest load, from LP dual values `y` on a few `elements`.
 
-    Every selection of the `allowed` sets gives the `elements` an average load, weighted by `y`, that implies
-    `bound`. Each of the other sets reaches `bound` alone.
+    The proof has two cases. A selection that uses only `allowed` sets gives the `elements` such a high average load,
+    weighted by `y`, that one of them bears at least `bound`. Any other selection has a set that alone causes a load of
+    at least `bound`. A maximin problem is converted to minimax first, and the numbers refer to the converted problem.
     """
 
     elements: Ints
@@ -39,10 +40,10 @@ class _Argument(NamedTuple):
 
 
 def explain(instance: Instance, result: Result, maximin: bool = False) -> str:
-    """Return a few sentences that explain the result's bound, or "" if there is nothing to explain.
+    """Explain in a few sentences why no selection can beat the result's bound. Return "" if there is nothing to say.
 
-    The numbers of the argument are recomputed from the instance. If they fall short of the result's bound, the text
-    says so.
+    The explanation is a short proof whose numbers are recomputed from the instance. If it proves only a weaker bound
+    than the result's, the text says so.
     """
     claimed = result.upper_bound if maximin else result.lower_bound
     if result.status == "short" or instance.n_elements == 0 or (claimed == 0 and not maximin):
@@ -63,7 +64,11 @@ def explain(instance: Instance, result: Result, maximin: bool = False) -> str:
 
 
 def _by_fixed_loads(instance: Instance, result: Result) -> str:
-    """Return a sentence if base loads or included sets alone reach the lower bound, and otherwise ""."""
+    """Explain the lower bound by an element whose load reaches it before any choice is made.
+
+    Such a load comes from the element's base load, and from the sets that the user forced into the selection. Return ""
+    if there is no such element.
+    """
     what = "value" if result.status == "optimal" else "lower bound"
     if instance.base_loads.max() >= result.lower_bound:
         worst = np.flatnonzero(instance.base_loads == instance.base_loads.max())
@@ -79,10 +84,10 @@ def _by_fixed_loads(instance: Instance, result: Result) -> str:
 
 
 class _Explainer:
-    """The search for a short argument that proves a result's bound, and the wording of that argument.
+    """Searches for a short proof of a result's bound, and puts that proof into sentences for the user.
 
-    It works in the transformed problem, which is always minimax. Under maximin, that problem selects the sets to leave
-    out.
+    The search always works on a minimax problem. A maximin problem is first transformed into the minimax problem of
+    choosing which sets to leave out.
     """
 
     def __init__(self, instance: Instance, maximin: bool) -> None:
@@ -92,10 +97,11 @@ class _Explainer:
         self._tries_left = max(min(_MAX_TRIES, _MAX_VISITS // (instance.n_incidences + 5 * instance.n_sets)), 3)
 
     def best_explanation(self, result: Result) -> tuple[str, float]:
-        """Return the text of the strongest short argument found, and the bound that it proves on the user's scale.
+        """Return the text of the strongest short proof found, and the bound that it proves for the user's problem.
 
-        Single elements are tried first, then the singleton bound, and then the LP's duals. The text is empty if none of
-        them proves anything.
+        Three kinds of proof are tried in turn: one element bears a high load under every selection; every selection has
+        a set that alone causes a high load; LP duals show a high average load on several elements. The text is empty if
+        none of them proves anything.
         """
         transformed, maximin = self._transformed, self._goal.is_maximin
         claimed = result.upper_bound if maximin else result.lower_bound
@@ -114,13 +120,14 @@ class _Explainer:
         return self._in_words(best), self._to_user(best.bound)
 
     def _to_user(self, bound: float) -> float:
-        """Convert a lower bound of the transformed problem to a bound of the original one, on the user's scale."""
+        """Convert a lower bound of the internal, rescaled minimax problem to a bound for the user's own problem."""
         return self._instance.scaled.unit.to_user(self._goal.bound(bound))
 
     def _argument(self, elements: Sequence[int] | Ints, duals: Sequence[float] | Floats, allowed: Flags) -> _Argument:
-        """Compute the bound that these duals prove for the `allowed` sets, and count that as one try.
+        """Compute the lower bound that these LP duals prove if only the `allowed` sets may be selected.
 
-        The bound is not raised to the singleton bound, which `_by_heavy_sets` explains separately.
+        Each call uses up one of the search's limited tries. The bound comes from the duals alone, even if a single
+        heavy set would give a higher one; `_by_heavy_sets` explains bounds of that kind.
         """
         self._tries_left -= 1
         transformed, y = self._transformed, np.zeros(self._transformed.n_elements)
@@ -129,9 +136,10 @@ class _Explainer:
         return _Argument(np.asarray(elements), y, allowed, min(rounded_mean, proven_bound(transformed, y, allowed)))
 
     def _lp_argument(self, result: Result) -> _Argument | None:
-        """Build an argument from the LP's duals, largest first, or return None if there are no usable duals.
+        """Build a proof of a lower bound from the LP's duals, or return None if there are no usable duals.
 
-        The duals come from the result's certificate, or else from a short run of the first-order LP solver.
+        The proof lists its elements by decreasing dual value. The duals are those stored in `result.certificate`, or
+        else come from a short run of the first-order LP solver.
         """
         transformed = self._transformed
         if result.certificate is not None and not self._goal.is_maximin:
@@ -155,11 +163,12 @@ class _Explainer:
         return self._argument(largest_first, y[largest_first], allowed)
 
     def _smallest(self, whole: _Argument) -> _Argument:
-        """Shrink an argument to as few elements as still prove its bound.
+        """Shorten `whole`, a proof of a lower bound by LP duals, to as few elements as still prove that bound.
 
-        Equal duals, and an argument that rules out no set, are preferred where they prove as much.
+        A simpler proof is preferred if it is as strong: one whose duals are all equal, or one that needs no separate
+        case for heavy sets.
         """
-        # If loads have no common unit, accept 99% of the bound: the last per cent would need every element.
+        # Unless loads are multiples of a common step, accept 99% of the bound: the last 1% would need every element.
         wanted = whole.bound if self._transformed.unit.integral else 0.99 * whole.bound
         best = next((each for each in self._prefixes(whole) if each.bound >= wanted), whole)
         for element in best.elements[::-1] if len(best.elements) <= self._tries_left else ():
@@ -170,7 +179,10 @@ class _Explainer:
         return plain if plain.bound >= wanted else best
 
     def _prefixes(self, whole: _Argument) -> Iterator[_Argument]:
-        """Yield arguments on ever more of the first elements of `whole`, with equal duals and then with its own."""
+        """Yield shortened versions of the dual proof `whole` that keep only its first n elements, for growing n.
+
+        Each n is tried twice: with all duals equal, and then with the duals that `whole` has.
+        """
         sizes = np.unique(np.geomspace(1, len(whole.elements), max(self._tries_left // 5, 1)).round().astype(int))
         for size in sizes:
             for duals in (np.ones(size), whole.y[whole.elements[:size]]):
@@ -181,7 +193,10 @@ class _Explainer:
         return f"Any {rules.allowed(self._instance, 'choice')} of {counted(self._instance.k, 'set')}"
 
     def _by_heavy_sets(self) -> str:
-        """Explain the singleton bound: every selection has a set that reaches the bound alone. Name one such set."""
+        """Return sentences that say that every selection has a set that alone causes a load as high as the bound.
+
+        The last sentence names one such set as an example.
+        """
         instance, transformed = self._instance, self._transformed
         lightest = transformed.lightest_selection()
         column = int(lightest[transformed.singleton_values[lightest].argmax()])
@@ -193,7 +208,10 @@ class _Explainer:
         )
 
     def _in_words(self, argument: _Argument) -> str:
-        """Put an argument into sentences: the sets that it rules out, the load that the rest force, and why."""
+        """Put a proof of a bound by LP duals into sentences for the user.
+
+        They say which sets are ruled out at once, what load any selection of the other sets must cause, and why.
+        """
         maximin = self._goal.is_maximin
         sentences, choice = [], self._any_choice()
         if not argument.allowed.all():
@@ -214,12 +232,19 @@ class _Explainer:
         return " ".join(sentences + self._on_the_sets(argument, agents))
 
     def _bound_text(self, bound: float) -> str:
-        """Format a lower bound of the transformed problem as the user's bound. Without a unit, round it safely."""
+        """Format a lower bound of the internal minimax problem as text, converted to the user's objective and scale.
+
+        Unless all loads are whole multiples of a common step, the bound is rounded in the direction that keeps it
+        valid.
+        """
         value = self._to_user(bound)
         return shown(value if self._instance.scaled.unit.integral else _rounded(value, up=self._goal.is_maximin))
 
     def _on_the_average(self, argument: _Argument) -> str:
-        """Return the sentence that bounds the average load of the argument's elements, which implies its bound."""
+        """Return the sentence that justifies a bound by the average load of the elements in `argument`.
+
+        An example is "That is because their average load is at least 2.5, and every load is a whole number."
+        """
         maximin, unit = self._goal.is_maximin, self._instance.scaled.unit
         mean = min(min_mean_load(self._transformed, argument.y, argument.allowed), argument.bound)
         mean = _rounded(self._to_user(mean), up=maximin)
@@ -232,10 +257,11 @@ class _Explainer:
         return f"{sentence}."
 
     def _on_the_sets(self, argument: _Argument, agents: str) -> list[str]:
-        """Return sentences on the sets that reach the argument's elements, whose names are `agents`.
+        """Return sentences on which sets burden the elements in `argument`, to show why their load cannot be avoided.
 
-        They say how few sets avoid these elements, if fewer than k do, and which sets a selection that is best for
-        these elements has. Both count only what the argument has not ruled out.
+        One sentence says how many sets avoid all these elements, if fewer than k do. Another names the sets that burden
+        them in the selection that is best for them. Sets that `argument` has ruled out are ignored. `agents` is the
+        elements' names as text.
         """
         instance, transformed, maximin = self._instance, self._transformed, self._goal.is_maximin
         prices = dual_costs(transformed, argument.y, argument.allowed)
@@ -261,9 +287,9 @@ def _names(labels: Sequence[Hashable], places: Ints) -> str:
 
 
 def _rounded(bound: float, up: bool) -> float:
-    """Round a bound to five significant digits, up or down, so that it stays valid.
+    """Round a bound to five significant digits, in the direction (`up` or down) that keeps it valid.
 
-    It is first rounded to the nearest 13 digits, since the digits after those hold only the margin for floating-point
-    error.
+    The bound is first rounded to 13 digits in the usual way, since any later digits are only a safety margin against
+    floating-point error.
     """
     return float(Context(5, ROUND_CEILING if up else ROUND_FLOOR).create_decimal(f"{bound:.13g}"))

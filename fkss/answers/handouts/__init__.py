@@ -1,5 +1,5 @@
-"""Files that present an answer to people: an HTML page, the sheets of a workbook, and a GeoJSON layer.
+"""Writes the files that present an answer to people: an HTML page, the sheets of an Excel workbook, and GeoJSON.
 
 The entry points are `page.write_page`, `exports.readable_sheets` and `exports.write_geojson`. Each takes a
-`contents.Handout`.
+`contents.Handout`, the record of everything that is shown about the answer.
 """

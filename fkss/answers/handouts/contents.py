@@ -1,4 +1,4 @@
-"""The content that the page, the workbook and the GeoJSON file share."""
+"""The record of an answer from which the HTML page, the Excel workbook and the GeoJSON file are all written."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,10 +14,11 @@ from fkss.result import Result
 
 @dataclass(frozen=True, eq=False)
 class Handout:
-    """All that is shown about one answer: the input, the result, and the sentences that the command prints.
+    """Everything that the output files show about one answer: the input, the result, and sentences about both.
 
-    `file` is the input's name, and `reading` says how it was understood. `verdict` says whether the value is proven
-    best, and `explanation` why it cannot be better. `radius` is how far a site reaches, if the user gave that.
+    `file` is the input file's name, and `reading` says how that file was interpreted. `verdict` says whether the value
+    is proven best, and `explanation` says why it cannot be better. If the sets are sites on a map, `radius` is the
+    distance within which a site burdens an element, if the user gave one.
     """
 
     file: str
@@ -42,7 +43,7 @@ class Handout:
 
     @cached_property
     def own_columns(self) -> OwnColumns:
-        """The other columns of the user's table, which describe the sets and the elements. There may be none."""
+        """The extra columns of the user's input table, such as addresses, for the outputs to show. May be empty."""
         return self.dataset.own_columns() if self.dataset.own_columns else OwnColumns({}, {})
 
     def selected_sets_of(self, element: int) -> Iterator[str]:

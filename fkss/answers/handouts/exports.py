@@ -1,4 +1,7 @@
-"""Exports an answer's sets and agents, with the user's own columns, as sheets for a spreadsheet or points for a GIS."""
+"""Exports an answer as sheets for a spreadsheet, or as points for a GIS.
+
+Both list the sets and the elements, together with any extra columns of the user's input table.
+"""
 
 import json
 import re
@@ -18,20 +21,28 @@ _MAX_NAMED = 40
 
 
 def readable_sheets(handout: Handout) -> list[Sheet]:
-    """Return the workbook's sheets Summary, Sets and Agents, which come before the one that `fkss verify` needs."""
+    """Return the three sheets of an Excel answer file that are meant for people: Summary, Sets and Agents.
+
+    In the workbook, they come before the machine-readable sheet that `fkss verify` needs.
+    """
     return [_summary(handout), _sets(handout), _agents(handout)]
 
 
 def write_geojson(path: str, handout: Handout, answer: Answer) -> None:
-    """Write GeoJSON (RFC 7946) with a point for each site and each resident, and the saved answer as an extra member.
+    """Write the answer as GeoJSON (RFC 7946), with a point for each site (a set) and each resident (an element).
 
-    Plain x and y coordinates are written as they are, since their projection is not known.
+    The whole `answer` is stored under an extra top-level key, so that `fkss verify` can check the file. Coordinates
+    that are plain x and y are not converted to longitude and latitude, since their projection is not known.
     """
     instance, positions, own = handout.instance, handout.dataset.positions, handout.own_columns
     assert positions is not None
 
     def feature(point: Floats, ours: dict[str, object], theirs: dict[str, list[str]], row: int) -> dict[str, object]:
-        """Build one point's feature, with fkss's properties (`ours`) and this `row` of the user's columns."""
+        """Build the GeoJSON feature for one point.
+
+        Its properties are those that fkss computed (`ours`), and the cells in this `row` of the user's own columns
+        (`theirs`).
+        """
         x, y = point.tolist()
         if positions.geographic and abs(x) > 180:
             x = (x + 180) % 360 - 180
@@ -58,7 +69,7 @@ def _typed(text: str) -> str | float:
 
 
 def _summary(handout: Handout) -> Sheet:
-    """Build the sheet Summary: the selection, its value and bound, the verdict, and the agents at each load."""
+    """Build the sheet "Summary": the selection, its value and bound, whether it is optimal, and counts of loads."""
     result = handout.result
     bound = ("Upper bound", result.upper_bound) if handout.maximin else ("Lower bound", result.lower_bound)
     names = [str(label)[:200] for label in result.labels[: _MAX_NAMED + 1]]
@@ -80,7 +91,7 @@ def _summary(handout: Handout) -> Sheet:
 
 
 def _sets(handout: Handout) -> Sheet:
-    """Build the sheet Sets, with a row for each set and the selected ones first."""
+    """Build the sheet "Sets", which has a row for each set. The selected sets come first."""
     instance, decisions = handout.instance, handout.decisions()
     columns: dict[str, list[object]] = {
         "set": list(map(str, instance.set_labels)),
@@ -94,7 +105,7 @@ def _sets(handout: Handout) -> Sheet:
 
 
 def _agents(handout: Handout) -> Sheet:
-    """Build the sheet Agents, with a row for each element and the worst off first."""
+    """Build the sheet "Agents", which has a row for each element. The worst-off elements come first."""
     instance = handout.instance
     columns: dict[str, list[object]] = {
         "agent": list(map(str, instance.element_labels)),
@@ -109,7 +120,10 @@ def _agents(handout: Handout) -> Sheet:
 
 
 def _table(name: str, ours: dict[str, list[object]], own: dict[str, list[str]], order: list[int]) -> Sheet:
-    """Build a sheet from fkss's columns (`ours`) and then the user's (`own`), with the rows in this `order`."""
+    """Build a sheet that has the columns that fkss computed (`ours`), and then those from the user's input (`own`).
+
+    `order` lists the indices of the rows, in the order in which they are shown.
+    """
     columns: list[Sequence[object]] = [
         *ours.values(),
         *([_typed(_within_a_cell(text)) for text in texts] for texts in own.values()),

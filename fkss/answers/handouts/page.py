@@ -83,9 +83,9 @@ def _burdening(handout: Handout, element: int) -> str:
 
 
 def _map(handout: Handout) -> str | None:
-    """Draw the map, and return it as SVG in base 64, or None if the dataset has no coordinates.
+    """Draw the map of the answer, and return it as base64-encoded SVG, or None if the input has no coordinates.
 
-    The sites' names stay text in the SVG, so that the browser chooses fonts for them.
+    Names on the map are stored as text and not as outlines, so that the browser chooses fonts for them.
     """
     if handout.dataset.positions is None:
         return None

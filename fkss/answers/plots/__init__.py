@@ -1,7 +1,7 @@
 """Figures of an answer, drawn with matplotlib.
 
-`loads_figure` shows the loads, `map_figure` the sites and residents, and `curve_figure` the value against k. `save`
-writes any of them to a file.
+`loads_figure` shows the elements' loads, `map_figure` shows the sets and elements on a map, and `curve_figure` shows
+the value against k. `save` writes any of these figures to a file.
 """
 
 from fkss.answers.plots.charts import curve_figure, loads_figure, save

@@ -1,4 +1,4 @@
-"""The chart of the loads, the trade-off curve, and the helpers that all figures share."""
+"""Draws the chart of the elements' loads and the curve of the value against k, and has helpers for all figures."""
 
 import io
 import math
@@ -85,7 +85,10 @@ def label_of(name: Hashable) -> str:
 
 
 def titled_figure(result: Result | None, inches: tuple[float, float] = (6.4, 3.8)) -> tuple[Figure, Axes]:
-    """Create a figure with one panel, and return it with its axes. If a result is given, the title sums it up."""
+    """Create a figure with one panel, and return the figure and its axes.
+
+    If a `result` is given, the title states its number of sets, value, status and algorithm.
+    """
     figure = Figure(figsize=inches, layout="constrained")
     axes = figure.subplots()
     axes.spines[["top", "right"]].set_visible(False)

@@ -26,9 +26,10 @@ def families_for(texts: Iterable[str]) -> tuple[list[str], set[str]]:
 
 
 def drawable(labels: Sequence[str], numbers: Iterable[int]) -> tuple[list[str], list[str]]:
-    """Return the labels as they can be drawn, and the font families to draw them in.
+    """Return the labels, with a substitute for any that cannot be drawn, and the font families to draw them in.
 
-    A label with a character that no font has is replaced by "#" and its entry in `numbers`, with a warning.
+    If a label has a character that no installed font has, a warning is issued and the label becomes, say, "#7", where 7
+    is the label's entry in `numbers`.
     """
     families, missing = families_for(labels)
     if missing:

@@ -1,4 +1,4 @@
-"""Draws a map of an answer: the sites, and the residents coloured by load, in true proportions and with a scale bar."""
+"""Draws an answer as a map with a scale bar. The sets are sites, and the elements are residents, coloured by load."""
 
 import math
 from functools import partial
@@ -37,10 +37,11 @@ _PLACES = [(5, 3), (-5, 3), (5, -4), (-5, -4), (0, 6), (0, -6)]
 def map_figure(
     instance: Instance, result: Result, positions: Positions, radius: float | None = None, fonts_are_known: bool = True
 ) -> Figure:
-    """Draw a map of the residents, coloured by load, and of the sites, with the selected ones marked and named.
+    """Draw a map of the residents (elements), coloured by load, and of the sites (sets), naming the selected ones.
 
-    `radius` draws each selected site's reach. It is in km if the coordinates are geographic. Set `fonts_are_known` to
-    False if a browser will choose the fonts: then no name is replaced for lack of an installed font.
+    If `radius` is given, a circle of that radius is drawn around each selected site. It is in km if the coordinates are
+    longitude and latitude. A name that no installed font can draw is replaced by a number, unless `fonts_are_known` is
+    False; pass False if a browser will choose the fonts.
     """
     residents, sites = _unwrapped(positions)
     everything = np.vstack([residents, sites])
@@ -88,8 +89,8 @@ def _unwrapped(positions: Positions) -> tuple[Floats, Floats]:
 def _limits(points: Floats, units: Floats, radius: float | None, geographic: bool) -> tuple[Floats, Floats]:
     """Return the map's lower left and upper right corners, which enclose the points with a margin.
 
-    `units` is the length of one coordinate unit along each axis. The margin is wider below, for the scale bar. Points
-    on one line still get some room across that line.
+    `units` holds the distances that a step of 1 in x and in y stands for. The margin is wider at the bottom, to fit the
+    scale bar. If the points lie along a line, the map is widened so that it is not a thin strip.
     """
     low, high = points.min(axis=0), points.max(axis=0)
     extents = (high - low) * units
@@ -143,7 +144,11 @@ def _draw_residents(axes: Axes, points: Floats, loads: Floats) -> list[Line2D]:
 
 
 def _draw_sites(axes: Axes, instance: Instance, sites: Floats, selected: Ints) -> list[Line2D]:
-    """Draw the selected, included, excluded and other sites with a marker each, and return the legend's entries."""
+    """Draw the sites on the map, and return the legend's entries.
+
+    There are four styles of marker: for sites that the solver selected, that the user forced in, that the user ruled
+    out, and for all others.
+    """
     others = np.delete(np.arange(len(sites)), np.append(selected, instance.excluded))
     unnamed = " (too many to name)" if len(selected) > _MAX_NAMED else ""
     kinds = [
@@ -184,10 +189,10 @@ def _key(marker: str, face: object, edge: str, label: str) -> Line2D:
 
 
 def _draw_scale(axes: Axes, width: float, length_of_unit: float, latitude: float | None) -> None:
-    """Draw a scale bar of a round length, at most a quarter of the map's `width`.
+    """Draw a scale bar whose length is a round number, and at most a quarter of the map's `width`.
 
-    `length_of_unit` is the length of one unit of x. A geographic scale is right only at the middle `latitude`, so a map
-    that spans more than 5° names that latitude.
+    `length_of_unit` is the distance that a step of 1 in x stands for. With longitude and latitude, the scale is exact
+    only at the map's middle `latitude`, so the bar's label names that latitude if the map spans more than 5°.
     """
     power = 10.0 ** math.floor(math.log10(width / 4))
     length = max(factor * power for factor in (1, 2, 5) if factor * power <= width / 4 * (1 + 1e-9))
@@ -202,9 +207,9 @@ def _draw_scale(axes: Axes, width: float, length_of_unit: float, latitude: float
 def _name_sites(
     axes: Axes, instance: Instance, residents: Floats, sites: Floats, selected: Ints, fonts_are_known: bool
 ) -> None:
-    """Write each selected site's name beside it, on the side where it covers least.
+    """Write each selected site's name on the map, on the side of its marker where the name hides least.
 
-    If there are few sites, the others are named too, where their names cover no site or name.
+    If there are few sites, each unselected site is named too, provided that its name hides no site or other name.
     """
     others = np.delete(np.arange(len(sites)), selected).tolist() if len(sites) <= _MAX_NAMED else []
     columns = [*selected.tolist(), *others]
@@ -219,9 +224,10 @@ def _name_sites(
     taken = [Bbox.from_bounds(x - 5, y - 5, 10, 10) for x, y in axes.transData.transform(sites[columns])]
 
     def cost_at(name: Annotation, place: tuple[float, float]) -> tuple[int, int]:
-        """Move a name to this offset, and count what it covers: first names and sites, then residents.
+        """Move the label `name` to the offset `place` from its site, and return two counts of what it hides there.
 
-        Leaving the map counts as covering one name.
+        The first count is of other labels and sites, plus 1 if the label sticks out of the map. The second is of
+        residents' dots.
         """
         x, y = place
         name.set(position=place, ha=("center", "left", "right")[int(np.sign(x))], va="bottom" if y > 0 else "top")

@@ -1,5 +1,6 @@
 """Saved answers: how they are written, read back, and checked against an instance.
 
-`document` defines the format `fkss-answer`, with `write_answer` and `read_answer`. `proofs` and `spreadsheets` encode
-its proofs and its tables. `verification.verify` rechecks an answer, and `plans.read_plan` reads a user's own selection.
+`document` defines the file format `fkss-answer`, with `write_answer` and `read_answer`. `proofs` encodes the proof of a
+bound as text, and `spreadsheets` handles CSV and Excel files. `verification.verify` rechecks an answer, and
+`plans.read_plan` reads a selection that a user wrote.
 """

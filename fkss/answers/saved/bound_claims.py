@@ -1,4 +1,4 @@
-"""Rechecks the bounds that a saved answer claims: on the optimal value, and on how many sets fit within a load."""
+"""Rechecks the bounds in a saved answer: on the optimal value, and on how many sets fit within a load limit."""
 
 import math
 from collections.abc import Hashable, Sequence
@@ -23,8 +23,8 @@ from fkss.proof.checker.proof import check
 from fkss.proof.checker.records import Derivation, Duals, Laminar, PathsAndCycles
 from fkss.result import is_better
 
-# A certificate may prove this share less than the answer says, through rounding in storage. Beyond that it is false.
-# In both cases, only the bound that it does prove counts as rechecked.
+# Saved duals may prove a bound that is lower than stated by this fraction, because saving can round them. A larger gap
+# makes the answer false. Only the bound that the duals really prove counts as rechecked.
 _CERTIFICATE_TOLERANCE = 1e-9
 _ARGUMENTS = {
     Duals: "proof's duals",
@@ -39,24 +39,28 @@ class FalseAnswer(Exception):
 
 
 class Rechecked(NamedTuple):
-    """The outcome of rechecking a claimed bound: the `bound` that was proven, and a sentence (`finding`) on it."""
+    """The outcome of rechecking a saved bound: the `bound` that could be proven, and a `finding` to tell the user."""
 
     bound: float
     finding: str
     unchecked: str | None = None
-    """Text on the part of the bound that could not be rechecked, and on whose word it rests."""
+    """Text that says which part of the bound could not be rechecked, and which solver must be trusted for it."""
 
     @property
     def text(self) -> str:
-        """The finding, and on a second line the part that was not checked, if there is one."""
+        """The report for the user: what was checked, and on a second line anything that could not be checked."""
         return "\n".join(filter(None, [self.finding, self.unchecked and f"Not checked: {self.unchecked}"]))
 
 
 def recheck_bound(instance: Instance, answer: Answer, value: float, asks_most_sets: bool) -> Rechecked:
-    """Recheck the answer's lower bound, or under maximin its upper bound, and return how much of it is proven.
+    """Recheck a saved answer's bound on the optimum, and return the bound that can be proven, which may be weaker.
 
-    `value` is the selection's exact value. With `asks_most_sets`, the finding says that it holds only for this k. Raise
-    FalseAnswer if the bound contradicts the value or the status, or if its certificate or proof is false.
+    The bound is a lower one under minimax, and an upper one under maximin. `value` is the exact value of the saved
+    selection. Set `asks_most_sets` if the user asked for the most sets within a load limit: the returned message then
+    says that the selection is compared only with others of the same size.
+
+    Raise FalseAnswer if the bound contradicts the answer's value or status, or if its saved LP duals or proof are
+    wrong.
     """
     maximin = answer.get("objective") == "maximin"
     name = "upper_bound" if maximin else "lower_bound"
@@ -91,9 +95,9 @@ def recheck_bound(instance: Instance, answer: Answer, value: float, asks_most_se
 
 
 def recheck_most_sets(instance: Instance, answer: Answer, n_selected: int, max_load: float) -> Rechecked:
-    """Recheck the answer's bound on how many sets fit within `max_load`, and return the bound that is proven.
+    """Recheck a saved answer's upper bound on how many sets can be selected with no load above `max_load`.
 
-    `max_load` need not be the load that the answer was solved for.
+    Return the bound that can be proven. `max_load` may differ from the limit that the answer was solved for.
     """
     own_load = answer.get("max_load", -math.inf)
     claimed = checks.whole("k_upper_bound", answer["k_upper_bound"]) if "max_load" in answer else n_selected
@@ -120,7 +124,11 @@ def recheck_most_sets(instance: Instance, answer: Answer, n_selected: int, max_l
 
 
 def _by_singletons(instance: Instance, maximin: bool) -> float:
-    """Return the bound that needs no saved evidence: the singleton bound, or the exact value if k takes all sets."""
+    """Return a simple bound on the optimum that follows from the instance alone, with no saved proof.
+
+    Under minimax, it is the load that some set of every selection causes on its own. Under maximin, the same reasoning
+    is applied to the sets that are left out. If all sets must be selected, it is the exact value.
+    """
     scaled = instance.scaled
     if scaled.k == scaled.n_sets:
         return scaled.unit.to_user(scaled.value(np.arange(scaled.n_sets), maximin))
@@ -166,7 +174,8 @@ def _by_proof(instance: Instance, answer: Answer, saved: SavedProof, maximin: bo
 def _in_order(scaled: ScaledInstance, elements: Ints, sets: Ints) -> ScaledInstance:
     """Return the instance with its elements and sets in the given order.
 
-    A proof refers to them by their indices when it was made, and the file may have been reordered since.
+    A saved proof refers to elements and sets by index, and the user may have reordered the instance file since the
+    proof was made. This function restores the order that the proof expects.
     """
     if np.all(np.diff(elements) > 0) and np.all(np.diff(sets) > 0):
         return scaled
@@ -175,10 +184,10 @@ def _in_order(scaled: ScaledInstance, elements: Ints, sets: Ints) -> ScaledInsta
 
 
 def positions(names: Sequence[Hashable], labels: Sequence[Hashable], what: str) -> Ints:
-    """Return the index in `labels` of each name in a saved answer. Raise FalseAnswer if one is unknown or repeated.
+    """Look up `names` from a saved answer among the instance's `labels`, and return their indices.
 
-    A name also matches a label's text, since a table stores every name as text. `what` is "set" or "agent", for the
-    message.
+    Raise FalseAnswer if a name is unknown or repeated. The name "7" also matches the label 7, since CSV and Excel
+    answers store every name as text. `what` is the noun for error messages: "set", or "agent" for an element.
     """
     if len(names) == len(labels) and list(names) == list(labels):
         return np.arange(len(labels))
@@ -193,17 +202,20 @@ def positions(names: Sequence[Hashable], labels: Sequence[Hashable], what: str) 
 
 
 def _order(names: Sequence[Hashable], labels: Sequence[Hashable], what: str) -> Ints:
-    """Return the index in `labels` of each of a proof's names. Raise FalseAnswer unless they name each label once."""
+    """Look up the `names` saved with a proof among the instance's `labels`, and return their indices.
+
+    Raise FalseAnswer unless every label is named exactly once.
+    """
     if len(names) != len(labels):
         raise FalseAnswer(f"the proof is for {len(names)} {what}s, but the instance has {len(labels)}")
     return positions(names, labels, what)
 
 
 def _resting_on(instance: Instance, answer: Answer, basis: str | None, bound_by: str | None) -> str:
-    """Return a sentence that says on whose word the unchecked part of a bound rests.
+    """Return a sentence that tells the user which solver they must trust for a bound that could not be rechecked.
 
-    `basis` and `bound_by` are the answer's record of how the bound is known, and of the method that found it. The first
-    release saved no basis.
+    Both `basis` and `bound_by` come from the saved answer. `basis` says whether fkss checked the bound or took it on
+    trust, and is None in answers from the first release. `bound_by` names the method that found the bound.
     """
     source = str(bound_by or answer.get("algo"))
     solver = trust.SOLVER_BEHIND.get(source)

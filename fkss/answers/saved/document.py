@@ -36,7 +36,10 @@ _CHARACTERS_PER_CELL = 30_000
 
 
 class Answer(TypedDict, total=False):
-    """The document that `--json` prints and `--output` saves. docs/formats.md says which keys may be absent."""
+    """The dict that `fkss solve` prints with `--json` and saves with `--output`.
+
+    docs/formats.md says which keys may be absent.
+    """
 
     format: str
     version: int
@@ -84,9 +87,10 @@ class Answer(TypedDict, total=False):
 
 
 def version_for(instance: Instance, options: Mapping[str, object]) -> int:
-    """Return the oldest version of the answer format that can describe this instance and these reading options.
+    """Return the oldest version of the answer format that can describe this instance and how its file was read.
 
-    An older release then opens each answer that it can understand, and refuses the others.
+    `options` are the options with which the file was read. Saving with the oldest version lets an older release of fkss
+    open every answer that it can understand, and refuse the others.
     """
     if instance.has_decided_sets or options.keys() & _OPTIONS_SINCE_3:
         return 3
@@ -95,7 +99,7 @@ def version_for(instance: Instance, options: Mapping[str, object]) -> int:
 
 
 def summary(result: Result, k: int, version: int) -> Answer:
-    """Return the keys of an answer that come from the result, such as its selection, value, bounds and status."""
+    """Return a dict with the fields of a saved answer that come from `result`, such as selection, value and bounds."""
     return {
         "selected": result.labels,
         "value": result.value if result.size else None,
@@ -117,7 +121,7 @@ def summary(result: Result, k: int, version: int) -> Answer:
 
 
 def evidence(instance: Instance, result: Result, certificate: Certificate | None) -> Answer:
-    """Return the keys of an answer that let it be rechecked: each element's load, and any certificate and proof."""
+    """Return a dict with the fields that let a saved answer be rechecked: each load, and any LP duals and proof."""
     found: Answer = {"agents": list(instance.element_labels), "loads": instance.loads(result.selected).tolist()}
     if certificate is not None:
         threshold = certificate.threshold if math.isfinite(certificate.threshold) else None
@@ -128,9 +132,10 @@ def evidence(instance: Instance, result: Result, certificate: Certificate | None
 
 
 def evidence_against(instance: Instance, result: Result, max_load: float) -> Answer:
-    """Return the key "k_proof": a proof that no k sets of this instance keep every load within `max_load`.
+    """Return {"k_proof": proof}, with an encoded proof that every selection of k sets has a load above `max_load`.
 
-    The proof comes from the result's proof or certificate. If neither shows that much, the dict is empty.
+    The proof is `result.proof`, or is built from the LP duals in `result.certificate`. If neither is strong enough, the
+    returned dict is empty.
     """
     proof = result.proof
     if (proof is None or proof.claim <= max_load) and result.certificate is not None:
@@ -139,11 +144,11 @@ def evidence_against(instance: Instance, result: Result, max_load: float) -> Ans
 
 
 def write_answer(path: str, answer: Answer, readable: Sequence[spreadsheets.Sheet] = ()) -> None:
-    """Write an answer to `path`: as JSON if the name ends in .json, and otherwise as a table (CSV or a workbook).
+    """Write an answer to `path`: as JSON if the name ends in .json, and otherwise as a table (CSV or Excel).
 
-    The table has a row for each selected set, then for each element, and then for each other key, with its value as
-    JSON text. The proofs come last, cut into pieces that fit a cell. In a workbook, the `readable` sheets go before the
-    table.
+    The table has a row for each selected set, then a row for each element, and then a row for each remaining field of
+    `answer`, written as JSON text. Proofs come last, split over as many cells as they need. In an Excel file, the
+    `readable` sheets, which are meant for people, go before the table.
     """
     if Path(path).suffix.lower() == ".json":
         write_whole(path, (json.dumps(answer) + "\n").encode())
@@ -168,9 +173,9 @@ def is_table(source: Source) -> bool:
 
 
 def read_answer(source: Source) -> Answer:
-    """Read a saved answer from JSON, GeoJSON or a table. Raise InputError if the file is not one.
+    """Read a saved answer from a JSON, GeoJSON, CSV or Excel file. Raise InputError if it holds no saved answer.
 
-    Only the format and the version are checked. `verification.verify` checks the fields and what they claim.
+    Only the format's name and version are checked here. `verification.verify` checks whether the answer is true.
     """
     answer = _from_rows(source) if is_table(source) else parse_json(source)
     if isinstance(answer, dict) and answer.get("type") == "FeatureCollection":
@@ -183,7 +188,10 @@ def read_answer(source: Source) -> Answer:
 
 
 def _from_rows(source: Source) -> dict[str, Json]:
-    """Rebuild an answer's keys from the table that `write_answer` wrote. Raise InputError if a cell is damaged."""
+    """Rebuild the answer dict from the CSV or Excel file that `write_answer` wrote.
+
+    Raise InputError if the file is not such a table, or if a cell is damaged.
+    """
     as_read = spreadsheets.read_sheets(source)
     sheets = {name: [[*row, "", "", ""][:4] for row in rows if any(row)] for name, rows in as_read.items()}
     rows = sheets[spreadsheets.OURS]
@@ -205,9 +213,10 @@ def _from_rows(source: Source) -> dict[str, Json]:
 
 
 def _take_what_people_see(answer: dict[str, Json], sheets: dict[str, list[list[str]]]) -> None:
-    """Overwrite the answer's selection, loads, value and bounds with what the workbook's readable sheets show.
+    """Overwrite the answer's selection, loads, value and bounds with those on the Excel sheets meant for people.
 
-    Otherwise an edited workbook could pass its check while its first sheets show something else.
+    A workbook holds these twice: on the sheets for people, and on a machine-readable sheet, from which `answer` was
+    read. If only the latter were verified, a workbook whose visible numbers had been edited would still pass.
     """
     if spreadsheets.SETS in sheets:
         answer["selected"] = [name for name, mark, _, _ in sheets[spreadsheets.SETS][1:] if YES.fullmatch(mark.strip())]

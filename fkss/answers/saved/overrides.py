@@ -1,7 +1,8 @@
-"""Finds where the reading options that an answer has saved change the problem that its instance file states.
+"""Detects whether a saved answer is for a different problem than the one that its instance file states.
 
-The file is read once more without those options, and the two datasets are compared. So an option counts by its effect:
-one that repeats what the file says is no override.
+An answer stores the options with which the file was read, and an option such as `--exclude` changes the problem. So the
+file is read with and without those options, and the two results are compared. An option that only repeats what the file
+says is therefore not reported.
 """
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
@@ -24,10 +25,11 @@ _COLUMN_CHOICES = {"weights", "groups", "base_loads", "include_if", "exclude_if"
 
 
 def read_without(saved: Options, origin: Origin, flags: Options, checked: Dataset) -> Dataset | None:
-    """Read the file again with the user's `flags`, and with as few of the answer's `saved` options as possible.
+    """Read the instance file at `origin` again, leaving out as many as possible of the options `saved` in an answer.
 
-    Return the dataset, or None if every attempt fails. Many tables cannot be read without the options that describe
-    their layout, so those may stay. `checked` is the dataset that was read with all of the options.
+    This shows which problem the file states by itself. The user's command-line `flags` still apply. Options that
+    describe a table's layout are kept if the file cannot be read without them. Return the data, or None if every
+    attempt fails. `checked` is the data as read with all the options, and is returned if no option can be left out.
     """
     tried = []
     for dropped in (saved.keys(), _RULES | _COLUMN_CHOICES, _RULES):
@@ -41,7 +43,7 @@ def read_without(saved: Options, origin: Origin, flags: Options, checked: Datase
             own = load(origin, ReadOptions.checked({**kept, **flags}))
         except InputError:
             continue
-        # Without the option "sets", a table of form responses may be misread as a matrix. New notes are the sign.
+        # Without the option "sets", a table of form responses may be misread as a matrix. New warnings show that.
         is_guess = "sets" in saved and "sets" not in kept and not set(own.notes) <= set(checked.notes)
         if not is_guess:
             return own
@@ -49,9 +51,10 @@ def read_without(saved: Options, origin: Origin, flags: Options, checked: Datase
 
 
 def overrides(own: Dataset | None, checked: Dataset, saved: Options) -> list[str]:
-    """Return a sentence for each change that the answer's `saved` options make to the problem in the file.
+    """Return a warning sentence for each way in which the options `saved` in an answer change its file's problem.
 
-    `checked` is the dataset as read with those options. `own` is the one read without them, or None if that failed.
+    `checked` is the instance file as read with those options. `own` is the same file as read without them, or None if
+    that failed.
     """
     if own is None:
         return [f"the answer adds {listed(sorted(map(flag_of, saved.keys() & _RULES)))} to what the file says"]

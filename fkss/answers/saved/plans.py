@@ -1,4 +1,4 @@
-"""Reads a user's own plan, which is a list of sets, from the command line or from a file in any common layout."""
+"""Reads a selection that the user proposes (a "plan"), from the command line or from a file in any common layout."""
 
 import contextlib
 import difflib
@@ -24,9 +24,10 @@ _HEADERS = ("set", "sets", "site", "sites", "name", "id", "label", "selection", 
 
 
 def read_plan(given: str, labels: Sequence[Hashable]) -> tuple[Ints, list[str]]:
-    """Read a user's plan, and return the indices of its sets in `labels`, with notes on anything that was guessed.
+    """Read a selection that the user proposes, and return the indices of its sets in `labels`, and a list of warnings.
 
-    `given` is the name of a file, or the sets' names with commas between them.
+    `given` is either a file name or a comma-separated list of set names. The warnings report any guess that was made
+    about the file's layout.
     """
     known = set(map(str, labels))
     notes: list[str] = []
@@ -45,10 +46,11 @@ def read_plan(given: str, labels: Sequence[Hashable]) -> tuple[Ints, list[str]]:
 
 
 def _names_in(source: Source, known: set[str], notes: list[str]) -> Sequence[Hashable]:
-    """Return the set names in a plan file: a saved answer, a JSON list, a plain list or a table.
+    """Return the set names that a user's file lists. It may be a saved answer, a JSON list, a plain list or a table.
 
-    `known` holds the instance's set names. In a table, the column with most of them is used, and a column such as
-    "selected" may mark the rows that count. Guesses are appended to `notes`.
+    `known` holds the instance's set names. In a table, the names are taken from the column that has the most known
+    names. If there is also a yes/no column with a title such as "selected", only the rows marked yes are taken. A
+    warning is appended to `notes` if a header had to be guessed.
     """
     with contextlib.suppress(InputError, KeyError):
         return read_answer(source)["selected"]
@@ -80,10 +82,10 @@ def _names_in(source: Source, known: set[str], notes: list[str]) -> Sequence[Has
 
 
 def _below_header(names: list[str], known: set[str], source: Source, notes: list[str]) -> list[str]:
-    """Return the names without the first, if that is a header.
+    """Return a list of set names without its first entry, if that entry looks like a column header.
 
-    A first name that is not a `known` set counts as a header, unless it is a number or looks like a misspelt set. If it
-    is not a usual header either, a note is appended to `notes`.
+    The first entry is taken for a header unless it is a `known` set name, a number, or a likely misspelling of a set
+    name. If the dropped entry is not a common header such as "name", a warning is appended to `notes`.
     """
     if len(names) < 2 or names[0] in known:
         return names

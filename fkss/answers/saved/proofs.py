@@ -1,4 +1,4 @@
-"""The format `fkss-proof`, which stores a `Proof` as a zip archive of NumPy arrays, in base 64 so that it is text."""
+"""The format `fkss-proof`, which stores the proof of a bound as text: a base64-encoded zip archive of NumPy arrays."""
 
 import base64
 import io
@@ -47,7 +47,7 @@ _ERRORS_FROM_DAMAGE = (
 
 
 class SavedProof(NamedTuple):
-    """A proof that was read back, with the names of the sets in the order of the proof's indices."""
+    """A proof that was read from a saved answer. `sets[i]` is the name of the set that the proof calls i."""
 
     proof: Proof
     sets: Sequence[Hashable]
@@ -97,7 +97,7 @@ def decoded(text: str) -> SavedProof:
 
 
 def _arrays(argument: Argument) -> Iterator[tuple[str, np.ndarray]]:
-    """Yield each array of a proof's argument, with its name in the archive."""
+    """Yield (name in the zip archive, array) for each of the NumPy arrays that make up the body of a proof."""
     if isinstance(argument, Duals):
         yield from {"y": argument.y, "threshold": np.array([argument.threshold])}.items()
     elif isinstance(argument, Derivation):
@@ -121,7 +121,11 @@ def _npy(array: np.ndarray) -> bytes:
 
 
 def _argument(archive: zipfile.ZipFile, kind: str, goals: list[int]) -> Argument:
-    """Rebuild a proof's argument of this `kind` from the archive's arrays. `goals` has the goal of each search tree."""
+    """Rebuild the body of a proof, such as LP duals or search trees, from the arrays in its zip archive.
+
+    `kind` names the type of the proof. `goals` has a number for each branch-and-bound tree: the tree proves that fewer
+    than that many of its sets can be selected.
+    """
 
     def read(name: str) -> np.ndarray:
         return np.asarray(np.load(io.BytesIO(archive.read(f"{name}.npy")), allow_pickle=False))

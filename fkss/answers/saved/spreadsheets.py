@@ -1,4 +1,4 @@
-"""Writes rows as CSV or as a workbook, and reads them back. Text stays text in both."""
+"""Writes rows as a CSV or Excel file, and reads them back. Text such as "=A1" is never turned into a formula."""
 
 import csv
 import io
@@ -20,14 +20,18 @@ _DIGITS_IN_A_CELL = 15
 # Only this many columns of a sheet are read back, since they hold all that `fkss verify` checks.
 _N_COLUMNS = 4
 SUMMARY, SETS, AGENTS, OURS = "Summary", "Sets", "Agents", "fkss"
-"""The names of a workbook's sheets. The last has the rows that a CSV file has."""
+"""The names of a workbook's sheets. The sheet `OURS` holds the same machine-readable rows as a CSV answer."""
 # XML cannot hold control characters. A workbook spells them _xHHHH_, and so must escape that spelling too.
 _UNSAFE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 _MAX_COLUMN_WIDTH, _WIDTH_OF_TEXT = 50, 95
 
 
 class Sheet(NamedTuple):
-    """One sheet of a workbook. Its rows are a table with a header, or else pairs of a label and a value."""
+    """One sheet of an Excel workbook.
+
+    If `has_header` is true, the rows are a table whose first row is the header. Otherwise each row is a label and a
+    value.
+    """
 
     name: str
     rows: Sequence[Sequence[object]]
@@ -51,9 +55,10 @@ def write_rows(path: str, rows: Sequence[Sequence[object]], sheets_before: Seque
 
 
 def read_sheets(source: Source) -> dict[str, list[list[str]]]:
-    """Read a file that `write_rows` wrote, and return each sheet's rows by its name, with every cell as text.
+    """Read a file that `write_rows` wrote, and return a dict from sheet name to rows, with every cell as text.
 
-    The rows of a CSV file are returned under the name `OURS`. So is a workbook's first sheet, if none has that name.
+    A CSV file counts as one sheet named "fkss" (the constant `OURS`). If a workbook has no sheet of that name, its
+    first sheet is returned under that name.
     """
     try:
         if not source.is_workbook:
@@ -76,7 +81,7 @@ def read_sheets(source: Source) -> dict[str, list[list[str]]]:
 
 
 def agrees_in_a_cell(saved: float, exact: float, error: float = 0.0) -> bool:
-    """Return whether `saved` is `exact` to the 15 digits that a spreadsheet keeps, give or take `error`."""
+    """Return whether `saved` equals `exact` in the 15 digits that a spreadsheet keeps, give or take `error`."""
     last_digit = 10.0 ** (Decimal(exact).adjusted() + 1 - _DIGITS_IN_A_CELL) if exact else 0.0
     return saved == exact or abs(saved - exact) < last_digit + error
 
@@ -124,7 +129,7 @@ def _workbook(sheets: Sequence[Sheet]) -> bytes:
 
 
 def _escaped(value: object) -> object:
-    """Replace the characters that a workbook cannot hold with _xHHHH_ escapes. A value that is not text stays."""
+    """Replace the characters that an Excel cell cannot hold with _xHHHH_ escapes. Return a non-string unchanged."""
     return _UNSAFE.sub(lambda match: f"_x{ord(match[0]):04X}_", value) if isinstance(value, str) else value
 
 

@@ -1,4 +1,4 @@
-"""Rechecks a saved answer against its instance, with arithmetic alone. It imports no solver and no kernel."""
+"""Rechecks a saved answer against its instance with plain arithmetic, using no solver and no numba-compiled code."""
 
 import math
 from collections import Counter
@@ -20,9 +20,9 @@ from fkss.result import Status, is_better
 
 @dataclass
 class Verdict:
-    """The outcome of `verify`, whose fields docs/commands.md describes.
+    """The outcome of verifying a saved answer: whether it holds, and whether it is proven optimal.
 
-    If a check fails, the fields that later checks would have filled stay None.
+    docs/commands.md describes each field. If a check fails, the fields that later checks would have filled stay None.
     """
 
     k: int
@@ -48,12 +48,14 @@ def verify(
     max_load: float | None = None,
     from_table: bool = False,
 ) -> Verdict:
-    """Check a saved answer against the instance, and return the verdict. Checking stops at the first false claim.
+    """Check a saved answer's selection, value, loads and bounds against the instance, and return what was found.
 
-    `objective` and `max_load` state the question, and default to the answer's own. With `from_table`, the saved
-    loads need to be right only to the 15 digits that a spreadsheet keeps.
+    Checking stops at the first thing that is false. `objective` and `max_load` (a limit on every load) state the
+    problem that the answer should solve, and default to those saved in the answer. Set `from_table` if the answer was
+    read from a spreadsheet: its loads then need to be right only to the 15 digits that a spreadsheet keeps.
 
-    A field that is missing or has the wrong type gives a KeyError, OverflowError, TypeError or ValueError.
+    If a field of the answer is missing or has the wrong type, KeyError, OverflowError, TypeError or ValueError is
+    raised.
     """
     own_objective = checks.objective(answer.get("objective", "minimax"))
     own_max_load = checks.amount("max_load", answer["max_load"]) if "max_load" in answer else None
@@ -105,7 +107,10 @@ def _check_claims(instance: Instance, answer: Answer, verdict: Verdict, from_tab
 
 
 def _check_bounds(instance: Instance, answer: Answer, verdict: Verdict, n_selected: int, value: float) -> None:
-    """Recheck the bound on the value, and with a `max_load` also the bound on the number of sets. Fill in `verdict`."""
+    """Recheck a saved answer's bound on the optimal value, and record the outcome in `verdict`.
+
+    If `verdict.max_load` is set, also recheck the bound on how many sets fit within that load.
+    """
     on_value = recheck_bound(instance, answer, value, asks_most_sets=verdict.max_load is not None)
     verdict.certified, verdict.unchecked = on_value.bound, on_value.unchecked
     verdict.findings.append(on_value.text)
@@ -120,7 +125,10 @@ def _check_bounds(instance: Instance, answer: Answer, verdict: Verdict, n_select
 
 
 def _relative_sum_error(instance: Instance, selected: Ints) -> float:
-    """Bound the relative error of a load that was added up in floating point, as the first release did."""
+    """Return an upper bound on the relative rounding error of a load that is summed in floating point.
+
+    The first release of fkss summed loads in that way, so its saved answers are checked with this tolerance.
+    """
     are_whole = not (np.any(instance.weights[selected] % 1) or np.any(instance.base_loads % 1))
     if instance.scaled.unit.integral or (are_whole and instance.value(selected) < 2**53):
         return 0.0
@@ -130,7 +138,8 @@ def _relative_sum_error(instance: Instance, selected: Ints) -> float:
 def _with_exact_value(answer: Answer, value: float) -> Answer:
     """Return a copy of the answer with the exact `value` in place of its rounded one.
 
-    A bound between the two is replaced too, so that the status "optimal" is checked against the exact value.
+    A bound that lies between the rounded and the exact value is set to `value` too. Otherwise an optimal answer would
+    fail the check that its bound equals its value.
     """
     rounded = answer["value"]
     assert rounded is not None
@@ -145,7 +154,10 @@ def _with_exact_value(answer: Answer, value: float) -> Answer:
 
 
 def _check_loads(instance: Instance, answer: Answer, selected: Ints, sum_error: float, from_table: bool) -> str:
-    """Compare each saved load with the exact one, and return a clause that says how well they agree."""
+    """Compare each saved load with the recomputed one, and raise FalseAnswer if they differ by more than rounding.
+
+    Return text that continues the report's sentence on the value, such as ", and every saved load is right".
+    """
     elements = positions(answer.get("agents", []), instance.element_labels, "agent")
     loads = instance.loads(selected)[elements].tolist()
     saved_loads = answer.get("loads", [])
@@ -159,9 +171,10 @@ def _check_loads(instance: Instance, answer: Answer, selected: Ints, sum_error: 
 
 
 def _check_selection(instance: Instance, selected: Ints, maximin: bool) -> str:
-    """Raise FalseAnswer if the selection has the wrong size or breaks a rule, and otherwise return an "OK" line.
+    """Check the selection's size, quotas and forced sets. Return an "OK" line for the report, or raise FalseAnswer.
 
-    More than k sets pass under minimax without quotas, since dropping the surplus could not raise any load.
+    Under minimax without quotas, a selection of more than k sets is accepted, since dropping the extra sets could not
+    raise any load.
     """
     if len(selected) < instance.k or (len(selected) > instance.k and (maximin or instance.quotas)):
         raise FalseAnswer(f"the answer selects {counted(len(selected), 'set')}, but k is {instance.k}")
@@ -174,7 +187,7 @@ def _check_selection(instance: Instance, selected: Ints, maximin: bool) -> str:
 
 
 def broken_rules(instance: Instance, selected: Ints) -> list[str]:
-    """Return a phrase for each rule that a selection breaks: a quota, an included set or an excluded set."""
+    """Return a phrase for each constraint that the selection breaks: a quota, or a set that is forced in or out."""
     labels = instance.set_labels
     left_out = np.setdiff1d(instance.included, selected)
     broken = [f"{labels[v]!r} is included, but not selected" for v in left_out.tolist()]
