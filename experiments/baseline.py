@@ -1,4 +1,7 @@
-"""The baseline, which finds an instance's optimum, or the best bounds on it within a budget, to compare runs with."""
+"""Finds an instance's optimum, or the best bounds on it within a budget, as the reference for approximation ratios.
+
+This search is called the baseline.
+"""
 
 import contextlib
 from collections.abc import Callable
@@ -23,18 +26,21 @@ def baseline(
     time_limit: float | None = None,
     iterations: int | None = None,
 ) -> Result:
-    """Return the best selection and bound found within the budget. The result's `algo` says what proved the bound.
+    """Search for the instance's optimum, and return the best selection and bound found within the budget.
+
+    The result's `algo` names the method that proved the bound.
 
     Parameters
     ----------
     instance, objective
         The problem.
     relaxation
-        A function that returns the instance's LP relaxation, which the runs may have solved already.
+        A function that returns the instance's LP relaxation, so that an LP solved for an earlier run is reused.
     workers
         The number of threads.
     time_limit, iterations
-        The budget, in seconds or in repeatable units of work. Give one of the two.
+        The budget, in seconds or in iterations of the solver `auto`. Give one of the two. Iterations make the result
+        repeatable.
     """
     if objective == "maximin":
         return _by_auto(instance, objective, workers, time_limit, iterations)
@@ -60,7 +66,7 @@ def baseline(
 def _by_auto(
     instance: Instance, objective: str, workers: int, time_limit: float | None, iterations: int | None
 ) -> Result:
-    """Solve with `auto`, and add to the result's `algo` the component that proved the bound."""
+    """Solve with the default solver `auto`. In the result, `algo` also names the method that proved the bound."""
     result = solve(
         instance, "auto", time_limit=time_limit, objective=objective, iterations=iterations, workers=workers, ties="any"
     )
@@ -68,7 +74,10 @@ def _by_auto(
 
 
 def _cpsat_from_rounding(instance: Instance, relaxation: Relaxation, workers: int, time_limit: float | None) -> Result:
-    """Run CP-SAT on its share of the budget, starting from the selection and the bound of pipage rounding."""
+    """Run CP-SAT briefly, warm-started with the selection from pipage rounding and with the LP bound.
+
+    CP-SAT gets a fixed fraction of `time_limit`, or a small deterministic work limit if there is no time limit.
+    """
     rounded = solve(instance, "pipage", relaxation=relaxation)
     return solve(
         instance,

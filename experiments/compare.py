@@ -1,8 +1,8 @@
-"""Compares two stores, or two versions of one algorithm: wins, ties and losses, and the instances that got worse.
+"""Compares two result folders, or two versions of one algorithm, by wins, ties, losses and instances that got worse.
 
-python -m experiments.compare out=NEW against=OLD           two stores; algo=NAME picks one algorithm
-python -m experiments.compare out=DIR algo=mine             its latest version with the one before
-python -m experiments.compare out=DIR algo=mine against=v1  with a tag, a hash of its code, or another algorithm
+python -m experiments.compare out=NEW against=OLD           two folders; algo=NAME picks one algorithm
+python -m experiments.compare out=DIR algo=mine             its latest version against the previous one
+python -m experiments.compare out=DIR algo=mine against=v1  against a tag, a code hash, or another algorithm
 """
 
 from experiments.commands.entry import execute, main_of

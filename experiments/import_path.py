@@ -1,7 +1,8 @@
-"""Lets a user's own `experiments` and `generators` folders live beside our packages of those names.
+"""Keeps a user's own folders named `experiments` and `generators` importable, although fkss has packages so named.
 
-Python prefers an installed package to a folder without `__init__.py`, so each of our two packages also searches such
-folders, after its own. A folder with `__init__.py` replaces our package instead.
+Python would ignore such a folder if it has no `__init__.py`, since an installed package takes precedence. So each of
+our two packages also looks for modules in the user's folder, after its own. If the user's folder has an `__init__.py`,
+it hides our package, and this does not help.
 """
 
 import itertools
@@ -35,9 +36,10 @@ def is_ours(module: str) -> bool:
 
 
 def check_name_clashes() -> None:
-    """Raise InputError if a user's `generators` hides our package.
+    """Raise InputError if a user's module or package named `generators` is imported in place of fkss's.
 
-    Warn of each user's module that one of ours hides.
+    Also warn of each module of the user's, such as experiments/run.py, that cannot be imported because fkss has one of
+    the same name.
     """
     found = find_spec("generators")
     ours = _INSTALLATION / "generators" / "__init__.py"

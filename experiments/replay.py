@@ -1,4 +1,4 @@
-"""Repeats a stored run in this process, and compares the two results. Nothing is written.
+"""Repeats a stored run in this process, and compares the new result with the stored one. Nothing is written.
 
   python -m experiments.replay out=DIR run=KEY
 

@@ -1,4 +1,4 @@
-"""The command that turns a store into a page with figures and tables. Its help text is in conf/report.yaml."""
+"""The command that turns stored results into a page with figures and tables. Its help text is in conf/report.yaml."""
 
 from experiments.commands.entry import execute, main_of
 

@@ -1,4 +1,7 @@
-"""The command that runs one algorithm on one instance, or with -m every combination. Its help is in conf/run.yaml."""
+"""The command that runs one algorithm on one instance, or every combination of several with Hydra's flag -m.
+
+Its help text is in conf/run.yaml.
+"""
 
 from experiments.commands.entry import execute, main_of
 

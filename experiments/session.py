@@ -1,4 +1,4 @@
-"""Carries out a plan: skips the runs that are already stored, runs the rest, and exports runs.csv."""
+"""Makes the runs that a command has planned, skipping those whose results are already stored, and exports runs.csv."""
 
 import contextlib
 import math
@@ -26,12 +26,12 @@ _MAX_EXPORTS = 2
 
 
 class Session:
-    """The execution of one command's plan of runs, with the results going into one store.
+    """The execution of all the runs that one command asks for, with the results stored in one folder.
 
     Attributes
     ----------
     tasks
-        The part of the plan that is left to do.
+        The runs that are not stored yet, grouped by instance.
     failures
         How many runs have ended with each kind of failure.
     """
@@ -52,7 +52,7 @@ class Session:
         return f"{counted(total, 'run')} on {counted(len(self.plan.tasks), 'instance')}: {state}"
 
     def run(self, stop_on_bad_input: bool = False) -> pd.DataFrame:
-        """Run what is left of the plan, and return a frame with a row for each of the plan's runs.
+        """Make the planned runs that are not stored yet, and return a data frame with a row for every planned run.
 
         runs.csv is exported even after Ctrl-C. With `stop_on_bad_input`, a run with bad parameters raises InputError
         instead of being stored as a failed row.
@@ -69,18 +69,20 @@ class Session:
         return frame[keys.isin(self.plan.run_keys())]
 
     def _is_on_record(self) -> bool:
-        """Return whether the store has the plan's versions of code and data as current, and its best known values.
+        """Return whether the store already lists this plan's code and data as the current versions.
 
-        If not, the session must be recorded even with nothing to run, as after an edit to the code has been undone.
+        The store must also have any best known values that the user supplied. If this returns False, the session must
+        be logged even if every run is already stored. For example, after a user undoes an edit, logging it makes the
+        older results current again.
         """
         versions = self.plan.versions().items()
         is_current = all(versions <= self.store.current_versions(tags).items() for tags in (None, *self.plan.tags))
         return is_current and self.plan.best_known.items() <= self.store.best_known().items()
 
     def _execute(self, tasks: list[Task], stop_on_bad_input: bool, may_split: bool = True) -> None:
-        """Run the tasks locally or on Slurm, and store their records.
+        """Make the runs in `tasks`, locally or on Slurm, and store their results.
 
-        `may_split` lets the runs on one instance go to several local workers.
+        With `may_split`, the runs on one instance may be divided among several local worker processes.
         """
         executor = self.settings.executor
         origin = provenance(self.settings.config, self.plan.versions())
@@ -124,19 +126,22 @@ class Session:
             self._execute(whole_tasks, stop_on_bad_input, may_split=False)
 
     def _runs_on_older_data(self) -> list[Task]:
-        """Return the plan's tasks, cut down to the stored runs that were made on an outdated instance."""
+        """Return the planned runs whose stored result is outdated, grouped by instance.
+
+        A result is outdated if its generator has since built a different instance from the same parameters and seed.
+        """
         self.store.refresh()
         older = {record["key"] for record in self.store.runs_and_baselines() if self.store.is_on_older_data(record)}
         return [task.only(older) for task in self.plan.tasks.values() if not older.isdisjoint(task.runs)]
 
     def _export(self) -> pd.DataFrame:
-        """Write runs.csv from the whole store, and return its frame."""
+        """Write all the stored runs to runs.csv, and return them as a data frame."""
         self.store.refresh()
         for _ in range(_MAX_EXPORTS):
             frame = to_frame(self.store)
             if self.store.folder.exists():
                 export(frame, self.out / "runs.csv")
-            # Another sweep may have ended meanwhile, and this export must not be the one that lacks its runs.
+            # Another sweep may have ended meanwhile, so export again rather than leave runs.csv without its runs.
             if not self.store.refresh():
                 break
         return frame

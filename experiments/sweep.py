@@ -1,4 +1,7 @@
-"""The command that runs a study, or resumes it. Its help text is in conf/sweep.yaml."""
+"""The command that runs or resumes a study, which is an experiment defined in a YAML file.
+
+Its help text is in conf/sweep.yaml.
+"""
 
 from experiments.commands.entry import execute, main_of
 

@@ -30,10 +30,11 @@ _FLAGS_WITH_A_VALUE = ("--config-name", "-cn", "--cfg", "-c", "--package", "-p",
 
 
 def for_hydra(arguments: list[str]) -> tuple[list[str], list[Path]]:
-    """Rewrite a user's arguments for Hydra, and return them and the folders that were given with --config-dir.
+    """Rewrite a user's command line for Hydra. Return the new arguments, and the folders given with --config-dir.
 
-    The overrides come before the flags, since Hydra does not let them alternate. Of the folders, Hydra itself would
-    take only one, and search it last. Raise InputError for a word that is neither an override nor a flag.
+    The KEY=VALUE overrides are moved before the flags, since Hydra rejects a mixed order. The folders are taken out of
+    the arguments, since Hydra would accept only one, and would search it last. Raise InputError for an argument that is
+    neither an override nor a flag.
     """
     flags: list[str] = []
     overrides: list[str] = []
@@ -58,9 +59,10 @@ def for_hydra(arguments: list[str]) -> tuple[list[str], list[Path]]:
 
 
 def without_plugins(arguments: list[str]) -> list[str] | None:
-    """Return the arguments without Hydra's sweeper and launcher plugins, so that the command can be checked first.
+    """Return the command line without any Hydra sweeper or launcher plugin, for checking it before the plugin starts.
 
-    Each range that a plugin would sample is replaced by its first value. Return None if no plugin would run.
+    Each range that a plugin would sample, such as `interval(1,8)`, is replaced by its first value. Return None if the
+    command line would start no plugin.
     """
     if not any(word.startswith(("hydra/sweeper=", "hydra/launcher=")) for word in arguments):
         return None
@@ -72,7 +74,7 @@ def without_plugins(arguments: list[str]) -> list[str] | None:
 
 
 def _words(arguments: list[str]) -> Iterator[tuple[str, str | None]]:
-    """Yield each argument as a pair: a flag with its value, or any other word with None."""
+    """Yield the command line as pairs: (flag, value) for a flag that has a value, and otherwise (argument, None)."""
     left = list(arguments)
     while left:
         word = left.pop(0)
@@ -87,9 +89,10 @@ def _words(arguments: list[str]) -> Iterator[tuple[str, str | None]]:
 
 
 def _config_folder(flag: str, name: str | None) -> Path:
-    """Return the absolute path of a flag's config folder, and make the user's modules in and beside it importable.
+    """Return the absolute path of the config folder `name`, which the user gave after `flag`.
 
-    Hydra would look for a relative --config-path beside our own source.
+    The path must be absolute, since Hydra would resolve a relative --config-path against fkss's source folder. The
+    folder and its parent are also added to the import path, since the user's functions are likely to be there.
     """
     if not name or not Path(name).is_dir():
         raise InputError(f"{flag} must be a folder, got {name!r}")

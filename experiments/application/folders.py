@@ -15,7 +15,10 @@ from fkss.io.writing import write_whole
 
 
 class UsersFolders(SearchPathPlugin):
-    """A Hydra plugin that adds the user's config folders to the search path, after ours, so that our names win."""
+    """A Hydra plugin that adds the user's config folders to the search path.
+
+    They come after fkss's own folder, so fkss's config is used if both have one of the same name.
+    """
 
     given: ClassVar[list[Path]] = []
     """The folders given with --config-dir. They are kept on the class, since Hydra creates the plugin itself."""
@@ -45,7 +48,7 @@ class NoEmptyFolder(Callback):
 
 
 def absent_folders(name: str) -> list[Path]:
-    """Return the folder `name` and its parents, innermost first, leaving out those that exist."""
+    """Return those of the folder `name` and its parents that do not exist yet, innermost first."""
     folder = Path(name).absolute()
     return [each for each in (folder, *folder.parents) if not each.exists()]
 

@@ -29,16 +29,20 @@ class Job:
     error: Exception | None = None
 
     def __call__(self, config: DictConfig) -> float | None:
-        """Resolve one config, do the command's work on it, and return the score.
+        """Resolve one config and call `work` on it. Return the score that a tuner such as Optuna optimises, or None.
 
-        Hydra calls this for a single run, and for each job of a launcher or sweeper other than ours.
+        Hydra calls this for a single run, and for each job of a multirun that fkss's own sweeper does not handle.
         """
         with contextlib.nullcontext() if _is_launched() else self.keeping_errors():
             return self.run(list(resolved(config, [{}], HydraConfig.get().overrides.task)))
         return None
 
     def run(self, configs: list[Composed]) -> float | None:
-        """Do the command's work on the configs. It runs in the original folder, so `hydra.job.chdir` breaks no path."""
+        """Call `work` on the configs, and return its result.
+
+        The call runs in the folder where the command started, so that relative paths stay valid even if
+        `hydra.job.chdir` has changed the working folder.
+        """
         with contextlib.chdir(HydraConfig.get().runtime.cwd):
             return self.work(configs)
 
@@ -46,7 +50,7 @@ class Job:
     def keeping_errors(self) -> Iterator[None]:
         """Catch any exception in the `with` block and keep it in `error`, to be raised once Hydra has returned.
 
-        Otherwise Hydra would print a line that says which job failed, although there is only one.
+        If Hydra saw the exception, it would print which job failed, which is only noise when there is a single job.
         """
         try:
             yield
@@ -55,9 +59,10 @@ class Job:
 
 
 def resolved(config: DictConfig, swept: Iterable[Mapping[str, object]], overrides: Sequence[str]) -> Iterator[Composed]:
-    """Yield a resolved copy of the config of Hydra's current job for each item of `swept`.
+    """Yield a copy of `config` for each combination of values in `swept`, with all its interpolations resolved.
 
-    Each item maps dotted keys to the values that replace the config's own. Raise InputError if a value is missing.
+    Each combination maps dotted keys to values that replace those in the config. Raise InputError if a mandatory value
+    is still missing.
     """
     hydra = HydraConfig.get()
     is_multirun = hydra.mode == RunMode.MULTIRUN
@@ -86,13 +91,19 @@ def resolved(config: DictConfig, swept: Iterable[Mapping[str, object]], override
 
 
 def _is_launched() -> bool:
-    """Return whether Hydra's current job is one of many, started by a launcher or sweeper other than ours."""
+    """Return whether the current Hydra job is one of many separate jobs, as under the joblib or Optuna plugin.
+
+    fkss's own sweeper does not count, since it runs all combinations in a single job.
+    """
     return not OmegaConf.is_missing(HydraConfig.get().job, "num")
 
 
 @names_kept_as_text()  # a launcher may run the job in another process
 def _entry(search_path: list[str], group: str, name: str) -> RawConfig:
-    """Return the contents of GROUP/NAME.yaml, which a study names. Keys that still need a value are left out."""
+    """Return the config of a generator or an algorithm, from the file GROUP/NAME.yaml on Hydra's search path.
+
+    Keys whose value is Hydra's `???`, which the user must fill in, are left out.
+    """
     loader = GlobalHydra.instance().config_loader()
     file = f"{group}/{name}.yaml"
     source = next((source for source in loader.get_sources() if source.is_config(file)), None)

@@ -1,7 +1,7 @@
-"""A Hydra sweeper that gives all combinations to one job.
+"""A Hydra sweeper that runs all the combinations of a multirun (-m) in a single job.
 
 Hydra's own sweeper composes, launches and logs each combination separately, which takes far longer than most runs do.
-It would also stop the runs on one instance from sharing that instance.
+Separate jobs would also have to build the same instance again for each run on it.
 """
 
 import copy
@@ -40,9 +40,10 @@ class StoreSweeper(Sweeper):
 
     @classmethod
     def register(cls) -> None:
-        """Register this sweeper with Hydra, under the name `hydra_plugins.fkss`.
+        """Register this sweeper with Hydra, as if it were defined in a module `hydra_plugins.fkss`.
 
-        Hydra starts only plugins in that package. A module really installed there would load in every Hydra program.
+        Hydra starts only plugins from the package `hydra_plugins`. We fake the module, since one that was really
+        installed there would be loaded by every Hydra program in the environment.
         """
         Plugins.instance().register(cls)
         package = sys.modules.setdefault("hydra_plugins", ModuleType("hydra_plugins"))
@@ -56,7 +57,8 @@ class StoreSweeper(Sweeper):
     def sweep(self, arguments: list[str]) -> object:
         """Expand the overrides into all their combinations, and run them as one job.
 
-        With a launcher other than the basic one, Hydra's own sweeper takes over, unless this is a dry run.
+        If the user chose a launcher plugin, such as joblib, hand the sweep to Hydra's own sweeper instead, which makes
+        a job for each combination. A dry run is never handed over.
         """
         if self._master.hydra.launcher["_target_"] != _BASIC_LAUNCHER and not self._master.get("dry_run"):
             self._master.hydra.sweeper["_target_"] = _BASIC_SWEEPER
@@ -90,10 +92,14 @@ class StoreSweeper(Sweeper):
         return ending.return_value
 
     def _axes(self, overrides: Iterable[Override]) -> tuple[list[list[str]], _Swept]:
-        """Split the overrides into those that Hydra must compose, and the swept values that we can set ourselves.
+        """Split the overrides into those that Hydra must apply, and swept values that are faster to set directly.
 
-        The first result lists the alternatives of each override. The second maps each swept key to its values, of which
-        only the first is composed, since composing is slow. Config groups and mappings must always be composed.
+        Composing a config is slow. So for a sweep over plain values, such as seed=0,1,2, Hydra composes only seed=0,
+        and the other values are later set in that config. Sweeps over config groups or mappings need Hydra for every
+        value.
+
+        Return a list with the alternatives that Hydra must compose for each override, and a dict from each key that is
+        set directly to all its values.
         """
         recomposed = []
         swept: _Swept = {}
@@ -108,7 +114,10 @@ class StoreSweeper(Sweeper):
         return recomposed, swept
 
     def _composed(self, axes: list[list[str]], overrides: list[Override]) -> list[DictConfig]:
-        """Compose a config for each combination of the axes, except those chosen by a glob that still lack a value."""
+        """Compose a config for each way of picking one override from every list in `axes`.
+
+        A config is skipped if a glob, such as `algo=glob(*)`, picked a choice that lacks a mandatory value.
+        """
         loader = self._context.config_loader
         _ = self._master.hydra.sweep.dir  # so that all share one ${now:...}
         configs = (loader.load_sweep_config(self._master, list(chosen)) for chosen in itertools.product(*axes))
@@ -126,9 +135,9 @@ def _single_overrides(override: Override) -> list[str]:
 
 
 def _lacks_a_value(config: DictConfig, group: str) -> bool:
-    """Return whether the chosen option of a config group still needs a value, and warn if so.
+    """Return whether the choice made in a config group lacks a mandatory value, and warn that it is skipped if so.
 
-    A glob leaves out such an option, as it does `algo=external` without a command.
+    For example, `algo=glob(*)` matches `algo=external`, which cannot run without a command, and so must be skipped.
     """
     missing = OmegaConf.missing_keys(config[group]) if group in config else set()
     if missing:

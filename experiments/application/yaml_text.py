@@ -1,4 +1,7 @@
-"""Stops YAML from changing the text options of a file reader. YAML 1.1 reads No as false, 1:2 as 62, and 010 as 8."""
+"""Keeps YAML from converting text options for reading instance files, such as column names, to other types.
+
+Without quotes, YAML 1.1 reads No as false, 1:2 as 62, and 010 as 8.
+"""
 
 import contextlib
 import io
@@ -43,9 +46,10 @@ def names_kept_as_text() -> Iterator[None]:
 
 
 def with_names_quoted(text: str) -> str:
-    """Return YAML text with quotes around the file reader's text options that YAML would read as another type.
+    """Return the YAML text with quotes added where an option that must be text would be read as another type.
 
-    Only a generator that reads files is affected. Its switches, such as `transpose: yes`, are left alone.
+    For example, `category: No` becomes `category: "No"`. Only the options of generators that read instance files are
+    changed. Their boolean options, such as `transpose: yes`, are left alone.
     """
     if not any(word in text for word in ("path", *_FROM_FILES)):
         return text
@@ -60,10 +64,10 @@ def with_names_quoted(text: str) -> str:
 
 
 def _names(node: yaml.Node | None, reads_files: bool, seen: set[int]) -> Iterator[yaml.ScalarNode]:
-    """Yield the scalars under a YAML node that are text options of a file reader, and need quotes.
+    """Yield the scalars under a YAML node that need quotes to stay text, among the options for reading instance files.
 
-    `reads_files` says that an enclosing node has chosen a generator that reads files. `seen` has the ids of the nodes
-    visited so far, since an alias can repeat a node.
+    `reads_files` is True if this node is already known to configure a generator that reads files. `seen` has the ids of
+    the nodes visited so far, since a YAML alias can repeat a node.
     """
     if id(node) in seen:
         return
@@ -91,9 +95,9 @@ def _scalars(node: yaml.Node | None, depth: int = 3) -> list[yaml.ScalarNode]:
 
 
 def _would_change(node: yaml.ScalarNode) -> bool:
-    """Return whether YAML would read an unquoted scalar as something other than its text.
+    """Return whether YAML would read an unquoted scalar as a boolean, a number or a date, and so lose its spelling.
 
-    A plain whole number does not count, since it prints as it was written.
+    Return False for a plain whole number such as 12, since converting it back to text restores it exactly.
     """
     is_plain_number = node.value.isdecimal() and node.value == str(int(node.value))
     return not node.style and node.tag in _RETYPED and not is_plain_number

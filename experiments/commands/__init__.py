@@ -1,5 +1,5 @@
-"""The implementation of each command `python -m experiments.NAME`, as a `main` function in the module NAME.
+"""Implements each command `python -m experiments.NAME`, as a `main` function in the module NAME.
 
-`entry` has what all commands share, and imports a command's module only after it has handled `--help`. `running` has
-what `run` and `sweep` share.
+The module `entry` holds the start-up code of all commands, and imports a command's module only after handling `--help`.
+The module `running` holds the code that the commands `run` and `sweep` share.
 """

@@ -1,4 +1,4 @@
-"""The command `python -m experiments.check`, which checks a store's selections on instances that it builds afresh."""
+"""The command `python -m experiments.check`, which builds the instances again and rechecks the stored selections."""
 
 import contextlib
 import itertools
@@ -17,10 +17,10 @@ from fkss import Instance
 
 
 def main(arguments: list[str]) -> int:
-    """Rebuild each instance of the store in `out=DIR`, and check the size, value and status of every selection on it.
+    """Rebuild each instance of the results in `out=DIR`, and check each stored selection's size, value and status.
 
-    Print each fault, and return the exit code, which is 1 if a selection is wrong or cannot be checked. A bound that
-    another run refutes gives a RefutedBoundWarning.
+    Print each fault, and return the exit code, which is 1 if a selection is wrong or cannot be checked. Issue a
+    RefutedBoundWarning if one run's selection is better than another run's bound allows.
     """
     store = Store(keywords(arguments, out="results/run")["out"])
     records = [record for record in store.runs_and_baselines() if "selection" in record]
@@ -74,10 +74,10 @@ def _fault(store: Store, record: RunRecord, instance: Instance) -> str | None:
 
 
 def _store_numeric_ranges(store: Store, descriptions: list[InstanceRecord]) -> None:
-    """Append instance records that include the numeric range, which release 0.1.0 did not store.
+    """Add to the store how large and how varied each instance's numbers are, which release 0.1.0 did not record.
 
-    The range decides which of that release's bounds count. `load` never runs a user's generator, so it cannot find the
-    range of such an instance itself.
+    This decides which bounds stored by that release can be trusted. `experiments.load` cannot work it out for an
+    instance from a user's generator, since it never runs a user's code.
     """
     if not descriptions:
         return

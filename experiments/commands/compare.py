@@ -1,4 +1,4 @@
-"""The command `python -m experiments.compare`, which compares two stores, or two versions of an algorithm."""
+"""The command `python -m experiments.compare`, which compares two result folders, or two versions of an algorithm."""
 
 from experiments.commands.entry import keywords
 from experiments.reporting.changes import changes

@@ -1,4 +1,4 @@
-"""What the `python -m experiments.*` commands share: help, plain errors and exit codes."""
+"""The start-up code of all `python -m experiments.*` commands, which handles --help, error messages and exit codes."""
 
 import atexit
 import gc
@@ -27,10 +27,10 @@ def main_of(module: str) -> Main:
 
 
 def execute(main: Main, usage: str | None = None) -> NoReturn:
-    """Run a command's `main` on the process's arguments, print errors and warnings as single messages, and exit.
+    """Call a command's `main` with the command line's arguments, and exit. Errors and warnings print as short messages.
 
-    The exit code is 0 on success, 1 if a run, a check or a bound failed, 2 on bad input, and 130 on Ctrl-C. `usage` is
-    the text for --help. A Hydra application needs none, since it has its own help.
+    The exit code is 0 on success, 1 if a run or a check failed or a bound was refuted, 2 on bad input, and 130 on
+    Ctrl-C. `usage` is the text for --help. A command that uses Hydra omits it, since Hydra prints the help.
     """
     if usage and {"-h", "--help"} & set(sys.argv[1:]):
         print(usage)
@@ -64,9 +64,9 @@ def execute(main: Main, usage: str | None = None) -> NoReturn:
 
 
 def keywords(arguments: list[str], **defaults: str) -> dict[str, str]:
-    """Parse the KEY=VALUE arguments of a command that does not use Hydra, and return them with the `defaults`.
+    """Parse the KEY=VALUE arguments of a command that does not use Hydra, and return them as a dict.
 
-    Raise InputError for a key that has no default.
+    `defaults` gives the valid keys and their default values. Raise InputError for any other key.
     """
     values = dict(defaults)
     for argument in arguments:

@@ -1,4 +1,4 @@
-"""The command `python -m experiments.paper`, which runs the paper study and writes the page of its findings."""
+"""The command `python -m experiments.paper`, which tests the claims of Li, Xu and Zhang's paper by experiment."""
 
 from pathlib import Path
 
@@ -9,9 +9,9 @@ from experiments.reporting.report import Report
 
 
 def main(arguments: list[str]) -> int:
-    """Run the paper study, and write its report and page.
+    """Run the experiments that test Li, Xu and Zhang's paper, and write their report and a page of findings.
 
-    Return the exit code: 1 if a run failed, except by timeout.
+    Return the exit code, which is 1 if a run failed for any reason other than a timeout.
     """
     given = keywords(arguments, study="paper", out="results/runs/paper", page="results/paper")
     session = session_of_study([f"study={given['study']}", f"out={given['out']}"])

@@ -1,4 +1,4 @@
-"""The command `python -m experiments.report`, which writes a store's report with its figures and tables."""
+"""The command `python -m experiments.report`, which writes a report with figures and tables from stored results."""
 
 from pathlib import Path
 
@@ -14,7 +14,10 @@ def main(arguments: list[str]) -> int:
 
 
 def _write(configs: list[Composed]) -> None:
-    """Write a report for each config. Without `out`, use the store in the working folder, or else the latest one."""
+    """Write a report for each config, on the results in its folder `out`.
+
+    If `out` is not given, use the working folder if it holds results, and otherwise the newest folder under results/.
+    """
     # seaborn takes a second to load, which --help and tab completion need not wait for.
     from experiments.reporting.report import Report  # noqa: PLC0415
 
@@ -26,6 +29,9 @@ def _write(configs: list[Composed]) -> None:
 
 
 def _latest_folder() -> Path:
-    """Return the default output folder under results/ whose runs.csv was written last, or results/run if none was."""
+    """Return the folder that most recently got a runs.csv, among results/run and results/runs/*.
+
+    If none has that file, return results/run.
+    """
     exports = [*Path("results").glob("run/runs.csv"), *Path("results").glob("runs/*/runs.csv")]
     return max(exports, key=lambda path: path.stat().st_mtime).parent if exports else Path("results/run")

@@ -1,4 +1,7 @@
-"""The command `python -m experiments.run`, which runs one algorithm on one instance, or with -m every combination."""
+"""The command `python -m experiments.run`, which runs one algorithm on one instance.
+
+With Hydra's multirun flag -m, it runs every combination of the listed algorithms, generators and other values.
+"""
 
 from pathlib import Path
 
@@ -29,7 +32,10 @@ def _show(session: Session, runs: pd.DataFrame) -> None:
 
 
 def _draw_loads(session: Session, key: str) -> Path | None:
-    """Save a figure of the loads of the run with this key. Return its path, or None if the run gave no answer."""
+    """Plot the elements' loads under the selection of the run with the id `key`, and save the figure as loads.png.
+
+    Return the file's path, or None if the run gave no selection.
+    """
     # matplotlib takes half a second to load, which a dry run, a mistake and the table need not wait for.
     from fkss.answers.plots import loads_figure, save  # noqa: PLC0415
 
@@ -43,7 +49,10 @@ def _draw_loads(session: Session, key: str) -> Path | None:
 
 
 def _draw_ratios(out: Path, runs: pd.DataFrame) -> Path | None:
-    """Save a figure of the runs' ratios in the folder `out`. Return its path, or None if no run has a ratio."""
+    """Plot the runs' approximation ratios, and save the figure as ratios.png in the folder `out`.
+
+    Return the file's path, or None if no run has a ratio.
+    """
     # These load seaborn, which would add a third to the time of a single run.
     from experiments.reporting.figures import kinds, style  # noqa: PLC0415
     from fkss.answers.plots import save  # noqa: PLC0415

@@ -21,9 +21,9 @@ Show = Callable[[Session, pd.DataFrame], None]
 
 
 class RunsFailed(Exception):
-    """The error that a job raises if some of its runs failed. Its argument is the exit code.
+    """The error that a Hydra job raises if some of its runs failed. Its argument is the command's exit code.
 
-    Only an exception gets from a job back to the command through every launcher.
+    It is an exception because some Hydra launchers would not pass a job's return value back to the command.
     """
 
     def __str__(self) -> str:
@@ -33,7 +33,7 @@ class RunsFailed(Exception):
 def run_command(name: str, arguments: list[str], planner: Planner, show: Show) -> int:
     """Run the Hydra application `name` on the arguments, and return the exit code.
 
-    `planner` turns the configs into a plan, and `show` prints the results once the plan has been carried out.
+    `planner` turns Hydra's configs into the `Plan` of runs to make, and `show` prints the results after those runs.
     """
     # Each job of a Hydra plugin would report the same mistake, so the command is first planned without plugins.
     if (plain := without_plugins(arguments)) is not None and session_of(name, plain, planner).settings.dry_run:
@@ -46,7 +46,10 @@ def run_command(name: str, arguments: list[str], planner: Planner, show: Show) -
 
 
 def session_of(name: str, arguments: list[str], planner: Planner) -> Session:
-    """Plan the command line of the Hydra application `name`, and return a `Session` that has not been run yet."""
+    """Work out which runs a command line asks for, and return a `Session` that is ready to make them.
+
+    `name` is the command, "run" or "sweep", and `planner` turns its Hydra configs into a `Plan`.
+    """
     sessions: list[Session] = []
     run_application(name, arguments, lambda configs: sessions.append(Session(planner(configs), settings_of(configs))))
     (session,) = sessions
@@ -54,10 +57,10 @@ def session_of(name: str, arguments: list[str], planner: Planner) -> Session:
 
 
 def _work(planner: Planner, show: Show, configs: list[Composed]) -> float | None:
-    """Plan the configs, make the runs unless this is a dry run, and print the results.
+    """Make the runs that the configs ask for, and print the results. In a dry run, only print what would run.
 
-    Return the score for a tuning sweeper if this is one of its jobs, and otherwise None. Raise RunsFailed if a run
-    failed.
+    If this is one of many separate Hydra jobs, return its score for a tuner such as Optuna, and otherwise None. Raise
+    RunsFailed if a run failed.
     """
     first = configs[0]
     session = Session(planner(configs), settings_of(configs))
@@ -81,7 +84,11 @@ def _work(planner: Planner, show: Show, configs: list[Composed]) -> float | None
 
 
 def _score(runs: pd.DataFrame, column: str) -> float:
-    """Return the mean of a column over the runs, for a tuning sweeper. It is infinitely bad if any run lacks k sets."""
+    """Return the mean of a result column over the runs, as the score that a tuner such as Optuna optimises.
+
+    If any run did not select k sets, return the worst possible score. That is infinity, or minus infinity if the column
+    is `value` and the objective is maximin.
+    """
     if not runs["status"].isin(["optimal", "feasible"]).all():
         return -math.inf if column == "value" and (runs["objective"] == "maximin").all() else math.inf
     checks.choice("score", column, list(runs))

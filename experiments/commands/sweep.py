@@ -1,4 +1,4 @@
-"""The command `python -m experiments.sweep`, which runs a study or resumes it."""
+"""The command `python -m experiments.sweep`, which runs or resumes a study (an experiment defined in a YAML file)."""
 
 import pandas as pd
 
@@ -14,7 +14,7 @@ def main(arguments: list[str]) -> int:
 
 
 def session_of_study(arguments: list[str]) -> Session:
-    """Plan the study that these arguments of `experiments.sweep` ask for, and return its `Session`, not yet run."""
+    """Work out which runs these arguments of `experiments.sweep` ask for, and return a `Session` ready to make them."""
     return session_of("sweep", arguments, plan_of_studies)
 
 

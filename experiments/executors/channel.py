@@ -1,6 +1,7 @@
-"""The messages between a supervisor and a worker, sent as pickles on the worker's standard input and output.
+"""Carries pickled messages between a worker process and its supervisor, over the worker's standard input and output.
 
-Those are the only pipes that every system hands to a child process. Windows cannot poll them, so a thread reads.
+These two pipes are used because every operating system passes them to a child process. A background thread reads the
+worker's output, since Windows cannot poll a pipe.
 """
 
 import contextlib
@@ -19,24 +20,27 @@ _IN_TRANSIT_SECONDS = 0.02
 
 
 class StageBegun(NamedTuple):
-    """A worker's message that it has begun a stage, such as building the instance or a run. The time limit restarts."""
+    """A worker's message that it has begun a new stage, such as building the instance or running an algorithm.
+
+    The time limit applies to each stage separately, so the supervisor restarts its clock on this message.
+    """
 
     keys: list[str]
-    """The keys of the runs that fail if this stage fails. The list is empty while the worker loads code."""
+    """The ids of the runs to mark as failed if the worker dies in this stage. It is empty while code is loading."""
 
 
 class Notice(NamedTuple):
-    """A worker's message with text to show to the user at once, such as that kernels are compiling."""
+    """A worker's message with text to show to the user at once, for example that Numba is compiling code."""
 
     text: str
 
 
 class TaskDone(NamedTuple):
-    """A worker's message that it has finished its task, and is ready for another."""
+    """A worker's message that it has finished all the runs that it was given, and is ready for more."""
 
 
 class WorkerGone(NamedTuple):
-    """The message that a channel adds when the worker's pipe has closed, which means that the worker has died."""
+    """The message that a worker has died. The supervisor's `Channel` creates it when the worker's pipe closes."""
 
 
 Message = TaskRecord | StageBegun | Notice | TaskDone | WorkerGone
@@ -45,7 +49,8 @@ Message = TaskRecord | StageBegun | Notice | TaskDone | WorkerGone
 class Channel:
     """The supervisor's end of the pipes to a worker process.
 
-    It puts a None into the queue `news` for each message that arrives. The last message is always `WorkerGone`.
+    Whenever a message arrives, the channel puts a None into the queue `news`, to wake a supervisor that is waiting on
+    that queue. The last message is always `WorkerGone`.
     """
 
     def __init__(self, to_worker: IO[bytes], from_worker: IO[bytes], news: SimpleQueue[None]) -> None:
@@ -65,7 +70,7 @@ class Channel:
         return self._inbox.popleft() if self._inbox else None
 
     def is_silent(self) -> bool:
-        """Return whether no message from the worker is waiting, after a short wait for any still in the pipe."""
+        """Return True if the worker has no unhandled message, after a short wait for any that is still in transit."""
         if not self._inbox:
             time.sleep(_IN_TRANSIT_SECONDS)
         return not self._inbox

@@ -1,4 +1,4 @@
-"""Builds a task's instance in this process, makes each of its runs, and measures their time and memory."""
+"""Builds an instance in this process, runs the planned algorithms on it, and measures each run's time and memory."""
 
 import contextlib
 import copy
@@ -29,13 +29,14 @@ _MAX_TRACE_POINTS = 200
 
 
 class Evaluation:
-    """The execution of one task in this process. It keeps the instance and its LP relaxations for the runs to share.
+    """The runner of algorithms on one instance, which keeps the instance and its LP relaxations for all runs to share.
 
     Parameters
     ----------
     begin_stage
-        A callback that is called before each stage: loading code, building the instance, solving an LP, or a run. It
-        gets the keys of the runs that fail if that stage fails, and an empty list for loading code.
+        A callback that is called before each stage: loading code, building the instance, solving an LP, or running an
+        algorithm. Its argument lists the ids of the runs that depend on the stage, so that they can be marked as failed
+        if the process dies or is killed. Before loading code, the list is empty.
     """
 
     def __init__(self, begin_stage: Callable[[list[str]], None] = lambda _: None) -> None:
@@ -44,13 +45,14 @@ class Evaluation:
         self._description: InstanceRecord | None = None
 
     def has_built(self, task: Task) -> bool:
-        """Return whether this object has already built the task's instance, for an earlier part of the same task."""
+        """Return whether this object already holds the task's instance, from earlier runs on that same instance."""
         return self._description is not None and self._description["key"] == task.key
 
     def records(self, task: Task) -> Iterator[TaskRecord]:
-        """Make the task's runs, baselines last, and yield a record for the instance and then for each run.
+        """Build the task's instance and make its runs. Yield a record of the instance, and then one for each run.
 
-        A run that fails gets a record too. If the instance cannot be built, every run gets a record of that failure.
+        Baseline runs, which search for the optimum, come last. A run that fails gets a record too. If the instance
+        cannot be built, every run gets a record of that failure.
         """
         self._left = dict(task.runs)
         try:
@@ -120,7 +122,10 @@ class Evaluation:
         return findings
 
     def _find_optimum(self, run: Run) -> Findings:
-        """Return the optimum that the generator states, or else the result and measurements of a baseline search."""
+        """Return the instance's optimum if its generator knows it, and otherwise search for the optimum.
+
+        The return value holds the fields to store. After a search, these include its bounds, time and memory.
+        """
         stated = getattr(self._instance, "optimum", None)
         if stated is not None and run.spec.objective == "minimax":
             return {
@@ -141,7 +146,10 @@ class Evaluation:
         return findings
 
     def _measure(self, run: Run, attempt: Callable[[], Result]) -> tuple[Result, Findings]:
-        """Call `attempt`, and return its result, and the fields to store for it, with its CPU time and peak memory."""
+        """Call `attempt`, which solves the instance, and measure its CPU time and peak memory.
+
+        Return its `Result`, and the fields to store for the run, which include those measurements.
+        """
         self._begin_stage([run.key])
         with _as_planned(run.spec), PeakMemory() as peak:
             cpu_started = _cpu_seconds()
@@ -152,9 +160,9 @@ class Evaluation:
         return result, _answer(result) | {"cpu_time": cpu_time, "peak_memory_mb": peak.megabytes}
 
     def _relaxation(self, settings: LpSettings) -> tuple[Relaxation, float]:
-        """Return the instance's LP relaxation for these settings, and the CPU seconds that it took.
+        """Return the instance's LP relaxation for these settings, and the CPU seconds that solving it took.
 
-        It is solved once.
+        The LP is solved on the first call, and later calls with the same settings reuse the solution.
         """
         if settings not in self._relaxations:
             started = time.process_time()
@@ -175,9 +183,10 @@ class _Stale(Exception):
 
 @contextlib.contextmanager
 def _as_planned(spec: Spec) -> Iterator[None]:
-    """Raise `_Stale` if the function's loaded code has changed since planning, before and after the `with` block.
+    """Raise `_Stale` if the code of a generator or an algorithm was edited after its runs were planned.
 
-    The first check saves a wasted run. The second covers modules that the function imports as it runs.
+    The code is checked both before and after the `with` block. The first check avoids a wasted run, and the second
+    covers modules that the function imports only as it runs.
     """
 
     def check() -> None:
@@ -191,9 +200,9 @@ def _as_planned(spec: Spec) -> Iterator[None]:
 
 @cache
 def _warmed_up(name: str) -> declarations.Algorithm:
-    """Load and return an algorithm.
+    """Load and return the algorithm with this name.
 
-    A built-in one first solves a tiny instance, so that no run is timed for imports.
+    A built-in algorithm is first run on a tiny instance, so that its imports do not count in the time of a real run.
     """
     function = algorithms.load(name)
     if name in ("auto", "branch_and_bound"):
@@ -232,7 +241,7 @@ def _answer(result: Result) -> Findings:
 
 
 def _as_json(value: object) -> object:
-    """Convert a detail of a result for JSON: a numpy value to a number or a list, and anything else to its repr."""
+    """Convert a value that JSON cannot hold: a numpy value to a number or a list, and anything else to its repr."""
     return value.tolist() if hasattr(value, "tolist") else repr(value)
 
 

@@ -1,4 +1,4 @@
-"""Runs tasks in worker processes on this machine."""
+"""Makes the planned runs in worker processes on this machine."""
 
 import contextlib
 import math
@@ -18,7 +18,7 @@ Notify = Callable[[TaskRecord], None]
 _CHECK_SECONDS = 0.02
 # Loaded libraries alone take up to this much, so a worker that holds no more is never replaced.
 _IDLE_WORKER_MB = 400
-# A run with at least this time limit is worth building its instance again, to use an idle core.
+# A run with at least this time limit moves to an idle core, although its instance must then be built again.
 _LONG_SECONDS = 5.0
 # Short runs are split up if there are more than this. Each worker gets several parts, so that all end together.
 _FEW_RUNS = 8
@@ -28,11 +28,12 @@ _PARTS_PER_WORKER = 4
 def run_locally(
     tasks: list[Task], n_workers: int, limits: Limits, writer: Writer, notify: Notify, seconds: float = math.inf
 ) -> bool:
-    """Run the tasks in up to `n_workers` worker processes, and store a record for each run.
+    """Make the runs of `tasks` in up to `n_workers` worker processes, and store each run's result.
 
-    Return True when all are done, or False if it stopped after `seconds`. The runs under way then get no record, so
-    that they can be tried again. But if no run ended in all that time, they are recorded as timeouts, since another try
-    would end the same way. No worker outlives this call.
+    Return True if all runs finished, or False if the overall time limit `seconds` passed first. Runs that this limit
+    interrupts are normally not stored, so that they can be tried again. But if not a single run finished within
+    `seconds`, the interrupted runs are stored as timeouts, since another try would end the same way. All workers are
+    stopped before this returns.
     """
     deadline = time.monotonic() + seconds
     pool = _Pool(tasks, n_workers, limits)
@@ -67,14 +68,17 @@ def run_locally(
 
 
 def keep_record(record: TaskRecord, task: Task, writer: Writer, notify: Notify) -> None:
-    """Pass a record to `notify`, and then store it, with the generator and the algorithm of its run."""
+    """Pass a record to the callback `notify`, and then write it to the store.
+
+    If the record is a run's result, the descriptions of the run's generator and algorithm are stored with it.
+    """
     notify(record)
     run = task.runs.get(record["key"])
     writer.write(record, [task.generator, run.spec] if run else [])
 
 
 class _Pool:
-    """A queue of waiting tasks, and the worker processes that carry them out."""
+    """A pool of worker processes, with a queue of waiting tasks. A task is an instance with the runs to make on it."""
 
     def __init__(self, tasks: list[Task], n_workers: int, limits: Limits) -> None:
         self._queue = deque(tasks)
@@ -106,9 +110,9 @@ class _Pool:
             self._news.get()
 
     def retire_workers(self) -> None:
-        """Drop the dead workers, and the idle ones that hold much memory.
+        """Remove the dead workers from the pool, and stop and remove the idle ones that hold much memory.
 
-        A dead worker's untried runs are queued first.
+        The runs that a dead worker had not started go back to the front of the queue.
         """
         for worker in self.workers:
             if not worker.alive and worker.task and worker.task.runs:
@@ -121,10 +125,10 @@ class _Pool:
 
 
 def spread(tasks: list[Task], n_workers: int) -> list[Task]:
-    """Split the tasks into smaller ones if there are fewer tasks than workers, so that no worker stays idle.
+    """Split the tasks (each an instance with its runs) if there are fewer tasks than workers, so that none stays idle.
 
-    Each long run becomes a task, and many short runs are dealt out into several. A worker that gets several parts of
-    one task in a row builds the instance only once.
+    Each run with a long time limit becomes a task of its own. If an instance has many short runs, they are divided
+    among several tasks. A worker that gets consecutive tasks with the same instance builds it only once.
     """
     if len(tasks) >= n_workers:
         return tasks

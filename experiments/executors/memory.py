@@ -1,4 +1,4 @@
-"""Measures a worker's memory: its peak during a run, from inside, and its current use, from its supervisor."""
+"""Measures a worker process's memory. The worker measures its own peak, and its supervisor watches its current use."""
 
 import contextlib
 import re
@@ -30,10 +30,11 @@ def peak_memory_mb() -> float:
 
 
 class PeakMemory:
-    """A context manager that measures this process's peak memory in its block, and leaves it in `megabytes`.
+    """A context manager that measures this process's peak memory during the `with` block, and stores it in `megabytes`.
 
-    Linux can reset a process's peak. Elsewhere that peak counts only if it rises during the block, and a thread samples
-    the memory in case it does not. Sampling can miss a short peak.
+    On Linux, the system's record of the peak is reset on entry and read on exit. Other systems cannot reset that
+    record, so it helps only if the block sets a new peak. There a thread also samples the memory, which can miss a
+    short peak.
     """
 
     def __init__(self) -> None:
@@ -89,7 +90,10 @@ class ProcessWatch:
         return max(own, total_memory_mb([self._process, *self._children], shared_once=True))
 
     def cpu_seconds_of_children(self) -> float:
-        """Return the CPU time of the descendants that `megabytes` last found, and of their ended children."""
+        """Return the CPU seconds used by the watched process's descendants, including any that they have waited for.
+
+        The list of descendants is not refreshed here. It is the one from the latest call of `megabytes`.
+        """
         total = 0.0
         for child in self._children:  # parents come first, so one that ends meanwhile is not counted twice
             with contextlib.suppress(psutil.Error):

@@ -1,4 +1,4 @@
-"""Shows how a sweep is going, and each failure as it happens."""
+"""Shows the progress of an experiment's runs, and prints each failure as it happens."""
 
 import time
 from collections import Counter
@@ -51,7 +51,10 @@ class Progress:
             self._bar.stop()
 
     def show(self, record: TaskRecord) -> None:
-        """Update the display for a new record: count a run and print any failure, or print an instance's warnings."""
+        """Update the display for a new record, which is either a run's result or a description of an instance.
+
+        For a run, advance the count and print any failure. For an instance, print its generator's warnings.
+        """
         if record["kind"] == "instance":
             for warning in record["cautions"]:
                 self._show_once(f"note: {shown(warning)}")

@@ -26,7 +26,7 @@ MEMORY_SHARE = 0.9
 """The share of the available memory that the runs may use by default."""
 _DEFAULT_SECONDS = 600.0
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
-# Loading code is no part of any run, but must not hang a sweep either. It includes compiling the kernels.
+# Loading code is no part of any run, but must not hang a sweep either. It includes Numba's compilation.
 _LOADING_SECONDS = 600.0
 _CPU_TICK_SECONDS = 0.1
 _LAST_OUTPUT_BYTES = 6_000
@@ -53,8 +53,9 @@ class Limits(NamedTuple):
     def seconds_for(self, run: Run) -> float:
         """Return the wall-clock seconds after which a run is killed.
 
-        The default is 600, or twice the run's own time limit if that is more. A baseline always gets at least the
-        default, since it has its own budget and may have to compile kernels.
+        Unless the user set a limit, this is 600, or twice the algorithm's time limit if that is more. A baseline run,
+        which searches for the optimum, gets at least this default even if the user's limit is lower, since it has its
+        own budget and may have to wait for Numba to compile.
         """
         default = max(_DEFAULT_SECONDS, 2 * (run.spec.time_limit or 0))
         if self.seconds is None:
@@ -62,10 +63,10 @@ class Limits(NamedTuple):
         return max(default, self.seconds) if run.kind == "baseline" else self.seconds
 
     def cpu_seconds_for(self, run: Run) -> float:
-        """Return the CPU seconds that a run's child processes may use in all.
+        """Return the total CPU seconds that a run's child processes may use.
 
-        Only an external program has such a limit. It may start any number of processes, but gets no more time than its
-        allotted threads would give.
+        For an external program, this is the wall-clock limit times `threads`, so that it gains no time by starting more
+        processes. Other runs have no such limit, and get infinity.
         """
         return self.seconds_for(run) * self.threads if run.spec.is_external else math.inf
 
@@ -73,12 +74,12 @@ class Limits(NamedTuple):
 class Worker:
     """The supervisor's handle on one worker process, which the constructor starts.
 
-    A None is put into the queue `news` whenever `poll` has a message to handle.
+    Whenever the worker sends a message, a None is put into the queue `news`, to wake the supervisor to call `poll`.
 
     Attributes
     ----------
     task
-        The current task, with only the runs that have no record yet, or None while the worker is idle.
+        The instance that the worker is working on, with its unfinished runs, or None while the worker is idle.
     """
 
     def __init__(self, limits: Limits, news: SimpleQueue[None]) -> None:
@@ -113,9 +114,9 @@ class Worker:
         self._channel.send(task)
 
     def poll(self) -> Iterator[TaskRecord]:
-        """Handle the worker's messages, and yield the records among them.
+        """Handle the worker's waiting messages, and yield those that are records to store, such as the results of runs.
 
-        If it has died, also yield the crashed runs.
+        If the worker has died, also yield a `crash` record for each run that it was working on.
         """
         while self.task and (message := self._channel.receive()) is not None:
             if isinstance(message, Notice):
@@ -144,7 +145,7 @@ class Worker:
     def fail(self, status: str, error: str) -> list[RunRecord]:
         """Kill the worker, and return a record with this status and error for each run that it was working on.
 
-        The runs that it had not tried yet stay in `task`.
+        The runs that it had not started stay in `self.task`, so that another worker can make them.
         """
         assert self.task is not None
         runtime = time.monotonic() - self._stage_began
@@ -211,9 +212,10 @@ class Worker:
 
 
 def _kill_with_descendants(process: subprocess.Popen[bytes]) -> None:
-    """Kill a process with its process group, or on Windows with its descendants.
+    """Kill a process and all the processes that it started, by killing its process group.
 
-    A group also holds the processes whose parent has ended, which Windows misses.
+    Windows has no such groups, so there the process tree is walked instead. That misses any process whose parent has
+    already ended.
     """
     if hasattr(os, "killpg"):
         with contextlib.suppress(ProcessLookupError, PermissionError):

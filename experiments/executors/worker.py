@@ -1,4 +1,7 @@
-"""The script of a worker process. Its supervisor sends it tasks through a `Channel`, and enforces the limits."""
+"""The script that a worker process runs. It receives instances to build and algorithms to run on them.
+
+The parent process, its supervisor, sends this work through a `Channel`, and enforces the time and memory limits.
+"""
 
 import ctypes
 import faulthandler

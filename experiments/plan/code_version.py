@@ -1,4 +1,7 @@
-"""Hashes the source files that a function's module imports, directly or not, so that an edit to any is noticed."""
+"""Hashes the source code that a generator or an algorithm depends on, so that an edit makes its runs repeat.
+
+That code is the function's own module and every module that it imports, directly or indirectly.
+"""
 
 import ast
 import hashlib
@@ -30,9 +33,9 @@ class Code(NamedTuple):
 
 @cache
 def reachable_code(*modules: str) -> Code:
-    """Return the hashes of these modules and of all that they import, directly or not.
+    """Return the hashes of the source files of these modules, and of every module that they import at any depth.
 
-    Installed libraries are skipped, unless they are our packages or contain one of the given modules.
+    Imports are not followed into installed libraries, except into fkss's packages and those of the given modules.
     """
     followed = {*_OURS, *(module.partition(".")[0] for module in modules)}
     sources: dict[str, Path] = {}
@@ -49,7 +52,10 @@ def reachable_code(*modules: str) -> Code:
 
 
 def loaded_otherwise(sources: dict[str, str]) -> list[str]:
-    """Return the modules that this process has imported from a file whose hash differs from the one in `sources`."""
+    """Return the names of the imported modules whose source differs from the expected version.
+
+    `sources` maps each module's name to the expected hash of its file.
+    """
     return [name for name in sources if name in sys.modules and _as_loaded(name) not in (sources[name], None)]
 
 
@@ -85,7 +91,7 @@ def _find(name: str) -> Path | None:
 def _imports(name: str, path: Path) -> list[str]:
     """Return the names of all the modules that a source file may import, including inside functions.
 
-    A user's module also depends on its package, whose `__init__.py` runs first.
+    For a user's module, the list also has the enclosing package, since Python runs that package's `__init__.py` first.
     """
     if path.suffix != ".py":
         return []

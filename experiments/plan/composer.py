@@ -1,4 +1,4 @@
-"""A config that Hydra has composed, held as plain Python values, with access to our default settings."""
+"""Holds a config from Hydra as plain Python values, and looks up settings in it, with our defaults as a fallback."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ class Composed:
 
     values: RawConfig
     picks: dict[str, str]
-    """The option chosen in each group, such as {"algo": "pipage"}."""
+    """The option chosen in each Hydra config group, such as {"algo": "pipage"}."""
     overrides: list[str]
     out: Path
     """The folder of the result store."""
@@ -40,9 +40,10 @@ class Composed:
     """A function that takes a config group and a name, and returns the contents of GROUP/NAME.yaml."""
 
     def setting(self, key: str) -> Any:
-        """Return the value of a key of conf/common.yaml.
+        """Return this config's value for one of the general settings in conf/common.yaml, such as "threads".
 
-        A key that this config lacks, or deleted with ~, has our default.
+        If the config lacks the setting, or the user removed it with Hydra's `~key`, return the default from that file.
+        The exception is `~baseline`, which turns off the search for each instance's optimum.
         """
         default = _common_defaults()[key]
         if not isinstance(default, dict):
@@ -67,23 +68,24 @@ class Composed:
         return mapping(group, self.values[group])
 
     def added(self, *known: str) -> RawConfig:
-        """Return the keys that the user added, such as +tag=v2, with their values. Nested keys get dotted names.
+        """Return the config entries that the user invented, as with +tag=v2, by name. Nested entries get dotted names.
 
-        `known` lists the command's own keys, beyond those that all commands share.
+        An entry counts as invented unless it is a setting of all commands, or is among `known`, this command's
+        settings.
         """
         ours = {*_common_defaults(), "executor", "out", *known}
         return dict(_flattened({key: value for key, value in self.values.items() if key not in ours}))
 
 
 def mapping(what: str, value: object) -> RawConfig:
-    """Return the value if it is a dict. Otherwise raise an InputError that calls it `what`."""
+    """Return `value` if it is a dict, and otherwise raise InputError. `what` names the value in the error message."""
     if not isinstance(value, dict):
         raise InputError(f"{what} must be a mapping, got {value!r}")
     return value
 
 
 def our_file(name: str) -> RawConfig:
-    """Return the contents of our conf/NAME.yaml, without composing or resolving it."""
+    """Return the contents of fkss's own conf/NAME.yaml as plain YAML, without any processing by Hydra."""
     return yaml.safe_load((OUR_FOLDER / f"{name}.yaml").read_text("utf-8"))
 
 

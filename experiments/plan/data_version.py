@@ -39,9 +39,9 @@ def file_named(key: str, value: str) -> Path | None:
 
 
 def files_of_command(words: list[str]) -> list[Path]:
-    """Return the paths of a command's program, and of those arguments that are scripts.
+    """Return the paths of the code that a command line runs: the program, and any script among its arguments.
 
-    Other files among the arguments are left out, since the program may write to them.
+    Other files among the arguments are left out, since they may be output files, which change with every run.
     """
     program, *arguments = words
     first = next((word for word in arguments if not word.startswith("-")), None)
@@ -57,10 +57,11 @@ def files_of_command(words: list[str]) -> list[Path]:
 
 
 def names_a_folder_of_data(key: str, value: str) -> bool:
-    """Return whether the parameter `key=value` names an input folder, whose contents should be hashed.
+    """Return whether the parameter `key=value` names an input folder, whose contents should be hashed to notice edits.
 
-    The key must look like `path` or `data_dir`, and not like `cache_dir`, since an output folder changes with every
-    run. The working folder and those above it never count, since they hold too much else.
+    The parameter's name must suggest a folder, as `path` and `data_dir` do, but not one for output, as `cache_dir`
+    does, since that would change with every run. The working folder and its parents never count, since they hold too
+    many unrelated files.
     """
     if not _FOLDER_KEY.search(key) or _OUTPUT_KEY.search(key) or not os.path.isdir(value):
         return False
@@ -68,7 +69,10 @@ def names_a_folder_of_data(key: str, value: str) -> bool:
 
 
 def with_absolute_folders(parameters: dict[str, Any]) -> dict[str, Any]:
-    """Return the parameters with each input folder as an absolute path. Files already have one, from `make_spec`."""
+    """Return a copy of the parameters in which the path of each input folder is absolute.
+
+    Paths of single files need no change, since `make_spec` has already made them absolute.
+    """
     return {
         key: os.path.abspath(value) if isinstance(value, str) and names_a_folder_of_data(key, value) else value
         for key, value in parameters.items()
@@ -85,7 +89,10 @@ def file_version(path: Path) -> str:
 
 @cache
 def _version_at(path: Path, _modified: int, _size: int) -> str:
-    """Return a hash of a file's bytes. The other two arguments only make the cache miss once the file has changed."""
+    """Return a hash of a file's bytes, cached until the file changes.
+
+    The file's modification time and size are arguments only so that they become part of the cache key.
+    """
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()[:12]
 

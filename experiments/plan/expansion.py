@@ -1,4 +1,4 @@
-"""Expands configs into a plan: every combination of generators, algorithms, seeds and repeats."""
+"""Lists the runs that a command's configs ask for: every combination of generators, algorithms, seeds and repeats."""
 
 import hashlib
 import itertools
@@ -21,7 +21,7 @@ from fkss.solver.algorithms import BUILT_IN
 _PART_KEYS = ("generators", "algorithms", "seeds", "repeats", "time_limit", "baseline")
 _COMMON_KEYS = ("repeats", "time_limit")
 _MAX_RUNS = 10_000_000
-# Our own columns, and the keys of the other commands. A test keeps this in step with the frame.
+# Names that a tag may not have: our result columns and the commands' settings. A test checks that no column is missing.
 _TAKEN = frozenset(
     """
     algo algo_key algorithms best_bound best_bound_basis best_known best_value bound_basis claimed_bound claimed_by code
@@ -35,9 +35,9 @@ _TAKEN = frozenset(
 
 @dataclass(frozen=True)
 class _Part:
-    """A grid of runs: cases × algorithms × seeds × repeats.
+    """A group of runs that covers every combination of some generators, algorithms, seeds and repeats.
 
-    It is a part of a study, or a config of `experiments.run`.
+    It comes from one config of `experiments.run`, or from one section of a study (an experiment's YAML file).
     """
 
     name: str
@@ -51,7 +51,10 @@ class _Part:
 
 
 def plan_of_runs(configs: list[Composed]) -> Plan:
-    """Build the plan for `experiments.run`, from its one config, or from the many that -m gives."""
+    """Return the `Plan` of the runs that `experiments.run` is asked to make.
+
+    There is one config, or with Hydra's multirun flag -m one for each combination of the swept values.
+    """
     plan = Plan()
     # Most configs of a sweep differ only in their seed, and checking and hashing an entry takes milliseconds.
     cases = cache(lambda entry: cases_of(json.loads(entry)))
@@ -76,7 +79,11 @@ def plan_of_runs(configs: list[Composed]) -> Plan:
 
 
 def plan_of_studies(configs: list[Composed]) -> Plan:
-    """Build the plan for `experiments.sweep`, from its one study, or from the many that -m gives."""
+    """Return the `Plan` of the runs that `experiments.sweep` is asked to make.
+
+    Each config holds a study, which lists generators and algorithms to combine. There are several configs only with
+    Hydra's multirun flag -m.
+    """
     plan = Plan()
     n_runs = 0
     for part in itertools.chain.from_iterable(map(_parts_of_study, configs)):
@@ -88,7 +95,11 @@ def plan_of_studies(configs: list[Composed]) -> Plan:
 
 
 def _parts_of_study(config: Composed) -> Iterator[_Part]:
-    """Yield the checked grid of runs for each of a study's `parts`. A study without parts is one unnamed part."""
+    """Check the config's study (its lists of generators and algorithms), and yield a `_Part` for each section.
+
+    The sections are the entries under `parts` in the study's YAML file. Without `parts`, the whole study is one
+    section.
+    """
     study = dict(config.required("study"))
     study.pop("limits", None)
     threads = checks.whole("threads", config.setting("threads"), 1)
@@ -114,9 +125,10 @@ def _time_limit(value: float | None) -> float | None:
 
 
 def _checked_tags(added: Mapping[str, object]) -> Tags:
-    """Return the user's added keys as tags, sorted by name, with any list as JSON text.
+    """Check the config entries that the user invented, as with +tag=v2, and return them sorted by name.
 
-    Raise InputError if a name is that of one of our own columns or settings.
+    Each becomes a column of the results, so a list is turned into JSON text. Raise InputError if fkss already uses one
+    of the names for a column or a setting.
     """
     for name in added:
         if name.partition(".")[0] in _TAKEN:
@@ -130,10 +142,13 @@ def _checked_tags(added: Mapping[str, object]) -> Tags:
 
 
 def _add(plan: Plan, part: _Part) -> None:
-    """Add a grid's runs to the plan, with a task and the baselines for each instance. A run is never added twice."""
+    """Add every run of `part` to the plan, grouped by instance, unless the plan already has that run.
+
+    Each instance also gets a baseline run, which searches for its optimum, unless baselines are turned off.
+    """
     keys = plan.parts.setdefault(part.name, [])
     baselines = _baseline_specs(part)
-    # Runs with other tags are other runs, but share their instance and its optimum.
+    # Runs with different tags are stored separately, but share their instance and its optimum.
     tagged = [tags_text(part.tags)] if part.tags else []
     plan.tags.add(tags_text(part.tags))
     plan.best_known |= {generator.key: best for generator, best in part.cases if best is not None}
@@ -150,7 +165,7 @@ def _add(plan: Plan, part: _Part) -> None:
 
 
 def _baseline_specs(part: _Part) -> list[Spec]:
-    """Return a baseline (a search for the optimum) for each objective that the part's algorithms use."""
+    """Return the `Spec` of a search for the optimum, one for each objective that the algorithms in `part` use."""
     if part.baseline is None:
         return []
     code = reachable_code("experiments.baseline")
@@ -161,9 +176,10 @@ def _baseline_specs(part: _Part) -> list[Spec]:
 
 
 def _layered(config: Composed, study: RawConfig, part: RawConfig) -> RawConfig:
-    """Return the settings of one part of a study.
+    """Return the settings, such as `seeds`, that apply to one section (`part`) of a study's YAML file.
 
-    Each comes from the first of these that has it: the command line, the part, the study, our defaults.
+    Each setting comes from the first of these that has it: the command line, the section, the top level of the study,
+    our defaults.
     """
     values = dict.fromkeys(_PART_KEYS) | {"seeds": 1} | {key: config.setting(key) for key in _COMMON_KEYS}
     baseline = config.setting("baseline")
@@ -176,7 +192,7 @@ def _layered(config: Composed, study: RawConfig, part: RawConfig) -> RawConfig:
 
 
 def _from_command_line(config: Composed) -> RawConfig:
-    """Return the settings of a study that the command line overrides, such as `seeds`."""
+    """Return the settings given on the command line, such as `seeds`, that override those in a study's YAML file."""
     baseline = {key: value for key, value in config.setting("baseline").items() if config.is_given(f"baseline.{key}")}
     if "time_limit" in baseline:  # it replaces a study's repeatable budget
         baseline.setdefault("iterations", None)
@@ -187,10 +203,10 @@ def _from_command_line(config: Composed) -> RawConfig:
 
 
 def _entries(config: Composed, group: str, listed: object) -> Iterator[RawConfig]:
-    """Yield an entry for each combination of options in a study's list of generators or algorithms.
+    """Expand a study's list of generators or algorithms, and yield a config for each combination of their options.
 
-    `group` is "gen" or "algo". Each item of `listed` is a name or a mapping. Unless it gives a function, the YAML file
-    of its name supplies the function and the defaults.
+    For example, `{name: lll, scale: [1, 2]}` gives two configs. `group` is "gen" or "algo". Each item of `listed` is a
+    name or a mapping. If an item has no `function`, the file GROUP/NAME.yaml supplies the function and default options.
     """
     if not isinstance(listed, list) or not listed:
         raise InputError(f"a study needs a list of {'generators' if group == 'gen' else 'algorithms'}, got {listed!r}")
@@ -218,7 +234,10 @@ def _combinations(entry: RawConfig) -> Iterator[RawConfig]:
 
 
 def _with_dotted_keys_nested(entry: RawConfig) -> RawConfig:
-    """Return the entry with each key "a.b" moved into the mapping `a` as its key `b`, beside any others."""
+    """Return a copy of the dict with its dotted keys nested, so that {"a.b": 1} becomes {"a": {"b": 1}}.
+
+    If "a" already holds a mapping, that mapping keeps its other items.
+    """
     nested = {key: value for key, value in entry.items() if "." not in key}
     for key, value in entry.items():
         option, dot, inner = key.partition(".")
@@ -228,5 +247,5 @@ def _with_dotted_keys_nested(entry: RawConfig) -> RawConfig:
 
 
 def _key(*parts: object) -> str:
-    """Return the hash of these values that identifies a task or a run in the store."""
+    """Return a short hash of the arguments, for use as the id of a run, or of the group of runs on one instance."""
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]

@@ -1,4 +1,4 @@
-"""Expands one generator entry into many instance files, given as a folder, a glob or a table of cases."""
+"""Expands a folder, a glob or a CSV table of instance files into one generator config for each file."""
 
 import glob
 import itertools
@@ -30,9 +30,10 @@ class Case(NamedTuple):
 
 
 def cases_of(entry: Parameters) -> list[Case]:
-    """Return the cases that a generator's config entry stands for.
+    """Expand a generator's config into a list of `Case`s, each a generator with fixed parameters.
 
-    A folder or a glob gives a case for each file, and a table of cases one for each row. Any other entry gives one.
+    If the config names a folder or a glob, there is one for each file. If it names a CSV table of instance files, there
+    is one for each row. Any other config gives a single `Case`.
     """
     function = entry.get("function")
     if function == _CASES:
@@ -43,7 +44,7 @@ def cases_of(entry: Parameters) -> list[Case]:
 
 
 def _files(pattern: str) -> list[str]:
-    """Return the instance files that a folder or a glob stands for. Any other path is returned as the only item."""
+    """Return the instance files in a folder, or those that match a glob. For any other path, return `[pattern]`."""
     if Path(pattern).is_dir():
         found = [path for path in sorted(Path(pattern).iterdir()) if not path.name.startswith(".")]
         found = [path for path in found if path.suffix != ".md" and path.stem.lower() not in _NO_INSTANCES]
@@ -58,7 +59,7 @@ def _files(pattern: str) -> list[str]:
 
 
 def _distinct(found: list[Case]) -> list[Case]:
-    """Return the cases without duplicates, and warn of each. Duplicates have the same file contents and options."""
+    """Return the list without the items that repeat an earlier one's file contents and options. Warn of each repeat."""
     first_with: dict[str, Case] = {}
     for case in found:
         first = first_with.setdefault(case.generator.key, case)
@@ -69,7 +70,10 @@ def _distinct(found: list[Case]) -> list[Case]:
 
 
 def cases(entry: Parameters) -> Iterator[Case]:
-    """Yield a case for each row of the table at `entry["path"]`. The entry's other keys override those of every row."""
+    """Read the CSV table of instance files at `entry["path"]`, and yield a `Case` for each row's file and options.
+
+    Any other option in `entry`, such as `k`, applies to every row and overrides the row's own value.
+    """
     if not isinstance(entry.get("path"), str) or not Path(entry["path"]).is_file():
         raise InputError(f"the path of cases must be a table that exists, got {entry.get('path')!r}")
     table = Path(entry["path"])
@@ -93,7 +97,10 @@ def cases(entry: Parameters) -> Iterator[Case]:
 
 
 def _rows(path: Path) -> Iterator[tuple[int, dict[str, str]]]:
-    """Yield the line number and the cells of each row in a table of cases. Column names match in any letter case."""
+    """Read a CSV table that lists instance files, and yield each row's line number and its cells by column name.
+
+    The letter case of the column names is ignored.
+    """
     grid = delimited_grid(Source(path), delimiter=None, ragged=True)
     table = InputTable.with_columns(grid, ["file"])
     if table is None:
@@ -123,9 +130,9 @@ def options_in(text: str) -> Parameters:
 
 
 def _number(name: str, text: str) -> float:
-    """Parse the value of the option `name` as an int or a float.
+    """Parse the text of the option `name` as an int if it is written as one, and otherwise as a float.
 
-    The type matters: k = 1 is a count, k = 1.0 a share.
+    The type matters: k = 1 asks for one set, whereas k = 1.0 is a fraction and asks for all the sets.
     """
     try:
         return int(text) if text.lstrip("-").isdigit() else float(text)

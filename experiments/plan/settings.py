@@ -22,7 +22,7 @@ class LocalSettings:
 
 @dataclass(frozen=True)
 class SlurmSettings:
-    """The settings for running on a Slurm cluster. conf/executor/slurm.yaml explains each."""
+    """The settings for running on a Slurm cluster. The comments in conf/executor/slurm.yaml explain the fields."""
 
     partition: str | None
     minutes: int
@@ -59,9 +59,10 @@ def settings_of(configs: list[Composed]) -> SessionSettings:
 
 
 def baseline_budget(values: RawConfig, threads: int) -> RawConfig | None:
-    """Return the budget arguments of `experiments.baseline.baseline`, or None if the config turns the baseline off.
+    """Return the budget for the baseline (the search for each instance's optimum), or None if it is turned off.
 
-    `values` is the config's `baseline` section. Its `iterations` replaces the time limit, and then one thread is used.
+    `values` is the config's `baseline` section, and the result holds keyword arguments for `baseline.baseline`. If the
+    section sets `iterations`, the search gets that many iterations on one thread, in place of a time limit.
     """
     if not checks.flag("baseline.enabled", values["enabled"]):
         return None
@@ -86,7 +87,10 @@ def _session_settings(config: Composed) -> SessionSettings:
 
 
 def _limits(config: Composed) -> RawConfig:
-    """Return the `limits` section of the config. A study's own limits apply, unless the command line sets them."""
+    """Return the config's hard limits on each run's time and memory.
+
+    A limit in the study's YAML file replaces the default, but not a limit given on the command line.
+    """
     limits = config.setting("limits")
     for name, value in mapping("limits", mapping("study", config.values.get("study", {})).get("limits", {})).items():
         if not config.is_given(f"limits.{checks.choice('limit', name, limits)}"):
@@ -95,7 +99,7 @@ def _limits(config: Composed) -> RawConfig:
 
 
 def _executor(config: Composed) -> LocalSettings | SlurmSettings:
-    """Return the checked settings of the executor that the config chooses, with our defaults for missing keys."""
+    """Return the checked settings for running locally or on Slurm, as the config chooses, with defaults filled in."""
     given = mapping("executor", config.values.get("executor", {}))
     name = checks.choice("executor", given.get("name", "local"), ("local", "slurm"))
     values = our_file(f"executor/{name}")

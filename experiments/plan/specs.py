@@ -1,6 +1,7 @@
-"""Checks a generator or an algorithm with its parameters, and records it as a `Spec` with a label and a hash key.
+"""Checks the parameters of a generator or an algorithm, and describes the function and its parameters in a `Spec`.
 
-`build_instance` calls the generator that a `Spec` describes.
+A `Spec` has a label for reports, and a hash by which stored results are recognised. `build_instance` calls the
+generator that a `Spec` describes.
 """
 
 import copy
@@ -23,7 +24,7 @@ from fkss.model import checks
 from fkss.solver import algorithms
 from generators.toolkit import Extras
 
-# Filled in by the evaluation or by `fkss.solve`, never by a config.
+# Parameters that the worker or `fkss.solve` fills in, and that a config may not set.
 _SUPPLIED = ("seed", "relaxation", "progress", "start", "certificate")
 _PASSED_ON = {"extras": Extras, "options": ReadOptions}
 
@@ -32,9 +33,9 @@ Parameters = dict[str, Any]
 
 
 class LpSettings(NamedTuple):
-    """The method and tolerance for a rounding's LP relaxation.
+    """The method and tolerance for solving the LP relaxation that a rounding algorithm starts from.
 
-    Runs on one instance with equal settings share one LP.
+    Runs on the same instance share one LP solution if these settings are equal.
     """
 
     method: str = "auto"
@@ -91,11 +92,11 @@ class Spec:
         return LpSettings(self.parameters["lp_method"], self.parameters["lp_tolerance"])
 
     def edited_code(self) -> list[str]:
-        """Return the modules that this process has imported in a different version from the one that was planned."""
+        """Return the modules whose source was edited between the creation of this `Spec` and their import here."""
         return loaded_otherwise(self.sources)
 
     def edited_data(self) -> list[str]:
-        """Return the input files and folders that have changed or disappeared since they were hashed for `key`."""
+        """Return the input files and folders that have changed or disappeared since this `Spec` was created."""
         paths = [name for name in self.versions if name != self.function]
         return [name for name in paths if not Path(name).exists() or file_version(Path(name)) != self.versions[name]]
 
@@ -119,8 +120,9 @@ def generator_spec(entry: Parameters) -> Spec:
 def algorithm_spec(entry: Parameters, time_limit: float | None, threads: int) -> Spec:
     """Check an algorithm's config entry, and return its `Spec`.
 
-    The entry has a `function`, an optional `name`, and the algorithm's options. `time_limit` and `threads` apply if the
-    algorithm takes them and the entry does not set them. A built-in algorithm's empty option counts as unset.
+    The entry has a `function`, an optional `name`, and the algorithm's options. `time_limit` and `threads` are
+    defaults, used if the algorithm accepts them and the entry does not set its own. For a built-in algorithm, an empty
+    `disable` or `settings` option is treated as if it were left out.
     """
     name, target, given = _split(entry, "algorithm")
     target = algorithms.EXTERNAL if target == "external" else target
@@ -158,9 +160,10 @@ def algorithm_spec(entry: Parameters, time_limit: float | None, threads: int) ->
 
 
 def _none_if_empty(value: object) -> object:
-    """Return None for an empty list, mapping or string, and otherwise the value. A mapping loses its null items first.
+    """Return None for an empty list, mapping or string, and otherwise the value, less any None items of a mapping.
 
-    This gives every way of leaving an option unset the same run key.
+    A mapping with only None items counts as empty. All ways of leaving an option unset thus hash alike, and are
+    recognised as the same run.
     """
     if isinstance(value, dict):
         value = {key: item for key, item in value.items() if item is not None}
@@ -168,9 +171,9 @@ def _none_if_empty(value: object) -> object:
 
 
 def _with_its_program(spec: Spec) -> Spec:
-    """Return an external program's `Spec` with the hashes of its files added to the key.
+    """Return a copy of an external program's `Spec` whose hash also covers its files, so that edits are noticed.
 
-    Those files are the program, its scripts, and the file or folder that the option `reads` names.
+    Those files are the executable, any scripts on its command line, and the file or folder in its `reads` option.
     """
     paths = files_of_command(Command(spec.parameters.get("command")).words)
     if (reads := spec.parameters.get("reads")) is not None:
@@ -184,10 +187,10 @@ def _with_its_program(spec: Spec) -> Spec:
 def make_spec(
     name: str, target: str, parameters: Parameters, defaults: Parameters, code: Code, reads_folders: bool = False
 ) -> Spec:
-    """Build a `Spec` from checked parameters, working out its label and its key.
+    """Build the `Spec` of the function named `target`, with a label for reports and a hash that identifies it.
 
-    A file that a parameter names enters the key by its contents and not by its path, so moving it repeats no run. With
-    `reads_folders`, so does an input folder. `target` names the function.
+    The parameters must already be checked. If one of them names a file, the hash covers the file's contents and not its
+    path, so stored results stay valid when the file moves. With `reads_folders`, the same holds for an input folder.
     """
     changed = {key: value for key, value in parameters.items() if key not in defaults or value != defaults[key]}
     shown = ", ".join(key if value is True else f"{key}={value}" for key, value in changed.items())
@@ -251,7 +254,10 @@ def _split(entry: Parameters, kind: str) -> tuple[str, str, Parameters]:
 
 
 def _modules(target: str, function: Callable[..., object]) -> list[str]:
-    """Return the module in `target`, and the module that defines the function if that is another one."""
+    """Return the name of the module that `target` ("package.module:name") refers to, in a list.
+
+    If that module only imports the function, the list also has the module that defines it.
+    """
     named = algorithms.BUILT_IN.get(target, target).partition(":")[0]
     return sorted({named, getattr(function, "__module__", None) or named})
 
@@ -278,8 +284,9 @@ def _checked_defaults(
 ) -> Parameters:
     """Check the `given` options against a function's signature, and return the defaults of its options.
 
-    Only numbers, strings, booleans and None are returned as defaults. `extra` has further valid options, with their
-    defaults. Raise InputError if an option is unknown, or a required one is missing.
+    A default is returned only if it is a number, a string, a boolean or None. `extra` maps further valid options, which
+    the signature need not have, to their defaults. Raise InputError if an option is unknown, or a required one is
+    missing.
     """
     settable = [p for p in signature if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL) and p.name not in _SUPPLIED]
     valid = dict.fromkeys([*(p.name for p in settable), *extra])

@@ -1,4 +1,4 @@
-"""The units of work: a plan has a task for each instance, and a task has runs."""
+"""Defines how work is organised: a `Plan` has a `Task` for each instance, which holds the `Run`s on that instance."""
 
 import itertools
 from collections.abc import Container, Mapping
@@ -17,7 +17,7 @@ Tags = Mapping[str, str | float]
 
 
 class Run(NamedTuple):
-    """One execution of one algorithm on the instance of a task."""
+    """One planned execution of one algorithm on one instance."""
 
     key: str
     kind: RunKind
@@ -30,7 +30,11 @@ class Run(NamedTuple):
 
     @property
     def algorithm_seed(self) -> int:
-        """The seed for the algorithm, derived from `seed` and `repeat` so that it is independent of the generator's."""
+        """The algorithm's random seed, derived from `seed` and `repeat`.
+
+        It differs from `seed`, which the generator gets, so that the algorithm's random numbers are independent of the
+        instance's.
+        """
         stream = np.random.SeedSequence(self.seed, spawn_key=(2**20, self.repeat))
         return int(stream.generate_state(1)[0] >> 1)
 
@@ -55,7 +59,7 @@ class Task:
 
 @dataclass
 class Plan:
-    """All the tasks and runs that a command asks for, including those that are already in the store."""
+    """All the runs that a command asks for, grouped by instance, including those whose results are already stored."""
 
     tasks: dict[str, Task] = field(default_factory=dict)
     parts: dict[str, list[str]] = field(default_factory=dict)
@@ -63,23 +67,23 @@ class Plan:
     tags: set[str] = field(default_factory=set)
     """The tags of each of the command's configs, as `tags_text` writes them."""
     best_known: dict[str, float] = field(default_factory=dict)
-    """The best published values from a table of cases, by the key of the generator."""
+    """The best published value for each instance file that has one, indexed by the `Spec.key` of its generator."""
 
     def without(self, finished: set[str]) -> list[Task]:
         """Return the tasks without the runs whose keys are in `finished`. A task with no run left is dropped."""
         return [left for task in self.tasks.values() if (left := task.without(finished)).runs]
 
     def run_keys(self) -> list[str]:
-        """Return the distinct keys of the plan's runs, leaving out the baselines."""
+        """Return the id of each planned run once, leaving out the baseline runs, which only search for the optimum."""
         return list(dict.fromkeys(itertools.chain(*self.parts.values())))
 
     def versions(self) -> dict[str, str]:
-        """Return the hash of each function and data file that the plan uses, by its name."""
+        """Return a dict from the name of each function and data file that the plan uses to a hash of its contents."""
         specs = {task.generator.key: task.generator for task in self.tasks.values()}
         specs |= {run.spec.key: run.spec for task in self.tasks.values() for run in task.runs.values()}
         return {name: version for spec in specs.values() for name, version in spec.versions.items()}
 
 
 def tags_text(tags: Tags | None) -> str:
-    """Return the tags as one line, such as "machine=b, tag=v2"."""
+    """Return the user's labels for a run as one line of text, such as "machine=b, tag=v2"."""
     return ", ".join(f"{name}={value}" for name, value in (tags or {}).items())

@@ -1,4 +1,4 @@
-"""One task of a Slurm job array, which makes a batch of runs on its node and writes its own log to the store."""
+"""One task of a Slurm job array, which makes a batch of runs on its node and appends the results to its own file."""
 
 import contextlib
 import math
@@ -61,12 +61,15 @@ class ArrayTask:
             self.out_of_time.touch()
 
     def _seconds_left(self) -> float:
-        """Return the time for which runs may go on, leaving a margin before Slurm would kill this array task."""
+        """Return the seconds that remain for making runs, less a safety margin before Slurm kills this array task."""
         end = float(os.environ.get("SLURM_JOB_END_TIME", psutil.Process().create_time() + self.seconds))
         return end - _MARGIN_SECONDS - time.time()
 
 
 def _granted_memory_mb() -> float:
-    """Return the memory that this array task may use, in MB. Slurm reports 0 when it grants all of a node's memory."""
+    """Return the memory that this Slurm array task may use, in MB.
+
+    If Slurm reports 0, which means all of the node's memory, return what the node or its cgroup allows.
+    """
     per_core = float(os.environ.get("SLURM_MEM_PER_CPU", 0)) * int(os.environ.get("SLURM_CPUS_ON_NODE", 1))
     return min(float(os.environ.get("SLURM_MEM_PER_NODE", 0)) or per_core or math.inf, usable_memory_mb())

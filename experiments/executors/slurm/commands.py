@@ -17,7 +17,7 @@ from fkss import InputError
 
 _COMMANDS = ("sbatch", "srun", "squeue", "scancel")
 _COMMAND_SECONDS = 60
-# sbatch lets these override a script's own options. Of two for one option, the later wins.
+# These environment variables override sbatch options. If two set the same option, the one listed later wins.
 _OPTION_VARIABLES = {
     "SBATCH_TIMELIMIT": "time",
     "SBATCH_JOB_NAME": "job_name",
@@ -45,9 +45,10 @@ _ENDED = {
 
 
 def sbatch_options(settings: SlurmSettings, threads: int, job_name: str) -> dict[str, object]:
-    """Return the options for sbatch.
+    """Return the options to pass to sbatch, by name.
 
-    The user's `executor.sbatch` overrides ours, and SBATCH_* variables override both.
+    They are derived from `settings`. The user's own options in `executor.sbatch` override the derived ones, and
+    SBATCH_* environment variables override both.
     """
     theirs = _in_sbatch_words(settings.sbatch)
     if "cluster" in theirs:  # sbatch takes it as short for the plural
@@ -132,9 +133,9 @@ class Job:
                 print(f"note: Slurm job {self.id} may still be running: {answer.stderr.strip()}", file=sys.stderr)
 
     def _ask(self, program: str, *arguments: str) -> Iterator[subprocess.CompletedProcess[str]]:
-        """Run a Slurm command once for each of the job's clusters, and yield each result.
+        """Run a Slurm command, such as squeue, once for each of the job's clusters, and yield each completed process.
 
-        A timeout counts as a failure.
+        A command that times out or cannot start is yielded with the exit code 1.
         """
         # A user's defaults, such as SQUEUE_PARTITION or SCANCEL_STATE, would hide the job.
         environment = {name: v for name, v in os.environ.items() if not name.startswith(("SQUEUE_", "SCANCEL_"))}
@@ -151,9 +152,10 @@ class Job:
 
 
 def submit(calls: Sequence[Callable[[], None]], options: dict[str, object], at_once: int, log_folder: Path) -> Job:
-    """Submit a job array with a task for each call, of which at most `at_once` run at a time, and return the job.
+    """Submit a Slurm job array with one task for each function in `calls`, and return the job.
 
-    Raise InputError if Slurm or submitit is not available, or if Slurm refuses the job.
+    At most `at_once` tasks run at a time. Raise InputError if Slurm or submitit is not available, or if Slurm refuses
+    the job.
     """
     if not hasattr(signal, "SIGUSR2"):  # submitit and the array tasks need it
         raise InputError("executor=slurm needs a POSIX system, such as the cluster's login node; or use executor=local")
@@ -183,9 +185,10 @@ def submit(calls: Sequence[Callable[[], None]], options: dict[str, object], at_o
 
 @contextlib.contextmanager
 def _outside_any_job() -> Iterator[None]:
-    """Hide the environment variables of the Slurm job that we run in, if any, during a `with` block.
+    """If this process is itself in a Slurm job, hide that job's environment variables during a `with` block.
 
-    A new job would inherit them, and their memory and cores would conflict with its own.
+    A job submitted from here would otherwise inherit the outer job's settings for memory and cores, which would
+    conflict with the ones that it asks for.
     """
     inherited = {}
     if "SLURM_JOB_ID" in os.environ:

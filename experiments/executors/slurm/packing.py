@@ -16,10 +16,11 @@ _WORK_BUDGETS = ("iterations", "work_limit", "node_limit")
 
 
 def pack(tasks: list[Task], max_runs: int, max_seconds: float, min_seconds: float = 0.0) -> list[Batch]:
-    """Group the tasks, in order, into batches of up to `max_runs` runs and `max_seconds` of expected time.
+    """Group the runs, in order, into batches of up to `max_runs` runs and `max_seconds` of expected time.
 
-    The runs on one instance stay together, even beyond `max_runs`, unless they would take too long. Every run is
-    expected to take at least `min_seconds`, which the caller has learnt from earlier batches.
+    Each item of `tasks` is an instance with its runs. Those runs stay in one batch even if there are more than
+    `max_runs`, and are split up only if they would exceed `max_seconds`. Every run is expected to take at least
+    `min_seconds`, which the caller estimates from earlier batches.
     """
     batches: list[Batch] = []
     n_runs = 0
@@ -46,9 +47,9 @@ def expected_seconds(run: Run) -> float:
 
 
 def _split(task: Task, max_seconds: float, min_seconds: float) -> Iterator[Task]:
-    """Yield the task in parts that are each expected to take at most `max_seconds`.
+    """Split the runs on one instance into groups that are each expected to take at most `max_seconds`, and yield them.
 
-    A longer run is a part by itself.
+    Each run counts as at least `min_seconds`. A run that alone would exceed `max_seconds` gets a group of its own.
     """
     runs: dict[str, Run] = {}
     seconds = 0.0

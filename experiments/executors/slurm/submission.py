@@ -1,4 +1,4 @@
-"""Runs tasks as Slurm job arrays, and follows their progress by reading the store."""
+"""Submits the planned runs as Slurm job arrays, and follows their progress by reading the results that they store."""
 
 import math
 import sys
@@ -34,9 +34,10 @@ _PATIENCE_SECONDS = 300.0
 def run_on_slurm(
     tasks: list[Task], settings: SlurmSettings, limits: Limits, store: Store, writer: Writer, notify: Notify
 ) -> None:
-    """Submit the tasks as a Slurm job array, and wait until every run has a record.
+    """Submit the runs of `tasks` as a Slurm job array, and wait until every run has a stored result or failure.
 
-    Runs that did not fit, or for which time ran out, go into a further array. Usually the first is enough.
+    One array is usually enough. Runs that exceed the maximum size of an array, or that are left over when an array task
+    reaches its time limit, are submitted in a further array.
     """
     out = store.out.resolve()
     logs = out / "slurm"
@@ -97,9 +98,10 @@ class _Watch:
                 heard = time.monotonic()
 
     def unfinished(self, ran_out_of_time: bool) -> list[Task]:
-        """Return the tasks, cut down to the runs that have no record.
+        """Return the runs that have no stored result yet, grouped by instance.
 
-        `ran_out_of_time` chooses between the array tasks that stopped for lack of time and all the others.
+        If `ran_out_of_time` is True, look only at the Slurm array tasks that stopped at their time limit. If it is
+        False, look only at the other array tasks.
         """
         chosen = [each for place, each in enumerate(self._array) if (place in self._out_of_time) == ran_out_of_time]
         tasks = [task.only(self._place_of) for each in chosen for task in each.tasks]
@@ -123,12 +125,13 @@ class _Watch:
             self._read()
 
     def _read(self) -> bool:
-        """Pass the store's new records to `notify`, and return whether there were any.
+        """Pass the store's new records to the `notify` callback, and return whether there were any.
 
-        A read error is printed and kept, but not raised, since a shared file system may fail for a while.
+        If the store cannot be read, print the error, save it in `_read_error` and return False. It is not raised, since
+        a shared file system may fail for a while and then recover.
         """
         try:
-            # The markers first, since a task writes its last record before its marker.
+            # Read the markers first, since a task writes its last record before its marker.
             markers = set(self._array[0].out_of_time.parent.glob("*.out-of-time"))
             records = self._store.refresh()
         except OSError as error:
