@@ -1,6 +1,7 @@
 """The benchmarks behind docs/performance.md. Run them with `python -m experiments.bench`.
 
-Each benchmark is a *section*, which returns a `Measurement`: a table for the docs, and the targets that it met.
-The comparisons with CP-SAT and HiGHS (the *peers*) are the studies conf/study/bench_*.yaml. `quality` and `proofs` lay
-out their results, and `page` writes them into the docs. The other sections time functions or commands directly.
+Each benchmark is called a section, and returns a `Measurement`: a table for the docs, and which performance targets
+were met. The comparisons with CP-SAT and HiGHS are experiments that the files conf/study/bench_*.yaml define. The
+modules `quality` and `proofs` tabulate their results, and `page` writes the tables into the docs. The other benchmarks
+time functions or commands directly.
 """

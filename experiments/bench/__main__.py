@@ -1,17 +1,17 @@
-"""Measure speed and quality, and rewrite the tables in the docs. Run it with nothing else running.
+"""Benchmark fkss's speed and quality, and rewrite the tables in the docs. Run this on an otherwise idle machine.
 
   python -m experiments.bench
   python -m experiments.bench sections=relaxation,startup
   python -m experiments.bench data=FOLDER page=docs/performance.md out=build/bench
   python -m experiments.bench sections=release against=COMMIT
 
-sections  The benchmarks to run. By default all but `release`, which take about an hour, and longer with `data`.
+sections  The benchmarks to run. The default is all except `release`. That takes about an hour, or longer with `data`.
 data      A folder of public instances, with a reference.csv and a burdens.csv. docs/benchmarks.md describes them.
-page      The summary page. Each section replaces its own part of that page and of the benchmarks.md beside it.
-out       The folder for the stores of the sections that are studies. These resume, so delete it to measure again.
-against   The commit whose time and memory the section `release` compares with this code's. That table is only printed.
+page      The Markdown page to update. Each benchmark replaces its own part of it, and of the benchmarks.md beside it.
+out       The folder in which solver comparisons store their runs. Stored runs are reused, so delete it to measure anew.
+against   The commit that the benchmark `release` compares this code with. Its table is printed, not put in the docs.
 
-Each section also prints whether it met its targets.
+Each benchmark also prints whether it met its performance targets.
 """
 
 from experiments.commands.entry import execute, main_of

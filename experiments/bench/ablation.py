@@ -1,4 +1,4 @@
-"""The table of the study `ablation`: what `auto` loses without each of its components."""
+"""Tabulates the ablation benchmark: how much worse the solver `auto` gets when each of its components is disabled."""
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,10 @@ _HEADER += ["time to a proof", "slowest family"]
 
 
 def measurement(results: pd.DataFrame) -> Measurement:
-    """Compare each variant of `auto` with the whole solver, on the same instances and seeds."""
+    """Tabulate how the solver `auto` does with each component disabled, compared with the complete solver.
+
+    The comparison pairs the runs that have the same instance and seed.
+    """
     results = results.set_index(["case", "seed"])
     is_whole = results["algo.disable"].isna() & results["algo.settings"].isna()
     whole = results[is_whole]
@@ -40,5 +43,5 @@ def measurement(results: pd.DataFrame) -> Measurement:
 
 
 def _losses(relative_loss: pd.Series) -> list[str]:
-    """Return two cells: how many runs got worse and better, and the largest relative loss."""
+    """Format two table cells: how many runs got worse and how many better, and the largest relative loss."""
     return [f"{(relative_loss > 0).sum()} / {(relative_loss < 0).sum()}", f"{max(relative_loss.max(), 0):.1%}"]

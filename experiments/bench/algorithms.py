@@ -1,6 +1,7 @@
-"""Two algorithms for the benchmark studies, which do more than one call of `solve`.
+"""Two wrappers around `solve` that the benchmarks run as algorithms.
 
-The `runtime` of their rows covers all that they do. The time of the solve that counts is `detail.seconds`.
+One tries several configurations of CP-SAT, and the other saves and checks a proof. Their recorded `runtime` includes
+this extra effort, so they report the time of just the solve that is being compared in `detail.seconds`.
 """
 
 import time
@@ -18,8 +19,8 @@ _STALLED_SECONDS = 5.0
 def best_cpsat(instance: Instance, *, seed: int, time_limit: float = 20.0) -> Outcome:
     """Run CP-SAT in up to three configurations, each with the whole time limit, and return the best run.
 
-    The first has 8 workers. If its presolve stalls, presolve is off from then on and 8 workers run again. If the
-    optimum is still not proven, 2 workers run. CP-SAT's bound is taken at its word, with no confirmation.
+    The first run has 8 workers. If it stalls in presolve, it is repeated without presolve, which then stays off. If the
+    optimum is still not proven, a last run uses 2 workers. The bound that CP-SAT reports is returned unverified.
     """
     runs: dict[tuple[int, bool], Result] = {}
 

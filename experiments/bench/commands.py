@@ -1,4 +1,4 @@
-"""Benchmarks of whole commands: starting up, reading large files, and sweeping."""
+"""Benchmarks of whole commands: their start-up time, reading large files, and running large batches of experiments."""
 
 import json
 import subprocess
@@ -92,7 +92,11 @@ def _read_pairs(n_pairs: int) -> tuple[float, float]:
 
 
 def sweeps() -> Measurement:
-    """Time sweeps of very many tiny runs against Hydra's own multirun, and time loading and resuming their store."""
+    """Measure the overhead of the experiment runner, on batches of thousands of tiny runs.
+
+    Its runs per second are compared with those of Hydra's multirun. Two more timings use 100,000 stored runs: loading
+    them, and restarting their batch when nothing is left to do.
+    """
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "conf/study").mkdir(parents=True)
         Path(folder, "conf/study/tiny.yaml").write_text(json.dumps(_TINY_STUDY))

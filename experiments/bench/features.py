@@ -1,4 +1,4 @@
-"""A benchmark of `FairSelector` against the usual feature selectors, by a classifier's macro-F1 on their features."""
+"""Benchmarks `FairSelector` against common feature selectors, by a classifier's macro-F1 on the chosen features."""
 
 import warnings
 from collections import Counter
@@ -40,8 +40,8 @@ def comparison(reuters: Path | None) -> Measurement:
 
 
 def _data_sets(reuters: Path | None) -> Iterator[_Data]:
+    """Yield the data sets to test on: Reuters R52 if its file exists, and three based on scikit-learn's examples."""
     # scikit-learn is optional, and the other benchmarks must run without it.
-    """Yield Reuters R52 if its file exists, and then three data sets made from those in scikit-learn."""
     from sklearn import datasets  # noqa: PLC0415
     from sklearn.feature_extraction.text import CountVectorizer  # noqa: PLC0415
 

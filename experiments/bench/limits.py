@@ -1,4 +1,7 @@
-"""Benchmarks of `auto` under short time limits on awkward shapes: what it returns, and how long it really takes."""
+"""Benchmarks the solver `auto` under short time limits: how good its answers are, and how far it overruns the limit.
+
+The instances have extreme shapes, such as 3 elements and 100,000 sets.
+"""
 
 import statistics
 import time
@@ -31,9 +34,9 @@ class _Run(NamedTuple):
 
 
 def overruns(shapes: Sequence[Shape] = SHAPES, limits: Sequence[float] = _LIMITS) -> Measurement:
-    """Tabulate `auto`'s value, bound and real time on each shape under each time limit.
+    """Tabulate the value, bound and wall-clock time of the solver `auto`, for each kind of instance and time limit.
 
-    The real time is shown as a multiple of the limit, and is the worst over the seeds.
+    The time is the longest over several seeds, and is shown as a multiple of the limit.
     """
     warm_up()  # a time limit does not count loading code, so the wall clock must not either
     answers, ratios, late = [], [], []
@@ -59,7 +62,10 @@ def overruns(shapes: Sequence[Shape] = SHAPES, limits: Sequence[float] = _LIMITS
 
 
 def against_one_pass(shapes: Sequence[Shape] = SHAPES) -> Measurement:
-    """Give `auto` as long as `greedy` or `derandomised` takes, and compare the values."""
+    """Test whether the solver `auto` matches the one-pass heuristics `greedy` and `derandomised` in the time they take.
+
+    On each kind of instance, `auto` gets the heuristic's running time as its time limit, and the values are compared.
+    """
     warm_up()  # a time limit does not count loading code, so the wall clock must not either
     rows = []
     counts: Counter[str] = Counter()
@@ -87,7 +93,10 @@ def against_one_pass(shapes: Sequence[Shape] = SHAPES) -> Measurement:
 
 
 def _run(shape: Shape, seed: int, limit: float) -> _Run:
-    """Solve a new copy of the shape's instance, with nothing cached, within `limit` seconds, and time the call."""
+    """Build an instance of the kind `shape`, solve it with a time limit of `limit` seconds, and time the call.
+
+    The instance is built anew for each call, so that the solver finds nothing cached.
+    """
     instance = shape.build(seed)
     started = time.perf_counter()
     if shape.is_matroid:
@@ -108,7 +117,7 @@ def _solve_under_quotas(instance: Instance, limit: float) -> Result:
 
 
 def _median_value(shape: Shape, limit: float) -> float:
-    """Return the median of `auto`'s values in three runs with this time limit."""
+    """Solve an instance of the kind `shape` three times with this time limit, and return the median value."""
     return statistics.median(_run(shape, 0, limit).result.value for _ in range(3))
 
 

@@ -1,4 +1,4 @@
-"""What all benchmark sections share: their result type, a timer and the table format."""
+"""Helpers that all the benchmarks share: the type of their results, a timer, and a formatter for Markdown tables."""
 
 import statistics
 import time
@@ -9,14 +9,14 @@ from tabulate import tabulate
 
 
 class Measurement(NamedTuple):
-    """The result of one section of the benchmarks."""
+    """The result of one benchmark: its text for the docs, and whether it met its performance targets."""
 
     text: str
     """The measured figures as Markdown, for the docs."""
     targets: dict[str, bool]
     """Whether each performance target is met, by its description. The targets are printed, and stay out of the docs."""
     summary: Sequence[str] = ()
-    """The cells of the section's row in the summary table, after its title. Only the studies have such a row."""
+    """The benchmark's cells in the docs' summary table, after its title. Only solver comparisons have a row there."""
 
 
 def median_seconds(action: Callable[[], object], repeats: int = 3) -> float:

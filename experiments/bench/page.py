@@ -1,4 +1,4 @@
-"""Writes measurements into the docs: the long tables, the rows of the summary table, and the figure."""
+"""Writes benchmark results into the docs: each benchmark's own table, its row in the summary table, and a figure."""
 
 import io
 import re
@@ -17,10 +17,11 @@ _TABLES_PAGE = "benchmarks.md"
 
 
 def write_section(page: Path, name: str, measurement: Measurement, footnote: str) -> None:
-    """Put a section's results into `page` and the benchmarks.md beside it, wherever they have a place for them.
+    """Write the results of the benchmark `name` into the Markdown file `page` and the benchmarks.md beside it.
 
-    The text goes between `<!-- NAME -->` and `<!-- /NAME -->`. The summary replaces the rest of the table row whose
-    first cell ends in `<!-- row NAME -->`, so the rows of the other sections stay. A missing page is left alone.
+    HTML comments in these files mark the places. The benchmark's text replaces whatever stands between `<!-- NAME -->`
+    and `<!-- /NAME -->`. Its summary replaces the rest of the table row whose first cell ends in `<!-- row NAME -->`.
+    Everything else is kept, and a file that does not exist is skipped.
     """
     section = rf"(?s)(?<=<!-- {name} -->).*(?=<!-- /{name} -->)"
     row = rf"(?<=<!-- row {name} -->).*"
@@ -30,9 +31,10 @@ def write_section(page: Path, name: str, measurement: Measurement, footnote: str
 
 
 def write_figure(page: Path, results: pd.DataFrame) -> None:
-    """Draw the values and the proof times of the quality studies, into the PNG file that has the page's name.
+    """Plot how close each solver gets to the best value found, and how quickly it proves optimality.
 
-    Nothing is drawn unless the page shows that file.
+    The figure is saved beside the Markdown file `page`, under the same name with the suffix .png. Nothing is drawn
+    unless the page embeds that image.
     """
     path = page.with_suffix(".png")
     if not page.is_file() or f"]({path.name})" not in page.read_text("utf-8"):
@@ -63,6 +65,6 @@ def write_figure(page: Path, results: pd.DataFrame) -> None:
 
 
 def _cumulative(samples: pd.Series, low: float, high: float) -> tuple[list[float], list[int]]:
-    """Return the x and y of the step curve that counts the samples up to x, for x from `low` to `high`."""
+    """Return the x and y coordinates of a step curve from x = `low` to `high`, where y is the number of samples ≤ x."""
     steps = sorted({low, high, *samples[samples.between(low, high)]})
     return steps, [(samples <= step).sum() for step in steps]

@@ -16,10 +16,10 @@ _MAX_SECONDS = 60.0
 
 
 def seconds_to_gap(instance: Instance, tolerance: float, threads: int) -> float:
-    """Return the seconds that PDLP needs to bring the relative gap of the plain "min T" LP down to `tolerance`.
+    """Return the seconds that PDLP needs to solve the LP relaxation to a relative primal-dual gap of `tolerance`.
 
-    PDLP's own tolerances measure something else, so it is restarted with more and more iterations until the gap is
-    small enough or it runs out of time. Only the last run is timed.
+    PDLP's own stopping criteria do not measure this gap. So PDLP is restarted with higher and higher iteration limits,
+    until the gap is small enough or a run reaches the time limit. Only the last run is timed.
     """
     program = _program(instance)
     settings = solvers_pb2.PrimalDualHybridGradientParams(num_threads=threads)
@@ -39,7 +39,10 @@ def seconds_to_gap(instance: Instance, tolerance: float, threads: int) -> float:
 
 
 def _program(instance: Instance) -> pdlp.QuadraticProgram:
-    """Build the plain "min T" LP for PDLP. The last variable is T, and the last row asks for k sets."""
+    """Build the LP relaxation in PDLP's format: minimise T, with every load at most T and the x summing to k.
+
+    The last variable is T, and the last row is the constraint on the sum.
+    """
     n, m, k = instance.n_elements, instance.n_sets, instance.k
     program = pdlp.QuadraticProgram()
     program.objective_vector = np.append(np.zeros(m), 1.0)
@@ -53,9 +56,9 @@ def _program(instance: Instance) -> pdlp.QuadraticProgram:
 
 
 def _gap(instance: Instance, x: np.ndarray, y: np.ndarray) -> float:
-    """Return the relative gap between the largest load of the primal `x` and the bound from the duals `y`.
+    """Return the relative gap between the largest load of the primal solution `x` and the bound from the duals `y`.
 
-    In PDLP's favour, `x` is scaled to sum to k, even where that takes an entry above 1.
+    `x` is first scaled to sum to k, even if that takes an entry above 1. Allowing this can only favour PDLP.
     """
     scaled = instance.scaled
     lower = min_mean_load(scaled, np.maximum(y, 0.0), np.ones(instance.n_sets, dtype=bool))

@@ -1,7 +1,8 @@
-"""A script that times one task with whichever version of fkss its process imports. `release` starts it.
+"""A script that times one benchmark task, using whichever version of fkss is on its import path.
 
-It uses only the interface of the first release, so its instances have weights and no burdens for each pair. Each line
-that it prints has the folder of fkss, the seconds, and the peak megabytes.
+The module `release` starts it once for each of the two versions that it compares. The script must also work with the
+first release of fkss, so its instances have one weight per set, rather than a burden per element and set. Each line
+that it prints gives the folder of the imported fkss, the seconds taken, and the peak memory in megabytes.
 """
 
 import json

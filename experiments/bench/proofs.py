@@ -1,4 +1,4 @@
-"""The table of a study that compares `auto`'s time to a proof with that of CP-SAT and HiGHS."""
+"""Tabulates the benchmarks that compare how quickly the solver `auto`, CP-SAT and HiGHS prove optimality."""
 
 import statistics
 
@@ -10,10 +10,11 @@ _HEADER = ["case", "auto", "the better peer", "times faster", "with a proof", "i
 
 
 def measurement(results: pd.DataFrame, target: float, min_peer_seconds: float = 0.0) -> Measurement:
-    """Lay out a row for each case, and compare `auto`'s mean speed-up with `target`.
+    """Tabulate the times to prove optimality on each instance, and test if `auto`'s mean speed-up reaches `target`.
 
-    The mean is geometric, and covers the cases that take the better peer longer than `min_peer_seconds`. A run without
-    a proof counts with its time limit.
+    The speed-up is relative to the faster of CP-SAT and HiGHS. Its geometric mean is taken over the instances on which
+    that solver needs more than `min_peer_seconds`. A run that did not prove optimality is counted as taking its time
+    limit.
     """
     results = results.assign(seconds=results["seconds"].where(results["proven"], results["algo.time_limit"]))
     rows, speed_ups, checks_are_quick = [], [], True
@@ -45,14 +46,17 @@ def measurement(results: pd.DataFrame, target: float, min_peer_seconds: float = 
 
 
 def _time(run: pd.Series) -> str:
-    """Show a run's time to its proof, or else the limit at which it stopped. A failed run shows its status."""
+    """Format a run's time to prove optimality. Give "over N s" if it hit its limit, and its status if it failed."""
     if run["proven"]:
         return f"{run['seconds']:.2f} s"
     return f"over {run['seconds']:g} s" if run["status"] in ("feasible", "short") else run["status"]
 
 
 def _proof_cells(run: pd.Series) -> list[str]:
-    """Show the time of a run that saves its proof, with the proof's size, and then the time to check the proof."""
+    """Format two table cells for a run that saved a proof of optimality.
+
+    The first has the run's time and the size of the proof. The second has the time that checking the proof took.
+    """
     if not run["proven"]:
         return [_time(run), ""]
     return [f"{_time(run)}, {run['detail.proof_bytes'] / 1e6:.2f} MB", f"{run['detail.check_seconds']:.2f} s"]

@@ -1,4 +1,4 @@
-"""The table of a study that compares the values and bounds of `auto` with those of CP-SAT and HiGHS."""
+"""Tabulates the benchmarks that compare the values and bounds of the solver `auto` with those of CP-SAT and HiGHS."""
 
 import math
 
@@ -10,19 +10,25 @@ from fkss.proof import trust
 
 
 def by_solver(results: pd.DataFrame) -> list[pd.DataFrame]:
-    """Split the results into `auto`'s short runs, its long runs, CP-SAT's and HiGHS's, each with a row per case."""
+    """Split the results into four frames: `auto` with a short time limit, `auto` with a long one, CP-SAT and HiGHS.
+
+    Each frame has one row for each instance.
+    """
     # The groups come sorted, by the solver's name and then by its time limit.
     groups = results.groupby(["solver", "algo.time_limit"])
     return [runs.reset_index(drop=True) for _, runs in groups]
 
 
 def heading(runs: pd.DataFrame) -> str:
-    """Name one solver's runs by the solver and its time limit, such as "auto 1 s"."""
+    """Return a heading such as "auto 1 s" for runs that share one solver and one time limit."""
     return f"{runs['solver'][0]} {runs['algo.time_limit'][0]:g} s"
 
 
 def measurement(results: pd.DataFrame) -> Measurement:
-    """Lay out a row for each case, and count `auto`'s wins and each solver's proofs."""
+    """Tabulate the values and bounds of `auto`, CP-SAT and HiGHS, with a row for each instance.
+
+    Also count the instances on which `auto` beats both others, and those on which each solver proves optimality.
+    """
     short, long, cpsat, milp = by_solver(results)
     columns = {"case": short["case"], heading(short): short.apply(_value, axis=1)}
     columns |= {heading(runs): runs.apply(_cell, axis=1) for runs in (long, cpsat, milp)}
@@ -55,14 +61,14 @@ def measurement(results: pd.DataFrame) -> Measurement:
 
 
 def _value(run: pd.Series) -> str:
-    """Show a run's value. A run that found no selection shows "none", and a failed run its status."""
+    """Format a run's value for a table. Give "none" if the run did not find k sets, and its status if it failed."""
     if math.isinf(run["best"]):
         return "none" if run["status"] == "short" else run["status"]
     return f"{run['best']:g}"
 
 
 def _cell(run: pd.Series) -> str:
-    """Show a run's value, with its bound or the time of its proof."""
+    """Format a run's value for a table, followed by its time if it proved optimality, or else by its lower bound."""
     if math.isinf(run["best"]):
         return _value(run)
     if run["proven"]:

@@ -23,10 +23,10 @@ _MEMORY_NOISE = 1.01
 
 
 def against(commit: str) -> Measurement:
-    """Tabulate the time and peak memory of each task in `probe.TASKS`, and their ratios to those of `commit`.
+    """Time each task in `probe.TASKS` with the current code and with `commit`, and tabulate the time and memory ratios.
 
-    The two versions take turns, since the speed of a shared machine drifts by more than they differ. A time's ratio is
-    the median over the turns. The memory is the whole process's, including its code.
+    The two versions run alternately, because the speed of a shared machine drifts by more than the versions differ. The
+    time ratio is the median over these pairs of runs. The memory is the peak of the whole process, including its code.
     """
     rows = []
     targets = {}
@@ -62,7 +62,7 @@ def _check_out(commit: str, folder: Path) -> None:
 
 
 class _Probe(subprocess.Popen[str]):
-    """A child process that times one task on request, with the fkss in the folder `tree`."""
+    """A child process that times one benchmark task on request, using the version of fkss in the folder `tree`."""
 
     def __init__(self, tree: Path, task: str, folder: str) -> None:
         self._tree = tree

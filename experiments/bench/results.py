@@ -1,4 +1,4 @@
-"""Turns the runs of a benchmark study into the results that its table and the figure are made from."""
+"""Prepares the stored runs of a solver comparison for the benchmarks' tables and figure."""
 
 import math
 from dataclasses import asdict
@@ -13,11 +13,13 @@ from generators.toolkit import Extras
 
 
 def study_results(plan: Plan, runs: pd.DataFrame) -> pd.DataFrame:
-    """Return the runs, as `experiments.load` gives them, in the study's order and with six further columns.
+    """Return the rows of `runs` that `plan` asks for, in its order, with six added columns for the benchmark tables.
 
-    `case` names the instance, and `solver` the algorithm. `best` is the value, or infinity without a full selection.
-    `bound` and `proven` take the solver at its word. `seconds` is the time of the solve. Raises RefutedBound if one
-    run's selection refutes another's bound.
+    `case` names the instance, and `solver` the algorithm. `best` is the value, or infinity if the run did not select k
+    sets. `bound` is the lower bound that the solver reports, even if fkss could not verify it, and `proven` says
+    whether that bound reaches the value. `seconds` is the time of the solve.
+
+    Raise RefutedBound if one run found a selection that is better than another run's bound allows.
     """
     cases = {key: _case_name(task.generator) for task in plan.tasks.values() for key in task.runs}
     runs = runs.set_index("run").loc[list(cases)].assign(case=pd.Series(cases))

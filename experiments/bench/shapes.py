@@ -1,4 +1,4 @@
-"""Instances of awkward shapes, on which some step of a solver is likely to take too long."""
+"""Benchmark instances of extreme shapes, such as very wide or dense, on which a solver may overrun its time limit."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -13,7 +13,10 @@ from generators.scenarios import scenarios
 
 
 class Shape(NamedTuple):
-    """A named kind of instance: a function that builds one from a seed, and the objective or matroid to solve for."""
+    """A kind of benchmark instance: its name, a function that builds one from a seed, and how it is to be solved.
+
+    `is_matroid` says whether the selection must also be independent in a matroid.
+    """
 
     name: str
     build: Callable[[int], Instance]
@@ -28,7 +31,10 @@ def _weighted(n: int, m: int, density: float, k: int, seed: int) -> Instance:
 
 
 def _floats(n: int, m: int, seed: int) -> Instance:
-    """Build an instance with a full matrix of random floating-point burdens, which have no common unit."""
+    """Build an instance in which every set puts a random floating-point burden on every element.
+
+    Such burdens have no common divisor, so the solver cannot scale them to integers.
+    """
     return Instance.from_burdens(np.random.default_rng(seed).random((n, m)), m // 2)
 
 

@@ -1,4 +1,4 @@
-"""Benchmarks of speed: the relaxation, a very large instance, the polynomial cases, quotas and the tie-break."""
+"""Speed benchmarks for the LP relaxation, huge instances, the polynomial special cases, quotas and tie-breaking."""
 
 import itertools
 import statistics
@@ -25,7 +25,7 @@ _HIGHS_SECONDS = 60.0
 
 
 def _random(size: int, weights: str = "equal", spread: int = 100, equal_sizes: bool = False) -> Instance:
-    """Build a random instance with `size` elements and sets, 10 elements in a set on average, and k = 30%."""
+    """Build a random instance with `size` elements and `size` sets, a mean set size of 10, and k = 0.3 * `size`."""
     return random_bipartite(n=size, m=size, set_size=10, equal_sizes=equal_sizes, k=0.3, weights=weights, spread=spread)
 
 
@@ -36,7 +36,11 @@ def _relax_fresh(size: int) -> Relaxation:
 
 
 def relaxation() -> Measurement:
-    """Time our first-order LP method to a gap of 1%: against HiGHS, on a million incidences, and against PDLP."""
+    """Time how long our first-order method takes to solve the LP relaxation to a gap of 1%.
+
+    It is compared with the LP solvers HiGHS and PDLP, and is also timed with several kinds of weights on instances with
+    a million incidences.
+    """
     ours = _relax_fresh(4000).runtime
     scaled = _random(4000).scaled
     peers = {}
@@ -99,7 +103,7 @@ def _solve_largest(equal_sizes: bool) -> tuple[float, float, float, float]:
 
 
 def polynomial() -> Measurement:
-    """Time the two polynomial algorithms on 100,000 and on a million sets."""
+    """Time the exact algorithms for two polynomial cases (degree two, laminar) on 100,000 and a million sets."""
     rows = []
     targets = {}
     for name, family in (("degree_two", degree_two), ("laminar", laminar)):
@@ -115,7 +119,10 @@ def polynomial() -> Measurement:
 
 
 def overhead() -> Measurement:
-    """Measure the cost of quotas and base loads, by timing one problem without them and with redundant ones."""
+    """Measure how much quotas and base loads slow the algorithms down.
+
+    One instance is timed twice: as it is, and with quotas and base loads that do not change which selections are best.
+    """
     plain = _random(5000)
     with_both = Instance.from_matrix(
         plain.matrix,
@@ -136,12 +143,15 @@ def overhead() -> Measurement:
 
 
 def _estimate(solver: FirstOrder, n_sets: int, count: int) -> None:
-    """Run the first-order method until it has yielded `count` estimates after its first."""
+    """Run the first-order LP solver until it has yielded `count` + 1 solutions, so that its steps can be timed."""
     list(itertools.islice(solver.estimates(np.ones(n_sets, dtype=bool)), count + 1))
 
 
 def ties() -> Measurement:
-    """Measure the time that the leximin tie-break adds, and how many fewer elements then bear the largest load."""
+    """Measure the cost and benefit of breaking ties between equally good selections by the leximin rule.
+
+    The cost is the added running time. The benefit is the drop in the number of elements that bear the largest load.
+    """
     cases = {
         "`facility`, 30 sites": facility(n=200, m=30, radius=0.15, k=9),
         "`random_bipartite`, 100 sets": random_bipartite(),

@@ -38,7 +38,10 @@ _MAX_THREADS = 8
 
 
 def main(arguments: list[str]) -> int:
-    """Run the chosen sections, and return the exit code. It is 0 even if a target is missed, but not if a run fails."""
+    """Run the benchmarks that `arguments` chooses, write their results into the docs, and return the exit code.
+
+    The code is nonzero if a run fails. Missing a performance target does not affect it.
+    """
     given = keywords(
         arguments, sections="", data="", against=release.FIRST_RELEASE, page="docs/performance.md", out="build/bench"
     )
@@ -66,7 +69,10 @@ def main(arguments: list[str]) -> int:
 
 
 def _timed_sections(data: str, against: str) -> dict[str, Callable[[], Measurement]]:
-    """Return the function that measures each section that is not a study."""
+    """Map the name of each benchmark that does its own measuring to the function that runs it.
+
+    The other benchmarks, which are not listed here, are experiments that config files define.
+    """
     return {
         "relaxation": speed.relaxation,
         "scale": speed.scale,
@@ -84,9 +90,10 @@ def _timed_sections(data: str, against: str) -> dict[str, Callable[[], Measureme
 
 
 def _chosen_sections(names: str, valid: list[str], data: str) -> list[str]:
-    """Check and split the comma-separated `names`.
+    """Return the benchmarks to run, from the comma-separated `names`. Raise InputError if one is not in `valid`.
 
-    No names means every section but `release`, and those on public files only if `data` names their folder.
+    If `names` is empty, choose every benchmark except `release`. The benchmarks on public instance files are then
+    included only if `data` gives the folder of those files.
     """
     left_out = ["release", *([] if data else _LISTINGS)]
     chosen = names.split(",") if names else [name for name in valid if name not in left_out]
@@ -97,7 +104,10 @@ def _chosen_sections(names: str, valid: list[str], data: str) -> list[str]:
 
 
 def _session(name: str, data: str, out: Path) -> Session:
-    """Plan a section's study, with one run at a time on all cores, and its store in `out`/`name`."""
+    """Set up the experiment for the benchmark `name`, without running it yet.
+
+    Its runs will execute one at a time, each with all cores up to `_MAX_THREADS`, and be stored in `out`/`name`.
+    """
     study = ["study=ablation" if name == "ablation" else f"study=bench_{name}"]
     if name in _LISTINGS:
         study = ["study=bench_listing", f"study.generators.0.path={_quoted(Path(data, _LISTINGS[name]))}"]
@@ -119,7 +129,7 @@ def _machine() -> str:
 
 
 def _update_figure(page: Path, out: Path, name: str, results: pd.DataFrame) -> None:
-    """Save a study's results beside its store, and draw the figure from those of all studies in `out`."""
+    """Save the benchmark's results in `out`/`name`, and redraw the docs' figure from all results saved in `out`."""
     columns = ["case", "solver", "algo.time_limit", "best", "proven", "seconds"]
     write_whole(out / name / "figure.csv", results[columns].to_csv().encode())
     saved = pd.concat(map(pd.read_csv, sorted(out.glob("*/figure.csv"))))

@@ -1,5 +1,5 @@
-"""The study that tests the claims of Li, Xu and Zhang's paper, and writes results/paper.
+"""The experiments that test the claims of Li, Xu and Zhang's paper on Fair k-Set Selection.
 
-`python -m experiments.paper` runs it. `page.write_page` writes the page from the `Section`s in `families`, `theorems`,
-`practice` and `structure`.
+`python -m experiments.paper` runs them, and writes a Markdown page of findings into results/paper. The modules
+`families`, `theorems`, `practice` and `structure` define the page's sections, and `page.write_page` assembles them.
 """

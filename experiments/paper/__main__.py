@@ -1,9 +1,10 @@
-"""Run the study of the paper's claims, and write its report, page, figures and tables. Stored runs are reused.
+"""Test the claims of Li, Xu and Zhang's paper, and write up the results with figures. Stored runs are reused.
 
   python -m experiments.paper
   python -m experiments.paper study=paper out=results/runs/paper page=results/paper
 
-Another `study` may leave out some parts of study=paper. The parts that it keeps must have the same algorithms.
+`study` names the config that lists the experiments. A config of your own may omit some of the parts of
+conf/study/paper.yaml, but each part that it keeps must run the same algorithms as there.
 """
 
 from experiments.commands.entry import execute, main_of

@@ -1,6 +1,8 @@
-"""Control algorithms that trim a selection to k sets without rounding the LP first.
+"""Control algorithms for the experiments on LP rounding.
 
-They show how much of a trimmed rounding's quality is due to the trimming alone.
+The paper's rounding algorithms select more than k sets, and can be followed by a greedy step that drops the surplus
+("trimming"). The controls apply that step to selections made without rounding, to show how much of the quality is due
+to the trimming alone.
 """
 
 import numpy as np
@@ -22,7 +24,11 @@ def trim_all(instance: Instance) -> Ints:
 
 @honours("burdens")
 def trim_random(instance: Instance, *, seed: int, relaxation: Relaxation) -> Ints:
-    """Draw as many random sets as Algorithm 1 selects with this seed, and then drop sets greedily until k remain."""
+    """Draw sets uniformly at random, and then drop sets greedily until k remain.
+
+    This is a control for independent LP rounding (the paper's Algorithm 1), so it draws as many sets as that algorithm
+    selects with the same seed.
+    """
     size = solve(instance, "independent", seed, relaxation=relaxation).size
     drawn = np.random.default_rng(seed).choice(instance.n_sets, size, replace=False)
     return drop_surplus(instance.scaled, drawn)

@@ -1,4 +1,4 @@
-"""The drawing functions and the reference curve that the study's figures share."""
+"""Plotting helpers for the figures that test the paper's claims."""
 
 import numpy as np
 import pandas as pd
@@ -22,14 +22,20 @@ _CONTROL_LOOKS = {
 
 
 def look_of(variant: str) -> Look:
-    """Return an algorithm's line style. With any option, the line is dashed and the marker half filled."""
+    """Return the plot style for an algorithm's name, such as "lll" or "lll(trim)".
+
+    If the name includes options, the line is dashed and the marker is half filled.
+    """
     algo, _, options = variant.partition("(")
     dashes = Look(linestyle="--", fillstyle="left") if options else Look()
     return look(algo) | _CONTROL_LOOKS.get(algo, Look()) | dashes
 
 
 def draw_by_variant(axes: Axes, runs: pd.DataFrame, x: str, y: str) -> None:
-    """Draw each algorithm's mean of `y` against `x`. `y` is the name of a measure or of a column of the runs."""
+    """Plot one curve for each algorithm: the mean of `y` against the column `x`.
+
+    `y` names either a quantity in `MEASURES`, such as "value", or a column of `runs`.
+    """
     instances = per_instance(runs, ["variant", x], [] if y in MEASURES else [y])
     for variant, each in sorted(instances.groupby("variant"), key=lambda group: name_of(group[0])):
         draw_measure(axes, each, x, y, name_of(variant), look_of(variant))
@@ -41,7 +47,7 @@ def draw_reference(axes: Axes, x: ArrayLike, y: ArrayLike, label: str, nth: int 
 
 
 def ratios_by_family(runs: pd.DataFrame, variants: list[str]) -> Figure:
-    """Draw each algorithm's mean ratio and its 95% interval, in one horizontal band for each family."""
+    """Plot each algorithm's mean ratio to the optimum with its 95% interval, grouped by instance family."""
     families = list(runs["family"].unique())
     figure, (axes,) = panels(1, height=0.3 + 0.062 * len(variants) * len(families))
     instances = per_instance(runs, ["variant", "family"])

@@ -1,4 +1,8 @@
-"""The study's sections on which instances tell algorithms apart, how each algorithm does, and what trimming adds."""
+"""Analyses three questions for the page that tests the paper's claims.
+
+Which instances tell the algorithms apart? How good is each algorithm on each instance family? How much of a rounding
+algorithm's quality comes from greedily dropping its surplus sets?
+"""
 
 import itertools
 
@@ -40,7 +44,10 @@ def steps(runs: pd.DataFrame) -> Finding:
 
 
 def families(runs: pd.DataFrame) -> Finding:
-    """Measure the ratio of each algorithm, without trimming, on each family."""
+    """Measure each algorithm's mean ratio to the optimum on each instance family.
+
+    Algorithms that select more than k sets are measured as they are, without dropping the surplus.
+    """
     runs = _with_families(runs[runs["variant"].isin([*_UNTRIMMED, _UNTIGHTENED])])
     table = means(runs, ["family", "variant"])
     ratios = table.pivot(index="family", columns="variant", values="ratio_low")
@@ -70,7 +77,11 @@ def families(runs: pd.DataFrame) -> Finding:
 
 
 def trimming(runs: pd.DataFrame) -> Finding:
-    """Compare the trimmed Algorithms 1 and 2 with controls that trim without rounding."""
+    """Test whether the paper's Algorithms 1 and 2 owe their quality to LP rounding or to the trimming that follows it.
+
+    Trimming greedily drops sets until k remain. The two algorithms are compared with controls that trim a selection
+    made without rounding.
+    """
     runs = _with_families(runs[runs["variant"].isin(_TRIMMED)])
     table = means(runs, ["family", "variant"])
     instances = per_instance(runs, ["variant"])

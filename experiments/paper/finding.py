@@ -1,4 +1,4 @@
-"""The records that describe a section of the study, and helpers for its tables and sentences."""
+"""Defines the sections and findings of the page that tests the paper's claims, with helpers for its tables and text."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
@@ -14,7 +14,7 @@ _TABULATED = ["ratio_low", "ratio_high", "value", "met_demand", "optimal", "size
 
 
 class Finding(NamedTuple):
-    """The results of one section: its main sentence, figures, table and remarks.
+    """The results for one section of the page on the paper's claims: a conclusion, figures, a table and remarks.
 
     Every number in the text is computed from the runs.
     """
@@ -27,7 +27,7 @@ class Finding(NamedTuple):
 
 
 class Section(NamedTuple):
-    """One section of the study: a question, the instances that it uses, and the function that answers it."""
+    """One section of the page on the paper's claims: a question, its instances, and the function that answers it."""
 
     title: str
     question: str
@@ -44,10 +44,11 @@ def name_of(variant: str) -> str:
 
 
 def means(runs: pd.DataFrame, by: list[str], more: Sequence[str] = ()) -> pd.DataFrame:
-    """Return the mean measures across instances, for each group of the columns `by`.
+    """Group the runs by the columns `by`, and return each group's mean ratio, value, running time and so on.
 
-    `more` names further columns to average. `instances` counts each group's instances, and `proven` those with a proven
-    ratio.
+    The runs on each instance are averaged first, so every instance has the same weight. `more` names further columns to
+    average. In the result, the column `instances` counts a group's instances, and `proven` counts those for which the
+    ratio is to a proven optimum.
     """
     grouped = per_instance(runs, by, more).groupby(by, dropna=False)
     table = grouped[[*_TABULATED, *more]].mean()
@@ -61,7 +62,10 @@ def span(values: Iterable[float], form: str = ".2f") -> str:
 
 
 def spans(table: pd.DataFrame, column: str, form: str = ".2f") -> str:
-    """Format each algorithm's range of a column, such as "greedy 1.00 to 1.25; ...", with the lowest mean first."""
+    """Format the range of `column` for each algorithm, as in "greedy 1.00 to 1.25; pipage 1.50 to 2.00".
+
+    The algorithms are listed in ascending order of their means.
+    """
     known = table.dropna(subset=column)
     order = known.groupby("variant")[column].mean().sort_values().index
     return "; ".join(f"{name_of(name)} {span(known.loc[known['variant'] == name, column], form)}" for name in order)
@@ -80,6 +84,9 @@ def proven(runs: pd.DataFrame) -> str:
 
 
 def guarantees_held(runs: pd.DataFrame) -> str:
-    """Format how many runs kept the guarantee that they state, such as "10 of 10". Other runs do not count."""
+    """Return a text such as "10 of 10" that says how many runs had a value within their algorithm's guarantee.
+
+    Only the runs that reported a guarantee are counted.
+    """
     stating = runs.dropna(subset="detail.guarantee")
     return share_of(stating["value"] <= stating["detail.guarantee"])

@@ -1,4 +1,4 @@
-"""Writes the study's page, with the finding, figures and table of each section."""
+"""Writes the Markdown page that reports the tests of the paper's claims, with its figures and tables."""
 
 import textwrap
 from pathlib import Path
@@ -29,9 +29,9 @@ _SECTIONS = [
 
 
 def write_page(plan: Plan, runs: pd.DataFrame, folder: Path) -> Path:
-    """Write README.md with its figures and tables into `folder`, and return its path.
+    """Write the page on the paper's claims as README.md in `folder`, with its figures and tables, and return its path.
 
-    A section is left out if the study lacks one of the parts that it needs.
+    A section of the page is left out if `plan` does not include all the experiments that the section needs.
     """
     folder.mkdir(parents=True, exist_ok=True)
     parts = {name: runs[runs["run"].isin(keys)] for name, keys in plan.parts.items()}

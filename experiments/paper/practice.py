@@ -1,4 +1,4 @@
-"""The study's sections on practice: the algorithms' constants, weighted sets, and quality against time."""
+"""Measures how the paper's algorithms depend on their constants and on weights, and compares quality with time."""
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -12,7 +12,10 @@ _SCALED = ("independent", "lll")
 
 
 def constants(runs: pd.DataFrame) -> Finding:
-    """Measure the ratios of Algorithms 1 and 2 as their scaling constant varies, with and without trimming."""
+    """Measure how the constant by which the paper's Algorithms 1 and 2 scale the LP solution affects their quality.
+
+    Their ratios to the optimum are measured both with and without greedily dropping the sets beyond k.
+    """
     table = means(runs, ["variant"])
     ratio = table.set_index("variant")["ratio_low"]
     own = runs[runs["algo"].isin(_SCALED)]
@@ -55,7 +58,7 @@ def _constants_figure(runs: pd.DataFrame, at_random: float) -> Figure:
 
 
 def weights(runs: pd.DataFrame) -> Finding:
-    """Measure the ratios as the spread between the lightest and the heaviest weight grows."""
+    """Measure how the algorithms' ratios to the optimum change as the range of the sets' weights widens."""
     figure, (axes,) = panels(1, height=2.3)
     draw_by_variant(axes, runs, "gen.spread", "ratio_low")
     axes.set(xlabel="heaviest possible weight / lightest", ylabel="value / optimum")
@@ -73,7 +76,7 @@ def weights(runs: pd.DataFrame) -> Finding:
 
 
 def time(runs: pd.DataFrame) -> Finding:
-    """Measure each algorithm's ratio against its running time, at several instance sizes."""
+    """Plot each algorithm's ratio to the optimum against its running time, at several instance sizes."""
     runs = runs[runs["status"] != "not_applicable"].assign(incidences=runs["gen.n"] * runs["gen.set_size"])
     table = means(runs, ["incidences", "algo", "variant"])
     figure, all_axes = panels(table["incidences"].nunique(), height=1.55, sharey=True, sharex=True)

@@ -1,4 +1,4 @@
-"""The study's sections on the problem itself: the integrality gaps, and the border between easy and hard cases."""
+"""Tests the paper's claims about the problem itself: the integrality gaps, and which special cases are easy or hard."""
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,11 @@ _PLAIN_GAP = Look(color="#777777", marker="x", markersize=5)
 
 
 def gaps(runs: pd.DataFrame) -> Finding:
-    """Measure the integrality gaps of the thresholded and the plain LP relaxation."""
+    """Measure the integrality gaps of two LP relaxations, on instances that are built to make the gaps large.
+
+    The plain LP minimises the largest load T. The stronger LP also excludes every set that alone would put more than T
+    on an element, and rounds T up to a possible load.
+    """
     runs = runs.astype({"n_elements": float, "n_sets": float, "max_degree": float}).sort_values("n_elements")
     runs = runs.assign(gap=runs["optimum"] / runs["detail.t_star"], plain_gap=runs["optimum"] / runs["detail.plain"])
     hard = runs[runs["gen"] == "integrality_gap"]
@@ -53,7 +57,11 @@ def _gaps_figure(hard: pd.DataFrame, singletons: pd.DataFrame) -> Figure:
 
 
 def exact_cases(degree_two: pd.DataFrame, laminar: pd.DataFrame, degree_three: pd.DataFrame) -> Finding:
-    """Measure the time to prove optimality in the two polynomial cases, and in the NP-hard case Δ = 3."""
+    """Measure the time to prove optimality on two polynomial special cases of the problem, and on an NP-hard one.
+
+    Each argument holds the runs for one case. The problem is polynomial if each element lies in at most two sets, or if
+    the sets form a laminar family. It is NP-hard if an element may lie in three sets.
+    """
     cases = {"Δ = 2": degree_two, "Laminar, weighted": laminar, "Δ = 3, planar": degree_three}
     figure, all_axes = panels(3, height=1.35, sharex=True, sharey=True)
     remarks = []

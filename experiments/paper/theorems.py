@@ -1,4 +1,4 @@
-"""The study's sections on the paper's three theorems: values and guarantees against n and against Δ."""
+"""Tests the paper's three approximation theorems, by measuring values and guarantees as the size and degree grow."""
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,10 @@ from experiments.reporting.figures.style import legend_below, log_scale, panels
 
 
 def size(runs: pd.DataFrame) -> Finding:
-    """Test Theorems 1 and 2: measure the ratios and the guarantees as the instance size n grows."""
+    """Test the paper's Theorems 1 and 2: that its LP roundings are within O(log n / log log n) of the optimum.
+
+    Each algorithm's value and its guarantee are divided by the optimum, and plotted against the instance size n.
+    """
     runs = runs.assign(
         n=(runs["n_elements"] + runs["n_sets"]).astype(float), guarantee=runs["detail.guarantee"] / runs["best_value"]
     )
@@ -42,7 +45,11 @@ def size(runs: pd.DataFrame) -> Finding:
 
 
 def degree(by_degree: pd.DataFrame, at_one_degree: pd.DataFrame) -> Finding:
-    """Test Theorem 3: measure the values and guarantees as the degree Δ grows, and as n grows at a fixed Δ."""
+    """Test the paper's Theorem 3: that its Algorithm 2 is within O(log Δ) of the optimum at any size.
+
+    Δ is the largest number of sets that contain one element. The algorithms' values and guarantees are plotted against
+    Δ for the runs `by_degree`, and against the instance size for the runs `at_one_degree`.
+    """
     largest, fixed = by_degree["gen.degree"].max(), at_one_degree["gen.degree"].max()
     figures = {
         "against degree": _values_and_guarantees(
@@ -95,7 +102,10 @@ def _values_and_guarantees(runs: pd.DataFrame, x: str, x_label: str, title: str)
 
 
 def phases(runs: pd.DataFrame) -> Finding:
-    """Count the runs in which Algorithm 2 reaches each phase, with the paper's constant and with a lower one."""
+    """Count how often the paper's Algorithm 2 reaches its later phases, in which it uses the Lovász local lemma.
+
+    The runs use either the paper's constant for scaling the LP solution, or a lower one.
+    """
     table = means(runs, ["variant", "gen.k", "gen.degree"], ["detail.phase", "detail.resamplings"])
     printed, lowered = runs[runs["variant"] == "lll"], runs[runs["variant"] != "lll"]
     second = printed[printed["detail.phase"] >= 2]

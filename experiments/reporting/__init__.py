@@ -1,5 +1,5 @@
 """Turns stored runs into statistics, tables, figures and an HTML report.
 
-`report.Report` makes the report, `changes.changes` compares two versions, and `console` prints the short tables of a
-sweep. `measures` declares what all of them show.
+`report.Report` makes the report, `changes.changes` compares old results with new ones, and `console` prints short
+tables in the terminal. `measures` defines the quantities that they show, such as the ratio to the optimum.
 """

@@ -24,8 +24,8 @@ _WITH_RATIOS = [measure for measure in MEASURES.values() if measure.change]
 class Changes(NamedTuple):
     """The comparison of new runs with old ones that `changes` returns.
 
-    A difference is (new - old) / max(new, old) in per cent. Its sign is reversed under maximin, so it is always
-    negative where the new runs are better.
+    Differences in objective value are given as (new - old) / max(new, old), in per cent. The sign is reversed under
+    maximin, so that a negative difference always means that the new runs are better.
 
     Attributes
     ----------
@@ -34,12 +34,12 @@ class Changes(NamedTuple):
     new : str
         A description of the new runs.
     summary : Table
-        For each algorithm and family: the wins, ties and losses, the median difference with its 95% interval, and the
-        median of the new time over the old.
+        A row for each algorithm and instance family, with the new runs' wins, ties and losses, the median difference
+        and its 95% confidence interval, and the median ratio of the new running time to the old.
     worse : Table
         The instances on which the new runs lost, the worst first.
     unmatched : int
-        The number of runs that only one side has. They are left out of both tables.
+        The number of old or new runs that have no counterpart to compare with. They are left out of both tables.
 
     Examples
     --------
@@ -56,20 +56,22 @@ class Changes(NamedTuple):
 
 
 def changes(out: str | Path, *, algo: str | None = None, against: str | Path | None = None) -> Changes:
-    """Compare new runs with old ones: two stores, two versions of an algorithm, or two algorithms.
+    """Compare new runs with old ones: two result folders, two versions of an algorithm, or two algorithms.
 
-    Only runs that both sides have count. The side with fewer short or failed runs on an instance wins it. If those
-    numbers are equal, the better mean value wins.
+    A run is used only if the other side has a matching run. On each instance, the winner is the side with fewer runs
+    that failed or selected fewer than k sets. If those counts are equal, the side with the better mean value wins.
 
     Parameters
     ----------
     out : str or Path
-        The store with the new runs.
+        The result folder with the new runs.
     algo : str, optional
-        The algorithm to compare, or a variant such as "lll(trim)". Between two stores, the default is all of them.
+        The algorithm to compare, with or without options, such as "lll" or "lll(trim)". When two folders are compared,
+        the default is all algorithms.
     against : str or Path, optional
-        The old runs: the folder of another store or, within this store, a tag such as "v1" or "tag=v1", the start of
-        a hash in the column `code`, or another algorithm. The default is the previous version of `algo`.
+        Where to find the old runs. Give another result folder, or choose runs within `out`: by a tag such as "v1" or
+        "tag=v1", by the start of a hash in the column `code`, or by the name of another algorithm. The default is the
+        previous version of `algo`.
 
     Returns
     -------
@@ -116,7 +118,10 @@ def changes(out: str | Path, *, algo: str | None = None, against: str | Path | N
 
 
 def _version_matches(version: str, name: str) -> bool:
-    """Return whether `name` is one of a version's tags, or at least four leading characters of its code hash."""
+    """Return whether the `name` that a user typed refers to `version`, a text such as "code 3fa9c1d2, tag=v1".
+
+    The name may be a tag ("tag=v1" or just "v1"), or a prefix of the code's hash with at least four characters.
+    """
     code, *tags = version.removeprefix("code ").split(", ")
     return (len(name) >= 4 and code.startswith(name)) or any(name in (tag, tag.partition("=")[2]) for tag in tags)
 
@@ -161,7 +166,11 @@ def _compared(old: pd.DataFrame, new: pd.DataFrame, old_name: str, new_name: str
 
 
 def _latest_attempts(runs: pd.DataFrame) -> pd.DataFrame:
-    """Return the latest attempt at each applicable run, with its instance's name and the measures to compare."""
+    """Prepare runs for comparison: keep only the latest attempt at each, and add the columns that are compared.
+
+    Runs whose algorithm did not apply to the instance are dropped. The added columns hold the instance's name, the
+    value, the running time, and whether the run failed to select k sets.
+    """
     runs = runs[runs["status"] != "not_applicable"]
     measured = {measure.name: measure.of(runs) for measure in (_VALUE, *_WITH_RATIOS)}
     runs = runs.assign(name=instance_names, failed=~runs["status"].isin(MET_DEMAND), **measured)

@@ -1,4 +1,4 @@
-"""Short tables for the terminal."""
+"""Prints an experiment's planned runs, results and failures in the terminal, as short tables and messages."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -38,9 +38,10 @@ def print_plan(plan: Plan, left: list[Task]) -> None:
 
 
 def print_runs(runs: pd.DataFrame) -> None:
-    """Print a row for each run, or nothing if there are more than 30.
+    """Print a table with a row for each run, or nothing if there are more than 30 runs.
 
-    For a single run, also print why the algorithm did not apply, or what proves the optimum.
+    If there is just one run, also print how the instance's optimum was proven, if it was. If that run's algorithm did
+    not apply to the instance, print the reason.
     """
     if len(runs) > _MAX_RUNS_SHOWN:
         return
@@ -69,10 +70,11 @@ def print_runs(runs: pd.DataFrame) -> None:
 
 
 def on_the_optimum(source: str, basis: str) -> str:
-    """Return a sentence that says what proves an optimum.
+    """Return a sentence that tells the user how an instance's optimum was proven.
 
-    `source` is the algorithm whose run gave the bound, and `basis` is that bound's `bound_basis`. They can differ: a
-    CP-SAT run may report a bound that fkss proved without it.
+    `source` is the algorithm whose run reported the decisive bound. `basis` says who vouches for that bound, such as
+    fkss's own check or an outside solver. The two can differ: a CP-SAT run may report a bound that fkss proved without
+    CP-SAT.
     """
     if basis != trust.CHECKED:
         return f"The optimum is proven by a bound that {trust.explained(basis)}."
@@ -85,7 +87,11 @@ def on_the_optimum(source: str, basis: str) -> str:
 
 
 def print_summary(runs: pd.DataFrame) -> None:
-    """Print a summary row for each file or generator setting, and each algorithm that applies to it."""
+    """Print a table that summarises the runs, with a row for each algorithm on each group of instances.
+
+    A group consists of the instances from one file, or from one generator with the same parameters. An algorithm gets
+    no row for a group if it applies to none of the group's instances.
+    """
     named = _named(runs)
     if len(named.drop_duplicates(["gen", "variant"])) > _MAX_SUMMARY_ROWS:
         named = with_distinct_variants(runs)
@@ -111,15 +117,16 @@ def print_summary(runs: pd.DataFrame) -> None:
 
 
 def print_records(runs: pd.DataFrame) -> None:
-    """Print a line for each best known value that the runs beat or prove impossible."""
+    """Print a line for each instance whose best known value (given by the user) was beaten or proven impossible."""
     for remark in remarks_on_best_known(runs):
         print(shown(remark))
 
 
 def report_failures(failures: Counter[str]) -> int:
-    """Print the number of failures, and return the command's exit code.
+    """Print how many runs failed, if any did, and return the command's exit code.
 
-    `failures` counts them by status. The code is 0 if there are none, 2 if all are due to bad input, and 1 otherwise.
+    `failures` maps each status, such as "timeout", to its number of runs. The exit code is 0 if no run failed, 2 if all
+    failures are due to bad input, and 1 otherwise.
     """
     if not failures:
         return 0
@@ -128,7 +135,11 @@ def report_failures(failures: Counter[str]) -> int:
 
 
 def _named(runs: pd.DataFrame) -> pd.DataFrame:
-    """Sort the runs by generator setting, and extend the names in `gen` and `variant` until they are distinct."""
+    """Return the runs sorted for printing, with names that tell their instances and their algorithms apart.
+
+    The generator's name (column `gen`) gains the parameters that vary, as in "facility n=100". The algorithm's name
+    (column `variant`) gains the user's tags where they are needed to tell its versions apart.
+    """
     runs = in_natural_order(with_distinct_variants(runs))
     return runs.assign(gen=_full_names(runs))
 

@@ -1,7 +1,8 @@
-"""The measures of a report, such as the ratio and the running time. Each is declared once, in `MEASURES`.
+"""Defines the quantities (measures) that reports show, such as the ratio to the optimum and the running time.
 
-The summaries, the table of instances, the figures against a parameter and the comparison of two versions all take
-their columns from that table. A new measure needs one row there, and the code that computes it for each run.
+Each is declared once, in `MEASURES`. The summaries, the table of instances, the plots against a parameter and the
+comparison of two versions all read that table. To add a measure, add an entry there with the code that computes it for
+each run.
 """
 
 from collections.abc import Callable
@@ -19,17 +20,20 @@ _MIN_SHARE_OF_LIMIT = 0.95
 
 
 class Statistic(NamedTuple):
-    """A column of a table, which aggregates one measure over several runs."""
+    """The definition of a table column that aggregates one quantity over several runs, such as the mean ratio."""
 
     column: str
     how: Literal["count", "mean", "ci_low", "ci_high", "median", "best", "worst"]
-    """The best and the worst are those of a single run. A summary takes the others over the instances' means."""
+    """How to aggregate. "best" and "worst" pick one run. For the rest, a summary first averages per instance."""
     heading: str = ""
     """The column's heading in the table of instances or the terminal. The terminal omits columns without one."""
 
 
 class Measure(NamedTuple):
-    """A number that each run has: how it is computed and aggregated, which way is better, and how it is printed."""
+    """The definition of a quantity that reports show for each run, such as its value or its running time.
+
+    It says how to compute, aggregate and print the quantity, and whether lower or higher is better.
+    """
 
     name: str
     compute: Callable[[pd.DataFrame], pd.Series] | None = None
@@ -43,21 +47,21 @@ class Measure(NamedTuple):
     by_instance: tuple[Statistic, ...] = ()
     """The measure's columns for each algorithm in the table of instances: "best", "mean" or "worst"."""
     change: str = ""
-    """The column of `experiments.changes` that holds the median of new / old, if the measure has one."""
+    """The name of the column in which `experiments.changes` shows this measure's median ratio of new to old, if any."""
     terminal_format: str = ".3f"
     table_format: Literal["short", "load", "seconds"] = "short"
-    """For HTML, Markdown and LaTeX: up to four significant digits, seven of them, or a fixed number of decimals."""
+    """How tables print it: "short" has up to four significant digits, "load" seven, and "seconds" fixed decimals."""
     has_bold_winner: bool = False
     """Whether the table of instances prints the best algorithm's entry in bold."""
     axis: str = ""
-    """The label of the measure's axis. A measure with one gets a panel in each figure against a parameter."""
+    """The measure's axis label. If it is set, each plot against a parameter gets a panel for this measure."""
 
     def of(self, runs: pd.DataFrame) -> pd.Series:
-        """Return the measure for each run, as floats. It is NaN for a run that has none."""
+        """Return this quantity for each row of `runs`, as floats, with NaN where it is undefined."""
         return (self.compute(runs) if self.compute else runs[self.name]).astype(float)
 
     def sign(self, rows: pd.DataFrame) -> pd.Series:
-        """Return 1 for each row in which a lower measure is better, and -1 for the others."""
+        """Return 1 for each row where a lower value of this quantity is better, and -1 where a higher one is."""
         if self.better == "by_objective":
             return sense(rows)
         return pd.Series(1.0 if self.better == "lower" else -1.0, rows.index)

@@ -1,6 +1,7 @@
-"""Gives the algorithms and instances of some runs short, distinct names, and looks up the names that a user gives.
+"""Makes short, distinct names for the algorithms and instances in a report, and resolves the names that a user types.
 
-A variant is an algorithm with its options, such as "lll(trim)". A setting is a generator's file and parameters.
+Here, a "variant" is an algorithm together with its options, such as "lll(trim)". A "setting" is the input of an
+instance generator: its parameters, and its file if it reads one.
 """
 
 import os
@@ -31,9 +32,9 @@ def display_name(variant: str, names: Mapping[str, str] = _NAMES) -> str:
 
 
 def without_commands(runs: pd.DataFrame, always: bool = False) -> pd.DataFrame:
-    """Remove the option `command=...` from the names of external programs in the column `variant`.
+    """Shorten the names of external solver programs in the column `variant`, by removing their option `command=...`.
 
-    A program that ran with several commands keeps them, unless `always` is set.
+    If a program ran with several different commands, the option is kept to tell them apart, unless `always` is set.
     """
     variant = runs["variant"].astype(object)
     for _, group in runs[runs["function"] == EXTERNAL].groupby("algo"):
@@ -45,10 +46,10 @@ def without_commands(runs: pd.DataFrame, always: bool = False) -> pd.DataFrame:
 
 
 def with_distinct_variants(runs: pd.DataFrame) -> pd.DataFrame:
-    """Return the runs with names in `variant` that are short, but tell different versions apart.
+    """Return the runs with algorithm names (the column `variant`) that are short but tell different versions apart.
 
-    An algorithm's tags are added to its name if it has several versions of code, or ran with different tags on one
-    instance. An external program's command is removed where it is not needed.
+    The user's tags are appended, as in "mine [tag=v2]", if the algorithm ran with several versions of its code, or with
+    different tags on one instance. An external program's command line is removed from its name if it never varies.
     """
     variant = without_commands(runs)["variant"]
     if "tags" in runs:
@@ -60,10 +61,11 @@ def with_distinct_variants(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def labelled(runs: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
-    """Rename the algorithms as the user asks. `names` maps algorithms or variants to the names to show.
+    """Return the runs with their algorithms renamed for display, as the user asks in `names`.
 
-    The column `variant` gets the new name, and `own_variant` keeps the old one. Raise InputError if a key of `names` is
-    unknown, or if two variants would get the same name.
+    `names` maps an algorithm's name, with or without options ("lll" or "lll(trim)"), to the name to show. The column
+    `variant` gets the new name, and `own_variant` keeps the old one. Raise InputError if `names` mentions an unknown
+    algorithm, or if two different algorithms or choices of options would get the same name.
     """
     runs = in_natural_order(with_distinct_variants(runs))
     runs = runs.assign(own_variant=runs["variant"])
@@ -77,9 +79,10 @@ def labelled(runs: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
 
 
 def variants_named(runs: pd.DataFrame, name: str) -> list[str]:
-    """Return the variants that a name stands for: one variant, or all the variants of an algorithm.
+    """Return the variants (algorithms with their options) in `runs` that a user means by `name`.
 
-    Raise InputError if the name is unknown.
+    For example, "lll(trim)" means just that variant, while "lll" means every variant of the algorithm. Raise InputError
+    if the name is unknown.
     """
     matches = (runs["algo"] == name) | (runs["own_variant"] == name) | (runs["variant"] == name)
     if not matches.any():
@@ -88,9 +91,10 @@ def variants_named(runs: pd.DataFrame, name: str) -> list[str]:
 
 
 def one_variant(runs: pd.DataFrame, what: str, name: str) -> str:
-    """Return the single variant that a name stands for. An exact match wins over an algorithm's other variants.
+    """Return the one variant (an algorithm with its options) in `runs` that a user means by `name`.
 
-    Raise InputError if the name is unknown or ambiguous. `what` names the option in that message.
+    An exact match is preferred, so "lll" means plain "lll" even if "lll(trim)" also ran. Raise InputError if the name
+    is unknown or ambiguous. `what` is the argument in which the user gave the name, for the error message.
     """
     exact = runs.loc[(runs["own_variant"] == name) | (runs["variant"] == name), "variant"].unique()
     variants = list(exact) or variants_named(runs, name)
@@ -100,9 +104,10 @@ def one_variant(runs: pd.DataFrame, what: str, name: str) -> str:
 
 
 def setting_names(runs: pd.DataFrame) -> pd.Series:
-    """Return a name for each run's generator setting, such as "n=100".
+    """Return a short text for each run, such as "n=100", that describes the input of its instance generator.
 
-    It consists of the instance file, if any, and the parameters that vary within that family or file.
+    The text has the name of the instance file, if there is one, and only those parameters that vary among the runs with
+    the same generator and file.
     """
     paths = runs["gen.path"].astype(object).fillna("") if "gen.path" in runs else pd.Series("", runs.index, object)
     files = shortest_names({str(path) for path in paths.unique() if path})
@@ -116,9 +121,10 @@ def setting_names(runs: pd.DataFrame) -> pd.Series:
 
 
 def instance_names(runs: pd.DataFrame) -> pd.Series:
-    """Return a name for each run's instance, such as "n=100, seed 2".
+    """Return a name for each run's instance, such as "n=100, seed 2", made of the generator's parameters that vary.
 
-    The seed is included only if different seeds give different instances. If nothing varies, the name is the family's.
+    The seed is included only if different seeds give different instances. If nothing varies, the generator's name is
+    used.
     """
     names = setting_names(runs)
     needs_seed = runs["instance"].groupby([runs["gen"], names]).transform("nunique") > 1
@@ -128,7 +134,10 @@ def instance_names(runs: pd.DataFrame) -> pd.Series:
 
 
 def in_natural_order(runs: pd.DataFrame) -> pd.DataFrame:
-    """Sort runs by family, generator setting and seed, with n=20 before n=100 and a9.txt before a10.txt."""
+    """Sort runs by generator, then by its parameters, then by seed. Numbers sort by size, so n=20 precedes n=100.
+
+    The same holds for numbers within file names, so a9.txt precedes a10.txt.
+    """
     names = setting_names(runs)
     ordered = sorted(names.unique(), key=_natural_key)
     ranked = runs.assign(setting_rank=names.map({name: rank for rank, name in enumerate(ordered)}))
@@ -136,9 +145,10 @@ def in_natural_order(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def varying(runs: pd.DataFrame, prefix: str) -> list[str]:
-    """Return the columns that start with `prefix` and hold more than one value.
+    """Return the names of the columns that start with `prefix` and hold more than one distinct value.
 
-    A mapping whose entries have columns of their own, such as "algo.settings", is represented only by those.
+    A column of dicts, such as "algo.settings", is skipped if its entries have their own columns, such as
+    "algo.settings.tree_priority". Otherwise one parameter would be reported twice.
     """
     columns = [column for column in runs if column.startswith(prefix)]
     columns = [column for column in columns if not any(other.startswith(f"{column}.") for other in columns)]
@@ -146,7 +156,7 @@ def varying(runs: pd.DataFrame, prefix: str) -> list[str]:
 
 
 def settings_in(values: Mapping[str, object]) -> list[str]:
-    """Return a text such as "n=100" for each parameter column in `values` that is not empty."""
+    """Format parameters for a label: {"gen.n": 100} gives ["n=100"]. Missing and empty values are skipped."""
     return [
         str(value) if column == "tags" else f"{column.partition('.')[2]}={_short(value)}"
         for column, value in values.items()

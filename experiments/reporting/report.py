@@ -1,4 +1,4 @@
-"""`Report`: a store's tables and figures, as objects for a notebook or as an HTML page with files beside it."""
+"""Defines `Report`, which turns stored results into tables and figures, for a notebook or for an HTML page."""
 
 import base64
 import warnings
@@ -34,19 +34,19 @@ _FIGURE_SUFFIXES = (".pdf", ".png")
 
 
 class Report:
-    """The tables and figures of a store, as `python -m experiments.report` makes them.
+    """The tables and figures for the runs in a result folder, the same that `python -m experiments.report` makes.
 
     Parameters
     ----------
     out : str or Path
         The folder that was given to `experiments.run` or `experiments.sweep`.
     algorithms : list of str, optional
-        The algorithms to show, in this order: names, or variants such as "lll(trim)". The others still count
-        towards the optima.
+        The algorithms to show, in this order. A name may include options, as in "lll(trim)". The runs of algorithms
+        that are not shown are still used to determine the optima.
     families : list of str, optional
-        The generators to show, in this order.
+        The instance families to show, in this order, by the names of their generators.
     names : dict, optional
-        The name to show for each algorithm or variant.
+        Maps an algorithm's name, with or without options, to the name to show for it.
     reference : str, optional
         An algorithm to compare each of the others with. By default, all pairs are compared.
     width : float
@@ -55,7 +55,7 @@ class Report:
     Raises
     ------
     InputError
-        If the folder holds no store, or a name is not in it.
+        If the folder holds no stored results, or an algorithm or family that is named does not occur in them.
 
     Examples
     --------
@@ -197,14 +197,17 @@ class Report:
 
 
 def _save_figure(figure: Figure, stem: Path) -> str:
-    """Save a figure as PDF and PNG, and return the PNG in base 64 for the page. `stem` is a path without a suffix."""
+    """Save a figure as PDF and PNG, and return the PNG in base 64 for embedding in the HTML report.
+
+    `stem` is the path of both files, without a suffix.
+    """
     for suffix in _FIGURE_SUFFIXES:
         save(figure, stem.with_suffix(suffix), dpi=220)
     return base64.b64encode(stem.with_suffix(".png").read_bytes()).decode()
 
 
 def _save_table(table: Table, stem: Path) -> str:
-    """Save a table as CSV, Markdown and LaTeX. Return its escaped HTML for the page, or "" if it has no rows."""
+    """Save a table as CSV, Markdown and LaTeX, and return it as HTML for the report, or "" if it has no rows."""
     export(table.frame, stem.with_suffix(".csv"))
     write_whole(stem.with_suffix(".md"), f"{table.markdown()}\n".encode())
     write_whole(stem.with_suffix(".tex"), table.latex().encode())
@@ -233,9 +236,9 @@ def _summary_table(runs: pd.DataFrame) -> Table:
 
 
 def _runs_and_warnings(store: Store) -> tuple[pd.DataFrame, list[str]]:
-    """Return a store's runs, and the texts of the warnings that loading it gave, for the page.
+    """Load the stored runs, and return them with the texts of any warnings from loading, to show in the HTML report.
 
-    Only a warning of a refuted bound is also passed on to the caller.
+    The warnings are not issued to the caller, except for a warning that a stored bound is false.
     """
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
@@ -257,10 +260,11 @@ def _listed(what: str, names: Iterable[str] | None) -> list[str] | None:
 
 
 def _chosen(runs: pd.DataFrame, algorithms: list[str] | None, families: list[str] | None) -> pd.DataFrame:
-    """Return the runs of the given algorithms and families, sorted by family and then algorithm, in the given order.
+    """Return the runs of the given algorithms and instance families, sorted by family and then by algorithm.
 
-    None means all, in alphabetical order. `runs` must come from `labelled`. The new column `algo_rank` holds each
-    algorithm's position.
+    Both are sorted in the order of the given list. None in place of a list means all, in alphabetical order. The added
+    column `algo_rank` holds each algorithm's position in the order. `runs` must have the columns of display names that
+    `naming.labelled` adds.
     """
     valid = sorted(runs["gen"].unique())
     families = valid if families is None else [checks.choice("family", family, valid) for family in families]

@@ -11,9 +11,10 @@ from experiments.store.records import FAILED, MET_DEMAND
 
 
 def per_instance(runs: pd.DataFrame, by: Sequence[str], more: Sequence[str] = ()) -> pd.DataFrame:
-    """Average every measure over the runs on each instance, separately for each group of the columns `by`.
+    """Group the runs by instance and by the columns `by`, and return a row of means for each group.
 
-    `more` names further columns to average. Runs with the status "not_applicable" are left out.
+    The quantities averaged are those in `MEASURES`, such as the ratio and the running time, and the columns named in
+    `more`. Runs whose algorithm did not apply to the instance are left out.
     """
     runs = runs[runs["status"] != "not_applicable"]
     columns = {measure.name: measure.of(runs) for measure in [*MEASURES.values(), *map(Measure, more)]}
@@ -23,9 +24,10 @@ def per_instance(runs: pd.DataFrame, by: Sequence[str], more: Sequence[str] = ()
 
 
 def mean_interval(values: pd.Series, minimum: float | None = None) -> tuple[float, float, float]:
-    """Return the mean and the two ends of its 95% Student interval, which is cut off below at `minimum`.
+    """Return the mean of `values`, and the lower and upper end of its 95% confidence interval by Student's t.
 
-    Missing values are skipped. The ends are NaN if fewer than two values remain, or if one is infinite.
+    The lower end is raised to `minimum` if it lies below. Missing values are skipped. Both ends are NaN if fewer than
+    two values remain, or if any value is infinite.
     """
     values = values.dropna()
     if len(values) < 2 or np.isinf(values).any():
@@ -35,7 +37,10 @@ def mean_interval(values: pd.Series, minimum: float | None = None) -> tuple[floa
 
 
 def summary(runs: pd.DataFrame) -> pd.DataFrame:
-    """Return a row for each family and algorithm, with each measure's summary columns and the counts of runs."""
+    """Return the summary table, which has a row for each instance family and algorithm.
+
+    A row has statistics such as the mean ratio to the optimum and the median time, and counts the runs by outcome.
+    """
     instances = per_instance(runs, ["gen", "variant"])
     instances_of = dict(iter(instances.groupby(["gen", "variant"])))
     columns = [(measure, statistic) for measure in MEASURES.values() for statistic in measure.summary]
@@ -50,7 +55,11 @@ def summary(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _aggregate(measure: Measure, how: str, runs: pd.DataFrame, means: pd.Series) -> float:
-    """Compute one statistic of a measure, from a group of runs and the measure's mean on each of their instances."""
+    """Compute the statistic `how`, such as "median" or "worst", of one measured quantity over a group of runs.
+
+    "best" and "worst" are taken over the individual `runs`. All other statistics are taken over `means`, which holds
+    the quantity's mean on each instance.
+    """
     if how == "count":
         return len(means)
     if means.empty:

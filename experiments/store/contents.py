@@ -1,8 +1,10 @@
-"""`Store`: the records of all the logs in one result folder, merged and indexed by key.
+"""Defines `Store`, which reads all the logs in a result folder and merges their records.
 
-If several records have one key, the first finished one counts, or else the latest failure. There is one exception. A
-generator may read data that the key does not cover, so each run also records its instance's fingerprint, and a run on a
-newer instance displaces the run on the older one.
+Each run is identified by a hash of its inputs, called its key. If a run was attempted several times, the first attempt
+that finished counts, or the latest failure if none finished.
+
+There is one exception. An instance generator may read data that the hash does not cover, so the same inputs can later
+give a different instance. An attempt on that newer instance then replaces the attempt on the older one.
 """
 
 import gc
@@ -19,9 +21,9 @@ from fkss import InputError
 
 @contextmanager
 def garbage_collection_paused() -> Iterator[None]:
-    """Pause Python's garbage collector within the block.
+    """Pause Python's garbage collector within the `with` block, to speed up the reading of stored results.
 
-    Records hold no reference cycles, and collecting while 100,000 of them are read doubles the time.
+    The records hold no reference cycles, and reading 100,000 of them takes twice as long with the collector on.
     """
     was_collecting = gc.isenabled()
     gc.disable()
@@ -33,9 +35,10 @@ def garbage_collection_paused() -> Iterator[None]:
 
 
 class Store:
-    """The records in the folder `out/store`, with one dict by key for each kind of record.
+    """The stored results in the folder `out/store`, read into memory as one dict for each kind of record.
 
-    Instances are indexed by their fingerprint. With `must_exist=False`, a folder without a store reads as empty.
+    Each dict maps a record's identifier to the record. An instance's identifier is a hash of its content. With
+    `must_exist=False`, a folder without a store is treated as an empty store instead of raising InputError.
     """
 
     def __init__(self, out: str | Path, must_exist: bool = True) -> None:
@@ -49,9 +52,9 @@ class Store:
         self._displaced: list[RunRecord] = []
         self._read_up_to: dict[Path, int] = {}
         self._last_built: dict[tuple[str, str], str] = {}
-        """The fingerprint of the last instance built, by session key and task key."""
+        """The content hash of the instance that a command last built for a task, indexed by (command id, task id)."""
         self._latest_instance: dict[str, str] = {}
-        """The fingerprint of the instance of each task's latest run, by task key."""
+        """Maps each task (a generator with a seed) to the content hash of the instance in its latest run."""
         if not store_exists(self.folder) and must_exist:
             raise InputError(f"{self.out} holds no results: it has no store/format.json")
         self.refresh()
@@ -86,15 +89,21 @@ class Store:
         return fresh
 
     def runs_and_baselines(self) -> list[RunRecord]:
-        """Return the current record of every run and every baseline."""
+        """Return the current record of every algorithm run and every search for an instance's optimum (baseline)."""
         return [*self.runs.values(), *self.baselines.values()]
 
     def with_displaced(self, kind: RunKind) -> list[RunRecord]:
-        """Return the current records of one kind, and the finished ones that a run on a newer instance replaced."""
+        """Return the current records of the given `kind`, followed by the finished records that have been replaced.
+
+        A record is replaced if its generator later builds a different instance and the run is repeated on that one.
+        """
         return [*self._of_kind(kind).values(), *(record for record in self._displaced if record["kind"] == kind)]
 
     def finished(self) -> set[str]:
-        """Return the keys of the runs and baselines that need not be run again."""
+        """Return the identifiers of the stored runs that are complete and up to date, and so need not be run again.
+
+        These include the searches for an instance's optimum.
+        """
         finished = filter(_is_finished, self.runs_and_baselines())
         return {record["key"] for record in finished if not self.is_on_older_data(record)}
 
@@ -107,19 +116,23 @@ class Store:
         return sorted(self.sessions.values(), key=lambda session: session["started"])
 
     def current_versions(self, tags: str | None = None) -> dict[str, str]:
-        """Return the hash of each function and file, from the latest command that used it.
+        """Map the name of each function and data file to its hash, as recorded by the latest command that used it.
 
-        If `tags` is given, only commands that ran with those tags count.
+        If `tags` is given, consider only the commands that the user labelled with those tags, such as "tag=v2".
         """
         sessions = [each for each in self.sessions_in_order() if tags is None or tags in each.get("tags", [""])]
         return {name: version for session in sessions for name, version in session["versions"].items()}
 
     def best_known(self) -> dict[str, float]:
-        """Return the best known values that the user listed, by generator key. The latest listing of each counts."""
+        """Return the best known objective values that the user supplied for the instances, such as published records.
+
+        The dict is indexed by the identifier of the generator that builds the instance. If several commands supplied a
+        value for one instance, the latest command's value is returned.
+        """
         return {key: value for each in self.sessions_in_order() for key, value in each.get("best_known", {}).items()}
 
     def spec(self, key: str) -> Spec:
-        """Return the generator or algorithm, with its parameters, that is stored under this key."""
+        """Return the stored description, with parameters, of the generator or algorithm whose identifier is `key`."""
         return spec_from(self.specs[key])
 
     def instance_of(self, record: RunRecord) -> InstanceRecord | None:
@@ -152,5 +165,8 @@ def _is_finished(record: RunRecord) -> bool:
 
 
 def _precedence(record: RunRecord) -> tuple[bool, float]:
-    """Return a rank among the records of one key: the earliest finished one is highest, then the latest failure."""
+    """Return a sort key for choosing among several attempts at the same run. The attempt with the highest is kept.
+
+    A finished attempt beats a failed one. Among finished attempts the earliest wins, and among failed ones the latest.
+    """
     return (True, -record["finished"]) if _is_finished(record) else (False, record["finished"])

@@ -1,4 +1,4 @@
-"""The store as a tidy pandas frame, with one row for each run, and the export of frames to CSV."""
+"""Converts stored results into a pandas frame with one row for each run, and exports frames to CSV."""
 
 import csv
 import io
@@ -50,10 +50,10 @@ def load(out: str | Path, *, superseded: bool = False, selections: bool = False)
     out : str or Path
         The folder that was given to `experiments.run` or `experiments.sweep`.
     superseded : bool
-        Also include the runs of code or files that have since been edited and run again. Otherwise they are left
-        out, with a warning.
+        Also include outdated runs: those whose code or input files have since been edited and run again. By default
+        they are left out, with a warning.
     selections : bool
-        Add the columns `selected` and `trace`.
+        Add the columns `selected` (the indices of the selected sets) and `trace` (the value and bound over time).
 
     Returns
     -------
@@ -68,7 +68,8 @@ def load(out: str | Path, *, superseded: bool = False, selections: bool = False)
     Warns
     -----
     RefutedBoundWarning
-        If one row's value refutes another's bound. That bound then moves to `claimed_bound`, and proves nothing.
+        If one run found a selection that is better than another run's bound allows. The false bound is then moved to
+        the column `claimed_bound`, and is not used to prove an optimum.
 
     Examples
     --------
@@ -86,7 +87,11 @@ def load(out: str | Path, *, superseded: bool = False, selections: bool = False)
 
 
 def to_frame(store: Store, *, superseded: bool = False, selections: bool = False) -> pd.DataFrame:
-    """Build the frame of runs from an open store. The options and columns are those of `load`."""
+    """Return a pandas frame with one row for each run in `store`, including the run's ratio to the optimum.
+
+    `superseded` also includes the runs whose code or data has since been edited. `selections` adds each run's selected
+    sets and its progress over time.
+    """
     rules = OlderBounds(store)
     records = rules.applied_to(store.with_displaced("run"))
     runs = _joined(store, records)
@@ -115,10 +120,11 @@ def to_frame(store: Store, *, superseded: bool = False, selections: bool = False
 
 
 def _with_tags(runs: pd.DataFrame, records: list[RunRecord], store: Store) -> pd.DataFrame:
-    """Add a column for each of the user's tags, and the column `left_out`, which marks the runs to hide.
+    """Add a column for each label that the user gave the runs (such as +tag=v2), and the Boolean column `left_out`.
 
-    A run is hidden if its code or data has since been edited and run again with the same tags. Under other tags it
-    stays in view, so that the versions can be compared. Its bound does not count in either case.
+    `left_out` marks the outdated runs, which are hidden by default: those whose code or data was later edited and run
+    again with the same labels. If the edited version ran with other labels, the old run stays visible, so that the two
+    versions can be compared. Visible or not, the old run's bound is never used to prove an optimum.
     """
     if not any("tags" in record for record in records):
         return runs.assign(left_out=runs["superseded"])
@@ -145,7 +151,7 @@ def _without_superseded(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _warn_of_older_bounds(runs: pd.DataFrame, baselines: pd.DataFrame) -> None:
-    """Warn of bounds from release 0.1.0 that no longer count, or that may be false."""
+    """Warn if some bounds that fkss 0.1.0 stored are now ignored as unreliable, or are used but may be false."""
     if count := runs["demoted"].count() + baselines["demoted"].count():
         warnings.warn(
             f"{count} bounds that an earlier release stored cannot be trusted, so they count only as claims and prove "
@@ -161,7 +167,11 @@ def _warn_of_older_bounds(runs: pd.DataFrame, baselines: pd.DataFrame) -> None:
 
 
 def _tidied(runs: pd.DataFrame) -> pd.DataFrame:
-    """Sort the rows and columns, with parameters and details last. Drop internal columns and unused parameters."""
+    """Put the frame of runs into the form that users see: sort its rows, order its columns and drop needless ones.
+
+    The columns of parameters and of algorithm-specific details come last, and are dropped if they are empty. Columns
+    that are only for internal use are dropped too.
+    """
     runs = runs.sort_values(["gen", "gen_key", "seed", "algo", "variant", "repeat"], ignore_index=True)
     runs = runs.rename(columns={"key": "run"})
     others = sorted(runs.columns.difference([*_FIRST_COLUMNS, *_INTERNAL]))
@@ -171,7 +181,10 @@ def _tidied(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _joined(store: Store, records: list[RunRecord]) -> pd.DataFrame:
-    """Return a row for each record, with the columns of its generator, algorithm, instance and session."""
+    """Return a frame with a row for each run in `records`, joined with the stored data that the run refers to.
+
+    The joined columns describe the run's generator, algorithm and instance, and the machine and commit that it ran on.
+    """
     frame = pd.DataFrame(records, columns=_OTHERS_OF_RUN + _NUMBERS_OF_RUN).astype(
         dict.fromkeys(_NUMBERS_OF_RUN, float)
     )
@@ -192,9 +205,9 @@ def _joined(store: Store, records: list[RunRecord]) -> pd.DataFrame:
 
 
 def _join(frame: pd.DataFrame, on: str, rows: dict[str, _Row], required: list[str]) -> pd.DataFrame:
-    """Extend each row of `frame` by the entry of `rows` whose key is in its column `on`.
+    """Left-join `rows` to `frame`: extend each row of the frame by the fields in `rows[row[on]]`.
 
-    The `required` columns are added even if `rows` is empty.
+    The columns named in `required` are added even if `rows` is empty.
     """
     table = pd.DataFrame.from_dict(rows, orient="index")
     table = table.reindex(index=frame[on], columns=table.columns.union(required))
@@ -202,7 +215,11 @@ def _join(frame: pd.DataFrame, on: str, rows: dict[str, _Row], required: list[st
 
 
 def _edited_specs(store: Store, tags: str | None = None) -> set[str]:
-    """Return the keys of the generators and algorithms whose code or data a later command saw changed."""
+    """Return the identifiers of the stored generators and algorithms whose code or data has since been edited.
+
+    An edit is detected when a later command records a different hash. If `tags` is given, only the commands that the
+    user labelled with those tags are considered.
+    """
     current = store.current_versions(tags)
     return {
         key
@@ -233,9 +250,9 @@ def _algorithm_row(spec: SpecRecord) -> _Row:
 
 
 def variant_name(label: str, parameters: Parameters) -> str:
-    """Return an algorithm's stored label, with its options `disable` and `settings` written briefly.
+    """Return an algorithm's `label` (its name and options), with the options `disable` and `settings` in a short form.
 
-    An example is "auto(disable=knapsack+tabu, settings.tree_priority=4)". An empty option is left out.
+    A result might be "auto(disable=knapsack+tabu, settings.tree_priority=4)". Either option is left out if it is empty.
     """
     for option, entries in _unpacked_options(parameters).items():
         stored = f"{option}={parameters[option]}"
@@ -247,10 +264,10 @@ def variant_name(label: str, parameters: Parameters) -> str:
 
 
 def _unpacked_options(parameters: Parameters) -> dict[str, Parameters]:
-    """Return the plain entries that stand for the list `disable` and the mapping `settings`, by option.
+    """Flatten an algorithm's nested options `disable` and `settings`, and return a dict of scalar entries for each.
 
-    The list becomes one text, such as "knapsack+tabu". The mapping becomes an entry "settings.NAME" for each value.
-    Other options keep their stored form, since users' programs select runs by it.
+    For example, disable=["knapsack", "tabu"] becomes {"disable": "knapsack+tabu"}, and settings={"a": 1} becomes
+    {"settings.a": 1}. Other options are not flattened, since users' programs filter runs by their stored values.
     """
     options: dict[str, Parameters] = {}
     if isinstance(names := parameters.get("disable"), list):
@@ -281,7 +298,7 @@ def export(frame: pd.DataFrame, path: Path) -> None:
 
 
 def _as_cell(value: object) -> object:
-    """Return a list or a mapping as JSON text, by which rows can be grouped, and any other value as it is."""
+    """Convert a list or a dict to JSON text, so that pandas can group rows by it. Return any other value unchanged."""
     return json.dumps(value) if isinstance(value, list | dict) else value
 
 

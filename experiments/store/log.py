@@ -28,7 +28,10 @@ _CHECKSUM_BYTES = 9
 
 
 def store_exists(folder: Path) -> bool:
-    """Return whether the folder holds a store. Raise InputError if its format marker is damaged or too new."""
+    """Return whether the folder holds a result store, which is marked by the file format.json.
+
+    Raise InputError if that file is damaged, or states a format version that is too new for this release.
+    """
     marker = folder / "format.json"
     if not marker.exists():
         return False
@@ -71,7 +74,10 @@ def read_log(path: Path, start: int) -> tuple[list[Record], int]:
 
 
 class Writer:
-    """The writer of one new log. Each record reaches the operating system at once, and the disk in about a second."""
+    """Creates a new log file in a result store, and appends records to it.
+
+    Each record is handed to the operating system at once, and is flushed to disk within about a second.
+    """
 
     def __init__(self, out: str | Path, provenance: Provenance) -> None:
         folder = Path(out, "store")
@@ -87,7 +93,11 @@ class Writer:
         self._append({**provenance, "kind": "session", "key": self._session})
 
     def write(self, record: TaskRecord, specs: Iterable[Spec] = ()) -> None:
-        """Append a record to the log, after any of `specs` (generators and algorithms) that the log lacks."""
+        """Append a record to the log.
+
+        `specs` describes the generators and algorithms that the record refers to. Any of these descriptions that the
+        log does not hold yet is written first.
+        """
         for spec in specs:
             if spec.key not in self._written_specs:
                 self._append(spec_record(spec))

@@ -1,7 +1,8 @@
-"""Decides which bounds stored by release 0.1.0 still count. Its records do not say how a bound was obtained.
+"""Decides which of the bounds that fkss 0.1.0 stored can still be trusted.
 
-That release trusted CP-SAT and HiGHS on any instance, used a fixed tolerance for rounding errors, and could lose tiny
-weights beside huge ones. Whether any of this matters depends on the instance's size and numeric range.
+That release did not record how a bound was obtained. It trusted CP-SAT and HiGHS on any instance, used a fixed
+tolerance for rounding errors, and could lose tiny weights beside huge ones. Whether any of this makes a bound
+unreliable depends on the instance's size and on the range of its numbers.
 """
 
 import math
@@ -16,7 +17,10 @@ from fkss.solver.algorithms import BUILT_IN
 
 OLD_ARITHMETIC = "fkss 0.1.0"
 VALUE_ERROR = 1e-12
-"""The relative error of a value from release 0.1.0: a floating-point sum, unless the burdens had a common unit."""
+"""The largest relative error of an objective value that fkss 0.1.0 summed in floating point.
+
+Its sums were exact only if all the burdens were multiples of one number.
+"""
 # Up to this many elements and sets, the fixed tolerance of 1e-11 covers the certificate's sums.
 _MAX_SUMMED = 30_000
 _MAX_ORDERS_OF_MAGNITUDE = 270
@@ -25,23 +29,24 @@ _WITHOUT_CERTIFICATE |= {"greedy", "random"}
 
 
 def is_older(record: RunRecord) -> bool:
-    """Return whether release 0.1.0 wrote this answer, which then has a bound but no `bound_basis`."""
+    """Return whether the record is a result that fkss 0.1.0 wrote. Such results lack the field `bound_basis`."""
     return record["status"] in ANSWERED and "bound_basis" not in record
 
 
 def can_rebuild(generator: Spec) -> bool:
-    """Return whether a generator is one of ours, and so may be run while a store is opened.
+    """Return whether an instance generator ships with fkss, and so is safe to call while stored results are loaded.
 
-    Opening a store must never run other code that the store names.
+    Stored results may name any Python function as their generator, and loading them must never run unknown code.
     """
     module, _, name = generator.function.partition(":")
     return module == f"generators.{name}" and is_ours(module)
 
 
 class OlderBounds:
-    """The check of the bounds that release 0.1.0 wrote into one store.
+    """Checks which of the bounds that fkss 0.1.0 wrote into a result store can still be trusted.
 
-    It rebuilds an instance only if it needs the instance's numeric range, and then only once.
+    Some checks need the range of an instance's numbers, which that release did not store. Only then is the instance
+    generated again, and at most once.
     """
 
     def __init__(self, store: Store) -> None:
@@ -49,14 +54,15 @@ class OlderBounds:
         self._rebuilt: dict[str | None, InstanceRecord | None] = {}
 
     def applied_to(self, records: list[RunRecord]) -> list[RunRecord]:
-        """Return the records, with each one from release 0.1.0 replaced by a copy that has a `bound_basis`.
+        """Return the run records, with each one that fkss 0.1.0 wrote replaced by a copy in today's format.
 
-        In a copy, a bound that cannot be trusted is moved to `claimed_bound`, where it proves nothing.
+        The copy says in `bound_basis` how its bound was obtained. A bound that cannot be trusted is moved to the field
+        `claimed_bound`, which is never used to prove an optimum.
         """
         return [self._judge(record) if is_older(record) else record for record in records]
 
     def _judge(self, record: RunRecord) -> RunRecord:
-        """Return a copy of an old record that says how far its bound and its value can be trusted."""
+        """Return a copy of a run record from fkss 0.1.0, with added fields that say how reliable its numbers are."""
         algorithm = self._store.spec(record["algo"])
         generator = self._store.spec(record["gen"])
         source = _source(record, algorithm)
@@ -87,9 +93,10 @@ class OlderBounds:
         return record | {"bound_basis": OLD_ARITHMETIC} if may_underflow else record
 
     def _numeric_range(self, record: RunRecord, rebuild: bool) -> InstanceRecord | None:
-        """Return a record of the run's instance that includes its unit and numeric range, or None.
+        """Return the description of the run's instance, including the range of its burdens and their common divisor.
 
-        If the store lacks these fields and `rebuild` is set, they are found by building the instance again.
+        fkss 0.1.0 did not store those two facts. If they are missing and `rebuild` is set, they are found by generating
+        the instance again. Return None if they remain unknown.
         """
         stored = self._store.instance_of(record)
         if stored is not None and "load_units" in stored:
@@ -111,7 +118,7 @@ class OlderBounds:
 
 
 def _source(record: RunRecord, algorithm: Spec) -> str:
-    """Return the name of the algorithm, or of the component of `auto`, that gave the record's bound."""
+    """Return the name of the method that produced a run's bound. If `auto` did, name the component responsible."""
     if record["kind"] == "baseline":
         return record["source"].removeprefix("auto (").removesuffix(")")
     if algorithm.function in ("auto", "local_search"):
@@ -120,9 +127,10 @@ def _source(record: RunRecord, algorithm: Spec) -> str:
 
 
 def _minus_rounding_error(bound: float, numbers: InstanceRecord | None) -> float:
-    """Weaken a bound by the largest error of its floating-point sums. Return 0 if the instance is unknown.
+    """Make a lower bound safe, by subtracting the largest error that its floating-point computation could have had.
 
-    A sum that was slightly too high may have been rounded up by a whole unit.
+    `numbers` describes the instance. If it is None, return 0. If all loads are multiples of one number, the bound was
+    rounded up to such a multiple, so even a tiny error may have raised it by a whole step. That step is subtracted too.
     """
     if numbers is None:
         return 0.0
@@ -135,9 +143,11 @@ def _minus_rounding_error(bound: float, numbers: InstanceRecord | None) -> float
 
 
 def _as_claim(record: RunRecord, maximin: bool, claimant: str, checked_bound: float = 0.0) -> RunRecord:
-    """Return a copy of the record whose bound is an unchecked claim by `claimant`.
+    """Return a copy of a run's record in which the bound is marked as unverified, so that it cannot prove optimality.
 
-    Under minimax, `checked_bound` becomes its lower bound.
+    The bound moves to the field `claimed_bound`, and `claimant` is recorded as its source. Under minimax, the weaker
+    but reliable `checked_bound` becomes the record's lower bound. Under maximin, the record is left with no upper
+    bound.
     """
     demoted = record | {
         "status": "short" if record["status"] == "short" else "feasible",

@@ -40,7 +40,7 @@ def provenance(config: dict[str, object], versions: dict[str, str]) -> Provenanc
 
 
 def on_this_host(submitted: Provenance) -> Provenance:
-    """Return a copy of a submitted job's provenance, with this machine's host name and processor."""
+    """Return a copy of a cluster job's provenance, with the host name and processor of the machine that now runs it."""
     return submitted | {"host": platform.node(), "cpu": processor_name()}
 
 

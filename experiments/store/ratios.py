@@ -1,7 +1,7 @@
-"""Pools the values and bounds of all runs on an instance, to find each run's ratio to the optimum.
+"""Computes each run's ratio to the optimum, from the values and bounds of all runs on the same instance.
 
-`without_refuted_bounds` first withdraws any bound that a stored selection beats. `add_ratios` then gives each run a
-ratio: a number where the optimum is proven, and an interval elsewhere.
+First, `without_refuted_bounds` discards any bound that a stored selection shows to be false. Then `add_ratios` gives
+each run its ratio: one number if the optimum is proven, and otherwise an interval.
 """
 
 import warnings
@@ -21,14 +21,17 @@ _MAX_NAMED = 5
 
 
 def sense(rows: pd.DataFrame) -> pd.Series:
-    """Return -1 for each row under maximin and 1 for the others: the factor that makes lower values better."""
+    """Return -1 for each row whose objective is maximin, and 1 for minimax.
+
+    After values are multiplied by this sign, lower is better under both objectives.
+    """
     return pd.Series(np.where(rows["objective"] == "maximin", -1.0, 1.0), index=rows.index)
 
 
 def signed_values(rows: pd.DataFrame) -> pd.Series:
-    """Return each row's value, negated under maximin.
+    """Return each run's objective value, negated under maximin so that lower is always better.
 
-    It is NaN if the run did not select k sets, or if its stored value is unreliable.
+    The result is NaN for a run that did not select k sets, or whose stored value is unreliable.
     """
     counts = rows["status"].isin(MET_DEMAND) & np.isfinite(rows["value_error"])
     return (sense(rows) * rows["value"]).where(counts)
@@ -40,10 +43,11 @@ def signed_bounds(rows: pd.DataFrame) -> pd.Series:
 
 
 def without_refuted_bounds(runs: pd.DataFrame, baselines: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return the runs and the baselines without the bounds that some selection's value refutes.
+    """Return copies of both frames without their false bounds: those that some stored selection is better than.
 
-    A refuted bound moves to `claimed_bound`, and `refuted_by` gets the key of the run that refutes it. A
-    RefutedBoundWarning names both runs.
+    `runs` has the runs of the algorithms under test, and `baselines` the separate searches for each instance's optimum.
+    A false bound is moved to the column `claimed_bound`, and the column `refuted_by` identifies the run that found the
+    better selection. A RefutedBoundWarning names both runs.
     """
     # A generator is likely to have summed a fractional optimum in floating point.
     is_inexact = _is_stated(baselines) & (baselines["value"] % 1 != 0)
@@ -69,7 +73,11 @@ def without_refuted_bounds(runs: pd.DataFrame, baselines: pd.DataFrame) -> tuple
 
 
 def _withdraw(rows: pd.DataFrame, best: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
-    """Withdraw the bounds that the values in `best` refute. Return the new rows, and a message for each fault."""
+    """Remove from `rows` each bound that is false, because `best` has a better selection than the bound allows.
+
+    `best` has the best value found on each instance. Return the corrected rows, and warning messages about the false
+    bounds.
+    """
     rival = rows[PROBLEM].join(best, on=PROBLEM)
     bounds = signed_bounds(rows)
     # In release 0.1.0 a bound was often just the run's value, and so has that value's rounding error.
@@ -100,9 +108,10 @@ def _withdraw(rows: pd.DataFrame, best: pd.DataFrame) -> tuple[pd.DataFrame, lis
 
 
 def _withdraw_stated_optima(baselines: pd.DataFrame, runs: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
-    """Drop each optimum that a generator states and that lies below a lower bound that we proved.
+    """Drop each row of `baselines` in which a generator declares an optimum below a lower bound proven in `runs`.
 
-    Return the remaining baselines, and a message for each fault. Generators state optima only for minimax.
+    Such an optimum must be wrong. Return the remaining rows, and warning messages about the dropped ones. Generators
+    declare optima only for the minimax objective.
     """
     ours = runs[runs["bound_basis"].isin([trust.CHECKED, *trust.SOLVER_NAMES]) & ~runs["superseded"]]
     bound = baselines[PROBLEM].join(ours.groupby(PROBLEM)["lower_bound"].max(), on=PROBLEM)["lower_bound"]
@@ -116,16 +125,17 @@ def _withdraw_stated_optima(baselines: pd.DataFrame, runs: pd.DataFrame) -> tupl
 
 
 def _is_stated(baselines: pd.DataFrame) -> pd.Series:
-    """Return whether each baseline is an optimum that the generator stated, and not the result of a search."""
+    """Return whether each row's optimum was declared by the instance's generator, rather than found by a search."""
     return baselines["source"] == trust.CONSTRUCTION
 
 
 def add_ratios(runs: pd.DataFrame, baselines: pd.DataFrame) -> pd.DataFrame:
-    """Add each run's ratios, and its instance's optimum, best value and best bound, to a frame of runs.
+    """Add columns to `runs` for each run's ratio to the optimum, and its instance's optimum, best value and best bound.
 
-    All runs and baselines on an instance are pooled. Every selection of k sets counts, since its value was recomputed.
-    A bound counts only if it comes from the current version of a built-in algorithm. The caller must already have
-    withdrawn any refuted bounds.
+    The best value and bound are taken over both `runs` and `baselines`, which holds the separate searches for each
+    instance's optimum. Any selection of k sets can supply the best value, since fkss recomputes every value. A row of
+    `runs` can supply the best bound only if it comes from the current version of a built-in algorithm. The caller must
+    already have removed the bounds that are known to be false.
     """
     known = runs[PROBLEM].join(_best_known(runs, baselines), on=PROBLEM)
     proven = known["bound"] >= known["best"]

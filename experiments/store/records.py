@@ -1,6 +1,8 @@
-"""The four kinds of record in a store: session, spec, instance and run.
+"""Defines the records that a result store holds.
 
-They are plain dicts, since a store may hold millions. Some fields are missing in stores of release 0.1.0.
+There are four kinds: a command that was started (session), a generator or algorithm with its parameters (spec), an
+instance, and a run. Records are plain dicts, since a store may hold millions. Those that fkss 0.1.0 wrote lack some
+fields.
 """
 
 import base64
@@ -45,18 +47,18 @@ class Provenance(TypedDict):
     tags: NotRequired[list[str]]
     """Each combination of the user's tags that the command ran with, as text. Release 0.1.0 lacks this field."""
     best_known: NotRequired[dict[str, float]]
-    """The best known values that the user listed, by generator key. Release 0.1.0 lacks this field."""
+    """The best known values that the user supplied, indexed by generator id. Release 0.1.0 lacks this field."""
 
 
 class SessionRecord(Provenance):
-    """The first record of every log. It describes the session: the command that wrote the log."""
+    """The first record in every log file, which describes the command that wrote the file."""
 
     kind: Literal["session"]
     key: str
 
 
 class SpecRecord(TypedDict):
-    """A generator or an algorithm with all its parameters. It is the stored form of a `Spec`."""
+    """The stored description of an instance generator or an algorithm: its function and all its parameters."""
 
     kind: Literal["spec"]
     key: str
@@ -69,11 +71,11 @@ class SpecRecord(TypedDict):
 
 
 class InstanceRecord(TypedDict):
-    """The fingerprint, size and numeric range of an instance that a generator built."""
+    """The stored description of a generated instance: a hash of its content, its size, and the range of its numbers."""
 
     kind: Literal["instance"]
     key: str
-    """The key of the task that built the instance."""
+    """The identifier of the task (a generator with a seed) that built the instance."""
     session: NotRequired[str]
     """The key of the session that stored the record. `Writer` fills it in."""
     instance: str
@@ -84,7 +86,7 @@ class InstanceRecord(TypedDict):
     max_degree: int
     k: int
     load_units: NotRequired[float | None]
-    """The largest possible load in units, or None if the burdens and base loads have no common unit.
+    """The largest possible load, divided by the common divisor of all burdens and base loads. None if they have none.
 
     This and the next two fields decide whether an outside solver's bound is trusted. Release 0.1.0 lacks all three.
     """
@@ -95,11 +97,11 @@ class InstanceRecord(TypedDict):
 
 
 class Findings(TypedDict, total=False):
-    """The outcome of one run: its status, and its answer and times or its error."""
+    """The outcome of an algorithm's run: its status, and either its result and running times or an error message."""
 
     status: Required[str]
     instance: str | None
-    """The instance's fingerprint, or None if it could not be built. For release 0.1.0, `Store` fills it in."""
+    """The instance's content hash, or None if it could not be built. `Store` adds it to records of release 0.1.0."""
 
     # An answer, as in `fkss.Result`. An infinite bound is None.
     size: int
@@ -115,7 +117,7 @@ class Findings(TypedDict, total=False):
     details: dict[str, object]
     trace: list[list[float]]
     source: str
-    """The method that gave the bound. Only baselines have this field."""
+    """The method that gave the bound. Only the searches for an instance's optimum (baselines) have this field."""
 
     runtime: float
     lp_runtime: float
@@ -131,20 +133,23 @@ class Findings(TypedDict, total=False):
     displaced: bool
     """Whether the run has since been repeated on a different instance from the same generator and seed."""
     demoted: bool
-    """Whether the bound is from release 0.1.0, and now counts only as an unchecked claim."""
+    """Whether the bound was stored by release 0.1.0 and is no longer trusted to prove anything."""
     value_error: float
     """The largest possible relative error of the stored value."""
 
 
 class RunRecord(Findings):
-    """One attempt at a run or a baseline (a search for the optimum): what was run, and its outcome."""
+    """The stored record of one attempt to run an algorithm on an instance: what was run, and its outcome.
+
+    The separate search for an instance's optimum is stored in the same form, with the `kind` "baseline".
+    """
 
     kind: RunKind
     key: str
     session: NotRequired[str]
     """The key of the session that stored the record. `Writer` fills it in."""
     gen: str
-    """The key of the generator's `SpecRecord`. `algo` is the key of the algorithm's."""
+    """The identifier of the generator's `SpecRecord`. Likewise, `algo` identifies the algorithm's `SpecRecord`."""
     algo: str
     task: str
     seed: int
@@ -155,7 +160,7 @@ class RunRecord(Findings):
 
 
 TaskRecord = InstanceRecord | RunRecord
-"""A record that a worker sends back while it carries out a task."""
+"""A record that a worker process sends back while it builds an instance and runs algorithms on it."""
 Record = SessionRecord | SpecRecord | InstanceRecord | RunRecord
 _REQUIRED_FIELDS = {
     "session": SessionRecord.__required_keys__,
@@ -192,7 +197,10 @@ def run_record(task: Task, run: Run, findings: Findings) -> RunRecord:
 
 
 def instance_record(task_key: str, instance: Instance, warnings: list[str]) -> InstanceRecord:
-    """Build the record of an instance. `warnings` are those that its generator gave."""
+    """Build the record that describes an instance in the result store: its content hash, size and range of numbers.
+
+    `warnings` holds the warnings that the generator issued while it built the instance.
+    """
     scaled = instance.scaled
     amounts = np.concatenate([scaled.burdens.amounts, scaled.base_loads])
     orders = np.log10(amounts[amounts > 0])
@@ -213,7 +221,10 @@ def instance_record(task_key: str, instance: Instance, warnings: list[str]) -> I
 
 
 def spec_record(spec: Spec) -> SpecRecord:
-    """Build the record of a generator or an algorithm. The hashes of its single modules are not stored."""
+    """Convert the description of a generator or an algorithm into a record for the result store.
+
+    The record keeps the overall hash of the code, but not the hashes of the individual modules.
+    """
     return {
         "kind": "spec",
         "key": spec.key,
@@ -227,7 +238,7 @@ def spec_record(spec: Spec) -> SpecRecord:
 
 
 def spec_from(record: SpecRecord) -> Spec:
-    """Rebuild a generator's or an algorithm's `Spec` from its stored record."""
+    """Convert a stored record back into a `Spec`, which describes a generator or an algorithm and its parameters."""
     return Spec(
         key=record["key"],
         name=record["name"],

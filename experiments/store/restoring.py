@@ -1,4 +1,4 @@
-"""Turns a stored run back into a task that can be run again, or into a checked `Result`."""
+"""Restores a stored run, either as a task that repeats the run or as a `Result` whose value is recomputed."""
 
 import math
 from collections.abc import Callable
@@ -15,9 +15,10 @@ from fkss.result import Outcome, Result, checked_result
 
 
 def stored_task(store: Store, record: RunRecord) -> Task:
-    """Return a task that holds only this stored run.
+    """Return a task that repeats one stored run, with the same generator, algorithm and seed.
 
-    As a side effect, the run's import path is restored, so that the user's own modules can be imported.
+    As a side effect, the folders on the original run's import path are added to `sys.path`, so that the user's own
+    modules can be imported.
     """
     if session := store.sessions.get(record["session"]):
         add_to_import_path(entry for entry in session["import_path"] if "site-packages" not in entry)
@@ -26,9 +27,9 @@ def stored_task(store: Store, record: RunRecord) -> Task:
 
 
 def stored_result(store: Store, record: RunRecord, instance: Instance) -> Result:
-    """Return a `Result` from a run's stored selection and bound, with its value, size and status recomputed.
+    """Rebuild a `Result` from a run's stored selection and bound, recomputing the value, size and status on `instance`.
 
-    Its times are 0.
+    The result's running times are set to 0.
     """
     spec = store.spec(record["algo"])
     maximin = spec.objective == "maximin"

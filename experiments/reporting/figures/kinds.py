@@ -1,4 +1,4 @@
-"""Lists the figures of a report, and draws each kind. A drawing function returns None if it has nothing to show."""
+"""Chooses which figures a report has, and draws them. A drawing function returns None if it has nothing to show."""
 
 import math
 import re
@@ -54,7 +54,10 @@ def _candidates(runs: pd.DataFrame, looks: Looks) -> Iterator[tuple[str, str, Fi
 
 
 def _in_parts(frame: pd.DataFrame, column: str) -> list[pd.DataFrame]:
-    """Split a frame evenly by the values of `column`, so that no figure has more than `_MAX_LINES` lines."""
+    """Split a frame into parts for separate figures, so that no figure is crowded with more than `_MAX_LINES` curves.
+
+    Each distinct value of `column` is one curve. The parts get about equally many curves.
+    """
     codes, names = pd.factorize(frame[column])
     n_parts = math.ceil(len(names) / _MAX_LINES)
     return [part for _, part in frame.groupby(codes * n_parts // max(len(names), 1))]
@@ -85,7 +88,10 @@ def ratio_overview(runs: pd.DataFrame, looks: Looks) -> Figure | None:
 
 
 def _draw_strip(axes: Axes, instances: pd.DataFrame, row: int, style: Look) -> None:
-    """Draw one algorithm's ratios around the height `row`: a point if proven, and otherwise a bar for the range."""
+    """Draw one algorithm's ratios to the optimum as a horizontal strip of marks around y = `row`, one per instance.
+
+    The mark is a point if the instance's optimum is proven, and otherwise a bar that spans the possible ratios.
+    """
     shown = instances.iloc[:: len(instances) // _MAX_POINTS + 1]
     heights = row + (np.linspace(-0.25, 0.25, len(shown)) if len(shown) > 1 else np.zeros(1))
     colour = style["color"]
@@ -97,9 +103,10 @@ def _draw_strip(axes: Axes, instances: pd.DataFrame, row: int, style: Look) -> N
 
 
 def against_parameter(sweep: Sweep, looks: Looks) -> Figure | None:
-    """Draw the measures against a swept parameter, with one panel for each measure that has an axis label.
+    """Plot the ratio to the optimum and the running time against a parameter that the experiment varied.
 
-    The values of a parameter that is not numeric are spaced evenly.
+    Each quantity in `MEASURES` that has an axis label gets a panel. If the parameter is not numeric, its values are
+    spaced evenly along the x axis.
     """
     runs = sweep.runs
     levels = None
@@ -145,7 +152,7 @@ def _looks_of_series(runs: pd.DataFrame, looks: Looks) -> dict[str, Look]:
 
 
 def _counts(runs: pd.DataFrame) -> str:
-    """Return a subtitle that counts the instances at each point, and those of them with a proven optimum."""
+    """Return a figure's subtitle: the number of instances at each x value, and how many have a proven optimum."""
     grouped = runs.drop_duplicates(["x", "instance"]).groupby("x")["optimum"]
 
     def listed(counts: pd.Series) -> str:
@@ -155,10 +162,10 @@ def _counts(runs: pd.DataFrame) -> str:
 
 
 def times_to_optimum(runs: pd.DataFrame) -> pd.DataFrame:
-    """Return each algorithm's time on each instance with a proven optimum, in the column `to_optimum`.
+    """Return a frame of the time that each algorithm took to find the optimum, on each instance where it is proven.
 
-    The time is infinite if any of its runs missed the optimum. `factor` is that time divided by the fastest
-    algorithm's.
+    The column `to_optimum` is the mean time of the algorithm's runs on the instance, or infinity if any of them missed
+    the optimum. The column `factor` is that time divided by the fastest algorithm's time on the instance.
     """
     runs = runs[runs["optimum"].notna()]
     seconds = runs["runtime"].clip(lower=1e-6).where(runs["ratio"] == 1, np.inf)
@@ -168,7 +175,10 @@ def times_to_optimum(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def profile(instances: pd.DataFrame, measure: str, looks: Looks) -> Figure | None:
-    """Draw Dolan and Moré's performance profile of the column `factor`. `measure` names it on the axis."""
+    """Draw a Dolan-Moré performance profile: how often each algorithm is within a given factor of the best.
+
+    The column `factor` of `instances` holds these factors. `measure` names the compared quantity, for the axis label.
+    """
     finite = instances["factor"][np.isfinite(instances["factor"])]
     if finite.empty:
         return None
@@ -184,7 +194,7 @@ def profile(instances: pd.DataFrame, measure: str, looks: Looks) -> Figure | Non
 
 
 def cactus(instances: pd.DataFrame, looks: Looks) -> Figure | None:
-    """Draw a cactus plot: for each algorithm, the times in which it reached optima, in ascending order."""
+    """Draw a cactus plot: each algorithm's times to find the optimum, one per instance, in ascending order."""
     if not np.isfinite(instances["to_optimum"]).any():
         return None
     figure, (axes,) = panels(1, height=2.1)
@@ -198,7 +208,7 @@ def cactus(instances: pd.DataFrame, looks: Looks) -> Figure | None:
 
 
 def anytime(runs: pd.DataFrame, looks: Looks) -> Figure | None:
-    """Draw each solver's value and bound over time, on the instance of `runs` with the most improvements."""
+    """Plot each solver's value and lower bound over time, on the instance where they improved most often."""
     runs = runs[runs["trace"].map(len) > 0]
     if runs.empty:
         return None

@@ -1,4 +1,4 @@
-"""Draws one algorithm's mean of a measure against a parameter, with a confidence band."""
+"""Draws one algorithm's curve in a figure: its mean result against a parameter, with a confidence band."""
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,10 @@ _KEY_COLOUR = "#555555"
 
 
 def draw_measure(axes: Axes, instances: pd.DataFrame, x: str, y: str, label: str, look: Look) -> None:
-    """Draw the mean of the column `y` against `x`. Ratios and times also get marks where they are uncertain."""
+    """Plot the mean of the column `y` against the column `x`, with a confidence band.
+
+    A curve of ratios also marks where the optimum is unproven, and a curve of times where a limit stopped a run.
+    """
     if y == "ratio_low":
         draw_ratio(axes, instances, x, label, look)
     elif y == "runtime":
@@ -24,9 +27,10 @@ def draw_measure(axes: Axes, instances: pd.DataFrame, x: str, y: str, label: str
 
 
 def _draw_mean(axes: Axes, instances: pd.DataFrame, x: str, y: str, label: str, look: Look) -> None:
-    """Draw the mean of the column `y` against `x`, with its 95% interval across instances as a band.
+    """Plot the mean of the column `y` against the column `x`, with a band for its 95% confidence interval.
 
-    The band is cut off below at the measure's minimum, or else at half the lowest value.
+    The band never goes below the least value that `y` can take, such as 1 for a ratio. If no such minimum is declared,
+    the band stops at half the lowest observed value.
     """
     finite = instances[np.isfinite(instances[y])]
     if finite.empty:
@@ -42,10 +46,11 @@ def _draw_mean(axes: Axes, instances: pd.DataFrame, x: str, y: str, label: str, 
 
 
 def draw_ratio(axes: Axes, instances: pd.DataFrame, x: str, label: str, look: Look) -> None:
-    """Draw the mean ratio against `x`, over all instances, whether or not their optimum is proven.
+    """Plot an algorithm's mean ratio to the optimum against the column `x`, including instances with no proven optimum.
 
-    The line shows the ratio to the best value known. Where an optimum is unproven, a bar goes up to the mean ratio to
-    the best bound. If short or failed runs leave a point without some instances, a note such as "2/3" says so.
+    The line shows the mean ratio to the best value known. Where some optimum is unproven, a bar extends from the line
+    up to the mean ratio to the best bound. If the algorithm did not select k sets on some instances, they are left out
+    of the mean, and a label such as "2/3" beside the point says how many were included.
     """
     _draw_mean(axes, instances, x, "ratio_low", label, look)
     counts = instances.assign(known=instances["ratio_low"].where(np.isfinite)).groupby(x)["known"]
@@ -60,17 +65,21 @@ def draw_ratio(axes: Axes, instances: pd.DataFrame, x: str, label: str, look: Lo
 
 
 def draw_unproven(axes: Axes, positions: ArrayLike, ends: pd.DataFrame, look: Look) -> None:
-    """Draw bars from `ratio_low` to `ratio_high`. They have no markers, which could be taken for measurements."""
+    """Draw vertical bars for the possible range of a ratio to the optimum, where the optimum is unproven.
+
+    Each bar runs from the column `ratio_low` of `ends` to `ratio_high`. The bars have no markers at their ends, since a
+    reader could mistake those for measurements.
+    """
     axes.vlines(positions, ends["ratio_low"], ends["ratio_high"], color=look["color"], linewidth=3, alpha=0.3)
     key = Look(marker="|", markersize=9, markeredgewidth=3, linestyle="", color=_KEY_COLOUR)
     axes.plot([], [], label="range, if unproven", alpha=0.4, gid=KEY, **key)
 
 
 def draw_time(axes: Axes, instances: pd.DataFrame, x: str, label: str, look: Look) -> None:
-    """Draw the mean running time against `x`.
+    """Plot an algorithm's mean running time against the column `x`.
 
-    If a limit stopped any run at a point, the mean is only a lower bound. That point is left off the line, and gets a
-    hollow marker with an arrow.
+    If a limit stopped any of the runs at some x, their mean understates the time needed. That mean is then drawn as a
+    hollow marker with an upward arrow, and is not joined to the line.
     """
     is_censored = instances.groupby(x)["stopped"].transform("max") > 0
     finished = instances.assign(runtime=instances["runtime"].mask(is_censored))

@@ -117,9 +117,11 @@ class _ThemedFigure(Figure):
 
 
 def look(algo: str, nth: int = 0, spare: int = 0) -> Look:
-    """Return the line style of an algorithm's `nth` variant. Variants differ in their dashes, and then in marker fill.
+    """Return the colour, marker and line style with which to plot an algorithm.
 
-    An algorithm that is not built in gets the colour and marker with the number `spare`.
+    `nth` tells apart curves of the same algorithm with different options: it chooses the dash pattern and, once the
+    patterns run out, the marker's fill. An algorithm that is not built in has no colour and marker of its own, so
+    `spare` chooses them from a reserve list.
     """
     colour, marker = _LOOKS.get(algo) or _spare_look(spare)
     fill, dashes = divmod(nth, len(_DASHES))
@@ -140,7 +142,10 @@ def _spare_look(nth: int) -> tuple[str, _Marker]:
 
 
 class Looks:
-    """The line style of each variant in some runs. Build it from the whole store, so that all figures agree."""
+    """Assigns a colour, marker and line style to each combination of algorithm and options in a frame of runs.
+
+    Build it from all stored runs rather than from a subset, so that an algorithm looks the same in every figure.
+    """
 
     def __init__(self, runs: pd.DataFrame) -> None:
         variants = runs[["algo", "variant"]].drop_duplicates("variant").sort_values(["algo", "variant"])
@@ -154,7 +159,10 @@ class Looks:
         return self._of_variant[variant]
 
     def of_algo(self, algo: str, nth: int) -> Look:
-        """Return the `nth` line style of an algorithm, for a line that covers several of its variants."""
+        """Return the algorithm's colour and marker with its `nth` dash pattern.
+
+        This is for a curve along which one of the algorithm's options varies, so that no single option's style fits.
+        """
         return look(algo, nth, self._spares.get(algo, 0))
 
 
@@ -180,9 +188,10 @@ def panels(
     sharey: bool = False,
     height_ratios: list[float] | None = None,
 ) -> tuple[Figure, list[Axes]]:
-    """Create a figure of `n_rows` stacked panels, and return it with their axes from the top down.
+    """Create a figure of `n_rows` stacked panels, and return the figure and the panels' axes from the top down.
 
-    The theme sets the width. `height` is a panel's in inches, and grows a little in a figure wider than one column.
+    The current theme sets the width. `height` is the height of one panel in inches. It is increased a little if the
+    figure is wider than one column of a two-column paper.
     """
     width = mpl.rcParams["figure.figsize"][0]
     figure = _ThemedFigure((width, n_rows * height * max(width / COLUMN_INCHES, 1) ** 0.4 + 0.3), layout="constrained")

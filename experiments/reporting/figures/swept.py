@@ -1,4 +1,4 @@
-"""Finds the parameters that were swept, from the stored runs alone."""
+"""Works out from the stored runs which parameters an experiment varied, so that results can be plotted against each."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -11,9 +11,9 @@ _ONE_RUN = ["instance", "seed", "repeat"]
 
 
 class Sweep(NamedTuple):
-    """The runs for one figure against a parameter.
+    """The data for one figure that plots results against a parameter that the experiment varied.
 
-    In `runs`, the column `x` holds the parameter's value, and `series` names the line that each run belongs to.
+    In the frame `runs`, the column `x` holds the parameter's value, and `series` names the curve that a run belongs to.
     """
 
     title: str
@@ -22,7 +22,10 @@ class Sweep(NamedTuple):
 
 
 def sweeps(runs: pd.DataFrame) -> Iterator[Sweep]:
-    """Yield a `Sweep` for each parameter that was varied, without the lines that have only one point."""
+    """Yield the data for one figure (a `Sweep`) for each parameter that varies among the runs.
+
+    Curves that would have only one point are left out.
+    """
     for sweep in _candidates(runs[runs["status"] != "not_applicable"]):
         n_points = sweep.runs.groupby("series")["x"].transform("nunique", dropna=False)
         if (n_points > 1).any():
@@ -30,10 +33,10 @@ def sweeps(runs: pd.DataFrame) -> Iterator[Sweep]:
 
 
 def _candidates(runs: pd.DataFrame) -> Iterator[Sweep]:
-    """Yield a `Sweep` for each parameter of a generator or an algorithm that varies within a family.
+    """Yield the data for one figure for each generator or algorithm parameter that varies within an instance family.
 
-    A generator's parameter gets a line for each algorithm. An algorithm's parameter gets a line for each combination of
-    its other options.
+    The figure for a generator's parameter has a curve for each algorithm. The figure for an algorithm's parameter has a
+    curve for each combination of that algorithm's other options.
     """
     for family, of_family in runs.groupby("gen", sort=False):
         for column, name, group, fixed in _varied(of_family, "gen."):
@@ -53,11 +56,14 @@ def _candidates(runs: pd.DataFrame) -> Iterator[Sweep]:
 
 
 def _varied(runs: pd.DataFrame, prefix: str) -> Iterator[tuple[str, str, pd.DataFrame, str]]:
-    """Find the parameters with this column prefix that vary while the others stay fixed.
+    """Find the parameters that results can be plotted against: those that vary while the other parameters stay fixed.
 
-    For each, yield its column, its name, those runs, and the fixed values as text for a title. Parameters that always
-    change together count as one. Runs that differ in other parameters are pooled only if they cover the same values of
-    this one, so that a trend is never due to a change in the mix of runs.
+    Only the columns that start with `prefix`, such as "gen.", are considered. Yield tuples of the parameter's column,
+    its name, the runs to plot, and a text for the title that lists the fixed parameters.
+
+    Parameters that always change together count as one. Groups of runs that differ in other parameters share a plot
+    only if they cover the same values of the plotted parameter. Otherwise a trend could come from averaging different
+    groups at different points.
     """
     columns = varying(runs, prefix)
     codes = pd.DataFrame({column: pd.factorize(runs[column])[0] for column in columns}, index=runs.index)

@@ -15,9 +15,10 @@ _MAX_FOR_EXACT_TEST = 13
 
 
 class Paired(NamedTuple):
-    """The paired comparison of two algorithms, a and b, on one family of instances.
+    """The result of a paired comparison of two algorithms, a and b, on one family of instances.
 
-    A difference is (a - b) / max(a, b) in per cent, signed so that it is negative where a is better.
+    The difference between their results on an instance is (a - b) / max(a, b), in per cent. Its sign is reversed if
+    higher results are better, so that a negative difference always means that a is better.
     """
 
     instances: int
@@ -33,11 +34,12 @@ class Paired(NamedTuple):
 def paired_comparisons(
     runs: pd.DataFrame, reference: str | None = None, measure: Measure = MEASURES["value"]
 ) -> pd.DataFrame:
-    """Compare each pair of algorithms on each family, or each algorithm with `reference`. Return a row for each.
+    """Test on each instance family whether algorithms differ in `measure`, and return a row for each pair tested.
 
-    An instance counts if both algorithms have the measure on it: for the value, if both selected k sets. `left_out`
-    counts the other instances that both tried. The p-values are adjusted by the method of Benjamini and Yekutieli,
-    which is valid for dependent tests such as these.
+    All pairs are tested, unless `reference` names one algorithm to compare the others with. An instance is used only if
+    both algorithms have a result on it. For the objective value, this means that both selected k sets. The column
+    `left_out` counts the instances that both ran on but that could not be used. The p-values are adjusted for multiple
+    testing by the method of Benjamini and Yekutieli, which is valid for dependent tests such as these.
     """
     rows = []
     for (family, _), group in runs.groupby(["gen", "objective"], sort=False):
@@ -68,9 +70,10 @@ def differences(a: pd.Series, b: pd.Series, sign: float | pd.Series) -> pd.Serie
 
 
 def paired(a_worse_by: np.ndarray) -> Paired:
-    """Summarise the differences between two algorithms, one for each instance and positive where a is worse.
+    """Compare two algorithms, a and b: return the wins and ties, the median difference and a p-value.
 
-    The median's 95% interval is from the sign test, and needs six instances. The p-value is from Wilcoxon's two-sided
+    `a_worse_by` has one difference for each instance, which is positive where a is worse. The median's 95% confidence
+    interval comes from the sign test, and needs at least six instances. The p-value comes from Wilcoxon's two-sided
     signed-rank test.
     """
     n = len(a_worse_by)

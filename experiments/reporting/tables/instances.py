@@ -1,4 +1,4 @@
-"""The table with a row for each instance, and each algorithm's best and mean value and time."""
+"""Builds the report's table of instances, which shows each algorithm's best value, mean value and time on each."""
 
 import numpy as np
 import pandas as pd
@@ -15,8 +15,8 @@ _PROBLEM = ["gen", "name", "instance", "objective"]
 def instance_table(runs: pd.DataFrame) -> Table:
     """Build the table with a row for each instance and a group of columns for each algorithm.
 
-    Short and failed runs are counted in a column of their own. An algorithm with such a run on an instance cannot have
-    the best mean there.
+    Runs that failed or selected fewer than k sets are counted in the column "failed". If an algorithm has such a run on
+    an instance, its mean value there is never marked as the best.
     """
     runs = runs[runs["status"] != "not_applicable"].assign(name=instance_names)
     # An instance that could not be built has no fingerprint, and still gets its row.
@@ -47,9 +47,10 @@ def instance_table(runs: pd.DataFrame) -> Table:
 def _aggregate(
     measure: Measure, statistic: Statistic, runs: pd.DataFrame, keys: list[pd.Series], n_failed: pd.Series
 ) -> pd.DataFrame:
-    """Return a statistic (`number`) for each algorithm and instance, and whether it wins its row (`is_bold`).
+    """Aggregate a quantity over each algorithm's runs on each instance, and mark the best algorithm on each instance.
 
-    `keys` groups the runs by algorithm and instance, and `n_failed` counts each group's short and failed runs.
+    The returned frame has the aggregate in the column `number`, and the mark in `is_bold`. `keys` holds the columns
+    that group the runs by algorithm and instance. `n_failed` counts the runs in each group that did not select k sets.
     """
     sign = measure.sign(runs)
     signed = (sign * measure.of(runs)).groupby(keys).agg(best="min", mean="mean", worst="max")
@@ -61,7 +62,10 @@ def _aggregate(
 
 
 def remarks_on_best_known(runs: pd.DataFrame) -> list[str]:
-    """Return a sentence for each best known value that was beaten, and for each that is below a proven bound."""
+    """Return a sentence for each instance on which the results contradict the best known value that the user supplied.
+
+    Either a run found a better value, which is a new record, or a proven lower bound shows the value to be impossible.
+    """
     if "best_known" not in runs:
         return []
     runs = runs.assign(name=instance_names)

@@ -1,7 +1,7 @@
-"""Typesets a table as LaTeX that fits the page of a plain article, and needs only the package booktabs.
+"""Typesets a table as LaTeX that fits a page of the standard article class, and needs only the package booktabs.
 
 Long texts are wrapped. A table that is still too wide or too long is split into several tabulars, each of which repeats
-the key columns.
+the leading columns that identify a row.
 """
 
 import itertools
@@ -136,7 +136,11 @@ def _side_by_side(columns: list[_TexColumn], room: float) -> Iterator[list[_TexC
 
 
 def _pages(keys: list[_TexColumn], part: list[_TexColumn]) -> Iterator[list[int]]:
-    """Split the rows into pages, and yield each page's row indices. Rows that are empty in `part` are left out."""
+    """Split a table's rows into pages, and yield the row indices for each page.
+
+    The table consists of the columns `keys`, which identify a row, and the data columns `part`. A row is left out if
+    all its data cells are empty.
+    """
     page: list[int] = []
     shared_lines = max((len(lines) for lines, _ in _headings(part)), default=0)
     room = full_page = _PAGE_LINES - shared_lines - max(len(column.heading) for column in keys + part)
@@ -163,7 +167,7 @@ def _tabular(columns: list[_TexColumn], rows: list[int]) -> str:
 
 
 def _headings(columns: list[_TexColumn]) -> Iterator[tuple[list[str], int]]:
-    """Yield the lines of each shared heading, and the number of columns under it."""
+    """For each heading that spans adjacent columns, yield its lines of text and the number of columns under it."""
     for group, members in itertools.groupby(columns, key=lambda column: column.group):
         under = list(members)
         yield [_escaped(line) for line in _lines(group, _width(under) - 2 * _PADDING_EM)], len(under)

@@ -1,4 +1,4 @@
-"""`Table`: a pandas frame with its headings, number formats and bold cells, printed as HTML, Markdown or LaTeX."""
+"""Defines `Table`: a pandas frame with headings, number formats and bold cells, for HTML, Markdown or LaTeX."""
 
 import html
 import itertools
@@ -31,9 +31,9 @@ class Table:
     n_keys : int
         The number of leading columns that identify a row.
     headings : dict
-        The pair (shared heading, own heading) for each column that stands under a shared heading.
+        For columns that are grouped under a shared heading: maps the column's name to (shared heading, own heading).
     values : frozenset of str
-        The columns of loads, which keep seven digits where others keep four.
+        The columns that hold objective values or bounds. They are printed with seven significant digits, not four.
     bold : frozenset
         The cells in bold, each as its row's position and its column's name.
     times : frozenset of str
@@ -102,7 +102,10 @@ class Table:
 
 
 def with_formats(table: Table, measures: Mapping[str, Measure]) -> Table:
-    """Return a table whose columns print as their measures declare. `measures` maps column names to measures."""
+    """Return a copy of the table in which objective values and running times are printed in their own number formats.
+
+    `measures` maps a column's name to the definition of the quantity that it holds, which specifies the format.
+    """
     loads = {column for column, measure in measures.items() if measure.table_format == "load"}
     times = {column for column, measure in measures.items() if measure.table_format == "seconds"}
     return replace(table, values=table.values | loads, times=table.times | times)
@@ -150,9 +153,10 @@ def _for_markdown(cell: Cell) -> str:
 
 
 def _shown(entry: object, is_value: bool, rounding: str) -> str:
-    """Format one entry of a table. A load (`is_value`) keeps seven digits, and other numbers three or four.
+    """Format one table entry as text. An objective value or bound (`is_value`) gets seven significant digits.
 
-    `rounding` is the rounding mode for a load, from the module `decimal`.
+    Other numbers get three or four. `rounding` is a rounding mode from the module `decimal`, and applies only if
+    `is_value` is set.
     """
     if pd.isna(entry):
         return ""
