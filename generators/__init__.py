@@ -1,7 +1,7 @@
 """Families of benchmark instances, such as `generators.bounded_degree.bounded_degree`.
 
-Each module has one function of the same name, which takes keyword parameters and a seed and returns an `fkss.Instance`.
-`generators.toolkit` has the parts for writing a new family. docs/generators.md lists them all.
+Each module has one function, named like the module, which takes keyword parameters and a seed and returns an
+`fkss.Instance`. `generators.toolkit` has helpers for writing a new family. docs/generators.md lists all families.
 """
 
 from pkgutil import extend_path

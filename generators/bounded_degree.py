@@ -21,8 +21,8 @@ def bounded_degree(
     m : int
         The number of sets.
     degree : int
-        The maximum degree Δ. Whichever are fewer, the elements or the sets, each have exactly this many incidences.
-        The others share those incidences evenly.
+        The maximum degree Δ. If n <= m, every element is in exactly this many sets, and the sets' sizes are as even as
+        possible. Otherwise every set has exactly this many elements, and the elements' degrees are as even as possible.
     k : int or float
         The number of sets to select: a count, or as a float a share of all sets.
     seed : int
@@ -65,9 +65,9 @@ def bounded_degree(
 def _partners(small: int, large: int, degree: int, rng: np.random.Generator) -> Ints:
     """Draw a bipartite graph, and return a row of `degree` distinct neighbours for each vertex of its smaller side.
 
-    `small` and `large` are the sizes of the two sides. This is the configuration model, with repairs: each repeated
-    neighbour is swapped with a random entry that its row lacks. That may create a repeat in the other row, which is
-    repaired later, so the number of repeats never rises.
+    `small` and `large` are the sizes of the two sides. The graph comes from the configuration model, which may list a
+    neighbour twice in a row. Each such duplicate is swapped with a random entry of another row that its own row lacks.
+    The swap may create a duplicate in the other row, which is fixed later, but the number of duplicates never rises.
     """
     partners = rng.permutation(large)[rng.permutation(small * degree) % large].reshape(small, degree)
     partners.sort()

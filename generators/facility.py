@@ -38,7 +38,7 @@ def facility(
         A site holds the residents within this distance.
     decay : {"none", "linear", "inverse_square"}
         How a site's burden on a resident falls with their distance, as in `fkss.read`. With a decay, the burdens are
-        in per cent of the full harm, rounded up.
+        percentages of the burden at distance 0, rounded up.
     k : int or float
         The number of sets to select: a count, or as a float a share of all sets.
     seed : int

@@ -1,4 +1,4 @@
-"""The generator that reads an instance from a file, so that experiments can run on files."""
+"""A generator that reads its instance from a file, so that experiments can run on files too."""
 
 import warnings
 from dataclasses import replace
@@ -26,10 +26,10 @@ def file(
     path : str
         The file, in any format that `fkss.read` takes.
     k : int or float, optional
-        The number of sets to select: a count, or as a float a share of all sets. By default the k in the file.
+        The number of sets to select: a count, or as a float a share of all sets. By default the file's own k.
     weights : str, optional
-        The name of the file's column of weights. Or a distribution of `generators.toolkit.Extras`, such as "uniform",
-        from which new weights are drawn.
+        Either the name of the file's column of weights, or a distribution from which to draw new weights, such as
+        "uniform". `generators.toolkit.Extras` lists the distributions.
     spread : int
         Drawn weights are whole numbers from 1 to this.
     seed : int

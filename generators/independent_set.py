@@ -1,4 +1,4 @@
-"""Instances from the NP-hardness reduction: independent set in planar graphs of degree at most 3."""
+"""Instances that encode independent set in planar graphs of degree at most 3, as in the proof of NP-hardness."""
 
 import numpy as np
 from scipy.spatial import Delaunay

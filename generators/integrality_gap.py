@@ -1,4 +1,4 @@
-"""Instances on which the LP relaxation is furthest from the optimum."""
+"""Instances with a large integrality gap: the LP relaxation's value is far below the optimum."""
 
 import itertools
 import math
@@ -16,10 +16,11 @@ _MAX_ELEMENTS = math.comb(36, 6)
 def integrality_gap(
     *, k: float = 3, m: int | None = None, degree: int | None = None, seed: int = 0, **extras: object
 ) -> Instance:
-    """Generate an instance with one element for every choice of `degree` of the m sets, lying in just those sets.
+    """Generate an instance with a large integrality gap, in which any `degree` of the m sets share one element.
 
-    With the defaults, the LP relaxation has the value 1 and the optimum is k. Any `degree` selected sets share an
-    element. So the k lightest sets are optimal, and the value is the total weight of the `degree` heaviest of them.
+    There is one element for each combination of `degree` sets, and it lies in exactly those sets. So the k lightest
+    sets are optimal, and their value is the total weight of the `degree` heaviest among them. With the defaults, the LP
+    relaxation has the value 1 and the optimum is k.
 
     Parameters
     ----------
@@ -42,7 +43,7 @@ def integrality_gap(
     Raises
     ------
     InputError
-        If a parameter is out of range, or the instance would be larger than that of k = 6.
+        If a parameter is out of range, or the instance would be larger than the default one for k = 6.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""Instances on which the plain "min T" LP is below the optimum by a factor of up to the number of sets."""
+"""Instances on which the textbook LP relaxation is below the optimum by a factor of up to the number of sets."""
 
 import numpy as np
 
@@ -10,9 +10,9 @@ from generators.toolkit import Extras, draws_no_extras, random_source, seedless_
 
 @seedless_when(draws_no_extras)
 def lp_gap(*, m: int = 20, k: float = 1, seed: int = 0, **extras: object) -> Instance:
-    """Generate an instance of m disjoint sets with one element each.
+    """Generate an instance of m disjoint sets with one element each, on which the textbook LP relaxation is weak.
 
-    The optimum is the k-th lowest weight. With equal weights that is 1, while the plain "min T" LP gives only k/m.
+    The optimum is the k-th lowest weight. With equal weights that is 1, while the textbook LP gives only k/m.
 
     Parameters
     ----------

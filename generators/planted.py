@@ -23,7 +23,8 @@ def planted(
     m : int
         The number of sets.
     layers : int
-        The hidden sets form this many partitions of the elements. The sets of one partition have the same weight.
+        The number of hidden sets that contain each element. The hidden sets form this many layers, each of which
+        partitions the elements. The sets of one layer have the same weight.
     k : int or float
         The number of sets to select: a count, or as a float a share of all sets.
     seed : int

@@ -24,9 +24,9 @@ def scenarios(
     m : int
         The number of items, which are the sets.
     costs : {"uniform", "extreme", "mirror"}
-        Uniform costs are whole numbers from 1 to 100, and extreme ones from 1 to 10 or from 91 to 100. With mirror
-        costs, the first half of the items is uniform, and each item of the second half costs 100 minus the cost of
-        its partner in the first.
+        "uniform" draws whole numbers from 1 to 100, and "extreme" from 1 to 10 or from 91 to 100. With "mirror", the
+        items form pairs: one has uniform costs, and in each scenario the other costs 100 minus that. The first half of
+        the items is paired with the second half.
     k : int or float
         The number of sets to select: a count, or as a float a share of all sets.
     seed : int

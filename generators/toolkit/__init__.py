@@ -1,7 +1,8 @@
-"""The parts for writing a generator.
+"""Helpers for writing an instance generator.
 
 `random_source` and `distinct_draws` make random draws. `Extras` handles the options that all generators share, and
-builds the instance. `solved` and `seedless_when` tell the experiments a known optimum, and when the seed is ignored.
+builds the instance. `solved` attaches a known optimum to an instance. `seedless_when` declares for which parameters a
+generator ignores its seed.
 """
 
 from fkss.model.checks import share

@@ -1,4 +1,4 @@
-"""Lets a generator tell the experiments an instance's optimum, and when the generator ignores its seed."""
+"""Lets a generator declare an instance's optimum, or that it ignores its seed. Both save time in experiments."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
@@ -11,7 +11,7 @@ _Family = TypeVar("_Family", bound=Callable[..., Instance])
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SolvedInstance(Instance):
-    """An instance whose optimum is known by construction. `solved` makes one.
+    """An instance whose optimum is known by construction. The function `solved` creates one from an `Instance`.
 
     Attributes
     ----------
@@ -36,7 +36,7 @@ def solved(instance: Instance, optimum: float) -> Instance:
     instance : Instance
         The instance that the generator has built.
     optimum : float
-        The optimal value under the minimax objective. If a run refutes it, the commands report an error.
+        The optimal value under the minimax objective. If a run disproves it, the experiment commands report an error.
 
     Returns
     -------
@@ -57,7 +57,9 @@ def solved(instance: Instance, optimum: float) -> Instance:
 
 
 def seedless_when(condition: Callable[[Mapping[str, object]], bool]) -> Callable[[_Family], _Family]:
-    """Return a decorator that declares when a generator ignores its seed. A sweep then builds that instance once.
+    """Return a decorator that declares for which parameters an instance generator ignores its seed.
+
+    An experiment over several seeds then builds such an instance only once.
 
     Parameters
     ----------
@@ -67,7 +69,7 @@ def seedless_when(condition: Callable[[Mapping[str, object]], bool]) -> Callable
     Returns
     -------
     callable
-        A decorator that returns the function itself.
+        A decorator that records `condition` on the generator function, and returns that same function.
 
     Examples
     --------

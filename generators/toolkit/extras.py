@@ -54,7 +54,7 @@ def demand(k: float, n_sets: int) -> int:
 def draws_no_extras(parameters: Mapping[str, object]) -> bool:
     """Return whether a generator's parameters ask for no random weights, groups or base loads.
 
-    Pass this function to `seedless_when` for a generator that draws nothing else at random.
+    A generator with no other randomness then ignores its seed. To declare that, pass this function to `seedless_when`.
 
     Parameters
     ----------
@@ -64,7 +64,7 @@ def draws_no_extras(parameters: Mapping[str, object]) -> bool:
     Returns
     -------
     bool
-        True if none of these has to be drawn.
+        True if no weights, groups or base loads have to be drawn.
 
     Examples
     --------
@@ -87,8 +87,8 @@ class Extras:
     spread : int
         Drawn weights are whole numbers from 1 to this.
     groups : int
-        The sets are dealt at random into this many groups of even size. Each group gets a quota of 80% to 120% of its
-        proportional share of k, rounded outwards. With 0 there are no quotas.
+        The sets are split at random into this many groups of similar size. Each group must supply from 80% (rounded
+        down) to 120% (rounded up) of its proportional share of the k sets. With 0 there are no quotas.
     base_load : int
         A fifth of the elements get a random base load from 1 to this. With 0 there are no base loads.
 

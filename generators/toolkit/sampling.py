@@ -7,7 +7,7 @@ from fkss.model import checks
 
 
 def random_source(seed: int) -> np.random.Generator:
-    """Return a random number generator for this seed. An instance generator should make all its draws from it.
+    """Return a NumPy random number generator for this seed, from which to make all the random draws for one instance.
 
     Parameters
     ----------

@@ -12,16 +12,17 @@ from fkss.kernels.compiling import allocating_kernel, inlined, signed
 from fkss.kernels.graph import entries, may_swap
 from fkss.methods.leximin.state import SelectionState, random_below, random_neighbour, shift_loads
 
-# The highest load costs 1. Each typical burden above it multiplies that by the first; each below divides by the second.
+# A load that is d typical burdens above the highest load costs _BASE_ABOVE^d. One that is d below costs _BASE_BELOW^-d.
 _BASE_ABOVE, _BASE_BELOW = 6.0, 20.0
 _FIRST_TEMPERATURE, _COOLING = 0.6, 0.3
 _STEPS_PER_BURDEN, _BURDENS_EACH_WAY = 64, 5
 
 
 def annealed(state: SelectionState, rng: np.random.Generator, work: int) -> Flags:
-    """Anneal a copy of `state` for `work` units of work, and return the best selection seen, as a mask.
+    """Run simulated annealing on a copy of `state` for about `work` operations. Return the best selection, as a mask.
 
-    The best selection has the least cost among those that raise no load above the highest load that a swap could lower.
+    Annealing minimises a sum of exponentials of the loads. A selection counts as best only if it raises no load above a
+    ceiling, which is the highest load that dropping a set could reduce at the start.
     """
     is_movable = np.repeat(state.is_free & state.is_selected, np.diff(state.column_start)) & (state.burdens > 0)
     if not is_movable.any():
@@ -41,8 +42,10 @@ def _anneal(
 ) -> Flags:
     """Anneal `state` in place by random swaps, and return the cheapest selection that raised no load above `top`.
 
-    `costs` tabulates a load's cost by its distance from `top`, with `steps_per_unit` entries for each unit of load. In
-    the loop, `change` is the cost relative to the start, and `n_above` counts the loads raised above `top`.
+    A selection's cost is the sum of its loads' costs. These are looked up in the table `costs`, whose middle entry is
+    for a load of `top`, and in which a load that is higher by 1 lies `steps_per_unit` entries further on. The run takes
+    about `work` operations. In the loop, `change` is the cost relative to the start, and `n_above` counts the loads
+    raised above `top`.
     """
     quotas = state.quotas
     selected = np.flatnonzero(state.is_free & state.is_selected)
@@ -83,7 +86,9 @@ def _shift(
 ) -> tuple[float, int]:
     """Add set v's burdens to the loads, or subtract them if `sign` is -1.
 
-    Return the change in cost, and the change in the number of loads above their `limits`.
+    Return the change in the annealing's cost, and the change in the number of loads above their `limits`. Each load's
+    cost is looked up in the table `costs`, which is centred on the load `top` and has `steps_per_unit` entries per load
+    difference of 1.
     """
     change, n_above = 0.0, 0
     for entry in entries(state.column_start, v):

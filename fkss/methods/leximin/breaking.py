@@ -1,4 +1,4 @@
-"""The option `ties="fair"`: budget the leximin tie-break, run it, and update the algorithm's outcome."""
+"""Implements the option `ties="fair"`, which improves an algorithm's selection in the leximin order afterwards."""
 
 import math
 from dataclasses import replace
@@ -34,7 +34,10 @@ def is_fair(ties: object) -> bool:
 
 
 def reserved_seconds(time_limit: float, n_incidences: int = 0) -> float:
-    """Return the seconds of a time limit to keep for the tie-break, or 0 if they would not cover its set-up."""
+    """Return how many seconds of `time_limit` to reserve for leximin tie-breaking after the main algorithm.
+
+    Return 0 if that share of the time would be too short to set up the tie-breaking on an instance of this size.
+    """
     seconds = min(_RESERVED_SHARE * time_limit, 1.0)
     return seconds if seconds > 2 * _SET_UP_SECONDS_PER_INCIDENCE * n_incidences else 0.0
 
@@ -42,10 +45,10 @@ def reserved_seconds(time_limit: float, n_incidences: int = 0) -> float:
 def with_fair_ties(
     scaled: ScaledInstance, outcome: Outcome, maximin: bool, seed: int, started: float, time_limit: float
 ) -> Outcome:
-    """Return `outcome` with a selection that is at least as good in the leximin order.
+    """Try to improve an algorithm's selection in the leximin order, and return a copy of `outcome` with the result.
 
-    `details["ties_proven"]` says whether that selection is proven leximin-optimal. `started` is the time on `clock` at
-    which the solve began, and `time_limit` counts from then.
+    The new selection is never worse. The copy's `details["ties_proven"]` says whether it is proven leximin-optimal.
+    `started` is the `clock.now()` at which the solve began, and `time_limit` counts from then.
     """
     selected = np.sort(np.asarray(outcome.selected, dtype=np.int64))
     is_proven, interrupted, trace = False, outcome.interrupted, outcome.trace
@@ -64,7 +67,7 @@ def with_fair_ties(
 def _fairer(
     scaled: ScaledInstance, selected: Ints, maximin: bool, seed: int, started: float, time_limit: float
 ) -> tuple[Ints, bool, bool]:
-    """Search for a selection that is better than `selected` in the leximin order, within a budget of work and time.
+    """Search for a selection that is better than `selected` in the leximin order, within limits on effort and time.
 
     Return the best selection found, whether it is proven leximin-optimal, and whether Ctrl-C interrupted the search.
     """

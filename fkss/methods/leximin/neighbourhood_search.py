@@ -1,9 +1,11 @@
-"""Large neighbourhood search in the leximin order: remove a few sets, and refill their places by branch and bound.
+"""Large neighbourhood search in the leximin order: remove a few sets, and choose replacements by branch and bound.
 
-The distinct loads of the best selection so far are its *levels*. A *tally* counts, from the top down, how many more
-elements the current selection has on each level and between each two. Its first nonzero entry, the *deciding* one, says
-which selection is better in the leximin order. Loads only grow as sets are added, so that entry also bounds every
-completion: no load may be raised above its level, and only a limited number may reach it.
+To compare the current selection with the best one quickly, the distinct loads of the best one are taken as *levels*. A
+*tally* records how many more elements the current selection has than the best one, at each level and in each gap
+between levels, from the highest load down. The first nonzero entry of the tally decides which selection is better.
+
+That *deciding* entry also prunes the tree, because adding sets only raises loads. A partial selection can still win
+only if no further load rises above the entry's level, and only a limited number of loads reach that level.
 """
 
 from typing import NamedTuple
@@ -25,13 +27,14 @@ _MAX_WORK = 400_000
 def search_neighbourhoods(
     state: SelectionState, seeds: Ints, sizes: Ints, rng: np.random.Generator, takes_all: bool, work: Ints
 ) -> tuple[int, int]:
-    """Run large neighbourhood search on `state`, with one neighbourhood for each set in `seeds`.
+    """Improve `state` in the leximin order by large neighbourhood search, with one step for each set in `seeds`.
 
-    Neighbourhood i removes `seeds[i]` and related sets, up to `sizes[i]` in all, and refills their places by branch and
-    bound. With `takes_all` it removes every free set instead, so finishing it proves the selection leximin-optimal. The
-    work done is subtracted from `work[0]`, and the search stops when that falls to 0.
+    Step i removes the set `seeds[i]` and some related sets, up to `sizes[i]` in all, and chooses the best replacements
+    by branch and bound. With `takes_all`, a step removes every set that the quotas do not force, so a finished step
+    proves the selection leximin-optimal. `work[0]` is a budget of operations: it is counted down in place, and the
+    search stops at 0.
 
-    Return the number of seeds finished, and the index of the last seed that gave an improvement, or -1.
+    Return the number of steps finished, and the index of the last step that gave an improvement, or -1.
     """
     n_sets = len(state.is_selected)
     sets, elements = np.empty(n_sets, dtype=np.int64), np.empty(len(state.loads), dtype=np.int64)
@@ -66,9 +69,9 @@ def search_neighbourhoods(
 
 @inlined
 def _list_all(state: SelectionState, sets: Ints) -> tuple[int, int]:
-    """Fill `sets` with all sets that the quotas leave free, selected ones first.
+    """Fill the array `sets` with every set that the quotas neither force nor forbid, selected ones first.
 
-    Return the number of selected sets listed, and the number of all sets listed.
+    Return how many of the listed sets are selected, and how many are listed in all.
     """
     n_selected = count = 0
     for selected in (True, False):
@@ -84,9 +87,10 @@ def _list_all(state: SelectionState, sets: Ints) -> tuple[int, int]:
 def _list_related(
     state: SelectionState, seed: int, size: int, rng: np.random.Generator, sets: Ints, is_listed: Flags
 ) -> int:
-    """Fill `sets` with `seed` and other selected sets, up to `size` in all, and return their number.
+    """Choose up to `size` selected sets to remove together: the set `seed`, and others near it. Return their number.
 
-    Most are found by a random walk of one or two steps between sets that share an element. `is_listed` marks them.
+    They are written to `sets` and marked in `is_listed`. Most are found by a random walk of one or two steps between
+    sets that share an element.
     """
     sets[0], is_listed[seed] = seed, True
     count = 1
@@ -109,10 +113,10 @@ def _list_related(
 def _list_candidates(
     state: SelectionState, n_out: int, rng: np.random.Generator, sets: Ints, is_listed: Flags, work: Ints
 ) -> int:
-    """Append to `sets` some unselected sets that could replace its first `n_out`, and return the new length.
+    """Append to `sets` some unselected sets that could replace its first `n_out` sets, which are to be removed.
 
-    Half of the sets tried share an element with a removed set. A set qualifies if, after the removal, it raises no load
-    above the highest load that the removed sets' elements had before.
+    Half of the sets tried share an element with a removed set. A set qualifies if adding it after the removal raises no
+    load above the highest load that the removed sets' elements had before. Return the new length of the list.
     """
     highest = -(2**63)
     for v in sets[:n_out]:
@@ -149,7 +153,7 @@ def _list_candidates(
 def _list_elements(state: SelectionState, sets: Ints, is_listed: Flags, elements: Ints, is_seen: Flags) -> int:
     """Fill `elements` with the distinct elements of `sets`, and return their number.
 
-    `is_seen` is scratch space. Both it and the sets' marks in `is_listed` are left cleared.
+    `is_seen` is scratch space, and is all False again on return. The flags of `sets` in `is_listed` are reset too.
     """
     count = 0
     for v in sets:
@@ -165,10 +169,11 @@ def _list_elements(state: SelectionState, sets: Ints, is_listed: Flags, elements
 
 
 class _Levels(NamedTuple):
-    """The distinct loads (levels) of the best selection, and a tally that compares the current selection with it.
+    """A running leximin comparison of the current selection with the best one, by counts of elements at each load.
 
-    `negated` has the levels from the top down, negated so that they ascend. `tally[2i + 1]` is how many more elements
-    the current selection has on level i than the best one has. The even entries count the loads between the levels.
+    A *level* is a load that occurs in the best selection. `negated` lists the levels from the highest down, negated so
+    that the array ascends. `tally[2i + 1]` is how many more elements have the i-th level as their load in the current
+    selection than in the best one. The even entries of `tally` count the current loads that fall between levels.
     """
 
     negated: Floats
@@ -179,12 +184,12 @@ class _Levels(NamedTuple):
 def _reoptimise(
     state: SelectionState, removed: Ints, candidates: Ints, elements: Ints, accepts_tie: bool, work: Ints
 ) -> tuple[bool, bool]:
-    """Replace the sets `removed` with the leximin-best choice of as many `candidates`, by branch and bound.
+    """Replace the sets `removed` with equally many of the `candidates`, chosen leximin-optimally by branch and bound.
 
     `candidates` must include `removed`, and `elements` must list every element of a candidate. With `accepts_tie`, an
-    equally good choice may replace the current one. The work done is subtracted from `work[0]`.
+    equally good choice may replace the current one. `work[0]` is a budget of operations, and is counted down in place.
 
-    Return whether the selection improved, and whether the search finished before `work[0]` fell to 0.
+    Return whether the selection improved, and whether the search finished within the budget.
     """
     need = len(removed)
     best = removed.copy()
@@ -235,7 +240,10 @@ def _reoptimise(
 
 @allocating_helper
 def _levels_of(state: SelectionState, elements: Ints) -> _Levels:
-    """Return the distinct current loads of `elements` as the levels to beat, with a tally of zeros."""
+    """Record the distinct current loads of `elements`, as the reference for leximin comparisons with later selections.
+
+    The result's `tally`, which counts the differences from this reference, starts at zero.
+    """
     negated = np.empty(len(elements))
     for i in range(len(elements)):
         negated[i] = -float(state.loads[elements[i]])
@@ -250,7 +258,10 @@ def _levels_of(state: SelectionState, elements: Ints) -> _Levels:
 
 @inlined
 def _entry_of(levels: _Levels, load: int) -> int:
-    """Return the index in `levels.tally` that counts this load: odd if it is on a level, and even otherwise."""
+    """Return the index of the histogram bin in `levels.tally` that counts this load.
+
+    Each distinct load of the best selection has a bin with an odd index. The even bins cover the gaps around those.
+    """
     low, high = 0, len(levels.negated)
     while low < high:
         middle = (low + high) // 2
@@ -263,7 +274,10 @@ def _entry_of(levels: _Levels, load: int) -> int:
 
 @inlined
 def _move(state: SelectionState, levels: _Levels, v: int, sign: int) -> None:
-    """Add set v to the selection, or remove it if `sign` is -1, and update the loads, group counts and tally."""
+    """Add set v to the selection, or remove it if `sign` is -1.
+
+    This updates the loads, the quota counts, and the running comparison with the best selection in `levels`.
+    """
     state.is_selected[v] = sign > 0
     state.quotas.counts[state.quotas.group_of[v]] += sign
     for entry in entries(state.column_start, v):
@@ -275,7 +289,10 @@ def _move(state: SelectionState, levels: _Levels, v: int, sign: int) -> None:
 
 @inlined
 def _deciding_entry(levels: _Levels) -> int:
-    """Return the index of the tally's first nonzero entry, which decides the leximin comparison, or -1 for a tie."""
+    """Find the highest load at which the current and the best selection have different numbers of elements.
+
+    That load decides the leximin comparison. Return its index in `levels.tally`, or -1 if the two selections tie.
+    """
     for entry in range(len(levels.tally)):
         if levels.tally[entry] != 0:
             return entry
@@ -294,10 +311,14 @@ def _shortlist(
     peaks: Floats,
     work: Ints,
 ) -> tuple[int, int]:
-    """Fill `row` with the candidates that could be among the `need` sets that complete a leximin-better selection.
+    """Fill `row` with the candidates worth branching on, for a partial selection that still lacks `need` sets.
 
-    They are sorted by `costs`, the number of loads that each raises to the level that decides the comparison, and then
-    by `peaks`, the highest load that each raises. Return their number, and how many more loads may reach that level.
+    The *deciding load* is the highest load at which this selection and the best one have different numbers of elements.
+    A candidate cannot lead to a leximin improvement if it raises a load above the deciding load, or too many loads to
+    it. The other candidates are sorted by how many loads they raise to it (written to `costs`), and then by the highest
+    load that they raise (written to `peaks`).
+
+    Return the number of candidates listed, and how many more elements may reach the deciding load.
     """
     deciding = _deciding_entry(levels)
     work[0] -= 10 + deciding + len(state.quotas.counts)
@@ -327,9 +348,9 @@ def _shortlist(
 
 @inlined
 def _cost(state: SelectionState, v: int, level: float, work: Ints) -> tuple[int, float]:
-    """Return how many loads set v would raise to exactly `level`, and the highest load that it would raise.
+    """Return how many loads adding set v would raise to exactly `level`, and the highest load that would result.
 
-    The scan stops at the first load that would rise above `level`.
+    Only loads that v changes count. The loop stops early at the first load that would rise above `level`.
     """
     cost, peak, visited = 0, -1e300, 3
     for entry in entries(state.column_start, v):

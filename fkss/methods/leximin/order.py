@@ -1,4 +1,4 @@
-"""The leximin order, in exact arithmetic: sort the loads from the worst down, and compare the first that differ."""
+"""Compares selections exactly in the leximin order: with the loads sorted worst first, the first difference decides."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The leximin search's schedule: large neighbourhood search, and on small instances annealing and an exact search."""
+"""Runs the stages of the leximin search: large neighbourhood search, and on small instances annealing and a proof."""
 
 import math
 
@@ -17,15 +17,16 @@ _MAX_SETS_FOR_A_PROOF = 300
 _MAX_REMOVED = 6
 _MIN_ROUND = 50
 _SINGLES_PER_OTHER = 8
-# The search ends after this many neighbourhoods without a gain for each selected set, and some more.
+# The search ends after _MIN_PATIENCE neighbourhoods without a gain, plus _PATIENCE_PER_SET for each selected set.
 _PATIENCE_PER_SET = 30
 _MIN_PATIENCE = 200
 
 
 class LeximinSearch:
-    """A search that improves a selection in the leximin order, until its work is spent or `deadline` has passed.
+    """A search that improves a selection in the leximin order, within a budget of operations and a deadline.
 
-    `selected` stays valid if `run` is interrupted. `deadline` is a time on `clock`.
+    `deadline` is a value of `clock.now()`. The property `selected` holds a valid selection even if `run` is
+    interrupted.
     """
 
     def __init__(self, scaled: ScaledInstance, selected: Ints, maximin: bool, seed: int, deadline: float) -> None:
@@ -39,13 +40,14 @@ class LeximinSearch:
 
     @property
     def selected(self) -> Ints:
-        """The best selection so far, as compared in the search's 64-bit integers."""
+        """The best selection so far. The search compares loads as 64-bit integers, which may be rounded."""
         return np.flatnonzero(self._state.is_selected != self._maximin)
 
     def run(self, work: int, work_for_a_proof: int) -> bool:
         """Improve the selection, and return whether it is proven leximin-optimal.
 
-        `work` sets the budgets of the heuristic steps, and `work_for_a_proof` that of the final branch and bound.
+        Both arguments are budgets of operations. Each heuristic stage gets a share of `work`. The final branch and
+        bound, which tries to prove optimality, gets `work_for_a_proof`.
         """
         state = self._state
         if not np.any(state.is_free & state.is_selected) or not np.any(state.is_free & ~state.is_selected):
@@ -61,11 +63,14 @@ class LeximinSearch:
         return self._try_all(work_for_a_proof) and self._is_exact
 
     def _affordable(self, work: int) -> int:
-        """Return `work`, reduced to what should fit before the deadline, since a kernel cannot be interrupted."""
+        """Reduce a budget of `work` operations to what should fit before the deadline, and return it.
+
+        This must be done in advance, since a compiled loop cannot be interrupted.
+        """
         return int(min(work, max(self._deadline - clock.now(), 0.0) * self._work_per_second))
 
     def _try_all(self, work: int) -> bool:
-        """Run branch and bound over the whole selection, and return whether it finished within `work`."""
+        """Search all selections by branch and bound, and return whether that finished within `work` operations."""
         whole = np.zeros(1, dtype=np.int64)
         budget = np.array([self._affordable(work)])
         return bool(search_neighbourhoods(self._state, whole, whole, self._rng, True, budget)[0])
@@ -84,7 +89,7 @@ class LeximinSearch:
             self._state = before
 
     def _search(self, work: int) -> None:
-        """Run large neighbourhood search until `work` is spent, time is up, or improvements have stopped."""
+        """Run large neighbourhood search for up to `work` operations, until time is up or improvements stop."""
         n_selected = int(np.sum(self._state.is_free & self._state.is_selected))
         patience = _MIN_PATIENCE + _PATIENCE_PER_SET * n_selected
         since_gain = 0
@@ -103,9 +108,10 @@ class LeximinSearch:
             self._work_per_second = (first_work - work) / max(clock.now() - started, 1e-6)
 
     def _next_round(self) -> tuple[Ints, Ints]:
-        """Return the seeds and sizes of the next round of neighbourhoods: a set to remove, and how many in all.
+        """Plan the next round of large neighbourhood search, in which each step removes a few sets and replaces them.
 
-        The seeds are the selected sets, with those that contain the most loaded elements first.
+        Return two arrays with an entry for each step: the first set to remove, and how many sets to remove in all.
+        Every removable set gets a step, and those that contain the elements with the highest loads come first.
         """
         state, scaled = self._state, self._scaled
         peaks = np.full(scaled.n_sets, np.iinfo(np.int64).min + 1)
@@ -114,7 +120,7 @@ class LeximinSearch:
             peaks[filled] = np.maximum.reduceat(state.loads[state.column_elements], starts)
         selected = self._rng.permutation(np.flatnonzero(state.is_free & state.is_selected))
         ranked = selected[np.argsort(-peaks[selected], kind="stable")]
-        # Every set is tried alone. In between come larger neighbourhoods, most of them near the top.
+        # Every set is removed alone once. Larger neighbourhoods are interleaved, mostly around the highest loads.
         others = (len(ranked) ** self._rng.random(max(len(ranked), _MIN_ROUND)) - self._rng.random()).astype(np.int64)
         seeds = np.concatenate([ranked, ranked[others]])
         sizes = np.append(np.ones_like(ranked), self._rng.integers(2, _MAX_REMOVED + 1, len(others)))

@@ -1,4 +1,4 @@
-"""A selection and its loads in 64-bit integers, on which the leximin kernels work."""
+"""The state of the leximin searches: a selection and its loads, in 64-bit integers for the compiled loops."""
 
 from typing import NamedTuple
 
@@ -12,11 +12,12 @@ from fkss.model.whole_numbers import in_62_bits
 
 
 class SelectionState(NamedTuple):
-    """An instance in 64-bit integers, with a current selection and its loads, which the kernels change in place.
+    """An instance in 64-bit integers, with a selection and its loads, which the leximin searches change in place.
 
-    The kernels always minimise. Under maximin, `is_selected` therefore marks the sets that are left out, `quotas`
-    applies to those, and loads are negated, so that leaving a set out raises them. `loads` and `quotas.counts` always
-    match `is_selected`. Loads are compared after rounding to floats, as exact loads are elsewhere.
+    The searches always minimise the largest load, so maximin is stored as the mirror problem of choosing the sets to
+    leave out. `is_selected` and `quotas` then refer to the left-out sets, and `loads` are negated, so that leaving a
+    set out raises them. `loads` and `quotas.counts` always match `is_selected`. Loads are rounded to floats before they
+    are compared, as in the rest of fkss.
     """
 
     row_start: FixedIds
@@ -33,9 +34,10 @@ class SelectionState(NamedTuple):
 
 
 def state_of(scaled: ScaledInstance, selected: Ints, maximin: bool, too_heavy: float) -> tuple[SelectionState, bool]:
-    """Build the `SelectionState` for the sets `selected`, and return it with whether its integers are exact.
+    """Convert an instance and its `selected` sets to 64-bit integers for the leximin searches.
 
-    Exact means that they rank selections just as the instance does, among those with every load below `too_heavy`.
+    Return the `SelectionState`, and whether the conversion is exact. It is exact if the integers rank any two
+    selections as the original numbers do, provided that all their loads are below `too_heavy`.
     """
     columns = scaled.columns
     amounts, is_exact = in_62_bits(scaled, too_heavy)

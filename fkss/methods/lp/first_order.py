@@ -1,6 +1,7 @@
-"""A first-order LP solver for the relaxation: restarted PDHG, with preconditioning and a bound from each iterate.
+"""A first-order solver for the LP relaxation: the primal-dual hybrid gradient method (PDHG), with restarts.
 
-The adaptive step size, the restart rules and the primal weight follow PDLP (Applegate et al., 2021).
+It is diagonally preconditioned, and every iterate gives a lower bound. The adaptive step size, the restart rules and
+the primal weight follow PDLP (Applegate et al., 2021).
 """
 
 import math
@@ -30,7 +31,10 @@ _NEGLIGIBLE = 2.0**-100
 
 
 class FirstOrder:
-    """An `LpSolver` that uses restarted PDHG. Each call of `estimates` is warm-started from the last one's point."""
+    """A solver for the LP relaxation that uses the primal-dual hybrid gradient method (PDHG) with restarts.
+
+    Each call of `estimates` is warm-started from the point at which the previous call stopped.
+    """
 
     def __init__(self, scaled: ScaledInstance) -> None:
         # The projection needs the sets of each group to be consecutive.
@@ -80,10 +84,10 @@ class FirstOrder:
             restart_point = reached
 
     def _run_until_restart(self, first_gap: float) -> Generator[Estimate, None, Estimate]:
-        """Take PDHG steps, yielding estimates, until a restart is due. Return the restart point's estimate.
+        """Take PDHG steps until a restart is due, and yield the best primal and dual solutions every few steps.
 
-        The restart moves to the current point or to the average since the last restart, whichever has the smaller
-        duality gap. `first_gap` is the gap at the last restart.
+        Then restart from the current point or from the average since the last restart, whichever has the smaller
+        duality gap, and return that point with its bounds. `first_gap` is the duality gap at the last restart.
         """
         state = self._state
         for part in state.total:
@@ -119,9 +123,10 @@ class FirstOrder:
             last_gap = gap
 
     def _keep_best(self, estimates: list[Estimate], point: pdhg.Point) -> None:
-        """Update the best primal and the best dual solution, which may come from different iterates.
+        """Update the best primal and the best dual solution so far, which may come from different iterates.
 
-        The primal candidates are `estimates`, and `point` with its highest loads reduced.
+        Each of `estimates` is a candidate for both. One more primal candidate is made from `point`, by reducing its
+        highest loads.
         """
         dual = max(self._best, *estimates, key=lambda estimate: estimate.lower)
         stopping.checkpoint(5 * self._work_per_step)
@@ -130,7 +135,7 @@ class FirstOrder:
         self._best = Estimate(primal.x, primal.upper, dual.y, dual.lower)
 
     def _build_problem(self, allowed: Flags) -> pdhg.Problem:
-        """Build the kernels' matrices for the allowed sets, rescaled to avoid overflow and underflow."""
+        """Build the LP's sparse matrices from the allowed sets, rescaled to avoid overflow and underflow."""
         scaled = self._scaled
         stopping.checkpoint(4 * len(scaled.burdens.amounts))
         burdens = scaled.burdens.keeping_only(allowed)
@@ -156,9 +161,9 @@ class FirstOrder:
         )
 
     def _precondition(self, allowed: Flags) -> None:
-        """Set each variable's step scale to the inverse of its row's or column's total burden.
+        """Compute the diagonal preconditioner, and fix the variables of the sets that are not `allowed` at 0.
 
-        The sets that are not allowed are fixed at 0.
+        The step of each set's primal variable, and of each element's dual variable, is divided by its total burden.
         """
         self._sets.cap[:] = allowed
         self._surcharge = np.where(allowed, 0.0, np.inf)
@@ -167,7 +172,11 @@ class FirstOrder:
             domain.scaling[:] = _inverse(domain.scaling)
 
     def _assess(self, point: pdhg.Point) -> Estimate:
-        """Return a point's bounds: its largest load, and the least dual-weighted mean load of any selection."""
+        """Return a primal-dual point together with the upper and lower bounds that it gives on the LP's value.
+
+        The upper bound is the point's largest load. The lower bound is the least mean load that any selection can have,
+        when the elements are weighted by the point's duals.
+        """
         prices = point.prices + self._surcharge
         mean_load = prices[self._scaled.partition.cheapest(prices)].sum()
         mean_load += np.sum(point.y * self._state.problem.base_loads)
@@ -175,7 +184,10 @@ class FirstOrder:
         return Estimate(x, float(point.loads.max()), point.y.copy(), float(mean_load / point.y.sum()))
 
     def _without_peaks(self, point: pdhg.Point, level: float) -> Estimate:
-        """Return a primal solution near `point` whose loads above `level` are reduced. It has no dual bound."""
+        """Return a fractional selection near `point` in which the loads above `level` are reduced.
+
+        It serves only as an upper bound, so the result's lower bound is -inf.
+        """
         trial = self._state.trial
         pdhg.shave_peaks(self._state, point, level, self._refill)
         return Estimate(trial.x.copy(), float(trial.loads.max()), trial.y, -math.inf)
@@ -187,7 +199,7 @@ class FirstOrder:
         return math.sqrt(y_squared / x_squared) if x_squared > 0 else 0.0
 
     def _unscaled(self, estimate: Estimate) -> Estimate:
-        """Convert an estimate back to the instance's units and its order of the sets."""
+        """Return an LP solution with this solver's rescaling of the burdens and reordering of the sets undone."""
         x = estimate.x
         if self._order is not None:
             x = np.empty_like(x)
@@ -200,7 +212,7 @@ def _gap(estimate: Estimate) -> float:
 
 
 def _inverse(totals: Floats) -> Floats:
-    """Return 1 / totals. Totals at or near 0 are raised first, since they would give an unbounded step."""
+    """Return 1 / totals, for use as step sizes. Totals at or near 0 are first increased, to keep the steps bounded."""
     positive = totals[totals > 0]
     if len(positive) == 0:
         return np.ones_like(totals)

@@ -1,4 +1,4 @@
-"""An LP solver for the relaxation that calls HiGHS. The bound is recomputed here, from HiGHS's duals."""
+"""Solves the LP relaxation with HiGHS. The lower bound is recomputed from HiGHS's duals, not taken on trust."""
 
 from collections.abc import Iterator
 
@@ -17,7 +17,10 @@ _OUT_OF_TIME = 1
 
 
 class Highs:
-    """An `LpSolver` that calls HiGHS. `deadline` is a time on `clock`, and `method` is passed to `linprog`."""
+    """A solver for the LP relaxation that calls HiGHS through SciPy's `linprog`.
+
+    `deadline` is the value of `clock.now()` at which to give up. `method` is passed on to `linprog`.
+    """
 
     def __init__(self, scaled: ScaledInstance, deadline: float, method: str = "highs") -> None:
         self._scaled = scaled

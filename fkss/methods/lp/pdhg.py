@@ -1,7 +1,7 @@
-"""Kernels of the primal-dual hybrid gradient method (PDHG) for the saddle-point problem min_x max_y y'(C·x + b).
+"""The compiled steps of the primal-dual hybrid gradient method (PDHG), which solves min_x max_y y'(C·x + b).
 
-C holds the burdens and b the base loads. x is a fractional selection, and y a distribution over the elements.
-Each is projected onto a `Domain`. With a total of 1 and one group, that is the simplex, so one routine serves both.
+C holds the burdens and b the base loads. x is a fractional selection, and y a probability distribution over the
+elements. One routine, `project`, keeps both feasible, since y's simplex is a special case of x's feasible region.
 """
 
 from typing import NamedTuple
@@ -18,10 +18,10 @@ _MAX_PASSES = 300
 
 
 class Domain(NamedTuple):
-    """The region {0 <= z <= cap, Σz = total, least <= each group's sum <= most}, with a metric for projecting.
+    """A feasible region to project onto: {0 <= z <= cap, Σz = total, least <= each group's sum <= most}.
 
-    Group g is the slice `start[g]:start[g + 1]`. A point's projection is clip(point - shift * scaling, 0, cap), for a
-    Lagrange multiplier `shift` that `project` finds.
+    Group g consists of the coordinates `start[g]:start[g + 1]`. `scaling` weights the coordinates in the projection,
+    which has the form clip(point - shift * scaling, 0, cap) for a Lagrange multiplier `shift`.
     """
 
     start: Ids
@@ -49,10 +49,10 @@ def _sum_and_slope(domain: Domain, point: Floats, group: int, shift: float) -> t
 
 @inlined
 def _find_shift(domain: Domain, point: Floats, first: int, last: int, total: float, shift: float) -> float:
-    """Return the shift (Lagrange multiplier) at which the projections of groups `first` to `last - 1` sum to `total`.
+    """Find the Lagrange multiplier s at which clip(point - s * scaling, 0, cap) sums to `total`, for a projection.
 
-    The search is Newton's method from `shift`, safeguarded by bisection. If there are several groups, each one's sum is
-    clipped to its quota.
+    The sum runs over the coordinates of the quota groups `first` to `last - 1`. If there are several groups, each one's
+    sum is first clipped to its quota. The search is Newton's method from s = `shift`, safeguarded by bisection.
     """
     too_low, too_high = -np.inf, np.inf
     stride = 0.0
@@ -104,7 +104,7 @@ def project(domain: Domain, point: Floats) -> None:
 class Point(NamedTuple):
     """A primal-dual point (x, y), with the products `loads` = C·x + b and `prices` = C'·y.
 
-    An average of points satisfies the same two equations.
+    C is the burden matrix and b has the base loads. Averaging points field by field keeps both equations true.
     """
 
     x: Floats
@@ -130,7 +130,10 @@ class Problem(NamedTuple):
 
 
 class State(NamedTuple):
-    """The state of PDHG: the problem, the feasible regions of x (`sets`) and y (`elements`), and three points."""
+    """The state of the PDHG iteration: the LP, the feasible regions of x (`sets`) and y (`elements`), and the iterates.
+
+    `point` is the current iterate, `trial` the proposed next one, and `total` a running sum for their average.
+    """
 
     problem: Problem
     sets: Domain
@@ -161,9 +164,9 @@ def _compute_prices(problem: Problem, point: Point) -> None:
 
 @inlined
 def _try_step(state: State, step_size: float, primal_weight: float) -> float:
-    """Compute one PDHG step into `state.trial`, except for its `prices`.
+    """Compute a tentative PDHG step, and store it in `state.trial`. Its product C'·y (`prices`) is not yet computed.
 
-    Return the largest step size at which this move is acceptable, by PDLP's adaptive rule.
+    Return the largest step size at which this move is acceptable, by the adaptive rule of the solver PDLP.
     """
     point = state.point
     trial = state.trial
@@ -208,7 +211,7 @@ def total_burdens(problem: Problem, of_sets: Floats, of_elements: Floats) -> Non
 
 @kernel
 def start(state: State) -> None:
-    """Project `state.point` onto the feasible regions, and compute its products `loads` and `prices`."""
+    """Prepare the first iterate: project `state.point` onto the feasible regions, and compute its matrix products."""
     project(state.sets, state.point.x)
     project(state.elements, state.point.y)
     _compute_loads(state.problem, state.point)
@@ -217,11 +220,10 @@ def start(state: State) -> None:
 
 @kernel
 def advance(state: State, first: int, last: int, step_size: float, primal_weight: float) -> tuple[float, float]:
-    """Take the PDHG steps numbered `first` to `last - 1`.
+    """Take the PDHG steps numbered `first` to `last - 1`. Return the next step size, and the sum of the accepted ones.
 
-    Return the next step size, and the sum of the accepted steps' sizes. The step size adapts to the moves actually
-    made. Those sum to zero in both x and y, so the all-ones directions, which dominate the matrix's norm, do not limit
-    it.
+    The step size adapts to the moves actually made, which allows longer steps than the matrix's norm would. The reason
+    is that the norm is dominated by the all-ones direction, along which x and y never move, since their sums are fixed.
     """
     accepted = 0.0
     point = state.point
@@ -243,10 +245,11 @@ def advance(state: State, first: int, last: int, step_size: float, primal_weight
 
 @kernel
 def shave_peaks(state: State, point: Point, level: float, refill: Domain) -> None:
-    """Write into `state.trial` a feasible x near `point.x` with its highest loads reduced, and that x's loads.
+    """Reduce the highest loads of the fractional selection `point.x`. Write the new x and its loads into `state.trial`.
 
-    PDHG lowers the loads on average long before it lowers the last few. So this shrinks the sets of each element above
-    `level`, and restores the sum of x by scaling all sets up in proportion, through a projection onto `refill`.
+    PDHG lowers most loads long before it lowers the last few. So this function scales x down for the sets of each
+    element whose load is above `level`. It then restores the sum of x by scaling all sets up in proportion, which is
+    done as a projection onto the feasible region `refill`.
     """
     problem = state.problem
     rows = problem.rows

@@ -1,8 +1,8 @@
-"""Sparse matrix-vector products for the first-order method, which spends most of its time in them.
+"""Sparse matrix-vector products for the first-order LP solver, which spends most of its time in them.
 
-A *line* is a row or a column. Summing one short line after another makes the processor mispredict where each ends, and
-wait for each addition. So lines of about the same length are summed four at a time, side by side. That is the SELL-C-σ
-layout (Kreutzer et al., 2014).
+Summing one short row after another is slow: the processor mispredicts where each row ends, and waits for each addition.
+So rows of about the same length are summed four at a time, side by side. That is the SELL-C-σ layout (Kreutzer et al.,
+2014). Columns are treated in the same way, and the code says *line* for either.
 """
 
 from typing import NamedTuple
@@ -21,11 +21,12 @@ _WINDOW = 4096
 
 
 class Sliced(NamedTuple):
-    """A sparse matrix in the SELL-C-σ layout, whose lines (rows or columns) are interleaved in slices of `LANES`.
+    """A sparse matrix in the SELL-C-σ layout, which interleaves `LANES` rows at a time to sum them together.
 
-    Slice s holds the lines `lines[LANES * s + lane]`. Entry i of a lane lies at `LANES * (start[s] + i) + lane`. Short
-    lanes are padded with the index after the last, so a vector to multiply with must have a 0 there. The last slice is
-    padded with lines that do not exist.
+    Block s holds the rows `lines[LANES * s + j]`, for j below `LANES`. The i-th entry of its j-th row is stored at
+    position `LANES * (start[s] + i) + j`. Shorter rows are padded with a column index one past the last, so a vector to
+    multiply with must end in an extra 0. The last block is filled up with dummy rows. To store the transpose, rows and
+    columns change roles.
     """
 
     lines: Ids
@@ -36,10 +37,10 @@ class Sliced(NamedTuple):
 
 
 def sliced(matrix: sparse.csr_array | sparse.csc_array, amounts: Floats, lines: Flags, indices: Flags) -> Sliced:
-    """Convert a CSR or CSC matrix to the SELL-C-σ layout, keeping only the entries that both masks allow.
+    """Convert a CSR or CSC matrix to the SELL-C-σ layout for fast products, keeping only some rows and columns.
 
-    For CSR, `lines` masks the rows and `indices` the columns; for CSC it is the reverse. `amounts` has a coefficient
-    for each stored entry of the matrix, or is empty if all are 1.
+    For CSR, `lines` marks the rows to keep and `indices` the columns; for CSC it is the reverse. `amounts` has a
+    coefficient for each stored entry of the matrix, or is empty if all are 1.
     """
     stopping.checkpoint(4 * matrix.nnz)
     start, listed = fixed_ids(matrix.indptr), fixed_ids(matrix.indices)

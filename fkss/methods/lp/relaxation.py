@@ -1,4 +1,4 @@
-"""The LP relaxation: a lower bound, and the fractional selection that the roundings start from."""
+"""The LP relaxation, which gives a lower bound, and the fractional selection that rounding algorithms start from."""
 
 import math
 from dataclasses import dataclass, field
@@ -27,8 +27,8 @@ _MAX_ESTIMATES = 100_000
 class Relaxation:
     """The solved LP relaxation that `relax` returns: a fractional selection, and bounds lower <= T* <= upper.
 
-    T* is the least value T for which some fractional selection keeps every load within T, using only sets that alone
-    stay within T. That is the paper's feasibility LP.
+    T* is the least value T for which some fractional selection keeps every load within T, without using any set that
+    would exceed T if it were selected alone. That is the feasibility LP of Li, Xu and Zhang (2025).
 
     Attributes
     ----------
@@ -39,11 +39,13 @@ class Relaxation:
     upper : float
         An upper bound on T*.
     method : str
-        "highs" gives a vertex, and "first_order" an interior point. They round differently.
+        The solver used. With "highs", x is a vertex, and with "first_order" an interior point. Rounding algorithms
+        behave differently on the two.
     runtime : float
         Seconds, without compilation.
     allowed : numpy.ndarray
-        For each set, whether it is light enough to be used.
+        For each set, whether the LP may use it. A set is ruled out if selecting it alone would put a load above
+        `upper`, unless `relax` was called with `plain=True`.
     certificate : Certificate
         The proof of `lower`.
 
@@ -75,8 +77,8 @@ def relax(
 ) -> Relaxation:
     """Solve the LP relaxation, to get a lower bound on the optimum and a fractional selection.
 
-    The LP's value T* is strengthened in two ways: sets that alone would exceed T* are left out, and T* is rounded up to
-    a possible load.
+    The bound T* is stronger than that of the textbook LP in two ways. A set is left out if selecting it alone would put
+    a load above T*. And if all loads are multiples of one number, such as 1, then T* is rounded up to such a multiple.
 
     Parameters
     ----------
@@ -89,7 +91,7 @@ def relax(
     time_limit : float, optional
         In seconds. If the limit is reached, `lower` and `upper` are further apart, but still valid.
     plain : bool
-        Neither leave sets out nor round up. That gives the "min T" LP, whose gap is Ω(n).
+        Solve the textbook LP instead: leave no sets out, and do not round up. Its integrality gap is Ω(n).
 
     Returns
     -------
@@ -133,9 +135,9 @@ def relax(
 
 
 def load_method(instance: Instance, method: str = "auto") -> str:
-    """Import the solver for an LP method with the clock stopped, and return the method's name.
+    """Import the module of an LP solver, without counting the import as solving time, and return the solver's name.
 
-    "auto" is resolved to "highs" or "first_order" by the instance's size.
+    The method "auto" is resolved to "highs" or "first_order" by the instance's size.
     """
     if checks.choice("LP method", method, ("auto", "highs", "first_order")) == "auto":
         method = "highs" if instance.n_incidences + instance.n_sets <= _HIGHS_MAX_SIZE else "first_order"

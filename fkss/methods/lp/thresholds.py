@@ -1,6 +1,7 @@
-"""A search for the relaxation's value T*, which is the minimum over thresholds τ of max(τ, LP(τ)).
+"""Computes the LP relaxation's value T*, by searching for the threshold above which heavy sets are left out.
 
-LP(τ) is the least largest load of a fractional selection that uses only sets with a singleton value of at most τ.
+For a threshold τ, leave out every set that would put a load above τ if it were selected alone. Let LP(τ) be the least
+possible largest load of a fractional selection of the other sets. T* is the minimum over τ of max(τ, LP(τ)).
 """
 
 import math
@@ -25,9 +26,10 @@ _FIRST_STRIDE = 0.01
 
 
 class Estimate(NamedTuple):
-    """An approximate LP solution: a feasible x with its largest load `upper`, and duals y with their bound `lower`.
+    """An approximate solution of the LP relaxation, with the two bounds that it gives on the LP's value.
 
-    `lower` is a floating-point estimate, and is not proven.
+    `upper` is the largest load of the fractional selection `x`. `lower` is the bound from the duals `y`. It is computed
+    in floating point, so it is not proven.
     """
 
     x: Floats
@@ -49,11 +51,12 @@ def is_within(tolerance: float, lower: float, upper: float, origin: float) -> bo
 
 
 class ThresholdSearch:
-    """A search that bounds the relaxation's value by solving the LP at one threshold after another.
+    """A search for the LP relaxation's value, which solves the LP repeatedly with different heavy sets left out.
 
-    At a threshold, only sets whose singleton value is within it may be used. The search keeps the best primal `x` and
-    duals `y`. `lower` and `upper` come from the solver's floating-point estimates, and steer the work. Only
-    `proven_lower` may be reported as a bound. With `plain`, there are no thresholds and no rounding up.
+    Each solve has a threshold, and leaves out the sets that would put a load above it if selected alone. The search
+    keeps the best fractional selection `x` and the best duals `y`. `lower` and `upper` are floating-point estimates
+    that only guide the search, and only `proven_lower` may be reported as a bound. With `plain`, no set is left out,
+    and the bounds are not rounded up to a possible load.
     """
 
     def __init__(self, scaled: ScaledInstance, solver: LpSolver, plain: bool = False) -> None:
@@ -80,28 +83,36 @@ class ThresholdSearch:
 
     @property
     def upper(self) -> float:
-        """An upper bound on the relaxation's value: one at which the fractional selection `x` is feasible."""
+        """An upper bound on the LP relaxation's value, given by the best fractional selection `x` so far."""
         upper = self._fractional_upper
         if self._scaled.unit.integral and not self._plain:
             upper = math.ceil(upper - min(0.01, upper * _LOAD_ERROR))
         return max(upper, self.lower)
 
     def proven_lower(self) -> float:
-        """Return the rigorous lower bound from the duals `y` at `threshold`. It costs a pass over the incidences."""
+        """Return the lower bound that the best duals `y` prove, allowing for floating-point error.
+
+        This takes one pass over the incidences.
+        """
         allowed = self._scaled.singleton_values <= self.threshold
         if self._plain:
             return min_mean_load(self._scaled, self.y, allowed)
         return proven_bound(self._scaled, self.y, allowed)
 
     def is_solved_within(self, tolerance: float, origin: float = 0.0) -> bool:
-        """Return whether both the fractional gap and the gap after rounding up are within the tolerance."""
+        """Return whether the LP's lower and upper bounds are within the relative `tolerance` of each other.
+
+        They must be so both before and after they are rounded up to a possible load. The gap is relative to the lower
+        bound's distance from `origin`.
+        """
         fractional = is_within(tolerance, self._fractional_lower, self._fractional_upper, origin)
         return fractional and is_within(tolerance, self.lower, self.upper, origin)
 
     def narrow(self, tolerance: float, origin: float = 0.0) -> Iterator[None]:
-        """Tighten the bounds until their gap is within `tolerance`, yielding after every LP estimate.
+        """Tighten the LP's lower and upper bounds until their gap is within `tolerance`.
 
-        The gap is relative to the lower bound's distance from `origin`. The caller may stop at any yield.
+        The gap is relative to the lower bound's distance from `origin`. This generator yields after each approximate
+        solution from the LP solver, so that the caller can stop early.
         """
         effort_to_close = math.inf
         for effort, _ in enumerate(self._bisect(), start=1):
@@ -113,9 +124,10 @@ class ThresholdSearch:
                     return
 
     def _bisect(self) -> Iterator[None]:
-        """Solve the LP at a sequence of thresholds, yielding after every estimate.
+        """Solve the LP with different thresholds for leaving heavy sets out, and yield after each approximate solution.
 
-        A threshold is abandoned as soon as an estimate shows on which side of it the relaxation's value lies.
+        The search moves to another threshold as soon as a solution shows whether the relaxation's value is above or
+        below the current one.
         """
         tried: set[int] = set()
         guess = self._fractional_upper

@@ -1,6 +1,6 @@
 """Checks that a user's independence test satisfies the matroid axioms.
 
-If it does not, greedy can miss the cheapest base, and the lower bound can be false.
+If the test breaks them, the greedy algorithm can miss the cheapest base, and the lower bound can be false.
 """
 
 import contextlib
@@ -23,9 +23,9 @@ _MIN_ROUNDS = 2
 
 
 def check_axioms(matroid: Matroid, rng: np.random.Generator, deadline: float) -> None:
-    """Raise InputError if the independence test is found to break a matroid axiom.
+    """Raise InputError if the user's independence test is found to break a matroid axiom.
 
-    Every subset of up to k sets is checked if there are few and time allows. Otherwise only a sample is checked.
+    All selections of up to k sets are checked if there are few of them and time allows. Otherwise only a sample is.
     """
     # No algorithm gives the test an empty list, so it need not expect one.
     rejects_nothing = False
@@ -44,9 +44,10 @@ def check_axioms(matroid: Matroid, rng: np.random.Generator, deadline: float) ->
 
 
 def _all_extensions(matroid: Matroid, deadline: float) -> dict[frozenset[int], set[int]] | None:
-    """Map each independent subset to the sets that can be added to it, or return None if time runs out.
+    """Map each independent selection of at most k sets to the sets that can be added to it while it stays independent.
 
-    Subsets have at most k sets. Raise InputError if the test accepts a subset but rejects a part of it.
+    Return None if time runs out. Raise InputError if the independence test accepts a selection but rejects a part of
+    it.
     """
     extensions: dict[frozenset[int], set[int]] = {frozenset(): set()}
     for size in range(1, matroid.k + 1):
@@ -65,9 +66,10 @@ def _all_extensions(matroid: Matroid, deadline: float) -> dict[frozenset[int], s
 
 
 def _check_loops(matroid: Matroid, deadline: float) -> None:
-    """Raise InputError if a set that the test rejects alone (a loop) is accepted together with other sets.
+    """Raise InputError if the independence test rejects a set alone (a loop), but accepts it together with other sets.
 
-    Greedy would never find sets that are accepted only together. Only some combinations are tried.
+    The greedy algorithm adds one set at a time, so it would never find such a selection. Only some combinations are
+    tried.
     """
     loops = [v for v in range(matroid.n_sets) if not matroid.accepts([v])]
     for tried, (loop, partners) in enumerate(_loops_with_partners(matroid, loops)):
@@ -78,9 +80,10 @@ def _check_loops(matroid: Matroid, deadline: float) -> None:
 
 
 def _loops_with_partners(matroid: Matroid, loops: list[int]) -> Iterator[tuple[int, list[int]]]:
-    """Yield each loop (a set that is rejected alone) with partners to test it with, nearest indices first.
+    """Yield pairs (loop, other sets), to check that a set that is dependent alone (a loop) stays so with other sets.
 
-    The partners are one other set, or a run of consecutive sets, since related sets tend to have close indices.
+    The other sets are a single set or a run of consecutive ones. Those whose indices are nearest the loop's come first,
+    since related sets tend to have close indices.
     """
     if not loops or matroid.k == 1:
         return
@@ -94,9 +97,10 @@ def _loops_with_partners(matroid: Matroid, loops: list[int]) -> Iterator[tuple[i
 
 
 def _check_augmentation(extensions: dict[frozenset[int], set[int]], k: int) -> None:
-    """Raise InputError if the independent subsets in `extensions` break the augmentation axiom.
+    """Raise InputError if the independent selections, which are the keys of `extensions`, break the augmentation axiom.
 
-    It is enough to check that an independent K + a can be extended by b or c whenever K + b + c is independent.
+    `extensions` maps each selection to the sets that can be added to it. It is enough to check the following for every
+    selection K and sets a, b and c: if K + a and K + b + c are independent, then so is K + a + b or K + a + c.
     """
     for core, addable in extensions.items():
         stopping.checkpoint()
@@ -110,9 +114,10 @@ def _check_augmentation(extensions: dict[frozenset[int], set[int]], k: int) -> N
 
 
 def _sample_augmentation(matroid: Matroid, rng: np.random.Generator) -> None:
-    """Test the augmentation axiom on one random independent subset K + a, and raise InputError if it fails.
+    """Test the matroid's augmentation axiom on one random independent selection, and raise InputError if it fails.
 
-    If neither b nor c can be added to K + a, then K + b + c must not be independent.
+    Write that selection as K + a, where a is one of its sets. If neither set b nor set c can be added to it, then
+    K + b + c must not be independent.
     """
     order = rng.permutation(matroid.n_sets).tolist()
     base = matroid.greedy(order)
@@ -134,15 +139,19 @@ def _rounds(deadline: float) -> Iterator[int]:
 
 
 def challenge_greedy(matroid: Matroid, prices: Floats, rng: np.random.Generator, deadline: float) -> None:
-    """Raise InputError if greedy in some other order beats greedy in order of `prices`, which no matroid allows."""
+    """Try to beat the greedy algorithm's selection at the sets' `prices`, and raise InputError if that succeeds.
+
+    In a matroid, taking the cheapest sets first is optimal. So if another order does better, the user's independence
+    test does not define a matroid.
+    """
     compare_with_greedy(matroid, prices, _rivals(matroid, prices, rng, deadline))
 
 
 def compare_with_greedy(matroid: Matroid, prices: Floats, rivals: Iterable[Sequence[int]]) -> None:
-    """Raise InputError if one of the independent selections `rivals` beats greedy's selection at these prices.
+    """Raise InputError if one of the independent selections `rivals` beats the greedy algorithm at the sets' `prices`.
 
-    In a matroid, no independent selection has more sets than greedy's in any prefix of the order by price. The lower
-    bound relies on no other property of the test.
+    A rival wins if, for some j, it contains more of the j cheapest sets than the greedy selection does. That cannot
+    happen in a matroid, and it is the only matroid property on which the lower bound relies.
     """
     order, chosen = by_price(prices), matroid.greedy_by_price(prices)
     place = np.argsort(order)
@@ -158,7 +167,10 @@ def compare_with_greedy(matroid: Matroid, prices: Floats, rivals: Iterable[Seque
 
 
 def _rivals(matroid: Matroid, prices: Floats, rng: np.random.Generator, deadline: float) -> Iterator[list[int]]:
-    """Yield greedy's selections in perturbed and shuffled versions of the order by price."""
+    """Yield independent selections that might beat the greedy one, which would show that the test defines no matroid.
+
+    Each comes from running the greedy algorithm on a perturbed or shuffled version of the cheapest-first order.
+    """
     order, chosen = by_price(prices), matroid.greedy_by_price(prices)
     positions = itertools.cycle(rng.permutation(len(chosen)).tolist())
     for done, position in zip(_rounds(deadline), positions, strict=False):

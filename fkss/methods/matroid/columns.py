@@ -1,6 +1,7 @@
 """The LP relaxation over a matroid, solved by column generation.
 
-The fractional selection is a convex combination of bases, and greedy solves the pricing problem.
+The fractional selection is a convex combination of the matroid's bases. The pricing problem is to find the cheapest
+base, which the greedy algorithm does.
 """
 
 from collections.abc import Iterator
@@ -32,12 +33,12 @@ class Mixture(NamedTuple):
 
 
 class ColumnGeneration:
-    """An `LpSolver` that uses column generation, for an instance whose partition is a `Matroid`.
+    """A solver for the LP relaxation over a matroid, by column generation with one column for each base.
 
     Parameters
     ----------
     scaled
-        The instance.
+        The instance. Its `partition` must be the `Matroid`.
     first_duals
         A starting guess at the duals, with one for each element.
 
@@ -75,9 +76,10 @@ class ColumnGeneration:
                 return
 
     def best_mixture(self, allowed: Flags) -> tuple[Mixture, Floats]:
-        """Solve the master problem over the known bases that contain only allowed sets.
+        """Solve the restricted master problem, over the bases generated so far that contain only `allowed` sets.
 
-        Return the convex combination with the least largest load, and its duals, normalised to sum to 1.
+        Return the convex combination of those bases that minimises the largest load, and the elements' duals,
+        normalised to sum to 1.
         """
         usable = [index for index, base in enumerate(self.bases) if allowed[base].all()]
         loads = np.column_stack([self._loads[index] for index in usable])
@@ -89,9 +91,9 @@ class ColumnGeneration:
         return mixture, solution.certificate.y / (solution.certificate.y.sum() or 1.0)
 
     def _price(self, y: Floats, allowed: Flags) -> tuple[float, bool]:
-        """Solve the pricing problem: find and store the cheapest base under duals `y`, which must sum to 1.
+        """Solve the pricing problem: find and store the cheapest base under the duals `y`, which must sum to 1.
 
-        Return the base's dual-weighted mean load, and whether the base is new.
+        Return the base's mean load with the elements weighted by `y`, and whether the base is new.
         """
         base = self._scaled.partition.cheapest(np.where(allowed, self._scaled.burdens.prices(y), np.inf))
         return float(y @ self._scaled.float_loads(base)), self._add(base)

@@ -1,4 +1,7 @@
-"""A local search over a matroid's bases, which calls the independence test on the most promising exchanges first."""
+"""A local search over a matroid's bases, which exchanges one set for another in each step.
+
+The exchanges are ranked by cost, and the user's independence test is called on them in turn until it accepts one.
+"""
 
 import numpy as np
 
@@ -7,7 +10,7 @@ from fkss.arrays import Floats, Ints
 from fkss.methods.matroid.oracle import Matroid
 from fkss.model.scaled import ScaledInstance
 
-# The search ends after this many exchanges without a better value, and some more for each selected set.
+# The search ends after _MIN_PATIENCE exchanges without a better value, plus _PATIENCE_PER_SET for each selected set.
 _MIN_PATIENCE = 500
 _PATIENCE_PER_SET = 3
 # The tabu tenure of an exchanged set is random, up to this many exchanges.
@@ -22,14 +25,15 @@ _HUGE = 1e100
 
 
 class ExchangeSearch:
-    """A tabu search over bases that minimises the penalised excess of the loads over a target value.
+    """A tabu search that exchanges sets in a matroid's base, to bring every load within a target value.
 
-    The target is kept just below the best value so far.
+    It minimises the sum of the loads' excesses over the target, each weighted by its element's adaptive penalty. The
+    target is kept just below the best value so far.
 
     Attributes
     ----------
     best, value
-        The best base so far, and its value in units.
+        The best base so far, and its value on the scale of the burdens in `scaled`.
     exchanges
         The number of steps taken, each of which makes at most one exchange.
     """
@@ -47,7 +51,7 @@ class ExchangeSearch:
         self.exchanges = 0
 
     def run(self, lower_bound: float) -> None:
-        """Exchange sets until the value meets the bound or stops falling."""
+        """Exchange sets until the best value reaches `lower_bound`, or has not improved for many steps."""
         patience = _MIN_PATIENCE + _PATIENCE_PER_SET * self._scaled.k
         last_success = 0
         while self.value > lower_bound and self.exchanges < last_success + patience:
@@ -60,9 +64,10 @@ class ExchangeSearch:
                 last_success = self.exchanges
 
     def _exchange(self, target: float) -> None:
-        """Make the cheapest independent exchange that drops a set from one random overloaded element.
+        """Pick a random element above `target`, and exchange one of its selected sets for an unselected set.
 
-        Tabu exchanges are tried last. The penalties of all overloaded elements are raised first.
+        The exchange is the cheapest one that keeps the selection independent, and tabu exchanges are tried last. Before
+        it is chosen, the penalties of all overloaded elements are raised.
         """
         self.exchanges += 1
         selected = np.flatnonzero(self._is_selected)
@@ -93,9 +98,10 @@ class ExchangeSearch:
                 return
 
     def _change_in_excess(self, over_target: Floats, sign: float) -> Floats:
-        """Return each set's change in penalised excess if it were added, or dropped if `sign` is -1.
+        """Return, for each set, how adding it would change the penalty-weighted total load above the target.
 
-        `over_target` is each load minus the target. The result is divided by the best value, to avoid overflow.
+        If `sign` is -1, return the change from dropping it instead. `over_target` is each load minus the target. The
+        result is divided by the best value so far, to avoid overflow.
         """
         elements, sets = self._burdens.coords
         with np.errstate(over="ignore"):

@@ -1,4 +1,4 @@
-"""A user's independence test, wrapped as a `Partition` so that it decides which selections are allowed."""
+"""Wraps a user's matroid independence test as a `Partition`, the class that says which selections are feasible."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -16,10 +16,11 @@ _MAX_SHOWN = 12
 
 @dataclass(frozen=True, eq=False)
 class Matroid(Partition):
-    """A `Partition` whose allowed selections, the *bases*, are the k sets that a user's independence test accepts.
+    """A matroid constraint: a selection is feasible (a *base*) if the user's independence test accepts its k sets.
 
-    It has one group and no quota. The relaxation and its certificate call only `cheapest`, so they work with it
-    unchanged. Other algorithms read the quotas, and would ignore the test.
+    It subclasses `Partition`, which normally holds the quotas, and overrides `cheapest` with the greedy algorithm. The
+    LP bound and its certificate call only `cheapest`, so they work unchanged. Other algorithms must not be given a
+    `Matroid`: they would see one group without a quota, and ignore the test.
     """
 
     test: IndependenceTest
@@ -27,7 +28,10 @@ class Matroid(Partition):
 
     @classmethod
     def within(cls, partition: Partition, test: IndependenceTest) -> "Matroid":
-        """Build the matroid of an independence test, with the sets and the k of a partition that has no quotas."""
+        """Build the matroid that the independence `test` defines, taking k and the number of sets from `partition`.
+
+        `partition` must have no quotas.
+        """
         return cls(partition.k, partition.group_of, partition.least, partition.most, test)
 
     @property
@@ -36,9 +40,10 @@ class Matroid(Partition):
         return len(self.group_of)
 
     def accepts(self, sets: Iterable[int]) -> bool:
-        """Return whether the user's test finds these sets independent. Raise InputError if it returns no boolean.
+        """Return whether the user's test finds these sets independent. Raise InputError if its answer is not a boolean.
 
-        The test gets a list of its own, which it may change. Each call is a `stopping` checkpoint.
+        The test gets a fresh list, which it may change. The deadline is checked before each call, so a time limit can
+        end the current stage here.
         """
         stopping.checkpoint()
         answer = self.test(list(sets))
@@ -47,7 +52,7 @@ class Matroid(Partition):
         return bool(answer)
 
     def greedy(self, order: Iterable[int], start: Sequence[int] = ()) -> list[int]:
-        """Extend `start` by each set in `order` that keeps it independent, and return the result, at most k sets."""
+        """Run the greedy algorithm: extend `start` by each set in `order` that keeps it independent, up to k sets."""
         taken = list(start)
         for v in order:
             if len(taken) == self.k:
@@ -57,9 +62,9 @@ class Matroid(Partition):
         return taken
 
     def greedy_by_price(self, prices: Floats) -> list[int]:
-        """Return greedy's selection when it tries the cheapest sets first.
+        """Return the selection that the matroid's greedy algorithm builds when it tries the cheapest sets first.
 
-        The last result is cached, since several steps in a row ask for it.
+        The last result is cached, since several callers in a row ask for the same prices.
         """
         if (key := prices.tobytes()) not in self._last_greedy:
             taken = self.greedy(by_price(prices))
@@ -68,9 +73,10 @@ class Matroid(Partition):
         return self._last_greedy[key]
 
     def cheapest(self, prices: Floats) -> Ints:
-        """Return a base of least total price.
+        """Return a base (k independent sets) of least total price, by the greedy algorithm.
 
-        The caller must know that a base exists: if greedy finds none, InputError reports that the test is no matroid's.
+        Call this only if a base is known to exist. If the greedy algorithm then finds none, the user's independence
+        test breaks the matroid axioms, and InputError is raised.
         """
         base = self.greedy_by_price(prices)
         if len(base) < self.k:

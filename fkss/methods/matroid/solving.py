@@ -29,9 +29,10 @@ _MAX_BASES = 300
 
 
 class _Step(NamedTuple):
-    """The time budget of one stage of `solve_matroid`, as shares of the available time.
+    """The time budget of one stage of `solve_matroid`, as two points in time.
 
-    The stage tries to end by `aim`, and is interrupted at `stop`.
+    Both are fractions of the time available for all stages. The stage tries to end by `aim`, and is interrupted at
+    `stop`.
     """
 
     aim: float
@@ -46,7 +47,10 @@ _ROUNDING = _Step(0.7, 0.9)
 
 
 class _Schedule(NamedTuple):
-    """The time available after the first base is found, from `start` to `deadline` on `clock`."""
+    """The period that the stages of `solve_matroid` share, from finding a first feasible selection to the deadline.
+
+    `start` and `deadline` are values of `clock.now()`.
+    """
 
     start: float
     deadline: float
@@ -69,21 +73,23 @@ def solve_matroid(
     seed : int
         The only source of randomness.
     time_limit : float, optional
-        In seconds. By default each step runs to its end. The first base is found whatever the limit, with up to m calls
-        of the test. A limit that cuts the later steps short gives a weaker bound and guarantee.
+        In seconds. By default there is none. A first selection is found whatever the limit, with up to one call of
+        `independent` for each set. A limit that cuts the later steps short gives a weaker bound and guarantee.
 
     Returns
     -------
     Result
-        Its `bound_basis` is "matroid" where the bound rests on the test being a matroid's. The details have
-        `guarantee`, an upper bound on the value that always holds; `rounded_value`, the value before the local search;
-        `exchanges`, the number of its steps; and `bases`, the number of bases generated.
+        Its `bound_basis` is "matroid" if the lower bound is valid only when `independent` really defines a matroid.
+        Its `details` have `guarantee`, an upper bound on the value that always holds; `rounded_value`, the value before
+        the local search; `exchanges`, the number of local search steps; and `bases`, the number of bases that column
+        generation produced.
 
     Raises
     ------
     InputError
-        If an argument is not valid, no k sets are independent, or the test is seen to break a matroid's axioms. Up to
-        20,000 selections of at most k sets, all are checked, if time allows. Beyond that, a breach may go unseen.
+        If an argument is not valid, no k sets are independent, or `independent` is found to break a matroid axiom. If
+        there are at most 20,000 selections of up to k sets, and time allows, all are checked against the axioms.
+        Otherwise only a sample is, and a violation may go unnoticed.
     NotApplicable
         If the instance has quotas.
 
@@ -165,10 +171,11 @@ def solve_matroid(
 def _relaxed(
     instance: Instance, scaled: ScaledInstance, matroid: Matroid, rng: np.random.Generator, schedule: _Schedule
 ) -> tuple[ColumnGeneration, ThresholdSearch, Certificate, float]:
-    """Solve the relaxation over the matroid by column generation, and prove a lower bound.
+    """Solve the LP relaxation over the matroid by column generation, and prove a lower bound.
 
-    Return the generated bases, the LP's solution, the certificate, and the bound in the instance's units. If time runs
-    out first, the bound comes from the relaxation that ignores the matroid.
+    Return the column generator with its bases, the search that holds the LP's solution, the dual certificate, and the
+    bound, on the scale of the burdens in `scaled`. If time runs out first, the bound comes from the LP without the
+    matroid constraint.
     """
     certificate = Certificate(np.zeros(scaled.n_elements))
     with stopping.until(schedule.at(_PLAIN_RELAXATION.stop)):
@@ -193,11 +200,11 @@ def _relaxed(
 
 
 def _round_by_swaps(scaled: ScaledInstance, matroid: Matroid, mixture: Mixture, deadline: float) -> tuple[Ints, float]:
-    """Merge a convex combination of bases into one base. Return it, and a guaranteed bound on its value in units.
+    """Round a convex combination of a matroid's bases to one base. Return it, and a guaranteed bound on its value.
 
-    This is swap rounding (Chekuri, Vondrák and Zenklusen, 2010), derandomised. Each swap is a pipage move that does not
-    raise the pessimistic estimator, so the estimator's bound holds at the end. Past `deadline`, the first base within
-    that bound is returned.
+    This is swap rounding (Chekuri, Vondrák and Zenklusen, 2010), derandomised. No swap raises the pessimistic estimator
+    of the largest load, so the estimator's initial bound holds at the end. That bound is on the scale of the burdens in
+    `scaled`. After `deadline`, the rounding stops as soon as its current base is within the bound.
     """
     bases, shares = mixture
     # The shares may not sum to exactly 1 in floating point, but a set that is in every base must have x = 1.
@@ -225,9 +232,9 @@ def _round_by_swaps(scaled: ScaledInstance, matroid: Matroid, mixture: Mixture, 
 
 
 def _partner(matroid: Matroid, mine: int, merged: set[int], other: set[int]) -> int:
-    """Return a set of `other` that can be exchanged with `mine` of `merged` so that both remain bases.
+    """Find a set in the base `other` to exchange with the set `mine` in the base `merged`, so that both remain bases.
 
-    In a matroid there always is one, so raise InputError if there is none.
+    Every matroid has such a set, so InputError is raised if there is none.
     """
     for theirs in sorted(other - merged):
         pair = {mine, theirs}
@@ -237,9 +244,9 @@ def _partner(matroid: Matroid, mine: int, merged: set[int], other: set[int]) -> 
 
 
 def _solve_the_remainder(instance: Instance, matroid: Matroid, seed: int, time_limit: float | None) -> Result:
-    """Solve an instance with included or excluded sets, by solving for the other sets alone.
+    """Solve an instance in which some sets are forced in or out, by solving the smaller problem on the other sets.
 
-    Deleting the excluded sets and contracting the included ones leaves a matroid.
+    That is again a matroid problem: the excluded sets are deleted, and the included ones are contracted.
     """
     started = clock.now()
     if len(instance.included) and not matroid.accepts(instance.included.tolist()):

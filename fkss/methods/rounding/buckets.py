@@ -1,4 +1,7 @@
-"""Bucket rounding. The steps are numbered as in the argument in docs/algorithms.md."""
+"""Bucket rounding: group the sets into k buckets by their LP values, and draw one set from each bucket.
+
+The step numbers in the comments refer to the proof of its guarantee in docs/algorithms.md.
+"""
 
 import math
 from collections.abc import Iterable
@@ -23,7 +26,7 @@ _REDRAWS_PER_SET = 20
 
 
 class Bucket(NamedTuple):
-    """A group of sets from which one is drawn. `mass` is the sum of their sampling weights p."""
+    """A group of sets from which the rounding draws exactly one. `mass` is the sum of their sampling weights."""
 
     sets: list[int]
     mass: float
@@ -31,7 +34,9 @@ class Bucket(NamedTuple):
 
 @honours("quotas", "base_loads", "burdens")
 def buckets(instance: Instance, *, seed: int, relaxation: Relaxation, tighten: bool = True) -> Outcome:
-    """Round the relaxation by drawing one set from each of k buckets, and resampling around overloaded elements.
+    """Round the LP relaxation by grouping the sets into k buckets, and drawing one set from each bucket at random.
+
+    While some element's load is above a limit, the buckets that affect that element are drawn again.
 
     Parameters
     ----------
@@ -40,14 +45,15 @@ def buckets(instance: Instance, *, seed: int, relaxation: Relaxation, tighten: b
     seed : int
         Seeds the random draws.
     relaxation : Relaxation
-        Filled in by `solve`, from its options `lp_method` and `lp_tolerance`, unless a finished one is given.
+        The solved LP. If none is given, `solve` computes it, using its options `lp_method` and `lp_tolerance`.
     tighten : bool
-        Once the guarantee is met, lower the limit on the loads for as long as resampling soon meets it.
+        After the guarantee is met, keep lowering the limit on the loads, until a few redraws no longer meet it.
 
     Returns
     -------
     Outcome
-        The details have the `resamplings`, and a `guarantee` on the value, whose `guarantee_probability` is 1.
+        Its `details` have `resamplings`, the number of redraws, and `guarantee`, an upper bound on the value. That
+        bound always holds, so `guarantee_probability` is 1.
 
     Raises
     ------
@@ -99,7 +105,7 @@ def buckets(instance: Instance, *, seed: int, relaxation: Relaxation, tighten: b
 
 
 def cut_into_buckets(p: Floats, allowed: Flags, partition: Partition) -> list[Bucket]:
-    """Form exactly k disjoint buckets of allowed sets, such that any one set from each meets the quotas.
+    """Group allowed sets into exactly k disjoint buckets, such that taking any one set from each meets the quotas.
 
     `p` has each set's sampling weight, and the weights in every bucket sum to at least 1/2.
     """
@@ -123,9 +129,9 @@ def cut_into_buckets(p: Floats, allowed: Flags, partition: Partition) -> list[Bu
 
 
 def _filled(parts: Iterable[Bucket]) -> tuple[list[Bucket], Bucket]:
-    """Merge consecutive parts into buckets, closing each as soon as its mass reaches 1/2.
+    """Merge consecutive groups of sets into buckets, starting a new bucket whenever the total `mass` reaches 1/2.
 
-    Return the closed buckets, and the lighter bucket that is left over.
+    Return the full buckets, and the last bucket, whose mass is still below 1/2.
     """
     closed = []
     sets: list[int] = []
@@ -150,9 +156,10 @@ def _one_from_each(kept: list[Bucket], p: Floats) -> Variables:
 
 
 def _tightened(scaled: ScaledInstance, resampler: Resampler, sets: Ints, lower_bound: float) -> Ints:
-    """Lower the limit on the loads until resampling fails to meet it, and return the best selection found.
+    """Improve a rounded selection by redrawing sets under ever lower limits on the loads. Return the best selection.
 
-    `sets` maps the resampler's columns to the instance's sets.
+    This stops when a limit is not met within a fixed number of redraws, or the value reaches `lower_bound`. `sets[j]`
+    is the instance's index of the set that the resampler calls column j.
     """
     patience = _REDRAWS_PER_SET * (scaled.n_sets // min(scaled.max_terms, scaled.k) + 10)
     best = sets[resampler.drawn]

@@ -18,19 +18,22 @@ _INCIDENCES_PER_SLICE = 30_000
 
 @honours("quotas", "base_loads", "burdens")
 def derandomised(instance: Instance, *, relaxation: Relaxation) -> Outcome:
-    """Round the relaxation by pipage moves, choosing each direction so that a pessimistic estimator does not rise.
+    """Round the LP relaxation by pipage rounding, with a deterministic rule in place of its random choices.
+
+    Each step shifts LP value between two fractional sets until one of them is 0 or 1. It takes the direction that does
+    not raise a pessimistic estimator of the largest load.
 
     Parameters
     ----------
     instance : Instance
         With any burdens, quotas and base loads.
     relaxation : Relaxation
-        Filled in by `solve`, from its options `lp_method` and `lp_tolerance`, unless a finished one is given.
+        The solved LP. If none is given, `solve` computes it, using its options `lp_method` and `lp_tolerance`.
 
     Returns
     -------
     Outcome
-        The details have a `guarantee` on the value, whose `guarantee_probability` is 1.
+        Its `details` have `guarantee`, an upper bound on the value. It always holds, so `guarantee_probability` is 1.
 
     Notes
     -----
@@ -55,12 +58,12 @@ def derandomised(instance: Instance, *, relaxation: Relaxation) -> Outcome:
 def round_by_estimator(scaled: ScaledInstance, x: Floats) -> tuple[Ints, float]:
     """Round the fractional selection x by derandomised pipage rounding.
 
-    Return the selected sets, and a guaranteed upper bound on their value in the instance's units.
+    Return the selected sets, and a guaranteed upper bound on their value, on the same scale as the burdens of `scaled`.
     """
     estimator, bound = best_estimator(scaled, x)
 
     def smallest_first(x: Floats, sets: Ints) -> None:
-        # The set that is carried on is then never larger than the next, so no large set is walked again and again.
+        # The set that stays fractional is then never larger than the next, so no large set is scanned again and again.
         sets = sets[np.argsort(scaled.set_sizes[sets], kind="stable")]
         n_slices = 1 + int(scaled.set_sizes[sets].sum()) // _INCIDENCES_PER_SLICE
         carried = int(sets[0])

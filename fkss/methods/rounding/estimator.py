@@ -1,9 +1,11 @@
-"""The pessimistic estimator Φ, which replaces a rounding's random choices by deterministic ones.
+"""The pessimistic estimator Φ, which lets pipage rounding make its choices deterministically and keep its guarantee.
 
-C holds the burdens, b the base loads, and W is the largest burden of a fractional set. Take a[u, v] = exp(λ·C[u, v] /
-W) - 1, and Φ(x) = Σ_u exp(λ·b_u / W) · Π_v (1 + x_v·a[u, v]). At an integral x, the term of element u is exp(λ·load_u /
-W), so no load exceeds W·ln Φ / λ. Φ is concave along a move of mass from one set to another, so one of the move's two
-ends does not raise it. Hence the bound at the start holds at the end.
+Let C[u, v] be the burden of set v on element u, b the base loads, and W the largest burden of a fractional set. For a
+parameter λ > 0, define a[u, v] = exp(λ·C[u, v] / W) - 1 and Φ(x) = Σ_u exp(λ·b_u / W) · Π_v (1 + x_v·a[u, v]).
+
+At an integral x, the term of element u is exp(λ·load_u / W), so no load exceeds W·ln Φ / λ. A pipage step shifts part
+of x between two sets, as far as possible in either direction. Φ is concave along that line, so one of the two
+directions does not raise Φ. Hence the bound computed at the fractional x also holds for the rounded selection.
 """
 
 import math
@@ -26,10 +28,11 @@ _ALLOWANCE = 1e-6
 
 
 class Estimator(NamedTuple):
-    """The pessimistic estimator Φ at a fractional selection x. Only this module's functions may change that x.
+    """The pessimistic estimator Φ of the largest load, evaluated at a fractional selection x.
 
-    Φ is a sum with one term for each element. `log_terms` has their logarithms, shifted so that Φ starts at 1. A term
-    itself could underflow to 0, and would then stay 0 when its load grows.
+    Φ is a sum with one term for each element. `log_terms` has their logarithms, shifted so that Φ starts at 1.
+    Logarithms are stored because a term could underflow to 0, and would then stay 0 when its load grows. Only this
+    module's functions may change x, since they keep `log_terms` up to date.
     """
 
     column_start: FixedIds
@@ -40,9 +43,10 @@ class Estimator(NamedTuple):
 
 
 def best_estimator(scaled: ScaledInstance, x: Floats) -> tuple[Estimator, float]:
-    """Build the pessimistic estimator at x, with the parameter λ that gives the least bound on the rounded value.
+    """Build the pessimistic estimator for rounding x, tuning its parameter λ for the best guarantee.
 
-    Return the estimator, and that bound in the instance's units.
+    Return the estimator and that guarantee: an upper bound on the rounded selection's value, on the same scale as the
+    burdens of `scaled`.
     """
     # Whole sets only add to the base loads, so W need only cover the fractional ones.
     stopping.checkpoint(6 * scaled.n_incidences)
@@ -62,7 +66,10 @@ def best_estimator(scaled: ScaledInstance, x: Floats) -> tuple[Estimator, float]
             return growth, math.exp(log_lambda) * ((settled_loads - highest) / W) + log_products
 
     def rise(log_lambda: float) -> float:
-        """Return ln Φ / λ, the part of the bound that depends on λ. It is unimodal, since ln Φ is convex in λ."""
+        """Return ln Φ / λ for λ = exp(`log_lambda`), where Φ is the pessimistic estimator.
+
+        Minimising this gives the best guarantee. It is unimodal, since ln Φ is convex in λ.
+        """
         return float(logsumexp(growth_and_log_terms(log_lambda)[1])) / math.exp(log_lambda)
 
     log_lambda, bound = 0.0, highest
@@ -77,9 +84,10 @@ def best_estimator(scaled: ScaledInstance, x: Floats) -> tuple[Estimator, float]
 
 @kernel
 def move_to_lower_end(estimator: Estimator, x: Floats, first: int, second: int, up: float, down: float) -> bool:
-    """Make one pipage move between two sets, in the direction that leaves the estimator lower.
+    """Make one step of pipage rounding between two sets, in the direction that gives the lower pessimistic estimator.
 
-    Either `up` moves from `x[second]` to `x[first]`, or `down` moves the other way. Return whether `x[first]` went up.
+    The step either moves the amount `up` from `x[second]` to `x[first]`, or moves the amount `down` the other way.
+    Return whether `x[first]` went up.
     """
     goes_up = _up_is_lower(estimator, x, first, second, up, down)
     step = up if goes_up else -down
@@ -91,9 +99,11 @@ def move_to_lower_end(estimator: Estimator, x: Floats, first: int, second: int, 
 
 @kernel
 def pair_off(estimator: Estimator, x: Floats, carried: int, others: Ints) -> int:
-    """Make pipage moves among `carried` and `others` until at most one set is fractional, and return that set.
+    """Pipage-round the entries of `x` for the set `carried` and the sets `others`, until at most one is fractional.
 
-    Each move goes in the direction that leaves the estimator lower. `x` and the estimator are updated in place.
+    Each step pairs the set that is still fractional with the next of `others`, and goes in the direction that gives the
+    lower pessimistic estimator. `x` and the estimator are updated in place. Return the set that may still be
+    fractional.
     """
     for other in others:
         up = min(1 - x[carried], x[other])
@@ -109,9 +119,10 @@ def pair_off(estimator: Estimator, x: Floats, carried: int, others: Ints) -> int
 
 @inlined
 def _up_is_lower(estimator: Estimator, x: Floats, first: int, second: int, up: float, down: float) -> bool:
-    """Return whether moving `up` from set `second` to `first` leaves the estimator no higher than `down` the other way.
+    """Return whether a pipage step should raise `x[first]` rather than lower it, to keep the estimator low.
 
-    Moving t from the second set to the first changes the estimator by slope·t - curvature·t².
+    The step either moves the amount `up` from `x[second]` to `x[first]`, or moves `down` the other way. A tie counts as
+    up. Moving t to the first set changes the estimator by slope·t - curvature·t².
     """
     elements, log_terms = estimator.column_elements, estimator.log_terms
     slope = curvature = 0.0

@@ -1,4 +1,4 @@
-"""Explicit upper bounds on the value of a rounding, in the user's scale of burdens."""
+"""Computes the rounding algorithms' guarantees: upper bounds on the selection's value, in the user's own units."""
 
 import math
 
@@ -9,7 +9,10 @@ _BISECTIONS = 60
 
 
 def guarantee_details(value: float, probability: float = 1.0) -> dict[str, float]:
-    """Return an outcome's `details` for a bound on all loads that holds with at least `probability`."""
+    """Return the entries of a result's `details` that report a rounding's guarantee.
+
+    The guarantee is that, with at least this `probability`, every load is at most `value`.
+    """
     return {"guarantee": value, "guarantee_probability": probability}
 
 
@@ -20,9 +23,10 @@ def heaviest_allowed(instance: Instance, relaxation: Relaxation) -> float:
 
 
 def chernoff_guarantee(instance: Instance, mean: float, heaviest: float) -> dict[str, float]:
-    """Return the details of a Chernoff bound on all loads, which fails with probability at most 1 / (elements + sets).
+    """Compute a Chernoff bound on the largest load after random rounding, and return it as entries for `details`.
 
-    Each load must be a sum of negatively correlated terms of at most `heaviest`, with an expectation of at most `mean`.
+    The bound fails with probability at most 1 / (number of elements + number of sets). Each load must be a sum of
+    negatively correlated terms, each at most `heaviest`, and its expectation must be at most `mean`.
     """
     if heaviest == 0 or mean == 0:
         return guarantee_details(mean)
@@ -33,10 +37,10 @@ def chernoff_guarantee(instance: Instance, mean: float, heaviest: float) -> dict
 
 
 def chernoff_limit(mean: float, exponent: float) -> float:
-    """Return a t that a sum of random terms in [0, 1] reaches with probability at most e^(-exponent).
+    """Invert Chernoff's bound: return a t with P(X >= t) <= e^(-exponent), where X is a sum of random terms in [0, 1].
 
-    The sum's expectation must be at most μ = `mean`. The result is the t > μ at which Chernoff's bound e^(-μ) (eμ/t)^t
-    equals that probability.
+    The expectation of X must be at most μ = `mean`. The result is the t > μ that solves
+    e^(-μ) (eμ/t)^t = e^(-exponent).
     """
     low, high = mean, math.e**2 * mean + exponent
     for _ in range(_BISECTIONS):

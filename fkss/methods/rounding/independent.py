@@ -25,17 +25,18 @@ def independent(
     seed : int
         Seeds the random draws.
     relaxation : Relaxation
-        Filled in by `solve`, from its options `lp_method` and `lp_tolerance`, unless a finished one is given.
+        The solved LP. If none is given, `solve` computes it, using its options `lp_method` and `lp_tolerance`.
     scale : float, optional
-        Replaces the factor 10 ln n / ln ln n.
+        The factor by which the LP's values are multiplied to get probabilities. By default 10 ln n / ln ln n.
     trim : bool
-        Drop the surplus down to k sets, each time from a most loaded element.
+        If more than k sets are drawn, drop sets until k are left, each time one that contains a most loaded element.
 
     Returns
     -------
     Outcome
-        It usually has far more than k sets, and may have fewer. The details have the `factor`, the numbers of sets
-        `fixed` and `sampled`, and a `guarantee` on the value with its `guarantee_probability`.
+        The selection usually has far more than k sets, but may have fewer than k. The `details` have the scale
+        `factor`, the number of sets taken outright (`fixed`) and the number of others (`sampled`). They also have
+        `guarantee`, an upper bound on the value that holds with `guarantee_probability`.
 
     Raises
     ------

@@ -29,7 +29,9 @@ def lll(
     trim: bool = False,
     max_resamplings: int = 20_000,
 ) -> Outcome:
-    """Round the relaxation by the Lovász Local Lemma: draw sets at random, and resample wherever a bad event occurs.
+    """Round the LP relaxation by the Lovász Local Lemma: draw sets at random, and redraw those in any bad event.
+
+    A bad event is an element with too high a load, or a block of consecutive sets from which too few were drawn.
 
     Parameters
     ----------
@@ -38,19 +40,21 @@ def lll(
     seed : int
         Seeds the random draws.
     relaxation : Relaxation
-        Filled in by `solve`, from its options `lp_method` and `lp_tolerance`, unless a finished one is given.
+        The solved LP. If none is given, `solve` computes it, using its options `lp_method` and `lp_tolerance`.
     scale : float, optional
-        Replaces the factor c = 4 ln(2eΔ²). With a lower one, resampling may never end.
+        The factor c that scales up the sets' probabilities. By default 4 ln(2eΔ²), where Δ is the maximum degree.
+        With a lower factor, resampling may never end.
     trim : bool
-        Drop the surplus down to k sets, each time from a most loaded element.
+        If more than k sets are drawn, drop sets until k are left, each time one that contains a most loaded element.
     max_resamplings : int
         Resampling stops after this many rounds, and the guarantee is then None.
 
     Returns
     -------
     Outcome
-        The details have the `factor`, the last `phase`, the `resamplings`, whether they were `resampling_capped`,
-        and a `guarantee` on the value.
+        Its `details` have the `factor` c, the `phase` (1 to 3) in which the algorithm ended, the number of
+        `resamplings`, whether that number hit its limit (`resampling_capped`), and `guarantee`, an upper bound on the
+        value.
 
     Raises
     ------
@@ -118,10 +122,11 @@ def lll(
 
 
 def _feasibility_events(x: Floats, delta: int) -> tuple[sparse.csr_array, Floats]:
-    """Return the rows and limits of the bad events that a run of Δ sets has fewer drawn than its sum of x.
+    """Build the bad events that make the rounding draw enough sets. Return their coefficient matrix and their limits.
 
-    These are the paper's F-BE (Definition 1). The last run has an event only if Σ(x + 1/Δ) >= 1, as the paper's prose
-    says. The definition itself prints that condition backwards.
+    The sets are cut into consecutive blocks of Δ = `delta`. A block's event occurs if the number of sets drawn from it
+    is below its sum of x. Li, Xu and Zhang call these events F-BE (Definition 1). The last block has an event only if
+    its Σ(x + 1/Δ) >= 1. That follows their prose, since the definition itself prints the condition backwards.
     """
     group = np.arange(len(x)) // delta
     shares = np.bincount(group, weights=x)

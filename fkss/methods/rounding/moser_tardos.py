@@ -1,4 +1,4 @@
-"""The resampling algorithm of Moser and Tardos, which the paper calls LocalSearch."""
+"""The resampling algorithm of Moser and Tardos, which Li, Xu and Zhang (2025) call LocalSearch."""
 
 import math
 from typing import NamedTuple
@@ -15,7 +15,10 @@ _SLICE = 20_000
 
 
 class Variables(NamedTuple):
-    """Independent random variables. Variable i owns the next `sizes[i]` columns, and draws one of them or none."""
+    """The independent random variables of Moser-Tardos resampling. Each picks at most one column (set) of a matrix.
+
+    The columns are divided into consecutive blocks, and variable i picks from the i-th block, of `sizes[i]` columns.
+    """
 
     sizes: Ints
     cumulative: Floats
@@ -23,14 +26,15 @@ class Variables(NamedTuple):
 
     @classmethod
     def coin_flips(cls, p: Floats) -> "Variables":
-        """Return one variable for each column, which draws column v with probability `p[v]`."""
+        """Return independent coin flips, one for each column (set): column v is drawn with probability `p[v]`."""
         return cls(np.ones(len(p), dtype=np.int64), p)
 
 
 class Resampler:
-    """The Moser-Tardos algorithm: it draws every variable once, and `avoid` redraws the variables of bad events.
+    """The Moser-Tardos algorithm, which redraws random variables until no bad event occurs.
 
-    Row e of `coefficients`, summed over the drawn columns, is the quantity that event e compares with its limit.
+    Each variable picks at most one column of `coefficients`, and each row is a bad event. The event occurs if the row's
+    sum over the picked columns reaches a limit. The constructor makes the first draw, and `avoid` does the redrawing.
 
     Attributes
     ----------
@@ -59,13 +63,13 @@ class Resampler:
 
     @property
     def drawn(self) -> Ints:
-        """The columns that are drawn now, in ascending order."""
+        """The columns (sets) that the random variables have currently picked, in ascending order."""
         return self._state.drawn[self._state.drawn != _NOTHING]
 
     def avoid(self, limits: Floats, max_resamplings: float = math.inf) -> bool:
-        """Resample until every event's sum is below its limit, and return whether that was achieved.
+        """Resample until no bad event occurs, at most `max_resamplings` times, and return whether that succeeded.
 
-        This call gives up after `max_resamplings` resamplings.
+        Event e occurs if the sum of its coefficients over the drawn sets is at least `limits[e]`.
         """
         last = self.resamplings + max_resamplings
         while np.any(self._state.sums >= limits):
@@ -76,9 +80,11 @@ class Resampler:
 
 
 class _State(NamedTuple):
-    """The resampler's arrays: the events by row and by column, the variables' distributions, and the current draw.
+    """The arrays of Moser-Tardos resampling, in which each random variable picks at most one column of a matrix.
 
-    `drawn` has each variable's column, or -1 for none. `sums` has each event's sum over those columns.
+    The matrix has a row for each bad event, and is stored both by row and by column. `cumulative` has the variables'
+    distributions. `drawn` has the column that each variable picked, or -1 for none, and `sums` has each row's sum over
+    the picked columns.
     """
 
     event_start: FixedIds
@@ -100,9 +106,9 @@ def _draw_all(state: _State, rng: np.random.Generator) -> None:
 
 @allocating_kernel
 def _resample(state: _State, limits: Floats, max_resamplings: int, rng: np.random.Generator) -> int:
-    """Redraw the variables of bad events until none occurs or `max_resamplings` is reached, and return the count.
+    """Redraw the variables of bad events until no event occurs, or `max_resamplings` events have been resampled.
 
-    The stack holds every event that occurs, and some that no longer do.
+    Return the number of events resampled. A stack holds every event that occurs now, and some that no longer do.
     """
     is_stacked = state.sums >= limits
     stack = list(np.flatnonzero(is_stacked))
@@ -132,7 +138,10 @@ def _resample(state: _State, limits: Floats, max_resamplings: int, rng: np.rando
 
 @allocating_helper
 def _redraw(state: _State, variable: int, uniform: float) -> int:
-    """Redraw one variable from the random number `uniform`, and update the sums. Return its column, or -1 for none."""
+    """Let one random variable pick a new column (set), using the random number `uniform` in [0, 1).
+
+    Update the bad events' sums, and return the column, or -1 if the variable picked none.
+    """
     first, end = state.variable_start[variable], state.variable_start[variable + 1]
     column = first + np.searchsorted(state.cumulative[first:end], uniform, side="right")
     before, after = state.drawn[variable], column if column < end else _NOTHING

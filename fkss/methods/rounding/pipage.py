@@ -21,7 +21,9 @@ from fkss.result import Outcome
 def pipage(
     instance: Instance, *, seed: int, relaxation: Relaxation, scale: float | None = None, trim: bool = False
 ) -> Outcome:
-    """Round the relaxation by moving mass at random between two fractional sets at a time, until all are 0 or 1.
+    """Round the LP relaxation by randomised pipage rounding, which keeps the expected value of each set's variable.
+
+    Each step shifts LP value between two fractional sets, in a random direction, until one of them is 0 or 1.
 
     Parameters
     ----------
@@ -30,16 +32,16 @@ def pipage(
     seed : int
         Seeds the random draws.
     relaxation : Relaxation
-        Filled in by `solve`, from its options `lp_method` and `lp_tolerance`, unless a finished one is given.
+        The solved LP. If none is given, `solve` computes it, using its options `lp_method` and `lp_tolerance`.
     scale : float, optional
-        Round min(1, scale·x) instead of x. The number of sets then generally differs from k.
+        Round min(1, scale·x) instead of the LP's solution x. The number of sets then generally differs from k.
     trim : bool
-        Drop the surplus down to k sets, each time from a most loaded element.
+        If more than k sets are drawn, drop sets until k are left, each time one that contains a most loaded element.
 
     Returns
     -------
     Outcome
-        The details have a `guarantee` on the value, and its `guarantee_probability`.
+        Its `details` have `guarantee`, an upper bound on the value that holds with `guarantee_probability`.
 
     Raises
     ------
@@ -52,7 +54,7 @@ def pipage(
 
     Time: O(m) after the relaxation.
 
-    Source: Li, Xu and Zhang (2025), Theorem 2. The weighted form and the quotas are ours.
+    Source: Li, Xu and Zhang (2025), Theorem 2. The extensions to weights and quotas are ours.
 
     Examples
     --------
@@ -104,9 +106,10 @@ def round_dependently(x: Floats, partition: Partition, rng: np.random.Generator)
 
 
 def round_in_pairs(x: Floats, partition: Partition, pair_off: Callable[[Floats, Ints], None]) -> Ints:
-    """Round x by pipage moves, and return k sets within the quotas. x must sum to k and meet the quotas.
+    """Round the fractional selection x by pipage rounding, and return k sets within the quotas.
 
-    `pair_off(x, entries)` makes the moves: it must set all but one of the entries to 0 or 1, and keep their sum.
+    x must sum to k and meet the quotas. The callback `pair_off(x, entries)` does the rounding steps: it must change x
+    in place so that at most one of those entries is still fractional, and their sum stays the same.
     """
     fractional = _fractional(x)
     groups = partition.group_of[fractional]

@@ -1,4 +1,4 @@
-"""The two options by which a rounding may differ from the paper's: trimming to k sets, and another scale factor."""
+"""Two options that vary the roundings of Li, Xu and Zhang: `trim` drops surplus sets, and `scale` sets the factor."""
 
 import heapq
 from collections.abc import Mapping
@@ -15,16 +15,20 @@ _NOT_SELECTED = -1
 
 
 def chosen_scale(scale: float | None, printed: float) -> float:
-    """Return the user's `scale`, which must be positive, or the paper's constant `printed` if `scale` is None."""
+    """Return the factor by which a rounding scales up the LP's solution.
+
+    That is the user's `scale`, which must be positive. If `scale` is None, it is `printed`, the published constant.
+    """
     return printed if scale is None else checks.positive("scale", scale)
 
 
 def variant_outcome(
     instance: Instance, selected: Ints, scale: float | None, trim: bool, details: Mapping[str, object]
 ) -> Outcome:
-    """Build a rounding's `Outcome`, with the selection trimmed to k sets if `trim` is set.
+    """Build a rounding algorithm's `Outcome`, with the selection cut down to k sets if `trim` is set.
 
-    The details gain the `untrimmed_size`, and a `variant` that names the options that differ from the paper's.
+    Two entries are added to `details`. `untrimmed_size` is the number of sets before the cut. `variant` names the
+    options that depart from the published algorithm, such as "scale=2, trim".
     """
     differences = [] if scale is None else [f"scale={scale:g}"]
     untrimmed_size = len(selected)

@@ -1,8 +1,9 @@
 """A construction heuristic for instances with equal burdens, which leaves few elements at the highest load.
 
-`greedy` fills every element up to one load before it exceeds that load, and then exceeds it at thousands of elements.
-Here each element has a price that grows exponentially with its load, and a set costs the sum of its elements' prices.
-Selecting cheap sets keeps the loads even throughout.
+The plain greedy heuristic looks only at the highest load. It fills nearly all elements up to the same load, so its last
+sets push thousands of them above that load. This heuristic instead charges each element a price that grows
+exponentially with its load, and a set costs the sum of its elements' prices. Selecting cheap sets keeps the loads even
+throughout.
 """
 
 from typing import NamedTuple
@@ -19,14 +20,16 @@ from fkss.model.scaled import ScaledInstance
 _PRICE_FACTOR = 4.5
 # The cost limit grows by at least this factor from one pass over the sets to the next.
 _PASS_FACTOR = 1.12
-# With loads of more than this many burdens, the heuristic would need too many passes.
+# If a load is more than this many times the common burden, the heuristic would need too many passes.
 _MAX_LOAD = 40
 
 
 class _State(NamedTuple):
-    """The price of each element, the cost of each set, and the sets selected so far.
+    """The working arrays of the balancing heuristic, which repeatedly selects the sets whose elements are least loaded.
 
-    Prices only rise, so `costs` holds lower bounds. A cost is recomputed once the limit of a pass reaches it.
+    `prices` has a number for each element that grows with its load. A set's cost is the sum of its elements' prices.
+    Prices only rise, so an outdated entry of `costs` is still a lower bound. It is recomputed only when it is low
+    enough for the set to be selected.
     """
 
     prices: Floats
@@ -35,15 +38,18 @@ class _State(NamedTuple):
 
 
 def suits(scaled: ScaledInstance, value: float) -> bool:
-    """Return whether `balanced_selection` applies: burdens must be equal, and loads a small multiple of them.
+    """Return whether the heuristic `balanced_selection` can be used on this instance.
 
-    `value` is the value of any known selection.
+    All burdens must be equal, and `value`, the value of any known selection, must be a small multiple of that burden.
     """
     return scaled.burdens.are_equal and 0 < value <= _MAX_LOAD * scaled.weights.max()
 
 
 def balanced_selection(scaled: ScaledInstance) -> Ints:
-    """Select k sets within the quotas, preferring sets whose elements have low loads. `suits` must hold."""
+    """Select k sets within the quotas, preferring sets whose elements have low loads.
+
+    All burdens must be equal, and the loads small multiples of that burden. The function `suits` checks both.
+    """
     graph, quotas = graph_of(scaled), quotas_of(scaled.partition, NO_SETS)
     state = _State(
         prices=_PRICE_FACTOR ** (scaled.base_loads / scaled.weights.max()),
@@ -61,9 +67,10 @@ def balanced_selection(scaled: ScaledInstance) -> Ints:
 
 @kernel
 def _add_cheap_sets(graph: Graph, quotas: Quotas, state: _State, allowed: float, unreserved: int) -> float:
-    """Make one pass that selects the sets costing at most `allowed`. Return the least cost of those that are left.
+    """Pass over the sets once, and select each set that the quotas permit and whose cost is at most `allowed`.
 
-    `unreserved` is the number of places in the selection that no group's lower quota needs.
+    A set's cost rises with the loads of its elements. `unreserved` is how many more sets may be selected beyond those
+    that the groups' lower quotas still require. Return the least stored cost among the sets that remain.
     """
     prices, costs, is_selected = state
     cheapest = np.inf

@@ -1,4 +1,4 @@
-"""The greedy heuristic: repeatedly add the set that leaves its own elements with the lowest peak load."""
+"""The greedy heuristic: repeatedly add the set after which the highest load among that set's elements is least."""
 
 import sys
 from typing import NamedTuple
@@ -30,7 +30,7 @@ _FINISHING_RISES = (1.1, 1.25, 1.5, 2.0)
 
 @honours("quotas", "base_loads", "burdens")
 def greedy(instance: Instance) -> Ints:
-    """Select k sets one at a time, each time the set whose own elements end up with the lowest peak load.
+    """Select k sets one at a time, always the set after which the highest load among that set's elements is least.
 
     Ties go to the set with the smallest total burden.
 
@@ -69,9 +69,9 @@ def greedy(instance: Instance) -> Ints:
 class _State(NamedTuple):
     """The partial selection of a greedy run, its loads, and a lazy heap of the candidate sets.
 
-    A set's peak is the highest load among its elements if it were added. Loads only rise, so a peak that was computed
-    earlier is a lower bound. A set's key is that stored peak, then its total burden, then its index. The heap holds
-    only the sets whose key is at most the threshold, which keeps it in the processor's cache.
+    The heap orders the sets by their *peak*: the highest load among a set's elements if that set were added. Ties go to
+    the lower total burden, and then to the lower index. Loads only rise, so an outdated peak is still a lower bound.
+    The heap holds only the sets that come no later than `threshold` in this order, so that it fits in the CPU cache.
     """
 
     peaks: Floats
@@ -86,7 +86,7 @@ class _State(NamedTuple):
 
 
 class Greedy:
-    """One run of the greedy heuristic, which advances in short slices of work so that it can be stopped early."""
+    """One run of the greedy heuristic. Each call of `advance` selects some more sets, so the caller can stop early."""
 
     def __init__(self, scaled: ScaledInstance) -> None:
         self._partition = partition = scaled.partition
@@ -113,14 +113,14 @@ class Greedy:
         return self.n_selected == self._partition.k
 
     def advance(self) -> int:
-        """Select more sets for about `_SLICE_WORK` units of work, and return the work done."""
+        """Select more sets for about `_SLICE_WORK` operations, and return the estimated number of operations done."""
         return _add_lowest_peaks(self._graph, self._quotas, self._state, _SLICE_WORK)
 
     def finish(self) -> Ints:
-        """End the run, and return k sets within the quotas.
+        """Return k sets within the quotas. If the greedy run is unfinished, complete its selection by quicker rules.
 
-        A run that is past half way is completed in a few passes, with any sets that fit under a rising limit.
-        Otherwise, or if too few fit, the sets of least total burden fill up the selection.
+        If at least k/2 sets are selected, a few passes add any set that keeps the loads under a limit, which rises with
+        each pass. Any sets still missing after that are those of least total burden.
         """
         state, k = self._state, self._partition.k
         if k / 2 <= self.n_selected < k:
@@ -163,7 +163,10 @@ def _sink(heap: FloatRows, size: int, row: int, source: int) -> None:
 
 @inlined
 def _update_peak(graph: Graph, quotas: Quotas, state: _State, v: int) -> int:
-    """Recompute set v's peak, the highest load among its elements if it were added. Return the work done."""
+    """Recompute `state.peaks[v]`, the highest load among set v's elements if v were added.
+
+    Return an estimate of the number of operations that this took.
+    """
     weight = graph.weights[v]
     peak = 0.0
     if not may_add(quotas, v, state.counters[_N_UNRESERVED]):
@@ -177,7 +180,10 @@ def _update_peak(graph: Graph, quotas: Quotas, state: _State, v: int) -> int:
 
 @inlined
 def _is_due(state: _State, v: int) -> bool:
-    """Return whether set v belongs in the heap: whether its stored key is at most the threshold."""
+    """Return whether set v belongs in the heap, which holds only the most promising candidates.
+
+    That is so if the set's stored (highest load, total burden, index) is lexicographically at most `state.threshold`.
+    """
     if state.peaks[v] > state.threshold[0, _PEAK]:
         return False
     return not _goes_before(state.threshold, 0, state.peaks[v], state.totals[v], v)
@@ -185,7 +191,10 @@ def _is_due(state: _State, v: int) -> bool:
 
 @inlined
 def _refill_heap(graph: Graph, quotas: Quotas, state: _State) -> int:
-    """Refill the empty heap with the sets whose key is at most the least key in a sample. Return the work done."""
+    """Refill the empty heap with the most promising candidate sets, and return the estimated number of operations.
+
+    The best set of a small sample becomes the threshold, and every set that ranks at least as well enters the heap.
+    """
     peaks, heap = state.peaks, state.heap
     stride = len(peaks) // _SAMPLE_SIZE + 1
     state.counters[_N_REFILLS] += 1
@@ -219,9 +228,10 @@ def _select(graph: Graph, quotas: Quotas, state: _State, v: int) -> None:
 
 @kernel
 def _add_lowest_peaks(graph: Graph, quotas: Quotas, state: _State, max_work: int) -> int:
-    """Select sets greedily until there are k or `max_work` is spent. Return the work done.
+    """Select sets greedily until there are k, or about `max_work` operations are done. Return the operation count.
 
-    The set at the top of the heap is selected if its stored peak is still correct, and is otherwise sifted down.
+    The heap ranks each set by the highest load that it would cause, which may be outdated. So that load is recomputed
+    for the top set, which is selected if the load is unchanged, and is otherwise sifted down.
     """
     heap, counters = state.heap, state.counters
     work = 0

@@ -1,7 +1,8 @@
-"""A priority structure that finds the cheapest set to add, in one group or in all groups that are not full.
+"""A priority queue from which the local search takes the cheapest set to add, within one quota group or overall.
 
-It is a binary tree of minima over blocks of sets. Keys change far more often than the cheapest set is needed, so the
-tree is lazy: it is updated only when a key falls below the bound stored for its block.
+It is a binary tree whose leaves are blocks of sets, and each node stores a lower bound on the costs below it. Costs
+change far more often than the cheapest set is needed, so the tree is lazy: a change updates the tree only if the new
+cost is below the bound stored for that set's block.
 """
 
 from typing import NamedTuple
@@ -12,16 +13,16 @@ from fkss.arrays import Flags, FloatRows, Floats, Ids, Ints, ranks_among_equals
 from fkss.kernels.compiling import inlined, signed
 
 _BLOCK = 16
-# A set's key is the sum of these two columns of the table that the tree ranks.
+# A set's key, the cost by which the tree ranks it, is the sum of these two columns of the table `sets`.
 SCORE, TIE_BREAK = 0, 1
 ROOT = 1
 
 
 class MinTree(NamedTuple):
-    """A binary tree of lower bounds on the sets' keys, whose leaves are blocks of sets.
+    """A binary tree for finding the cheapest set. Each leaf is a block of sets, with a lower bound on their costs.
 
-    Node i has the children 2i and 2i + 1, and the second half of the nodes are the leaves. Invariant: a block's `bound`
-    is at most its least key, and any other node's is the least bound of its children that are not closed.
+    Node i has the children 2i and 2i + 1, and the second half of the nodes are the leaves. An inner node's `bound` is
+    the least `bound` of its children. A child marked `closed` is ignored, since its sets' upper quota is reached.
     """
 
     bound: Floats
@@ -35,9 +36,10 @@ class MinTree(NamedTuple):
 
 
 def build_min_tree(group_of: Ints, n_groups: int) -> MinTree:
-    """Build a `MinTree` in which each group of sets has a subtree of its own.
+    """Allocate a `MinTree`, the tree for finding the cheapest set, with a separate subtree for each quota group.
 
-    The widest subtrees come first, so that they line up without gaps. Call `rebuild` to fill in the bounds.
+    The subtrees are laid out from the widest to the narrowest, which leaves no gaps between them. The caller must then
+    call `rebuild` to fill in the nodes' values.
     """
     sizes = np.bincount(group_of, minlength=n_groups)
     widths = 2 ** np.ceil(np.log2(np.maximum(sizes / _BLOCK, 1))).astype(np.int64)
@@ -77,7 +79,7 @@ def _refresh_above(tree: MinTree, node: int) -> None:
 
 @inlined
 def _scan(tree: MinTree, sets: FloatRows, block: int) -> tuple[float, int]:
-    """Return the least key in a block and the set that has it, or (inf, -1) if no key is finite."""
+    """Return the least cost of a set in one leaf of the tree, and that set. Return (inf, -1) if no cost is finite."""
     least = np.inf
     cheapest = -1
     for position in range(tree.block_start[block], tree.block_start[block + 1]):
@@ -91,7 +93,7 @@ def _scan(tree: MinTree, sets: FloatRows, block: int) -> tuple[float, int]:
 
 @inlined
 def rebuild(tree: MinTree, sets: FloatRows) -> None:
-    """Recompute every bound in the tree from the keys in the score table `sets`."""
+    """Recompute the minimum cost at every node of the tree. `sets` is the table that holds each set's cost."""
     n_blocks = len(tree.bound) // 2
     for block in range(n_blocks, 2 * n_blocks):
         tree.bound[block] = _scan(tree, sets, block)[0]
@@ -101,7 +103,7 @@ def rebuild(tree: MinTree, sets: FloatRows) -> None:
 
 @inlined
 def key_fell(tree: MinTree, sets: FloatRows, v: int) -> None:
-    """Update the tree after the key of set v has decreased. An increase needs no update."""
+    """Update the tree of minimum costs after the cost of set v has decreased. An increase needs no update."""
     key = sets[v, SCORE] + sets[v, TIE_BREAK]
     block = tree.block_of[v]
     if key < tree.bound[block]:
@@ -111,7 +113,7 @@ def key_fell(tree: MinTree, sets: FloatRows, v: int) -> None:
 
 @inlined
 def set_closed(tree: MinTree, group: int, closed: bool) -> None:
-    """Hide a group's sets from searches that start at the root, or show them again if `closed` is False."""
+    """Exclude a quota group's sets from searches of the whole tree, or include them again if `closed` is False."""
     root = signed(tree.group_root[group])
     if tree.closed[root] != closed:
         tree.closed[root] = closed
@@ -120,7 +122,7 @@ def set_closed(tree: MinTree, group: int, closed: bool) -> None:
 
 @inlined
 def cheapest_below(tree: MinTree, sets: FloatRows, top: int) -> int:
-    """Return the set with the least finite key in the subtree of node `top`, or -1 if there is none."""
+    """Return the cheapest set in the subtree of node `top`, or -1 if no set there has a finite cost."""
     while tree.bound[top] < np.inf:
         node = top
         while 2 * node < len(tree.bound):

@@ -1,7 +1,8 @@
 """The pair scan: a local search for dense instances, which evaluates many swaps from scratch at each step.
 
-On a dense instance a swap touches almost every element, so updating each set's score, as the swap search does, costs
-more than evaluating the swaps again. `scan_steps` has the kernel.
+The search for sparse instances, `swap_search`, updates the cost of adding or dropping each set after every swap. On a
+dense instance a swap touches almost every element, so those updates take longer than starting afresh. The compiled
+inner loop is in `scan_steps`.
 """
 
 from typing import NamedTuple
@@ -26,34 +27,35 @@ _MAX_SPREADS = 2.0**40
 
 
 class LpGuide(NamedTuple):
-    """The LP relaxation's duals for the elements and reduced costs for the sets, which steer a pair scan."""
+    """The LP relaxation's duals (one per element) and reduced costs (one per set), which steer the local search."""
 
     duals: Floats
     reduced_costs: Floats
 
 
 class ScanSettings(NamedTuple):
-    """The settings of one pair scan."""
+    """The tuning parameters of `PairScan`, the local search for dense instances."""
 
     shortlist: int
     """Each step evaluates the swaps between this many selected sets and as many unselected ones."""
     guidance: float
     """The weight of the reduced costs in a swap's cost, relative to the loads' excess over the target."""
     depth: float
-    """The least distance of the target below the value to beat, in typical load changes of one swap."""
+    """The target lies at least this far below the value to beat, as a multiple of a swap's typical change in a load."""
 
 
 def is_dense(scaled: ScaledInstance) -> bool:
-    """Return whether the matrix is dense enough, and small enough to copy, for the pair scan to be used."""
+    """Return whether the matrix is dense enough, and small enough to copy, to use the search `PairScan`."""
     n_pairs = scaled.n_elements * scaled.n_sets
     can_be_copied = scaled.burdens.is_per_incidence or n_pairs <= _MAX_WEIGHTED_PAIRS
     return scaled.n_incidences > _DENSE * n_pairs and can_be_copied
 
 
 class PairScan:
-    """A tabu search that makes the best shortlisted swap to a selection that it has not visited recently.
+    """A tabu search for dense instances, which swaps one selected set for one unselected set in each step.
 
-    Call `aim` to set a target value, and then `advance` repeatedly.
+    A step evaluates all swaps between a few promising sets of each kind, and makes the best swap that does not lead
+    back to a recently visited selection. Call `aim` to set a target value, and then `advance` repeatedly.
 
     Parameters
     ----------
@@ -109,13 +111,14 @@ class PairScan:
 
     @property
     def work(self) -> int:
-        """The work done so far. One unit takes about as long as one visit to an incidence in the swap search."""
+        """A machine-independent measure of the time spent so far. Visiting one incidence would count about 1."""
         return int(self._scan.counters[WORK])
 
     def aim(self, target: float, to_beat: float) -> None:
-        """Set the target value for the loads, and the value `to_beat` below which `advance` reports a selection.
+        """Set the `target` within which the search tries to bring all loads, and the value to improve on.
 
-        The tactic's `depth` may lower the target further.
+        `advance` reports a selection only if its value is below `to_beat`. If the target is too close to `to_beat`, it
+        is lowered to the distance that the setting `depth` asks for.
         """
         to_beat /= self._divisor
         self._target = min(target / self._divisor, to_beat - self._depth * self._dense.spread)
@@ -128,9 +131,10 @@ class PairScan:
         self._scan.best_value[0] = to_beat
 
     def advance(self, max_steps: int, max_work: int) -> tuple[int, Ints | None]:
-        """Search until the target is reached, no swap is left, or `max_steps` or `max_work` is spent.
+        """Swap sets until every load is within the target, no swap is allowed, or a budget is spent.
 
-        Return the number of steps taken, and the best selection if it improved, or else None.
+        `max_steps` limits the swaps, and `max_work` the estimated operations. Return the number of steps taken, and the
+        best selection if this call improved it, or else None.
         """
         scan = self._scan
         if self.reached_target:
@@ -144,7 +148,11 @@ class PairScan:
 
 
 def _dense_instance(scaled: ScaledInstance, duals: Floats, guidance: Floats, rng: np.random.Generator) -> DenseInstance:
-    """Build the dense copy of the instance that the kernel reads. `guidance` is an extra cost for each set."""
+    """Copy the instance into dense matrices for the search's compiled loop.
+
+    `duals` weights the elements when the typical change of a load is measured. `guidance` has an extra cost for each
+    set, which steers the search towards the sets that the LP prefers.
+    """
     work_per_step = 6 * scaled.n_elements * scaled.n_sets
     stopping.checkpoint(work_per_step)
     burdens = scaled.burdens.matrix().toarray()
@@ -173,7 +181,7 @@ def _dense_instance(scaled: ScaledInstance, duals: Floats, guidance: Floats, rng
 
 
 def _shortlists(scaled: ScaledInstance, length: int) -> Shortlists:
-    """Allocate the scratch arrays for steps that shortlist up to `length` sets to drop and as many to add."""
+    """Allocate the search's scratch arrays, for steps that consider up to `length` sets to drop and as many to add."""
     n_rows = scaled.n_elements + ELEMENTS_AT_ONCE
     n_adds = min(length, scaled.n_sets - scaled.k)
     n_adds += -n_adds % LANES

@@ -1,4 +1,4 @@
-"""The random baseline, which ignores the burdens."""
+"""Random selection, which ignores the burdens and serves as a point of comparison for the other algorithms."""
 
 import numpy as np
 

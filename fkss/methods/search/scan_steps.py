@@ -1,7 +1,8 @@
-"""The pair scan's kernel: shortlist sets to drop and to add, evaluate every swap between them, and make the best.
+"""The compiled loop of the local search for dense instances.
 
-The cost of a selection is Σ penalty[u] · max(0, load[u] - target), plus its sets' scaled reduced costs. Costs only
-steer the search, so they are in single precision, which fits twice as many into a vector instruction.
+Each step shortlists some sets to drop and some to add, evaluates every swap between them, and makes the cheapest. The
+cost of a selection is Σ penalty[u] · max(0, load[u] - target) over the elements u, plus its sets' scaled LP reduced
+costs. Costs only steer the search, so they are in single precision, which fits twice as many into a vector instruction.
 """
 
 from typing import NamedTuple
@@ -18,16 +19,16 @@ STEP, WORK, HASH = 0, 1, 2
 ELEMENTS_AT_ONCE = 4
 LANES = 8
 
-# In each step an overloaded element's penalty rises by the first. Every penalty decays towards 1 at the second rate.
+# In each step, an overloaded element's penalty rises by a fixed amount, and every penalty decays towards 1.
 _PENALTY_RISE = 0.05
 _PENALTY_DECAY = 0.01
-# This many vectorised operations take about as long as one unit of work.
+# This many vectorised operations take about as long as one unit of the counter WORK.
 _OPERATIONS_PER_WORK = 32
 _WORK_PER_STEP = 60
 
 
 class DenseInstance(NamedTuple):
-    """An instance's burdens as dense matrices, with the other data that stay fixed during a pair scan."""
+    """An instance's burdens as dense matrices, with the other data that stay fixed during the local search."""
 
     by_set: FloatRows
     """The burdens, with a row for each set."""
@@ -47,9 +48,9 @@ class DenseInstance(NamedTuple):
 
 
 class Scan(NamedTuple):
-    """The changing state of a pair scan.
+    """The changing state of the local search for dense instances.
 
-    `inside` lists the selected sets and `outside` the others. `loads` are the loads of `inside`.
+    `inside` lists the selected sets and `outside` the others. `loads` has each element's load under that selection.
     """
 
     inside: Ints
@@ -66,9 +67,10 @@ class Scan(NamedTuple):
 
 
 class Shortlists(NamedTuple):
-    """Scratch arrays for one step of the pair scan.
+    """Scratch arrays for one step of the local search, which evaluates all swaps between two shortlists of sets.
 
-    The numbers of columns of `drop_terms` and `add_terms` fix how many sets are shortlisted.
+    `drop_terms` has a column for each candidate to drop, and `add_terms` one for each candidate to add. So their widths
+    fix the lengths of the shortlists.
     """
 
     at_risk: Ints
@@ -97,10 +99,10 @@ def _list_at_risk(dense: DenseInstance, scan: Scan, lists: Shortlists, target: f
 
 @inlined
 def _estimate_costs(dense: DenseInstance, scan: Scan, lists: Shortlists, n_at_risk: int, target: float) -> None:
-    """Estimate what each set adds to the cost, for choosing the shortlists, and store it in `lists.estimates`.
+    """Estimate how much each set contributes to overloads, so that the search can choose which sets to try swapping.
 
-    Each burden is weighted by its element's penalty and by a rough probability that the element is overloaded after a
-    swap.
+    The estimate, stored in `lists.estimates`, is the set's scaled reduced cost plus a weighted sum of its burdens. An
+    element's weight is its penalty times a rough probability that it is above `target` after a swap.
     """
     for v in range(len(lists.estimates)):
         lists.estimates[v] = dense.guidance[v]
@@ -137,7 +139,11 @@ def _move_to_front(sets: Ints, estimates: Singles, sign: float, count: int) -> N
 
 @inlined
 def _gather_terms(dense: DenseInstance, scan: Scan, lists: Shortlists, n_at_risk: int, target: float) -> None:
-    """Fill `lists.drop_terms` and `lists.add_terms` for the first sets in `scan.inside` and `scan.outside`."""
+    """Precompute the effect that each candidate for a swap has on each element that could end up above `target`.
+
+    The candidates are the first sets in `scan.inside` (to drop) and in `scan.outside` (to add). Their effects go into
+    `lists.drop_terms` and `lists.add_terms`.
+    """
     n_adds = min(lists.add_terms.shape[1], len(scan.outside))
     for row in range(n_at_risk):
         u = lists.at_risk[row]
@@ -154,9 +160,10 @@ def _gather_terms(dense: DenseInstance, scan: Scan, lists: Shortlists, n_at_risk
 
 @inlined
 def _evaluate_swaps(lists: Shortlists, n_at_risk: int, i: int) -> None:
-    """Fill `lists.excess_costs` with the penalised excess after each swap that drops the i-th shortlisted set.
+    """Compute the cost of swapping the i-th candidate to drop for each candidate to add, into `lists.excess_costs`.
 
-    The pair scan spends nearly all its time here.
+    The cost is the penalty-weighted sum of the amounts by which loads then exceed the target. The search spends nearly
+    all its time here.
     """
     costs, drops, adds = lists.excess_costs, lists.drop_terms, lists.add_terms
     zero = np.float32(0.0)
@@ -239,9 +246,10 @@ def _adapt_penalties(scan: Scan, target: float) -> float:
 def take_steps(
     dense: DenseInstance, scan: Scan, lists: Shortlists, target: float, last_step: int, last_work: int
 ) -> bool:
-    """Make swaps until no load is above the target, or the counters reach `last_step` or `last_work`.
+    """Make swaps until no load is above `target`, or a budget is spent. Return False if stuck with no allowed swap.
 
-    Return False if the search stopped because no swap was allowed.
+    The budgets are spent when the running count of steps reaches `last_step`, or that of operations reaches
+    `last_work`.
     """
     n_drops, n_adds = lists.drop_terms.shape[1], lists.add_terms.shape[1]
     n_sets = len(lists.estimates)

@@ -1,6 +1,7 @@
-"""The swap search's selection, with an incrementally updated score for adding or dropping each set.
+"""Incremental bookkeeping for the local search: how much adding or dropping each set would change the cost.
 
-The cost of a selection is Σ penalty[u] · max(0, load[u] - target).
+The cost of a selection is Σ penalty[u] · max(0, load[u] - target) over the elements u. A set's *score* is the cost with
+that set minus the cost without it.
 """
 
 from typing import NamedTuple
@@ -19,10 +20,11 @@ WEIGHT, WEIGHT_IF_OUT = 2, 3
 
 
 class Scores(NamedTuple):
-    """A selection, its loads' excess over a target value, and each set's score.
+    """The local search's current selection, with each element's load above the target and each set's score.
 
-    Invariant: a set's SCORE is the penalised excess with the set minus that without it, whether it is selected or not.
-    `overloaded[:n_overloaded[0]]` lists the elements whose excess is positive, and `place` has their positions in it.
+    The search's cost is the penalty-weighted sum of the amounts by which loads exceed the target. A set's score is the
+    cost with that set minus the cost without it, whether or not the set is selected now. The first `n_overloaded[0]`
+    entries of `overloaded` are the elements above the target, and `place[u]` is element u's position in that list.
     """
 
     graph: Graph
@@ -47,7 +49,10 @@ class Scores(NamedTuple):
 
 
 def empty_scores(scaled: ScaledInstance) -> Scores:
-    """Allocate the `Scores` for an instance. The caller must set `selected` and then call `rescore`."""
+    """Allocate the arrays in which the local search tracks its selection and the cost of adding or dropping each set.
+
+    The caller must fill in the result's `selected`, and then call `rescore` to compute the rest.
+    """
     n, m = scaled.matrix.shape
     graph = graph_of(scaled)
     sets = np.zeros((m, 4))
@@ -69,9 +74,10 @@ def empty_scores(scaled: ScaledInstance) -> Scores:
 
 @inlined
 def _excess_due_to(scores: Scores, row_entry: int, v: int, excess: float) -> float:
-    """Return how much of an element's excess is due to its set v, or would be if v were added.
+    """Return how much further above the target an element is with set v selected than without it.
 
-    `excess` is the element's load minus the target, and `row_entry` is the position of v in the element's row.
+    `excess` is the element's current load minus the target. `row_entry` is the index of the matrix entry for that
+    element and v.
     """
     own = burden(scores.graph.row_burdens, row_entry, scores.sets[v, WEIGHT])
     if_out = scores.sets[v, WEIGHT_IF_OUT]
@@ -95,7 +101,7 @@ def _track_overload(scores: Scores, u: int, before: float, after: float) -> None
 
 @inlined
 def _charge(scores: Scores, u: int, penalty: float) -> None:
-    """Add element u's contribution, weighted by `penalty`, to the scores of the sets that contain it."""
+    """Add to the score of each set that contains element u the overload that the set causes at u, times `penalty`."""
     graph = scores.graph
     excess = scores.excess[u]
     for row_entry in entries(graph.row_start, u):
@@ -106,16 +112,17 @@ def _charge(scores: Scores, u: int, penalty: float) -> None:
 
 @inlined
 def raise_penalty(scores: Scores, u: int, amount: float) -> None:
-    """Increase element u's penalty by `amount`, and update the scores of its sets."""
+    """Make overloading element u costlier: raise its penalty by `amount`, and update the scores of its sets."""
     scores.penalty[u] += amount
     _charge(scores, u, amount)
 
 
 @inlined
 def flip(scores: Scores, flipped: int, adding: bool) -> None:
-    """Add or drop the set `flipped`, and update the loads and scores.
+    """Add or drop the set `flipped`, and update the loads and every affected set's cost of being added or dropped.
 
-    The set's TIE_BREAK becomes infinite, so it is not a candidate for adding until the caller resets that.
+    The set's entry in the column TIE_BREAK becomes infinite. That keeps the search from choosing it as the next set to
+    add, until the caller resets the entry.
     """
     graph = scores.graph
     sets = scores.sets
@@ -149,7 +156,10 @@ def flip(scores: Scores, flipped: int, adding: bool) -> None:
 
 @kernel
 def rescore(scores: Scores, target: float) -> None:
-    """Recompute all loads and scores for `target` from `selected` and `penalty`. This clears rounding errors too."""
+    """Recompute from scratch each load's distance from `target`, and each set's cost of being added or dropped.
+
+    They follow from `scores.selected` and `scores.penalty`. This also clears the rounding errors of past updates.
+    """
     graph = scores.graph
     sets = scores.sets
     for v in range(len(sets)):

@@ -1,6 +1,7 @@
 """The swap search: a tabu search with adaptive penalties, for sparse instances.
 
-Each step drops a set from an overloaded element, adds the cheapest set, and raises overloaded elements' penalties.
+It tries to bring all loads within a target value. Each step drops a set that contains an overloaded element, adds the
+set that causes the least penalised overload, and raises the penalties of elements that are still overloaded.
 """
 
 from typing import NamedTuple
@@ -33,9 +34,10 @@ _HEAVIEST = 2.0**10
 
 
 class SwapSearch:
-    """A tabu search that minimises the penalised excess of the loads over a target value.
+    """A tabu search that swaps sets to bring every load within a target value.
 
-    Call `aim` to set the target, and then `advance` repeatedly.
+    It minimises the sum of the loads' excesses over the target, each weighted by its element's adaptive penalty. Call
+    `aim` to set the target, and then `advance` repeatedly.
 
     Parameters
     ----------
@@ -81,11 +83,14 @@ class SwapSearch:
 
     @property
     def work(self) -> int:
-        """The work done so far, which is about the number of incidences visited."""
+        """A machine-independent measure of the time spent so far: about the number of incidences visited."""
         return int(self._scores.work[0])
 
     def aim(self, target: float, to_beat: float) -> None:
-        """Set the target value for the loads, and the value `to_beat` below which `advance` reports a selection."""
+        """Set the `target` within which the search tries to bring all loads, and the value to improve on.
+
+        `advance` reports a selection only if its value is below `to_beat`.
+        """
         target /= self._divisor
         to_beat /= self._divisor
         if not self._integral:
@@ -94,9 +99,10 @@ class SwapSearch:
         self._memory.best_excess[0] = to_beat - target
 
     def advance(self, max_steps: int, max_work: int) -> tuple[int, Ints | None]:
-        """Search until the target is reached, or `max_steps` or `max_work` is spent.
+        """Swap sets until every load is within the target, or a budget is spent.
 
-        Return the number of steps taken, and the best selection if it improved, or else None.
+        `max_steps` limits the swaps, and `max_work` the estimated operations. Return the number of steps taken, and the
+        best selection if this call improved it, or else None.
         """
         if self.reached_target:
             return 0, np.flatnonzero(self._scores.selected)
@@ -109,9 +115,10 @@ class SwapSearch:
 
 
 def normalised(scaled: ScaledInstance) -> tuple[ScaledInstance, float]:
-    """Return the instance divided by a power of two that keeps its loads far from overflow, and that divisor.
+    """Divide all burdens and base loads by a power of two, so that the search's sums cannot overflow.
 
-    Huge burdens and base loads are capped. An instance with integer loads is returned unchanged, with the divisor 1.
+    Return the new instance and the divisor. Numbers far above the optimum are also capped. An instance with integer
+    loads is returned unchanged, with the divisor 1.
     """
     if scaled.unit.integral:
         return scaled, 1.0
@@ -121,7 +128,7 @@ def normalised(scaled: ScaledInstance) -> tuple[ScaledInstance, float]:
 
 
 class _Memory(NamedTuple):
-    """The swap search's state apart from the scores: quotas, tabu list, counters and best selection."""
+    """The tabu search's bookkeeping: the quotas, the tabu list, the counters, and the best selection so far."""
 
     quotas: Quotas
     flipped_at: Ints
@@ -147,9 +154,10 @@ def _random_below(memory: _Memory, bound: int) -> int:
 
 @inlined
 def _choose_drop(scores: Scores, memory: _Memory, u: int) -> int:
-    """Return the selected set containing element u whose removal lowers the cost most, or -1 if there is none.
+    """Choose which selected set to drop from those that contain element u. Return it, or -1 if there is none.
 
-    Recently added sets come last, and ties go to the oldest. Now and then the choice is random, to break cycles.
+    The choice is the set whose removal lowers the search's cost most. A recently added set is chosen only as a last
+    resort, and ties go to the set that has been selected longest. Now and then the choice is random, to break cycles.
     """
     settled_before = memory.counters[_STEP] - 1 - _random_below(memory, memory.tenure)
     noisy = _random_below(memory, _NOISE_PERIOD) == 0
@@ -177,7 +185,7 @@ def _move(scores: Scores, memory: _Memory, v: int, adding: bool) -> None:
 
 @inlined
 def _make_tabu(scores: Scores, memory: _Memory, dropped: int) -> None:
-    """Put the dropped set in a random slot of the tabu list, and let the set that was there be added again."""
+    """Put the dropped set in a random slot of the tabu list. The set that it displaces may then be added again."""
     slot = _random_below(memory, len(memory.tabu))
     freed = memory.tabu[slot]
     memory.tabu[slot] = dropped
@@ -188,7 +196,10 @@ def _make_tabu(scores: Scores, memory: _Memory, dropped: int) -> None:
 
 @inlined
 def _swap(scores: Scores, memory: _Memory, dropped: int) -> None:
-    """Drop a set, and add the cheapest set that the quotas and the tabu list allow. If there is none, put it back."""
+    """Drop the set `dropped`, and add the cheapest set that the quotas and the tabu list allow.
+
+    If no set is allowed, the dropped set is put back.
+    """
     _move(scores, memory, dropped, False)
     _make_tabu(scores, memory, dropped)
     group = memory.quotas.group_of[dropped]
@@ -202,8 +213,8 @@ def _swap(scores: Scores, memory: _Memory, dropped: int) -> None:
 def _keep_if_best(scores: Scores, memory: _Memory) -> None:
     """Store the current selection in `memory.best` if its highest load is lower than that of the best so far.
 
-    One element at or above the best's highest load rules this out, so the element that did so last time is tested
-    first.
+    A single element with too high a load settles the question. So, for speed, the element that settled it in the
+    previous call is tested first.
     """
     if scores.excess[memory.counters[_PEAK_ELEMENT]] >= memory.best_excess[0]:
         return
@@ -231,7 +242,11 @@ def _raise_penalties(scores: Scores, memory: _Memory) -> None:
 
 @kernel
 def _take_steps(scores: Scores, memory: _Memory, last_step: int, last_work: int) -> None:
-    """Make swaps until no element is overloaded, or the counters reach `last_step` or `last_work`."""
+    """Make swaps until no load is above the target, or a budget is spent.
+
+    The budgets are spent when the running count of steps reaches `last_step`, or that of operations reaches
+    `last_work`.
+    """
     while scores.n_overloaded[0] > 0 and memory.counters[_STEP] < last_step and scores.work[0] < last_work:
         memory.counters[_STEP] += 1
         scores.work[0] += _WORK_PER_STEP
