@@ -10,6 +10,7 @@ import openpyxl
 import pytest
 
 from fkss import Outcome
+from fkss.cli.solver import _parse_option
 
 BLOCKS = ["blocks.csv", "--elements", "user", "--sets", "ad"]
 MINE = ["solve", *BLOCKS, "--algo", "mine:algorithm"]
@@ -99,3 +100,8 @@ def test_a_setting_needs_a_number(fkss, text):
 def test_an_algorithm_without_components_refuses_to_disable_one(fkss):
     error = fkss("solve", *BLOCKS, "-k", 3, "--algo", "greedy", "--disable", "a", expect=2)
     assert "unknown option 'disable' for greedy" in error
+
+
+def test_an_option_keeps_the_case_of_its_text():
+    assert _parse_option('names=["A", "b"]') == ("names", ["A", "b"])
+    assert (_parse_option("flag=True"), _parse_option("name=Abc")) == (("flag", True), ("name", "Abc"))
