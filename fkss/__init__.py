@@ -57,6 +57,8 @@ released_modules.keep_importable(released_modules.MOVED)
 
 
 def __getattr__(name: str) -> object:
+    if f"fkss.{name}" in released_modules.MOVED:
+        return import_module(f"fkss.{name}")
     if name not in MODULE_OF:
         raise AttributeError(f"module 'fkss' has no attribute {name!r}")
     return getattr(import_module(MODULE_OF[name]), name)

@@ -79,6 +79,12 @@ class _Redirection:
         present = import_module(present_name(module.__name__))
         if hasattr(module, "__path__"):
             # A package keeps its released name, since Python finds the modules inside it by that name.
-            vars(module)["__getattr__"] = partial(getattr, present)
+            vars(module)["__getattr__"] = partial(_member, module.__name__, present)
         else:
             sys.modules[module.__name__] = present
+
+
+def _member(package: str, present: ModuleType, name: str) -> object:
+    """Return an attribute of a package that has moved: one of its released modules, or else the present attribute."""
+    is_module = not name.startswith("__") and find_spec(f"{package}.{name}") is not None
+    return import_module(f"{package}.{name}") if is_module else getattr(present, name)

@@ -45,7 +45,7 @@ def local_search(
     progress : callable, optional
         Called about every 10 ms with a `TracePoint`: the seconds, the value and the bound.
     disable : list of str, optional
-        Components to switch off, such as "knapsack". The answer still has k sets and a valid bound.
+        Components to switch off, such as "core_search". The answer still has k sets and a valid bound.
     settings : dict, optional
         Policy constants to change, such as {"search_patience": 80}. The manual's page on the solver lists them.
 

@@ -60,6 +60,8 @@ class Portfolio:
         The LP solution of `problem`, once it is accurate enough to guide the search.
     lp_run, tree
         The LP solver and the branch and bound, while they are at work.
+    enabled
+        The names of the components that are switched on.
     ended
         The names of the components that have ended, or were skipped.
     steps, nodes
@@ -95,6 +97,7 @@ class Portfolio:
         self.lp: LpSolution | None = None
         self.lp_run: LpRun | None = None
         self.tree: TreeProver | None = None
+        self.enabled: tuple[str, ...] = ()
         self.ended: set[str] = set()
         self.steps = self.nodes = self._steps_at_last_gain = 0
         self.warnings: list[str] = []

@@ -55,6 +55,7 @@ class Recipe(NamedTuple):
                 progress(portfolio.incumbent.trace[-1]._replace(seconds=clock.now() - portfolio.started))
 
         statistics = {name: Statistics() for name in self.components}
+        portfolio.enabled = self.components
         if "greedy" in self.components:
             portfolio.begin_grace()
         _Launcher(portfolio, statistics).start_due_rows()

@@ -52,6 +52,7 @@ class _Job:
     is_urgent: bool
     statistics: Statistics
     sleeps_until: Callable[[], bool] | None = None
+    has_passed: bool = False
 
     @property
     def is_ready(self) -> bool:
@@ -82,9 +83,10 @@ class Scheduler:
         self.watchers: list[Callable[[], None]] = []
         """Functions that are called from the waiting thread about every 10 ms, until the last slice has ended."""
         self.elapsed = 0.0
-        """The seconds that the jobs have been charged, divided by the number of threads."""
+        """The seconds of the run so far. In a repeatable run they are the sum of the slices' nominal seconds."""
         self.max_elapsed = math.inf
         """The run ends once `elapsed` passes this."""
+        self._started = clock.now()
         self._changed = threading.Condition()
         self._idle: list[_Job] = []
         self._n_busy = 0
@@ -201,6 +203,9 @@ class Scheduler:
     def _take(self) -> _Job | None:
         """Wait for a job that is ready, and take the one whose turn it is. Return None once the run is finished."""
         with self._changed:
+            all_have_passed = all(job.has_passed for job in self._idle if job.is_ready)
+            if all_have_passed and not (self.repeatable or self.finished.is_set()):
+                self._changed.wait(_PASSED_SECONDS)  # asking them again at once would only slow down the other threads
             while not (ready := [job for job in self._idle if job.is_ready]) and not self.finished.is_set():
                 self._changed.wait()
             if self.finished.is_set():
@@ -223,13 +228,14 @@ class Scheduler:
         scheduler has shut down.
         """
         with self._changed:
-            job.statistics.seconds += 0.0 if yielded == PASS else seconds
+            job.has_passed = yielded == PASS
+            job.statistics.seconds += 0.0 if job.has_passed else seconds
             if callable(yielded):
                 job.sleeps_until = yielded
             elif yielded is not None:
                 charged = yielded if self.repeatable else max(seconds, yielded / 2)
-                self.elapsed += max(charged, 0.0) / self.threads
-                job.used += _PASSED_SECONDS if yielded == PASS else charged / job.priority()
+                self.elapsed = self.elapsed + max(charged, 0.0) if self.repeatable else clock.now() - self._started
+                job.used += _PASSED_SECONDS if job.has_passed else charged / job.priority()
             goes_on = yielded is not None and not self._is_closed
             if goes_on:
                 self._idle.append(job)

@@ -50,3 +50,8 @@ def test_a_module_that_never_existed_is_not_found():
     with pytest.raises(ModuleNotFoundError, match=r"fkss\.rounding\.nothing"):
         import_module("fkss.rounding.nothing")
     assert not hasattr(fkss, "nothing")
+
+
+def test_a_released_path_also_works_as_attributes_of_the_package(tmp_path):
+    code = "import fkss; print(fkss.bounds.certificate.Certificate.__name__, fkss.exact.laminar.laminar.__name__)"
+    assert python("-c", code, cwd=tmp_path).stdout.split() == ["Certificate", "laminar"]

@@ -59,7 +59,7 @@ def search_all_sets(portfolio: Portfolio) -> Slices:
             yield from _scan_pairs(portfolio, start, _SCANS[0][1], settings.scan_patience, rng)
         else:
             yield from _swap(portfolio, start, _SHORT_TENURE, _COARSE_MARGIN, settings.search_patience, rng)
-        if portfolio.lp is not None and not (is_dense(scaled) and "core_search" in portfolio.ended):
+        if portfolio.lp is not None and ("core_search" in portfolio.enabled or not is_dense(scaled)):
             break
         start = incumbent_start(portfolio)
     if is_dense(scaled):

@@ -183,3 +183,10 @@ def test_ctrl_c_does_not_wait_for_a_compilation_but_stops_and_closes_the_rest():
         if thread.name == "fkss":
             thread.join()
     assert log[-2:] == ["told to stop", "closed"]
+
+
+def test_a_job_that_only_passes_does_not_keep_a_free_thread_spinning():
+    scheduler, log = new_scheduler(repeatable=False, seconds=0.1), []
+    scheduler.add(slices(log, "idle", seconds=PASS))
+    run(scheduler)
+    assert len(log) <= 101  # each further turn comes after a wait of at least 1 ms
