@@ -25,8 +25,7 @@ def measurement(results: pd.DataFrame) -> Measurement:
     is_whole = results["algo.disable"].isna() & results["algo.settings"].isna()
     whole = results[is_whole]
     rows = []
-    for _, runs in results[~is_whole].groupby("variant", sort=False):
-        name = runs["algo.disable"].fillna("").iloc[0]
+    for name, runs in results[~is_whole].fillna({"algo.disable": ""}).groupby("algo.disable", sort=False):
         slowdown = np.log(runs["seconds"] / whole["seconds"])[runs["proven"] & whole["proven"]]
         rows.append(
             [

@@ -68,10 +68,9 @@ class Composed:
         return mapping(group, self.values[group])
 
     def added(self, *known: str) -> RawConfig:
-        """Return the config entries that the user invented, as with +tag=v2, by name. Nested entries get dotted names.
+        """Return the config keys that the user added and that no command defines, such as +tag=v2, with their values.
 
-        An entry counts as invented unless it is a setting of all commands, or is among `known`, this command's
-        settings.
+        Nested keys get dotted names. `known` lists the keys that the present command defines besides the common ones.
         """
         ours = {*_common_defaults(), "executor", "out", *known}
         return dict(_flattened({key: value for key, value in self.values.items() if key not in ours}))

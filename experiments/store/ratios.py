@@ -130,7 +130,9 @@ def _is_stated(baselines: pd.DataFrame) -> pd.Series:
 
 
 def add_ratios(runs: pd.DataFrame, baselines: pd.DataFrame) -> pd.DataFrame:
-    """Add columns to `runs` for each run's ratio to the optimum, and its instance's optimum, best value and best bound.
+    """Compare each run with what is known about its instance, and add the results to `runs` as columns.
+
+    The new columns are the instance's optimum, best value and best bound, and the run's ratios to them.
 
     The best value and bound are taken over both `runs` and `baselines`, which holds the separate searches for each
     instance's optimum. Any selection of k sets can supply the best value, since fkss recomputes every value. A row of

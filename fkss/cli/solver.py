@@ -114,8 +114,10 @@ def _parse_option(text: str) -> tuple[str, object]:
 
 
 def _parse_setting(text: str) -> tuple[str, float]:
-    """Split the NAME=VALUE of `--setting` into a name and a number. The solver checks the name and the range."""
+    """Split the NAME=VALUE of `--setting` into a name and a number, or true or false. The solver checks both."""
     name, _, value = text.partition("=")
+    if value.lower() in ("true", "false"):
+        return name, value.lower() == "true"
     try:
         return name, int(value) if value.isdecimal() else float(value)
     except ValueError:

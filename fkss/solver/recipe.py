@@ -70,7 +70,8 @@ class Recipe(NamedTuple):
 class _Launcher:
     """Hands each component of the solver to the scheduler, once the components that it depends on have ended.
 
-    Only the components that have an entry in `statistics` are run. The others count as ended when they are due.
+    `statistics` gathers the time and improvements of each enabled component. A disabled component is skipped when its
+    turn comes, so those that depend on it still start.
     """
 
     def __init__(self, portfolio: Portfolio, statistics: dict[str, Statistics]) -> None:
@@ -95,7 +96,7 @@ class _Launcher:
     def _start(self, row: Component) -> None:
         portfolio = self._portfolio
         calls = [()] if row.copies is None else [(copy,) for copy in range(row.copies(portfolio))]
-        if not calls or row.switch not in self._statistics:
+        if not calls or row.switch not in portfolio.enabled:
             portfolio.note_ended(row.name)
             return
         self._running[row.name] = len(calls)

@@ -184,9 +184,9 @@ class FirstOrder:
         return Estimate(x, float(point.loads.max()), point.y.copy(), float(mean_load / point.y.sum()))
 
     def _without_peaks(self, point: pdhg.Point, level: float) -> Estimate:
-        """Return a fractional selection near `point` in which the loads above `level` are reduced.
+        """Try to improve the solution at `point`, by scaling down the sets around elements with loads above `level`.
 
-        It serves only as an upper bound, so the result's lower bound is -inf.
+        Return the new solution as an `Estimate`. It has no duals of its own, so its `lower` is -inf.
         """
         trial = self._state.trial
         pdhg.shave_peaks(self._state, point, level, self._refill)

@@ -91,10 +91,17 @@ def test_evaluate_passes_disable_and_setting_on(fkss, mine, monkeypatch):
     assert mine.calls == [(["a"], {"n": 2})]
 
 
-@pytest.mark.parametrize("text", ["n", "n=", "n=many", "n=true"])
+@pytest.mark.parametrize("text", ["n", "n=", "n=many"])
 def test_a_setting_needs_a_number(fkss, text):
     error = fkss("solve", *BLOCKS, "-k", 3, "--setting", text, expect=2)
     assert f"--setting must look like NAME=NUMBER, got {text!r}" in error
+
+
+def test_the_flags_work_with_auto_itself(fkss):
+    flags = ["--disable", "brute_force,cpsat", "--setting", "tree_first=true", "--verbose"]
+    output = fkss("solve", *BLOCKS, "-k", 5, *flags)
+    assert ("  greedy " in output, "  cpsat " in output) == (True, False)
+    assert "the valid ones are: polynomial" in fkss("solve", *BLOCKS, "-k", 5, "--disable", "tabu", expect=2)
 
 
 def test_an_algorithm_without_components_refuses_to_disable_one(fkss):
