@@ -32,7 +32,7 @@ def from_command(*arguments):
 
 
 def from_study(lab, entry):
-    lab.study([{"name": "auto", **entry}])
+    lab.study([{"name": "auto", **entry}], generators=["bounded_degree"])
     return specs_of(session_of("sweep", ["study=mine"], plan_of_studies))
 
 
